@@ -1,0 +1,64 @@
+"""Handing an amount to ranked counteroffers, level by level."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+from domain.allocation.sharing import Share, total
+from domain.allocation.terms import Offer
+
+Pieces = list[tuple[Offer, int]]
+Cap = Callable[[str], int]
+
+
+class Match(NamedTuple):
+    """What one counteroffer trades."""
+
+    offer: Offer
+    quantity: int
+    price: Decimal
+
+
+def fill(ranked: Iterable[Offer], amount: int, share: Share) -> Pieces:
+    """Take whole levels, best first, and share the first that does not fit."""
+    pieces: Pieces = []
+    for _, offers in groupby(ranked, attrgetter("price")):
+        level = list(offers)
+        wanted = total(level)
+        if wanted > amount:
+            pieces += (pair for pair in zip(level, share(level, amount), strict=True) if pair[1])
+            break
+        pieces += ((offer, offer.quantity) for offer in level)
+        amount -= wanted
+    return pieces
+
+
+def fill_with_cap(ranked: Sequence[Offer], amount: int, share: Share, cap: Cap) -> Pieces:
+    """Settle each dealer that would pass its cap on its own, and fill the others with the rest."""
+    settled: Pieces = []
+    while True:
+        pieces = fill(ranked, amount, share)
+        above = {dealer for dealer, held in holdings(pieces).items() if held > cap(dealer)}
+        if not above:
+            return settled + pieces
+        for dealer, own in offers_by_dealer(o for o in ranked if o.dealer in above).items():
+            settled += fill(own, cap(dealer), share)
+            amount -= cap(dealer)
+        ranked = [offer for offer in ranked if offer.dealer not in above]
+
+
+def holdings(pieces: Pieces) -> Counter[str]:
+    held: Counter[str] = Counter()
+    for offer, quantity in pieces:
+        held[offer.dealer] += quantity
+    return held
+
+
+def offers_by_dealer(offers: Iterable[Offer]) -> dict[str, list[Offer]]:
+    own = defaultdict(list)
+    for offer in offers:
+        own[offer.dealer].append(offer)
+    return own

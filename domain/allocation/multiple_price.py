@@ -1,0 +1,129 @@
+"""Section 13: each priced counteroffer trades at its own price, the others at their average."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import takewhile
+from math import floor
+from typing import NamedTuple
+
+from domain.allocation.fill import Cap, Match, Pieces, fill, fill_with_cap, holdings
+from domain.allocation.sharing import METHODS, by_dealer
+from domain.allocation.terms import Offer, Order, Terms, price_of
+from domain.arithmetic import percent_of, weighted_average
+from domain.editions import EDITIONS
+
+BGS_SHARE = Decimal(50)  # 19.5
+
+
+def max_share(terms: Terms) -> Decimal | None:
+    return BGS_SHARE if terms.allocation == "bgs" else terms.max_share
+
+
+def dealer_cap(terms: Terms, quantity: int) -> int:
+    """13.6.7.2: the most that one dealer may get of an order of this size."""
+    share = max_share(terms)
+    return quantity if share is None else percent_of(quantity, share)
+
+
+def capped_total(wanted: Counter[str], cap: Cap) -> int:
+    return sum(min(quantity, cap(dealer)) for dealer, quantity in wanted.items())
+
+
+class Reserved(NamedTuple):
+    """What is set aside for the non-competitive counteroffers, and what that leaves each dealer."""
+
+    amount: int
+    pieces: Pieces
+    cap_left: Cap
+
+
+class Demand:
+    """A closed book, sorted and added up once for any number of order quantities."""
+
+    def __init__(self, terms: Terms, book: Sequence[Offer], limit: Decimal | None) -> None:
+        self.terms = terms
+        self.share = METHODS[terms.allocation]
+        self.priced = terms.ranked(book, limit)
+        self.unpriced = [offer for offer in book if offer.price is None]
+        self.priced_totals = by_dealer(self.priced)
+        self.unpriced_totals = by_dealer(self.unpriced)
+        self.served_first: Counter[str] = Counter()
+        if terms.side == "sell" and EDITIONS[terms.edition].serves_best_price_first:
+            best_level = takewhile(lambda offer: offer.price == self.priced[0].price, self.priced)
+            self.served_first = by_dealer(best_level)
+
+    def reserve(self, quantity: int) -> Reserved:
+        """13.6.13-18: serve the non-competitive counteroffers, within their share (7.2.6)."""
+        cap = dealer_cap(self.terms, quantity)
+        percent = self.terms.non_competitive_share
+        ratio = Fraction(1) if percent is None else Fraction(percent) / 100
+
+        def unpriced_cap(dealer: str) -> int:
+            return max(cap - self.served_first[dealer], 0)
+
+        def serve(amount: int) -> Reserved:
+            pieces = fill_with_cap(self.unpriced, amount, self.share, unpriced_cap)
+            held = holdings(pieces)
+            return Reserved(amount, pieces, lambda dealer: cap - held[dealer])
+
+        amount = min(
+            capped_total(self.unpriced_totals, unpriced_cap),
+            floor(quantity * ratio),
+            max(quantity - capped_total(self.served_first, lambda _: cap), 0),
+        )
+        if ratio < 1:
+            priced = capped_total(self.priced_totals, lambda _: cap)
+            amount = min(amount, floor(priced * ratio / (1 - ratio)))
+        while True:
+            reserved = serve(amount)
+            # Pieces served here use up caps, so less may trade at a price than was counted on.
+            priced = min(quantity - amount, capped_total(self.priced_totals, reserved.cap_left))
+            allowed = floor(ratio * (amount + priced))
+            if amount <= allowed:
+                return reserved
+            amount = allowed
+
+
+def multiple_price(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match]:
+    demand = Demand(terms, book, order.price)
+    if not demand.priced:
+        return []
+    reserved = demand.reserve(order.quantity)
+    left = order.quantity - reserved.amount
+    pieces = fill_with_cap(demand.priced, left, demand.share, reserved.cap_left)
+    if terms.allocation == "bgs":
+        pieces = _cut_back_majority(demand, pieces)
+
+    matches = [Match(offer, quantity, price_of(offer)) for offer, quantity in pieces]
+    average = price_of(demand.priced[0])
+    if matches:
+        average = weighted_average(((m.quantity, m.price) for m in matches), terms.average_places)
+    return matches + [Match(offer, quantity, average) for offer, quantity in reserved.pieces]
+
+
+def _cut_back_majority(demand: Demand, pieces: Pieces) -> Pieces:
+    """19.5: nobody holds more than half of what really trades."""
+    majority = majority_limit(holdings(pieces))
+    if majority is None:
+        return pieces
+    dealer, limit = majority
+    own = (offer for offer in demand.priced if offer.dealer == dealer)
+    return [pair for pair in pieces if pair[0].dealer != dealer] + fill(own, limit, demand.share)
+
+
+def majority_limit(held: Counter[str]) -> tuple[str, int] | None:
+    """The dealer that holds more than all the others together, if any, and their sum."""
+    for dealer, most in held.most_common(1):
+        if most > (others := held.total() - most):
+            return dealer, others
+    return None
+
+
+def fixed_price(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match]:
+    """13.4: with a non-competitive period alone, everything trades at the order's price."""
+    assert order.price is not None
+    cap = dealer_cap(terms, order.quantity)
+    pieces = fill_with_cap(book, order.quantity, METHODS[terms.allocation], lambda _: cap)
+    return [Match(offer, quantity, terms.written(order.price)) for offer, quantity in pieces]

@@ -1,0 +1,101 @@
+"""Every reason to refuse a command: a stable code, and its section in the 2026 rule book."""
+
+from collections.abc import Iterable
+from enum import Enum
+
+from pydantic import ValidationError
+
+from domain.values import Value
+
+
+class Fault(Value):
+    code: str
+    rule: str | None
+    detail: str
+    field: str | None = None
+
+    def __str__(self) -> str:
+        where = f"{self.field}: " if self.field else ""
+        return f"{where}{self.detail}" + (f" (rule {self.rule})" if self.rule else "")
+
+
+class Rule(Enum):
+    # The order form
+    FORM_INCOMPLETE = "form-incomplete", "7.1"
+    FORM_CONTRADICTS_ITSELF = "form-contradicts-itself", "7.1"
+    MULTIPLE_PRICE_ONLY = "multiple-price-only", "7.2.5-7"
+    EQUILIBRIUM_ONLY = "equilibrium-only", "7.2.8"
+    ALLOCATION_NOT_FOR_BUYING = "allocation-not-for-buying", "13.3"
+    MULTIPLE_PRICE_PERIODS = "multiple-price-periods", "13.4"
+    EQUILIBRIUM_PERIODS = "equilibrium-periods", "14.4"
+    EQUILIBRIUM_NEEDS_PRICE = "equilibrium-needs-price", "14.5.2.5"
+    BGS_TERMS = "bgs-terms", "19"
+    BGS2_TERMS = "bgs2-terms", "20"
+    NOT_IN_EDITION = "not-in-edition", None
+    FORM_ALREADY_DECIDED = "form-already-decided", "7.3.2"
+    NO_FORM = "no-form", "7.3.1"
+
+    # Counteroffers
+    OUTSIDE_COLLECTION = "outside-collection", "13.5.1"
+    PRICE_REQUIRED = "price-required", "13.5.2.4"
+    PRICE_NOT_ALLOWED = "price-not-allowed", "13.5.3"
+    PRICE_NOT_POSITIVE = "price-not-positive", "13.5.2.4"
+    NOT_A_DEALER = "not-a-dealer", "8"
+    OFF_TICK = "off-tick", "7.1.9"
+    OFF_LOT = "off-lot", "7.2.8"
+    BELOW_MINIMUM_SIZE = "below-minimum-size", "7.2.2"
+    ACCOUNT_REQUIRED = "account-required", "13.5.2.5"
+    NON_COMPETITIVE_LIMIT = "non-competitive-limit", "7.2.7"
+    CHANGES_ONLY_IN_OWN_PERIOD = "changes-only-in-own-period", "13.5.5"
+    UNKNOWN_COUNTEROFFER = "unknown-counteroffer", "13.5.5"
+
+    # The decision
+    OUTSIDE_TRANSACTION_PERIOD = "outside-transaction-period", "13.6.3"
+    ORDER_TOO_SMALL = "order-too-small", "13.6.9.6-7"
+    ORDER_ABOVE_MAXIMUM = "order-above-maximum", "6.3"
+    ORDER_BEYOND_LIMIT = "order-beyond-limit", "6.4"
+    ORDER_DIFFERS = "order-differs", "14.5.2"
+    BOOK_CHANGED = "book-changed", "12.1.1"
+    MINUTES_UNSIGNED = "minutes-unsigned", "12.1.1"
+    AUCTION_ENDED = "auction-ended", "12.1.2"
+
+    # Licit's own
+    INVALID_VALUE = "invalid-value", None
+
+    def __init__(self, code: str, section: str | None) -> None:
+        self.code = code
+        self.section = section
+
+    def fault(self, detail: str, field: str | None = None) -> Fault:
+        return Fault(code=self.code, rule=self.section, detail=detail, field=field)
+
+    def refuse(self, detail: str, field: str | None = None) -> "Refused":
+        return Refused([self.fault(detail, field)])
+
+
+class Refused(Exception):
+    """A command breaks the rules. It carries every fault that was found, not just the first."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__("\n".join(map(str, self.faults)))
+
+
+def refuse_if_any(faults: Iterable[Fault]) -> None:
+    if found := list(faults):
+        raise Refused(found)
+
+
+def faults_in(error: ValidationError, missing: Rule = Rule.INVALID_VALUE) -> list[Fault]:
+    """Word pydantic's findings as faults. The values stay out: one may be a password."""
+    faults = []
+    for found in error.errors(include_input=False, include_url=False):
+        field = ".".join(map(str, found["loc"])) or None
+        if found["type"] == "missing":
+            faults.append(missing.fault("is missing", field))
+        elif found["type"] == "extra_forbidden":
+            faults.append(Rule.INVALID_VALUE.fault("is not a known field", field))
+        else:
+            detail = found["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            faults.append(Rule.INVALID_VALUE.fault(detail, field))
+    return faults

@@ -1,0 +1,80 @@
+"""The kinds of value that commands and events are made of, and their limits."""
+
+import re
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    WithJsonSchema,
+)
+from pydantic_core import PydanticCustomError
+
+# Fifteen digits survive a spreadsheet and a JavaScript number.
+MAX_QUANTITY = 10**15 - 1
+MAX_TEXT = 200
+NUMBER = re.compile(r"^-?[0-9]{1,12}(\.[0-9]{1,6})?$")
+NUMBER_LIMITS = "at most 12 digits before the decimal point and 6 after it"
+CODE = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,34}$"
+# What a terminal would obey or XML cannot hold.
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+class Value(BaseModel):
+    """Immutable, and strict about unknown fields, so that a misspelt one is never ignored."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def exact_number(value: object) -> Decimal:
+    """Read a decimal number from anything but a float, which may already have lost digits."""
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 30:
+        value = format(value, "f")
+    elif type(value) is int and abs(value) <= MAX_QUANTITY:
+        value = str(value)
+    if not isinstance(value, str) or not NUMBER.fullmatch(value):
+        raise PydanticCustomError(
+            "number", f'should be a decimal number as text, such as "99.5", with {NUMBER_LIMITS}'
+        )
+    number = Decimal(value)
+    return number or number.copy_abs()
+
+
+def printable(text: str) -> str:
+    if UNPRINTABLE.search(text):
+        raise PydanticCustomError("text", "should hold no control characters")
+    return text
+
+
+def _above_zero(number: Decimal) -> Decimal:
+    if number <= 0:
+        raise PydanticCustomError("number", "should be above 0")
+    return number
+
+
+def _percentage(number: Decimal) -> Decimal:
+    if not 0 <= number <= 100:
+        raise PydanticCustomError("number", "should be a percentage from 0 to 100")
+    return number
+
+
+Quantity = Annotated[int, Field(strict=True, gt=0, le=MAX_QUANTITY)]
+Number = Annotated[
+    Decimal,
+    BeforeValidator(exact_number),
+    WithJsonSchema({"type": "string", "pattern": NUMBER.pattern, "examples": ["99.5000"]}),
+]
+Positive = Annotated[Number, AfterValidator(_above_zero)]
+Percent = Annotated[Number, AfterValidator(_percentage)]
+Flag = Annotated[bool, Field(strict=True)]
+Code = Annotated[str, StringConstraints(pattern=CODE)]
+Text = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_TEXT),
+    AfterValidator(printable),
+]
