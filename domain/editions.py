@@ -15,6 +15,7 @@ class Edition:
     has_cancellation_period: bool
     has_main_dealer: bool
     """Without one, the auctioneer is a dealer and enters the auction order itself."""
+    has_minutes_deadline: bool
     default_allocation: Literal["card-dealing"] | None
     default_book: Literal["non-public"] | None
     default_non_competitive_ratio: Decimal | None
@@ -25,6 +26,7 @@ _2022 = Edition(
     has_bgs=True,
     has_cancellation_period=True,
     has_main_dealer=False,
+    has_minutes_deadline=False,
     default_allocation="card-dealing",
     default_book="non-public",
     default_non_competitive_ratio=Decimal(10),
@@ -36,7 +38,9 @@ _2023 = replace(
     default_book=None,
     default_non_competitive_ratio=None,
 )
-_2026 = replace(_2023, serves_best_price_first=False, has_cancellation_period=False)
+_2026 = replace(
+    _2023, serves_best_price_first=False, has_cancellation_period=False, has_minutes_deadline=True
+)
 
 EDITIONS: dict[EditionName, Edition] = {
     "2011": replace(_2022, has_bgs=False),

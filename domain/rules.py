@@ -33,6 +33,7 @@ class Rule(Enum):
     BGS2_TERMS = "bgs2-terms", "20"
     NOT_IN_EDITION = "not-in-edition", None
     FORM_ALREADY_DECIDED = "form-already-decided", "7.3.2"
+    FORM_TOO_LATE = "form-too-late", "7.3.1"
     NO_FORM = "no-form", "7.3.1"
 
     # Counteroffers

@@ -126,4 +126,6 @@ def order_faults(terms: Terms, order: Order) -> Iterator[Fault]:
     if order.price is not None:
         yield from price_faults(terms, order.price)
     elif terms.algorithm == "equilibrium":
-        yield Rule.EQUILIBRIUM_NEEDS_PRICE.fault("an equilibrium auction's order needs one", "price")
+        yield Rule.EQUILIBRIUM_NEEDS_PRICE.fault(
+            "an equilibrium auction's order needs one", "price"
+        )

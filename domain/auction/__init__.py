@@ -1,0 +1,1 @@
+"""The auction aggregate. Each subject keeps its commands and events in one module."""

@@ -1,0 +1,70 @@
+"""The counteroffers that stand."""
+
+import json
+from collections import Counter, defaultdict
+from datetime import datetime
+from decimal import Decimal
+from hashlib import sha256
+from operator import attrgetter
+from typing import NamedTuple
+
+from domain.allocation import Offer
+from domain.rules import Rule
+
+
+class Counteroffer(NamedTuple):
+    id: str
+    dealer: str
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    since: datetime
+    """Its time priority. Among equal times, the one that was placed first goes first."""
+
+
+class Book:
+    def __init__(self) -> None:
+        self.by_id: dict[str, Counteroffer] = {}
+        self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
+        self._totals: Counter[tuple[str, bool]] = Counter()
+
+    def place(self, offer: Counteroffer) -> None:
+        """Add a counteroffer behind all others, or change one where it stands."""
+        before = self.by_id.get(offer.id)
+        self.by_id[offer.id] = self._own[offer.dealer][offer.id] = offer
+        added = offer.quantity - (before.quantity if before else 0)
+        self._totals[offer.dealer, offer.price is not None] += added
+
+    def remove(self, counteroffer: str) -> Counteroffer:
+        offer = self.by_id.pop(counteroffer)
+        del self._own[offer.dealer][counteroffer]
+        self._totals[offer.dealer, offer.price is not None] -= offer.quantity
+        return offer
+
+    def owned_by(self, dealer: str, counteroffer: str) -> Counteroffer:
+        offer = self.by_id.get(counteroffer)
+        # A rival's id must answer exactly as an unknown one does.
+        if offer is None or offer.dealer != dealer:
+            raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer in the book")
+        return offer
+
+    def of(self, dealer: str) -> list[Counteroffer]:
+        return list(self._own.get(dealer, {}).values())
+
+    def total(self, dealer: str, *, priced: bool) -> int:
+        return self._totals[dealer, priced]
+
+    def in_time_order(self) -> list[Counteroffer]:
+        return sorted(self.by_id.values(), key=attrgetter("since"))
+
+    def offers(self) -> list[Offer]:
+        return [Offer(*offer[:4]) for offer in self.in_time_order()]
+
+    def hash(self) -> str:
+        """Changes with anything that could change a trade, priority included."""
+        rows = [
+            (o.id, o.dealer, o.quantity, None if o.price is None else str(o.price), o.account)
+            for o in self.in_time_order()
+        ]
+        text = json.dumps(rows, ensure_ascii=False, separators=(",", ":"))
+        return sha256(text.encode()).hexdigest()

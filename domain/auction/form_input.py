@@ -1,0 +1,89 @@
+"""An order form as people fill it in: with times of day, defaults, and perhaps many mistakes."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date, datetime, time
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from domain.auction.form import OrderForm
+from domain.auction.form_checks import CHECKS, DEALER_LIMITS
+from domain.editions import EDITIONS
+from domain.rules import Fault, Refused, Rule, faults_in
+from domain.time import YEARS, in_budapest
+
+
+def parse_form(fields: Mapping[str, Any]) -> OrderForm:
+    """Read a form. If a value is missing or malformed, also name what else is wrong with it."""
+    fields = _with_defaults(_with_instants(fields))
+    try:
+        return OrderForm.model_validate(fields)
+    except ValidationError as error:
+        faults = faults_in(error, missing=Rule.FORM_INCOMPLETE)
+        raise Refused(faults + _faults_of_the_rest(fields, error)) from None
+
+
+def _with_instants(fields: Mapping[str, Any]) -> dict[str, Any]:
+    periods = fields.get("periods")
+    if not isinstance(periods, list) or not all(isinstance(period, dict) for period in periods):
+        return dict(fields)
+    return {
+        **fields,
+        "periods": [
+            period
+            | {e: _instant(fields.get("date"), period[e]) for e in period.keys() & {"start", "end"}}
+            for period in periods
+        ],
+    }
+
+
+def _instant(day: object, value: object) -> object:
+    """A time of day is on the auction's date, and a time without an offset is Budapest's."""
+    with suppress(ValueError, OverflowError):
+        if isinstance(value, str):
+            value = (datetime if value[4:5] == "-" else time).fromisoformat(value)
+        if isinstance(value, datetime) and value.year in YEARS:
+            return in_budapest(value.date(), value.timetz())
+        if isinstance(value, time):
+            return in_budapest(date.fromisoformat(str(day)), value)
+    return value
+
+
+def _with_defaults(fields: dict[str, Any]) -> dict[str, Any]:
+    """Write the edition's defaults into the form, so that its events hold them."""
+    edition = next((e for name, e in EDITIONS.items() if name == str(fields.get("edition"))), None)
+    if edition is None or edition.default_book is None:
+        return fields
+    defaults: dict[str, Any] = {"book": edition.default_book}
+    if fields.get("algorithm") == "multiple-price":
+        selling = fields.get("side") == "sell"
+        defaults["allocation"] = edition.default_allocation if selling else "pro-rata"
+        periods = fields.get("periods")
+        kinds = (
+            [p.get("kind") for p in periods if isinstance(p, dict)]
+            if isinstance(periods, list)
+            else []
+        )
+        unlimited = not fields.keys() & DEALER_LIMITS
+        if unlimited and "competitive" in kinds and "non-competitive" in kinds:
+            defaults["dealer_non_competitive_ratio"] = edition.default_non_competitive_ratio
+    return defaults | fields
+
+
+def _faults_of_the_rest(fields: dict[str, Any], error: ValidationError) -> list[Fault]:
+    """Run each check as far as it gets on the fields that could be read."""
+    bad = {found["loc"][0] for found in error.errors() if found["loc"]}
+    readable = {
+        name: TypeAdapter(field.rebuild_annotation()).validate_python(fields[name])
+        for name, field in OrderForm.model_fields.items()
+        if name in fields and name not in bad
+    }
+    form = OrderForm.model_construct(**readable)
+    for name in bad:
+        vars(form).pop(str(name), None)
+    faults: list[Fault] = []
+    for check in CHECKS:
+        with suppress(AttributeError):
+            faults.extend(check(form))
+    return faults

@@ -1,0 +1,50 @@
+"""An auction's periods, and the phase that follows from them at any instant."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Literal
+
+from domain.time import Instant
+from domain.values import Value
+
+PeriodKind = Literal["competitive", "non-competitive", "cancellation", "transaction"]
+Phase = Literal["submitted", "announced", PeriodKind, "pause", "closed", "frozen", "ended"]
+
+CLOSED: tuple[Phase, ...] = ("closed", "transaction", "frozen", "ended")
+"""The phases after collection."""
+
+
+class Period(Value):
+    """It includes its start and excludes its end."""
+
+    kind: PeriodKind
+    start: Instant
+    end: Instant
+
+
+class Schedule:
+    """Periods in time order: those of collection, and then the transaction period."""
+
+    def __init__(self, periods: Sequence[Period]) -> None:
+        self.periods = tuple(periods)
+        self.start = periods[0].start
+        self.close = periods[-2].end
+        self.transaction = periods[-1]
+
+    def phase_at(self, at: datetime) -> Phase:
+        for period in self.periods:
+            if period.start <= at < period.end:
+                return period.kind
+        if at < self.start:
+            return "announced"
+        if at < self.close:
+            return "pause"
+        return "closed" if at < self.transaction.start else "frozen"
+
+    def next_change(self, after: datetime) -> datetime | None:
+        edges = (edge for period in self.periods for edge in (period.start, period.end))
+        return next((edge for edge in edges if edge > after), None)
+
+    def next_period(self, kind: PeriodKind, at: datetime) -> Period | None:
+        """The period of this kind that is open now, or else the next one."""
+        return next((p for p in self.periods if p.kind == kind and at < p.end), None)
