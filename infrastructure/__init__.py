@@ -1,0 +1,1 @@
+"""Storage, files, the clock and keys: everything that touches the world."""

@@ -1,0 +1,1 @@
+"""The event store, and the one writer in front of it."""

@@ -1,0 +1,110 @@
+"""A record's stored bytes: one line of canonical JSON that holds its own hash."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from decimal import Decimal
+from hashlib import sha256
+from typing import Any
+
+import orjson
+
+import domain.aggregates  # noqa: F401
+from domain.messages import EVENTS, Actor, Context, Event
+from domain.record import Cause, Record
+from domain.values import Value
+from infrastructure.errors import Damaged, StoreError
+
+GENESIS = "0" * 64
+"""What a stream's first event names as the one before it."""
+_OPEN, _MIDDLE, _CLOSE = b'{"event":', b',"hash":"', b'"}'
+_TAIL = len(_MIDDLE) + len(GENESIS) + len(_CLOSE)
+
+
+def _plain(value: object) -> Any:
+    if type(value) is Decimal:
+        return format(value, "f")
+    if isinstance(value, Value):
+        return value.__dict__
+    raise TypeError(f"{type(value).__name__} cannot be stored")
+
+
+def canonical(value: object) -> bytes:
+    """UTF-8 JSON with sorted keys and no spaces. Decimals are strings and times are UTC."""
+    return orjson.dumps(value, _plain, orjson.OPT_SORT_KEYS | orjson.OPT_UTC_Z)
+
+
+def seal(body: bytes) -> tuple[str, bytes]:
+    """An event's hash, and its line."""
+    digest = sha256(body).hexdigest()
+    return digest, b"".join((_OPEN, body, _MIDDLE, digest.encode(), _CLOSE))
+
+
+def encode(
+    stream: str,
+    version: int,
+    previous: str,
+    event: Event,
+    context: Context,
+    recorded: datetime,
+    cause: Cause | None,
+) -> Record:
+    at, actor, origin = context.at, context.actor, context.origin
+    body = {
+        "actor": {"firm": actor.firm, "role": actor.role, "user": actor.user},
+        "at": at,
+        "cause": cause,
+        "data": event.__dict__,
+        "origin": origin,
+        "previous": previous,
+        "recorded": recorded,
+        "stream": stream,
+        "type": event.TYPE,
+        "version": version,
+    }
+    digest, line = seal(canonical(body))
+    return Record(
+        stream, version, at, recorded, origin, actor, event, cause, previous, digest, line
+    )
+
+
+def decode(stream: str, version: int, line: bytes) -> Record:
+    """Read a line that should be this event of this stream."""
+    text = line[len(_OPEN) : -_TAIL]
+    digest, expected = seal(text)
+    if line != expected:
+        raise Damaged(stream, version, "its bytes do not match its hash")
+    try:
+        body = orjson.loads(text)
+        if body["version"] != version or body["stream"] != stream:
+            found = f"event {body['version']} of {body['stream']}"
+            raise Damaged(stream, version, f"is missing; {found} is in its place")
+        if body["type"] not in EVENTS:
+            raise StoreError(
+                f"{stream}, event {version}, is of a type from a newer version of Licit"
+            )
+        return Record(
+            stream,
+            version,
+            datetime.fromisoformat(body["at"]),
+            datetime.fromisoformat(body["recorded"]),
+            body["origin"],
+            Actor(**body["actor"]),
+            EVENTS[body["type"]].model_validate(body["data"]),
+            body["cause"],
+            body["previous"],
+            digest,
+            line,
+        )
+    except (ValueError, KeyError, TypeError) as error:
+        raise Damaged(stream, version, "is not a well-formed event") from error
+
+
+def decode_chain(stream: str, lines: Iterable[bytes], after: int = 0) -> Iterator[Record]:
+    """Read consecutive events, and check that each names the one before it."""
+    head = None if after else GENESIS
+    for version, line in enumerate(lines, after + 1):
+        record = decode(stream, version, line)
+        if head is not None and record.previous != head:
+            raise Damaged(stream, version, "does not follow from the event before it")
+        head = record.hash
+        yield record

@@ -1,0 +1,40 @@
+"""What the store needs of a database."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
+
+from eventsourcing.persistence import ApplicationRecorder
+
+from domain.record import Record
+
+EVENTS_TABLE = "licit_events"
+
+
+class Transaction(Protocol):
+    def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
+        """Run SQL that has a `?` for each value, and return its rows."""
+
+    def insert_events(self, records: Sequence[Record]) -> None: ...
+
+
+class Database(Protocol):
+    """Its methods raise the `PersistenceError`s of `eventsourcing`."""
+
+    name: str
+    """For messages. It holds no password."""
+    recorder: ApplicationRecorder
+
+    def tables(self) -> set[str]: ...
+
+    def create_events_table(self) -> None: ...
+
+    def transaction(self, *, write: bool) -> AbstractContextManager[Transaction]: ...
+
+    def become_writer(self) -> None:
+        """Take the writer's lock, which ends with this process at the latest, or `WriterBusy`."""
+
+    def writer_transaction(self) -> AbstractContextManager[Transaction]:
+        """A transaction that can commit only while the writer's lock is held."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,70 @@
+"""The unfinished aggregates in memory, and the events that wait for the next commit."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from domain.aggregates import refusals_stream
+from domain.messages import Actor, Command, Context, Origin, Refusal, decide
+from domain.record import Record
+from infrastructure.clock import random_id
+from infrastructure.store.store import Store
+from infrastructure.store.stream import Stream
+from projections.catalog import Entry, catalog_entry
+
+
+class Ledger:
+    """It runs ahead of the store, so after a failed commit it must be thrown away."""
+
+    def __init__(self, store: Store, origin: Origin, new_id: Callable[[], str] = random_id) -> None:
+        self.store, self.origin, self.new_id = store, origin, new_id
+        self.streams: dict[str, Stream] = {}
+        self.pending: list[Record] = []
+        self._entries: dict[str, Entry | None] = {}
+
+    def stream(self, name: str) -> Stream:
+        if name not in self.streams:
+            stream = self.streams[name] = Stream(name, self.store.read(name))
+            self._entries[name] = catalog_entry(name, stream.version, stream.state)
+        return self.streams[name]
+
+    def execute(
+        self,
+        name: str,
+        command: Command,
+        actor: Actor,
+        at: datetime,
+        *,
+        key: str | None = None,
+        recorded: datetime | None = None,
+        id: str | None = None,
+    ) -> list[Record]:
+        """Decide a command as of its stamp, and return its own records."""
+        stream = target = self.stream(name)
+        at, recorded = max(at, stream.at), recorded or at
+        self.catch_up(stream, at, recorded)
+        context = Context(at, actor, self.origin, id or self.new_id())
+        events = decide(command, stream.state, context)
+        if not stream.version or stream.state.finished:
+            if isinstance(events[0], Refusal):
+                target = self.stream(refusals_stream(name))
+            assert not target.state.finished
+        records = target.append(events, command, context, recorded, key)
+        self.pending += records
+        self.catch_up(stream, at, recorded)
+        return records
+
+    def catch_up(self, stream: Stream, until: datetime, recorded: datetime) -> None:
+        if (due := stream.state.due) is not None and due <= until:
+            self.pending += stream.catch_up(until, self.origin, recorded, self.new_id)
+
+    def commit(self) -> None:
+        if not self.pending:
+            return
+        changed = []
+        for name in dict.fromkeys(record.stream for record in self.pending):
+            stream, before = self.streams[name], self._entries[name]
+            entry = self._entries[name] = catalog_entry(name, stream.version, stream.state)
+            if entry and (before is None or entry.summary != before.summary):
+                changed.append(entry)
+        self.store.commit(self.pending, changed)
+        self.pending = []

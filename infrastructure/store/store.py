@@ -1,0 +1,127 @@
+"""The event store: the one adapter between Licit and `eventsourcing`."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal, Self
+
+import orjson
+from eventsourcing.persistence import PersistenceError
+
+from domain.record import Record
+from infrastructure.errors import StoreError, Unavailable
+from infrastructure.store.codec import canonical, decode_chain
+from infrastructure.store.database import Database, Transaction
+from projections.catalog import Entry
+
+FORMAT = 1
+PAGE = 2_000
+Purpose = Literal["real", "rehearsal"]
+
+CATALOG = (
+    "CREATE TABLE IF NOT EXISTS licit_catalog (stream TEXT PRIMARY KEY, version BIGINT NOT NULL,"
+    " finished INTEGER NOT NULL, day TEXT NOT NULL, summary TEXT NOT NULL)",
+    "CREATE INDEX IF NOT EXISTS licit_catalog_finished ON licit_catalog (finished)",
+)
+
+
+class Store:
+    def __init__(self, database: Database, create_as: Purpose | None = None) -> None:
+        self.database = database
+        try:
+            self.purpose = self._open(create_as)
+        except BaseException:
+            database.close()
+            raise
+
+    def _open(self, create_as: Purpose | None) -> Purpose:
+        with self.guarded():
+            exists = "licit_store" in self.database.tables()
+            if not exists and create_as:
+                self._create(create_as)
+            elif not exists:
+                raise StoreError(f"there is no store in {self.database.name}")
+        [(version, purpose)] = self.query("SELECT format, purpose FROM licit_store")
+        if version > FORMAT:
+            raise StoreError(f"the store in {self.database.name} is from a newer version of Licit")
+        return "real" if purpose == "real" else "rehearsal"
+
+    def _create(self, purpose: Purpose) -> None:
+        self.database.become_writer()
+        self.database.create_events_table()
+        with self.database.writer_transaction() as sql:
+            for statement in CATALOG:
+                sql.execute(statement)
+            sql.execute("CREATE TABLE licit_store (format INTEGER NOT NULL, purpose TEXT NOT NULL)")
+            sql.execute("INSERT INTO licit_store VALUES (?, ?)", FORMAT, purpose)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.database.close()
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except PersistenceError as error:
+            # Only the first line: the rest can quote a row.
+            cause = str(error).partition("\n")[0]
+            raise Unavailable(f"the store in {self.database.name} failed: {cause}") from None
+
+    def query(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
+        with self.guarded(), self.database.transaction(write=False) as sql:
+            return sql.execute(statement, *values)
+
+    def become_writer(self) -> None:
+        with self.guarded():
+            self.database.become_writer()
+
+    def commit(self, records: Sequence[Record], entries: Iterable[Entry]) -> None:
+        """Store events and their catalog entries, all or none."""
+        with self.guarded(), self.database.writer_transaction() as sql:
+            sql.insert_events(records)
+            for entry in entries:
+                put_entry(sql, entry)
+
+    def read(self, stream: str, after: int = 0, until: int | None = None) -> Iterator[Record]:
+        """A stream's events, checked as they are read, a page at a time."""
+        return decode_chain(stream, self._lines(stream, after, until), after)
+
+    def _lines(self, stream: str, after: int, until: int | None) -> Iterator[bytes]:
+        while True:
+            with self.guarded():
+                page = self.database.recorder.select_events(stream, gt=after, lte=until, limit=PAGE)
+            yield from (stored.state for stored in page)
+            if len(page) < PAGE:
+                return
+            after = page[-1].originator_version
+
+    def known_version(self, stream: str) -> int:
+        """How many events the catalog last saw in a stream. It cannot have fewer."""
+        rows = self.query("SELECT version FROM licit_catalog WHERE stream = ?", stream)
+        return int(rows[0][0]) if rows else 0
+
+    def unfinished(self) -> list[str]:
+        rows = self.query("SELECT stream FROM licit_catalog WHERE finished = 0 ORDER BY stream")
+        return [stream for (stream,) in rows]
+
+    def summaries(self, kind: str) -> list[dict[str, Any]]:
+        rows = self.query(
+            "SELECT summary FROM licit_catalog WHERE stream LIKE ? ORDER BY day, stream",
+            f"{kind}/%",
+        )
+        return [orjson.loads(summary) for (summary,) in rows]
+
+
+def put_entry(sql: Transaction, entry: Entry) -> None:
+    sql.execute(
+        "INSERT INTO licit_catalog VALUES (?, ?, ?, ?, ?) ON CONFLICT (stream) DO UPDATE SET"
+        " version = excluded.version, finished = excluded.finished, day = excluded.day,"
+        " summary = excluded.summary",
+        entry.stream,
+        entry.version,
+        int(entry.finished),
+        entry.day,
+        canonical(entry.summary).decode(),
+    )

@@ -1,0 +1,74 @@
+"""An aggregate in memory, with the end of its hash chain and the keys that it has answered."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from domain.aggregates import kind_of
+from domain.messages import RULES_VERSION, SYSTEM, Actor, Command, Context, Event, Origin, decide
+from domain.record import Cause, Record
+from infrastructure.store.codec import GENESIS, encode
+
+
+def scoped(actor: Actor, key: str) -> str:
+    """Keys are per firm, so that nobody learns or blocks a rival's."""
+    return f"{actor.role} {actor.firm or actor.user} {key}"
+
+
+class Stream:
+    def __init__(self, name: str, history: Iterable[Record] = ()) -> None:
+        self.name = name
+        self.kind = kind_of(name)
+        self.state: Any = self.kind.new()
+        self.version = 0
+        self.head = GENESIS
+        self.at = datetime.min.replace(tzinfo=UTC)
+        self.answers: dict[str, range] = {}
+        """The versions that each scoped idempotency key led to."""
+        for record in history:
+            self._absorb(record)
+
+    def _absorb(self, record: Record) -> None:
+        record.event.apply(self.state, record.at)
+        self.version, self.head, self.at = record.version, record.hash, record.at
+        if (cause := record.cause) and cause["key"] is not None:
+            versions = range(record.version, record.version + cause["events"])
+            self.answers[scoped(record.actor, cause["key"])] = versions
+
+    def append(
+        self,
+        events: Sequence[Event],
+        command: Command,
+        context: Context,
+        recorded: datetime,
+        key: str | None = None,
+    ) -> list[Record]:
+        """Chain and apply a decision's events. Storing them is up to the caller."""
+        cause: Cause | None = {
+            "type": command.TYPE,
+            "command": command.__dict__,
+            "key": key,
+            "id": context.id,
+            "rules": RULES_VERSION,
+            "facts": {},
+            "events": len(events),
+        }
+        records = []
+        for event in events:
+            records.append(
+                encode(self.name, self.version + 1, self.head, event, context, recorded, cause)
+            )
+            self._absorb(records[-1])
+            cause = None
+        return records
+
+    def catch_up(
+        self, until: datetime, origin: Origin, recorded: datetime, new_id: Callable[[], str]
+    ) -> list[Record]:
+        """Do what the schedule has made due, each step as of its own instant."""
+        records = []
+        while (due := self.state.due) is not None and due <= until:
+            command, context = self.kind.when_due, Context(due, SYSTEM, origin, new_id())
+            assert command is not None
+            records += self.append(decide(command, self.state, context), command, context, recorded)
+        return records

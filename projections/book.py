@@ -1,0 +1,43 @@
+"""The order book, by counteroffer and by level."""
+
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+
+from domain.auction.state import Auction
+
+
+class BookRow(NamedTuple):
+    id: str
+    dealer: str
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    since: datetime
+    filled: int
+
+
+class Level(NamedTuple):
+    price: Decimal | None
+    counteroffers: int
+    quantity: int
+    cumulative: int
+
+
+def book_rows(auction: Auction) -> list[BookRow]:
+    """Non-competitive first, then by price. An ended auction shows its book as it closed."""
+    book, offers = auction.book.by_id, auction.book.offers()
+    filled = {trade.counteroffer: trade.quantity for trade in auction.trades}
+    ranked = [offer for offer in offers if offer.price is None] + auction.form.ranked(offers)
+    return [BookRow(*book[offer.id][:6], filled.get(offer.id, 0)) for offer in ranked]
+
+
+def levels(rows: list[BookRow]) -> list[Level]:
+    found, cumulative = [], 0
+    for price, level in groupby(rows, attrgetter("price")):
+        quantities = [row.quantity for row in level]
+        cumulative += sum(quantities)
+        found.append(Level(price, len(quantities), sum(quantities), cumulative))
+    return found

@@ -1,0 +1,56 @@
+"""One row for each aggregate, so that listing and start-up need not replay the finished ones."""
+
+from datetime import date, datetime
+from typing import NamedTuple
+
+from domain.allocation.terms import Side
+from domain.auction.schedule import Phase
+from domain.auction.state import Auction, Ending
+from domain.messages import Origin
+from domain.values import Value
+
+
+class AuctionSummary(Value):
+    auction: str
+    date: date
+    security: str
+    isin: str
+    side: Side
+    quantity: int
+    phase: Phase
+    ending: Ending | None
+    origin: Origin | None
+    due: datetime | None
+    auctioneer: str
+    main_dealer: str | None
+    dealers: tuple[str, ...] | None
+
+
+class Entry(NamedTuple):
+    stream: str
+    version: int
+    finished: bool
+    day: str
+    summary: Value
+
+
+def catalog_entry(stream: str, version: int, state: object) -> Entry | None:
+    if not isinstance(state, Auction) or state.phase is None:
+        return None
+    form = state.form
+    summary = AuctionSummary(
+        auction=form.auction,
+        date=form.date,
+        security=form.security.name,
+        isin=form.security.isin,
+        side=form.side,
+        quantity=form.quantity,
+        phase=state.phase,
+        ending=state.ending,
+        origin=state.origin,
+        due=state.due,
+        auctioneer=form.auctioneer,
+        main_dealer=form.main_dealer,
+        dealers=form.dealers,
+    )
+    return Entry(stream, version, state.finished, form.date.isoformat(), summary)
