@@ -1,0 +1,184 @@
+"""A file of counteroffers."""
+
+import unicodedata
+from collections.abc import Callable
+from datetime import date, datetime, time
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from domain.allocation.terms import Terms, offer_faults
+from domain.values import MAX_TEXT, UNPRINTABLE
+from infrastructure.files.numbers import Numbers
+from infrastructure.files.table import Columns, Table, Track, Unreadable, plain, read_table
+from infrastructure.files.text import quoted
+from infrastructure.files.times import read_time
+
+T = TypeVar("T")
+
+HEADINGS = {
+    "id": "Aj. sorszáma, Ajánlat sorszáma, Sorszám, Azonosító, Order #, Order number, Order id",
+    "dealer": "Bróker cég, Bróker, Forgalmazó, Brokerage, Brokerage firm, Broker, Firm",
+    "quantity": "Mennyiség, Darabszám, Qty",
+    "price": "Ár, Árfolyam",
+    "yield": "Hozam",
+    "account": "Számla, Számla száma, Számlaszám, Kereskedési számlaazonosító, Account no.",
+    "time": "Idő, Időpont, Timestamp",
+}
+NON_COMPETITIVE = {"nc", "noncompetitive", "nemkompetitiv", "nk"}
+TOTALS = {"total", "grandtotal", "sum", "osszesen", "osszeg", "mindosszesen", "vegosszeg"}
+
+
+class BookLine(NamedTuple):
+    row: int
+    id: str
+    dealer: str
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    time: datetime | time | None
+
+
+def read_book(
+    path: Path,
+    *,
+    quote: str = "price",
+    day: date | None = None,
+    decimal_mark: str | None = None,
+    track: Track = iter,
+    terms: Terms | None = None,
+) -> list[BookLine]:
+    """The counteroffers in time order. Raises `InputError` with every bad row and column.
+
+    With terms, a counteroffer that breaks them is a bad row too.
+    """
+    # Yields may stand under either heading, but a column headed yield is never read as prices.
+    stand_ins = {"yield": "price"} if quote == "yield" else {}
+    columns = Columns(HEADINGS, ("dealer", "quantity", quote), stand_ins)
+    table = read_table(path, columns, track)
+    numbers = Numbers(
+        [*table.cells("quantity"), *table.cells(quote)], table.delimiter, decimal_mark
+    )
+    stated_total = _take_total_row(table)
+
+    def price(cell: object) -> Decimal | None:
+        if isinstance(cell, str) and cell[0].isalpha() and plain(cell) in NON_COMPETITIVE:
+            return None
+        return numbers.price(cell)
+
+    quantities = read_column(table, "quantity", numbers.quantity, required=True)
+    times = read_column(
+        table, "time", lambda cell: read_time(cell, day), required=_used(table, "time")
+    )
+    columns_read = (
+        [number for number, _ in table.rows],
+        read_ids(table),
+        read_column(table, "dealer", _one_spelling(), required=True),
+        quantities,
+        read_column(table, quote, price),
+        read_column(table, "account", text),
+        times,
+    )
+    if stated_total and not table.problems:
+        _check_total(table, numbers, stated_total, sum(filter(None, quantities)))
+    _check_times_compare(table, times)
+    lines = list(map(BookLine._make, zip(*columns_read, strict=True)))
+    if terms:
+        _check_terms(table, lines, terms)
+    table.raise_problems()
+    return sorted(lines, key=lambda line: line.time or time()) if any(times) else lines
+
+
+def read_column(
+    table: Table, name: str, read: Callable[[object], T], *, required: bool = False
+) -> list[T | None]:
+    values: list[T | None] = []
+    known: dict[str, T] = {}
+    for (number, _), cell in zip(table.rows, table.cells(name), strict=True):
+        value = None
+        try:
+            if isinstance(cell, str):
+                value = known[cell] if cell in known else known.setdefault(cell, read(cell))
+            elif isinstance(cell, Unreadable):
+                table.note(number, name, cell.why)
+            elif cell is not None:
+                value = read(cell)
+            elif required:
+                table.note(number, name, "is empty")
+        except ValueError as error:
+            table.note(number, name, error)
+        values.append(value)
+    return values
+
+
+def text(cell: object) -> str:
+    value = format(cell, "f") if isinstance(cell, Decimal) else str(cell)
+    if not (value.isascii() and value.isalnum()):
+        value = " ".join(unicodedata.normalize("NFC", value).replace("\u200b", "").split())
+        if UNPRINTABLE.search(value) or not value:
+            raise ValueError(f"{quoted(cell)} holds a control character")
+    if len(value) > MAX_TEXT:
+        raise ValueError(f"is longer than the limit of {MAX_TEXT} characters")
+    return value
+
+
+def _one_spelling() -> Callable[[object], str]:
+    """A dealer typed in two letter cases is one dealer, with one cap and one hand of cards."""
+    spellings: dict[str, str] = {}
+    return lambda cell: spellings.setdefault(text(cell).casefold(), text(cell))
+
+
+def _used(table: Table, name: str) -> bool:
+    return name in table.columns and any(cell is not None for cell in table.cells(name))
+
+
+def read_ids(table: Table) -> list[str]:
+    given = read_column(table, "id", text)
+    ids = [name or str(ordinal) for ordinal, name in enumerate(given, 1)]
+    first_row: dict[str, int] = {}
+    for (number, _), name in zip(table.rows, ids, strict=True):
+        if first_row.setdefault(name, number) != number:
+            table.note(number, "id", f"{quoted(name)} is also the id of row {first_row[name]}")
+    return ids
+
+
+def _take_total_row(table: Table) -> tuple[int, object] | None:
+    """A sum under the table would otherwise be a huge non-competitive counteroffer."""
+    if len(table.rows) < 2:
+        return None
+    number, cells = table.rows[-1]
+    labels = [cell for cell in cells if isinstance(cell, str) and cell.strip()]
+    if not labels or plain(labels[0]) not in TOTALS:
+        return None
+    quantity = table.cells("quantity")[-1]
+    table.rows.pop()
+    return number, quantity
+
+
+def _check_total(table: Table, numbers: Numbers, stated: tuple[int, object], total: int) -> None:
+    number, cell = stated
+    try:
+        if (
+            cell is not None
+            and not isinstance(cell, Unreadable)
+            and numbers.quantity(cell) != total
+        ):
+            raise ValueError(f"looks like a total, but the rows above it add up to {total}")
+    except ValueError as error:
+        table.note(number, "quantity", error)
+
+
+def _check_terms(table: Table, lines: list[BookLine], terms: Terms) -> None:
+    unreadable = {number for number, _ in table.problems}
+    for line in lines:
+        if line.row not in unreadable:
+            for fault in offer_faults(terms, line.quantity, line.price):
+                table.note(line.row, fault.field, f"{fault.detail} (rule {fault.rule})")
+
+
+def _check_times_compare(table: Table, times: list[datetime | time | None]) -> None:
+    kinds = [(type(value), value.tzinfo is None) if value else None for value in times]
+    first = next(filter(None, kinds), None)
+    for (number, _), kind in zip(table.rows, kinds, strict=True):
+        if kind not in (None, first):
+            table.note(number, "time", "give a date or an offset with every time, or with none")

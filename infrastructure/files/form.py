@@ -1,0 +1,55 @@
+"""An order form in TOML, with the auction order that `licit run` is to record."""
+
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from domain.allocation import Order
+from domain.auction.form import OrderForm
+from domain.auction.form_checks import form_faults
+from domain.auction.form_input import parse_form
+from domain.rules import Fault, Refused, faults_in
+from domain.values import Number, Quantity, Value
+from infrastructure.errors import InputError
+from infrastructure.files.text import decode, read_bytes
+
+
+class _Decision(Value):
+    quantity: Quantity | None = None
+    price: Number | None = None
+
+
+class _Rest(Value):
+    order: _Decision = _Decision()
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(read_bytes(path, 1), path), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: is not valid TOML: {error}") from None
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError(f"{path}: holds a value that is too long or too deeply nested") from None
+
+
+def read_form(path: Path) -> tuple[OrderForm, Order]:
+    """Without an `[order]`, the auctioneer takes the quantity that it announced."""
+    fields = read_toml(path)
+    faults: list[Fault] = []
+    try:
+        decision = _Rest.model_validate({"order": fields.pop("order", {})}).order
+    except ValidationError as error:
+        faults += faults_in(error)
+    try:
+        form = parse_form(fields)
+        faults += form_faults(form)
+    except Refused as refusal:
+        faults += refusal.faults
+    if faults:
+        raise InputError(f"{path}: {fault}" for fault in faults)
+    return form, Order(quantity=decision.quantity or form.quantity, price=decision.price)

@@ -1,0 +1,24 @@
+"""A file with one JSON value a line."""
+
+import json
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from infrastructure.files.table import MAX_MEGABYTES
+from infrastructure.files.text import decode, read_bytes
+
+
+def json_lines(path: Path) -> Iterator[tuple[int, str]]:
+    text = decode(read_bytes(path, MAX_MEGABYTES), path)
+    return ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+
+
+def parse_json(text: str) -> object:
+    """Exactly: no number passes through a float. Raises `ValueError` with the cause."""
+    try:
+        return json.loads(text, parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"is not JSON: {error.msg} at column {error.colno}") from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise ValueError("holds a value that is too long or too deeply nested") from None

@@ -1,0 +1,108 @@
+"""Numbers in Hungarian or English spelling. Where the file does not settle one, it is refused."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from domain.values import MAX_QUANTITY, NUMBER, NUMBER_LIMITS
+from infrastructure.files.text import quoted
+
+OTHER = {".": ",", ",": "."}
+LONGEST = 40
+SPACES = re.compile(r"[\s'’]")
+UNIT = re.compile(r"\s*(%|db\.?|pcs\.?|ft\.?|huf)$", re.IGNORECASE)
+# One mark before exactly three digits: 1.234 is about one in English, and over 1000 in Hungarian.
+UNCLEAR = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+SPELLINGS = tuple(
+    (mark, group, re.compile(rf"-?(?:{whole})(?:{re.escape(mark)}[0-9]+)?"))
+    for mark in ".,"
+    for group, whole in (
+        ("", "[0-9]*"),
+        (" ", "[0-9]{1,3}(?: [0-9]{3})+"),
+        (OTHER[mark], rf"[1-9][0-9]{{0,2}}(?:{re.escape(OTHER[mark])}[0-9]{{3}})+"),
+    )
+)
+
+
+def _tidy(text: str) -> str:
+    return SPACES.sub(" ", UNIT.sub("", text.lstrip("'"))).replace("−", "-").removeprefix("+")
+
+
+def _spelling(text: str) -> tuple[str, str] | None:
+    """The decimal mark and the thousands separator of a number that has one reading."""
+    if text.strip("-"):
+        for mark, group, pattern in SPELLINGS:
+            if pattern.fullmatch(text):
+                return mark, group
+    return None
+
+
+class Numbers:
+    """Reads one file's numbers, by the habits that its clear ones show."""
+
+    def __init__(self, cells: Iterable[object], delimiter: str | None, stated: str | None) -> None:
+        self.decimal_marks: set[str] = set()
+        self.separators: set[str] = set()
+        self.stated = stated
+        # Excel separates cells with semicolons exactly where the comma is the decimal mark.
+        self.likely = {",": ".", ";": ","}.get(delimiter or "")
+        for cell in {c for c in cells if isinstance(c, str) and not c.isdigit()}:
+            text = _tidy(cell[:LONGEST])
+            if not UNCLEAR.fullmatch(text) and (spelling := _spelling(text)):
+                self.decimal_marks.update({spelling[0]} & set(text))
+                self.separators.update({spelling[1]} & OTHER.keys())
+
+    def quantity(self, cell: object) -> int:
+        if type(cell) is str and len(cell) < 16 and cell.isascii() and cell.isdigit() and int(cell):
+            return int(cell)
+        number = self._number(cell, whole=True)
+        if number > MAX_QUANTITY:
+            raise ValueError(f"{quoted(cell)} has more than the limit of 15 digits")
+        if number <= 0 or number != int(number):
+            raise ValueError(f"{quoted(cell)} should be a whole number above 0")
+        return int(number)
+
+    def price(self, cell: object) -> Decimal:
+        number = self._number(cell, whole=False)
+        whole, _, decimals = format(number, "f").partition(".")
+        text = f"{whole}.{decimals[:6]}{decimals[6:].rstrip('0')}".rstrip(".")
+        if not NUMBER.fullmatch(text):
+            raise ValueError(f"{quoted(cell)} should have {NUMBER_LIMITS}")
+        return Decimal(text) or Decimal(0)
+
+    def _number(self, cell: object, *, whole: bool) -> Decimal:
+        if isinstance(cell, Decimal) and cell.is_finite():
+            return cell
+        if not isinstance(cell, str):
+            raise ValueError(f"{quoted(cell)} is not a number; check the cell's format")
+        if len(cell) > LONGEST:
+            raise ValueError(f"{quoted(cell)} is too long for a number")
+        text = _tidy(cell)
+        if unclear := UNCLEAR.fullmatch(text):
+            separates = self._separates(unclear[1], text, whole=whole)
+            return Decimal(text.replace(unclear[1], "" if separates else "."))
+        if (spelling := _spelling(text)) is None:
+            shortened = re.fullmatch(r"[0-9.,]+e\+?[0-9]+", text, re.IGNORECASE)
+            hint = (
+                "; Excel has shortened it, so give the column a number format" if shortened else ""
+            )
+            raise ValueError(f"{quoted(cell)} is not a number{hint}")
+        return Decimal(text.replace(spelling[1], "").replace(spelling[0], "."))
+
+    def _separates(self, mark: str, text: str, *, whole: bool) -> bool:
+        """Whether the one mark in an unclear number separates thousands."""
+        if self.stated:
+            return mark != self.stated
+        as_decimal, as_separator = mark in self.decimal_marks, mark in self.separators
+        if not as_decimal and not as_separator:
+            habit = next(iter(self.decimal_marks), self.likely)
+            # A habit may confirm the ordinary reading. It never makes a price 1000 times larger.
+            as_separator = whole and habit == OTHER[mark]
+            as_decimal = not whole and habit == mark
+        if as_separator != as_decimal and (as_separator or not whole):
+            return as_separator
+        raise ValueError(
+            f"{quoted(text)} is ambiguous: it may be {text.replace(mark, '')} or "
+            f"{Decimal(text.replace(mark, '.')).normalize():f}. Name the file's decimal mark "
+            "with --decimal-mark"
+        )

@@ -1,0 +1,207 @@
+"""A table with named columns, somewhere in a CSV file or a workbook."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from infrastructure.errors import InputError
+from infrastructure.files.text import decode, quoted, read_bytes
+
+MAX_MEGABYTES = 200
+MAX_ROWS = 2_000_000
+HEADER_WITHIN = 100
+DELIMITERS = ",;\t|"
+
+Row = tuple[int, Sequence[object]]
+"""A row's number as its user sees it, and its cells."""
+Track = Callable[[Iterable[Row]], Iterable[Row]]
+
+
+class Unreadable(NamedTuple):
+    """A cell that holds no value, though it is not empty."""
+
+    why: str
+
+
+def plain(heading: object) -> str:
+    """A heading without its case, accents, punctuation and bracketed unit."""
+    text = re.sub(r"\(.*?\)|\[.*?\]", "", str(heading)[:200]).replace("#", "no")
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
+
+
+class Columns:
+    def __init__(
+        self,
+        headings: Mapping[str, str],
+        required: Sequence[str],
+        stand_ins: Mapping[str, str] | None = None,
+    ) -> None:
+        """Each column's other headings come separated by commas."""
+        self.required = required
+        self.stand_ins = stand_ins or {}
+        self.names = {
+            plain(heading): name
+            for name, others in headings.items()
+            for heading in (name, *filter(None, others.split(",")))
+        }
+
+    def found_in(self, cells: Sequence[object]) -> list[tuple[str, int]]:
+        named = ((self.names.get(plain(cell or "")), index) for index, cell in enumerate(cells))
+        found = [(name, index) for name, index in named if name]
+        absent = {other: name for name, other in self.stand_ins.items() if name not in dict(found)}
+        return [(absent.get(name, name), index) for name, index in found]
+
+    def missing_in(self, cells: Sequence[object]) -> list[str]:
+        found = dict(self.found_in(cells))
+        return [name for name in self.required if name not in found]
+
+
+@dataclass
+class Table:
+    source: Path
+    delimiter: str | None
+    """None in a workbook."""
+    columns: dict[str, int]
+    rows: list[Row]
+    problems: list[tuple[int, str]]
+
+    def cells(self, name: str) -> list[object]:
+        """A column, with text stripped, and None for an empty cell."""
+        index = self.columns.get(name)
+        if index is None:
+            return [None] * len(self.rows)
+        cells = (cells[index] if index < len(cells) else None for _, cells in self.rows)
+        return [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
+
+    def note(self, row: int, column: str | None, problem: object) -> None:
+        self.problems.append((row, f"row {row}{f', {column}' if column else ''}: {problem}"))
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            in_order = sorted(self.problems, key=lambda problem: problem[0])
+            raise InputError(f"{self.source}: {problem}" for _, problem in in_order)
+
+
+def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
+    data = read_bytes(path, MAX_MEGABYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old or locked Excel file; save it as plain xlsx or CSV")
+    readings: Mapping[str, Iterator[Row]]
+    if workbook := data.startswith(b"PK\x03\x04"):
+        from infrastructure.files.workbook import sheets  # openpyxl is slow to import
+
+        readings = sheets(data, path)
+    else:
+        text = decode(data, path)
+        if text.count("\n") > MAX_ROWS + HEADER_WITHIN:
+            raise _too_long(path)
+        readings = {delimiter: _csv_rows(text, delimiter, path) for delimiter in DELIMITERS}
+
+    tried = {name: _best_header(rows, wanted) for name, rows in readings.items()}
+    usable = [name for name, (_, header) in tried.items() if not wanted.missing_in(header)]
+    if not usable:
+        raise _no_header(path, wanted, tried.values())
+    if workbook and len(usable) > 1:
+        raise InputError(f"{path}: the sheets {', '.join(map(quoted, usable))} all fit; keep one")
+    number, header = tried[usable[0]]
+    columns = _one_of_each(path, wanted, number, header)
+    table = Table(path, None if workbook else usable[0], columns, [], [])
+    needed = max(columns[name] for name in wanted.required) + 1
+    _collect(table, header, needed, track(readings[usable[0]]))
+    return table
+
+
+def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and _swallows_rows(cells, delimiter):
+                raise csv.Error("a quotation mark is not closed")
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}: row {number}: cannot be read as CSV: {error}") from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell that runs over several lines holds what look like rows of their own."""
+    lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(line.count(delimiter) >= max(len(cells) - 1, 2) for line in lines)
+
+
+def _best_header(rows: Iterator[Row], wanted: Columns) -> Row:
+    """Read up to the header, or else give the row that is most like one."""
+    seen: list[Row] = [(0, ())]
+    try:
+        for row in islice((row for row in rows if not _empty(row[1])), HEADER_WITHIN):
+            if not wanted.missing_in(row[1]):
+                return row
+            seen.append(row)
+    except InputError:
+        pass  # This may be the wrong delimiter. If none fits, the header is what is missing.
+    return min(seen, key=lambda row: len(wanted.missing_in(row[1])))
+
+
+def _no_header(path: Path, wanted: Columns, nearest: Iterable[Row]) -> InputError:
+    number, header = min(nearest, key=lambda row: len(wanted.missing_in(row[1])))
+    needed = ", ".join(wanted.required)
+    if not number:
+        return InputError(f"{path}: has no header row with the columns {needed}")
+    missing = " or ".join(wanted.missing_in(header))
+    return InputError(f"{path}: row {number}: has no column for {missing}; it needs {needed}")
+
+
+def _one_of_each(
+    path: Path, wanted: Columns, number: int, header: Sequence[object]
+) -> dict[str, int]:
+    found = wanted.found_in(header)
+    columns, problems = {}, []
+    for name in dict(found):
+        indexes = [index for other, index in found if other == name]
+        exact = [index for index in indexes if plain(header[index]) == plain(name)]
+        if len(exact or indexes) > 1:
+            headings = " and ".join(quoted(header[index]) for index in exact or indexes)
+            problems.append(
+                f"{path}: row {number}: {headings} could each be the {name}; "
+                "keep one, and put tables that stand side by side under each other"
+            )
+        columns[name] = (exact or indexes)[0]
+    if problems:
+        raise InputError(problems)
+    return columns
+
+
+def _collect(table: Table, header: Sequence[object], needed: int, rows: Iterable[Row]) -> None:
+    width = max(index for index, cell in enumerate(header) if not _empty([cell])) + 1
+    for row in rows:
+        number, cells = row
+        if _empty(cells) or cells == header:
+            continue
+        if table.delimiter and len(cells) > len(header) and not _empty(cells[width:]):
+            hint = "; put a number with a comma in quotes" if table.delimiter == "," else ""
+            table.note(number, None, f"has {len(cells)} cells, but the header has {width}{hint}")
+        elif table.delimiter and len(cells) < needed:
+            # A file that was cut short must not turn a priced counteroffer into another kind.
+            table.note(number, None, f"has only {len(cells)} of the header's {width} cells")
+        else:
+            table.rows.append(row)
+        if len(table.rows) > MAX_ROWS:
+            raise _too_long(table.source)
+
+
+def _empty(cells: Sequence[object]) -> bool:
+    for cell in cells:
+        if cell is not None and (not isinstance(cell, str) or cell.strip()):
+            return False
+    return True
+
+
+def _too_long(path: Path) -> InputError:
+    return InputError(f"{path}: has more than the limit of {MAX_ROWS:,} rows")

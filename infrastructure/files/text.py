@@ -1,0 +1,58 @@
+"""Bytes from a file, and text from bytes."""
+
+import codecs
+import io
+from pathlib import Path
+
+from infrastructure.errors import InputError
+
+MEGABYTE = 1_000_000
+# UTF-32's mark begins with UTF-16's, so it goes first.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path, megabytes: int) -> bytes:
+    limit = megabytes * MEGABYTE
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size to ask for, so the read is bounded too.
+            too_large = path.stat().st_size > limit or len(data := file.read(limit + 1)) > limit
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if too_large:
+        raise InputError(f"{path}: is larger than the limit of {megabytes} MB")
+    return data
+
+
+def decode(data: bytes, source: object) -> str:
+    """Unicode where it is that, and otherwise the code page of Hungarian Windows."""
+    for encoding in _candidates(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return io.StringIO(text.lstrip("\ufeff").rstrip("\x1a"), newline=None).read()
+    raise InputError(f"{source}: is not text in UTF-8, UTF-16 or Windows-1250")
+
+
+def _candidates(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    start = data[:1000]
+    if b"\0" in start:
+        return ("utf-16-le",) if start[1::2].count(0) > start[::2].count(0) else ("utf-16-be",)
+    return "utf-8", "cp1250"
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and harmless enough to show in a message."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
