@@ -1,0 +1,3 @@
+from licit.cli import main
+
+main()

@@ -1,0 +1,89 @@
+"""The what-if, for Python programs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from domain.rules import Refused
+from infrastructure.errors import InputError
+from licit.services import what_if
+
+Number = Decimal | str | int
+
+
+@dataclass(frozen=True, slots=True)
+class Trade:
+    id: str
+    """The counteroffer's."""
+    dealer: str
+    quantity: int
+    price: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allocation:
+    """The trades, in their counteroffers' time order, and the headline figures."""
+
+    trades: list[Trade]
+    offered: int
+    bid: int
+    accepted: int
+    bid_to_cover: Decimal | None
+    best_price: Decimal | None
+    worst_price: Decimal | None
+    average_price: Decimal | None
+    filled_at_worst_price: Decimal | None
+    warnings: list[str]
+
+
+def allocate(
+    book: str | PathLike[str] | Iterable[Mapping[str, object]],
+    *,
+    side: Literal["sell", "buy"],
+    quantity: int,
+    price: Number | None = None,
+    algorithm: Literal["multiple-price", "equilibrium"] = "multiple-price",
+    allocation: Literal["pro-rata", "card-dealing", "bgs", "bgs2"] | None = None,
+    max_share: Number | None = None,
+    non_competitive_share: Number | None = None,
+    tick: Number = "0.0001",
+    lot: int = 1,
+    base_price: Number | None = None,
+    quote: Literal["price", "yield"] = "price",
+    edition: str = "2026",
+    decimal_mark: Literal[".", ","] | None = None,
+) -> Allocation:
+    """Match a book against an auction order, and store nothing.
+
+    The book is a CSV or xlsx file, or mappings in time order with `dealer`, `quantity`, `price`
+    (None for non-competitive) and optionally `id`. Floats are refused. Raises `InputError`.
+    """
+    try:
+        terms, order = what_if.parse_terms_and_order(
+            {"quantity": quantity, "price": price},
+            side=side,
+            algorithm=algorithm,
+            allocation=allocation,
+            max_share=max_share,
+            non_competitive_share=non_competitive_share,
+            tick=tick,
+            lot=lot,
+            base_price=base_price,
+            quote=quote,
+            edition=edition,
+        )
+    except Refused as refusal:
+        raise InputError(map(str, refusal.faults)) from None
+    if isinstance(book, str | PathLike):
+        offers = what_if.offers_in_file(Path(book), terms, decimal_mark)
+    else:
+        offers = what_if.offers_in_rows(book, terms)
+    outcome = what_if.what_if(terms, offers, order)
+    return Allocation(
+        trades=[Trade(m.offer.id, m.offer.dealer, m.quantity, m.price) for m in outcome.matches],
+        warnings=outcome.warnings,
+        **vars(outcome.result),
+    )

@@ -1,0 +1,42 @@
+"""The `licit` command. Exit status: 0 done, 1 a check found a difference, 2 bad input."""
+
+import io
+import os
+import sys
+from typing import NoReturn
+
+import typer
+
+from domain.rules import Refused
+from infrastructure.errors import Damaged, InputError, StoreError
+from licit.cli import auctions, what_if
+
+app = typer.Typer(
+    help="Securities auctions by the Budapest Stock Exchange's rule books.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(auctions.app)
+app.add_typer(what_if.app)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="licit")
+    except (InputError, Refused, StoreError) as error:
+        _fail(error, 2)
+    except Damaged as error:
+        _fail(error, 1)
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does. Python must not flush to it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _fail(error: Exception, status: int) -> NoReturn:
+    sys.stderr.writelines(f"error: {line}\n" for line in str(error).split("\n"))
+    sys.exit(status)

@@ -1,0 +1,135 @@
+"""The commands that put auctions into a store, and read them back."""
+
+from pathlib import Path
+from shlex import quote
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from domain.allocation.ladder import Ladder
+from infrastructure.files.book import read_book
+from infrastructure.files.form import read_form
+from infrastructure.store.location import Location
+from licit.cli.options import DATA, DEMO_DATA, AuctionName, Book, Data, DecimalMark, Format
+from licit.cli.output import Table, emit, warn
+from licit.cli.progress import progress
+from licit.cli.tables import book_table, emit_outcome, ladder_table
+from licit.demo import finished
+from licit.services import history
+from licit.services.importing import import_auction
+from projections.audit import AuditRow, audit_row
+from projections.book import Level, book_rows, levels
+from projections.catalog import AuctionSummary
+from projections.result import outcome_of
+
+app = Typer()
+
+
+@app.command()
+def demo(data: Data = DEMO_DATA, format: Format = "table") -> None:
+    """Run an invented bond auction from its order form to its trades."""
+    with finished.open_rehearsal(Location(data)) as store:
+        auction, records = history.replay(store, finished.NAME)
+        history.check_replay(store, finished.NAME)
+    form = auction.form
+    if format != "table":
+        emit_outcome(format, outcome_of(auction), {"auction": form.auction})
+        return
+    print(f"{form.auction}: {form.auctioneer} sells {form.quantity:,} of {form.security.name}")
+    print(
+        f"Multiple-price, pro-rata, minimum price {form.limit_price}. One dealer gets at most "
+        f"{form.max_share}%,\nand non-competitive counteroffers at most "
+        f"{form.non_competitive_share}%.\n"
+    )
+    ladder = Ladder(form, auction.book.offers(), form.limit_price)
+    emit(format, {}, book_table(book_rows(auction)), ladder_table(ladder.rows(100_000)))
+    emit_outcome(format, outcome_of(auction))
+    where = f"--data {quote(str(data))}"
+    print(
+        f"Replay check: {len(records)} events read back, their hash chain holds, and deciding\n"
+        "every command again gives the same trades.\n\n"
+        "Try next:\n"
+        f"  licit replay {form.auction} {where} --at 10:30\n"
+        f"  licit replay {form.auction} {where} --show audit\n"
+        "  licit allocate --help"
+    )
+
+
+@app.command()
+def run(
+    form: Annotated[Path, Argument(help="The order form, as TOML.")],
+    book: Book,
+    data: Data = DATA,
+    decimal_mark: DecimalMark = None,
+    format: Format = "table",
+) -> None:
+    """Take an auction from an order form and a book to its trades, and store every step."""
+    order_form, order = read_form(form)
+    with progress() as step:
+        lines = read_book(
+            book,
+            quote=order_form.quote,
+            day=order_form.date,
+            decimal_mark=decimal_mark,
+            track=step("Reading"),
+        )
+        with Location(data).open(create_as="real") as store:
+            auction, refused = import_auction(store, order_form, order, lines, step("Entering"))
+    refusals = Table(
+        "Refused",
+        ("id", "row", "dealer", "code", "rule", "detail"),
+        [
+            (r.id, r.row, r.dealer, f.code, f.rule, f.detail)
+            for r, faults in refused
+            for f in faults
+        ],
+    )
+    emit_outcome(format, outcome_of(auction), {"auction": order_form.auction, "refused": refusals})
+    warn(f"{book}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
+    if format == "table":
+        print(f"Stored as {order_form.auction} in {store.database.name}.")
+
+
+@app.command("list")
+def list_(data: Data = DATA, format: Format = "table") -> None:
+    """List the stored auctions."""
+    with Location(data).open() as store:
+        summaries = history.list_auctions(store)
+    table = Table.of("Auctions", AuctionSummary, summaries).only(
+        "auction", "date", "security", "isin", "side", "quantity", "phase", "ending", "origin"
+    )
+    emit(format, {"auctions": table}, table)
+
+
+@app.command()
+def replay(
+    auction: AuctionName,
+    at: Annotated[
+        str | None,
+        Option(metavar="TIME", help="As of 10:30 on its day, or 2026-03-26T09:30:00Z."),
+    ] = None,
+    show: Annotated[
+        Literal["book", "levels", "trades", "audit"] | None,
+        Option(help="[default: the trades once there are any, and the book until then]"),
+    ] = None,
+    data: Data = DATA,
+    format: Format = "table",
+) -> None:
+    """Rebuild an auction from its events, as it stood at any moment."""
+    with Location(data).open() as store, progress() as step:
+        state, records = history.replay(store, auction, at, step("Replaying"))
+    heading = {"auction": auction, "phase": state.phase, "ending": state.ending}
+    if format == "table":
+        print(f"{auction} after {len(records):,} events: {state.ending or state.phase}\n")
+    if show == "trades" or (show is None and state.ending == "traded"):
+        emit_outcome(format, outcome_of(state), heading)
+    elif show == "audit":
+        trail = Table.of("Audit trail", AuditRow, map(audit_row, records))
+        brief = trail.only("version", "at", "user", "firm", "event", "details")
+        emit(format, heading | {"audit": trail}, brief if format == "table" else trail)
+    elif show == "levels":
+        table = Table.of("Levels", Level, levels(book_rows(state)))
+        emit(format, heading | {"levels": table}, table)
+    else:
+        table = book_table(book_rows(state))
+        emit(format, heading | {"book": table} | ({} if show else {"trades": []}), table)

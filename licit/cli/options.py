@@ -1,0 +1,46 @@
+"""The options that several commands share."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, BadParameter, Option
+
+from infrastructure.files.numbers import Numbers
+
+DATA = Path("licit-data")
+DEMO_DATA = Path("licit-demo")
+_TYPED = Numbers((), ",", None)
+
+
+def _quantity(text: object) -> int:
+    try:
+        return _TYPED.quantity(str(text).replace("_", ""))
+    except ValueError as error:
+        raise BadParameter(str(error).partition(". Name")[0]) from None
+
+
+def _number(text: object) -> Decimal:
+    try:
+        return _TYPED.price(str(text))
+    except ValueError as error:
+        raise BadParameter(str(error).partition(". Name")[0]) from None
+
+
+def quantity_option(help: str) -> object:
+    return Option(help=help, parser=_quantity, metavar="N")
+
+
+def number_option(help: str) -> object:
+    return Option(help=help, parser=_number, metavar="X")
+
+
+FormatName = Literal["table", "json", "csv"]
+Format = Annotated[FormatName, Option("--format", help="How to print the data.")]
+Data = Annotated[Path, Option(envvar="LICIT_DATA", metavar="DIR", help="The store's folder.")]
+Book = Annotated[Path, Argument(help="The counteroffers, as CSV or xlsx.")]
+AuctionName = Annotated[str, Argument(help="The auction's name.")]
+DecimalMark = Annotated[
+    Literal[".", ","] | None,
+    Option(help="The file's decimal mark, if it leaves a number like 1.234 open."),
+]

@@ -1,0 +1,36 @@
+"""The tables that more than one command prints."""
+
+from collections.abc import Iterable, Mapping
+
+from domain.allocation.ladder import Rung
+from licit.cli.options import FormatName
+from licit.cli.output import Table, emit, figures, warn
+from projections.book import BookRow
+from projections.result import DealerTotal, Outcome
+
+
+def trades_table(outcome: Outcome) -> Table:
+    rows = [(m.offer.id, m.offer.dealer, m.quantity, m.price) for m in outcome.matches]
+    return Table("Trades", ("id", "dealer", "quantity", "price"), rows)
+
+
+def book_table(rows: Iterable[BookRow]) -> Table:
+    return Table.of("Book (no price: non-competitive)", BookRow, rows)
+
+
+def ladder_table(rungs: Iterable[Rung]) -> Table:
+    return Table.of("Ladder", Rung, rungs)
+
+
+def emit_outcome(format: FormatName, outcome: Outcome, more: Mapping[str, object] = {}) -> None:
+    trades, dealers = trades_table(outcome), Table.of("Dealers", DealerTotal, outcome.dealers)
+    headline = vars(outcome.result)
+    document = {
+        **more,
+        **headline,
+        "warnings": outcome.warnings,
+        "dealers": dealers,
+        "trades": trades,
+    }
+    emit(format, document, trades, dealers, figures("Result", headline))
+    warn(outcome.warnings)

@@ -1,0 +1,117 @@
+"""The commands that need no store."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from domain.allocation.ladder import Ladder
+from domain.allocation.terms import Algorithm, Method, Quote, Side
+from domain.editions import EditionName
+from licit.cli.options import Book, DecimalMark, Format, number_option, quantity_option
+from licit.cli.output import Table, emit
+from licit.cli.progress import progress
+from licit.cli.tables import emit_outcome, ladder_table
+from licit.services import what_if
+from licit.services.cases import check_cases
+
+app = Typer()
+
+SideOption = Annotated[Side, Option(help="What the auctioneer does.")]
+Price = Annotated[Decimal | None, number_option("The worst price that the auctioneer accepts.")]
+Allocation = Annotated[Method | None, Option(help="How a level is shared. [default: pro-rata]")]
+MaxShare = Annotated[Decimal | None, number_option("The most for one dealer, in % of the order.")]
+Share = Annotated[Decimal | None, number_option("The most that trades non-competitively, in %.")]
+Tick = Annotated[Decimal | None, number_option("The price step. [default: 0.0001]")]
+QuoteOption = Annotated[Quote, Option(help="What the book's prices are.")]
+Edition = Annotated[EditionName, Option(help="The rule book's edition.")]
+
+
+@app.command()
+def allocate(
+    book: Book,
+    side: SideOption,
+    quantity: Annotated[int, quantity_option("The auction order's quantity.")],
+    price: Price = None,
+    algorithm: Annotated[Algorithm, Option(help="How prices are set.")] = "multiple-price",
+    allocation: Allocation = None,
+    max_share: MaxShare = None,
+    non_competitive_share: Share = None,
+    tick: Tick = None,
+    lot: Annotated[int, quantity_option("Equilibrium only: the quantity step.")] = 1,
+    base_price: Annotated[Decimal | None, number_option("Equilibrium only: breaks a tie.")] = None,
+    quote: QuoteOption = "price",
+    edition: Edition = "2026",
+    decimal_mark: DecimalMark = None,
+    format: Format = "table",
+) -> None:
+    """Match a book against an auction order. Stores nothing."""
+    terms, order = what_if.parse_terms_and_order(
+        {"quantity": quantity, "price": price},
+        side=side,
+        algorithm=algorithm,
+        allocation=allocation,
+        max_share=max_share,
+        non_competitive_share=non_competitive_share,
+        tick=tick,
+        lot=lot,
+        base_price=base_price,
+        quote=quote,
+        edition=edition,
+    )
+    with progress() as step:
+        offers = what_if.offers_in_file(book, terms, decimal_mark, step("Reading"))
+        outcome = what_if.what_if(terms, offers, order)
+    emit_outcome(format, outcome)
+
+
+@app.command()
+def ladder(
+    book: Book,
+    side: SideOption,
+    step: Annotated[int, quantity_option("The quantity from one row to the next.")],
+    start: Annotated[int | None, quantity_option("The first row. [default: the step]")] = None,
+    price: Price = None,
+    allocation: Allocation = None,
+    max_share: MaxShare = None,
+    non_competitive_share: Share = None,
+    tick: Tick = None,
+    quote: QuoteOption = "price",
+    edition: Edition = "2026",
+    decimal_mark: DecimalMark = None,
+    format: Format = "table",
+) -> None:
+    """Show the worst and the average price that each quantity would reach."""
+    terms, order = what_if.parse_terms_and_order(
+        {"quantity": step, "price": price},
+        side=side,
+        allocation=allocation,
+        max_share=max_share,
+        non_competitive_share=non_competitive_share,
+        tick=tick,
+        quote=quote,
+        edition=edition,
+    )
+    with progress() as stage:
+        offers = what_if.offers_in_file(book, terms, decimal_mark, stage("Reading"))
+        rungs = Ladder(terms, offers, order.price)
+        table = ladder_table(map(rungs.row, stage("Rows")(rungs.quantities(step, start))))
+    emit(format, {"rows": table}, table)
+
+
+@app.command()
+def check(
+    cases: Annotated[Path, Argument(help="A file with one JSON case a line.")],
+    format: Format = "table",
+) -> None:
+    """Run worked examples through the engine, and show each difference."""
+    with progress() as step:
+        checked = check_cases(cases, step("Checking"))
+    rows = [(case.name, *difference) for case in checked for difference in case.differences]
+    table = Table("Differences", ("case", "what", "expected", "actual"), rows)
+    matching = sum(not case.differences for case in checked)
+    emit(format, {"cases": len(checked), "matching": matching, "differences": table}, table)
+    if format == "table":
+        print(f"{matching} of {len(checked)} cases match.")
+    raise Exit(1 if rows else 0)

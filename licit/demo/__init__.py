@@ -1,0 +1,1 @@
+"""Invented firms, securities and bids, for trying Licit out."""

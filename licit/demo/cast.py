@@ -1,0 +1,33 @@
+"""The demo's parties and its bond. All are invented."""
+
+from typing import Any
+
+ISSUER = "MINTA"
+MAIN_DEALER = "OMEGA"
+DEALERS = ("ALFA", "BETA", "GAMMA", "DELTA", "EPSZILON", MAIN_DEALER)
+
+BOND = {
+    "name": "Minta Demo 6.50% 2031/A (invented)",
+    "isin": "HU000DEMO011",
+    "section": "debt",
+    "face_value": 10_000,
+}
+
+
+def own_account(firm: str) -> str:
+    return f"{firm}-OWN"
+
+
+def bond_form(**fields: Any) -> dict[str, Any]:
+    return {
+        "auctioneer": ISSUER,
+        "main_dealer": MAIN_DEALER,
+        "main_dealer_account": own_account(MAIN_DEALER),
+        "security": BOND,
+        "side": "sell",
+        "algorithm": "multiple-price",
+        "allocation": "pro-rata",
+        "book": "non-public",
+        "tick": "0.0001",
+        "quantity": 500_000,
+    } | fields

@@ -1,0 +1,91 @@
+"""DEMO-1: five billion forints of a bond, from the order form to the trades."""
+
+from datetime import date, datetime, time
+from decimal import Decimal
+
+from domain.aggregates import auction_stream
+from domain.allocation import Order
+from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
+from domain.auction.form_input import parse_form
+from domain.messages import Command
+from domain.time import in_budapest
+from infrastructure.errors import StoreError
+from infrastructure.store.location import Location
+from infrastructure.store.store import Store
+from licit.demo.cast import DEALERS, bond_form, own_account
+from licit.services.importing import Player
+
+NAME = "DEMO-1"
+DAY = date(2026, 3, 26)
+FORM = bond_form(
+    auction=NAME,
+    date=DAY,
+    settlement_date=date(2026, 3, 30),
+    dealers=DEALERS,
+    periods=[
+        {"kind": "competitive", "start": "10:00", "end": "11:00"},
+        {"kind": "non-competitive", "start": "11:00", "end": "11:30"},
+        {"kind": "transaction", "start": "11:45", "end": "14:00"},
+    ],
+    limit_price="98.5000",
+    minimum_size=1_000,
+    max_share=35,
+    non_competitive_share=10,
+    dealer_non_competitive_ratio=20,
+)
+
+
+def _bid(dealer: str, quantity: int, price: str | None = None) -> tuple[str, Command]:
+    limit = None if price is None else Decimal(price)
+    return dealer, EnterCounteroffer(quantity=quantity, price=limit, account=own_account(dealer))
+
+
+# An entry's id is its place in this list. Two are refused: one too small, and one too late.
+BIDDING: list[tuple[str, tuple[str, Command]]] = [
+    ("10:04:12", _bid("ALFA", 60_000, "99.8500")),
+    ("10:09:40", _bid("BETA", 40_000, "99.7000")),
+    ("10:17:03", _bid("GAMMA", 75_000, "99.5500")),
+    ("10:21:55", _bid("ALFA", 90_000, "99.6200")),
+    ("10:28:30", _bid("DELTA", 500, "99.9000")),
+    ("10:29:02", _bid("DELTA", 80_000, "99.4000")),
+    ("10:36:48", _bid("OMEGA", 45_000, "99.6200")),
+    ("10:41:19", _bid("BETA", 80_000, "99.2500")),
+    ("10:47:26", _bid("EPSZILON", 30_000, "99.7500")),
+    ("10:52:09", _bid("GAMMA", 120_000, "98.9000")),
+    ("10:56:44", _bid("ALFA", 70_000, "99.5500")),
+    ("10:58:31", _bid("BETA", 65_000, "99.4800")),
+    ("10:59:12", _bid("EPSZILON", 55_000, "99.4800")),
+    ("10:59:37", _bid("OMEGA", 100_000, "99.1000")),
+    ("10:59:48", ("DELTA", AmendCounteroffer(id="6", price=Decimal("99.4800")))),
+    ("10:59:55", ("GAMMA", CancelCounteroffer(id="10"))),
+    ("11:00:01", _bid("DELTA", 25_000, "99.6000")),
+    ("11:06:20", _bid("BETA", 20_000)),
+    ("11:14:05", _bid("OMEGA", 15_000)),
+]
+
+
+def _at(hour: str) -> datetime:
+    return in_budapest(DAY, time.fromisoformat(hour))
+
+
+def open_rehearsal(location: Location) -> Store:
+    """A rehearsal store that holds DEMO-1. It is played once, and kept after that."""
+    store = location.open(create_as="rehearsal")
+    try:
+        if store.purpose != "rehearsal":
+            raise StoreError(f"the store in {store.database.name} is real; a demo needs its own")
+        if not store.known_version(auction_stream(NAME)):
+            _play(store)
+    except BaseException:
+        store.database.close()
+        raise
+    return store
+
+
+def _play(store: Store) -> None:
+    player = Player(store, parse_form(FORM), "rehearsal", "demo")
+    player.announce(_at("08:00"))
+    for number, (hour, (dealer, command)) in enumerate(BIDDING, 1):
+        player.attempt(command, "trader", dealer, _at(hour), str(number))
+    player.match(Order(quantity=player.form.quantity), _at("12:10"))
+    player.ledger.commit()

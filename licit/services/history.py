@@ -1,0 +1,64 @@
+"""Looking back at stored auctions, from their events alone."""
+
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from typing import NamedTuple
+
+from domain.aggregates import auction_stream
+from domain.auction.state import Auction
+from domain.record import Record
+from domain.time import clock_face
+from infrastructure.errors import Damaged, InputError
+from infrastructure.files.text import quoted
+from infrastructure.files.times import read_time
+from infrastructure.store.redecide import redecide
+from infrastructure.store.store import Store
+from infrastructure.store.stream import Stream
+from projections.catalog import AuctionSummary
+
+Records = Iterable[Record]
+
+
+class Replay(NamedTuple):
+    auction: Auction
+    records: list[Record]
+
+
+def list_auctions(store: Store) -> list[AuctionSummary]:
+    return [AuctionSummary.model_validate(summary) for summary in store.summaries("auction")]
+
+
+def replay(
+    store: Store, name: str, at: str | None = None, track: Callable[[Records], Records] = iter
+) -> Replay:
+    """The auction once everything up to that moment, inclusive, had happened."""
+    stream = auction_stream(name)
+    records = list(track(store.read(stream)))
+    if len(records) < store.known_version(stream):
+        raise Damaged(stream, len(records) + 1, "is missing")
+    if not records:
+        raise InputError(f"there is no auction named {quoted(name)}; `licit list` shows them")
+    auction = Stream(stream, records).state
+    if at is None:
+        return Replay(auction, records)
+    moment = _moment(at, auction.form.date)
+    if moment < records[0].at:
+        raise InputError(f"--at: {name} begins at {clock_face(records[0].at)}, Budapest time")
+    earlier = [record for record in records if record.at <= moment]
+    return Replay(Stream(stream, earlier).state, earlier)
+
+
+def _moment(text: str, day: date) -> datetime:
+    try:
+        moment = read_time(text, day)
+    except ValueError as error:
+        raise InputError(f"--at: {error}") from None
+    assert isinstance(moment, datetime)
+    return moment
+
+
+def check_replay(store: Store, name: str) -> Auction:
+    """Read an auction back and decide each command again. Raises `Damaged` on any difference."""
+    stream = auction_stream(name)
+    auction: Auction = redecide(stream, store.read(stream))
+    return auction
