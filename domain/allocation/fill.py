@@ -37,20 +37,39 @@ def fill(ranked: Iterable[Offer], amount: int, share: Share) -> Pieces:
 
 
 def fill_with_cap(ranked: Sequence[Offer], amount: int, share: Share, cap: Cap) -> Pieces:
-    """Settle each dealer that would pass its cap on its own, and fill the others with the rest."""
-    settled: Pieces = []
-    while True:
-        pieces = fill(ranked, amount, share)
-        above = {dealer for dealer, held in holdings(pieces).items() if held > cap(dealer)}
-        if not above:
-            return settled + pieces
-        for dealer, own in offers_by_dealer(o for o in ranked if o.dealer in above).items():
-            settled += fill(own, cap(dealer), share)
-            amount -= cap(dealer)
-        ranked = [offer for offer in ranked if offer.dealer not in above]
+    """Settle each dealer that would pass its cap on its own, and fill the others with the rest.
+
+    Settling a dealer only ever leaves more for the others, so no level has to be filled again
+    once it has fitted.
+    """
+    pieces: Pieces = []
+    held: Counter[str] = Counter()
+    capped: set[str] = set()
+    for _, offers in groupby(ranked, attrgetter("price")):
+        level = list(offers)
+        while True:
+            level = [offer for offer in level if offer.dealer not in capped]
+            fits = total(level) <= amount
+            shares = [offer.quantity for offer in level] if fits else share(level, amount)
+            gains = holdings(zip(level, shares, strict=True))
+            above = [dealer for dealer, gain in gains.items() if held[dealer] + gain > cap(dealer)]
+            if not above:
+                break
+            capped.update(above)
+            amount -= sum(cap(dealer) - held[dealer] for dealer in above)
+        pieces += (pair for pair in zip(level, shares, strict=True) if pair[1])
+        if not fits:
+            break
+        held.update(gains)
+        amount -= sum(shares)
+
+    pieces = [pair for pair in pieces if pair[0].dealer not in capped]
+    for dealer, own in offers_by_dealer(o for o in ranked if o.dealer in capped).items():
+        pieces += fill(own, cap(dealer), share)
+    return pieces
 
 
-def holdings(pieces: Pieces) -> Counter[str]:
+def holdings(pieces: Iterable[tuple[Offer, int]]) -> Counter[str]:
     held: Counter[str] = Counter()
     for offer, quantity in pieces:
         held[offer.dealer] += quantity
