@@ -1,6 +1,8 @@
 """A file of counteroffers."""
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -9,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from domain.allocation.terms import Terms, offer_faults
 from domain.values import MAX_TEXT, UNPRINTABLE
+from infrastructure.files import layout
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.table import Columns, Table, Track, Unreadable, plain, read_table
 from infrastructure.files.text import quoted
@@ -23,10 +26,10 @@ HEADINGS = {
     "price": "Ár, Árfolyam",
     "yield": "Hozam",
     "account": "Számla, Számla száma, Számlaszám, Kereskedési számlaazonosító, Account no.",
-    "time": "Idő, Időpont, Timestamp",
+    "time": "Idő, Időpont, Időbélyeg, Beadás ideje, Ajánlat ideje, Timestamp, Entry time",
 }
+ACCENTS = re.compile("[\u0300-\u036f]")
 NON_COMPETITIVE = {"nc", "noncompetitive", "nemkompetitiv", "nk"}
-TOTALS = {"total", "grandtotal", "sum", "osszesen", "osszeg", "mindosszesen", "vegosszeg"}
 
 
 class BookLine(NamedTuple):
@@ -73,12 +76,13 @@ def read_book(
     columns_read = (
         [number for number, _ in table.rows],
         read_ids(table),
-        read_column(table, "dealer", _one_spelling(), required=True),
+        _read_dealers(table),
         quantities,
         read_column(table, quote, price),
         read_column(table, "account", text),
         times,
     )
+    layout.check(table, quote)
     if stated_total and not table.problems:
         _check_total(table, numbers, stated_total, sum(filter(None, quantities)))
     _check_times_compare(table, times)
@@ -92,6 +96,8 @@ def read_book(
 def read_column(
     table: Table, name: str, read: Callable[[object], T], *, required: bool = False
 ) -> list[T | None]:
+    if name not in table.columns and not required:
+        return [None] * len(table.rows)
     values: list[T | None] = []
     known: dict[str, T] = {}
     for (number, _), cell in zip(table.rows, table.cells(name), strict=True):
@@ -122,10 +128,23 @@ def text(cell: object) -> str:
     return value
 
 
-def _one_spelling() -> Callable[[object], str]:
-    """A dealer typed in two letter cases is one dealer, with one cap and one hand of cards."""
+def _read_dealers(table: Table) -> list[str | None]:
+    """A dealer typed in two ways is one dealer, with one cap and one hand of cards."""
+    names = read_column(table, "dealer", text, required=True)
     spellings: dict[str, str] = {}
-    return lambda cell: spellings.setdefault(text(cell).casefold(), text(cell))
+    unaccented: dict[str, str] = {}
+    usual: dict[str | None, str] = {}
+    alike: dict[str | None, str] = {}
+    for name, _ in Counter(filter(None, names)).most_common():
+        key = unicodedata.normalize("NFKD", name).casefold().rstrip(".")
+        usual[name] = spellings.setdefault(key, name)
+        if (other := unaccented.setdefault(ACCENTS.sub("", key), name)) != usual[name]:
+            alike[name] = other
+    for (number, _), typed in zip(table.rows, names, strict=True):
+        if typed in alike:
+            problem = f"{quoted(typed)} may be {quoted(alike[typed])}; only the accents differ"
+            table.note(number, "dealer", problem)
+    return list(map(usual.get, names))
 
 
 def _used(table: Table, name: str) -> bool:
@@ -148,10 +167,10 @@ def _take_total_row(table: Table) -> tuple[int, object] | None:
         return None
     number, cells = table.rows[-1]
     labels = [cell for cell in cells if isinstance(cell, str) and cell.strip()]
-    if not labels or plain(labels[0]) not in TOTALS:
+    if not labels or plain(labels[0]) not in layout.TOTALS:
         return None
     quantity = table.cells("quantity")[-1]
-    table.rows.pop()
+    table.drop_last_row()
     return number, quantity
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 
 from domain.values import MAX_QUANTITY, NUMBER, NUMBER_LIMITS
 from infrastructure.files.text import quoted
@@ -10,7 +11,11 @@ from infrastructure.files.text import quoted
 OTHER = {".": ",", ",": "."}
 LONGEST = 40
 SPACES = re.compile(r"[\s'’]")
-UNIT = re.compile(r"\s*(%|db\.?|pcs\.?|ft\.?|huf)$", re.IGNORECASE)
+PIECES = re.compile(r"\s*(db|darab|pcs)\.?$", re.IGNORECASE)
+MONEY = re.compile(r"\s*(%|ft\.?|huf)$", re.IGNORECASE)
+# The usual spellings, which need no further look.
+PLAIN_QUANTITY = re.compile(r"[1-9](?:[0-9]{0,14}|[0-9]{0,2}(?:\s[0-9]{3}){1,4})")
+PLAIN_PRICE = re.compile(r"[1-9][0-9]{0,11}(?:[.,](?:[0-9]{1,2}|[0-9]{4,6}))?")
 # One mark before exactly three digits: 1.234 is about one in English, and over 1000 in Hungarian.
 UNCLEAR = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 SPELLINGS = tuple(
@@ -24,8 +29,10 @@ SPELLINGS = tuple(
 )
 
 
-def _tidy(text: str) -> str:
-    return SPACES.sub(" ", UNIT.sub("", text.lstrip("'"))).replace("−", "-").removeprefix("+")
+def _tidy(text: str, *units: re.Pattern[str]) -> str:
+    for unit in units:
+        text = unit.sub("", text)
+    return SPACES.sub(" ", text.lstrip("'")).replace("−", "-").removeprefix("+")
 
 
 def _spelling(text: str) -> tuple[str, str] | None:
@@ -41,20 +48,26 @@ class Numbers:
     """Reads one file's numbers, by the habits that its clear ones show."""
 
     def __init__(self, cells: Iterable[object], delimiter: str | None, stated: str | None) -> None:
-        self.decimal_marks: set[str] = set()
-        self.separators: set[str] = set()
+        self.cells = cells
         self.stated = stated
         # Excel separates cells with semicolons exactly where the comma is the decimal mark.
         self.likely = {",": ".", ";": ","}.get(delimiter or "")
-        for cell in {c for c in cells if isinstance(c, str) and not c.isdigit()}:
-            text = _tidy(cell[:LONGEST])
+
+    @cached_property
+    def _habits(self) -> tuple[set[str], set[str]]:
+        """The decimal marks and the thousands separators in the file's clear numbers."""
+        decimal_marks: set[str] = set()
+        separators: set[str] = set()
+        for cell in {c for c in self.cells if isinstance(c, str) and not c.isdigit()}:
+            text = _tidy(cell[:LONGEST], PIECES, MONEY)
             if not UNCLEAR.fullmatch(text) and (spelling := _spelling(text)):
-                self.decimal_marks.update({spelling[0]} & set(text))
-                self.separators.update({spelling[1]} & OTHER.keys())
+                decimal_marks.update({spelling[0]} & set(text))
+                separators.update({spelling[1]} & OTHER.keys())
+        return decimal_marks, separators
 
     def quantity(self, cell: object) -> int:
-        if type(cell) is str and len(cell) < 16 and cell.isascii() and cell.isdigit() and int(cell):
-            return int(cell)
+        if isinstance(cell, str) and PLAIN_QUANTITY.fullmatch(cell):
+            return int("".join(cell.split()))
         number = self._number(cell, whole=True)
         if number > MAX_QUANTITY:
             raise ValueError(f"{quoted(cell)} has more than the limit of 15 digits")
@@ -63,6 +76,8 @@ class Numbers:
         return int(number)
 
     def price(self, cell: object) -> Decimal:
+        if isinstance(cell, str) and PLAIN_PRICE.fullmatch(cell):
+            return Decimal(cell.replace(",", "."))
         number = self._number(cell, whole=False)
         whole, _, decimals = format(number, "f").partition(".")
         text = f"{whole}.{decimals[:6]}{decimals[6:].rstrip('0')}".rstrip(".")
@@ -77,7 +92,9 @@ class Numbers:
             raise ValueError(f"{quoted(cell)} is not a number; check the cell's format")
         if len(cell) > LONGEST:
             raise ValueError(f"{quoted(cell)} is too long for a number")
-        text = _tidy(cell)
+        if whole and MONEY.search(cell):
+            raise ValueError(f"{quoted(cell)} should be a number of pieces")
+        text = _tidy(cell, PIECES if whole else MONEY)
         if unclear := UNCLEAR.fullmatch(text):
             separates = self._separates(unclear[1], text, whole=whole)
             return Decimal(text.replace(unclear[1], "" if separates else "."))
@@ -91,11 +108,19 @@ class Numbers:
 
     def _separates(self, mark: str, text: str, *, whole: bool) -> bool:
         """Whether the one mark in an unclear number separates thousands."""
+        if mark == self.stated:
+            return False
+        decimal_marks, separators = self._habits
+        as_decimal, as_separator = mark in decimal_marks, mark in separators
         if self.stated:
-            return mark != self.stated
-        as_decimal, as_separator = mark in self.decimal_marks, mark in self.separators
+            if as_decimal and not whole:
+                raise ValueError(
+                    f"{quoted(text)} is ambiguous: the decimal mark is said to be "
+                    f"{self.stated!r}, but other numbers in the file use {mark!r}"
+                )
+            return True
         if not as_decimal and not as_separator:
-            habit = next(iter(self.decimal_marks), self.likely)
+            habit = next(iter(decimal_marks), self.likely)
             # A habit may confirm the ordinary reading. It never makes a price 1000 times larger.
             as_separator = whole and habit == OTHER[mark]
             as_decimal = not whole and habit == mark

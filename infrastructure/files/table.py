@@ -5,8 +5,8 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +15,13 @@ from infrastructure.files.text import decode, quoted, read_bytes
 
 MAX_MEGABYTES = 200
 MAX_ROWS = 2_000_000
+MAX_COLUMNS = 200
+MAX_LINE = 100_000
 HEADER_WITHIN = 100
 DELIMITERS = ",;\t|"
+LONG_LINE = re.compile(rf"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
+# No decoded text holds this. Put after the last line, it shows a quotation that runs to the end.
+END = "\0"
 
 Row = tuple[int, Sequence[object]]
 """A row's number as its user sees it, and its cells."""
@@ -27,6 +32,15 @@ class Unreadable(NamedTuple):
     """A cell that holds no value, though it is not empty."""
 
     why: str
+
+
+class Merged(NamedTuple):
+    """A cell that is merged with the one above it."""
+
+    value: object
+
+    def __str__(self) -> str:
+        return str(self.value)
 
 
 def plain(heading: object) -> str:
@@ -52,7 +66,8 @@ class Columns:
         }
 
     def found_in(self, cells: Sequence[object]) -> list[tuple[str, int]]:
-        named = ((self.names.get(plain(cell or "")), index) for index, cell in enumerate(cells))
+        headings = enumerate(cells[:MAX_COLUMNS])
+        named = ((self.names.get(plain(cell)), index) for index, cell in headings if cell)
         found = [(name, index) for name, index in named if name]
         absent = {other: name for name, other in self.stand_ins.items() if name not in dict(found)}
         return [(absent.get(name, name), index) for name, index in found]
@@ -67,16 +82,28 @@ class Table:
     source: Path
     delimiter: str | None
     """None in a workbook."""
+    header: Row
     columns: dict[str, int]
     rows: list[Row]
     problems: list[tuple[int, str]]
+    _cells: dict[str, list[object]] = field(default_factory=dict)
 
     def cells(self, name: str) -> list[object]:
         """A column, with text stripped, and None for an empty cell."""
-        index = self.columns.get(name)
+        if name not in self._cells:
+            self._cells[name] = self._column(self.columns.get(name))
+        return self._cells[name]
+
+    def drop_last_row(self) -> None:
+        self.rows.pop()
+        self._cells.clear()
+
+    def _column(self, index: int | None) -> list[object]:
         if index is None:
             return [None] * len(self.rows)
         cells = (cells[index] if index < len(cells) else None for _, cells in self.rows)
+        if not self.delimiter:
+            cells = (cell.value if isinstance(cell, Merged) else cell for cell in cells)
         return [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
 
     def note(self, row: int, column: str | None, problem: object) -> None:
@@ -101,7 +128,12 @@ def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
         text = decode(data, path)
         if text.count("\n") > MAX_ROWS + HEADER_WITHIN:
             raise _too_long(path)
-        readings = {delimiter: _csv_rows(text, delimiter, path) for delimiter in DELIMITERS}
+        if long := LONG_LINE.search(text):
+            number = text.count("\n", 0, long.start()) + 1
+            raise InputError(
+                f"{path}: row {number}: is longer than the limit of {MAX_LINE:,} characters"
+            )
+        readings = {delimiter: _csv_rows(text, delimiter) for delimiter in DELIMITERS}
 
     tried = {name: _best_header(rows, wanted) for name, rows in readings.items()}
     usable = [name for name, (_, header) in tried.items() if not wanted.missing_in(header)]
@@ -111,23 +143,34 @@ def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
         raise InputError(f"{path}: the sheets {', '.join(map(quoted, usable))} all fit; keep one")
     number, header = tried[usable[0]]
     columns = _one_of_each(path, wanted, number, header)
-    table = Table(path, None if workbook else usable[0], columns, [], [])
+    table = Table(path, None if workbook else usable[0], (number, header), columns, [], [])
     needed = max(columns[name] for name in wanted.required) + 1
-    _collect(table, header, needed, track(readings[usable[0]]))
+    try:
+        _collect(table, header, needed, track(readings[usable[0]]))
+    except _BrokenCsv as error:
+        table.note(error.row, None, f"cannot be read as CSV: {error}")
     return table
 
 
-def _csv_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+class _BrokenCsv(Exception):
+    def __init__(self, row: int, why: object) -> None:
+        super().__init__(why)
+        self.row = row
+
+
+def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(chain(io.StringIO(text), [END]), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
-            if reader.line_num > number and _swallows_rows(cells, delimiter):
+            if cells == [END]:
+                return
+            if reader.line_num > number and (END in cells[-1] or _swallows_rows(cells, delimiter)):
                 raise csv.Error("a quotation mark is not closed")
             yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}: row {number}: cannot be read as CSV: {error}") from None
+        raise _BrokenCsv(number, error) from None
 
 
 def _swallows_rows(cells: list[str], delimiter: str) -> bool:
@@ -144,13 +187,13 @@ def _best_header(rows: Iterator[Row], wanted: Columns) -> Row:
             if not wanted.missing_in(row[1]):
                 return row
             seen.append(row)
-    except InputError:
+    except _BrokenCsv:
         pass  # This may be the wrong delimiter. If none fits, the header is what is missing.
     return min(seen, key=lambda row: len(wanted.missing_in(row[1])))
 
 
 def _no_header(path: Path, wanted: Columns, nearest: Iterable[Row]) -> InputError:
-    number, header = min(nearest, key=lambda row: len(wanted.missing_in(row[1])))
+    number, header = min(nearest, key=lambda row: len(wanted.missing_in(row[1])), default=(0, ()))
     needed = ", ".join(wanted.required)
     if not number:
         return InputError(f"{path}: has no header row with the columns {needed}")
@@ -189,7 +232,8 @@ def _collect(table: Table, header: Sequence[object], needed: int, rows: Iterable
             table.note(number, None, f"has {len(cells)} cells, but the header has {width}{hint}")
         elif table.delimiter and len(cells) < needed:
             # A file that was cut short must not turn a priced counteroffer into another kind.
-            table.note(number, None, f"has only {len(cells)} of the header's {width} cells")
+            hint = f"; an empty cell needs its {table.delimiter!r} too"
+            table.note(number, None, f"has only {len(cells)} of the header's {width} cells{hint}")
         else:
             table.rows.append(row)
         if len(table.rows) > MAX_ROWS:

@@ -47,7 +47,7 @@ def _candidates(data: bytes) -> tuple[str, ...]:
         if data.startswith(mark):
             return (encoding,)
     start = data[:1000]
-    if b"\0" in start:
+    if start.count(0) > len(start) // 10:
         return ("utf-16-le",) if start[1::2].count(0) > start[::2].count(0) else ("utf-16-be",)
     return "utf-8", "cp1250"
 

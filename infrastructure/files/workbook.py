@@ -14,14 +14,14 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from infrastructure.errors import InputError
-from infrastructure.files.table import Row, Unreadable
+from infrastructure.files.table import MAX_COLUMNS, Merged, Row, Unreadable
 from infrastructure.files.text import MEGABYTE
 
 MAX_UNPACKED_MEGABYTES = 400
-MAX_COLUMNS = 200
 EXCEL_ROWS = 1_048_576
-MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
+MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})")
 FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+MERGED_ACROSS = Unreadable("is merged with the cell on its left")
 
 
 def sheets(data: bytes, path: Path) -> dict[str, Iterator[Row]]:
@@ -54,21 +54,30 @@ def _rows(sheet: Any, archive: zipfile.ZipFile, data: bytes, path: Path) -> Iter
         merges = _merges(xml)
         formulas = _formulas(data, sheet.title) if FORMULA.search(xml) else {}
     rows = _cells(sheet)
-    carried: dict[int, tuple[int, object]] = {}
-    for number in range(1, EXCEL_ROWS + 1):
+    covered: dict[int, tuple[int, object]] = {}
+    for number in range(1, EXCEL_ROWS + 2):
         with _reading(path):
             cells = next(rows, None)
             if cells is None:
                 return
             values = [_value(cell, (number, i) in formulas) for i, cell in enumerate(cells)]
-        values += [None] * (max(carried, default=-1) + 1 - len(values))
-        for column, (last, value) in carried.items():
-            if number <= last:
+        for first, end, last_row in merges.get(number, ()):
+            if first < len(values) and values[first] is not None:
+                covered[first] = last_row, Merged(values[first])
+                covered |= dict.fromkeys(range(first + 1, end), (last_row, MERGED_ACROSS))
+        yield number, _with_merged(values, covered)
+        covered = {column: cover for column, cover in covered.items() if cover[0] > number}
+    raise InputError(f"{path}: has more than the limit of {EXCEL_ROWS:,} rows")
+
+
+def _with_merged(values: list[object], covered: dict[int, tuple[int, object]]) -> list[object]:
+    """A row with nothing of its own is the lower part of the one above, and stays empty."""
+    if covered and any(value is not None for value in values):
+        values += [None] * (max(covered) + 1 - len(values))
+        for column, (_, value) in covered.items():
+            if values[column] is None:
                 values[column] = value
-        for column, last in merges.get(number, ()):
-            if column < len(values):
-                carried[column] = last, values[column]
-        yield number, values
+    return values
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
@@ -77,13 +86,13 @@ def _cells(sheet: Any) -> Iterator[Any]:
     return (cells[:MAX_COLUMNS] for cells in sheet.iter_rows())
 
 
-def _merges(xml: bytes) -> dict[int, list[tuple[int, int]]]:
-    """For each row, the columns in which a cell is merged downwards, and to which row."""
-    merges: dict[int, list[tuple[int, int]]] = {}
+def _merges(xml: bytes) -> dict[int, list[tuple[int, int, int]]]:
+    """By the row in which they start: the slice of columns of merged cells, and their last row."""
+    merges: dict[int, list[tuple[int, int, int]]] = {}
     for reference in MERGE.findall(xml):
-        column, first, _, last = range_boundaries(reference.decode())
-        if column and first and last and last > first:
-            merges.setdefault(first, []).append((column - 1, last))
+        left, top, right, bottom = range_boundaries(reference.decode())
+        if left and top and right and bottom:
+            merges.setdefault(top, []).append((left - 1, min(right, MAX_COLUMNS), bottom))
     return merges
 
 
@@ -108,4 +117,4 @@ def _value(cell: Any, is_formula: bool) -> object:
     # Excel shows 15 digits. What lies beyond them is the noise of binary fractions.
     number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
     shown_as_percent = "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "")
-    return Decimal(f"{value * 100:.15g}") if shown_as_percent else number
+    return number.scaleb(2) if shown_as_percent else number

@@ -1,0 +1,104 @@
+"""Books whose cells can each be read, but which would not then mean what their author meant."""
+
+import re
+from collections.abc import Sequence
+
+from infrastructure.files.table import Merged, Table, Unreadable, plain
+from infrastructure.files.text import quoted
+
+TOTALS = {
+    *("total", "subtotal", "grandtotal", "sum"),
+    *("osszesen", "osszeg", "reszosszeg", "mindosszesen", "vegosszeg"),
+}
+OTHER_UNIT = re.compile(
+    r"\b(ezer|milli\w+|mrd|thousands?|billions?|bn|mn|[emk] ?db|[em]?ft|huf|eur|usd|x?1?000s?)\b",
+    re.IGNORECASE,
+)
+NUMBER = re.compile(r"-?[0-9][0-9\s.,]*%?")
+# What is left when a comma inside a number has ended its cell.
+SPLIT_QUANTITY = re.compile(r"[0-9]{1,3},[0-9]{3}")
+SPLIT_PRICE = re.compile(r"-?[0-9 ]+,[0-9]+")
+DATED = re.compile(r"[0-9]+[-./] ?[0-9]+[-./]")
+
+
+def check(table: Table, quote: str) -> None:
+    _check_unit(table)
+    _check_subtotals(table)
+    _check_stray_prices(table, quote)
+    _check_days(table)
+    if table.delimiter == ",":
+        _check_split(table, "quantity", SPLIT_QUANTITY)
+        _check_split(table, quote, SPLIT_PRICE)
+    elif table.delimiter is None:
+        _check_merged_quantities(table)
+
+
+def _text_at(cells: Sequence[object], index: int) -> str:
+    cell = cells[index] if 0 <= index < len(cells) else None
+    return "" if cell is None or isinstance(cell, Unreadable) else str(cell).strip()
+
+
+def _check_unit(table: Table) -> None:
+    number, header = table.header
+    heading = _text_at(header, table.columns["quantity"])
+    if OTHER_UNIT.search(heading):
+        table.note(number, "quantity", f"{quoted(heading)} should count single pieces")
+
+
+def _check_subtotals(table: Table) -> None:
+    """Excel's subtotals are named after their group, and have a quantity but no price."""
+    dealers = table.cells("dealer")
+    labels = {
+        name
+        for name in set(dealers)
+        if isinstance(name, str) and TOTALS & {plain(name), plain(name.split()[-1])}
+    }
+    for (number, _), name in zip(table.rows, dealers, strict=True):
+        if name in labels:
+            table.note(number, "dealer", f"{quoted(name)} looks like a subtotal; remove the row")
+
+
+def _check_stray_prices(table: Table, quote: str) -> None:
+    """An empty price means non-competitive, unless the figure has only gone one column astray."""
+    _, header = table.header
+    own = table.columns[quote]
+    places = {index for index in (own - 1, own + 1) if not _text_at(header, index)}
+    places |= {table.columns.get(name, own) for name in ("price", "yield")} - {own}
+    for (number, cells), price in zip(table.rows, table.cells(quote), strict=True):
+        if price is None:
+            for stray in filter(NUMBER.fullmatch, (_text_at(cells, index) for index in places)):
+                problem = f"is empty, but {quoted(stray)} stands in another column"
+                table.note(number, quote, f"{problem}; give the {quote}, or write NC")
+
+
+def _check_days(table: Table) -> None:
+    """Times of day put rows in order only within one day."""
+    number, header = table.header
+    if "time" not in table.columns:
+        return
+    for index, heading in enumerate(header):
+        if plain(heading) in ("date", "datum"):
+            days = {_text_at(cells, index) for _, cells in table.rows} - {""}
+            if len(days) > 1 and any(t and not DATED.match(str(t)) for t in table.cells("time")):
+                problem = f"{quoted(heading)} holds several days; put the date in each time"
+                table.note(number, "time", problem)
+
+
+def _check_split(table: Table, name: str, halves: re.Pattern[str]) -> None:
+    """Empty cells at the end of a row can hide that it has one too many."""
+    _, header = table.header
+    index = table.columns[name]
+    next_is_unnamed = not _text_at(header, index + 1)
+    for number, cells in table.rows:
+        if next_is_unnamed or len(cells) > len(header):
+            joined = f"{cells[index]},{_text_at(cells, index + 1)}"
+            if halves.fullmatch(joined):
+                problem = f"{quoted(joined)} may be one number or two cells"
+                table.note(number, name, f"{problem}; put a number with a comma in quotes")
+
+
+def _check_merged_quantities(table: Table) -> None:
+    index = table.columns["quantity"]
+    for number, cells in table.rows:
+        if index < len(cells) and isinstance(cells[index], Merged):
+            table.note(number, "quantity", "is merged with the cell above; give each row its own")
