@@ -1,5 +1,6 @@
 """An order form in TOML, with the auction order that `licit run` is to record."""
 
+import re
 import tomllib
 from decimal import Decimal
 from pathlib import Path
@@ -16,6 +17,9 @@ from domain.values import Number, Quantity, Value
 from infrastructure.errors import InputError
 from infrastructure.files.text import decode, read_bytes
 
+# Text pasted from a word processor or a web page has no-break spaces, which TOML does not allow.
+UP_TO_VALUE = re.compile(r"^[\w.\- \t\xa0]+=[ \t\xa0]*", re.MULTILINE)
+
 
 class _Decision(Value):
     quantity: Quantity | None = None
@@ -27,12 +31,13 @@ class _Rest(Value):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = UP_TO_VALUE.sub(
+        lambda key: key[0].replace("\xa0", " "), decode(read_bytes(path, 1), path)
+    )
     try:
-        return tomllib.loads(decode(read_bytes(path, 1), path), parse_float=Decimal)
+        return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None
-    except InputError:
-        raise
     except (ValueError, ArithmeticError, RecursionError):
         raise InputError(f"{path}: holds a value that is too long or too deeply nested") from None
 

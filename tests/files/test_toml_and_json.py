@@ -1,0 +1,61 @@
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from infrastructure.errors import InputError
+from infrastructure.files.form import read_form
+from infrastructure.files.json_lines import json_lines, parse_json
+
+SAMPLE = Path(__file__).parents[2] / "samples" / "form.toml"
+FORM = SAMPLE.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "encoding"),
+    [
+        ("\n", "\r\n", "utf-16"),
+        ("side = ", "side\xa0=\xa0", "cp1250"),
+        ('"0.0001"', "0.0001", "utf-8-sig"),
+        (FORM[FORM.index("[order]") :], "", "utf-8"),
+    ],
+)
+def test_one_form_saved_in_many_ways(tmp_path, old, new, encoding):
+    path = tmp_path / "form.toml"
+    path.write_bytes(FORM.replace(old, new).encode(encoding))
+    assert read_form(path) == read_form(SAMPLE)
+
+
+@pytest.mark.parametrize(
+    ("new", "message"),
+    [
+        ("240 000", "not valid TOML.*line"),
+        ("240.000", "quantity: "),
+        pytest.param("9" * 5000, "too long", id="5000 digits"),
+    ],
+)
+def test_refused_forms(tmp_path, new, message):
+    path = tmp_path / "form.toml"
+    path.write_text(FORM.replace("240_000", new), encoding="utf-8")
+    with pytest.raises(InputError, match=message):
+        read_form(path)
+
+
+def test_json_lines_keep_their_numbers_and_digits(tmp_path):
+    path = tmp_path / "cases.jsonl"
+    path.write_bytes('\r\n{"price": 0.1}\r\n\r\n'.encode("utf-16"))
+    found = [(number, parse_json(line)) for number, line in json_lines(path)]
+    assert found == [(2, {"price": Decimal("0.1")})]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('{"a": }', "column 7"),
+        ('{"price": "9", "price": null}', "'price' twice"),
+        pytest.param("9" * 5000, "too long", id="5000 digits"),
+    ],
+)
+def test_refused_json(line, message):
+    with pytest.raises(ValueError, match=message):
+        parse_json(line)
