@@ -1,5 +1,6 @@
 """Section 13: each priced counteroffer trades at its own price, the others at their average."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
@@ -15,6 +16,9 @@ from domain.arithmetic import percent_of, weighted_average
 from domain.editions import EDITIONS
 
 BGS_SHARE = Decimal(50)  # 19.5
+# A round can shrink the non-competitive amount by as little as 100% less its share, so a share
+# near 100% would take thousands of them, or millions.
+MAX_ROUNDS = 16
 
 
 def max_share(terms: Terms) -> Decimal | None:
@@ -68,6 +72,11 @@ class Demand:
             held = holdings(pieces)
             return Reserved(amount, pieces, lambda dealer: cap - held[dealer])
 
+        def allowed(reserved: Reserved) -> int:
+            # Pieces served here use up caps, so less may trade at a price than was counted on.
+            priced = capped_total(self.priced_totals, reserved.cap_left)
+            return floor(ratio * min(quantity, reserved.amount + priced))
+
         amount = min(
             capped_total(self.unpriced_totals, unpriced_cap),
             floor(quantity * ratio),
@@ -76,14 +85,14 @@ class Demand:
         if ratio < 1:
             priced = capped_total(self.priced_totals, lambda _: cap)
             amount = min(amount, floor(priced * ratio / (1 - ratio)))
-        while True:
+        for _ in range(MAX_ROUNDS):
             reserved = serve(amount)
-            # Pieces served here use up caps, so less may trade at a price than was counted on.
-            priced = min(quantity - amount, capped_total(self.priced_totals, reserved.cap_left))
-            allowed = floor(ratio * (amount + priced))
-            if amount <= allowed:
+            amount = allowed(reserved)
+            if amount >= reserved.amount:
                 return reserved
-            amount = allowed
+        # Halving finds where the rounds are heading, give or take the rounding of shares.
+        too_much = bisect_left(range(amount + 1), True, key=lambda n: n > allowed(serve(n)))
+        return serve(too_much - 1)
 
 
 def multiple_price(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match]:

@@ -125,3 +125,12 @@ def test_ladder_refuses_too_many_rows():
     assert len(ladder.quantities(1, start=2)) == MAX_ROWS
     with pytest.raises(Refused, match="take 2 or more"):
         ladder.rows(1)
+
+
+def test_a_share_just_below_all_does_not_take_millions_of_rounds():
+    # Any N much above A's cap fills that cap and leaves no priced trade, and each round would
+    # take only a hundred-millionth off N. Just 11 priced pieces carry about a billion others.
+    terms = terms_for("pro-rata", non_competitive_share="99.999999", max_share="40")
+    book = book_of(f"A {10**9}@9, A {10**14}, B {10**9}, C {10**9}")
+    matches = allocate(terms, book, Order(quantity=25 * 10**8))
+    assert [match.quantity for match in matches] == [11, 10**9 - 11, 9999, 9999]

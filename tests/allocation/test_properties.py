@@ -12,7 +12,7 @@ from domain.allocation import Order, allocate
 from domain.allocation.equilibrium import uncross
 from domain.allocation.ladder import Ladder
 from tests.allocation import reference
-from tests.allocation.books import KINDS, METHODS, batches, seeded, trades
+from tests.allocation.books import KINDS, METHODS, batches, book_of, seeded, terms_for, trades
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 every_method = pytest.mark.parametrize("kind", METHODS)
@@ -174,3 +174,17 @@ def test_uncrossing_a_two_sided_book_equals_reference(buys, sells, base):
         return engine(*sides, tick, base and base * tick)
 
     assert run(uncross, Decimal) == run(reference.uncross, Fraction)
+
+
+@pytest.mark.parametrize("method", ["pro-rata", "card-dealing"])
+@seeded(10)
+@given(random=st.randoms(use_true_random=True))
+def test_a_slowly_shrinking_non_competitive_amount_ends_near_the_reference(method, random):
+    # Only A names a price, and its non-competitive counteroffer uses up its cap.
+    terms = terms_for(method, non_competitive_share="90", max_share="20")
+    wishes = [f"{dealer} {random.randint(10**9, 10**10)}" for dealer in "ABCDEF"]
+    book = book_of(", ".join([f"A {10**10}@9", *wishes]))
+    order = Order(quantity=random.randint(10**9, 10**10))
+    found, expected = trades(terms, book, order), reference.allocate(terms, book, order)
+    assert found.keys() == expected.keys()
+    assert all(abs(found[key][0] - expected[key][0]) <= len(book) for key in expected)
