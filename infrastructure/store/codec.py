@@ -69,7 +69,8 @@ def encode(
 
 def decode(stream: str, version: int, line: bytes) -> Record:
     """Read a line that should be this event of this stream."""
-    text = line[len(_OPEN) : -_TAIL]
+    # SQLite lets an edit turn the bytes into something else.
+    text = line[len(_OPEN) : -_TAIL] if isinstance(line, bytes) else b""
     digest, expected = seal(text)
     if line != expected:
         raise Damaged(stream, version, "its bytes do not match its hash")

@@ -1,0 +1,152 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import licit as package
+
+DATA = Path(__file__).parents[1] / "data"
+SMALL = "dealer,quantity,price\nA,100,99\nB,100,98\n=1+1,10,NC\n"
+ORDER = ["--side", "sell", "--quantity", 100, "--max-share", 60, "--non-competitive-share", 10]
+
+
+@pytest.fixture
+def book(tmp_path):
+    (tmp_path / "book.csv").write_text(SMALL)
+    return tmp_path / "book.csv"
+
+
+def test_allocate_gives_trades_and_headline_figures(licit, book):
+    answer = json.loads(licit("allocate", book, *ORDER, "--format", "json").stdout)
+    assert answer.pop("trades") == [
+        {"id": "1", "dealer": "A", "quantity": 60, "price": "99.0000"},
+        {"id": "2", "dealer": "B", "quantity": 30, "price": "98.0000"},
+        {"id": "3", "dealer": "=1+1", "quantity": 10, "price": "98.6667"},
+    ]
+    assert answer.pop("dealers")[1] == {
+        "dealer": "A",
+        "bid": 100,
+        "accepted": 60,
+        "share": "60.00",
+        "average_price": "99.0000",
+    }
+    assert answer == {
+        "offered": 100,
+        "bid": 210,
+        "accepted": 100,
+        "bid_to_cover": "2.10",
+        "best_price": "99.0000",
+        "worst_price": "98.0000",
+        "average_price": "98.6667",
+        "filled_at_worst_price": "30.00",
+        "warnings": [],
+    }
+
+
+def test_a_name_stays_text_in_csv(licit, book):
+    lines = licit("allocate", book, *ORDER, "--format", "csv").stdout.splitlines()
+    assert (lines[0], lines[3]) == ("id,dealer,quantity,price", "3,'=1+1,10,98.6667")
+
+
+def test_a_dealer_above_the_cap_of_a_smaller_result_is_warned_of(licit, book):
+    warned = licit("allocate", book, *ORDER, "--price", "99,0")
+    assert "A gets 90.91% of what trades" in warned.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--tick", "2"], "row 2, price: 99 is not a multiple of the tick"),
+        (["--allocation", "bgs"], "row 4, price: bgs takes no non-competitive"),
+        (["--algorithm", "equilibrium"], "price: an equilibrium auction's order needs one"),
+        (["--side", "buy", "--allocation", "card-dealing"], "(rule 13.3)"),
+        (["--max-share", "101"], "max_share: should be a percentage"),
+        (["--quantity", "9" * 16], "15 digits"),
+        (["--price", "NaN"], "not a number"),
+    ],
+)
+def test_bad_input_exits_2_and_names_the_cause(licit, book, options, message):
+    done = licit("allocate", book, "--side", "sell", "--quantity", 100, *options, status=2)
+    assert message in done.stderr
+    assert done.stdout == ""
+
+
+def test_the_ladder_ends_with_the_whole_book(licit, book):
+    table = licit("ladder", book, "--side", "sell", "--step", 100, "--format", "csv").stdout
+    assert table.splitlines() == [
+        "quantity,worst_price,average_price,non_competitive,tradable",
+        "100,99.0000,99.0000,10,100",
+        "200,98.0000,98.5263,10,200",
+        "210,98.0000,98.5000,10,210",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("file", "count"), [("auction-cases", 114), ("ladders", 13), ("call-auction-cases", 5)]
+)
+def test_check_passes_the_rule_books_examples(licit, file, count):
+    assert f"{count} of {count} cases match" in licit("check", DATA / f"{file}.jsonl").stdout
+
+
+def test_check_shows_each_difference_and_exits_1(licit, tmp_path):
+    case = json.loads((DATA / "auction-cases.jsonl").read_text("utf-8").splitlines()[0])
+    wrong, dropped = case["trades"][0], case["trades"].pop()
+    wrong["quantity"] += 1
+    (tmp_path / "case.jsonl").write_text(json.dumps(case))
+    answer = json.loads(licit("check", "case.jsonl", "--format", "json", status=1).stdout)
+    assert [(row["what"], row["expected"]) for row in answer["differences"]] == [
+        (f"counteroffer {wrong['id']}", f"{wrong['quantity']} at {wrong['price']}"),
+        (f"counteroffer {dropped['id']}", "no trade"),
+    ]
+
+
+def test_the_output_does_not_depend_on_hash_order(licit, tmp_path):
+    rows = (f"D{n % 17},{n * 7 % 23 + 1},{90 + n % 5}\n" for n in range(200))
+    (tmp_path / "many.csv").write_text("dealer,quantity,price\n" + "".join(rows))
+    options = ["--side=sell", "--quantity=999", "--max-share=6", "--allocation=card-dealing"]
+    outputs = {licit("allocate", "many.csv", *options, PYTHONHASHSEED=s).stdout for s in "012"}
+    assert len(outputs) == 1
+
+
+def test_long_work_shows_progress_on_a_terminal(tmp_path):
+    os.mkfifo(tmp_path / "slow.csv")
+    terminal, child = pty.openpty()
+    command = [sys.executable, "-m", "licit", "allocate", tmp_path / "slow.csv", *map(str, ORDER)]
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=child, env=environment):
+        os.close(child)
+        shown = os.read(terminal, 1)  # The book arrives only once the display has started.
+        (tmp_path / "slow.csv").write_text(SMALL)
+        with suppress(OSError):
+            while chunk := os.read(terminal, 1000):
+                shown += chunk
+    assert b"Working" in shown
+
+
+def test_python_programs_get_the_same_trades_from_rows_or_a_file(book):
+    rows = [
+        {"dealer": "A", "quantity": 100, "price": "99"},
+        {"dealer": "B", "quantity": 100, "price": Decimal(98)},
+        {"dealer": "=1+1", "quantity": 10, "price": None},
+    ]
+    order = {"side": "sell", "quantity": 100, "max_share": 60, "non_competitive_share": "10"}
+    result = package.allocate(rows, **order)
+    assert result == package.allocate(book, **order)
+    assert result.trades[2] == package.Trade("3", "=1+1", 10, Decimal("98.6667"))
+
+
+def test_python_programs_learn_every_bad_row():
+    rows = [{"dealer": "A", "quantity": 1, "price": 99.5}, {"dealer": "B", "quantity": 0}]
+    with pytest.raises(package.InputError) as raised:
+        package.allocate(rows, side="sell", quantity=1)
+    assert [problem.partition(":")[0] for problem in raised.value.problems] == [
+        "counteroffer 1, price",
+        "counteroffer 2, quantity",
+        "counteroffer 2, price",
+    ]
