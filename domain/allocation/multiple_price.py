@@ -16,9 +16,9 @@ from domain.arithmetic import percent_of, weighted_average
 from domain.editions import EDITIONS
 
 BGS_SHARE = Decimal(50)  # 19.5
-# A round can shrink the non-competitive amount by as little as 100% less its share, so a share
-# near 100% would take thousands of them, or millions.
-MAX_ROUNDS = 16
+# A round can shrink the non-competitive amount by as little as 100% less its share. These are
+# enough for any share up to 99%. One just below 100% could need millions.
+MAX_ROUNDS = 4000
 
 
 def max_share(terms: Terms) -> Decimal | None:

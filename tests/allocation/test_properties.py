@@ -179,12 +179,10 @@ def test_uncrossing_a_two_sided_book_equals_reference(buys, sells, base):
 @pytest.mark.parametrize("method", ["pro-rata", "card-dealing"])
 @seeded(10)
 @given(random=st.randoms(use_true_random=True))
-def test_a_slowly_shrinking_non_competitive_amount_ends_near_the_reference(method, random):
+def test_a_slowly_shrinking_non_competitive_amount_equals_the_reference(method, random):
     # Only A names a price, and its non-competitive counteroffer uses up its cap.
     terms = terms_for(method, non_competitive_share="90", max_share="20")
     wishes = [f"{dealer} {random.randint(10**9, 10**10)}" for dealer in "ABCDEF"]
     book = book_of(", ".join([f"A {10**10}@9", *wishes]))
     order = Order(quantity=random.randint(10**9, 10**10))
-    found, expected = trades(terms, book, order), reference.allocate(terms, book, order)
-    assert found.keys() == expected.keys()
-    assert all(abs(found[key][0] - expected[key][0]) <= len(book) for key in expected)
+    assert trades(terms, book, order) == reference.allocate(terms, book, order)
