@@ -3,9 +3,22 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from domain.auction import bidding, decision, offering, phases  # noqa: F401
+from domain import log  # noqa: F401
+from domain.auction import (  # noqa: F401
+    batch,
+    bidding,
+    decision,
+    disclosure,
+    offering,
+    phases,
+    rescheduling,
+)
 from domain.auction.state import Auction
 from domain.messages import Aggregate, Command
+from domain.participants import firms, keys, users  # noqa: F401
+from domain.participants.state import Register
+
+REGISTER = "register"
 
 
 class Kind(NamedTuple):
@@ -22,7 +35,9 @@ class Log:
 
 KINDS = {
     "auction": Kind(Auction, phases.Advance()),
+    REGISTER: Kind(Register),
     "refusals": Kind(Log),
+    "log": Kind(Log),
 }
 
 
@@ -37,3 +52,8 @@ def auction_stream(auction: str) -> str:
 def refusals_stream(stream: str) -> str:
     """Where a refusal goes when its own stream has not begun, or has ended."""
     return f"refusals/{stream}"
+
+
+def log_stream(subject: str) -> str:
+    """For looks and exports. Any process may append to it, not only the writer."""
+    return f"log/{subject}"

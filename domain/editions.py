@@ -16,6 +16,8 @@ class Edition:
     has_main_dealer: bool
     """Without one, the auctioneer is a dealer and enters the auction order itself."""
     has_minutes_deadline: bool
+    shows_main_dealer: bool
+    """Whose sight of the book bars it from bidding: the main dealer's, or the auctioneer's."""
     default_allocation: Literal["card-dealing"] | None
     default_book: Literal["non-public"] | None
     default_non_competitive_ratio: Decimal | None
@@ -27,6 +29,7 @@ _2022 = Edition(
     has_cancellation_period=True,
     has_main_dealer=False,
     has_minutes_deadline=False,
+    shows_main_dealer=False,
     default_allocation="card-dealing",
     default_book="non-public",
     default_non_competitive_ratio=Decimal(10),
@@ -39,7 +42,11 @@ _2023 = replace(
     default_non_competitive_ratio=None,
 )
 _2026 = replace(
-    _2023, serves_best_price_first=False, has_cancellation_period=False, has_minutes_deadline=True
+    _2023,
+    serves_best_price_first=False,
+    has_cancellation_period=False,
+    has_minutes_deadline=True,
+    shows_main_dealer=True,
 )
 
 EDITIONS: dict[EditionName, Edition] = {

@@ -5,6 +5,7 @@ from datetime import datetime
 from hashlib import sha256
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
+from domain.facts import Facts
 from domain.rules import Fault, Refused
 from domain.values import Value
 
@@ -32,6 +33,8 @@ class Context(NamedTuple):
     origin: Origin
     id: str
     """Random, and new for each command."""
+    facts: Facts | None = None
+    """None where there is no register to ask, as in an import."""
 
     def new_id(self, purpose: object) -> str:
         """One of any number of ids that are as hard to guess or to count as the command's own."""

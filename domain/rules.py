@@ -1,7 +1,8 @@
 """Every reason to refuse a command: a stable code, and its section in the 2026 rule book."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -20,6 +21,12 @@ class Fault(Value):
 
 
 class Rule(Enum):
+    # Participants
+    UNKNOWN_FIRM = "unknown-firm", "1.1"
+    UNKNOWN_USER = "unknown-user", "3.1"
+    UNKNOWN_ACCOUNT = "unknown-account", "13.5.2.5"
+    ONE_FIRM_A_TRADER = "one-firm-a-trader", "3.4"
+
     # The order form
     FORM_INCOMPLETE = "form-incomplete", "7.1"
     FORM_CONTRADICTS_ITSELF = "form-contradicts-itself", "7.1"
@@ -42,6 +49,7 @@ class Rule(Enum):
     PRICE_NOT_ALLOWED = "price-not-allowed", "13.5.3"
     PRICE_NOT_POSITIVE = "price-not-positive", "13.5.2.4"
     NOT_A_DEALER = "not-a-dealer", "8"
+    SAW_THE_BOOK = "saw-the-book", "9.2"
     OFF_TICK = "off-tick", "7.1.9"
     OFF_LOT = "off-lot", "7.2.8"
     BELOW_MINIMUM_SIZE = "below-minimum-size", "7.2.2"
@@ -62,6 +70,10 @@ class Rule(Enum):
 
     # Licit's own
     INVALID_VALUE = "invalid-value", None
+    NAME_TAKEN = "name-taken", None
+    LAST_OPERATOR = "last-operator", None
+    BATCH_REFUSED = "batch-refused", None
+    REHEARSAL_ONLY = "rehearsal-only", None
 
     def __init__(self, code: str, section: str | None) -> None:
         self.code = code
@@ -88,9 +100,15 @@ def refuse_if_any(faults: Iterable[Fault]) -> None:
 
 
 def faults_in(error: ValidationError, missing: Rule = Rule.INVALID_VALUE) -> list[Fault]:
+    return as_faults(error.errors(), missing)
+
+
+def as_faults(
+    findings: Iterable[Mapping[str, Any]], missing: Rule = Rule.INVALID_VALUE
+) -> list[Fault]:
     """Word pydantic's findings as faults. The values stay out: one may be a password."""
     faults = []
-    for found in error.errors(include_input=False, include_url=False):
+    for found in findings:
         field = ".".join(map(str, found["loc"])) or None
         if found["type"] == "missing":
             faults.append(missing.fault("is missing", field))

@@ -28,7 +28,7 @@ UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\u
 class Value(BaseModel):
     """Immutable, and strict about unknown fields, so that a misspelt one is never ignored."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 def exact_number(value: object) -> Decimal:

@@ -10,13 +10,13 @@ from domain.auction.state import Auction
 
 
 class BookRow(NamedTuple):
-    id: str
-    dealer: str
+    id: str | None
+    dealer: str | None
     quantity: int
     price: Decimal | None
     account: str | None
-    since: datetime
-    filled: int
+    since: datetime | None
+    filled: int | None
 
 
 class Level(NamedTuple):
@@ -26,12 +26,17 @@ class Level(NamedTuple):
     cumulative: int
 
 
-def book_rows(auction: Auction) -> list[BookRow]:
+def book_rows(auction: Auction, anonymous_to: str | None = None) -> list[BookRow]:
     """Non-competitive first, then by price. An ended auction shows its book as it closed."""
     book, offers = auction.book.by_id, auction.book.offers()
     filled = {trade.counteroffer: trade.quantity for trade in auction.trades}
     ranked = [offer for offer in offers if offer.price is None] + auction.form.ranked(offers)
-    return [BookRow(*book[offer.id][:6], filled.get(offer.id, 0)) for offer in ranked]
+    return [
+        BookRow(*book[offer.id][:6], filled.get(offer.id, 0))
+        if anonymous_to in (None, offer.dealer)
+        else BookRow(None, None, offer.quantity, offer.price, None, None, None)
+        for offer in ranked
+    ]
 
 
 def levels(rows: list[BookRow]) -> list[Level]:

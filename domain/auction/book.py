@@ -48,8 +48,17 @@ class Book:
             raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer in the book")
         return offer
 
-    def of(self, dealer: str) -> list[Counteroffer]:
-        return list(self._own.get(dealer, {}).values())
+    def copy(self) -> "Book":
+        other = Book()
+        other.by_id, other._totals = self.by_id.copy(), self._totals.copy()
+        other._own.update((dealer, own.copy()) for dealer, own in self._own.items())
+        return other
+
+    def only(self, dealer: str) -> "Book":
+        own = Book()
+        for offer in self._own.get(dealer, {}).values():
+            own.place(offer)
+        return own
 
     def total(self, dealer: str, *, priced: bool) -> int:
         return self._totals[dealer, priced]

@@ -18,6 +18,8 @@ def bidder(auction: Auction, context: Context) -> str:
     firm = context.actor.firm
     if firm is None or not auction.admits(firm):
         raise Rule.NOT_A_DEALER.refuse(f"{firm} is not on this auction's list of dealers")
+    if firm == auction.shown_to and auction.form.book == "non-public":
+        raise Rule.SAW_THE_BOOK.refuse(f"{firm} has been shown the book")
     return firm
 
 
@@ -50,6 +52,12 @@ def entry_faults(
     # A book that was collected elsewhere may come without its accounts.
     if account is None and context.origin != "imported":
         yield Rule.ACCOUNT_REQUIRED.fault("name one of your firm's trading accounts", "account")
+    if (
+        account
+        and context.facts
+        and not context.facts.has_account(context.actor.firm or "", account)
+    ):
+        yield Rule.UNKNOWN_ACCOUNT.fault("is not one of your firm's trading accounts", "account")
 
 
 def non_competitive_faults(

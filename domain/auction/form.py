@@ -49,6 +49,11 @@ class OrderForm(Terms):
         return EDITIONS[self.edition]
 
     @property
+    def submitter(self) -> str:
+        """The firm that hands the form in."""
+        return self.main_dealer or self.auctioneer
+
+    @property
     def at_fixed_price(self) -> bool:
         return not self.has_period("competitive")
 

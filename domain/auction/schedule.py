@@ -8,7 +8,9 @@ from domain.time import Instant
 from domain.values import Value
 
 PeriodKind = Literal["competitive", "non-competitive", "cancellation", "transaction"]
-Phase = Literal["submitted", "announced", PeriodKind, "pause", "closed", "frozen", "ended"]
+Phase = Literal[
+    "submitted", "declined", "announced", PeriodKind, "pause", "closed", "frozen", "ended"
+]
 
 CLOSED: tuple[Phase, ...] = ("closed", "transaction", "frozen", "ended")
 """The phases after collection."""

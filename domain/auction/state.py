@@ -1,5 +1,6 @@
 """What an auction's events add up to."""
 
+from copy import copy
 from datetime import datetime, time
 from decimal import Decimal
 from typing import Literal
@@ -39,17 +40,22 @@ class Auction:
     # These are set from the first event on.
     form: OrderForm
     schedule: Schedule
-    phase_since: datetime
+    submission: str
 
     def __init__(self) -> None:
         self.phase: Phase | None = None
         self.origin: Origin | None = None
         self.book = Book()
+        self.shown_to: str | None = None
         self.order: Order | None = None
         self.minutes: Minutes | None = None
         self.trades: tuple[Trade, ...] = ()
         self.ending: Ending | None = None
         self.due: datetime | None = None
+
+    @property
+    def accepted(self) -> bool:
+        return self.origin is not None
 
     @property
     def finished(self) -> bool:
@@ -67,12 +73,18 @@ class Auction:
             return max(end, in_budapest(self.form.date, MINUTES_DEADLINE) + TICK)
         return end
 
+    def copy(self, only: str | None = None) -> "Auction":
+        """One that later events leave alone. With `only`, its book is that dealer's part."""
+        other = copy(self)
+        other.book = self.book.copy() if only is None else self.book.only(only)
+        return other
+
     def enter_phase(self, phase: Phase, at: datetime) -> None:
-        self.phase, self.phase_since = phase, at
+        self.phase = phase
         self.due = None if phase == "ended" else self.schedule.next_change(at) or self.expires
 
     def require_running(self) -> None:
-        if self.phase in (None, "submitted"):
+        if not self.accepted:
             raise Rule.NO_FORM.refuse("no order form has been accepted for this auction")
         if self.finished:
             raise Rule.AUCTION_ENDED.refuse("the auction has ended")

@@ -1,0 +1,44 @@
+"""Several changes to one firm's counteroffers, all or none."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
+from domain.auction.state import Auction
+from domain.messages import Command, Context, Event, Refusal, decide
+from domain.rules import Rule
+
+MAX_ACTIONS = 1000
+Bounded = Field(max_length=MAX_ACTIONS)
+
+
+class Batch(Command, stored_as="counteroffer.batch.v1"):
+    """Cancellations come first, then amendments, then entries. Each gets an event."""
+
+    cancel: Annotated[tuple[CancelCounteroffer, ...], Bounded] = ()
+    amend: Annotated[tuple[AmendCounteroffer, ...], Bounded] = ()
+    enter: Annotated[tuple[EnterCounteroffer, ...], Bounded] = ()
+
+    def decide(self, auction: Auction, context: Context) -> list[Event]:
+        # No check looks at rivals, so a copy with the firm's own part of the book will do.
+        trial = auction.copy(only=context.actor.firm or "")
+        events: list[Event] = []
+        for action, own in self._actions(context):
+            [event] = decide(action, trial, own)
+            event.apply(trial, context.at)
+            events.append(event)
+        if not events:
+            raise Rule.INVALID_VALUE.refuse("a batch needs something to enter, amend or cancel")
+        if not any(isinstance(event, Refusal) for event in events):
+            return events
+        faults = (Rule.BATCH_REFUSED.fault("another part of its batch was refused"),)
+        return [
+            event if isinstance(event, Refusal) else action.refused(auction, own, faults)[0]
+            for (action, own), event in zip(self._actions(context), events, strict=True)
+        ]
+
+    def _actions(self, context: Context) -> Iterator[tuple[Command, Context]]:
+        for number, action in enumerate((*self.cancel, *self.amend, *self.enter)):
+            yield action, context._replace(id=context.new_id(number))

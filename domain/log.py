@@ -1,0 +1,14 @@
+"""What is recorded beside an aggregate's stream, by whichever process does it."""
+
+from domain.messages import Command, Context, Event
+
+
+class BookViewed(Event, stored_as="book.viewed.v1"):
+    what: str
+
+
+class ViewBook(Command, stored_as="book.view.v1"):
+    what: str
+
+    def decide(self, _: object, context: Context) -> list[Event]:
+        return [BookViewed(what=self.what)]

@@ -1,0 +1,1 @@
+"""The register: the firms, their users and their accounts, in one stream."""

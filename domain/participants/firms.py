@@ -1,0 +1,73 @@
+"""Firms and their trading accounts."""
+
+from datetime import datetime
+
+from domain.messages import Command, Context, Event
+from domain.participants.state import Account, Firm, Register
+from domain.rules import Rule
+from domain.values import Code
+
+
+class FirmRegistered(Event, stored_as="firm.registered.v1"):
+    firm: Firm
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.firms[self.firm.code] = self.firm
+
+
+class FirmChanged(FirmRegistered, stored_as="firm.changed.v1"):
+    pass
+
+
+class AccountOpened(Event, stored_as="account.opened.v1"):
+    account: Account
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.accounts[self.account.firm, self.account.id] = self.account
+
+
+class AccountClosed(Event, stored_as="account.closed.v1"):
+    firm: str
+    id: str
+
+    def apply(self, register: Register, at: datetime) -> None:
+        del register.accounts[self.firm, self.id]
+
+
+class RegisterFirm(Command, Firm, stored_as="firm.register.v1"):
+    """Register a dealer or an auctioneer."""
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        if self.code.casefold() in map(str.casefold, register.firms):
+            raise Rule.NAME_TAKEN.refuse(f"{self.code} is registered already", "code")
+        return [FirmRegistered(firm=Firm(**vars(self)))]
+
+
+class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
+    """Replace a firm's particulars."""
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        register.firm(self.code, "code")
+        return [FirmChanged(firm=Firm(**vars(self)))]
+
+
+class OpenAccount(Command, Account, stored_as="account.open.v1"):
+    """Give a firm a trading account."""
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        register.firm(self.firm)
+        if (self.firm, self.id) in register.accounts:
+            raise Rule.NAME_TAKEN.refuse(f"{self.firm} has this account already", "id")
+        return [AccountOpened(account=Account(**vars(self)))]
+
+
+class CloseAccount(Command, stored_as="account.close.v1"):
+    """Close a trading account. Counteroffers that name it stand."""
+
+    firm: Code
+    id: Code
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        if (self.firm, self.id) not in register.accounts:
+            raise Rule.UNKNOWN_ACCOUNT.refuse(f"{self.firm} has no such account", "id")
+        return [AccountClosed(firm=self.firm, id=self.id)]

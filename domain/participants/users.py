@@ -1,0 +1,53 @@
+"""Section 3: who acts for whom. Passwords are kept elsewhere, since events cannot be erased."""
+
+from datetime import datetime
+
+from domain.messages import Command, Context, Event
+from domain.participants.state import Register, User
+from domain.rules import Rule
+from domain.values import Code
+
+RESERVED = ("system", "import", "demo", "command-line")
+"""The names under which Licit itself appears in an audit trail."""
+
+
+class UserAdded(Event, stored_as="user.added.v1"):
+    user: User
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.users[self.user.username] = self.user
+
+
+class UserRemoved(Event, stored_as="user.removed.v1"):
+    username: str
+
+    def apply(self, register: Register, at: datetime) -> None:
+        del register.users[self.username]
+        register.former_users.add(self.username)
+
+
+class AddUser(Command, User, stored_as="user.add.v1"):
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        # A name is never given out again, so that an audit trail has one meaning for it.
+        taken = (*register.users, *register.former_users, *RESERVED)
+        if self.username.casefold() in map(str.casefold, taken):
+            raise Rule.NAME_TAKEN.refuse(f"{self.username} is or was in use", "username")
+        if (self.firm is None) != (self.role in ("operator", "auditor")):
+            raise Rule.ONE_FIRM_A_TRADER.refuse(
+                "traders and auctioneers belong to one firm; operators and auditors to none", "firm"
+            )
+        if self.firm is not None:
+            register.firm(self.firm)
+        return [UserAdded(user=User(**vars(self)))]
+
+
+class RemoveUser(Command, stored_as="user.remove.v1"):
+    """Remove a user for good (3.12). Its sessions and API keys stop working."""
+
+    username: Code
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        operators = [user for user in register.users.values() if user.role == "operator"]
+        if operators == [register.user(self.username)]:
+            raise Rule.LAST_OPERATOR.refuse("add another operator first", "username")
+        return [UserRemoved(username=self.username)]

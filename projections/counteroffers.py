@@ -1,0 +1,77 @@
+"""Every counteroffer that was ever entered, and what became of it."""
+
+from collections import defaultdict
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from domain.auction.bidding import CounterofferAmended, CounterofferCancelled, CounterofferEntered
+from domain.auction.decision import TradesMade
+from domain.auction.phases import CounterofferTrimmed, RestDeleted
+from domain.record import Record
+
+Status = Literal["open", "cancelled", "removed", "filled", "partly-filled", "unfilled"]
+GONE: tuple[Status, ...] = ("cancelled", "removed")
+"""Taken out before the match: by its dealer, or by a rule or the exchange."""
+
+
+class Standing(NamedTuple):
+    id: str
+    dealer: str
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    status: Status
+    filled: int
+    changed_at: datetime
+
+
+class Counteroffers:
+    def __init__(self) -> None:
+        self.by_id: dict[str, Standing] = {}
+        self._ids: defaultdict[str | None, list[str]] = defaultdict(list)
+
+    def ids(self, dealer: str | None) -> list[str]:
+        """One dealer's or everyone's, in the order of entry. The list only ever grows."""
+        return self._ids.get(dealer, [])
+
+    def fold(self, record: Record) -> list[Standing]:
+        """Returns those that the event changed."""
+        changed = self._changed_by(record)
+        for offer in changed:
+            if offer.id not in self.by_id:
+                self._ids[None].append(offer.id)
+                self._ids[offer.dealer].append(offer.id)
+            self.by_id[offer.id] = offer
+        return changed
+
+    def _changed_by(self, record: Record) -> list[Standing]:
+        def change(counteroffer: str, status: Status, **more: int) -> Standing:
+            return self.by_id[counteroffer]._replace(status=status, changed_at=record.at, **more)  # type: ignore[arg-type]
+
+        match event := record.event:
+            case CounterofferEntered() | CounterofferAmended():
+                terms = event.id, event.dealer, event.quantity, event.price, event.account
+                return [Standing(*terms, "open", 0, record.at)]
+            case CounterofferCancelled():
+                return [change(event.id, "cancelled")]
+            case CounterofferTrimmed() if event.quantity:
+                return [change(event.id, "open", quantity=event.quantity)]
+            case CounterofferTrimmed():
+                return [change(event.id, "removed")]
+            case TradesMade():
+                return [
+                    change(
+                        t.counteroffer,
+                        "filled"
+                        if t.quantity == self.by_id[t.counteroffer].quantity
+                        else "partly-filled",
+                        filled=t.quantity,
+                    )
+                    for t in event.trades
+                ]
+            case RestDeleted():
+                return [
+                    change(o, "unfilled") for o in event.counteroffers if not self.by_id[o].filled
+                ]
+        return []

@@ -1,0 +1,59 @@
+"""An auction as its readers find it: one fold, for live pushes and for any replay."""
+
+from collections.abc import Iterable
+
+from domain.auction.bidding import CounterofferRefused
+from domain.auction.decision import MinutesCountersigned, MinutesSigned, TradesMade
+from domain.auction.offering import FormAccepted
+from domain.auction.phases import AuctionEnded, PhaseChanged
+from domain.auction.rescheduling import ScheduleChanged
+from domain.auction.state import Auction
+from domain.record import Record
+from projections.counteroffers import Counteroffers
+from projections.feeds import DESK, Feeds
+from projections.result import Result, published_result
+
+
+class AuctionView:
+    def __init__(self, records: Iterable[Record] = ()) -> None:
+        self.version = 0
+        self.auction = Auction()
+        self.counteroffers = Counteroffers()
+        self.feeds = Feeds()
+        self.result: Result | None = None
+        for record in records:
+            self.fold(record)
+
+    @property
+    def finished(self) -> bool:
+        return self.auction.finished
+
+    def fold(self, record: Record) -> None:
+        record.event.apply(self.auction, record.at)
+        self.version = record.version
+        changed = self.counteroffers.fold(record)
+        for offer in changed:
+            self.feeds.tell(offer.dealer, "counteroffer", offer._asdict())
+        if not changed or isinstance(record.event, TradesMade):
+            self._tell_the_rest(record)
+
+    def _tell_the_rest(self, record: Record) -> None:
+        auction, feeds, when = self.auction, self.feeds, {"at": record.at}
+        match event := record.event:
+            case CounterofferRefused() if event.dealer:
+                feeds.tell(event.dealer, "refusal", vars(event) | when)
+            case FormAccepted() | PhaseChanged():
+                feeds.tell_all("phase", {"phase": auction.phase} | when)
+            case ScheduleChanged():
+                feeds.tell_all("schedule", {"periods": event.periods} | when)
+            case MinutesSigned() | MinutesCountersigned():
+                signed = {"id": event.id, "countersigned": isinstance(event, MinutesCountersigned)}
+                for audience in filter(None, (DESK, auction.form.main_dealer)):
+                    feeds.tell(audience, "minutes", signed | when)
+            case TradesMade():
+                for trade in event.trades:
+                    feeds.tell(trade.dealer, "trade", vars(trade))
+            case AuctionEnded():
+                self.result = published_result(auction)
+                ended = {"phase": "ended", "ending": event.ending, "result": self.result}
+                feeds.tell_all("phase", ended | when)
