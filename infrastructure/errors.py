@@ -19,8 +19,16 @@ class Unavailable(StoreError):
     """Storage failed. A write may or may not have been committed."""
 
 
+class Conflict(Unavailable):
+    """An event's place in its stream is taken."""
+
+
 class WriterBusy(StoreError):
-    """Another process is this store's writer."""
+    def __init__(self, store: str) -> None:
+        super().__init__(
+            f"another process is writing to the store in {store}, and a store has one writer; "
+            "stop that server first, or use its API"
+        )
 
 
 class Damaged(Exception):
@@ -28,3 +36,11 @@ class Damaged(Exception):
 
     def __init__(self, stream: str, version: int, problem: str) -> None:
         super().__init__(f"{stream}, event {version}: {problem}")
+
+
+class Overloaded(Exception):
+    """A queue is full. Nothing was done."""
+
+
+class KeyReused(Exception):
+    """An idempotency key came again with another request."""

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from domain.aggregates import refusals_stream
+from domain.aggregates import REGISTER, Log, refusals_stream
+from domain.facts import Facts
 from domain.messages import Actor, Command, Context, Origin, Refusal, decide
 from domain.record import Record
 from infrastructure.clock import random_id
@@ -11,12 +12,22 @@ from infrastructure.store.store import Store
 from infrastructure.store.stream import Stream
 from projections.catalog import Entry, catalog_entry
 
+IDLE_STREAMS = 8
+
 
 class Ledger:
     """It runs ahead of the store, so after a failed commit it must be thrown away."""
 
-    def __init__(self, store: Store, origin: Origin, new_id: Callable[[], str] = random_id) -> None:
+    def __init__(
+        self,
+        store: Store,
+        origin: Origin,
+        new_id: Callable[[], str] = random_id,
+        *,
+        asks_register: bool = True,
+    ) -> None:
         self.store, self.origin, self.new_id = store, origin, new_id
+        self.asks_register = asks_register
         self.streams: dict[str, Stream] = {}
         self.pending: list[Record] = []
         self._entries: dict[str, Entry | None] = {}
@@ -42,12 +53,12 @@ class Ledger:
         stream = target = self.stream(name)
         at, recorded = max(at, stream.at), recorded or at
         self.catch_up(stream, at, recorded)
-        context = Context(at, actor, self.origin, id or self.new_id())
+        facts = Facts(self.stream(REGISTER).state, {}) if self.asks_register else None
+        context = Context(at, actor, self.origin, id or self.new_id(), facts)
         events = decide(command, stream.state, context)
-        if not stream.version or stream.state.finished:
-            if isinstance(events[0], Refusal):
-                target = self.stream(refusals_stream(name))
-            assert not target.state.finished
+        if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
+            target = self.stream(refusals_stream(name))
+        assert not target.state.finished
         records = target.append(events, command, context, recorded, key)
         self.pending += records
         self.catch_up(stream, at, recorded)
@@ -68,3 +79,16 @@ class Ledger:
                 changed.append(entry)
         self.store.commit(self.pending, changed)
         self.pending = []
+
+    def forget_idle(self) -> None:
+        """Drop what has ended or never began, but for a few that may yet get late commands."""
+        assert not self.pending
+        idle = [
+            name
+            for name, stream in self.streams.items()
+            if stream.kind.new is not Log and (stream.state.finished or not stream.version)
+        ]
+        for name in idle[:-IDLE_STREAMS]:
+            for forgotten in (name, refusals_stream(name)):
+                self.streams.pop(forgotten, None)
+                self._entries.pop(forgotten, None)

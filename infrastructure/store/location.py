@@ -10,6 +10,16 @@ from infrastructure.store.store import Purpose, Store
 @dataclass(frozen=True)
 class Location:
     folder: Path
+    """It holds the signing key, and without a database URL the store too."""
+    url: str | None = None
+
+    @property
+    def key_file(self) -> Path:
+        return self.folder / "signing-key.pem"
 
     def open(self, create_as: Purpose | None = None) -> Store:
-        return Store(SQLite(self.folder, create=create_as is not None), create_as)
+        if self.url is None:
+            return Store(SQLite(self.folder, create=create_as is not None), create_as)
+        from infrastructure.store.postgres import Postgres  # psycopg is slow to import
+
+        return Store(Postgres(self.url), create_as)

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, zip_longest
 from typing import Any
 
-from pydantic import ValidationError
-
 from domain.aggregates import Kind, kind_of
+from domain.facts import Facts, UnrecordedFact
 from domain.messages import COMMANDS, RULES_VERSION, Context, Event, Refusal, decide
 from domain.record import Record
 from infrastructure.errors import Damaged
@@ -53,8 +52,10 @@ def _decide_again(kind: Kind, state: Any, first: Record) -> list[Event]:
     assert first.cause is not None
     try:
         command = COMMANDS[first.cause["type"]].model_validate(first.cause["command"])
-        context = Context(first.at, first.actor, first.origin, first.cause["id"])
-    except (KeyError, TypeError, ValidationError):
+        read = first.cause["facts"]
+        facts = None if read is None else Facts(None, dict(read))
+        context = Context(first.at, first.actor, first.origin, first.cause["id"], facts)
+    except (KeyError, TypeError, ValueError):
         raise damaged("its command cannot be read") from None
     if state.finished:
         raise damaged("follows the end")
@@ -63,7 +64,10 @@ def _decide_again(kind: Kind, state: Any, first: Record) -> list[Event]:
             raise damaged("was not due then")
     elif state.due is not None and state.due <= first.at:
         raise damaged("a scheduled change before it is missing")
-    return list(decide(command, state, context))
+    try:
+        return list(decide(command, state, context))
+    except UnrecordedFact:
+        return []
 
 
 def _compare(decision: list[Record], events: list[Event]) -> None:

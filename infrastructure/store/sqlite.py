@@ -93,15 +93,12 @@ class SQLite:
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.Error as error:
             if error.sqlite_errorname == "SQLITE_BUSY":
-                raise WriterBusy(
-                    f"another process is writing to the store in {self.name}"
-                ) from None
+                raise WriterBusy(self.name) from None
             raise OperationalError(error) from error
         self._lock = lock
 
     def writer_transaction(self) -> AbstractContextManager[Transaction]:
-        if self._lock is None:
-            raise WriterBusy(f"this process is not the writer of the store in {self.name}")
+        assert self._lock is not None
         return self.transaction(write=True)
 
     def close(self) -> None:

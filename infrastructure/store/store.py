@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from typing import Any, Literal, Self
 
 import orjson
-from eventsourcing.persistence import PersistenceError
+from eventsourcing.persistence import IntegrityError, PersistenceError
 
+from domain.messages import Origin
 from domain.record import Record
-from infrastructure.errors import StoreError, Unavailable
-from infrastructure.store.codec import canonical, decode_chain
+from infrastructure.errors import Conflict, StoreError, Unavailable
+from infrastructure.store.codec import canonical, decode, decode_chain
 from infrastructure.store.database import Database, Transaction
 from projections.catalog import Entry
 
@@ -21,6 +22,12 @@ CATALOG = (
     "CREATE TABLE IF NOT EXISTS licit_catalog (stream TEXT PRIMARY KEY, version BIGINT NOT NULL,"
     " finished INTEGER NOT NULL, day TEXT NOT NULL, summary TEXT NOT NULL)",
     "CREATE INDEX IF NOT EXISTS licit_catalog_finished ON licit_catalog (finished)",
+)
+CREDENTIALS = (
+    "CREATE TABLE licit_passwords (username TEXT PRIMARY KEY, hash TEXT NOT NULL)",
+    "CREATE TABLE licit_tokens (id TEXT PRIMARY KEY, hash TEXT NOT NULL UNIQUE,"
+    " username TEXT NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, salt TEXT NOT NULL,"
+    " expires TEXT NOT NULL, revoked INTEGER NOT NULL)",
 )
 
 
@@ -49,7 +56,7 @@ class Store:
         self.database.become_writer()
         self.database.create_events_table()
         with self.database.writer_transaction() as sql:
-            for statement in CATALOG:
+            for statement in (*CATALOG, *CREDENTIALS):
                 sql.execute(statement)
             sql.execute("CREATE TABLE licit_store (format INTEGER NOT NULL, purpose TEXT NOT NULL)")
             sql.execute("INSERT INTO licit_store VALUES (?, ?)", FORMAT, purpose)
@@ -64,6 +71,8 @@ class Store:
     def guarded(self) -> Iterator[None]:
         try:
             yield
+        except IntegrityError:
+            raise Conflict(f"another process has written to {self.database.name}") from None
         except PersistenceError as error:
             # Only the first line: the rest can quote a row.
             cause = str(error).partition("\n")[0]
@@ -72,6 +81,15 @@ class Store:
     def query(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
         with self.guarded(), self.database.transaction(write=False) as sql:
             return sql.execute(statement, *values)
+
+    def change(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
+        with self.guarded(), self.database.transaction(write=True) as sql:
+            return sql.execute(statement, *values)
+
+    @property
+    def origin(self) -> Origin:
+        """Of what happens in this store as it happens."""
+        return "live" if self.purpose == "real" else "rehearsal"
 
     def become_writer(self) -> None:
         with self.guarded():
@@ -96,6 +114,27 @@ class Store:
             if len(page) < PAGE:
                 return
             after = page[-1].originator_version
+
+    def last(self, stream: str) -> Record | None:
+        with self.guarded():
+            found = self.database.recorder.select_events(stream, desc=True, limit=1)
+        return decode(stream, found[0].originator_version, found[0].state) if found else None
+
+    def position(self) -> int:
+        with self.guarded():
+            return self.database.recorder.max_notification_id() or 0
+
+    def follow(self, position: int) -> tuple[int, list[Record]]:
+        """What any process has committed after a position, and the position after that."""
+        records: list[Record] = []
+        while True:
+            with self.guarded():
+                page = self.database.recorder.select_notifications(position + 1, PAGE)
+            records += (decode(str(n.originator_id), n.originator_version, n.state) for n in page)
+            # Positions skip after a rollback. They never commit out of order.
+            position = page[-1].id if page else position
+            if len(page) < PAGE:
+                return position, records
 
     def known_version(self, stream: str) -> int:
         """How many events the catalog last saw in a stream. It cannot have fewer."""

@@ -50,7 +50,7 @@ class Stream:
             "key": key,
             "id": context.id,
             "rules": RULES_VERSION,
-            "facts": {},
+            "facts": context.facts.read if context.facts else None,
             "events": len(events),
         }
         records = []

@@ -1,0 +1,42 @@
+"""Prometheus metrics. Those that move with bidding would tell a dealer of its rivals."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector, generate_latest
+
+OPEN, STAFF_ONLY = CollectorRegistry(), CollectorRegistry()
+SECONDS = (0.001, 0.005, 0.025, 0.05, 0.1, 0.5, 2.5)
+
+READY = Gauge("licit_ready", "1 while the server can store commands", registry=OPEN)
+REQUESTS = Histogram(
+    "licit_request_seconds",
+    "Time to answer a request",
+    ["method", "route", "status"],
+    buckets=SECONDS,
+    registry=STAFF_ONLY,
+)
+_COMMITS = Histogram(
+    "licit_commit_seconds",
+    "Time to decide and commit a batch",
+    buckets=SECONDS,
+    registry=STAFF_ONLY,
+)
+_BATCHES = Histogram(
+    "licit_batch_commands", "Commands in a batch", buckets=(1, 8, 64, 512), registry=STAFF_ONLY
+)
+ProcessCollector(registry=STAFF_ONLY)
+
+
+@contextmanager
+def timed_commit(commands: int) -> Iterator[None]:
+    start = perf_counter()
+    yield
+    if commands:
+        _COMMITS.observe(perf_counter() - start)
+        _BATCHES.observe(commands)
+
+
+def exposition(*, for_staff: bool) -> bytes:
+    return generate_latest(OPEN) + (generate_latest(STAFF_ONLY) if for_staff else b"")

@@ -1,0 +1,149 @@
+"""A store in PostgreSQL."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from inspect import unwrap
+from typing import Any
+from zlib import crc32
+
+import psycopg
+from eventsourcing.persistence import ApplicationRecorder, IntegrityError, OperationalError
+from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
+from psycopg.conninfo import conninfo_to_dict
+from psycopg.rows import dict_row, tuple_row
+
+from domain.record import Record
+from infrastructure.errors import StoreError, WriterBusy
+from infrastructure.store.database import EVENTS_TABLE, Transaction
+
+TIMEOUT_SECONDS = 2
+# A peer that has gone without a word must not hang a request for minutes.
+CONNECTION_DEFAULTS = {
+    "application_name": "licit",
+    "connect_timeout": TIMEOUT_SECONDS,
+    "keepalives_idle": 2,
+    "keepalives_interval": 1,
+    "tcp_user_timeout": 5000,
+    "client_encoding": "utf8",
+}
+
+
+class _Recorder(PostgresApplicationRecorder):
+    """Without the library's ten retries: while storage is down, callers are to hear so at once."""
+
+    select_events = unwrap(PostgresApplicationRecorder.select_events)
+    select_notifications = unwrap(PostgresApplicationRecorder.select_notifications)
+    max_notification_id = unwrap(PostgresApplicationRecorder.max_notification_id)
+
+
+class _Transaction:
+    def __init__(self, connection: psycopg.Connection[Any]) -> None:
+        self._cursor = connection.cursor(row_factory=tuple_row)
+
+    def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
+        self._cursor.execute(statement.replace("?", "%s"), values or None)
+        return self._cursor.fetchall() if self._cursor.description else []
+
+    def insert_events(self, records: Sequence[Record]) -> None:
+        # The lock makes positions commit in order, so that a follower never skips one.
+        self._cursor.execute(
+            f"SET LOCAL lock_timeout = '5s'; LOCK TABLE {EVENTS_TABLE} IN EXCLUSIVE MODE"
+        )
+        columns = "originator_id, originator_version, topic, state"
+        with self._cursor.copy(
+            f"COPY {EVENTS_TABLE} ({columns}) FROM STDIN (FORMAT BINARY)"
+        ) as copy:
+            copy.set_types(["text", "int8", "text", "bytea"])
+            for record in records:
+                copy.write_row((record.stream, record.version, record.event.TYPE, record.line))
+
+
+@contextmanager
+def _translated() -> Iterator[None]:
+    try:
+        yield
+    except psycopg.IntegrityError as error:
+        raise IntegrityError(error) from error
+    except psycopg.Error as error:
+        raise OperationalError(error) from error
+
+
+class Postgres:
+    def __init__(self, url: str) -> None:
+        try:
+            self._settings: dict[str, Any] = CONNECTION_DEFAULTS | conninfo_to_dict(url)
+        except psycopg.Error:
+            # psycopg's message would quote the URL, with its password.
+            raise StoreError("--database should look like postgresql://user@host/name") from None
+        self.name = f"the database {self._settings.get('dbname', '')}".strip()
+        try:
+            with self._connect() as connection:
+                [(self._schema,)] = connection.execute("SELECT current_schema()").fetchall()
+        except psycopg.Error as error:
+            raise StoreError(f"cannot reach {self.name}: {str(error).splitlines()[0]}") from None
+        self._datastore = PostgresDatastore(
+            *("", "", "", "", ""),
+            connect_timeout=TIMEOUT_SECONDS,
+            max_overflow=7,
+            pre_ping=True,
+            idle_in_transaction_session_timeout=TIMEOUT_SECONDS,
+            schema=self._schema or "",
+            originator_id_type="text",
+        )
+        # The library takes five settings. A URL has more, such as those for TLS.
+        self._datastore.pool.kwargs = self._settings | {"row_factory": dict_row}
+        self._datastore.pool.reconnect_timeout = TIMEOUT_SECONDS
+        self._recorder = _Recorder(self._datastore, events_table_name=EVENTS_TABLE)
+        self.recorder: ApplicationRecorder = self._recorder
+        self._writer: psycopg.Connection[Any] | None = None
+
+    def _connect(self) -> psycopg.Connection[Any]:
+        return psycopg.connect(autocommit=True, **self._settings)
+
+    def tables(self) -> set[str]:
+        with self.transaction(write=False) as sql:
+            rows = sql.execute("SELECT tablename FROM pg_tables WHERE schemaname = ?", self._schema)
+        return {name for (name,) in rows}
+
+    def create_events_table(self) -> None:
+        self._recorder.create_table()
+
+    @contextmanager
+    def transaction(self, *, write: bool) -> Iterator[Transaction]:
+        with self._datastore.get_connection() as connection, connection.transaction():
+            yield _Transaction(connection)
+
+    def become_writer(self) -> None:
+        with _translated():
+            if self._holds_lock():
+                return
+            self._writer = connection = self._connect()
+            lock = crc32(f"licit writer {self._schema}".encode())
+            [(taken,)] = connection.execute("SELECT pg_try_advisory_lock(%s)", [lock]).fetchall()
+            if not taken:
+                connection.close()
+                raise WriterBusy(self.name)
+            connection.execute(
+                "SELECT set_config('synchronous_commit', 'on', false)"
+                " WHERE current_setting('synchronous_commit') = 'off'"
+            )
+
+    def _holds_lock(self) -> bool:
+        try:
+            return self._writer is not None and bool(self._writer.execute("SELECT 1"))
+        except psycopg.Error:
+            assert self._writer is not None
+            self._writer.close()
+            return False
+
+    @contextmanager
+    def writer_transaction(self) -> Iterator[Transaction]:
+        # It runs in the session that holds the lock, so losing the one is losing the other.
+        assert self._writer is not None
+        with _translated(), self._writer.transaction():
+            yield _Transaction(self._writer)
+
+    def close(self) -> None:
+        self._datastore.close()
+        if self._writer is not None:
+            self._writer.close()

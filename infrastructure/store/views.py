@@ -1,0 +1,74 @@
+"""The committed state that readers see, and the waking of those who wait for more."""
+
+import asyncio
+from collections import OrderedDict
+from collections.abc import Iterable
+
+from domain.aggregates import REGISTER
+from domain.participants.state import Register
+from domain.record import Record
+from infrastructure.store.store import Store
+from projections.view import AuctionView
+
+FINISHED_VIEWS = 16
+
+
+class Views:
+    """It belongs to the event loop. Only unfinished auctions stay in memory for certain."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        # The position is taken first, so following from it can repeat an event but not miss one.
+        self.position = store.position()
+        self.register, self._register_version = Register(), 0
+        self.live = {name: AuctionView(store.read(name)) for name in store.unfinished()}
+        self._finished: OrderedDict[str, AuctionView] = OrderedDict()
+        self._waiting: dict[tuple[str, str], asyncio.Event] = {}
+        self.publish(store.read(REGISTER))
+
+    def publish(self, records: Iterable[Record]) -> None:
+        touched: dict[str, AuctionView] = {}
+        for record in records:
+            name = record.stream
+            if name == REGISTER and record.version > self._register_version:
+                record.event.apply(self.register, record.at)
+                self._register_version = record.version
+            elif name.startswith("auction/"):
+                if record.version == 1:
+                    self.live.setdefault(name, AuctionView())
+                view = self.live.get(name)
+                if view is not None and record.version > view.version:
+                    view.fold(record)
+                    touched[name] = view
+        for name, view in touched.items():
+            self._wake((name, audience) for audience in view.feeds.touched)
+            view.feeds.touched.clear()
+            if view.finished:
+                self._keep(name, self.live.pop(name))
+
+    async def get(self, name: str) -> AuctionView | None:
+        """For an unfinished auction this never yields, so it cannot delay a request's stamp."""
+        if view := self.live.get(name) or self._finished.get(name):
+            return view
+        view = await asyncio.to_thread(lambda: AuctionView(self.store.read(name)))
+        if not view.finished:
+            return self.live.get(name)
+        self._keep(name, view)
+        return view
+
+    def _keep(self, name: str, view: AuctionView) -> None:
+        self._finished[name] = view
+        if len(self._finished) > FINISHED_VIEWS:
+            self._finished.popitem(last=False)
+
+    def news(self, name: str, audience: str) -> asyncio.Event:
+        """Set when that feed next grows. Readers hold a cursor, so a slow one costs nothing."""
+        return self._waiting.setdefault((name, audience), asyncio.Event())
+
+    def wake_all(self) -> None:
+        self._wake(list(self._waiting))
+
+    def _wake(self, feeds: Iterable[tuple[str, str]]) -> None:
+        for feed in feeds:
+            if event := self._waiting.pop(feed, None):
+                event.set()
