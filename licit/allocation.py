@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from domain.rules import Refused
 from infrastructure.errors import InputError
@@ -14,18 +14,16 @@ from licit.services import what_if
 Number = Decimal | str | int
 
 
-@dataclass(frozen=True, slots=True)
-class Trade:
-    id: str
-    """The counteroffer's."""
-    dealer: str
-    quantity: int
-    price: Decimal
-
-
 @dataclass(frozen=True, kw_only=True)
 class Allocation:
     """The trades, in their counteroffers' time order, and the headline figures."""
+
+    class Trade(NamedTuple):
+        id: str
+        """The counteroffer's."""
+        dealer: str
+        quantity: int
+        price: Decimal
 
     trades: list[Trade]
     offered: int
@@ -83,7 +81,10 @@ def allocate(
         offers = what_if.offers_in_rows(book, terms)
     outcome = what_if.what_if(terms, offers, order)
     return Allocation(
-        trades=[Trade(m.offer.id, m.offer.dealer, m.quantity, m.price) for m in outcome.matches],
+        trades=[
+            Allocation.Trade(m.offer.id, m.offer.dealer, m.quantity, m.price)
+            for m in outcome.matches
+        ],
         warnings=outcome.warnings,
         **vars(outcome.result),
     )

@@ -10,7 +10,16 @@ from domain.allocation.ladder import Ladder
 from infrastructure.files.book import read_book
 from infrastructure.files.form import read_form
 from infrastructure.store.location import Location
-from licit.cli.options import DATA, DEMO_DATA, AuctionName, Book, Data, DecimalMark, Format
+from licit.cli.options import (
+    DATA,
+    DEMO_DATA,
+    AuctionName,
+    Book,
+    Data,
+    Database,
+    DecimalMark,
+    Format,
+)
 from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
 from licit.cli.tables import book_table, emit_outcome, ladder_table
@@ -26,9 +35,9 @@ app = Typer()
 
 
 @app.command()
-def demo(data: Data = DEMO_DATA, format: Format = "table") -> None:
+def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "table") -> None:
     """Run an invented bond auction from its order form to its trades."""
-    with finished.open_rehearsal(Location(data)) as store:
+    with finished.open_rehearsal(Location(data, database)) as store:
         auction, records = history.replay(store, finished.NAME)
         history.check_replay(store, finished.NAME)
     form = auction.form
@@ -44,7 +53,7 @@ def demo(data: Data = DEMO_DATA, format: Format = "table") -> None:
     ladder = Ladder(form, auction.book.offers(), form.limit_price)
     emit(format, {}, book_table(book_rows(auction)), ladder_table(ladder.rows(100_000)))
     emit_outcome(format, outcome_of(auction))
-    where = f"--data {quote(str(data))}"
+    where = "--database URL" if database else f"--data {quote(str(data))}"
     print(
         f"Replay check: {len(records)} events read back, their hash chain holds, and deciding\n"
         "every command again gives the same trades.\n\n"
@@ -60,6 +69,7 @@ def run(
     form: Annotated[Path, Argument(help="The order form, as TOML.")],
     book: Book,
     data: Data = DATA,
+    database: Database = None,
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
@@ -73,7 +83,7 @@ def run(
             decimal_mark=decimal_mark,
             track=step("Reading"),
         )
-        with Location(data).open(create_as="real") as store:
+        with Location(data, database).open(create_as="real") as store:
             auction, refused = import_auction(store, order_form, order, lines, step("Entering"))
     refusals = Table(
         "Refused",
@@ -91,9 +101,9 @@ def run(
 
 
 @app.command("list")
-def list_(data: Data = DATA, format: Format = "table") -> None:
+def list_(data: Data = DATA, database: Database = None, format: Format = "table") -> None:
     """List the stored auctions."""
-    with Location(data).open() as store:
+    with Location(data, database).open() as store:
         summaries = history.list_auctions(store)
     table = Table.of("Auctions", AuctionSummary, summaries).only(
         "auction", "date", "security", "isin", "side", "quantity", "phase", "ending", "origin"
@@ -113,10 +123,11 @@ def replay(
         Option(help="[default: the trades once there are any, and the book until then]"),
     ] = None,
     data: Data = DATA,
+    database: Database = None,
     format: Format = "table",
 ) -> None:
     """Rebuild an auction from its events, as it stood at any moment."""
-    with Location(data).open() as store, progress() as step:
+    with Location(data, database).open() as store, progress() as step:
         state, records = history.replay(store, auction, at, step("Replaying"))
     heading = {"auction": auction, "phase": state.phase, "ending": state.ending}
     if format == "table":

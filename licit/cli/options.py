@@ -38,6 +38,10 @@ def number_option(help: str) -> object:
 FormatName = Literal["table", "json", "csv"]
 Format = Annotated[FormatName, Option("--format", help="How to print the data.")]
 Data = Annotated[Path, Option(envvar="LICIT_DATA", metavar="DIR", help="The store's folder.")]
+Database = Annotated[
+    str | None,
+    Option(envvar="LICIT_DATABASE", metavar="URL", help="A store in PostgreSQL instead."),
+]
 Book = Annotated[Path, Argument(help="The counteroffers, as CSV or xlsx.")]
 AuctionName = Annotated[str, Argument(help="The auction's name.")]
 DecimalMark = Annotated[

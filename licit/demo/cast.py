@@ -1,6 +1,10 @@
 """The demo's parties and its bond. All are invented."""
 
+from decimal import Decimal
 from typing import Any
+
+from domain.auction.bidding import EnterCounteroffer
+from domain.messages import Command
 
 ISSUER = "MINTA"
 MAIN_DEALER = "OMEGA"
@@ -31,3 +35,8 @@ def bond_form(**fields: Any) -> dict[str, Any]:
         "tick": "0.0001",
         "quantity": 500_000,
     } | fields
+
+
+def bid(dealer: str, quantity: int, price: str | None = None) -> tuple[str, Command]:
+    limit = None if price is None else Decimal(price)
+    return dealer, EnterCounteroffer(quantity=quantity, price=limit, account=own_account(dealer))

@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from domain.aggregates import auction_stream
 from domain.allocation import Order
-from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
+from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer
 from domain.auction.form_input import parse_form
 from domain.messages import Command
 from domain.time import in_budapest
 from infrastructure.errors import StoreError
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
-from licit.demo.cast import DEALERS, bond_form, own_account
+from licit.demo.cast import DEALERS, bid, bond_form
 from licit.services.importing import Player
 
 NAME = "DEMO-1"
@@ -35,32 +35,27 @@ FORM = bond_form(
 )
 
 
-def _bid(dealer: str, quantity: int, price: str | None = None) -> tuple[str, Command]:
-    limit = None if price is None else Decimal(price)
-    return dealer, EnterCounteroffer(quantity=quantity, price=limit, account=own_account(dealer))
-
-
 # An entry's id is its place in this list. Two are refused: one too small, and one too late.
 BIDDING: list[tuple[str, tuple[str, Command]]] = [
-    ("10:04:12", _bid("ALFA", 60_000, "99.8500")),
-    ("10:09:40", _bid("BETA", 40_000, "99.7000")),
-    ("10:17:03", _bid("GAMMA", 75_000, "99.5500")),
-    ("10:21:55", _bid("ALFA", 90_000, "99.6200")),
-    ("10:28:30", _bid("DELTA", 500, "99.9000")),
-    ("10:29:02", _bid("DELTA", 80_000, "99.4000")),
-    ("10:36:48", _bid("OMEGA", 45_000, "99.6200")),
-    ("10:41:19", _bid("BETA", 80_000, "99.2500")),
-    ("10:47:26", _bid("EPSZILON", 30_000, "99.7500")),
-    ("10:52:09", _bid("GAMMA", 120_000, "98.9000")),
-    ("10:56:44", _bid("ALFA", 70_000, "99.5500")),
-    ("10:58:31", _bid("BETA", 65_000, "99.4800")),
-    ("10:59:12", _bid("EPSZILON", 55_000, "99.4800")),
-    ("10:59:37", _bid("OMEGA", 100_000, "99.1000")),
+    ("10:04:12", bid("ALFA", 60_000, "99.8500")),
+    ("10:09:40", bid("BETA", 40_000, "99.7000")),
+    ("10:17:03", bid("GAMMA", 75_000, "99.5500")),
+    ("10:21:55", bid("ALFA", 90_000, "99.6200")),
+    ("10:28:30", bid("DELTA", 500, "99.9000")),
+    ("10:29:02", bid("DELTA", 80_000, "99.4000")),
+    ("10:36:48", bid("OMEGA", 45_000, "99.6200")),
+    ("10:41:19", bid("BETA", 80_000, "99.2500")),
+    ("10:47:26", bid("EPSZILON", 30_000, "99.7500")),
+    ("10:52:09", bid("GAMMA", 120_000, "98.9000")),
+    ("10:56:44", bid("ALFA", 70_000, "99.5500")),
+    ("10:58:31", bid("BETA", 65_000, "99.4800")),
+    ("10:59:12", bid("EPSZILON", 55_000, "99.4800")),
+    ("10:59:37", bid("OMEGA", 100_000, "99.1000")),
     ("10:59:48", ("DELTA", AmendCounteroffer(id="6", price=Decimal("99.4800")))),
     ("10:59:55", ("GAMMA", CancelCounteroffer(id="10"))),
-    ("11:00:01", _bid("DELTA", 25_000, "99.6000")),
-    ("11:06:20", _bid("BETA", 20_000)),
-    ("11:14:05", _bid("OMEGA", 15_000)),
+    ("11:00:01", bid("DELTA", 25_000, "99.6000")),
+    ("11:06:20", bid("BETA", 20_000)),
+    ("11:14:05", bid("OMEGA", 15_000)),
 ]
 
 

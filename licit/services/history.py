@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 from domain.aggregates import auction_stream
 from domain.auction.state import Auction
+from domain.log import ViewBook
 from domain.record import Record
 from domain.time import clock_face
+from infrastructure.clock import Clock
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import quoted
 from infrastructure.files.times import read_time
+from infrastructure.store.log import append_to_log
 from infrastructure.store.redecide import redecide
 from infrastructure.store.store import Store
 from infrastructure.store.stream import Stream
+from licit.services.permissions import COMMAND_LINE
 from projections.catalog import AuctionSummary
 
 Records = Iterable[Record]
@@ -39,6 +43,8 @@ def replay(
     if not records:
         raise InputError(f"there is no auction named {quoted(name)}; `licit list` shows them")
     auction = Stream(stream, records).state
+    if not auction.finished:
+        append_to_log(store, stream, ViewBook(what="replay"), COMMAND_LINE, Clock())
     if at is None:
         return Replay(auction, records)
     moment = _moment(at, auction.form.date)

@@ -35,7 +35,7 @@ class Player:
     def __init__(self, store: Store, form: OrderForm, origin: Origin, user: str) -> None:
         store.become_writer()
         self.form, self.user, self.recorded = form, user, Clock().now()
-        self.ledger = Ledger(store, origin)
+        self.ledger = Ledger(store, origin, asks_register=False)
         self.stream = auction_stream(form.auction)
         self.auction: Auction = self.ledger.stream(self.stream).state
 
@@ -57,7 +57,7 @@ class Player:
         form = self.form
         if self.auction.phase is not None:
             raise InputError(f"the store already holds an auction named {form.auction}")
-        self.must(SubmitForm(form=form), "trader", form.main_dealer or form.auctioneer, at)
+        self.must(SubmitForm(form=form), "trader", form.submitter, at)
         self.must(AcceptForm(), "operator", None, at)
 
     def match(self, order: Order, at: datetime) -> None:

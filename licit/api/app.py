@@ -1,0 +1,50 @@
+"""The ASGI application around a venue."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from fastapi import FastAPI
+
+from licit.api import auctions, commands, counteroffers, events, health, logins, register
+from licit.api.middleware import Envelope
+from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
+from licit.services.venue import Venue
+
+ROUTERS = [m.router for m in (counteroffers, auctions, events, commands, register, logins, health)]
+
+
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        schema = super().openapi()
+        # FastAPI describes a model under the route's own media type, and problems have another.
+        for operation in (op for path in schema["paths"].values() for op in path.values()):
+            content = operation["responses"]["default"]["content"]
+            operation["responses"]["default"]["content"] = {
+                MEDIA_TYPE: next(iter(content.values()))
+            }
+        return schema
+
+
+def create_app(venue: Venue) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        async with venue.running():
+            yield
+
+    app = _App(
+        title="Licit",
+        version="1",
+        lifespan=lifespan,
+        responses={"default": {"model": Problem, "description": "An RFC 9457 problem"}},
+        # Their pages would load scripts from elsewhere.
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+    )
+    app.state.venue = venue
+    app.add_middleware(Envelope, max_body_bytes=venue.settings.max_body_bytes)
+    answer_with_problems(app)
+    for router in ROUTERS:
+        app.include_router(router)
+    return app

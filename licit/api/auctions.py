@@ -1,0 +1,150 @@
+"""An auction's form, book, trades and history."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any, get_type_hints
+
+from fastapi import APIRouter, Query
+from pydantic import WrapValidator, create_model
+
+from domain.allocation.ladder import Rung
+from domain.auction.form import OrderForm
+from domain.auction.form_input import parse_form
+from domain.auction.state import Trade
+from domain.rules import Fault
+from domain.values import MAX_QUANTITY, Number, Value
+from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict
+from licit.services import auctions, books
+from projections.audit import AuditRow
+from projections.book import Level
+from projections.catalog import AuctionSummary
+from projections.result import DealerTotal, Result
+from projections.visibility import Sight
+
+router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
+Amount = Query(gt=0, le=MAX_QUANTITY)
+FilledInForm = Annotated[
+    OrderForm,
+    WrapValidator(
+        lambda body, strictly: parse_form(body) if isinstance(body, dict) else strictly(body)
+    ),
+]
+
+
+def page_of(row: Any) -> Any:
+    """A named tuple is an object in JSON, not an array."""
+    fields: dict[str, Any] = {name: (hint, ...) for name, hint in get_type_hints(row).items()}
+    return Page[create_model(row.__name__, **fields)]  # type: ignore[misc]
+
+
+class BookEntry(Value):
+    """In a public book, a rival's shows only its quantity and price."""
+
+    id: str | None
+    dealer: str | None
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    since: datetime | None
+    filled: int | None
+
+
+class Book(Page[BookEntry]):
+    sight: Sight
+    hash: str | None
+
+
+class PreviewedTrade(Value):
+    counteroffer: str
+    dealer: str
+    quantity: int
+    price: Decimal
+
+
+class Preview(Page[PreviewedTrade]):
+    result: Result
+    dealers: list[DealerTotal]
+    warnings: list[str]
+    faults: list[Fault]
+    book_hash: str
+
+
+@router.post("", status_code=201)
+async def submit_form(venue: TheVenue, caller: Caller, key: Key, form: FilledInForm) -> Done:
+    """Submit an order form. Its periods may be Budapest times of day, such as "10:00"."""
+    return Done.of(await auctions.submit_form(venue, caller, form, key))
+
+
+@router.get("", response_model=Page[AuctionSummary])
+async def list_auctions(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
+    return paging.page(await auctions.list_auctions(venue, caller))
+
+
+@router.get("/{auction}")
+async def get_auction(venue: TheVenue, caller: Caller, auction: Name) -> auctions.AuctionDetails:
+    return await auctions.details(venue, caller, auction)
+
+
+@router.get("/{auction}/result")
+async def get_result(venue: TheVenue, caller: Caller, auction: Name) -> Result:
+    return await auctions.result(venue, caller, auction)
+
+
+@router.get("/{auction}/book", response_model=Book)
+async def get_book(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+    """As much of the book as the caller may see, best first."""
+    book = await books.book(venue, caller, auction)
+    return paging.page(book.rows, as_dict) | {"sight": book.sight, "hash": book.hash}
+
+
+@router.get("/{auction}/book/levels", response_model=page_of(Level))
+async def get_levels(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+    return paging.page((await books.book(venue, caller, auction)).levels, as_dict)
+
+
+@router.get("/{auction}/ladder", response_model=page_of(Rung))
+async def get_ladder(
+    venue: TheVenue,
+    caller: Caller,
+    auction: Name,
+    paging: Paging,
+    step: Annotated[int, Amount],
+    start: Annotated[int | None, Amount] = None,
+) -> Any:
+    return paging.page(await books.ladder(venue, caller, auction, step, start), as_dict)
+
+
+@router.get("/{auction}/preview", response_model=Preview)
+async def preview(
+    venue: TheVenue,
+    caller: Caller,
+    auction: Name,
+    paging: Paging,
+    quantity: Annotated[int, Amount],
+    price: Annotated[Number | None, Query()] = None,
+) -> Any:
+    """The trades that this auction order would make. `faults` says why it could not be signed."""
+    outcome, faults, book_hash = await books.preview(venue, caller, auction, quantity, price)
+    trades = paging.page(
+        outcome.matches,
+        lambda m: PreviewedTrade(
+            counteroffer=m.offer.id, dealer=m.offer.dealer, quantity=m.quantity, price=m.price
+        ),
+    )
+    return outcome._asdict() | trades | {"faults": faults, "book_hash": book_hash}
+
+
+@router.get("/{auction}/trades", response_model=Page[Trade])
+async def list_trades(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+    """A trader gets its own firm's."""
+    return paging.page(await books.trades(venue, caller, auction))
+
+
+@router.get("/{auction}/audit", response_model=page_of(AuditRow))
+async def get_audit_trail(
+    venue: TheVenue, caller: Caller, auction: Name, paging: Paging, trail: books.Trail = "events"
+) -> Any:
+    """The auction's events, the refusals outside its life, or staff's looks at its book."""
+    rows = await books.audit_trail(venue, caller, auction, trail, paging.after, paging.limit + 1)
+    more = paging.link(paging.after + paging.limit) if len(rows) > paging.limit else None
+    return {"items": [as_dict(row) for row in rows[: paging.limit]], "next": more}

@@ -1,0 +1,73 @@
+"""The routes whose body is a command as it stands."""
+
+from inspect import getdoc
+from typing import Any
+
+from fastapi import APIRouter
+
+from domain.auction.decision import AmendOrder, CountersignMinutes, RecordOrder, SignMinutes
+from domain.auction.disclosure import ShowBook
+from domain.auction.offering import AcceptForm, DeclineForm
+from domain.auction.rescheduling import SkipAhead
+from domain.messages import Command
+from domain.participants.firms import ChangeFirm, CloseAccount, OpenAccount, RegisterFirm
+from domain.participants.users import RemoveUser
+from licit.api.parameters import Caller, Done, Key, Name, TheVenue
+from licit.services.participants import change_register
+from licit.services.venue import accepted
+
+router = APIRouter(prefix="/v1")
+
+ON_AN_AUCTION: dict[str, type[Command]] = {
+    "form/accept": AcceptForm,
+    "form/decline": DeclineForm,
+    "book/show": ShowBook,
+    "next-phase": SkipAhead,
+    "order/amend": AmendOrder,
+    "minutes": SignMinutes,
+    "minutes/countersign": CountersignMinutes,
+    "order": RecordOrder,
+}
+ON_THE_REGISTER: dict[str, type[Command]] = {
+    "firms": RegisterFirm,
+    "firms/change": ChangeFirm,
+    "accounts": OpenAccount,
+    "accounts/close": CloseAccount,
+    "users/remove": RemoveUser,
+}
+
+
+def _without_body(kind: type[Command]) -> Any:
+    """A command with no required field needs no body."""
+    return ... if any(field.is_required() for field in kind.model_fields.values()) else kind()
+
+
+def _on_an_auction(kind: Any) -> Any:
+    async def route(
+        venue: TheVenue,
+        caller: Caller,
+        auction: Name,
+        key: Key,
+        command: kind = _without_body(kind),  # noqa: B008
+    ) -> Done:
+        return Done.of(accepted(await venue.act(caller, auction, command, key)))
+
+    return route
+
+
+def _on_the_register(kind: Any) -> Any:
+    async def route(venue: TheVenue, caller: Caller, key: Key, command: kind) -> Done:
+        return Done.of(await change_register(venue, caller, command, key))
+
+    return route
+
+
+def _add(path: str, kind: type[Command], route: Any, tag: str) -> None:
+    name = kind.TYPE.rpartition(".")[0]
+    router.post(path, status_code=201, name=name, description=getdoc(kind), tags=[tag])(route)
+
+
+for path, kind in ON_AN_AUCTION.items():
+    _add(f"/auctions/{{auction}}/{path}", kind, _on_an_auction(kind), "auctions")
+for path, kind in ON_THE_REGISTER.items():
+    _add(f"/{path}", kind, _on_the_register(kind), "register")

@@ -1,0 +1,106 @@
+"""Bidding."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path
+from pydantic import BaseModel
+
+from domain.auction.batch import Batch
+from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
+from domain.values import Number, Quantity, Text, Value
+from licit.api.parameters import Caller, Key, Name, Page, Paging, TheVenue
+from licit.client.models import Receipt
+from licit.services import books
+from licit.services.bidding import bid
+from projections.counteroffers import GONE, Status
+
+router = APIRouter(prefix="/v1/auctions/{auction}/counteroffers", tags=["counteroffers"])
+Id = Annotated[Text, Path()]
+
+
+class Counteroffer(BaseModel):
+    id: str
+    dealer: str
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    status: Status
+    filled: int
+    changed_at: datetime
+
+
+class Acknowledgement(BaseModel):
+    id: str
+    status: Status
+    quantity: int | None
+    price: str | None
+    account: str | None
+    receipt: Receipt
+
+
+class Acknowledgements(BaseModel):
+    items: list[Acknowledgement]
+
+
+class Amendment(Value):
+    """What is left out stays as it is."""
+
+    quantity: Quantity | None = None
+    price: Number | None = None
+    account: Text | None = None
+
+
+def _acknowledge(receipt: dict[str, Any]) -> dict[str, Any]:
+    status = "cancelled" if receipt["action"] == "cancel" else "open"
+    terms = {name: receipt[name] for name in ("id", "quantity", "price", "account")}
+    return terms | {"status": status, "receipt": receipt}
+
+
+@router.post("", status_code=201, response_model=Acknowledgement)
+async def enter(
+    venue: TheVenue, caller: Caller, auction: Name, key: Key, command: EnterCounteroffer
+) -> Any:
+    """Enter a counteroffer. Without a price it is non-competitive."""
+    [receipt] = await bid(venue, caller, auction, command, key)
+    return _acknowledge(receipt)
+
+
+@router.post("/batch", status_code=201, response_model=Acknowledgements)
+async def batch(venue: TheVenue, caller: Caller, auction: Name, key: Key, command: Batch) -> Any:
+    """Cancel, amend and enter counteroffers, in that order: all of them, or none."""
+    receipts = await bid(venue, caller, auction, command, key)
+    return {"items": [_acknowledge(receipt) for receipt in receipts]}
+
+
+@router.patch("/{id}", response_model=Acknowledgement)
+async def amend(
+    venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key, changes: Amendment
+) -> Any:
+    """It loses time priority, unless it only lowers the quantity or changes the account."""
+    [receipt] = await bid(venue, caller, auction, AmendCounteroffer(id=id, **vars(changes)), key)
+    return _acknowledge(receipt)
+
+
+@router.delete("/{id}", response_model=Acknowledgement)
+async def cancel(venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key) -> Any:
+    [receipt] = await bid(venue, caller, auction, CancelCounteroffer(id=id), key)
+    return _acknowledge(receipt)
+
+
+@router.get("", response_model=Page[Counteroffer])
+async def list_counteroffers(
+    venue: TheVenue, caller: Caller, auction: Name, paging: Paging, include_gone: bool = False
+) -> Any:
+    """In the order of entry. A trader gets its own firm's."""
+    ids, by_id = await books.counteroffers(venue, caller, auction)
+    return paging.page(
+        ids,
+        lambda id: by_id[id]._asdict() if include_gone or by_id[id].status not in GONE else None,
+    )
+
+
+@router.get("/{id}", response_model=Counteroffer)
+async def get_counteroffer(venue: TheVenue, caller: Caller, auction: Name, id: Id) -> Any:
+    return (await books.counteroffer(venue, caller, auction, id))._asdict()

@@ -1,0 +1,48 @@
+"""Server-sent events."""
+
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Response
+from fastapi.responses import StreamingResponse
+from pydantic_core import to_json
+
+from licit.api.parameters import Caller, Name, Secret, TheVenue
+from licit.services.following import News, follow
+
+router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
+MEDIA_TYPE = "text/event-stream"
+LastEventId = Annotated[int, Header(alias="Last-Event-ID", ge=0)]
+
+
+@router.get(
+    "/{auction}/events",
+    response_class=Response,
+    responses={
+        200: {"content": {MEDIA_TYPE: {}}},
+        204: {"description": "The auction has ended, and you have had every message."},
+    },
+)
+async def follow_auction(
+    venue: TheVenue, caller: Caller, secret: Secret, auction: Name, seen: LastEventId = 0
+) -> Response:
+    """Phases, and a firm's own counteroffers, refusals and trades, from the auction's start."""
+    return event_stream(await follow(venue, caller, secret, auction, seen))
+
+
+def event_stream(feed: AsyncIterator[News] | None) -> Response:
+    if feed is None:
+        return Response(status_code=204)
+    return StreamingResponse(
+        _frames(feed), media_type=MEDIA_TYPE, headers={"X-Accel-Buffering": "no"}
+    )
+
+
+async def _frames(feed: AsyncIterator[News]) -> AsyncIterator[bytes]:
+    async for news in feed:
+        frames = (
+            b"id: %d\nevent: %s\ndata: %s\n\n"
+            % (number, message.event.encode(), to_json(message.data))
+            for number, message in news
+        )
+        yield b"".join(frames) or b": alive\n\n"

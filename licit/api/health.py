@@ -1,0 +1,32 @@
+"""For load balancers and monitoring."""
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+
+from infrastructure import metrics
+from infrastructure.errors import Unavailable
+from licit.api.parameters import Secret, TheVenue
+from projections.visibility import STAFF
+
+router = APIRouter(tags=["health"])
+
+
+@router.get("/healthz")
+async def alive() -> dict[str, str]:
+    return {"status": "alive"}
+
+
+@router.get("/readyz")
+async def ready(venue: TheVenue) -> dict[str, str]:
+    """503 while commands cannot be stored."""
+    if not venue.ready:
+        raise Unavailable
+    return {"status": "ready"}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def get_metrics(venue: TheVenue, secret: Secret) -> Response:
+    """Counts of requests would tell of bids, so they need an operator's or auditor's token."""
+    for_staff = secret is not None and (await venue.admit(secret)).role in STAFF
+    metrics.READY.set(venue.ready)
+    return PlainTextResponse(metrics.exposition(for_staff=for_staff))

@@ -1,0 +1,100 @@
+"""Sessions, API keys and passwords."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Request
+from pydantic import BaseModel, StringConstraints
+
+from domain.participants.state import User
+from domain.values import Text, Value
+from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD
+from licit.api.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
+from licit.services.participants import require_self_or_operator
+
+router = APIRouter(prefix="/v1", tags=["logins"])
+Password = Annotated[str, StringConstraints(max_length=MAX_PASSWORD)]
+NewPassword = Annotated[Password, StringConstraints(min_length=MIN_PASSWORD)]
+
+
+class Login(Value):
+    username: Text
+    password: Password
+
+
+class Session(BaseModel):
+    token: str
+    expires: datetime
+
+
+class ApiKeyRequest(Value):
+    name: Text
+
+
+class ApiKey(BaseModel):
+    id: str
+    token: str
+
+
+class TokenInForce(BaseModel):
+    id: str
+    kind: str
+    name: str
+    expires: datetime
+
+
+class PasswordChange(Value):
+    password: NewPassword
+    your_password: Password
+    """The caller's own, so that a stolen token cannot take over an account."""
+
+
+def address(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+@router.post("/sessions", status_code=201)
+async def log_in(venue: TheVenue, login: Login, request: Request) -> Session:
+    secret, token = await venue.logins.log_in(login.username, login.password, address(request))
+    return Session(token=secret, expires=token.expires)
+
+
+@router.get("/sessions/current")
+async def who_am_i(venue: TheVenue, caller: Caller) -> User:
+    return venue.register.users[caller.user]
+
+
+@router.delete("/sessions/current", status_code=204)
+async def log_out(venue: TheVenue, _: Caller, secret: Secret) -> None:
+    """Revoke the token that this request carries."""
+    await venue.logins.revoke([await venue.logins.token(secret)])
+
+
+@router.post("/api-keys", status_code=201)
+async def make_api_key(venue: TheVenue, caller: Caller, key: Key, body: ApiKeyRequest) -> ApiKey:
+    """A token for a program. It acts as the caller until it is revoked."""
+    secret, token = await venue.logins.make_api_key(caller, body.name, key, venue.key)
+    return ApiKey(id=token.id, token=secret)
+
+
+@router.get("/users/{username}/tokens", response_model=Page[TokenInForce])
+async def list_tokens(venue: TheVenue, caller: Caller, username: Name, paging: Paging) -> Any:
+    """A user's sessions and API keys."""
+    require_self_or_operator(venue, caller, username)
+    return paging.page(await venue.logins.tokens_of(username), lambda token: token._asdict())
+
+
+@router.delete("/users/{username}/tokens/{id}", status_code=204)
+async def revoke_token(venue: TheVenue, caller: Caller, username: Name, id: Name) -> None:
+    require_self_or_operator(venue, caller, username)
+    await venue.logins.revoke([t for t in await venue.logins.tokens_of(username) if t.id == id])
+
+
+@router.put("/users/{username}/password", status_code=204)
+async def set_password(
+    venue: TheVenue, caller: Caller, username: Name, body: PasswordChange, request: Request
+) -> None:
+    """It ends the user's sessions."""
+    require_self_or_operator(venue, caller, username)
+    await venue.logins.check_password(caller.user, body.your_password, address(request))
+    await venue.logins.set_password(username, body.password)

@@ -1,0 +1,69 @@
+"""What every request goes through: an id, a limit on its size, a log line and a metric."""
+
+from time import perf_counter
+
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from infrastructure import logs, metrics
+from infrastructure.clock import random_id
+from licit.api.problems import as_problem
+
+METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"}
+HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
+
+
+class Envelope:
+    def __init__(self, app: ASGIApp, max_body_bytes: int) -> None:
+        self.app, self.max_body_bytes = app, max_body_bytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        request_id, start, status, received = random_id(), perf_counter(), 0, 0
+
+        async def bounded_receive() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            self._require_within_limit(received)
+            return message
+
+        async def marked_send(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                id_header = (b"x-request-id", request_id.encode())
+                message["headers"] = [*message["headers"], id_header, *HEADERS]
+            await send(message)
+
+        try:
+            self._require_within_limit(int(dict(scope["headers"]).get(b"content-length", 0)))
+            await self.app(scope, bounded_receive, marked_send)
+        except Exception as error:
+            if not isinstance(error, HTTPException):
+                logs.failure("request failed", error, request_id=request_id)
+            if not status:
+                await as_problem(error)(scope, receive, marked_send)
+        finally:
+            _observe(scope, status, perf_counter() - start, request_id)
+        return None
+
+    def _require_within_limit(self, size: int) -> None:
+        if size > self.max_body_bytes:
+            raise HTTPException(413, f"a body may have at most {self.max_body_bytes} bytes")
+
+
+def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None:
+    # The route's pattern and not its path, which can hold anything that a caller typed.
+    route = getattr(scope.get("route"), "path", "none")
+    method = scope["method"] if scope["method"] in METHODS else "other"
+    metrics.REQUESTS.labels(method, route, status).observe(seconds)
+    logs.log.info(
+        "request",
+        request_id=request_id,
+        method=method,
+        route=route,
+        status=status,
+        ms=round(seconds * 1000, 1),
+    )

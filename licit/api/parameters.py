@@ -1,0 +1,105 @@
+"""What routes take from a request, and how they page a list."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Annotated, Any, Generic, TypeVar
+
+from fastapi import Depends, Header, Path, Query, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import BaseModel
+
+from domain.messages import Actor
+from domain.record import Record
+from domain.values import CODE
+from licit.services.venue import Venue
+
+T = TypeVar("T")
+_bearer = HTTPBearer(auto_error=False, description="A session token or an API key.")
+
+
+# These are all `async` so that FastAPI runs them in place, and not in a thread.
+async def _venue(request: Request) -> Venue:
+    venue: Venue = request.app.state.venue
+    return venue
+
+
+async def _secret(
+    credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+) -> str | None:
+    return credentials.credentials if credentials else None
+
+
+TheVenue = Annotated[Venue, Depends(_venue)]
+Secret = Annotated[str | None, Depends(_secret)]
+
+
+async def _caller(venue: TheVenue, secret: Secret) -> Actor:
+    return await venue.admit(secret)
+
+
+Caller = Annotated[Actor, Depends(_caller)]
+Name = Annotated[str, Path(pattern=CODE)]
+KEY = r"^[!-~]([ -~]{0,198}[!-~])?$"
+Key = Annotated[
+    str,
+    Header(
+        alias="Idempotency-Key",
+        pattern=KEY,
+        description="New for each request, and the same for its retries.",
+    ),
+]
+
+
+class Done(BaseModel):
+    """The event that the command led to."""
+
+    event: str
+    at: datetime
+    id: str | None
+
+    @classmethod
+    def of(cls, record: Record) -> "Done":
+        return cls(event=record.event.TYPE, at=record.at, id=vars(record.event).get("id"))
+
+
+class Page(BaseModel, Generic[T]):
+    items: list[T]
+    next: str | None
+
+
+class Pager:
+    """A cursor counts within what the caller may see, so it tells nothing of the rest."""
+
+    def __init__(self, request: Request, after: int, limit: int) -> None:
+        self.request, self.after, self.limit = request, after, limit
+
+    def link(self, after: int) -> str:
+        return str(self.request.url.include_query_params(after=after))
+
+    def page(
+        self, rows: Sequence[T], shape: Callable[[T], object] = lambda row: row
+    ) -> dict[str, Any]:
+        """`shape` turns a row into an item, or into None to leave it out."""
+        items: list[object] = []
+        index = self.after
+        while index < len(rows) and len(items) < self.limit:
+            if (item := shape(rows[index])) is not None:
+                items.append(item)
+            index += 1
+        return {"items": items, "next": self.link(index) if index < len(rows) else None}
+
+
+async def _pager(
+    request: Request,
+    after: Annotated[int, Query(ge=0, le=10**12, description="From the `next` link.")] = 0,
+    limit: Annotated[int, Query(ge=1, le=2000)] = 500,
+) -> Pager:
+    return Pager(request, after, limit)
+
+
+Paging = Annotated[Pager, Depends(_pager)]
+
+
+def as_dict(row: Any) -> dict[str, Any]:
+    fields: dict[str, Any] = row._asdict()
+    return fields

@@ -1,0 +1,64 @@
+"""The server process."""
+
+import gc
+import signal
+import socket
+
+import uvicorn
+
+from infrastructure.errors import InputError
+from licit.api.app import create_app
+from licit.services.venue import Venue
+
+GRACE_SECONDS = 10
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot listen on {host}, port {port}: {error}") from None
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+class Server(uvicorn.Server):
+    def __init__(self, venue: Venue) -> None:
+        super().__init__(
+            uvicorn.Config(
+                create_app(venue),
+                lifespan="on",
+                log_config=None,
+                access_log=False,
+                server_header=False,
+                timeout_keep_alive=75,
+                timeout_graceful_shutdown=GRACE_SECONDS,
+            )
+        )
+        self.venue = venue
+
+    async def on_tick(self, counter: int) -> bool:
+        return await super().on_tick(counter) or self.venue.crashed
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # uvicorn waits for every response, and a stream would never finish by itself.
+        self.venue.end_streams()
+        await super().shutdown(sockets)
+
+
+def serve(venue: Venue, listener: socket.socket) -> None:
+    """Until SIGTERM or Ctrl-C, and then until what is pending has been answered."""
+    server = Server(venue)
+    # uvicorn raises the signal again once it has stopped. A clean stop is no failure.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: setattr(server, "should_exit", True))
+    # Full collections walk every stored counteroffer, and would set the slowest answers.
+    gc.freeze()
+    gc.set_threshold(50_000, 50, 100)
+    server.run([listener])
+    if venue.crashed:
+        raise SystemExit(1)

@@ -1,0 +1,86 @@
+"""What the server answers. Fields that a later server adds are kept."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="allow")
+
+
+class Receipt(Answer):
+    """The venue's signed word on one counteroffer. Its values are exactly as they were signed."""
+
+    format: str
+    auction: str
+    origin: str
+    at: str
+    dealer: str | None
+    idempotency_key: str | None
+    action: str
+    outcome: str
+    codes: list[str]
+    id: str
+    quantity: int | None
+    price: str | None
+    account: str | None
+    key_id: str
+    signature: str
+
+
+class Counteroffer(Answer):
+    id: str
+    dealer: str
+    quantity: int
+    price: Decimal | None
+    account: str | None
+    status: str
+    filled: int
+    changed_at: datetime
+
+
+class BookEntry(Answer):
+    id: str | None
+    dealer: str | None
+    quantity: int
+    price: Decimal | None
+
+
+class Trade(Answer):
+    id: str
+    counteroffer: str
+    dealer: str
+    account: str | None
+    quantity: int
+    price: Decimal
+
+
+class Result(Answer):
+    offered: int
+    bid: int
+    accepted: int
+    bid_to_cover: Decimal | None
+    best_price: Decimal | None
+    worst_price: Decimal | None
+    average_price: Decimal | None
+    filled_at_worst_price: Decimal | None
+
+
+class Auction(Answer):
+    auction: str
+    phase: str
+    ending: str | None
+    next_change: datetime | None
+    terms: dict[str, Any]
+    result: Result | None
+    minutes: dict[str, Any] | None
+
+
+class Message(Answer):
+    id: int
+    """Give it to `follow` as `after` to resume in another process."""
+    event: str
+    data: dict[str, Any]

@@ -1,0 +1,101 @@
+"""A rehearsal venue: the demo's firms and logins, and DEMO-LIVE, which is open for bids."""
+
+import json
+from datetime import timedelta
+from pathlib import Path
+from secrets import token_urlsafe
+from typing import Any
+
+from domain.aggregates import REGISTER, auction_stream
+from domain.auction.form_input import parse_form
+from domain.messages import Actor, Command
+from domain.participants.firms import OpenAccount, RegisterFirm
+from domain.participants.state import UserRole
+from domain.participants.users import AddUser
+from domain.time import day_of
+from infrastructure.clock import Clock
+from infrastructure.credentials import Credentials
+from infrastructure.files.atomic import written_whole
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.store import Store
+from licit.demo.cast import DEALERS, ISSUER, MAIN_DEALER, bid, bond_form, own_account
+from licit.services.importing import Player
+
+LIVE = "DEMO-LIVE"
+USERS: list[tuple[str, UserRole, str | None]] = [
+    ("operator", "operator", None),
+    ("operator2", "operator", None),
+    ("auditor", "auditor", None),
+    ("auctioneer", "auctioneer", ISSUER),
+    *((firm.lower(), "trader", firm) for firm in ("ALFA", "BETA", "GAMMA", MAIN_DEALER)),
+]
+# These firms have no login, so the others start with a clean slate.
+EARLY_BIDS = [
+    bid("DELTA", 120_000, "99.7200"),
+    bid("EPSZILON", 90_000, "99.6500"),
+    bid("DELTA", 150_000, "99.4000"),
+    bid("EPSZILON", 110_000, "99.3100"),
+    bid("DELTA", 140_000, "99.0500"),
+    bid("EPSZILON", 80_000, "98.8000"),
+]
+
+
+def set_up(store: Store, logins_file: Path) -> None:
+    """Each step is skipped if an earlier start has done it."""
+    store.become_writer()
+    _register(store)
+    if not logins_file.exists() or not store.query("SELECT 1 FROM licit_passwords LIMIT 1"):
+        _draw_passwords(store, logins_file)
+    if not store.known_version(auction_stream(LIVE)):
+        _open_live_auction(store)
+
+
+def _register(store: Store) -> None:
+    ledger = Ledger(store, "rehearsal")
+    if ISSUER in ledger.stream(REGISTER).state.firms:
+        return
+    commands: list[Command] = [RegisterFirm(code=ISSUER, name="Minta Demo Issuer (invented)")]
+    for firm in DEALERS:
+        commands.append(RegisterFirm(code=firm, name=f"{firm.title()} Demo Dealer (invented)"))
+        commands.append(OpenAccount(firm=firm, id=own_account(firm), kind="own"))
+    commands += (AddUser(username=name, role=role, firm=firm) for name, role, firm in USERS)
+    for command in commands:
+        ledger.execute(REGISTER, command, Actor("demo", "operator"), Clock().now())
+    ledger.commit()
+
+
+def _draw_passwords(store: Store, logins_file: Path) -> None:
+    logins: list[dict[str, Any]] = [
+        {
+            "username": name,
+            "password": token_urlsafe(12),
+            "role": role,
+            "firm": firm,
+            "account": own_account(firm) if firm and role == "trader" else None,
+        }
+        for name, role, firm in USERS
+    ]
+    for login in logins:
+        Credentials(store).set_password(login["username"], login["password"])
+    with written_whole(logins_file, make_folder=True) as file:
+        file.write(json.dumps(logins, indent=2).encode())
+
+
+def _open_live_auction(store: Store) -> None:
+    start = Clock().now().replace(microsecond=0)
+    close = start + timedelta(hours=1)
+    form = bond_form(
+        auction=LIVE,
+        date=day_of(start),
+        settlement_date=day_of(start) + timedelta(days=2),
+        may_accept_less=True,
+        periods=[
+            {"kind": "competitive", "start": start, "end": close},
+            {"kind": "transaction", "start": close, "end": close + timedelta(days=7)},
+        ],
+    )
+    player = Player(store, parse_form(form), "rehearsal", "demo")
+    player.announce(start - timedelta(seconds=1))
+    for dealer, command in EARLY_BIDS:
+        player.must(command, "trader", dealer, start)
+    player.ledger.commit()

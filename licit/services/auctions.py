@@ -1,0 +1,84 @@
+"""Submitting an auction, and what anyone may know of one apart from its book."""
+
+import asyncio
+from datetime import datetime
+from typing import Any
+
+from domain.aggregates import auction_stream
+from domain.allocation import Order
+from domain.auction.form import OrderForm
+from domain.auction.offering import SubmitForm
+from domain.auction.schedule import Period, Phase
+from domain.auction.state import Ending, Minutes
+from domain.messages import Actor, Origin
+from domain.record import Record
+from domain.values import Value
+from licit.services import history
+from licit.services.errors import Failure
+from licit.services.venue import Venue, accepted
+from projections.catalog import AuctionSummary
+from projections.result import Result
+from projections.visibility import INSIDERS, Party, party
+
+PRIVATE_TERMS = {"dealers", "main_dealer_account"}
+
+
+class AuctionDetails(Value):
+    auction: str
+    origin: Origin | None
+    phase: Phase
+    ending: Ending | None
+    periods: tuple[Period, ...]
+    """As they stand now. The terms keep those that were announced."""
+    next_change: datetime | None
+    you: Party
+    terms: dict[str, Any]
+    result: Result | None
+    submission: str | None = None
+    order: Order | None = None
+    minutes: Minutes | None = None
+
+
+async def submit_form(venue: Venue, actor: Actor, form: OrderForm, key: str) -> Record:
+    role = "trader" if form.rules.has_main_dealer else "auctioneer"
+    if actor.role != "operator" and (actor.role, actor.firm) != (role, form.submitter):
+        raise Failure.FORBIDDEN.because("an order form comes from its main dealer", "7.3.1")
+    stream = auction_stream(form.auction)
+    return accepted(await venue.queue.submit(stream, SubmitForm(form=form), actor, key))
+
+
+async def list_auctions(venue: Venue, actor: Actor) -> list[AuctionSummary]:
+    summaries = await asyncio.to_thread(history.list_auctions, venue.store)
+    return [
+        summary if insider else summary.model_copy(update={"dealers": None})
+        for summary in summaries
+        if (insider := party(actor, summary) in INSIDERS) or summary.origin
+    ]
+
+
+async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
+    view = await venue.view(actor, name)
+    auction = view.auction
+    you = party(actor, auction.form)
+    inside = you in INSIDERS
+    assert auction.phase
+    return AuctionDetails(
+        auction=name,
+        origin=auction.origin,
+        phase=auction.phase,
+        ending=auction.ending,
+        periods=auction.schedule.periods,
+        next_change=auction.due,
+        you=you,
+        terms=auction.form.model_dump(mode="json", exclude=None if inside else PRIVATE_TERMS),
+        result=view.result,
+        submission=auction.submission if inside else None,
+        order=auction.order if inside else None,
+        minutes=auction.minutes if inside else None,
+    )
+
+
+async def result(venue: Venue, actor: Actor, name: str) -> Result:
+    if published := (await venue.view(actor, name)).result:
+        return published
+    raise Failure.NOT_FOUND.because("no result has been published for this auction")

@@ -1,0 +1,27 @@
+"""A dealer's commands, answered with receipts."""
+
+from typing import Any
+
+from domain.messages import Actor, Command, Refusal
+from domain.rules import Fault, Refused, Rule
+from licit.services.receipts import receipts
+from licit.services.venue import Venue
+
+
+class RefusedWithReceipts(Refused):
+    def __init__(self, faults: list[Fault], signed: list[dict[str, Any]]) -> None:
+        super().__init__(faults)
+        self.receipts = signed
+
+
+async def bid(
+    venue: Venue, actor: Actor, auction: str, command: Command, key: str
+) -> list[dict[str, Any]]:
+    """Enter, amend or cancel. There is a receipt for each counteroffer, whatever the outcome."""
+    records = await venue.act(actor, auction, command, key)
+    signed = receipts(venue.key, records, key)
+    if not isinstance(records[0].event, Refusal):
+        return signed
+    faults = (fault for record in records for fault in vars(record.event)["faults"])
+    causes = [fault for fault in faults if fault.code != Rule.BATCH_REFUSED.code]
+    raise RefusedWithReceipts(causes, signed)

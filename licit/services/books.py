@@ -1,0 +1,143 @@
+"""Looking at bids: every way to see one passes through here."""
+
+import asyncio
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from domain.aggregates import auction_stream, log_stream, refusals_stream
+from domain.allocation.ladder import Ladder, Rung
+from domain.auction.decision import (
+    bounds_of_order_faults,
+    match,
+    proposed_order,
+    size_of_order_faults,
+)
+from domain.auction.state import Auction, Trade
+from domain.log import ViewBook
+from domain.messages import Actor
+from domain.rules import Fault, Rule, refuse_if_any
+from infrastructure.store.log import append_to_log
+from licit.services.errors import Failure
+from licit.services.permissions import require_role
+from licit.services.venue import Venue
+from projections.audit import AuditRow, audit_row
+from projections.book import BookRow, Level, book_rows, levels
+from projections.counteroffers import Standing
+from projections.result import Outcome, outcome
+from projections.view import AuctionView
+from projections.visibility import STAFF, Sight, sight
+
+Trail = Literal["events", "refusals", "looks"]
+
+
+class Book(NamedTuple):
+    sight: Sight
+    rows: list[BookRow]
+    levels: list[Level]
+    hash: str | None
+
+
+class Preview(NamedTuple):
+    outcome: Outcome
+    faults: list[Fault]
+    """Why minutes for this order would be refused."""
+    book_hash: str
+
+
+async def _look(venue: Venue, actor: Actor, name: str, what: str) -> tuple[AuctionView, Sight]:
+    """A look by staff at an unfinished auction is stored before anything is shown."""
+    view = await venue.view(actor, name)
+    seen = sight(actor, view.auction)
+    if seen == "none":
+        raise Failure.FORBIDDEN.because("you may not see this book, or not yet", "9")
+    if actor.role in STAFF and not view.finished:
+        look = (venue.store, auction_stream(name), ViewBook(what=what), actor, venue.clock)
+        await asyncio.to_thread(append_to_log, *look)
+    return view, seen
+
+
+async def _whole_book(venue: Venue, actor: Actor, name: str, what: str) -> Auction:
+    """A copy, to be worked on in a thread while bids go on."""
+    view, seen = await _look(venue, actor, name, what)
+    if seen != "named":
+        raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")
+    return view.auction.copy()
+
+
+async def book(venue: Venue, actor: Actor, name: str) -> Book:
+    view, seen = await _look(venue, actor, name, "book")
+    auction = view.auction.copy(only=actor.firm if seen == "own" else None)
+
+    def compute() -> Book:
+        rows = book_rows(auction, anonymous_to=actor.firm if seen == "anonymous" else None)
+        return Book(seen, rows, levels(rows), auction.book.hash() if seen == "named" else None)
+
+    return await asyncio.to_thread(compute)
+
+
+def _own_firm(actor: Actor, seen: Sight) -> str | None:
+    """Whose counteroffers and trades a list holds: one firm's, or with None everyone's."""
+    assert seen == "named" or actor.firm
+    return actor.firm if actor.role == "trader" else None
+
+
+async def counteroffers(
+    venue: Venue, actor: Actor, name: str
+) -> tuple[Sequence[str], dict[str, Standing]]:
+    """The ids in the order of entry, and where to look them up."""
+    view, seen = await _look(venue, actor, name, "counteroffers")
+    return view.counteroffers.ids(_own_firm(actor, seen)), view.counteroffers.by_id
+
+
+async def counteroffer(venue: Venue, actor: Actor, name: str, id: str) -> Standing:
+    view, seen = await _look(venue, actor, name, "counteroffer")
+    offer = view.counteroffers.by_id.get(id)
+    if offer is None or _own_firm(actor, seen) not in (None, offer.dealer):
+        raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer")
+    return offer
+
+
+async def trades(venue: Venue, actor: Actor, name: str) -> list[Trade]:
+    view, seen = await _look(venue, actor, name, "trades")
+    firm = _own_firm(actor, seen)
+    return [trade for trade in view.auction.trades if firm in (None, trade.dealer)]
+
+
+async def ladder(venue: Venue, actor: Actor, name: str, step: int, start: int | None) -> list[Rung]:
+    auction = await _whole_book(venue, actor, name, "ladder")
+    form = auction.form
+    if form.algorithm != "multiple-price" or form.at_fixed_price:
+        raise Failure.NOT_FOUND.because("an auction at one price has no ladder", "13.6.6")
+    return await asyncio.to_thread(
+        lambda: list(Ladder(form, auction.book.offers(), form.limit_price).rows(step, start))
+    )
+
+
+async def preview(
+    venue: Venue, actor: Actor, name: str, quantity: int, price: Decimal | None
+) -> Preview:
+    auction = await _whole_book(venue, actor, name, "preview")
+    order = proposed_order(auction, quantity, price)
+    refuse_if_any(bounds_of_order_faults(auction, order))
+
+    def compute() -> Preview:
+        form, offers = auction.form, auction.book.offers()
+        result = outcome(form, form.quantity, offers, match(auction, order))
+        return Preview(result, list(size_of_order_faults(auction, order)), auction.book.hash())
+
+    return await asyncio.to_thread(compute)
+
+
+async def audit_trail(
+    venue: Venue, actor: Actor, name: str, trail: Trail, after: int, limit: int
+) -> list[AuditRow]:
+    require_role(actor, "operator", "auditor")
+    await _look(venue, actor, name, "audit trail")
+    stream = auction_stream(name)
+    stream = {"events": stream, "refusals": refusals_stream(stream), "looks": log_stream(stream)}[
+        trail
+    ]
+    return await asyncio.to_thread(
+        lambda: [audit_row(record) for record in venue.store.read(stream, after, after + limit)]
+    )

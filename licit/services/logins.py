@@ -1,0 +1,123 @@
+"""Who is calling: passwords, sessions and API keys."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from datetime import timedelta
+from secrets import token_hex, token_urlsafe
+from typing import TypeVar
+
+from domain.messages import Actor
+from domain.participants.state import Register
+from infrastructure.clock import Clock, random_id
+from infrastructure.credentials import NEVER, Credentials, Token, digest
+from infrastructure.errors import KeyReused, Overloaded, StoreError
+from infrastructure.keys import SigningKey
+from infrastructure.throttle import Throttle
+from licit.services.errors import Failure
+
+T = TypeVar("T")
+MOST_HASHES_WAITING = 64
+REFRESH_SECONDS = 1
+
+
+class Logins:
+    """Tokens are checked in memory, so that no lookup stands between a bid and its stamp."""
+
+    def __init__(
+        self, credentials: Credentials, register: Register, clock: Clock, session_seconds: int
+    ) -> None:
+        self.credentials, self.register, self.clock = credentials, register, clock
+        self.lifetime = timedelta(seconds=session_seconds)
+        self._tokens = {token.hash: token for token in credentials.in_force(clock.now())}
+        self._changes = 0
+        self._hashing, self._hashes_waiting = ThreadPoolExecutor(1, "passwords"), 0
+        # By address too: otherwise a rival could lock a trader out just before a close.
+        self._guesses = Throttle(per_second=1 / 30, burst=5)
+        self._addresses = Throttle(per_second=1 / 3, burst=100)
+
+    async def slowly(self, work: Callable[..., T], *arguments: str) -> T:
+        """Hash a password away from the event loop."""
+        if self._hashes_waiting >= MOST_HASHES_WAITING:
+            raise Overloaded
+        self._hashes_waiting += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._hashing, work, *arguments)
+        finally:
+            self._hashes_waiting -= 1
+
+    async def check_password(self, username: str, password: str, address: str) -> None:
+        if wait := self._guesses.take((username, address)) or self._addresses.take(address):
+            raise Failure.TOO_MANY_REQUESTS.because("too many failed logins; wait", wait=wait)
+        matches = await self.slowly(self.credentials.password_matches, username, password)
+        if not matches or username not in self.register.users:
+            raise Failure.UNAUTHENTICATED.because("the username or the password is wrong")
+        self._guesses.give_back((username, address))
+        self._addresses.give_back(address)
+
+    async def log_in(self, username: str, password: str, address: str) -> tuple[str, Token]:
+        await self.check_password(username, password, address)
+        secret, expires = token_urlsafe(32), self.clock.now() + self.lifetime
+        token = Token(random_id(), digest(secret), username, "session", "", "", expires)
+        return secret, await self._add(token)
+
+    async def make_api_key(
+        self, actor: Actor, name: str, idempotency_key: str, key: SigningKey
+    ) -> tuple[str, Token]:
+        """The secret is derived and not drawn, so that a retry can be given the same one."""
+        salt, id = token_hex(32), digest(f"{actor.user} {idempotency_key}")[:24]
+        token = Token(id, digest(key.derive(salt)), actor.user, "api-key", name, salt, NEVER)
+        token = await self._add(token)
+        secret = key.derive(token.salt)
+        if (token.name, token.hash) != (name, digest(secret)):
+            raise KeyReused
+        return secret, token
+
+    async def _add(self, token: Token) -> Token:
+        stored = await asyncio.to_thread(self.credentials.add, token, self.clock.now())
+        if stored == token:
+            self._tokens[token.hash] = token
+            self._changes += 1
+        return stored
+
+    async def token(self, secret: str | None) -> Token:
+        """A token that another server has just made is not in memory yet."""
+        hash = digest(secret or "")
+        found = [self._tokens[hash]] if hash in self._tokens else []
+        if secret and not found:
+            found = await asyncio.to_thread(self.credentials.in_force, self.clock.now(), hash)
+        if not found or found[0].expires <= self.clock.now():
+            raise Failure.UNAUTHENTICATED.because("send a valid session token or API key")
+        return found[0]
+
+    async def authenticate(self, secret: str | None) -> Actor:
+        user = self.register.users.get((await self.token(secret)).username)
+        if user is None:
+            raise Failure.UNAUTHENTICATED.because("this user has been removed")
+        return Actor(user.username, user.role, user.firm)
+
+    async def tokens_of(self, username: str) -> list[Token]:
+        tokens = await asyncio.to_thread(self.credentials.in_force, self.clock.now())
+        return [token for token in tokens if token.username == username]
+
+    async def revoke(self, tokens: list[Token]) -> None:
+        await asyncio.to_thread(self.credentials.revoke, [token.id for token in tokens])
+        self._changes += 1
+        for token in tokens:
+            self._tokens.pop(token.hash, None)
+
+    async def set_password(self, username: str, password: str) -> None:
+        """It ends the user's sessions. API keys go on, so that programs do."""
+        await self.slowly(self.credentials.set_password, username, password)
+        await self.revoke([t for t in await self.tokens_of(username) if t.kind == "session"])
+
+    async def keep_fresh(self) -> None:
+        """Learn what other processes have made and revoked."""
+        while True:
+            await asyncio.sleep(REFRESH_SECONDS)
+            changes = self._changes
+            with suppress(StoreError):
+                tokens = await asyncio.to_thread(self.credentials.in_force, self.clock.now())
+                if changes == self._changes:
+                    self._tokens = {token.hash: token for token in tokens}

@@ -1,0 +1,76 @@
+"""Managing firms, users and accounts."""
+
+import re
+
+from domain.aggregates import REGISTER
+from domain.messages import Actor, Command
+from domain.participants.state import Account, Firm, User
+from domain.participants.users import AddUser
+from domain.record import Record
+from domain.values import CODE
+from infrastructure.clock import Clock
+from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
+from infrastructure.errors import InputError, KeyReused
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.location import Location
+from licit.services.errors import Failure
+from licit.services.keys import read_register
+from licit.services.permissions import COMMAND_LINE, require_role
+from licit.services.venue import Venue, accepted
+
+
+def add_operator(location: Location, username: str, password: str) -> bool:
+    """Returns whether the operator is new. One that exists gets the new password."""
+    if not re.fullmatch(CODE, username):
+        raise InputError("a username has up to 35 letters, digits, dots, dashes and underscores")
+    if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
+        raise InputError(f"a password has {MIN_PASSWORD} to {MAX_PASSWORD} characters")
+    with location.open(create_as="real") as store:
+        credentials, now = Credentials(store), Clock().now()
+        known = read_register(store).users.get(username)
+        if known is None or known.role != "operator":
+            store.become_writer()
+            ledger, command = (
+                Ledger(store, store.origin),
+                AddUser(username=username, role="operator"),
+            )
+            accepted(ledger.execute(REGISTER, command, COMMAND_LINE, now))
+            ledger.commit()
+        credentials.set_password(username, password)
+        credentials.revoke([t.id for t in credentials.in_force(now) if t.username == username])
+    return known is None
+
+
+async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
+    require_role(actor, "operator")
+    return accepted(await venue.queue.submit(REGISTER, command, actor, key))
+
+
+async def add_user(venue: Venue, actor: Actor, user: AddUser, password: str, key: str) -> Record:
+    """If it fails between the event and the password, a retry with the same key finishes it."""
+    record = await change_register(venue, actor, user, key)
+    logins = venue.logins
+    await logins.slowly(logins.credentials.set_first_password, user.username, password)
+    if not await logins.slowly(logins.credentials.password_matches, user.username, password):
+        raise KeyReused
+    return record
+
+
+def require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:
+    if username != actor.user:
+        require_role(actor, "operator")
+    if username not in venue.register.users:
+        raise Failure.NOT_FOUND.because("there is no such user")
+
+
+def firms(venue: Venue, actor: Actor) -> list[Firm]:
+    """Staff see all of the register, and others their own firm's part."""
+    return [firm for firm in venue.register.firms.values() if actor.firm in (None, firm.code)]
+
+
+def accounts(venue: Venue, actor: Actor) -> list[Account]:
+    return [a for a in venue.register.accounts.values() if actor.firm in (None, a.firm)]
+
+
+def users(venue: Venue, actor: Actor) -> list[User]:
+    return [user for user in venue.register.users.values() if actor.firm in (None, user.firm)]

@@ -1,0 +1,111 @@
+"""A running exchange: the one place where a server's parts are wired together."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from domain.aggregates import auction_stream
+from domain.messages import Actor, Command, Refusal
+from domain.record import Record
+from domain.rules import Refused
+from infrastructure import logs
+from infrastructure.clock import Clock, random_id
+from infrastructure.credentials import Credentials
+from infrastructure.settings import Settings
+from infrastructure.store.store import Store
+from infrastructure.store.views import Views
+from infrastructure.store.write_queue import WriteQueue
+from infrastructure.store.writer import Writer
+from infrastructure.throttle import Throttle
+from licit.services.errors import Failure
+from licit.services.keys import signing_key
+from licit.services.logins import Logins
+from licit.services.permissions import require_may_give
+from projections.view import AuctionView
+from projections.visibility import INSIDERS, party
+
+BURST_SECONDS = 5
+
+
+class Venue:
+    def __init__(
+        self,
+        store: Store,
+        key_file: Path,
+        settings: Settings,
+        clock: Clock | None = None,
+        new_id: Callable[[], str] = random_id,
+    ) -> None:
+        self.store, self.settings, self.clock = store, settings, clock or Clock()
+        store.become_writer()
+        self.key = signing_key(store, key_file, self.clock)
+        writer = Writer(store, new_id)
+        writer.process([], self.clock.now())
+        self.views = Views(store)
+        self.register = self.views.register
+        self.queue = WriteQueue(
+            writer, self.clock, settings.queue_depth, self.views.position, self.views.publish
+        )
+        self.logins = Logins(
+            Credentials(store), self.register, self.clock, settings.session_seconds
+        )
+        rate = settings.requests_per_second
+        self._requests = Throttle(rate, BURST_SECONDS * rate)
+        self.open_streams: Counter[str] = Counter()
+        self.stopping = self.crashed = False
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """On the way out, what is queued is still committed."""
+        writing = asyncio.create_task(self.queue.run())
+        refreshing = asyncio.create_task(self.logins.keep_fresh())
+        for task in (writing, refreshing):
+            task.add_done_callback(self._stop_if_crashed)
+        try:
+            yield
+        finally:
+            self.queue.close()
+            refreshing.cancel()
+            await asyncio.wait([writing, refreshing])
+
+    def _stop_if_crashed(self, task: asyncio.Task[None]) -> None:
+        """Memory may be wrong now, and a restart rebuilds it. Half a server is worse than none."""
+        if not task.cancelled() and (error := task.exception()):
+            logs.failure("the server must stop", error)
+            self.crashed = True
+
+    @property
+    def ready(self) -> bool:
+        return self.queue.healthy and not self.stopping
+
+    def end_streams(self) -> None:
+        self.stopping = True
+        self.views.wake_all()
+
+    async def admit(self, secret: str | None) -> Actor:
+        actor = await self.logins.authenticate(secret)
+        if wait := self._requests.take(actor.firm or actor):
+            raise Failure.TOO_MANY_REQUESTS.because("your firm is sending too fast", wait=wait)
+        return actor
+
+    async def view(self, actor: Actor, auction: str) -> AuctionView:
+        """Until it is announced, an auction exists only for those who are preparing it."""
+        view = await self.views.get(auction_stream(auction))
+        if view and (view.auction.accepted or party(actor, view.auction.form) in INSIDERS):
+            return view
+        raise Failure.NOT_FOUND.because("there is no such auction")
+
+    async def act(self, actor: Actor, auction: str, command: Command, key: str) -> list[Record]:
+        """Give a command to an auction. The records that come back are committed."""
+        view = await self.view(actor, auction)
+        require_may_give(actor, view.auction.form, command)
+        return await self.queue.submit(auction_stream(auction), command, actor, key)
+
+
+def accepted(records: list[Record]) -> Record:
+    """A decision's first record, unless it is a refusal."""
+    if isinstance(event := records[0].event, Refusal):
+        raise Refused(event.faults)
+    return records[0]
