@@ -5,10 +5,42 @@ import sys
 import pytest
 
 from infrastructure.store.location import Location
+from ops.postgres import ThrowAwayPostgres, find_programs
 
-pytest.register_assert_rewrite("tests.scenario")
+pytest.register_assert_rewrite("tests.scenario", "tests.site")
 
 from tests.scenario import Scenario  # noqa: E402
+from tests.site import Site  # noqa: E402
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("NO_SKIPS is set, and tests were skipped")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    if not find_programs():
+        pytest.skip("PostgreSQL's server is not installed")
+    with ThrowAwayPostgres() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def location(request, tmp_path):
+    """An empty place for a store, on each database in turn."""
+    url = (
+        request.getfixturevalue("postgres").new_database() if request.param == "postgres" else None
+    )
+    return Location(tmp_path / "store", url)
+
+
+@pytest.fixture
+def site(tmp_path):
+    with Site(Location(tmp_path / "site")) as running:
+        yield running
 
 
 @pytest.fixture

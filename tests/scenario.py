@@ -74,7 +74,7 @@ class Scenario:
     def __init__(self, store, origin="rehearsal"):
         self.store = store
         store.become_writer()
-        self.ledger = Ledger(store, origin)
+        self.ledger = Ledger(store, origin, asks_register=False)
         self.now = at("2026-03-20 09:00")
 
     @property

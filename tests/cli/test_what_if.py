@@ -138,7 +138,7 @@ def test_python_programs_get_the_same_trades_from_rows_or_a_file(book):
     order = {"side": "sell", "quantity": 100, "max_share": 60, "non_competitive_share": "10"}
     result = package.allocate(rows, **order)
     assert result == package.allocate(book, **order)
-    assert result.trades[2] == package.Trade("3", "=1+1", 10, Decimal("98.6667"))
+    assert result.trades[2] == package.Allocation.Trade("3", "=1+1", 10, Decimal("98.6667"))
 
 
 def test_python_programs_learn_every_bad_row():

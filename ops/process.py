@@ -1,0 +1,54 @@
+"""A rehearsal server in a process of its own, to be loaded, stopped and killed."""
+
+import json
+import os
+import subprocess
+import sys
+from typing import Any, Self
+
+from infrastructure.store.location import Location
+from licit.client.client import Client
+from ops.postgres import free_port
+
+
+class DemoServer:
+    def __init__(self, location: Location, **environment: str) -> None:
+        self.location, self.port = location, free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = location.folder.parent / f"server-{self.port}.log"
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("LICIT_")}
+        self.environment = inherited | environment
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def start(self) -> None:
+        """Returns once it listens."""
+        command = [sys.executable, "-m", "licit", "serve", "--demo", "--port", str(self.port)]
+        command += ["--data", str(self.location.folder)]
+        command += ["--database", self.location.url] if self.location.url else []
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=log, env=self.environment
+            )
+        assert self.process.stdout
+        if not self.process.stdout.readline():
+            raise RuntimeError(f"the server did not start: {self.log.read_text()}")
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+
+    def logins(self) -> list[dict[str, Any]]:
+        logins: list[dict[str, Any]] = json.loads(
+            (self.location.folder / "demo-logins.json").read_text()
+        )
+        return logins
+
+    def client(self, username: str, **options: Any) -> Client:
+        [password] = [login["password"] for login in self.logins() if login["username"] == username]
+        return Client(self.url, username, password, **options)

@@ -1,0 +1,97 @@
+from datetime import timedelta
+
+import pytest
+
+from licit import Client
+
+PASSWORD = "correct horse battery"
+NEW = {"username": "new", "role": "trader", "firm": "A", "password": PASSWORD}
+ME = "/v1/sessions/current"
+
+
+def log_in(site, username="new", password=PASSWORD):
+    return site.call(None, "POST", "/v1/sessions", {"username": username, "password": password})
+
+
+@pytest.fixture
+def token(site):
+    site.post("operator", "/v1/users", NEW, key="add")
+    return log_in(site).json()["token"]
+
+
+def test_a_session_outlives_a_restart_and_then_expires(site, token):
+    site.restart()
+    assert site.get(token, ME) == {"username": "new", "role": "trader", "firm": "A"}
+    site.clock.time += timedelta(hours=12)
+    assert site.call(token, "GET", ME).status_code == 401
+
+
+@pytest.mark.parametrize("how", ["log out", "revoke", "new password", "remove the user"])
+def test_a_session_can_be_ended(site, token, how):
+    [listed] = site.get(token, "/v1/users/new/tokens")["items"]
+    change = {"password": PASSWORD + "!", "your_password": PASSWORD}
+    site.must(
+        *{
+            "log out": (token, "DELETE", ME),
+            "revoke": ("operator", "DELETE", f"/v1/users/new/tokens/{listed['id']}"),
+            "new password": (token, "PUT", "/v1/users/new/password", change),
+            "remove the user": ("operator", "POST", "/v1/users/remove", {"username": "new"}),
+        }[how]
+    )
+    assert site.call(token, "GET", ME).status_code == 401
+    site.restart()
+    assert site.call(token, "GET", ME).status_code == 401
+
+
+def test_an_api_key_is_made_once_and_a_retry_does_not_revive_it(site, token):
+    def make(name):
+        return site.call(token, "POST", "/v1/api-keys", {"name": name}, key="k").json()
+
+    key = make("program")
+    assert (make("program"), make("other")["code"]) == (key, "key-reused")
+    assert site.get(key["token"], ME)["username"] == "new"
+    site.must(key["token"], "DELETE", ME)
+    assert site.call(make("program")["token"], "GET", ME).status_code == 401
+
+
+def test_guessing_is_throttled_and_tells_nothing_of_who_exists(site, token):
+    assert log_in(site, password="wrong").json() == log_in(site, "nobody").json()
+    statuses = [log_in(site, password="wrong").status_code for _ in range(5)]
+    assert statuses == [401] * 4 + [429]
+    assert log_in(site).status_code == 429
+    assert site.call(token, "GET", ME).status_code == 200
+
+
+def test_no_secret_is_stored_as_it_is(site, token):
+    stored = b"".join(path.read_bytes() for path in site.location.folder.iterdir())
+    assert b"$argon2id$" in stored
+    assert PASSWORD.encode() not in stored
+    assert token.encode() not in stored
+    assert site.location.key_file.stat().st_mode & 0o777 == 0o600
+
+
+def test_the_register_refuses_what_would_confuse_it(site, token):
+    def code(path, body, **options):
+        return site.call("operator", "POST", path, body, **options).json().get("code")
+
+    assert code("/v1/users", NEW, key="add") is None
+    assert code("/v1/users", NEW | {"password": PASSWORD + "!"}, key="add") == "key-reused"
+    assert code("/v1/users", NEW | {"username": "NEW"}) == "name-taken"
+    assert code("/v1/users", NEW | {"username": "x", "firm": None}) == "one-firm-a-trader"
+    assert code("/v1/users", NEW | {"username": "x", "firm": "Z"}) == "unknown-firm"
+    assert code("/v1/users", NEW | {"username": "x", "password": "short"}) == "invalid-value"
+    assert code("/v1/users/remove", {"username": "operator2"}) is None
+    assert code("/v1/users/remove", {"username": "operator"}) == "last-operator"
+
+
+def test_the_client_logs_in_again_when_its_session_expires(site, token):
+    with Client(site.url, "new", PASSWORD) as client:
+        client.get("firms")
+        site.clock.time += timedelta(days=1)
+        assert client.get("sessions/current")["username"] == "new"
+
+
+def test_the_command_line_adds_the_first_operator(licit):
+    assert "12 to 200" in licit("add-operator", "first", input="short\n", status=2).stderr
+    assert "can now log in" in licit("add-operator", "first", input=PASSWORD).stdout
+    assert "password is changed" in licit("add-operator", "first", input=PASSWORD).stderr

@@ -1,0 +1,137 @@
+"""One suite for both databases."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import pytest
+
+from domain.auction.bidding import EnterCounteroffer
+from domain.log import ViewBook
+from infrastructure.clock import Clock
+from infrastructure.errors import Conflict, KeyReused, StoreError, Unavailable, WriterBusy
+from infrastructure.store.log import append_to_log
+from infrastructure.store.writer import Submission, Writer
+from tests.scenario import OPERATOR, STREAM, Scenario, at, trader
+from tests.site import enrol
+
+NOW = at("10:30")
+
+
+@pytest.fixture
+def store(location):
+    with location.open(create_as="rehearsal") as opened:
+        enrol(opened)
+        Scenario(opened).open()
+        yield opened
+
+
+def bid(key, quantity=10, firm="A"):
+    command = EnterCounteroffer(quantity=quantity, price="99", account=f"{firm}-1")
+    return Submission(STREAM, command, trader(firm), key, NOW)
+
+
+def entered(store):
+    return [r.event.quantity for r in store.read(STREAM) if "entered" in r.event.TYPE]
+
+
+def test_a_batch_is_one_commit_and_answers_in_order(store, monkeypatch):
+    commits, commit = [], store.commit
+    monkeypatch.setattr(store, "commit", lambda *all: commits.append(commit(*all)))
+    answers = Writer(store).process([bid(f"k{n}", n) for n in range(1, 2501)], NOW)
+    assert [records[0].event.quantity for records in answers] == entered(store)
+    assert (len(entered(store)), len(commits)) == (2500, 1)
+
+
+def test_writes_go_on_after_each_restart(location, store):
+    Writer(store).process([bid("one", 1)], NOW)
+    store.database.close()
+    with location.open() as again:
+        Writer(again).process([bid("two", 2)], NOW)
+    with location.open() as last:
+        Writer(last).process([], at("11:00"))
+        assert entered(last) == [1, 2]
+        assert last.last(STREAM).event.phase == "closed"
+
+
+def test_a_key_gives_its_first_answer_and_is_the_firms_own(store):
+    first, twin = Writer(store).process([bid("k"), bid("k")], NOW)
+    restarted = Writer(store)
+    again, other, rival = restarted.process([bid("k"), bid("k", 11), bid("k", 12, "B")], NOW)
+    assert first[0].line == twin[0].line == again[0].line
+    assert isinstance(other, KeyReused)
+    assert rival[0].event.dealer == "B"
+    assert entered(store) == [10, 12]
+
+
+@pytest.mark.parametrize("stored", [True, False], ids=["reply lost", "commit failed"])
+def test_after_a_commit_error_each_command_is_there_once(store, monkeypatch, stored):
+    def commit_once(*all):
+        monkeypatch.undo()
+        if stored:
+            store.commit(*all)
+        raise Unavailable
+
+    monkeypatch.setattr(store, "commit", commit_once)
+    answers = Writer(store).process([bid("one", 1), bid("two", 2)], NOW)
+    assert [records[0].event.quantity for records in answers] == entered(store) == [1, 2]
+
+
+def test_a_bug_in_one_command_spares_the_rest_of_its_batch(store):
+    broken = bid("bad")._replace(command=EnterCounteroffer.model_construct(quantity="x", price=1))
+    answers = Writer(store).process([bid("one", 1), broken, bid("two", 2)], NOW)
+    assert isinstance(answers[1], TypeError)
+    assert entered(store) == [1, 2]
+
+
+def test_a_second_writer_is_refused_and_a_reader_is_not(location, store):
+    with location.open() as second:
+        with pytest.raises(WriterBusy, match="one writer"):
+            second.become_writer()
+        Writer(store).process([bid("k")], NOW)
+        assert entered(second) == [10]
+
+
+def test_a_commit_is_all_or_nothing_and_a_follower_goes_on_after_a_rollback(store):
+    writer, position = Writer(store), store.position()
+    [[taken]] = writer.process([bid("one", 1)], NOW)
+    with pytest.raises(Conflict):
+        store.commit([taken._replace(version=99), taken], [])
+    writer.process([bid("two", 2)], NOW)
+    assert [record.event.quantity for record in store.follow(position)[1]] == [1, 2]
+
+
+def test_a_follower_misses_no_late_commit(location, store):
+    ledger, position = Writer(store).load(), store.position()
+    ledger.execute(STREAM, bid("k").command, trader("A"), NOW)
+    with location.open() as other, ThreadPoolExecutor() as threads:
+        with store.database.writer_transaction() as held:
+            held.insert_events(ledger.pending)
+            look = threads.submit(
+                append_to_log, other, STREAM, ViewBook(what="book"), OPERATOR, Clock()
+            )
+            with suppress(TimeoutError):
+                look.result(0.2)
+            # PostgreSQL and SQLite both let this read pass the open transaction.
+            position, early = threads.submit(other.follow, position).result()
+        look.result()
+        seen = early + other.follow(position)[1]
+    assert [record.event.TYPE for record in seen] == ["counteroffer.entered.v1", "book.viewed.v1"]
+
+
+def test_start_up_loads_only_unfinished_auctions(store):
+    assert list(Writer(store).load().streams) == [STREAM]
+    Writer(store).process([], at("14:00"))
+    assert list(Writer(store).load().streams) == []
+
+
+def test_commits_are_synchronous(store):
+    sqlite = not store.database.name.startswith("the database")
+    with store.database.writer_transaction() as sql:
+        setting = sql.execute("PRAGMA synchronous" if sqlite else "SHOW synchronous_commit")
+    assert setting == [(2 if sqlite else "on",)]
+
+
+def test_a_store_from_a_newer_version_is_refused(location, store):
+    store.change("UPDATE licit_store SET format = format + 1")
+    with pytest.raises(StoreError, match="newer version"):
+        location.open(create_as="real")
