@@ -46,8 +46,10 @@ class _Transaction:
 
     def insert_events(self, records: Sequence[Record]) -> None:
         # The lock makes positions commit in order, so that a follower never skips one.
+        # A lock on the table itself would make bids wait for VACUUM and ANALYZE.
         self._cursor.execute(
-            f"SET LOCAL lock_timeout = '5s'; LOCK TABLE {EVENTS_TABLE} IN EXCLUSIVE MODE"
+            "SET LOCAL lock_timeout = '5s';"
+            f" SELECT pg_advisory_xact_lock('{EVENTS_TABLE}'::regclass::int, 0)"
         )
         columns = "originator_id, originator_version, topic, state"
         with self._cursor.copy(

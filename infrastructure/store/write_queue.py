@@ -75,6 +75,8 @@ class WriteQueue:
     def _round(self, batch: list[Submission], now: datetime) -> _Round:
         answers: list[Answer] | None = None
         try:
+            if not batch:
+                self._notice_a_lost_lock()
             with metrics.timed_commit(len(batch)):
                 answers = self.writer.process(batch, now)
             # Readers learn of events from the store alone, so they never see an uncommitted one.
@@ -87,6 +89,16 @@ class WriteQueue:
             )
             return _Round(answers or [told] * len(batch), [], error)
         return _Round(answers, committed, None)
+
+    def _notice_a_lost_lock(self) -> None:
+        """A restart of the database frees the writer's lock, and only a commit would show it."""
+        store = self.writer.store
+        try:
+            with store.guarded(), store.database.writer_transaction():
+                pass
+        except Unavailable:
+            # Another writer may have come and gone. Loading again takes the lock first.
+            self.writer.ledger = None
 
     def _note_health(self, failure: Exception | None) -> None:
         if failure and self.healthy:
