@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from datetime import timedelta
 from secrets import token_hex, token_urlsafe
 from typing import TypeVar
@@ -48,13 +48,18 @@ class Logins:
             self._hashes_waiting -= 1
 
     async def check_password(self, username: str, password: str, address: str) -> None:
-        if wait := self._guesses.take((username, address)) or self._addresses.take(address):
-            raise Failure.TOO_MANY_REQUESTS.because("too many failed logins; wait", wait=wait)
-        matches = await self.slowly(self.credentials.password_matches, username, password)
-        if not matches or username not in self.register.users:
-            raise Failure.UNAUTHENTICATED.because("the username or the password is wrong")
-        self._guesses.give_back((username, address))
-        self._addresses.give_back(address)
+        """Only a wrong password uses up a try, so retrying through an outage locks nobody out."""
+        with ExitStack() as refunds:
+            for tries, caller in ((self._guesses, (username, address)), (self._addresses, address)):
+                if wait := tries.take(caller):
+                    raise Failure.TOO_MANY_REQUESTS.because(
+                        "too many failed logins; wait", wait=wait
+                    )
+                refunds.callback(tries.give_back, caller)
+            matches = await self.slowly(self.credentials.password_matches, username, password)
+            if not matches or username not in self.register.users:
+                refunds.pop_all()
+                raise Failure.UNAUTHENTICATED.because("the username or the password is wrong")
 
     async def log_in(self, username: str, password: str, address: str) -> tuple[str, Token]:
         await self.check_password(username, password, address)

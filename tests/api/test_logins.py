@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from infrastructure.errors import Unavailable
 from licit import Client
 
 PASSWORD = "correct horse battery"
@@ -95,3 +96,13 @@ def test_the_command_line_adds_the_first_operator(licit):
     assert "12 to 200" in licit("add-operator", "first", input="short\n", status=2).stderr
     assert "can now log in" in licit("add-operator", "first", input=PASSWORD).stdout
     assert "password is changed" in licit("add-operator", "first", input=PASSWORD).stderr
+
+
+def test_retrying_through_an_outage_locks_nobody_out(site, token, monkeypatch):
+    def down(*_):
+        raise Unavailable
+
+    with monkeypatch.context() as outage:
+        outage.setattr(site.store, "query", down)
+        assert [log_in(site).status_code for _ in range(8)] == [503] * 8
+    assert log_in(site).status_code == 201
