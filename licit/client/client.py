@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from decimal import Decimal
@@ -5,6 +6,7 @@ from secrets import token_hex
 from ssl import SSLContext
 from typing import Any, Self
 from urllib.parse import quote, urlencode
+from uuid import UUID
 
 import httpx
 
@@ -14,7 +16,9 @@ from licit.client.models import Auction, BookEntry, Counteroffer, Message, Recei
 from licit.client.signatures import key_id, verify_receipt
 
 Price = Decimal | str | int
+Key = str | int | UUID
 Fields = Mapping[str, Any]
+KEY = re.compile("[!-~]([ -~]{0,198}[!-~])?")
 
 
 def _path(auction: str, *parts: str) -> str:
@@ -23,6 +27,13 @@ def _path(auction: str, *parts: str) -> str:
 
 def _given(**fields: object) -> dict[str, object]:
     return {name: value for name, value in fields.items() if value is not None}
+
+
+def _key(given: Key | None) -> str:
+    key = token_hex(16) if given is None else str(given)
+    if not KEY.fullmatch(key):
+        raise ValueError("a key has 1 to 200 printable ASCII characters, and no space at its ends")
+    return key
 
 
 class Client:
@@ -65,7 +76,7 @@ class Client:
         quantity: int,
         price: Price | None,
         account: str,
-        key: str | None = None,
+        key: Key | None = None,
         **more: Any,
     ) -> Receipt:
         """Enter a counteroffer. A price of None is non-competitive."""
@@ -80,13 +91,13 @@ class Client:
         quantity: int | None = None,
         price: Price | None = None,
         account: str | None = None,
-        key: str | None = None,
+        key: Key | None = None,
         **more: Any,
     ) -> Receipt:
         body = _given(quantity=quantity, price=price, account=account, **more)
         return self._bid("PATCH", auction, (id,), body, [{"id": id, **body}], key)[0]
 
-    def cancel(self, auction: str, id: str, *, key: str | None = None) -> Receipt:
+    def cancel(self, auction: str, id: str, *, key: Key | None = None) -> Receipt:
         return self._bid("DELETE", auction, (id,), None, [{"id": id}], key)[0]
 
     def batch(
@@ -96,7 +107,7 @@ class Client:
         cancel: Sequence[str] = (),
         amend: Sequence[Fields] = (),
         enter: Sequence[Fields] = (),
-        key: str | None = None,
+        key: Key | None = None,
     ) -> list[Receipt]:
         """All or none. The receipts come in the order cancel, amend, enter."""
         body: dict[str, list[Fields]] = {
@@ -137,9 +148,9 @@ class Client:
             page = self.get(path, **dict(httpx.URL(page["next"]).params))
             yield from page["items"]
 
-    def post(self, path: str, body: Fields | None = None, *, key: str | None = None) -> Any:
+    def post(self, path: str, body: Fields | None = None, *, key: Key | None = None) -> Any:
         """Any route that gives a command, by its path under `/v1`."""
-        return self._send("POST", path, body, key or token_hex(16)).json()
+        return self._send("POST", path, body, _key(key)).json()
 
     def _follow(self, path: str, after: int) -> Iterator[Message]:
         while True:
@@ -160,9 +171,9 @@ class Client:
         parts: tuple[str, ...],
         body: object,
         asked: Sequence[Fields],
-        key: str | None,
+        key: Key | None,
     ) -> list[Receipt]:
-        key = key or token_hex(16)
+        key = _key(key)
         answer = self._send(method, _path(auction, "counteroffers", *parts), body, key).json()
         receipts = [self._verified(item["receipt"], key) for item in answer.get("items", [answer])]
         if len(receipts) != len(asked) or not all(

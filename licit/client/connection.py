@@ -13,12 +13,13 @@ from typing import Any
 import httpx
 
 RETRIED = {429, 500, 502, 503, 504}
+NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 SILENCE_SECONDS = 15
 """Three of the server's heartbeats."""
 
 
 class Silence(Exception):
-    """Patience has run out."""
+    """The outcome cannot be learnt."""
 
 
 def _plain(value: object) -> str:
@@ -38,8 +39,11 @@ class Connection:
         patience: float,
         tls: SSLContext | None,
     ) -> None:
+        if httpx.URL(url).scheme not in ("http", "https"):
+            raise ValueError("the server's URL should begin with http:// or https://")
         self.http = httpx.Client(base_url=url, timeout=SILENCE_SECONDS, verify=tls or True)
-        self.login, self.token, self.patience = login, token, patience
+        # A token that was read from a file ends with a line break.
+        self.login, self.token, self.patience = login, token and token.strip(), patience
 
     def send(
         self,
@@ -54,15 +58,20 @@ class Connection:
         content = None if body is None else json.dumps(body, default=_plain)
         headers = {"Content-Type": "application/json", **headers}
         deadline, pause = time.monotonic() + self.patience, 0.05
+        maybe_done = False
         while True:
             try:
                 answer = self._logged_in(method, path, content, headers, stream)
+                if answer.status_code == 401 and maybe_done and method != "GET":
+                    raise Silence("the login ended before the outcome was known")
                 if answer.status_code not in RETRIED:
                     return answer
                 answer.close()
                 cause = f"status {answer.status_code}"
+                maybe_done |= answer.is_server_error
             except httpx.TransportError as error:
                 cause = str(error) or type(error).__name__
+                maybe_done |= not isinstance(error, NOT_SENT)
             if time.monotonic() + pause > deadline:
                 raise Silence(cause)
             # Short pauses, since a close may be seconds away. Uneven, so that callers spread out.

@@ -29,9 +29,20 @@ def is_signed(statement: Mapping[str, Any], format: str, public_keys: Iterable[s
     return bool(statement.get("format") == format)
 
 
-def verify_receipt(receipt: Receipt | Mapping[str, Any], public_keys: Iterable[str]) -> Receipt:
+def verify_receipt(
+    receipt: Receipt | Mapping[str, Any] | str, public_keys: Iterable[str]
+) -> Receipt:
     """Return the receipt if one of these keys signed it, and otherwise raise `BadReceipt`."""
-    fields = receipt.model_dump() if isinstance(receipt, Receipt) else receipt
+    fields = _fields(receipt)
     if not is_signed(fields, "licit.receipt.v1", public_keys):
         raise BadReceipt("the receipt has been altered, or none of these keys signed it")
     return Receipt.model_validate(fields)
+
+
+def _fields(receipt: Receipt | Mapping[str, Any] | str) -> Mapping[str, Any]:
+    if isinstance(receipt, str):
+        try:
+            return dict(json.loads(receipt))
+        except (TypeError, ValueError):
+            raise BadReceipt("the receipt is not a JSON object") from None
+    return receipt.model_dump() if isinstance(receipt, Receipt) else receipt

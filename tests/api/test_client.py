@@ -1,0 +1,67 @@
+from uuid import UUID
+
+import httpx
+import pytest
+
+from licit import BadReceipt, Client, NoAnswer, Refused, verify_receipt
+from tests.scenario import NAME
+from tests.site import OFFERS
+
+
+@pytest.fixture
+def client(site):
+    with Client(site.open().url, token="a") as connected:
+        yield connected
+
+
+def enter(client, **options):
+    return client.enter(NAME, quantity=10, price="99", account="A-1", **options)
+
+
+@pytest.mark.parametrize("key", [0, 7, UUID(int=7), "order 7"])
+def test_a_programs_own_order_number_serves_as_a_key(client, key):
+    assert enter(client, key=key) == enter(client, key=key)
+    assert len(client.counteroffers(NAME)) == 1
+
+
+@pytest.mark.parametrize("key", ["", "ajánlat", "7\n", "7 ", "7" * 201])
+def test_a_key_that_cannot_be_sent_enters_nothing(client, key):
+    with pytest.raises(ValueError, match="printable ASCII"):
+        enter(client, key=key)
+    assert client.counteroffers(NAME) == []
+
+
+def test_a_bid_that_may_stand_is_not_called_refused(site, client, monkeypatch):
+    def lose_the_answer_and_the_login(*request, **options):
+        monkeypatch.undo()
+        httpx.Client.send(*request, **options)
+        site.must("a", "DELETE", "/v1/sessions/current")
+        raise httpx.ReadError("connection reset")
+
+    monkeypatch.setattr(httpx.Client, "send", lose_the_answer_and_the_login)
+    with pytest.raises(NoAnswer) as unknown:
+        enter(client)
+    with pytest.raises(Refused, match="unauthenticated"):
+        enter(client)
+    with Client(site.url, token="a2") as colleague:
+        receipt = enter(colleague, key=unknown.value.key)
+    assert [offer["id"] for offer in site.get("a2", OFFERS)["items"]] == [receipt.id]
+
+
+def test_a_receipt_is_checked_as_it_was_kept(client):
+    receipt, keys = enter(client), [key["public_key"] for key in client.items("keys")]
+    kept = receipt.model_dump_json()
+    assert verify_receipt(kept, keys) == receipt
+    for damaged in (kept.replace('"quantity":10', '"quantity":11'), kept[:-1], "7"):
+        with pytest.raises(BadReceipt):
+            verify_receipt(damaged, keys)
+
+
+def test_a_token_may_come_from_a_file(site):
+    with Client(site.url, token="a\n", patience=0) as client:
+        assert client.get("sessions/current")["username"] == "a"
+
+
+def test_a_url_needs_its_scheme():
+    with pytest.raises(ValueError, match="http://"):
+        Client("127.0.0.1:8000")
