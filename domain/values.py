@@ -17,7 +17,7 @@ from pydantic_core import PydanticCustomError
 
 # Fifteen digits survive a spreadsheet and a JavaScript number.
 MAX_QUANTITY = 10**15 - 1
-MAX_TEXT = 200
+MAX_TEXT, MAX_PROSE = 200, 2000
 NUMBER = re.compile(r"^-?[0-9]{1,12}(\.[0-9]{1,6})?$")
 NUMBER_LIMITS = "at most 12 digits before the decimal point and 6 after it"
 CODE = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,34}$"
@@ -77,4 +77,9 @@ Text = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_TEXT),
     AfterValidator(printable),
+]
+Prose = Annotated[
+    str,
+    StringConstraints(min_length=1, max_length=MAX_PROSE, pattern=r"\S"),
+    AfterValidator(lambda text: printable(" ".join(text.split()))),
 ]

@@ -31,8 +31,8 @@ def quantity_option(help: str) -> object:
     return Option(help=help, parser=_quantity, metavar="N")
 
 
-def number_option(help: str) -> object:
-    return Option(help=help, parser=_number, metavar="X")
+def number_option(help: str, *names: str) -> object:
+    return Option(*names, help=help, parser=_number, metavar="X")
 
 
 FormatName = Literal["table", "json", "csv"]

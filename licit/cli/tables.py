@@ -5,13 +5,19 @@ from collections.abc import Iterable, Mapping
 from domain.allocation.ladder import Rung
 from licit.cli.options import FormatName
 from licit.cli.output import Table, emit, figures, warn
+from licit.services.pricing import Fees
 from projections.book import BookRow
 from projections.result import DealerTotal, Outcome
 
 
-def trades_table(outcome: Outcome) -> Table:
+def trades_table(outcome: Outcome, fees: Fees | None) -> Table:
+    columns = ("id", "dealer", "quantity", "price")
     rows = [(m.offer.id, m.offer.dealer, m.quantity, m.price) for m in outcome.matches]
-    return Table("Trades", ("id", "dealer", "quantity", "price"), rows)
+    if fees is None:
+        return Table("Trades", columns, rows)
+    return Table(
+        "Trades", (*columns, "fee"), [(*r, f) for r, f in zip(rows, fees.trades, strict=True)]
+    )
 
 
 def book_table(rows: Iterable[BookRow]) -> Table:
@@ -22,9 +28,11 @@ def ladder_table(rungs: Iterable[Rung]) -> Table:
     return Table.of("Ladder", Rung, rungs)
 
 
-def emit_outcome(format: FormatName, outcome: Outcome, more: Mapping[str, object] = {}) -> None:
-    trades, dealers = trades_table(outcome), Table.of("Dealers", DealerTotal, outcome.dealers)
-    headline = vars(outcome.result)
+def emit_outcome(
+    format: FormatName, outcome: Outcome, more: Mapping[str, object] = {}, fees: Fees | None = None
+) -> None:
+    trades, dealers = trades_table(outcome, fees), Table.of("Dealers", DealerTotal, outcome.dealers)
+    headline = vars(outcome.result) | ({"auctioneer_fee": fees.auctioneer} if fees else {})
     document = {
         **more,
         **headline,

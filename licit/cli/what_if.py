@@ -9,11 +9,12 @@ from typer import Argument, Exit, Option, Typer
 from domain.allocation.ladder import Ladder
 from domain.allocation.terms import Algorithm, Method, Quote, Side
 from domain.editions import EditionName
+from domain.fees import Section
 from licit.cli.options import Book, DecimalMark, Format, number_option, quantity_option
 from licit.cli.output import Table, emit
 from licit.cli.progress import progress
 from licit.cli.tables import emit_outcome, ladder_table
-from licit.services import what_if
+from licit.services import pricing, what_if
 from licit.services.cases import check_cases
 
 app = Typer()
@@ -43,6 +44,8 @@ def allocate(
     base_price: Annotated[Decimal | None, number_option("Equilibrium only: breaks a tie.")] = None,
     quote: QuoteOption = "price",
     edition: Edition = "2026",
+    section: Annotated[Section | None, Option(help="Adds the fees, in forints.")] = None,
+    face_value: Annotated[Decimal | None, number_option("Of one piece of debt.")] = None,
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
@@ -60,10 +63,11 @@ def allocate(
         quote=quote,
         edition=edition,
     )
+    schedule = pricing.fee_schedule(terms, section, face_value)
     with progress() as step:
         offers = what_if.offers_in_file(book, terms, decimal_mark, step("Reading"))
         outcome = what_if.what_if(terms, offers, order)
-    emit_outcome(format, outcome)
+    emit_outcome(format, outcome, fees=schedule.of(outcome.matches) if schedule else None)
 
 
 @app.command()

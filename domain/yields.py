@@ -1,0 +1,133 @@
+"""Price and yield by ÁKK's conventions. Prices are per 100 of face value, yields in percent."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from datetime import date
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.arithmetic import EXACT, round_half_up
+from domain.calendar import add_months
+from domain.rules import Fault, Rule
+from domain.time import Day
+from domain.values import Percent, Value
+
+YIELD_STEP = Decimal("0.01")
+LOWEST_YIELD, HIGHEST_YIELD = Decimal(-20), Decimal(1000)
+LONGEST_BILL_DAYS = 3 * 366
+# A fractional power has no exact value. These are some twenty digits more than a price keeps.
+_POWERS = Context(prec=32)
+
+
+class Price(NamedTuple):
+    net: Decimal
+    accrued: Decimal
+    gross: Decimal
+
+
+class Debt(Value):
+    """A discount bill, or with a coupon a fixed-rate bond that pays once a year."""
+
+    maturity: Day | None = None
+    coupon: Percent | None = None
+    issue: Day | None = None
+    first_coupon: Day | None = None
+
+    def coupon_dates(self) -> list[date]:
+        if not (self.first_coupon and self.maturity):
+            return []
+        years = range(self.maturity.year - self.first_coupon.year + 1)
+        return [add_months(self.first_coupon, 12 * year) for year in years]
+
+    def next_coupon(self, after: date) -> date | None:
+        return next((day for day in self.coupon_dates() if day > after), None)
+
+
+def debt_faults(debt: Debt, settlement: date, prefix: str = "") -> Iterator[Fault]:
+    def fault(field: str, detail: str) -> Fault:
+        return Rule.INVALID_VALUE.fault(detail, prefix + field)
+
+    bond = {"coupon": debt.coupon, "issue": debt.issue, "first_coupon": debt.first_coupon}
+    if any(value is not None for value in bond.values()):
+        for field, value in (bond | {"maturity": debt.maturity}).items():
+            if value is None:
+                yield fault(field, "a bond needs its coupon, issue, first coupon and maturity")
+    elif debt.maturity and (debt.maturity - settlement).days > LONGEST_BILL_DAYS:
+        yield fault("coupon", "is needed, since no bill runs over three years; it may be 0")
+    if debt.maturity and debt.maturity <= settlement:
+        yield fault("maturity", f"should be after the settlement, {settlement}")
+    if debt.issue and debt.issue > settlement:
+        yield fault("issue", f"should not be after the settlement, {settlement}")
+    if debt.issue and debt.first_coupon and debt.first_coupon <= debt.issue:
+        yield fault("first_coupon", f"should be after the issue, {debt.issue}")
+    if debt.first_coupon and debt.maturity and debt.maturity not in debt.coupon_dates():
+        yield fault("maturity", "should be the first coupon date or one of its anniversaries")
+
+
+def yield_faults(percent: Decimal, field: str) -> Iterator[Fault]:
+    if not LOWEST_YIELD <= percent <= HIGHEST_YIELD:
+        yield Rule.INVALID_VALUE.fault(
+            f"a yield should be from {LOWEST_YIELD} to {HIGHEST_YIELD}", field
+        )
+
+
+class Pricer:
+    """For one faultless security and settlement date. From `ex_date` the next coupon is gone."""
+
+    def __init__(self, debt: Debt, settlement: date, ex_date: date | None) -> None:
+        assert debt.maturity
+        self._debt, self._days = debt, (debt.maturity - settlement).days
+        self._flows: list[tuple[Decimal, Decimal]] = []
+        """What is still to be paid, and in how many years."""
+        self.accrued = Decimal("0.0000")
+        if debt.coupon is None:
+            return
+        assert debt.issue
+        rate, dates = Fraction(debt.coupon), debt.coupon_dates()
+        coupons = dict.fromkeys(dates, debt.coupon)
+        coupons[dates[0]] = round_half_up(rate * self._years(debt.issue, dates[0]), 2)
+        coming = [day for day in dates if day > settlement]
+        if ex_date is not None and settlement >= ex_date:
+            coupons[coming[0]] = Decimal(0)
+        else:
+            since = max(day for day in (debt.issue, *dates) if day <= settlement)
+            self.accrued = round_half_up(rate * self._years(since, settlement), 4)
+        coupons[debt.maturity] = EXACT.add(coupons[debt.maturity], 100)
+        for day in coming:
+            years = self._years(settlement, day)
+            self._flows.append((coupons[day], _POWERS.divide(*years.as_integer_ratio())))
+
+    def _years(self, start: date, end: date) -> Fraction:
+        return self._on_time_line(end) - self._on_time_line(start)
+
+    def _on_time_line(self, day: date) -> Fraction:
+        """Years since the first coupon. Each runs from one of its anniversaries to the next."""
+        first = self._debt.first_coupon
+        assert first
+        whole = day.year - first.year
+        whole -= add_months(first, 12 * whole) > day
+        start, end = add_months(first, 12 * whole), add_months(first, 12 * whole + 12)
+        return whole + Fraction((day - start).days, (end - start).days)
+
+    def _gross(self, percent: Decimal) -> Fraction:
+        if not self._flows:
+            return 100 / (1 + Fraction(percent) * self._days / 36_000)
+        growth = EXACT.fma(percent, Decimal("0.01"), 1)
+        discounted = (_POWERS.divide(paid, _POWERS.power(growth, t)) for paid, t in self._flows)
+        return sum(map(Fraction, discounted), Fraction())
+
+    def price(self, percent: Decimal) -> Price:
+        gross = round_half_up(self._gross(percent), 4)
+        return Price(EXACT.subtract(gross, self.accrued), self.accrued, gross)
+
+    def yield_of(self, net: Decimal) -> Decimal | None:
+        """To two decimals, as the rule book defines it. None if no yield in range gives it."""
+        gross = Fraction(net) + Fraction(self.accrued)
+        steps = range(100 * int(LOWEST_YIELD) - 1, 100 * int(HIGHEST_YIELD) + 1)
+
+        def rounds_here_or_lower(step: int) -> bool:
+            return self._gross(EXACT.scaleb(Decimal(10 * step + 5), -3)) < gross
+
+        found = bisect_left(steps, True, key=rounds_here_or_lower)
+        return EXACT.scaleb(Decimal(steps[found]), -2) if 0 < found < len(steps) else None
