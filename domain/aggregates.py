@@ -5,17 +5,33 @@ from typing import NamedTuple
 
 from domain import log  # noqa: F401
 from domain.auction import (  # noqa: F401
+    announced,
+    approvals,
     batch,
     bidding,
     decision,
     disclosure,
+    minimum,
+    off_market,
     offering,
+    outages,
     phases,
+    removal,
     rescheduling,
 )
 from domain.auction.state import Auction
 from domain.messages import Aggregate, Command
-from domain.participants import firms, keys, users  # noqa: F401
+from domain.participants import (  # noqa: F401
+    access,
+    diary,
+    discounts,
+    firms,
+    keys,
+    limits,
+    sanctions,
+    traders,
+    users,
+)
 from domain.participants.state import Register
 
 REGISTER = "register"
@@ -35,7 +51,7 @@ class Log:
 
 KINDS = {
     "auction": Kind(Auction, phases.Advance()),
-    REGISTER: Kind(Register),
+    REGISTER: Kind(Register, traders.ExpireSuspensions()),
     "refusals": Kind(Log),
     "log": Kind(Log),
 }

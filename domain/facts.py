@@ -1,15 +1,24 @@
 """What a decision may ask of the register. Each answer is stored with the decision."""
 
 from collections.abc import Callable
+from datetime import date, datetime
 from typing import Any, TypeVar
 
-from domain.participants.state import Register
+from domain.calendar import DayKind
+from domain.fees import Section
+from domain.participants.state import Limits, Notice, Register
+from domain.time import day_of
+from domain.values import Value
 
 T = TypeVar("T")
 
 
 class UnrecordedFact(Exception):
     """A decision that is made again asks for something that the first did not."""
+
+
+def _plain(value: Value | None) -> dict[str, Any] | None:
+    return value.model_dump(mode="json", exclude_none=True) if value else None
 
 
 class Facts:
@@ -31,8 +40,55 @@ class Facts:
         known: T = self.read[name]
         return known
 
-    def has_account(self, firm: str, account: str) -> bool:
-        return self._ask(f"account {firm} {account}", lambda r: (firm, account) in r.accounts)
+    def account_kind(self, firm: str, account: str) -> str | None:
+        """None if the firm has no such account."""
+
+        def answer(register: Register) -> str | None:
+            found = register.accounts.get((firm, account))
+            return found.kind if found else None
+
+        return self._ask(f"account {firm} {account}", answer)
 
     def unregistered(self, field: str, firms: list[str]) -> list[str]:
         return self._ask(f"unregistered {field}", lambda r: [f for f in firms if f not in r.firms])
+
+    def has_access(self, firm: str, section: Section) -> bool:
+        return self._ask(f"access {firm}", lambda r: (firm, section) in r.access)
+
+    def is_suspended(self, firm: str) -> bool:
+        return self._ask(f"suspended {firm}", lambda r: bool(r.suspensions_of(firm)))
+
+    def trader_bar(self, username: str, at: datetime) -> str | None:
+        """ "suspended", "banned", or None for a trader who may act."""
+
+        def answer(register: Register) -> str | None:
+            if username in register.bans and day_of(at) <= register.bans[username]:
+                return "banned"
+            suspension = register.trader_suspensions.get(username)
+            return "suspended" if suspension and suspension.starts <= at else None
+
+        return self._ask("trader", answer)
+
+    def limits(self, firm: str, isin: str) -> Limits | None:
+        found = self._ask(
+            f"limits {firm}",
+            lambda r: _plain(r.limits.get((firm, isin)) or r.limits.get((firm, None))),
+        )
+        return None if found is None else Limits.model_validate(found)
+
+    def notice(self, auction: str) -> Notice | None:
+        found = self._ask("notice", lambda r: _plain(r.notices.get(auction)))
+        return None if found is None else Notice.model_validate(found)
+
+    def has_discount(self, firm: str, year: int) -> bool:
+        return self._ask("discount", lambda r: (firm, year) in r.discounts)
+
+    def is_open(self, kind: DayKind, day: date) -> bool:
+        return self._ask(f"{kind} day {day}", lambda r: r.calendar.is_open(kind, day))
+
+    def shift(self, kind: DayKind, day: date, days: int) -> date:
+        return date.fromisoformat(
+            self._ask(
+                f"{kind} day {day}{days:+}", lambda r: r.calendar.shift(kind, day, days).isoformat()
+            )
+        )

@@ -23,6 +23,8 @@ class Actor(NamedTuple):
 
 
 SYSTEM = Actor("system", "system")
+NO_FACTS = Facts(None, {})
+"""For a command that asks the register nothing."""
 
 
 class Context(NamedTuple):
@@ -33,8 +35,7 @@ class Context(NamedTuple):
     origin: Origin
     id: str
     """Random, and new for each command."""
-    facts: Facts | None = None
-    """None where there is no register to ask, as in an import."""
+    facts: Facts = NO_FACTS
 
     def new_id(self, purpose: object) -> str:
         """One of any number of ids that are as hard to guess or to count as the command's own."""

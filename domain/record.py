@@ -14,7 +14,7 @@ class Cause(TypedDict):
     key: str | None
     id: str
     rules: int
-    facts: dict[str, Any] | None
+    facts: dict[str, Any]
     events: int
 
 

@@ -26,6 +26,31 @@ class Rule(Enum):
     UNKNOWN_USER = "unknown-user", "3.1"
     UNKNOWN_ACCOUNT = "unknown-account", "13.5.2.5"
     ONE_FIRM_A_TRADER = "one-firm-a-trader", "3.4"
+    NO_SETTLEMENT = "no-settlement", "1.3.5"
+    NO_TRADER = "no-trader", "1.3.7"
+    NO_ACCESS = "no-access", "1.5"
+    TRADER_SUSPENDED = "trader-suspended", "3.9"
+    FIRM_SUSPENDED = "firm-suspended", "4"
+    FIRM_NOT_SUSPENDED = "firm-not-suspended", "4"
+    WRONG_GROUND = "wrong-ground", "4.2, 4.5"
+    WRONG_SANCTION = "wrong-sanction", "5.2, 5.4"
+    NO_HEARING = "no-hearing", "5.5-5.9"
+    FINE_OUT_OF_BOUNDS = "fine-out-of-bounds", "5.14"
+    TRADER_BANNED = "trader-banned", "5.21"
+    BAN_OUT_OF_BOUNDS = "ban-out-of-bounds", "5.22"
+
+    # Before the day
+    ALREADY_STARTED = "already-started", "6.2"
+    NOTICE_TOO_LATE = "notice-too-late", "6.5"
+    NO_NOTICE = "no-notice", "6.5-6.8"
+    EEA_SHARES = "eea-shares", "6.9"
+    FORM_UNSIGNED = "form-unsigned", "7.1.18"
+    NO_KELER_NOTICE = "no-keler-notice", "7.1.6, 7.3.2"
+    NOT_AN_EXCHANGE_DAY = "not-an-exchange-day", "7.1.14"
+    OUTSIDE_HOURS = "outside-hours", "7.1.14-15"
+    DEALERS_FIXED = "dealers-fixed", "8"
+    SETTLEMENT_DATE = "settlement-date", "11"
+    SWITCH_PRICES = "switch-prices", "15.2"
 
     # The order form
     FORM_INCOMPLETE = "form-incomplete", "7.1"
@@ -57,8 +82,12 @@ class Rule(Enum):
     NON_COMPETITIVE_LIMIT = "non-competitive-limit", "7.2.7"
     CHANGES_ONLY_IN_OWN_PERIOD = "changes-only-in-own-period", "13.5.5"
     UNKNOWN_COUNTEROFFER = "unknown-counteroffer", "13.5.5"
+    IN_EXCHANGE = "in-exchange", "13.5.2.6"
+    MIFID_FIELDS = "mifid-fields", "Xtend 10"
+    EXTRA_IS_FINAL = "extra-is-final", "16.6-7"
 
     # The decision
+    MINIMUM_TOTAL = "minimum-total", "13.6.8"
     OUTSIDE_TRANSACTION_PERIOD = "outside-transaction-period", "13.6.3"
     ORDER_TOO_SMALL = "order-too-small", "13.6.9.6-7"
     ORDER_ABOVE_MAXIMUM = "order-above-maximum", "6.3"
@@ -68,7 +97,22 @@ class Rule(Enum):
     MINUTES_UNSIGNED = "minutes-unsigned", "12.1.1"
     AUCTION_ENDED = "auction-ended", "12.1.2"
 
+    # Bad days, and fees
+    GOVERNMENT_SECURITY = "government-security", "16"
+    NO_OUTAGE = "no-outage", "16.4-16.6"
+    NO_JOINT_REQUEST = "no-joint-request", "16.7"
+    NEW_PERIODS = "new-periods", "16.6-7"
+    NO_DELETION = "no-deletion", "16.8"
+    OFF_MARKET_WAIT = "off-market-wait", "16.8"
+    DISCOUNT_NOT_DUE = "discount-not-due", "18.3.4.7"
+    EXCHANGE_RATE = "exchange-rate", "18.4.6-7"
+    OTHER_FEES = "other-fees", "21.2"
+
     # Licit's own
+    UNCONFIRMED = "unconfirmed", None
+    SECOND_OPERATOR = "second-operator", None
+    PROPOSAL_WAITING = "proposal-waiting", None
+    NOT_ON_RECORD = "not-on-record", None
     INVALID_VALUE = "invalid-value", None
     NAME_TAKEN = "name-taken", None
     LAST_OPERATOR = "last-operator", None

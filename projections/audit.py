@@ -44,14 +44,15 @@ def _details(fields: dict[str, Any]) -> Iterator[str]:
     """An event in a line. What is too long for one is counted; the event itself has it all."""
     for name, value in fields.items():
         if name == "form":
-            yield f"{value['side']} {value['quantity']} of {value['security']['isin']}"
-        elif name == "order" and isinstance(value, dict):
+            size = value["quantity"] or f"a value of {value['value']}"
+            yield f"{value['side']} {size} of {value['security']['isin']}"
+        elif isinstance(value, dict) and name != "counteroffers":
             yield from _details(value)
         elif isinstance(value, list) and len(value) <= LONGEST_LIST and _all_text(value):
             yield f"{name} [{', '.join(value)}]"
         elif isinstance(value, list | dict):
             yield f"{len(value)} {name}"
-        elif value is not None:
+        elif value is not None and value is not False:
             yield f"{name} {value}"
 
 

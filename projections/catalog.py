@@ -1,6 +1,7 @@
 """One row for each aggregate, so that listing and start-up need not replay the finished ones."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import NamedTuple
 
 from domain.allocation.terms import Side
@@ -16,7 +17,8 @@ class AuctionSummary(Value):
     security: str
     isin: str
     side: Side
-    quantity: int
+    quantity: int | None
+    value: Decimal | None
     phase: Phase
     ending: Ending | None
     origin: Origin | None
@@ -45,6 +47,7 @@ def catalog_entry(stream: str, version: int, state: object) -> Entry | None:
         isin=form.security.isin,
         side=form.side,
         quantity=form.quantity,
+        value=form.value,
         phase=state.phase,
         ending=state.ending,
         origin=state.origin,

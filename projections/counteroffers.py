@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple
 
 from domain.auction.bidding import CounterofferAmended, CounterofferCancelled, CounterofferEntered
 from domain.auction.decision import TradesMade
-from domain.auction.phases import CounterofferTrimmed, RestDeleted
+from domain.auction.ending import RestDeleted
+from domain.auction.phases import CounterofferTrimmed
+from domain.auction.removal import CounterofferRemoved
 from domain.record import Record
 
 Status = Literal["open", "cancelled", "removed", "filled", "partly-filled", "unfilled"]
@@ -24,6 +26,9 @@ class Standing(NamedTuple):
     status: Status
     filled: int
     changed_at: datetime
+    in_exchange: str | None = None
+    reason: str | None = None
+    """Why someone else removed it."""
 
 
 class Counteroffers:
@@ -46,13 +51,18 @@ class Counteroffers:
         return changed
 
     def _changed_by(self, record: Record) -> list[Standing]:
-        def change(counteroffer: str, status: Status, **more: int) -> Standing:
+        def change(counteroffer: str, status: Status, **more: object) -> Standing:
             return self.by_id[counteroffer]._replace(status=status, changed_at=record.at, **more)  # type: ignore[arg-type]
 
         match event := record.event:
-            case CounterofferEntered() | CounterofferAmended():
+            case CounterofferEntered():
                 terms = event.id, event.dealer, event.quantity, event.price, event.account
-                return [Standing(*terms, "open", 0, record.at)]
+                return [Standing(*terms, "open", 0, record.at, event.in_exchange)]
+            case CounterofferAmended():
+                new = {"quantity": event.quantity, "price": event.price, "account": event.account}
+                return [change(event.id, "open", **new)]
+            case CounterofferRemoved():
+                return [change(event.id, "removed", reason=f"{event.ground}: {event.reason}")]
             case CounterofferCancelled():
                 return [change(event.id, "cancelled")]
             case CounterofferTrimmed() if event.quantity:

@@ -10,6 +10,7 @@ from domain.allocation import Match, Offer, Terms
 from domain.allocation.sharing import by_dealer, total
 from domain.allocation.terms import price_of
 from domain.arithmetic import round_half_up, weighted_average
+from domain.auction.order_checks import announced_quantity
 from domain.auction.state import Auction
 from domain.values import Value
 
@@ -56,13 +57,17 @@ def outcome(terms: Terms, offered: int, book: Sequence[Offer], matches: Sequence
 
 def outcome_of(auction: Auction) -> Outcome:
     """From the stored trades. Nothing is matched again."""
-    return outcome(auction.form, auction.form.quantity, auction.book.offers(), _matches(auction))
+    return outcome(
+        auction.form, announced_quantity(auction), auction.book.offers(), _matches(auction)
+    )
 
 
 def published_result(auction: Auction) -> Result | None:
     if auction.ending != "traded":
         return None
-    return _result(auction.form, auction.form.quantity, auction.book.offers(), _matches(auction))
+    return _result(
+        auction.form, announced_quantity(auction), auction.book.offers(), _matches(auction)
+    )
 
 
 def _result(terms: Terms, offered: int, book: Sequence[Offer], matches: Sequence[Match]) -> Result:

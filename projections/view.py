@@ -2,10 +2,15 @@
 
 from collections.abc import Iterable
 
+from domain.auction.announced import SwitchPricesStated
+from domain.auction.approvals import DepartureRecorded
 from domain.auction.bidding import CounterofferRefused
 from domain.auction.decision import MinutesCountersigned, MinutesSigned, TradesMade
+from domain.auction.ending import AuctionEnded
+from domain.auction.off_market import DeletionDeclined, DeletionRequested
 from domain.auction.offering import FormAccepted
-from domain.auction.phases import AuctionEnded, PhaseChanged
+from domain.auction.outages import OutageDeclared
+from domain.auction.phases import PhaseChanged
 from domain.auction.rescheduling import ScheduleChanged
 from domain.auction.state import Auction
 from domain.record import Record
@@ -45,7 +50,17 @@ class AuctionView:
             case FormAccepted() | PhaseChanged():
                 feeds.tell_all("phase", {"phase": auction.phase} | when)
             case ScheduleChanged():
-                feeds.tell_all("schedule", {"periods": event.periods} | when)
+                feeds.tell_all("schedule", vars(event) | when)
+            case OutageDeclared():
+                feeds.tell_all("outage", vars(event.outage) | {"reason": event.reason} | when)
+            case SwitchPricesStated():
+                feeds.tell_all("switch-prices", vars(event) | when)
+            case DeletionRequested() | DeletionDeclined():
+                status = "requested" if isinstance(event, DeletionRequested) else "declined"
+                feeds.tell(event.dealer, "deletion", vars(event) | {"status": status} | when)
+            case DepartureRecorded():
+                for audience in filter(None, (DESK, auction.form.main_dealer)):
+                    feeds.tell(audience, "departure", vars(event) | when)
             case MinutesSigned() | MinutesCountersigned():
                 signed = {"id": event.id, "countersigned": isinstance(event, MinutesCountersigned)}
                 for audience in filter(None, (DESK, auction.form.main_dealer)):

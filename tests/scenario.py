@@ -2,12 +2,15 @@
 
 from datetime import date, datetime, time
 
-from domain.aggregates import auction_stream
+from domain.aggregates import REGISTER, auction_stream
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.decision import CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, SubmitForm
 from domain.messages import Actor, Refusal
+from domain.participants.access import GrantAccess
+from domain.participants.firms import OpenAccount, RegisterFirm
+from domain.participants.users import AddUser
 from domain.time import in_budapest
 from infrastructure.store.codec import decode_chain
 from infrastructure.store.ledger import Ledger
@@ -18,7 +21,16 @@ NAME = "T-1"
 STREAM = auction_stream(NAME)
 OPERATOR = Actor("op", "operator")
 AUCTIONEER = Actor("issuer", "auctioneer", "ISSUER")
-BOND = {"name": "Test bond", "isin": "HU000DEMO011", "section": "debt", "face_value": 10_000}
+BOND = {
+    "name": "Test bond",
+    "isin": "HU000DEMO011",
+    "section": "debt",
+    "face_value": 10_000,
+    "coupon": "6.50",
+    "issue": "2026-01-22",
+    "first_coupon": "2027-01-22",
+    "maturity": "2031-01-22",
+}
 
 
 def period(kind, start, end):
@@ -66,6 +78,16 @@ def trader(firm):
     return Actor(firm.lower(), "trader", firm)
 
 
+def enrolment(firm, *traders):
+    return [
+        RegisterFirm(code=firm, name=firm, keler_account=f"K-{firm}"),
+        OpenAccount(firm=firm, id=f"{firm}-2", kind="own"),
+        OpenAccount(firm=firm, id=f"{firm}-1", kind="own"),
+        *(AddUser(username=name, role="trader", firm=firm) for name in traders),
+        *(GrantAccess(firm=firm, section=s, basis="member") for s in ("debt", "equity")),
+    ]
+
+
 def codes(event):
     return [fault.code for fault in event.faults] if isinstance(event, Refusal) else []
 
@@ -74,8 +96,20 @@ class Scenario:
     def __init__(self, store, origin="rehearsal"):
         self.store = store
         store.become_writer()
-        self.ledger = Ledger(store, origin, asks_register=False)
+        self.ledger = Ledger(store, origin)
         self.now = at("2026-03-20 09:00")
+
+    @property
+    def register(self):
+        return self.ledger.stream(REGISTER).state
+
+    def enrol(self, *firms):
+        """Each is a member of both sections, with a trader and an own account."""
+        for firm in firms:
+            if firm not in self.register.firms and self.ledger.origin != "imported":
+                for command in enrolment(firm, firm.lower()):
+                    self.must(command, stream=REGISTER)
+        return self
 
     @property
     def auction(self):
@@ -83,7 +117,8 @@ class Scenario:
 
     def at(self, moment):
         self.now = moment if isinstance(moment, datetime) else at(moment)
-        self.ledger.catch_up(self.ledger.stream(STREAM), self.now, self.now)
+        for stream in (REGISTER, STREAM):
+            self.ledger.catch_up(self.ledger.stream(stream), self.now, self.now)
         self.ledger.commit()
         return self
 
@@ -108,6 +143,7 @@ class Scenario:
         return self.announce(**changes).at("10:00")
 
     def bid(self, firm, quantity, price=None, **more):
+        self.enrol(firm)
         fields = {"quantity": quantity, "price": price, "account": f"{firm}-1"} | more
         return self.send(EnterCounteroffer(**fields), trader(firm))
 
@@ -145,6 +181,7 @@ class Scenario:
         """The stream's bytes alone, with no store, decide to the state that is in memory."""
         lines = [record.line for record in self.store.read(STREAM)]
         replayed = redecide(STREAM, decode_chain(STREAM, lines))
+        redecide(REGISTER, self.store.read(REGISTER))
         assert snapshot(replayed) == snapshot(self.auction)
 
 

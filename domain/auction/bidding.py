@@ -5,17 +5,12 @@ from decimal import Decimal
 from typing import Literal
 
 from domain.auction.book import Counteroffer
-from domain.auction.entry_checks import (
-    bidder,
-    entry_faults,
-    non_competitive_faults,
-    period_for,
-    require_open,
-)
+from domain.auction.entry_checks import bidder, entry_faults, open_period, period_for
 from domain.auction.state import Auction
 from domain.messages import Command, Context, Event, Refusal
+from domain.mifid import Mifid, with_capacity
 from domain.rules import Fault, Rule, refuse_if_any
-from domain.values import Number, Quantity, Text
+from domain.values import Flag, Number, Quantity, Text
 
 
 class CounterofferEntered(Event, stored_as="counteroffer.entered.v1"):
@@ -24,10 +19,16 @@ class CounterofferEntered(Event, stored_as="counteroffer.entered.v1"):
     quantity: int
     price: Decimal | None
     account: str | None
+    in_exchange: str | None = None
+    extra: bool = False
+    mifid: Mifid | None = None
+    received: datetime | None = None
+    """When its e-mail arrived, if the exchange keyed it in. It ranks by that."""
 
     def apply(self, auction: Auction, at: datetime) -> None:
+        terms = self.id, self.dealer, self.quantity, self.price, self.account
         auction.book.place(
-            Counteroffer(self.id, self.dealer, self.quantity, self.price, self.account, at)
+            Counteroffer(*terms, self.received or at, self.in_exchange, self.extra, self.mifid)
         )
 
 
@@ -37,6 +38,7 @@ class CounterofferAmended(Event, stored_as="counteroffer.amended.v1"):
     quantity: int
     price: Decimal | None
     account: str | None
+    mifid: Mifid | None
     keeps_priority: bool
 
     def apply(self, auction: Auction, at: datetime) -> None:
@@ -44,7 +46,11 @@ class CounterofferAmended(Event, stored_as="counteroffer.amended.v1"):
         offer = (
             book.by_id[self.id] if self.keeps_priority else book.remove(self.id)._replace(since=at)
         )
-        book.place(offer._replace(quantity=self.quantity, price=self.price, account=self.account))
+        book.place(
+            offer._replace(
+                quantity=self.quantity, price=self.price, account=self.account, mifid=self.mifid
+            )
+        )
 
 
 class CounterofferCancelled(Event, stored_as="counteroffer.cancelled.v1"):
@@ -64,29 +70,51 @@ class CounterofferRefused(Refusal, stored_as="counteroffer.refused.v1"):
     quantity: int | None = None
     price: Decimal | None = None
     account: str | None = None
+    mifid: Mifid | None = None
 
 
 class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
     quantity: Quantity
     price: Number | None = None
     account: Text | None = None
+    mifid: Mifid | None = None
+    in_exchange: Text | None = None
+    """In a switch, the ISIN to be given. It may be left out where only one is accepted."""
+    confirmed: Flag = False
+    """That it is meant, although it is beyond the firm's own limits."""
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
-        dealer = bidder(auction, context)
-        require_open(auction, context, self.price)
-        faults = list(entry_faults(auction, context, self.quantity, self.price, self.account))
-        if self.price is None:
-            faults += non_competitive_faults(auction, context, dealer, self.quantity)
-        refuse_if_any(faults)
-        return [
-            CounterofferEntered(
-                id=context.id,
-                dealer=dealer,
-                quantity=self.quantity,
-                price=auction.form.on_tick(self.price),
-                account=self.account,
-            )
-        ]
+        return [self.entered(auction, context)]
+
+    def entered(self, auction: Auction, context: Context) -> CounterofferEntered:
+        dealer, form = bidder(auction, context), auction.form
+        extra = open_period(auction, context, self.price).extra
+        old = self.in_exchange or (form.switch[0].isin if len(form.switch) == 1 else None)
+        mifid = _resolved(self.mifid, context, self.account)
+        offer = Counteroffer(
+            context.id,
+            dealer,
+            self.quantity,
+            self.price,
+            self.account,
+            context.at,
+            old,
+            extra,
+            mifid,
+        )
+        refuse_if_any(
+            entry_faults(auction, context, offer, self.quantity, confirmed=self.confirmed)
+        )
+        return CounterofferEntered(
+            id=context.id,
+            dealer=dealer,
+            quantity=self.quantity,
+            price=form.on_tick(self.price),
+            account=self.account,
+            in_exchange=old,
+            extra=extra,
+            mifid=mifid,
+        )
 
     def refused(self, _: Auction, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [_refusal("enter", context.id, context, faults, self)]
@@ -99,20 +127,21 @@ class AmendCounteroffer(Command, stored_as="counteroffer.amend.v1"):
     quantity: Quantity | None = None
     price: Number | None = None
     account: Text | None = None
+    mifid: Mifid | None = None
+    confirmed: Flag = False
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         offer = auction.book.owned_by(bidder(auction, context), self.id)
-        _require_own_period(auction, offer)
+        _require_own_period(auction, context, offer)
         if offer.price is None and self.price is not None:
             raise Rule.PRICE_NOT_ALLOWED.refuse("a non-competitive counteroffer has none", "price")
         quantity = self.quantity or offer.quantity
         price = offer.price if self.price is None else self.price
         account = self.account or offer.account
-        faults = list(entry_faults(auction, context, quantity, price, account))
-        if price is None:
-            added = quantity - offer.quantity
-            faults += non_competitive_faults(auction, context, offer.dealer, added)
-        refuse_if_any(faults)
+        mifid = _resolved(self.mifid, context, account) or offer.mifid
+        changed = offer._replace(quantity=quantity, price=price, account=account, mifid=mifid)
+        added = quantity - offer.quantity
+        refuse_if_any(entry_faults(auction, context, changed, added, confirmed=self.confirmed))
         return [
             CounterofferAmended(
                 id=offer.id,
@@ -120,6 +149,7 @@ class AmendCounteroffer(Command, stored_as="counteroffer.amend.v1"):
                 quantity=quantity,
                 price=auction.form.on_tick(price),
                 account=account,
+                mifid=mifid,
                 keeps_priority=price == offer.price and quantity <= offer.quantity,
             )
         ]
@@ -134,7 +164,7 @@ class CancelCounteroffer(Command, stored_as="counteroffer.cancel.v1"):
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         offer = auction.book.owned_by(bidder(auction, context), self.id)
         if auction.phase != "cancellation":
-            _require_own_period(auction, offer)
+            _require_own_period(auction, context, offer)
         return [CounterofferCancelled(id=offer.id, dealer=offer.dealer)]
 
     def refused(self, _: Auction, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
@@ -142,8 +172,16 @@ class CancelCounteroffer(Command, stored_as="counteroffer.cancel.v1"):
         return [CounterofferRefused(action="cancel", id=self.id, dealer=dealer, faults=faults)]
 
 
-def _require_own_period(auction: Auction, offer: Counteroffer) -> None:
-    kind = period_for(offer.price)
+def _resolved(mifid: Mifid | None, context: Context, account: str | None) -> Mifid | None:
+    if mifid is None or account is None:
+        return mifid
+    return with_capacity(mifid, context.facts.account_kind(context.actor.firm or "", account))
+
+
+def _require_own_period(auction: Auction, context: Context, offer: Counteroffer) -> None:
+    kind, period = period_for(offer.price), auction.schedule.period_at(context.at)
+    if offer.extra or (period and period.extra):
+        raise Rule.EXTRA_IS_FINAL.refuse("an extra period allows no amendment or cancellation")
     if auction.phase != kind:
         raise Rule.CHANGES_ONLY_IN_OWN_PERIOD.refuse(
             f"a {kind} counteroffer can be changed only in a {kind} period"
@@ -164,5 +202,6 @@ def _refusal(
         quantity=asked.quantity,
         price=asked.price,
         account=asked.account,
+        mifid=asked.mifid,
         faults=faults,
     )

@@ -9,6 +9,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from domain.allocation import Offer
+from domain.mifid import Mifid
 from domain.rules import Rule
 
 
@@ -20,6 +21,10 @@ class Counteroffer(NamedTuple):
     account: str | None
     since: datetime
     """Its time priority. Among equal times, the one that was placed first goes first."""
+    in_exchange: str | None = None
+    extra: bool = False
+    """Entered in an extra period."""
+    mifid: Mifid | None = None
 
 
 class Book:
@@ -27,19 +32,24 @@ class Book:
         self.by_id: dict[str, Counteroffer] = {}
         self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
         self._totals: Counter[tuple[str, bool]] = Counter()
+        self._hash: str | None = None
 
     def place(self, offer: Counteroffer) -> None:
         """Add a counteroffer behind all others, or change one where it stands."""
         before = self.by_id.get(offer.id)
         self.by_id[offer.id] = self._own[offer.dealer][offer.id] = offer
-        added = offer.quantity - (before.quantity if before else 0)
-        self._totals[offer.dealer, offer.price is not None] += added
+        self._count(offer, offer.quantity - (before.quantity if before else 0))
 
     def remove(self, counteroffer: str) -> Counteroffer:
         offer = self.by_id.pop(counteroffer)
         del self._own[offer.dealer][counteroffer]
-        self._totals[offer.dealer, offer.price is not None] -= offer.quantity
+        self._count(offer, -offer.quantity)
         return offer
+
+    def _count(self, offer: Counteroffer, added: int) -> None:
+        self._hash = None
+        if offer.price is not None or not offer.extra:
+            self._totals[offer.dealer, offer.price is not None] += added
 
     def owned_by(self, dealer: str, counteroffer: str) -> Counteroffer:
         offer = self.by_id.get(counteroffer)
@@ -61,6 +71,7 @@ class Book:
         return own
 
     def total(self, dealer: str, *, priced: bool) -> int:
+        """What counts towards the limits of 7.2.7, which an extra period lifts."""
         return self._totals[dealer, priced]
 
     def in_time_order(self) -> list[Counteroffer]:
@@ -71,9 +82,13 @@ class Book:
 
     def hash(self) -> str:
         """Changes with anything that could change a trade, priority included."""
-        rows = [
-            (o.id, o.dealer, o.quantity, None if o.price is None else str(o.price), o.account)
-            for o in self.in_time_order()
-        ]
-        text = json.dumps(rows, ensure_ascii=False, separators=(",", ":"))
-        return sha256(text.encode()).hexdigest()
+        if self._hash is None:
+            rows = [
+                (o.id, o.dealer, o.quantity, o.price, o.account, o.in_exchange)
+                for o in self.in_time_order()
+            ]
+            text = json.dumps(
+                rows, ensure_ascii=False, separators=(",", ":"), default="{:f}".format
+            )
+            self._hash = sha256(text.encode()).hexdigest()
+        return self._hash

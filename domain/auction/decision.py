@@ -1,17 +1,26 @@
 """12.1, 13.6 and 14.6: the minutes, the auction order, and the trades."""
 
-from collections.abc import Iterator
 from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
 
-from domain.allocation import Match, Order, allocate
-from domain.allocation.sharing import total
-from domain.allocation.terms import order_faults
-from domain.auction.phases import end
+from domain.allocation import Order
+from domain.auction.ending import end
+from domain.auction.off_market import waiting_faults
+from domain.auction.order_checks import (
+    announced_quantity,
+    bounds_of_order_faults,
+    match,
+    proposed_order,
+    size_of_order_faults,
+)
 from domain.auction.state import Auction, Minutes, Trade
+from domain.auction.valuation import auctioneer_fee, trades_from
 from domain.messages import Command, Context, Event
-from domain.rules import Fault, Rule, refuse_if_any
+from domain.participants.standing import require_good_standing
+from domain.rules import Rule, refuse_if_any
 from domain.time import clock_face
-from domain.values import Number, Quantity, Text
+from domain.values import Number, Positive, Quantity, Text
 
 
 class OrderAmended(Event, stored_as="order.amended.v1"):
@@ -41,6 +50,7 @@ class MinutesCountersigned(Event, stored_as="minutes.countersigned.v1"):
 class OrderRecorded(Event, stored_as="order.recorded.v1"):
     id: str
     order: Order
+    exchange_rate: Decimal | None
 
     def apply(self, auction: Auction, at: datetime) -> None:
         auction.order = self.order
@@ -68,9 +78,10 @@ class AmendOrder(Command, stored_as="order.amend.v1"):
         if auction.closed:
             raise Rule.CHANGES_ONLY_IN_OWN_PERIOD.refuse("collection has closed")
         order = _checked(auction, Order(quantity=self.quantity, price=self.price))
-        if order.quantity < auction.form.quantity and not auction.form.may_accept_less:
+        bound = not auction.form.may_accept_less and "order size" not in auction.waived
+        if bound and order.quantity < (announced := announced_quantity(auction)):
             raise Rule.ORDER_TOO_SMALL.refuse(
-                f"should be at least the {auction.form.quantity} announced", "quantity"
+                f"should be at least the {announced} announced", "quantity"
             )
         return [OrderAmended(order=order)]
 
@@ -100,6 +111,7 @@ class CountersignMinutes(Command, stored_as="minutes.countersign.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_transaction_period(auction, or_frozen=True)
+        require_good_standing(context, None)
         if _valid_minutes(auction).id != self.id:
             raise Rule.MINUTES_UNSIGNED.refuse("these are not the current minutes", "id")
         return [MinutesCountersigned(id=self.id)]
@@ -108,78 +120,42 @@ class CountersignMinutes(Command, stored_as="minutes.countersign.v1"):
 class RecordOrder(Command, stored_as="order.record.v1"):
     """Matches the book, once, by the order in the minutes."""
 
+    exchange_rate: Positive | None = None
+    """Forints for one unit of the security's currency, for the fees."""
+
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_transaction_period(auction, or_frozen=False)
         minutes = _valid_minutes(auction)
         if auction.form.rules.has_main_dealer and not minutes.countersigned:
             raise Rule.MINUTES_UNSIGNED.refuse("the main dealer has not signed the minutes")
-        trades = tuple(
-            Trade(
-                id=context.new_id(offer.id),
-                counteroffer=offer.id,
-                dealer=offer.dealer,
-                account=auction.book.by_id[offer.id].account,
-                quantity=quantity,
-                price=price,
-            )
-            for offer, quantity, price in match(auction, minutes.order)
-        )
+        refuse_if_any(waiting_faults(auction, context.at))
+        if auction.proposals:
+            raise Rule.PROPOSAL_WAITING.refuse("approve or reject each proposal first")
+        order, rate = minutes.order, self._rate(auction)
+        trades = trades_from(auction, match(auction, order), context, rate)
+        fee = auctioneer_fee(auction, trades, rate) if auction.tariff else None
         return [
-            OrderRecorded(id=context.new_id(("order",)), order=minutes.order),
+            OrderRecorded(
+                id=context.new_id(("order",)), order=order, exchange_rate=self.exchange_rate
+            ),
             TradesMade(trades=trades),
-            *end(auction, "traded", ordered=minutes.order.quantity, trades=trades),
+            *end(auction, "traded", None, fee, order.quantity, trades),
         ]
 
-
-def match(auction: Auction, order: Order) -> list[Match]:
-    """The one way from an auction to its trades, for a preview as for the real thing."""
-    form = auction.form
-    return allocate(form, auction.book.offers(), order, at_fixed_price=form.at_fixed_price)
-
-
-def proposed_order(auction: Auction, quantity: int, price: Number | None) -> Order:
-    if price is None:
-        price = auction.order.price if auction.order else auction.form.limit_price
-    return Order(quantity=quantity, price=price)
+    def _rate(self, auction: Auction) -> Fraction:
+        currency = auction.form.security.currency
+        if currency == "HUF" and self.exchange_rate:
+            raise Rule.EXCHANGE_RATE.refuse("is not for a security in forints", "exchange_rate")
+        if currency != "HUF" and auction.tariff and not self.exchange_rate:
+            raise Rule.EXCHANGE_RATE.refuse(
+                f"the fees need the forints for 1 {currency}", "exchange_rate"
+            )
+        return Fraction(self.exchange_rate or 1)
 
 
 def _checked(auction: Auction, order: Order) -> Order:
     refuse_if_any(bounds_of_order_faults(auction, order))
     return Order(quantity=order.quantity, price=auction.form.on_tick(order.price))
-
-
-def bounds_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
-    form = auction.form
-    yield from order_faults(form, order)
-    if form.maximum_quantity and order.quantity > form.maximum_quantity:
-        yield Rule.ORDER_ABOVE_MAXIMUM.fault(
-            f"should be at most {form.maximum_quantity}", "quantity"
-        )
-    if form.at_fixed_price and order.price != form.limit_price:
-        yield Rule.ORDER_BEYOND_LIMIT.fault(f"should be the form's, {form.limit_price}", "price")
-    elif order.price is not None and not form.accepts(order.price, form.limit_price):
-        yield Rule.ORDER_BEYOND_LIMIT.fault(f"should be {form.limit_price} or better", "price")
-
-
-def size_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
-    """13.6.9.6-7: the auctioneer takes what it announced, unless it reserved the right not to."""
-    form, book = auction.form, auction.book.offers()
-    if auction.order:
-        if order != auction.order:
-            yield Rule.ORDER_DIFFERS.fault(
-                f"the minutes confirm the standing order: {auction.order.quantity} "
-                f"at {auction.order.price}"
-            )
-        return
-    if form.may_accept_less:
-        return
-    unpriced = total(offer for offer in book if offer.price is None)
-    owed = min(form.quantity, unpriced + total(form.ranked(book, form.limit_price)))
-    unless = "as the form does not say may_accept_less"
-    if order.quantity < owed:
-        yield Rule.ORDER_TOO_SMALL.fault(f"should be at least {owed}, {unless}", "quantity")
-    if unpriced + total(form.ranked(book, order.price)) < owed:
-        yield Rule.ORDER_TOO_SMALL.fault(f"should let in at least {owed}, {unless}", "price")
 
 
 def _require_transaction_period(auction: Auction, *, or_frozen: bool) -> None:
@@ -195,6 +171,6 @@ def _require_transaction_period(auction: Auction, *, or_frozen: bool) -> None:
 def _valid_minutes(auction: Auction) -> Minutes:
     if auction.minutes is None:
         raise Rule.MINUTES_UNSIGNED.refuse("the auctioneer has not signed the minutes")
-    if auction.minutes.book_hash != auction.book.hash():
+    if auction.valid_minutes is None:
         raise Rule.BOOK_CHANGED.refuse("the book has changed since the minutes; sign them again")
     return auction.minutes

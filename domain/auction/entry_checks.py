@@ -5,21 +5,28 @@ from decimal import Decimal
 
 from domain.allocation.terms import offer_faults
 from domain.arithmetic import percent_of
-from domain.auction.schedule import PeriodKind
+from domain.auction.book import Counteroffer
+from domain.auction.schedule import Period, PeriodKind
 from domain.auction.state import Auction
+from domain.fees import value_of
 from domain.messages import Context
+from domain.mifid import mifid_faults
+from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule
 from domain.time import clock_face
+from domain.yields import yield_faults
 
 
 def bidder(auction: Auction, context: Context) -> str:
     """The firm that is bidding, if it may."""
     auction.require_running()
-    firm = context.actor.firm
+    form, firm = auction.form, context.actor.firm
     if firm is None or not auction.admits(firm):
         raise Rule.NOT_A_DEALER.refuse(f"{firm} is not on this auction's list of dealers")
-    if firm == auction.shown_to and auction.form.book == "non-public":
+    reopened_for_auctioneer = firm == form.auctioneer and auction.has_closed and not auction.closed
+    if (firm == auction.shown_to or reopened_for_auctioneer) and form.book == "non-public":
         raise Rule.SAW_THE_BOOK.refuse(f"{firm} has been shown the book")
+    require_good_standing(context, None if "register" in auction.waived else form.security.section)
     return firm
 
 
@@ -27,49 +34,94 @@ def period_for(price: Decimal | None) -> PeriodKind:
     return "non-competitive" if price is None else "competitive"
 
 
-def require_open(auction: Auction, context: Context, price: Decimal | None) -> None:
-    kind = period_for(price)
-    if auction.phase == kind:
-        return
+def open_period(auction: Auction, context: Context, price: Decimal | None) -> Period:
+    kind, period = period_for(price), auction.schedule.period_at(context.at)
+    if period and period.kind == kind:
+        return period
     coming = auction.schedule.next_period(kind, context.at)
     hint = f"no {kind} period is to come"
     if coming:
         hint = f"the {kind} period starts at {clock_face(coming.start)}"
-    if auction.phase == "competitive":
+    if period and period.kind == "competitive":
         raise Rule.PRICE_REQUIRED.refuse(f"is needed in this period; {hint}", "price")
-    if auction.phase == "non-competitive":
+    if period and period.kind == "non-competitive":
         raise Rule.PRICE_NOT_ALLOWED.refuse(f"is not taken in this period; {hint}", "price")
     raise Rule.OUTSIDE_COLLECTION.refuse(f"collection is not open; {hint}")
 
 
 def entry_faults(
-    auction: Auction, context: Context, quantity: int, price: Decimal | None, account: str | None
-) -> Iterator[Fault]:
+    auction: Auction, context: Context, offer: Counteroffer, added: int, *, confirmed: bool
+) -> list[Fault]:
+    """`added` is by how many pieces the dealer's part of the book would grow."""
     form = auction.form
-    yield from offer_faults(form, quantity, price)
-    if form.minimum_size and quantity < form.minimum_size:
-        yield Rule.BELOW_MINIMUM_SIZE.fault(f"should be at least {form.minimum_size}", "quantity")
-    # A book that was collected elsewhere may come without its accounts.
-    if account is None and context.origin != "imported":
+    faults = list(offer_faults(form, offer.quantity, offer.price))
+    if form.quote == "yield" and offer.price is not None:
+        faults += yield_faults(offer.price, "price")
+    if not offer.extra:
+        faults += _size_faults(auction, context, offer, added)
+    if form.switch or offer.in_exchange:
+        faults += _switch_faults(auction, offer)
+    # A book that was collected elsewhere has other accounts, or none.
+    if context.origin != "imported":
+        faults += _account_faults(context, offer)
+        if not faults and not confirmed:
+            faults += _slips(auction, context, offer)
+    return faults
+
+
+def _account_faults(context: Context, offer: Counteroffer) -> Iterator[Fault]:
+    if offer.account is None:
         yield Rule.ACCOUNT_REQUIRED.fault("name one of your firm's trading accounts", "account")
-    if (
-        account
-        and context.facts
-        and not context.facts.has_account(context.actor.firm or "", account)
-    ):
+    elif kind := context.facts.account_kind(offer.dealer, offer.account):
+        yield from mifid_faults(offer.mifid, kind)
+    else:
         yield Rule.UNKNOWN_ACCOUNT.fault("is not one of your firm's trading accounts", "account")
 
 
-def non_competitive_faults(
-    auction: Auction, context: Context, dealer: str, added: int
+def _switch_faults(auction: Auction, offer: Counteroffer) -> Iterator[Fault]:
+    accepted = [old.isin for old in auction.form.switch]
+    if offer.in_exchange not in accepted:
+        wanted = f"should be one of {', '.join(accepted)}" if accepted else "is for a switch only"
+        yield Rule.IN_EXCHANGE.fault(wanted, "in_exchange")
+
+
+def _size_faults(
+    auction: Auction, context: Context, offer: Counteroffer, added: int
 ) -> Iterator[Fault]:
-    """7.2.7. A ratio waits for the close while the dealer can still bid more at a price."""
+    """7.2.2 and 7.2.7. A ratio waits for the close while the dealer can still bid at a price."""
     form, book = auction.form, auction.book
+    if form.minimum_size and offer.quantity < form.minimum_size:
+        yield Rule.BELOW_MINIMUM_SIZE.fault(f"should be at least {form.minimum_size}", "quantity")
+    if offer.price is not None:
+        return
     limit, ratio = form.dealer_non_competitive_quantity, form.dealer_non_competitive_ratio
     if ratio is not None and not auction.schedule.next_period("competitive", context.at):
-        limit = percent_of(book.total(dealer, priced=True), ratio)
-    held = book.total(dealer, priced=False)
+        limit = percent_of(book.total(offer.dealer, priced=True), ratio)
+    held = book.total(offer.dealer, priced=False)
     if limit is not None and added > 0 and held + added > limit:
         yield Rule.NON_COMPETITIVE_LIMIT.fault(
             f"your firm may bid {limit} non-competitively, and has bid {held}", "quantity"
         )
+
+
+def _slips(auction: Auction, context: Context, offer: Counteroffer) -> Iterator[Fault]:
+    """Where a counteroffer is beyond its own firm's limits."""
+    form, security = auction.form, auction.form.security
+    limits = context.facts.limits(offer.dealer, security.isin)
+    if limits is None:
+        return
+
+    def slip(field: str, what: str) -> Fault:
+        return Rule.UNCONFIRMED.fault(f"{what}; if it is right, send it again confirmed", field)
+
+    if limits.max_quantity and offer.quantity > limits.max_quantity:
+        yield slip("quantity", f"is above your firm's limit of {limits.max_quantity}")
+    each = security.par or offer.price or form.limit_price
+    if limits.max_value and each and value_of(offer.quantity, each, None) > limits.max_value:
+        yield slip("quantity", f"is worth more than your firm's limit of {limits.max_value}")
+    if offer.price is not None:
+        low, high = getattr(limits, f"min_{form.quote}"), getattr(limits, f"max_{form.quote}")
+        if low is not None and offer.price < low:
+            yield slip("price", f"is below your firm's limit of {low}")
+        if high is not None and offer.price > high:
+            yield slip("price", f"is above your firm's limit of {high}")

@@ -1,19 +1,22 @@
 """What can be wrong with an order form, judged by the form alone."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
 
-from stdnum import isin
-
 from domain.allocation.terms import BGS_RULES, price_faults, size_faults, terms_faults
+from domain.arithmetic import is_multiple
 from domain.auction.form import OrderForm
+from domain.auction.schedule import Period
+from domain.identifiers import EEA
 from domain.rules import Fault, Rule
 from domain.time import day_of
+from domain.yields import YIELD_STEP, debt_faults, yield_faults
 
 BGS_TICK = Decimal("0.0001")
 DEALER_LIMITS = ("dealer_non_competitive_ratio", "dealer_non_competitive_quantity")
+DEBT_ONLY = ("maturity", "coupon", "issue", "first_coupon", "ex_date", "accrued_interest")
 contradiction = Rule.FORM_CONTRADICTS_ITSELF.fault
 
 
@@ -23,19 +26,67 @@ def _parties(form: OrderForm) -> Iterator[Fault]:
             yield Rule.FORM_INCOMPLETE.fault("is missing", field)
     if form.main_dealer and not form.rules.has_main_dealer:
         yield Rule.NOT_IN_EDITION.fault(f"the {form.edition} edition has none", "main_dealer")
-    for dealer, count in Counter(name.casefold() for name in form.dealers or ()).items():
+    yield from dealer_list_faults(form.dealers)
+
+
+def dealer_list_faults(dealers: Sequence[str] | None) -> Iterator[Fault]:
+    for dealer, count in Counter(name.casefold() for name in dealers or ()).items():
         if count > 1:
             yield contradiction(f"names {dealer} {count} times", "dealers")
 
 
 def _security(form: OrderForm) -> Iterator[Fault]:
     security = form.security
-    if not isin.is_valid(security.isin) or security.isin != isin.compact(security.isin):
-        yield Rule.INVALID_VALUE.fault(f"{security.isin} is not a valid ISIN", "security.isin")
     if security.section == "debt" and security.face_value is None:
         yield Rule.FORM_INCOMPLETE.fault("a debt security needs one", "security.face_value")
-    if security.section == "equity" and form.quote == "yield":
+    if security.section == "debt":
+        yield from debt_faults(security, form.settlement_date, "security.")
+        return
+    for field in DEBT_ONLY:
+        if getattr(security, field) is not None:
+            yield contradiction("is for debt only", f"security.{field}")
+    limited = form.rules.has_eea_limit and security.isin[:2] in EEA and security.traded_on_venue
+    if limited and form.eea_exemption is None:
+        yield Rule.EEA_SHARES.fault(
+            "EEA shares that trade on a venue need one: third-country or professional",
+            "eea_exemption",
+        )
+
+
+def _yields(form: OrderForm) -> Iterator[Fault]:
+    if form.quote != "yield":
+        return
+    if form.security.section == "equity":
         yield contradiction("shares have no yield", "quote")
+    elif form.security.maturity is None:
+        yield Rule.FORM_INCOMPLETE.fault(
+            "turning a yield into a price needs it", "security.maturity"
+        )
+    if not is_multiple(form.tick, YIELD_STEP):
+        yield contradiction(f"a yield has two decimals, so take a multiple of {YIELD_STEP}", "tick")
+    if form.limit_price is not None:
+        yield from yield_faults(form.limit_price, "limit_price")
+
+
+def _issuance(form: OrderForm) -> Iterator[Fault]:
+    if form.issuance and form.side == "buy":
+        yield contradiction("a buy auction issues nothing", "issuance")
+    elif form.issuance and not form.keler_confirmed:
+        yield Rule.NO_KELER_NOTICE.fault(
+            "state that KELER has confirmed the issue", "keler_confirmed"
+        )
+
+
+def _switch(form: OrderForm) -> Iterator[Fault]:
+    if not form.switch:
+        return
+    if not form.rules.has_switch:
+        yield Rule.NOT_IN_EDITION.fault(f"the {form.edition} edition has no switch", "switch")
+    if form.side != "sell" or form.allocation in BGS_RULES:
+        yield contradiction("a switch is a sell auction, outside BGS", "switch")
+    isins = [form.security.isin, *(old.isin for old in form.switch)]
+    if len(set(isins)) < len(isins):
+        yield contradiction("names a security twice, or the one on offer", "switch")
 
 
 def _settlement(form: OrderForm) -> Iterator[Fault]:
@@ -43,13 +94,19 @@ def _settlement(form: OrderForm) -> Iterator[Fault]:
         yield contradiction(f"should be after the auction's date, {form.date}", "settlement_date")
 
 
-def _periods(form: OrderForm) -> Iterator[Fault]:
-    for number, period in enumerate(form.periods):
+def sequence_faults(periods: Sequence[Period]) -> Iterator[Fault]:
+    for number, period in enumerate(periods):
         if period.end <= period.start:
             yield contradiction("should end after it starts", f"periods.{number}")
-    for number, (earlier, later) in enumerate(pairwise(form.periods), 1):
+    for number, (earlier, later) in enumerate(pairwise(periods), 1):
         if later.start < earlier.end:
             yield contradiction("starts before the period above it ends", f"periods.{number}")
+
+
+def _periods(form: OrderForm) -> Iterator[Fault]:
+    yield from sequence_faults(form.periods)
+    if any(period.extra for period in form.periods):
+        yield Rule.NEW_PERIODS.fault("only the exchange opens an extra period", "periods")
     if form.periods and day_of(form.periods[0].start) != form.date:
         yield contradiction(f"should start on the auction's date, {form.date}", "periods.0")
     if form.has_period("cancellation") and not form.rules.has_cancellation_period:
@@ -98,10 +155,14 @@ def _non_competitive(form: OrderForm) -> Iterator[Fault]:
 
 
 def _quantities(form: OrderForm) -> Iterator[Fault]:
+    if form.quantity is None and form.value is None:
+        yield Rule.FORM_INCOMPLETE.fault("is missing; give this or a value", "quantity")
     for field in ("quantity", "maximum_quantity"):
         if quantity := getattr(form, field):
             yield from size_faults(form, quantity, field)
-    if form.maximum_quantity and form.maximum_quantity < form.quantity:
+    if form.value and form.maximum_value and form.maximum_value < form.value:
+        yield contradiction(f"is below the value, {form.value}", "maximum_value")
+    if form.quantity and form.maximum_quantity and form.maximum_quantity < form.quantity:
         yield contradiction(f"is below the quantity, {form.quantity}", "maximum_quantity")
     most = form.dealer_non_competitive_quantity
     if most and form.minimum_size and most < form.minimum_size:
@@ -138,6 +199,9 @@ def _growth_bond_scheme(form: OrderForm) -> Iterator[Fault]:
 CHECKS: tuple[Callable[[OrderForm], Iterator[Fault]], ...] = (
     _parties,
     _security,
+    _yields,
+    _issuance,
+    _switch,
     _settlement,
     terms_faults,
     _periods,

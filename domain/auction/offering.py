@@ -1,41 +1,64 @@
 """Section 7: from the order form to an announced auction."""
 
-from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 
 from domain.allocation import Order
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import form_faults
 from domain.auction.schedule import Schedule
-from domain.auction.state import Auction
+from domain.auction.state import Auction, Check, Submission
+from domain.auction.valuation import Valuer
+from domain.auction.venue_checks import paperwork_faults, venue_faults
 from domain.facts import Facts
+from domain.fees import ADVANCE_DISCOUNT, FREE, Tariff
 from domain.messages import Command, Context, Event, Origin
 from domain.rules import Fault, Rule, refuse_if_any
-from domain.time import clock_face
+from domain.time import Instant, clock_face
 from domain.values import Text
 
-SKIPPED_UNLESS_LIVE = ("notice", "deadline", "calendar", "hours", "register", "off-market wait")
+SKIPPED_UNLESS_LIVE: tuple[Check, ...] = (
+    *("notice", "deadline", "calendar", "hours", "register"),
+    "off-market wait",
+)
 
 
 class FormSubmitted(Event, stored_as="form.submitted.v1"):
     id: str
     form: OrderForm
+    on_paper: bool
 
     def apply(self, auction: Auction, at: datetime) -> None:
         auction.form, auction.schedule = self.form, Schedule(self.form.periods)
-        auction.phase, auction.submission = "submitted", self.id
+        signed = self.on_paper or self.form.main_dealer is None
+        auction.submission = Submission(id=self.id, at=at, on_paper=self.on_paper, signed=signed)
+        auction.phase = "submitted"
+
+
+class FormSigned(Event, stored_as="form.signed.v1"):
+    def apply(self, auction: Auction, at: datetime) -> None:
+        auction.submission = auction.submission.model_copy(update={"signed": True})
+
+
+class KelerNoticeRecorded(Event, stored_as="keler-notice.recorded.v1"):
+    received: datetime
+
+    def apply(self, auction: Auction, at: datetime) -> None:
+        auction.submission = auction.submission.model_copy(update={"keler_notice": self.received})
 
 
 class FormAccepted(Event, stored_as="form.accepted.v1"):
     origin: Origin
-    skipped_checks: tuple[str, ...]
+    skipped_checks: tuple[Check, ...]
+    tariff: Tariff | None
+    ex_date: date | None
+    order: Order | None
+    """An equilibrium auction's, which stands from the start (14.5.2)."""
 
     def apply(self, auction: Auction, at: datetime) -> None:
-        form = auction.form
-        auction.origin = self.origin
+        auction.origin, auction.order = self.origin, self.order
+        auction.tariff, auction.ex_date = self.tariff, self.ex_date
+        auction.waived |= set(self.skipped_checks)
         auction.enter_phase("announced", at)
-        if form.algorithm == "equilibrium":
-            auction.order = Order(quantity=form.quantity, price=form.on_tick(form.limit_price))
 
 
 class FormDeclined(Event, stored_as="form.declined.v1"):
@@ -54,8 +77,32 @@ class SubmitForm(Command, stored_as="form.submit.v1"):
         anothers = auction.phase and context.actor.firm not in (None, auction.form.submitter)
         if auction.accepted or anothers:
             raise Rule.FORM_ALREADY_DECIDED.refuse("an auction of this name exists", "auction")
-        refuse_if_any([*form_faults(self.form), *_venue_faults(self.form, context)])
-        return [FormSubmitted(id=context.id, form=self.form)]
+        faults, on_paper = form_faults(self.form), context.actor.role == "operator"
+        # An operator's copy is kept even so, for a departure from the rules to refer to.
+        if faults or not on_paper:
+            faults += venue_faults(self.form, context.at, context.facts, _waived(auction, context))
+        refuse_if_any(faults)
+        return [FormSubmitted(id=context.id, form=self.form, on_paper=on_paper)]
+
+
+class SignForm(Command, stored_as="form.sign.v1"):
+    """The auctioneer's signature (7.1.18), on exactly the submission that it names."""
+
+    submission: Text
+
+    def decide(self, auction: Auction, context: Context) -> list[Event]:
+        _require_submitted(auction, self.submission)
+        return [FormSigned()]
+
+
+class RecordKelerNotice(Command, stored_as="keler-notice.record.v1"):
+    """Record that KELER will create and settle the new securities (7.3.2)."""
+
+    received: Instant | None = None
+
+    def decide(self, auction: Auction, context: Context) -> list[Event]:
+        _require_submitted(auction)
+        return [KelerNoticeRecorded(received=min(self.received or context.at, context.at))]
 
 
 class AcceptForm(Command, stored_as="form.accept.v1"):
@@ -63,18 +110,23 @@ class AcceptForm(Command, stored_as="form.accept.v1"):
 
     submission: Text | None = None
     """The one that was examined. If given, the form must not have been replaced since."""
+    received: Instant | None = None
+    """When a form on paper reached the exchange, if that was before it was keyed in."""
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
-        _require_submitted(auction)
-        if self.submission not in (None, auction.submission):
-            raise Rule.NO_FORM.refuse("the form has been replaced; look again", "submission")
-        if context.at >= auction.schedule.start:
-            raise Rule.FORM_TOO_LATE.refuse(
-                f"the auction was to start at {clock_face(auction.schedule.start)}"
+        _require_submitted(auction, self.submission)
+        refuse_if_any(obstacles(auction, context, self.received))
+        form, facts = auction.form, context.facts
+        ex_date = _ex_date(form, facts)
+        return [
+            FormAccepted(
+                origin=context.origin,
+                skipped_checks=_skipped(context),
+                tariff=auction.tariff or _tariff(form, facts),
+                ex_date=ex_date,
+                order=_standing_order(form, ex_date),
             )
-        refuse_if_any(_venue_faults(auction.form, context))
-        skipped = () if context.origin == "live" else SKIPPED_UNLESS_LIVE
-        return [FormAccepted(origin=context.origin, skipped_checks=skipped)]
+        ]
 
 
 class DeclineForm(Command, stored_as="form.decline.v1"):
@@ -87,26 +139,60 @@ class DeclineForm(Command, stored_as="form.decline.v1"):
         return [FormDeclined(reason=self.reason)]
 
 
-def _require_submitted(auction: Auction) -> None:
+def obstacles(auction: Auction, context: Context, received: datetime | None = None) -> list[Fault]:
+    """All that keeps a submitted form from being accepted now."""
+    form, submission, waived = auction.form, auction.submission, _waived(auction, context)
+    if context.at >= auction.schedule.start:
+        start = clock_face(auction.schedule.start)
+        return [Rule.FORM_TOO_LATE.fault(f"the auction was to start at {start}")]
+    arrived = min(received, submission.at) if received and submission.on_paper else submission.at
+    return [
+        *venue_faults(form, arrived, context.facts, waived),
+        *paperwork_faults(form, submission, context.at, context.facts, waived),
+    ]
+
+
+def _require_submitted(auction: Auction, submission: str | None = None) -> None:
     if auction.phase is None:
         raise Rule.NO_FORM.refuse("no order form has been submitted for this auction")
     if auction.phase != "submitted":
         raise Rule.FORM_ALREADY_DECIDED.refuse("the order form has been decided already")
+    if submission not in (None, auction.submission.id):
+        raise Rule.NO_FORM.refuse("the form has been replaced; look again", "submission")
 
 
-def _venue_faults(form: OrderForm, context: Context) -> Iterator[Fault]:
-    if context.origin == "live" and context.facts:
-        yield from _register_faults(form, context.facts)
+def _skipped(context: Context) -> tuple[Check, ...]:
+    return () if context.origin == "live" else SKIPPED_UNLESS_LIVE
 
 
-def _register_faults(form: OrderForm, facts: Facts) -> Iterator[Fault]:
-    for field, firms in (
-        ("auctioneer", [form.auctioneer]),
-        ("main_dealer", [form.main_dealer] if form.main_dealer else []),
-        ("dealers", list(form.dealers or ())),
+def _waived(auction: Auction, context: Context) -> frozenset[Check]:
+    return auction.waived.union(_skipped(context))
+
+
+def _ex_date(form: OrderForm, facts: Facts) -> date | None:
+    coupon = form.security.next_coupon(form.settlement_date)
+    return coupon and (form.security.ex_date or facts.shift("working", coupon, -1))
+
+
+def _tariff(form: OrderForm, facts: Facts) -> Tariff | None:
+    rules, security = form.rules, form.security
+    if rules.tariffs is None:
+        return None
+    changes: dict[str, object] = {"dealer": FREE} if form.akk and rules.akk_trades_are_free else {}
+    issuer = security.issuer or (form.auctioneer if form.issuance else None)
+    own_debt = security.section == "debt" and issuer == form.auctioneer
+    if (
+        rules.has_issuer_discount
+        and own_debt
+        and facts.has_discount(form.auctioneer, form.date.year)
     ):
-        for firm in facts.unregistered(field, firms):
-            yield Rule.UNKNOWN_FIRM.fault(f"no firm is registered as {firm}", field)
-    account = form.main_dealer_account
-    if account and not facts.has_account(form.submitter, account):
-        yield Rule.UNKNOWN_ACCOUNT.fault(f"{form.submitter} has no such one", "main_dealer_account")
+        changes["discount"] = ADVANCE_DISCOUNT
+    return rules.tariffs[security.section].model_copy(update=changes)
+
+
+def _standing_order(form: OrderForm, ex_date: date | None) -> Order | None:
+    if form.algorithm != "equilibrium":
+        return None
+    assert form.limit_price is not None
+    quantity = form.quantity or Valuer(form, ex_date).pieces_at(form.limit_price)
+    return Order(quantity=quantity, price=form.on_tick(form.limit_price))

@@ -1,11 +1,13 @@
-"""What the passing of time does to an auction, up to its end."""
+"""What the passing of time does to an auction."""
 
 from collections.abc import Iterator
 from datetime import datetime
 
 from domain.arithmetic import percent_of
+from domain.auction.ending import end, least_fee
+from domain.auction.off_market import OffMarketFound, off_market_counteroffer
 from domain.auction.schedule import CLOSED, Phase
-from domain.auction.state import Auction, Ending, Trade
+from domain.auction.state import Auction
 from domain.messages import Command, Context, Event
 
 
@@ -29,31 +31,25 @@ class CounterofferTrimmed(Event, stored_as="counteroffer.trimmed.v1"):
             auction.book.remove(self.id)
 
 
-class RestDeleted(Event, stored_as="rest.deleted.v1"):
-    """12.1.2. The state keeps the book as it closed, for those who look back at it."""
-
-    counteroffers: dict[str, int]
-    order: int
-
-
-class AuctionEnded(Event, stored_as="auction.ended.v1"):
-    ending: Ending
-    reason: str | None = None
-
-    def apply(self, auction: Auction, at: datetime) -> None:
-        auction.ending = self.ending
-        auction.enter_phase("ended", at)
-
-
 class Advance(Command, stored_as="auction.advance.v1"):
     """Given at each scheduled instant, before any command that is stamped then or later."""
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         if context.at >= auction.expires:
-            return end(auction, "invalid", "no auction order was recorded in time")
+            return end(
+                auction, "invalid", "no auction order was recorded in time", least_fee(auction)
+            )
         phase = auction.schedule.phase_at(context.at)
+        if auction.form.lacks_switch_prices and phase != "announced":
+            return end(auction, "invalid", "no switch prices were stated", least_fee(auction))
         closing = phase in CLOSED and not auction.closed
-        return [*(_trim_to_ratio(auction) if closing else ()), PhaseChanged(phase=phase)]
+        return [*(at_the_close(auction) if closing else ()), PhaseChanged(phase=phase)]
+
+
+def at_the_close(auction: Auction) -> Iterator[Event]:
+    yield from _trim_to_ratio(auction)
+    if (found := off_market_counteroffer(auction)) != auction.off_market:
+        yield OffMarketFound(id=found)
 
 
 def _trim_to_ratio(auction: Auction) -> Iterator[Event]:
@@ -67,23 +63,7 @@ def _trim_to_ratio(auction: Auction) -> Iterator[Event]:
         if dealer not in excess:
             allowed = percent_of(book.total(dealer, priced=True), ratio)
             excess[dealer] = book.total(dealer, priced=False) - allowed
-        if offer.price is None and excess[dealer] > 0:
+        if offer.price is None and not offer.extra and excess[dealer] > 0:
             left = max(offer.quantity - excess[dealer], 0)
             excess[dealer] -= offer.quantity - left
             yield CounterofferTrimmed(id=offer.id, dealer=dealer, quantity=left)
-
-
-def end(
-    auction: Auction,
-    ending: Ending,
-    reason: str | None = None,
-    ordered: int = 0,
-    trades: tuple[Trade, ...] = (),
-) -> list[Event]:
-    traded = {trade.counteroffer: trade.quantity for trade in trades}
-    rests = ((o.id, o.quantity - traded.get(o.id, 0)) for o in auction.book.by_id.values())
-    rest = RestDeleted(
-        counteroffers={offer: left for offer, left in rests if left},
-        order=ordered - sum(traded.values()),
-    )
-    return [rest, AuctionEnded(ending=ending, reason=reason)]

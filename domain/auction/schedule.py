@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Literal
 
 from domain.time import Instant
-from domain.values import Value
+from domain.values import Flag, Value
 
 PeriodKind = Literal["competitive", "non-competitive", "cancellation", "transaction"]
 Phase = Literal[
@@ -22,6 +22,8 @@ class Period(Value):
     kind: PeriodKind
     start: Instant
     end: Instant
+    extra: Flag = False
+    """In an extra period (16.6-7) entry limits are lifted, and nothing can be changed."""
 
 
 class Schedule:
@@ -33,10 +35,15 @@ class Schedule:
         self.close = periods[-2].end
         self.transaction = periods[-1]
 
-    def phase_at(self, at: datetime) -> Phase:
+    def period_at(self, at: datetime) -> Period | None:
         for period in self.periods:
             if period.start <= at < period.end:
-                return period.kind
+                return period
+        return None
+
+    def phase_at(self, at: datetime) -> Phase:
+        if period := self.period_at(at):
+            return period.kind
         if at < self.start:
             return "announced"
         if at < self.close:

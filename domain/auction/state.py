@@ -1,21 +1,44 @@
 """What an auction's events add up to."""
 
 from copy import copy
-from datetime import datetime, time
+from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from domain.allocation import Order
 from domain.auction.book import Book
 from domain.auction.form import OrderForm
-from domain.auction.schedule import CLOSED, Phase, Schedule
+from domain.auction.schedule import CLOSED, Period, Phase, Schedule
+from domain.fees import Tariff
 from domain.messages import Origin
 from domain.rules import Rule
 from domain.time import TICK, in_budapest
 from domain.values import Value
 
-Ending = Literal["traded", "invalid"]
+Ending = Literal["traded", "withdrawn", "unsuccessful", "invalid", "abandoned"]
+Check = Literal[
+    "notice",
+    "deadline",
+    "calendar",
+    "hours",
+    "register",
+    "off-market wait",
+    "order size",
+    "schedule",
+]
+"""What a departure from the rules can waive. A rehearsal or an import skips the first six."""
 MINUTES_DEADLINE = time(16, 30)  # 13.6.2
+
+
+class Submission(Value):
+    """An order form's way to the exchange."""
+
+    id: str
+    at: datetime
+    on_paper: bool
+    """Keyed in by an operator, who has seen both signatures (7.1.18)."""
+    signed: bool
+    keler_notice: datetime | None = None
 
 
 class Minutes(Value):
@@ -34,24 +57,69 @@ class Trade(Value):
     account: str | None
     quantity: int
     price: Decimal
+    """In the auction's quote, so perhaps a yield."""
+    net_price: Decimal
+    value: Decimal
+    amount: Decimal | None
+    """To be settled: the value with accrued interest. None where the form does not give that."""
+    fee: int | None
+    in_exchange: str | None = None
+    pieces_in_exchange: int | None = None
+
+
+class Outage(Value):
+    scope: Literal["total", "partial"]
+    since: datetime
+
+
+class Proposal(Value):
+    """What one operator has asked for, and another has yet to approve."""
+
+    id: str
+    by: str
+    type: str
+    command: dict[str, Any]
+
+
+class Fee(Value):
+    """The auctioneer's, in forints."""
+
+    full: int
+    payable: int
+    """Less than the full fee where it is an issuer's advance (18.3.4.6)."""
 
 
 class Auction:
     # These are set from the first event on.
     form: OrderForm
     schedule: Schedule
-    submission: str
+    submission: Submission
 
     def __init__(self) -> None:
         self.phase: Phase | None = None
         self.origin: Origin | None = None
+        self.due: datetime | None = None
+        self.waived: frozenset[Check] = frozenset()
+        self.tariff: Tariff | None = None
+        self.ex_date: date | None = None
+
         self.book = Book()
         self.shown_to: str | None = None
+        self.has_closed = False
+        """It stays true when collection is reopened."""
+
+        self.outage: Outage | None = None
+        self.proposals: dict[str, Proposal] = {}
+        self.requested_periods: dict[str, tuple[Period, ...]] = {}
+        """By the role that asked."""
+        self.off_market: str | None = None
+        self.deletion_requests: frozenset[str] = frozenset()
+
         self.order: Order | None = None
         self.minutes: Minutes | None = None
         self.trades: tuple[Trade, ...] = ()
+        self.fee: Fee | None = None
         self.ending: Ending | None = None
-        self.due: datetime | None = None
 
     @property
     def accepted(self) -> bool:
@@ -73,14 +141,25 @@ class Auction:
             return max(end, in_budapest(self.form.date, MINUTES_DEADLINE) + TICK)
         return end
 
+    @property
+    def valid_minutes(self) -> Minutes | None:
+        """Any change to the book voids them."""
+        minutes = self.minutes
+        return minutes if minutes and minutes.book_hash == self.book.hash() else None
+
     def copy(self, only: str | None = None) -> "Auction":
         """One that later events leave alone. With `only`, its book is that dealer's part."""
         other = copy(self)
         other.book = self.book.copy() if only is None else self.book.only(only)
+        other.proposals, other.requested_periods = {**self.proposals}, {**self.requested_periods}
         return other
+
+    def change_form(self, **fields: object) -> None:
+        self.form = self.form.model_copy(update=fields)
 
     def enter_phase(self, phase: Phase, at: datetime) -> None:
         self.phase = phase
+        self.has_closed |= self.closed
         self.due = None if phase == "ended" else self.schedule.next_change(at) or self.expires
 
     def require_running(self) -> None:
@@ -89,7 +168,12 @@ class Auction:
         if self.finished:
             raise Rule.AUCTION_ENDED.refuse("the auction has ended")
 
+    def require_closed(self) -> None:
+        self.require_running()
+        if not self.closed:
+            raise Rule.OUTSIDE_TRANSACTION_PERIOD.refuse("this waits for the close of collection")
+
     def admits(self, firm: str) -> bool:
-        """8: the main dealer may bid whether or not the list names it."""
+        """8: the firm that hands the form in may bid, whether or not the list names it."""
         dealers = self.form.dealers
-        return dealers is None or firm in dealers or firm == self.form.main_dealer
+        return dealers is None or firm in dealers or firm == self.form.submitter

@@ -40,7 +40,7 @@ class RegisterFirm(Command, Firm, stored_as="firm.register.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.code.casefold() in map(str.casefold, register.firms):
             raise Rule.NAME_TAKEN.refuse(f"{self.code} is registered already", "code")
-        return [FirmRegistered(firm=Firm(**vars(self)))]
+        return [FirmRegistered(firm=_checked(register, Firm(**vars(self))))]
 
 
 class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
@@ -48,7 +48,7 @@ class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.code, "code")
-        return [FirmChanged(firm=Firm(**vars(self)))]
+        return [FirmChanged(firm=_checked(register, Firm(**vars(self))))]
 
 
 class OpenAccount(Command, Account, stored_as="account.open.v1"):
@@ -71,3 +71,28 @@ class CloseAccount(Command, stored_as="account.close.v1"):
         if (self.firm, self.id) not in register.accounts:
             raise Rule.UNKNOWN_ACCOUNT.refuse(f"{self.firm} has no such account", "id")
         return [AccountClosed(firm=self.firm, id=self.id)]
+
+
+def _checked(register: Register, firm: Firm) -> Firm:
+    """1.3.5: a firm settles on its own KELER account, or through one firm that has one."""
+    if firm.settles_through:
+        if firm.keler_account:
+            raise Rule.NO_SETTLEMENT.refuse(
+                "give this or keler_account, not both", "settles_through"
+            )
+        if not register.firm(firm.settles_through, "settles_through").keler_account:
+            raise Rule.NO_SETTLEMENT.refuse("should be a direct participant", "settles_through")
+    indirect = [
+        other.code for other in register.firms.values() if other.settles_through == firm.code
+    ]
+    if not firm.keler_account and (indirect or firm.settles_through == firm.code):
+        who = ", ".join(indirect) or firm.code
+        raise Rule.NO_SETTLEMENT.refuse(
+            f"is needed, as {who} would settle through it", "keler_account"
+        )
+    has_access = any(code == firm.code for code, _ in register.access)
+    if has_access and not (firm.keler_account or firm.settles_through):
+        raise Rule.NO_SETTLEMENT.refuse(
+            "a firm with access needs this or settles_through", "keler_account"
+        )
+    return firm

@@ -1,16 +1,30 @@
 """What the register's events add up to."""
 
+from datetime import date, datetime
 from typing import Literal
 
+from domain.calendar import Calendar
+from domain.fees import Section
+from domain.identifiers import Isin, Lei
 from domain.rules import Rule
-from domain.values import Code, Text, Value
+from domain.values import Code, Number, Positive, Quantity, Text, Value
 
 UserRole = Literal["operator", "auctioneer", "trader", "auditor"]
+Basis = Literal["member", "contract"]
+Ground = Literal[
+    "own-request", "condition-missing", "unpaid-fees", "keler", "direct-participant", "sanction"
+]
+SanctionKind = Literal["warning", "fine", "suspension", "exclusion", "ban"]
 
 
 class Firm(Value):
     code: Code
     name: Text
+    lei: Lei | None = None
+    keler_account: Code | None = None
+    """A direct participant's central securities account."""
+    settles_through: Code | None = None
+    """An indirect participant's direct participant."""
 
 
 class Account(Value):
@@ -27,17 +41,112 @@ class User(Value):
     firm: Code | None = None
 
 
+class Application(Value):
+    firm: str
+    section: Section
+    missing: str | None = None
+    documents_due: date | None = None
+
+
+class Access(Value):
+    firm: str
+    section: Section
+    basis: Basis
+    since: date
+    until: date | None = None
+
+
+class Suspension(Value):
+    id: str
+    firm: str
+    ground: Ground
+    reason: str
+
+
+class TraderSuspension(Value):
+    username: str
+    firm: str
+    starts: datetime
+    expires: datetime
+    """When the trader is removed, unless it has been reinstated."""
+
+
+class Hearing(Value):
+    id: str
+    firm: str
+    username: str | None
+    facts: str
+    comments_due: date
+    comment: str | None = None
+
+
+class Sanction(Value):
+    id: str
+    kind: SanctionKind
+    firm: str
+    username: str | None
+    reason: str
+    day: date
+    amount: int | None = None
+    until: date | None = None
+    """The last day to pay a fine, or the last day of a ban."""
+    ended: date | None = None
+    """When a suspension was lifted, or the sanction revoked."""
+    revoked: bool = False
+
+
+class Limits(Value):
+    """A firm's guard against its own slips. Those for an ISIN replace its general ones."""
+
+    firm: Code
+    isin: Isin | None = None
+    max_quantity: Quantity | None = None
+    max_value: Positive | None = None
+    """In the security's currency. Debt counts at face value."""
+    min_price: Number | None = None
+    max_price: Number | None = None
+    min_yield: Number | None = None
+    max_yield: Number | None = None
+
+
+class Notice(Value):
+    auction: str
+    auctioneer: str
+    start: datetime
+    status: Literal["given", "confirmed", "declined"] = "given"
+    reason: str | None = None
+
+
+class DiscountYear(Value):
+    firm: str
+    year: int
+    listing_fees: int | None = None
+    settled: date | None = None
+
+
 class Register:
     finished = False
-    due = None
 
     def __init__(self) -> None:
         self.firms: dict[str, Firm] = {}
         self.accounts: dict[tuple[str, str], Account] = {}
         self.users: dict[str, User] = {}
-        self.former_users: set[str] = set()
+        self.former_users: dict[str, User] = {}
+        self.applications: dict[tuple[str, Section], Application] = {}
+        self.access: dict[tuple[str, Section], Access] = {}
+        self.past_access: list[Access] = []
+        self.suspensions: dict[str, Suspension] = {}
+        self.trader_suspensions: dict[str, TraderSuspension] = {}
+        self.hearings: dict[str, Hearing] = {}
+        self.sanctions: dict[str, Sanction] = {}
+        self.bans: dict[str, date] = {}
+        self.limits: dict[tuple[str, str | None], Limits] = {}
+        self.notices: dict[str, Notice] = {}
+        self.discounts: dict[tuple[str, int], DiscountYear] = {}
+        self.calendar = Calendar()
         self.public_keys: dict[str, str] = {}
         """By id. The last one signs."""
+        self.due: datetime | None = None
 
     def firm(self, code: str, field: str = "firm") -> Firm:
         if code not in self.firms:
@@ -48,3 +157,18 @@ class Register:
         if username not in self.users:
             raise Rule.UNKNOWN_USER.refuse(f"no user is registered as {username}", "username")
         return self.users[username]
+
+    def suspensions_of(self, firm: str) -> list[Suspension]:
+        """Its own, and by 4.5.1 those that KELER has brought on its direct participant."""
+        direct = self.firms[firm].settles_through if firm in self.firms else None
+        return [
+            suspension
+            for suspension in self.suspensions.values()
+            if suspension.firm == firm or (suspension.firm, suspension.ground) == (direct, "keler")
+        ]
+
+    def set_trader_suspension(self, username: str, suspension: TraderSuspension | None) -> None:
+        self.trader_suspensions.pop(username, None)
+        if suspension:
+            self.trader_suspensions[username] = suspension
+        self.due = min((s.expires for s in self.trader_suspensions.values()), default=None)

@@ -22,8 +22,8 @@ class UserRemoved(Event, stored_as="user.removed.v1"):
     username: str
 
     def apply(self, register: Register, at: datetime) -> None:
-        del register.users[self.username]
-        register.former_users.add(self.username)
+        register.former_users[self.username] = register.users.pop(self.username)
+        register.set_trader_suspension(self.username, None)
 
 
 class AddUser(Command, User, stored_as="user.add.v1"):

@@ -27,6 +27,7 @@ HEADINGS = {
     "yield": "Hozam",
     "account": "Számla, Számla száma, Számlaszám, Kereskedési számlaazonosító, Account no.",
     "time": "Idő, Időpont, Időbélyeg, Beadás ideje, Ajánlat ideje, Timestamp, Entry time",
+    "in_exchange": "Ellenértékül szolgáló értékpapír, Ellenpapír",
 }
 ACCENTS = re.compile("[\u0300-\u036f]")
 NON_COMPETITIVE = {"nc", "noncompetitive", "nemkompetitiv", "nk"}
@@ -40,6 +41,7 @@ class BookLine(NamedTuple):
     price: Decimal | None
     account: str | None
     time: datetime | time | None
+    in_exchange: str | None
 
 
 def read_book(
@@ -81,6 +83,7 @@ def read_book(
         read_column(table, quote, price),
         read_column(table, "account", text),
         times,
+        read_column(table, "in_exchange", text),
     )
     layout.check(table, quote)
     if stated_total and not table.problems:

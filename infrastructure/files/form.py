@@ -8,12 +8,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from domain.allocation import Order
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import form_faults
 from domain.auction.form_input import parse_form
 from domain.rules import Fault, Refused, faults_in
-from domain.values import Number, Quantity, Value
+from domain.values import Flag, Number, Positive, Quantity, Value
 from infrastructure.errors import InputError
 from infrastructure.files.text import decode, read_bytes
 
@@ -21,13 +20,18 @@ from infrastructure.files.text import decode, read_bytes
 UP_TO_VALUE = re.compile(r"^[\w.\- \t\xa0]+=[ \t\xa0]*", re.MULTILINE)
 
 
-class _Decision(Value):
+class Decision(Value):
+    """Without a quantity, the auctioneer takes what it announced."""
+
     quantity: Quantity | None = None
     price: Number | None = None
+    exchange_rate: Positive | None = None
+    unsuccessful: Flag | None = None
+    """Where the minimum total is missed: true ends the auction, and false drops the minimum."""
 
 
 class _Rest(Value):
-    order: _Decision = _Decision()
+    order: Decision = Decision()
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -42,8 +46,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: holds a value that is too long or too deeply nested") from None
 
 
-def read_form(path: Path) -> tuple[OrderForm, Order]:
-    """Without an `[order]`, the auctioneer takes the quantity that it announced."""
+def read_form(path: Path) -> tuple[OrderForm, Decision]:
     fields = read_toml(path)
     faults: list[Fault] = []
     try:
@@ -57,4 +60,4 @@ def read_form(path: Path) -> tuple[OrderForm, Order]:
         faults += refusal.faults
     if faults:
         raise InputError(f"{path}: {fault}" for fault in faults)
-    return form, Order(quantity=decision.quantity or form.quantity, price=decision.price)
+    return form, decision

@@ -18,16 +18,8 @@ IDLE_STREAMS = 8
 class Ledger:
     """It runs ahead of the store, so after a failed commit it must be thrown away."""
 
-    def __init__(
-        self,
-        store: Store,
-        origin: Origin,
-        new_id: Callable[[], str] = random_id,
-        *,
-        asks_register: bool = True,
-    ) -> None:
+    def __init__(self, store: Store, origin: Origin, new_id: Callable[[], str] = random_id) -> None:
         self.store, self.origin, self.new_id = store, origin, new_id
-        self.asks_register = asks_register
         self.streams: dict[str, Stream] = {}
         self.pending: list[Record] = []
         self._entries: dict[str, Entry | None] = {}
@@ -53,7 +45,7 @@ class Ledger:
         stream = target = self.stream(name)
         at, recorded = max(at, stream.at), recorded or at
         self.catch_up(stream, at, recorded)
-        facts = Facts(self.stream(REGISTER).state, {}) if self.asks_register else None
+        facts = Facts(self.stream(REGISTER).state, {})
         context = Context(at, actor, self.origin, id or self.new_id(), facts)
         events = decide(command, stream.state, context)
         if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):

@@ -52,8 +52,7 @@ def _decide_again(kind: Kind, state: Any, first: Record) -> list[Event]:
     assert first.cause is not None
     try:
         command = COMMANDS[first.cause["type"]].model_validate(first.cause["command"])
-        read = first.cause["facts"]
-        facts = None if read is None else Facts(None, dict(read))
+        facts = Facts(None, dict(first.cause["facts"]))
         context = Context(first.at, first.actor, first.origin, first.cause["id"], facts)
     except (KeyError, TypeError, ValueError):
         raise damaged("its command cannot be read") from None

@@ -50,7 +50,7 @@ class Stream:
             "key": key,
             "id": context.id,
             "rules": RULES_VERSION,
-            "facts": context.facts.read if context.facts else None,
+            "facts": context.facts.read,
             "events": len(events),
         }
         records = []

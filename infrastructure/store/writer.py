@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from domain.aggregates import refusals_stream
+from domain.aggregates import REGISTER, refusals_stream
 from domain.messages import Actor, Command
 from domain.record import Record
 from infrastructure.clock import random_id
@@ -48,7 +48,7 @@ class Writer:
         if self.ledger is None:
             self.store.become_writer()
             ledger = Ledger(self.store, self.store.origin, self.new_id)
-            for name in self.store.unfinished():
+            for name in (REGISTER, *self.store.unfinished()):
                 ledger.stream(name)
             self.ledger = ledger
         return self.ledger

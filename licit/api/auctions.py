@@ -140,6 +140,12 @@ async def list_trades(venue: TheVenue, caller: Caller, auction: Name, paging: Pa
     return paging.page(await books.trades(venue, caller, auction))
 
 
+@router.get("/{auction}/pending")
+async def get_pending(venue: TheVenue, caller: Caller, auction: Name) -> books.Pending:
+    """The proposals and the requests for deletion that wait for an operator."""
+    return await books.pending(venue, caller, auction)
+
+
 @router.get("/{auction}/audit", response_model=page_of(AuditRow))
 async def get_audit_trail(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, trail: books.Trail = "events"

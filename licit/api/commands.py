@@ -5,36 +5,13 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from domain.auction.decision import AmendOrder, CountersignMinutes, RecordOrder, SignMinutes
-from domain.auction.disclosure import ShowBook
-from domain.auction.offering import AcceptForm, DeclineForm
-from domain.auction.rescheduling import SkipAhead
 from domain.messages import Command
-from domain.participants.firms import ChangeFirm, CloseAccount, OpenAccount, RegisterFirm
-from domain.participants.users import RemoveUser
 from licit.api.parameters import Caller, Done, Key, Name, TheVenue
+from licit.services.catalogue import ON_AN_AUCTION, ON_THE_REGISTER
 from licit.services.participants import change_register
 from licit.services.venue import accepted
 
 router = APIRouter(prefix="/v1")
-
-ON_AN_AUCTION: dict[str, type[Command]] = {
-    "form/accept": AcceptForm,
-    "form/decline": DeclineForm,
-    "book/show": ShowBook,
-    "next-phase": SkipAhead,
-    "order/amend": AmendOrder,
-    "minutes": SignMinutes,
-    "minutes/countersign": CountersignMinutes,
-    "order": RecordOrder,
-}
-ON_THE_REGISTER: dict[str, type[Command]] = {
-    "firms": RegisterFirm,
-    "firms/change": ChangeFirm,
-    "accounts": OpenAccount,
-    "accounts/close": CloseAccount,
-    "users/remove": RemoveUser,
-}
 
 
 def _without_body(kind: type[Command]) -> Any:

@@ -9,7 +9,8 @@ from pydantic import BaseModel
 
 from domain.auction.batch import Batch
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
-from domain.values import Number, Quantity, Text, Value
+from domain.mifid import Mifid
+from domain.values import Flag, Number, Quantity, Text, Value
 from licit.api.parameters import Caller, Key, Name, Page, Paging, TheVenue
 from licit.client.models import Receipt
 from licit.services import books
@@ -29,6 +30,8 @@ class Counteroffer(BaseModel):
     status: Status
     filled: int
     changed_at: datetime
+    in_exchange: str | None
+    reason: str | None
 
 
 class Acknowledgement(BaseModel):
@@ -50,6 +53,8 @@ class Amendment(Value):
     quantity: Quantity | None = None
     price: Number | None = None
     account: Text | None = None
+    mifid: Mifid | None = None
+    confirmed: Flag = False
 
 
 def _acknowledge(receipt: dict[str, Any]) -> dict[str, Any]:

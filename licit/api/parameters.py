@@ -1,7 +1,7 @@
 """What routes take from a request, and how they page a list."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Header, Path, Query, Request
@@ -48,6 +48,16 @@ Key = Annotated[
         description="New for each request, and the same for its retries.",
     ),
 ]
+
+
+async def _month(
+    month: Annotated[str, Query(pattern=r"^(199[0-9]|2[01][0-9]{2})-(0[1-9]|1[0-2])$")],
+) -> date:
+    return date.fromisoformat(f"{month}-01")
+
+
+Month = Annotated[date, Depends(_month)]
+"""Given as 2026-03. It arrives as its first day."""
 
 
 class Done(BaseModel):

@@ -29,11 +29,22 @@ FAILURES = {
 REFUSALS = {
     Rule.NOT_A_DEALER.code: 403,
     Rule.SAW_THE_BOOK.code: 403,
+    Rule.NO_ACCESS.code: 403,
+    Rule.FIRM_SUSPENDED.code: 403,
+    Rule.TRADER_SUSPENDED.code: 403,
+    Rule.TRADER_BANNED.code: 403,
     Rule.UNKNOWN_COUNTEROFFER.code: 404,
 } | {
     rule.code: 409
     for rule in (
+        Rule.ALREADY_STARTED,
         Rule.AUCTION_ENDED,
+        Rule.DEALERS_FIXED,
+        Rule.EXTRA_IS_FINAL,
+        Rule.NO_JOINT_REQUEST,
+        Rule.NO_OUTAGE,
+        Rule.OFF_MARKET_WAIT,
+        Rule.PROPOSAL_WAITING,
         Rule.BOOK_CHANGED,
         Rule.CHANGES_ONLY_IN_OWN_PERIOD,
         Rule.FORM_ALREADY_DECIDED,

@@ -5,11 +5,12 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from domain.participants.state import Account, Firm, User
+from domain.participants.state import User
 from domain.participants.users import AddUser
 from licit.api.logins import NewPassword
-from licit.api.parameters import Caller, Done, Key, Page, Paging, TheVenue
+from licit.api.parameters import Caller, Done, Key, Month, Page, Paging, TheVenue
 from licit.services import participants
+from projections.register import LISTINGS, CalendarDay, Listing, days_of
 
 router = APIRouter(prefix="/v1", tags=["register"])
 
@@ -30,19 +31,22 @@ async def add_user(venue: TheVenue, caller: Caller, key: Key, body: NewUser) -> 
     return Done.of(await participants.add_user(venue, caller, user, body.password, key))
 
 
-@router.get("/users", response_model=Page[User])
-async def list_users(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
-    return paging.page(participants.users(venue, caller))
+def _add_list(path: str, listing: Listing) -> None:
+    async def route(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
+        return paging.page(listing.seen_by(caller, venue.register))
+
+    kind: Any = listing.kind
+    router.get(f"/{path}", name=path, response_model=Page[kind])(route)
 
 
-@router.get("/firms", response_model=Page[Firm])
-async def list_firms(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
-    return paging.page(participants.firms(venue, caller))
+for path, listing in LISTINGS.items():
+    _add_list(path, listing)
 
 
-@router.get("/accounts", response_model=Page[Account])
-async def list_accounts(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
-    return paging.page(participants.accounts(venue, caller))
+@router.get("/calendar")
+async def get_calendar(venue: TheVenue, _: Caller, month: Month) -> list[CalendarDay]:
+    """The month's days, with the operator's overrides."""
+    return days_of(venue.register, month)
 
 
 @router.get("/keys", response_model=Page[PublicKey])

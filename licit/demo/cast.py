@@ -1,5 +1,6 @@
 """The demo's parties and its bond. All are invented."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,12 +11,20 @@ ISSUER = "MINTA"
 MAIN_DEALER = "OMEGA"
 DEALERS = ("ALFA", "BETA", "GAMMA", "DELTA", "EPSZILON", MAIN_DEALER)
 
-BOND = {
-    "name": "Minta Demo 6.50% 2031/A (invented)",
-    "isin": "HU000DEMO011",
-    "section": "debt",
-    "face_value": 10_000,
-}
+
+def bond(issued: date) -> dict[str, Any]:
+    """Five years to run, and some interest accrued, whenever the demo is started."""
+    first_coupon = date(issued.year + 1, 1, 22)
+    return {
+        "name": f"Minta Demo 6.50% {issued.year + 5}/A (invented)",
+        "isin": "HU000DEMO011",
+        "section": "debt",
+        "face_value": 10_000,
+        "coupon": "6.50",
+        "issue": min(issued, first_coupon.replace(year=issued.year)),
+        "first_coupon": first_coupon,
+        "maturity": first_coupon.replace(year=issued.year + 5),
+    }
 
 
 def own_account(firm: str) -> str:
@@ -27,7 +36,8 @@ def bond_form(**fields: Any) -> dict[str, Any]:
         "auctioneer": ISSUER,
         "main_dealer": MAIN_DEALER,
         "main_dealer_account": own_account(MAIN_DEALER),
-        "security": BOND,
+        "issuance": True,
+        "keler_confirmed": True,
         "side": "sell",
         "algorithm": "multiple-price",
         "allocation": "pro-rata",

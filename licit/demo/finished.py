@@ -1,18 +1,19 @@
 """DEMO-1: five billion forints of a bond, from the order form to the trades."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from domain.aggregates import auction_stream
-from domain.allocation import Order
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer
 from domain.auction.form_input import parse_form
 from domain.messages import Command
 from domain.time import in_budapest
 from infrastructure.errors import StoreError
+from infrastructure.files.form import Decision
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
-from licit.demo.cast import DEALERS, bid, bond_form
+from licit.demo.cast import DEALERS, bid, bond, bond_form
+from licit.demo.register import enrol
 from licit.services.importing import Player
 
 NAME = "DEMO-1"
@@ -20,6 +21,7 @@ DAY = date(2026, 3, 26)
 FORM = bond_form(
     auction=NAME,
     date=DAY,
+    security=bond(issued=DAY),
     settlement_date=date(2026, 3, 30),
     dealers=DEALERS,
     periods=[
@@ -78,9 +80,10 @@ def open_rehearsal(location: Location) -> Store:
 
 
 def _play(store: Store) -> None:
+    enrol(store, _at("07:00") - timedelta(days=7))
     player = Player(store, parse_form(FORM), "rehearsal", "demo")
     player.announce(_at("08:00"))
     for number, (hour, (dealer, command)) in enumerate(BIDDING, 1):
         player.attempt(command, "trader", dealer, _at(hour), str(number))
-    player.match(Order(quantity=player.form.quantity), _at("12:10"))
+    player.match(Decision(), _at("12:10"))
     player.ledger.commit()

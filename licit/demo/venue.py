@@ -6,29 +6,18 @@ from pathlib import Path
 from secrets import token_urlsafe
 from typing import Any
 
-from domain.aggregates import REGISTER, auction_stream
+from domain.aggregates import auction_stream
 from domain.auction.form_input import parse_form
-from domain.messages import Actor, Command
-from domain.participants.firms import OpenAccount, RegisterFirm
-from domain.participants.state import UserRole
-from domain.participants.users import AddUser
 from domain.time import day_of
 from infrastructure.clock import Clock
 from infrastructure.credentials import Credentials
 from infrastructure.files.atomic import written_whole
-from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
-from licit.demo.cast import DEALERS, ISSUER, MAIN_DEALER, bid, bond_form, own_account
+from licit.demo.cast import bid, bond, bond_form, own_account
+from licit.demo.register import USERS
 from licit.services.importing import Player
 
 LIVE = "DEMO-LIVE"
-USERS: list[tuple[str, UserRole, str | None]] = [
-    ("operator", "operator", None),
-    ("operator2", "operator", None),
-    ("auditor", "auditor", None),
-    ("auctioneer", "auctioneer", ISSUER),
-    *((firm.lower(), "trader", firm) for firm in ("ALFA", "BETA", "GAMMA", MAIN_DEALER)),
-]
 # These firms have no login, so the others start with a clean slate.
 EARLY_BIDS = [
     bid("DELTA", 120_000, "99.7200"),
@@ -43,25 +32,10 @@ EARLY_BIDS = [
 def set_up(store: Store, logins_file: Path) -> None:
     """Each step is skipped if an earlier start has done it."""
     store.become_writer()
-    _register(store)
     if not logins_file.exists() or not store.query("SELECT 1 FROM licit_passwords LIMIT 1"):
         _draw_passwords(store, logins_file)
     if not store.known_version(auction_stream(LIVE)):
         _open_live_auction(store)
-
-
-def _register(store: Store) -> None:
-    ledger = Ledger(store, "rehearsal")
-    if ISSUER in ledger.stream(REGISTER).state.firms:
-        return
-    commands: list[Command] = [RegisterFirm(code=ISSUER, name="Minta Demo Issuer (invented)")]
-    for firm in DEALERS:
-        commands.append(RegisterFirm(code=firm, name=f"{firm.title()} Demo Dealer (invented)"))
-        commands.append(OpenAccount(firm=firm, id=own_account(firm), kind="own"))
-    commands += (AddUser(username=name, role=role, firm=firm) for name, role, firm in USERS)
-    for command in commands:
-        ledger.execute(REGISTER, command, Actor("demo", "operator"), Clock().now())
-    ledger.commit()
 
 
 def _draw_passwords(store: Store, logins_file: Path) -> None:
@@ -89,6 +63,7 @@ def _open_live_auction(store: Store) -> None:
         date=day_of(start),
         settlement_date=day_of(start) + timedelta(days=2),
         may_accept_less=True,
+        security=bond(issued=day_of(start)),
         periods=[
             {"kind": "competitive", "start": start, "end": close},
             {"kind": "transaction", "start": close, "end": close + timedelta(days=7)},

@@ -4,14 +4,18 @@ import asyncio
 from datetime import datetime
 from typing import Any
 
+from pydantic import Field
+
 from domain.aggregates import auction_stream
 from domain.allocation import Order
 from domain.auction.form import OrderForm
-from domain.auction.offering import SubmitForm
+from domain.auction.offering import SubmitForm, obstacles
 from domain.auction.schedule import Period, Phase
-from domain.auction.state import Ending, Minutes
-from domain.messages import Actor, Origin
+from domain.auction.state import Ending, Fee, Minutes, Outage
+from domain.facts import Facts
+from domain.messages import Actor, Context, Origin
 from domain.record import Record
+from domain.rules import Fault
 from domain.values import Value
 from licit.services import history
 from licit.services.errors import Failure
@@ -34,7 +38,11 @@ class AuctionDetails(Value):
     you: Party
     terms: dict[str, Any]
     result: Result | None
+    outage: Outage | None
     submission: str | None = None
+    obstacles: list[Fault] = Field(default=[], description="Why the form cannot be accepted yet.")
+    requested_periods: dict[str, tuple[Period, ...]] | None = None
+    fee: Fee | None = None
     order: Order | None = None
     minutes: Minutes | None = None
 
@@ -62,7 +70,7 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
     you = party(actor, auction.form)
     inside = you in INSIDERS
     assert auction.phase
-    return AuctionDetails(
+    known_to_all = AuctionDetails(
         auction=name,
         origin=auction.origin,
         phase=auction.phase,
@@ -72,9 +80,20 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
         you=you,
         terms=auction.form.model_dump(mode="json", exclude=None if inside else PRIVATE_TERMS),
         result=view.result,
-        submission=auction.submission if inside else None,
-        order=auction.order if inside else None,
-        minutes=auction.minutes if inside else None,
+        outage=auction.outage,
+    )
+    if not inside:
+        return known_to_all
+    now = Context(venue.clock.now(), actor, venue.store.origin, "", Facts(venue.register, {}))
+    return known_to_all.model_copy(
+        update={
+            "submission": auction.submission.id,
+            "obstacles": obstacles(auction, now) if auction.phase == "submitted" else [],
+            "requested_periods": auction.requested_periods,
+            "order": auction.order,
+            "minutes": auction.valid_minutes,
+            "fee": auction.fee,
+        }
     )
 
 

@@ -7,16 +7,18 @@ from typing import Literal, NamedTuple
 
 from domain.aggregates import auction_stream, log_stream, refusals_stream
 from domain.allocation.ladder import Ladder, Rung
-from domain.auction.decision import (
+from domain.auction.order_checks import (
+    announced_quantity,
     bounds_of_order_faults,
     match,
     proposed_order,
     size_of_order_faults,
 )
-from domain.auction.state import Auction, Trade
+from domain.auction.state import Auction, Proposal, Trade
 from domain.log import ViewBook
 from domain.messages import Actor
 from domain.rules import Fault, Rule, refuse_if_any
+from domain.values import Value
 from infrastructure.store.log import append_to_log
 from licit.services.errors import Failure
 from licit.services.permissions import require_role
@@ -43,6 +45,15 @@ class Preview(NamedTuple):
     faults: list[Fault]
     """Why minutes for this order would be refused."""
     book_hash: str
+
+
+class Pending(Value):
+    """What waits for an operator."""
+
+    proposals: list[Proposal]
+    deletion_requests: list[str]
+    off_market: str | None
+    """The one counteroffer whose deletion can be granted."""
 
 
 async def _look(venue: Venue, actor: Actor, name: str, what: str) -> tuple[AuctionView, Sight]:
@@ -123,10 +134,20 @@ async def preview(
 
     def compute() -> Preview:
         form, offers = auction.form, auction.book.offers()
-        result = outcome(form, form.quantity, offers, match(auction, order))
+        result = outcome(form, announced_quantity(auction), offers, match(auction, order))
         return Preview(result, list(size_of_order_faults(auction, order)), auction.book.hash())
 
     return await asyncio.to_thread(compute)
+
+
+async def pending(venue: Venue, actor: Actor, name: str) -> Pending:
+    require_role(actor, "operator", "auditor")
+    auction = (await _look(venue, actor, name, "pending"))[0].auction
+    return Pending(
+        proposals=list(auction.proposals.values()),
+        deletion_requests=sorted(auction.deletion_requests),
+        off_market=auction.off_market,
+    )
 
 
 async def audit_trail(

@@ -5,12 +5,13 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from domain.aggregates import auction_stream
-from domain.allocation import Order
 from domain.auction.bidding import EnterCounteroffer
 from domain.auction.decision import AmendOrder, CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.entry_checks import period_for
 from domain.auction.form import OrderForm
+from domain.auction.minimum import DeclareUnsuccessful, LowerMinimum
 from domain.auction.offering import AcceptForm, SubmitForm
+from domain.auction.order_checks import announced_quantity, missed_minimum
 from domain.auction.schedule import Schedule
 from domain.auction.state import Auction
 from domain.messages import Actor, Command, Origin, Refusal, Role
@@ -18,6 +19,7 @@ from domain.rules import Fault
 from infrastructure.clock import Clock
 from infrastructure.errors import InputError
 from infrastructure.files.book import BookLine
+from infrastructure.files.form import Decision
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
 
@@ -35,7 +37,7 @@ class Player:
     def __init__(self, store: Store, form: OrderForm, origin: Origin, user: str) -> None:
         store.become_writer()
         self.form, self.user, self.recorded = form, user, Clock().now()
-        self.ledger = Ledger(store, origin, asks_register=False)
+        self.ledger = Ledger(store, origin)
         self.stream = auction_stream(form.auction)
         self.auction: Auction = self.ledger.stream(self.stream).state
 
@@ -50,7 +52,9 @@ class Player:
 
     def must(self, command: Command, role: Role, firm: str | None, at: datetime) -> None:
         if faults := self.attempt(command, role, firm, at):
-            subject = "order." if isinstance(command, SignMinutes | AmendOrder) else ""
+            subject = (
+                "order." if isinstance(command, SignMinutes | AmendOrder | RecordOrder) else ""
+            )
             raise InputError(f"{subject if fault.field else ''}{fault}" for fault in faults)
 
     def announce(self, at: datetime) -> None:
@@ -60,27 +64,30 @@ class Player:
         self.must(SubmitForm(form=form), "trader", form.submitter, at)
         self.must(AcceptForm(), "operator", None, at)
 
-    def match(self, order: Order, at: datetime) -> None:
-        form = self.form
+    def match(self, order: Decision, at: datetime) -> None:
+        form, auction = self.form, self.auction
+        self.ledger.catch_up(self.ledger.stream(self.stream), at, self.recorded)
+        if order.unsuccessful:
+            self.must(DeclareUnsuccessful(), "auctioneer", form.auctioneer, at)
+            return
+        if order.unsuccessful is False and missed_minimum(auction):
+            self.must(LowerMinimum(), "auctioneer", form.auctioneer, at)
+        quantity = order.quantity or announced_quantity(auction) or form.lot
         self.must(
-            SignMinutes(quantity=order.quantity, price=order.price),
-            "auctioneer",
-            form.auctioneer,
-            at,
+            SignMinutes(quantity=quantity, price=order.price), "auctioneer", form.auctioneer, at
         )
-        if form.main_dealer and self.auction.minutes:
-            self.must(
-                CountersignMinutes(id=self.auction.minutes.id), "trader", form.main_dealer, at
-            )
-            self.must(RecordOrder(), "operator", None, at)
+        record = RecordOrder(exchange_rate=order.exchange_rate)
+        if form.main_dealer and auction.minutes:
+            self.must(CountersignMinutes(id=auction.minutes.id), "trader", form.main_dealer, at)
+            self.must(record, "operator", None, at)
         else:
-            self.must(RecordOrder(), "auctioneer", form.auctioneer, at)
+            self.must(record, "auctioneer", form.auctioneer, at)
 
 
 def import_auction(
     store: Store,
     form: OrderForm,
-    order: Order,
+    order: Decision,
     book: Sequence[BookLine],
     track: Callable[[Timed], Timed] = iter,
 ) -> Imported:
@@ -88,23 +95,27 @@ def import_auction(
     schedule = Schedule(form.periods)
     timed = sorted(((_time_of(line, schedule), line) for line in book), key=lambda pair: pair[0])
     listed = {name.casefold(): name for name in (*(form.dealers or ()), form.main_dealer) if name}
+    if form.lacks_switch_prices:
+        raise InputError("a switch needs each gross_price, and the new security's accrued interest")
     player = Player(store, form, "imported", "import")
 
     announced = min([schedule.start - timedelta(hours=1), *(at for at, _ in timed[:1])])
     player.announce(announced)
     standing = player.auction.order
-    if standing and (
-        order.quantity != standing.quantity or order.price not in (None, standing.price)
-    ):
-        price = standing.price if order.price is None else order.price
-        amendment = AmendOrder.model_validate({"quantity": order.quantity, "price": price})
-        player.must(amendment, "auctioneer", form.auctioneer, announced)
+    changes = order.model_dump(include={"quantity", "price"}, exclude_none=True)
+    if standing and (wanted := vars(standing) | changes) != vars(standing):
+        player.must(AmendOrder.model_validate(wanted), "auctioneer", form.auctioneer, announced)
 
     refused = []
     for at, line in track(timed):
         if at > schedule.transaction.start and not player.auction.finished:
             player.match(order, schedule.transaction.start)
-        command = EnterCounteroffer(quantity=line.quantity, price=line.price, account=line.account)
+        command = EnterCounteroffer(
+            quantity=line.quantity,
+            price=line.price,
+            account=line.account,
+            in_exchange=line.in_exchange,
+        )
         dealer = listed.get(line.dealer.casefold(), line.dealer)
         if faults := player.attempt(command, "trader", dealer, at, line.id):
             refused.append((line, faults))

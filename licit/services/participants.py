@@ -4,7 +4,6 @@ import re
 
 from domain.aggregates import REGISTER
 from domain.messages import Actor, Command
-from domain.participants.state import Account, Firm, User
 from domain.participants.users import AddUser
 from domain.record import Record
 from domain.values import CODE
@@ -15,7 +14,7 @@ from infrastructure.store.ledger import Ledger
 from infrastructure.store.location import Location
 from licit.services.errors import Failure
 from licit.services.keys import read_register
-from licit.services.permissions import COMMAND_LINE, require_role
+from licit.services.permissions import COMMAND_LINE, require_may_change_register, require_role
 from licit.services.venue import Venue, accepted
 
 
@@ -42,7 +41,7 @@ def add_operator(location: Location, username: str, password: str) -> bool:
 
 
 async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
-    require_role(actor, "operator")
+    require_may_change_register(actor, command)
     return accepted(await venue.queue.submit(REGISTER, command, actor, key))
 
 
@@ -61,16 +60,3 @@ def require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:
         require_role(actor, "operator")
     if username not in venue.register.users:
         raise Failure.NOT_FOUND.because("there is no such user")
-
-
-def firms(venue: Venue, actor: Actor) -> list[Firm]:
-    """Staff see all of the register, and others their own firm's part."""
-    return [firm for firm in venue.register.firms.values() if actor.firm in (None, firm.code)]
-
-
-def accounts(venue: Venue, actor: Actor) -> list[Account]:
-    return [a for a in venue.register.accounts.values() if actor.firm in (None, a.firm)]
-
-
-def users(venue: Venue, actor: Actor) -> list[User]:
-    return [user for user in venue.register.users.values() if actor.firm in (None, user.firm)]

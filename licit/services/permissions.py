@@ -1,13 +1,23 @@
 """Who may give which command. A command that is not listed here is open to nobody."""
 
+from domain.auction import (
+    announced,
+    approvals,
+    minimum,
+    off_market,
+    offering,
+    outages,
+    removal,
+    rescheduling,
+)
 from domain.auction.batch import Batch
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.decision import AmendOrder, CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.disclosure import ShowBook
 from domain.auction.form import OrderForm
-from domain.auction.offering import AcceptForm, DeclineForm
-from domain.auction.rescheduling import SkipAhead
 from domain.messages import Actor, Command, Role
+from domain.participants.diary import GiveNotice
+from domain.participants.limits import SetLimits
 from licit.services.errors import Failure
 from projections.visibility import Party, party
 
@@ -17,15 +27,39 @@ COMMAND_LINE = Actor("command-line", "operator")
 BIDDING = (EnterCounteroffer, AmendCounteroffer, CancelCounteroffer, Batch)
 """Any trader may try these. An unlisted firm's try is refused by the rules, and so recorded."""
 
+_OPERATOR: tuple[Party, ...] = ("operator",)
+_ON_ITS_WORD: tuple[Party, ...] = ("auctioneer", "operator")
+"""The auctioneer, or the exchange on its written statement."""
 WHO_MAY: dict[type[Command], tuple[Party, ...]] = {
-    AcceptForm: ("operator",),
-    DeclineForm: ("operator",),
-    ShowBook: ("operator",),
-    SkipAhead: ("operator",),
-    AmendOrder: ("auctioneer", "operator"),
+    offering.SignForm: ("auctioneer",),
+    offering.RecordKelerNotice: _OPERATOR,
+    offering.AcceptForm: _OPERATOR,
+    offering.DeclineForm: _OPERATOR,
+    announced.ChangeDealers: _ON_ITS_WORD,
+    announced.StateSwitchPrices: _ON_ITS_WORD,
+    announced.Withdraw: _ON_ITS_WORD,
+    ShowBook: _OPERATOR,
+    removal.ExcludeCounteroffer: ("auctioneer",),
+    removal.RemoveCounteroffer: _OPERATOR,
+    minimum.LowerMinimum: ("auctioneer",),
+    minimum.DeclareUnsuccessful: _ON_ITS_WORD,
+    AmendOrder: _ON_ITS_WORD,
     SignMinutes: ("auctioneer",),
     CountersignMinutes: ("main-dealer",),
-    RecordOrder: ("operator",),
+    RecordOrder: _OPERATOR,
+    outages.ReportFault: ("dealer", "main-dealer"),
+    outages.DeclareOutage: _OPERATOR,
+    outages.Abandon: _OPERATOR,
+    rescheduling.RequestPeriods: ("auctioneer", "main-dealer"),
+    rescheduling.Reschedule: _OPERATOR,
+    rescheduling.ExtendTransactionPeriod: _OPERATOR,
+    rescheduling.SkipAhead: _OPERATOR,
+    off_market.RequestDeletion: ("dealer", "main-dealer"),
+    off_market.DecideDeletion: _OPERATOR,
+    approvals.KeyIn: _OPERATOR,
+    approvals.Depart: _OPERATOR,
+    approvals.Approve: _OPERATOR,
+    approvals.Reject: _OPERATOR,
 }
 
 
@@ -47,3 +81,14 @@ def require_may_give(actor: Actor, form: OrderForm, command: Command) -> None:
         require_party(actor, form, "auctioneer")
     else:
         require_party(actor, form, *WHO_MAY[type(command)])
+
+
+def require_may_change_register(actor: Actor, command: Command) -> None:
+    """Besides the operator, an auctioneer gives its own notices and a firm sets its own limits."""
+    own: tuple[Role, str] | None = None
+    if isinstance(command, GiveNotice):
+        own = "auctioneer", command.auctioneer
+    elif isinstance(command, SetLimits):
+        own = "trader", command.firm
+    if own != (actor.role, actor.firm):
+        require_role(actor, "operator")

@@ -36,6 +36,7 @@ def test_an_auction_from_form_to_trades(day):
         "minutes.countersigned",
         "order.recorded",
         "trades.made",
+        "fee.charged",
         "rest.deleted",
         "auction.ended",
     ]

@@ -12,6 +12,7 @@ from tests.scenario import STREAM
 
 @pytest.fixture
 def lines(day):
+    day.ledger.origin = "imported"
     day.open().bid("Őrségi Tőkealap", 60, "99.50")
     day.bid("B", 80, "99")
     day.match()

@@ -1,0 +1,109 @@
+"""What trades are worth: their value, settlement amount, fees and pieces given in exchange."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+
+from domain.allocation import Match
+from domain.arithmetic import EXACT, round_half_up
+from domain.auction.form import OrderForm
+from domain.auction.state import Auction, Trade
+from domain.fees import value_of
+from domain.messages import Context
+from domain.values import MAX_QUANTITY
+from domain.yields import Pricer
+
+
+class Valuer:
+    def __init__(self, form: OrderForm, ex_date: date | None) -> None:
+        security = form.security
+        self.form, self.par = form, security.par
+        self.pricer = Pricer(security, form.settlement_date, ex_date) if security.maturity else None
+        self.accrued = security.accrued_interest
+        if self.accrued is None and self.pricer:
+            self.accrued = self.pricer.accrued
+        elif security.section == "equity":
+            self.accrued = Decimal(0)
+        self.net_price = cache(self._net_price)
+
+    @classmethod
+    def of(cls, auction: Auction) -> "Valuer":
+        return cls(auction.form, auction.ex_date)
+
+    def _net_price(self, quoted: Decimal) -> Decimal:
+        if self.form.quote == "price":
+            return quoted
+        assert self.pricer
+        return self.pricer.price(quoted).net
+
+    def value(self, quantity: int, quoted: Decimal) -> Fraction:
+        return value_of(quantity, self.net_price(quoted), self.par)
+
+    def total(self, matches: Iterable[Match | Trade]) -> Fraction:
+        return sum((self.value(match.quantity, match.price) for match in matches), Fraction())
+
+    def gross_value(self, quantity: int, quoted: Decimal) -> Fraction | None:
+        if self.accrued is None:
+            return None
+        return value_of(quantity, EXACT.add(self.net_price(quoted), self.accrued), self.par)
+
+    def money(self, exact: Fraction) -> Decimal:
+        """The forint has no coin below it."""
+        return round_half_up(exact, 0 if self.form.security.currency == "HUF" else 2)
+
+    def pieces_at(self, quoted: Decimal) -> int:
+        """The whole lots that the form's value pays for at one price, and at least one."""
+        assert self.form.value
+        lot, each = self.form.lot, self.value(self.form.lot, quoted)
+        lots = Fraction(self.form.value) // each if each > 0 else 1
+        return min(max(lots, 1), MAX_QUANTITY // lot) * lot
+
+    def pieces_in_exchange(self, gross: Fraction, isin: str) -> int:
+        """15.1: rounded half up, with no cash for the difference."""
+        [old] = (old for old in self.form.switch if old.isin == isin)
+        assert old.gross_price
+        return int(round_half_up(gross / value_of(1, old.gross_price, old.face_value)))
+
+
+def trades_from(
+    auction: Auction, matches: Iterable[Match], context: Context, exchange_rate: Fraction
+) -> tuple[Trade, ...]:
+    valuer, tariff, trades = Valuer.of(auction), auction.tariff, []
+    for matched, quantity, price in matches:
+        offer = auction.book.by_id[matched.id]
+        value, gross = valuer.value(quantity, price), valuer.gross_value(quantity, price)
+        fee = None
+        if tariff:
+            exempt = offer.dealer == auction.form.auctioneer  # 18.4.1
+            fee = 0 if exempt else tariff.dealer.of(value * exchange_rate)
+        old = offer.in_exchange
+        trades.append(
+            Trade(
+                id=context.new_id(offer.id),
+                counteroffer=offer.id,
+                dealer=offer.dealer,
+                account=offer.account,
+                quantity=quantity,
+                price=price,
+                net_price=valuer.net_price(price),
+                value=valuer.money(value),
+                amount=None if gross is None else valuer.money(gross),
+                fee=fee,
+                in_exchange=old,
+                pieces_in_exchange=valuer.pieces_in_exchange(gross or Fraction(), old)
+                if old
+                else None,
+            )
+        )
+    return tuple(trades)
+
+
+def auctioneer_fee(auction: Auction, trades: tuple[Trade, ...], exchange_rate: Fraction) -> int:
+    assert auction.tariff
+    valuer = Valuer.of(auction)
+    face_value = sum(trade.quantity for trade in trades) * Fraction(valuer.par or 0)
+    return auction.tariff.auctioneer_fee(
+        valuer.total(trades) * exchange_rate, face_value * exchange_rate
+    )

@@ -1,0 +1,92 @@
+"""The exchange's diary: its open days, and the notices of auctions to come (6.5-6.8)."""
+
+from datetime import date, datetime
+
+from domain.calendar import DayKind
+from domain.messages import Command, Context, Event
+from domain.participants.state import Notice, Register
+from domain.rules import Rule
+from domain.time import Day, Instant, day_of
+from domain.values import Code, Flag, Text
+
+DAYS_OF_NOTICE = 3  # 6.5
+
+
+class DayOverridden(Event, stored_as="day.overridden.v1"):
+    kind: DayKind
+    day: date
+    open: bool
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.calendar.overrides[self.kind, self.day] = self.open
+
+
+class NoticeGiven(Event, stored_as="notice.given.v1"):
+    notice: Notice
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.notices[self.notice.auction] = self.notice
+
+
+class NoticeAnswered(NoticeGiven, stored_as="notice.answered.v1"):
+    pass
+
+
+class OverrideDay(Command, stored_as="day.override.v1"):
+    """Say whether a day is an exchange day, or a working day. Accepted auctions keep theirs."""
+
+    kind: DayKind
+    day: Day
+    open: Flag
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        return [DayOverridden(**vars(self))]
+
+
+class GiveNotice(Command, stored_as="notice.give.v1"):
+    """Ask for an auction's date and time, by the third working day before. It replaces any."""
+
+    auction: Code
+    auctioneer: Code
+    start: Instant
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        register.firm(self.auctioneer, "auctioneer")
+        earlier = register.notices.get(self.auction)
+        if earlier and earlier.auctioneer != self.auctioneer and earlier.status != "declined":
+            raise Rule.NAME_TAKEN.refuse("is in use; choose another name", "auction")
+        day, facts = day_of(self.start), context.facts
+        if context.origin == "live":
+            if not facts.is_open("exchange", day):
+                raise Rule.NOT_AN_EXCHANGE_DAY.refuse(
+                    f"the next exchange day is {facts.shift('exchange', day, 1)}", "start"
+                )
+            if day_of(context.at) > (last := facts.shift("working", day, -DAYS_OF_NOTICE)):
+                raise Rule.NOTICE_TOO_LATE.refuse(f"notice for {day} was due by {last}", "start")
+        return [NoticeGiven(notice=Notice(**vars(self)))]
+
+
+class ConfirmNotice(Command, stored_as="notice.confirm.v1"):
+    """Confirm the date and time (6.6). Only then may the auctioneer publish them (6.8)."""
+
+    auction: Code
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        return _answer(register, self.auction, status="confirmed")
+
+
+class DeclineNotice(Command, stored_as="notice.decline.v1"):
+    """Decline the date and time (6.7)."""
+
+    auction: Code
+    reason: Text
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        return _answer(register, self.auction, status="declined", reason=self.reason)
+
+
+def _answer(register: Register, auction: str, **answer: str) -> list[Event]:
+    notice = register.notices.get(auction)
+    if notice is None or notice.status != "given":
+        raise Rule.NO_NOTICE.refuse("no notice of this auction waits for an answer", "auction")
+    return [NoticeAnswered(notice=notice.model_copy(update=answer))]

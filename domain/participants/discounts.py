@@ -1,0 +1,57 @@
+"""18.3.4: which issuers get the discount in a year, and what they turn out to have earned."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field
+
+from domain.fees import Forints
+from domain.messages import Command, Context, Event
+from domain.participants.state import DiscountYear, Register
+from domain.rules import Rule
+from domain.time import YEARS, day_of
+from domain.values import Code
+
+Year = Annotated[int, Field(strict=True, ge=YEARS[0], le=YEARS[-1])]
+
+
+class DiscountGranted(Event, stored_as="discount.granted.v1"):
+    discount: DiscountYear
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.discounts[self.discount.firm, self.discount.year] = self.discount
+
+
+class DiscountSettled(DiscountGranted, stored_as="discount.settled.v1"):
+    pass
+
+
+class GrantDiscount(Command, stored_as="discount.grant.v1"):
+    """Record that an issuer had listed debt on the year's first trading day (18.3.4.5)."""
+
+    firm: Code
+    year: Year
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        register.firm(self.firm)
+        if (self.firm, self.year) in register.discounts:
+            raise Rule.NAME_TAKEN.refuse(f"{self.firm} has it for this year already", "year")
+        return [DiscountGranted(discount=DiscountYear(**vars(self)))]
+
+
+class SettleDiscount(Command, stored_as="discount.settle.v1"):
+    """Record the listing fees that the issuer paid in a past year. It makes the final invoice."""
+
+    firm: Code
+    year: Year
+    listing_fees: Forints
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        granted, today = register.discounts.get((self.firm, self.year)), day_of(context.at)
+        if granted is None or granted.settled:
+            raise Rule.DISCOUNT_NOT_DUE.refuse(
+                f"{self.firm} has no unsettled discount for it", "year"
+            )
+        if today.year <= self.year:
+            raise Rule.DISCOUNT_NOT_DUE.refuse("is settled once it is over", "year")
+        return [DiscountSettled(discount=DiscountYear(**vars(self), settled=today))]

@@ -1,0 +1,19 @@
+"""Whether a trader may act for its firm at all (1.5, 3.9, 4, 5.21)."""
+
+from domain.fees import Section
+from domain.messages import Context
+from domain.rules import Rule
+
+
+def require_good_standing(context: Context, section: Section | None) -> None:
+    """Without a section, access is not asked for. An import is held to nothing here."""
+    facts, (user, _, firm) = context.facts, context.actor
+    if context.origin == "imported" or firm is None:
+        return
+    if section and not facts.has_access(firm, section):
+        raise Rule.NO_ACCESS.refuse(f"{firm} has no access to the {section} section")
+    if facts.is_suspended(firm):
+        raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended")
+    if bar := facts.trader_bar(user, context.at):
+        rule = Rule.TRADER_BANNED if bar == "banned" else Rule.TRADER_SUSPENDED
+        raise rule.refuse(f"{user} is {bar}; another trader of {firm} may act")

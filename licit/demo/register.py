@@ -1,0 +1,58 @@
+"""The demo's firms and users."""
+
+from datetime import datetime
+
+from stdnum.iso7064 import mod_97_10
+
+from domain.aggregates import REGISTER
+from domain.messages import Actor, Command
+from domain.participants.access import GrantAccess
+from domain.participants.firms import OpenAccount, RegisterFirm
+from domain.participants.state import UserRole
+from domain.participants.users import AddUser
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.store import Store
+from licit.demo.cast import DEALERS, ISSUER, MAIN_DEALER, own_account
+
+USERS: list[tuple[str, UserRole, str | None]] = [
+    ("operator", "operator", None),
+    ("operator2", "operator", None),
+    ("auditor", "auditor", None),
+    ("auctioneer", "auctioneer", ISSUER),
+    *((firm.lower(), "trader", firm) for firm in ("ALFA", "BETA", "GAMMA", MAIN_DEALER)),
+]
+"""Those who get a password."""
+
+
+def invented_lei(name: str) -> str:
+    body = f"DEMO00{name:0<12}"
+    return body + mod_97_10.calc_check_digits(body)
+
+
+def enrol(store: Store, at: datetime) -> None:
+    store.become_writer()
+    ledger = Ledger(store, "rehearsal")
+    if ISSUER in ledger.stream(REGISTER).state.firms:
+        return
+    commands: list[Command] = [
+        RegisterFirm(code=ISSUER, name="Minta Demo Issuer (invented)", lei=invented_lei(ISSUER))
+    ]
+    for number, firm in enumerate(DEALERS, 1):
+        indirect = firm == "EPSZILON"
+        commands += (
+            RegisterFirm(
+                code=firm,
+                name=f"{firm.title()} Demo Dealer (invented)",
+                lei=invented_lei(firm),
+                keler_account=None if indirect else f"DEMO-{number:04}",
+                settles_through="ALFA" if indirect else None,
+            ),
+            OpenAccount(firm=firm, id=own_account(firm), kind="own"),
+            AddUser(username=firm.lower(), role="trader", firm=firm),
+            GrantAccess(firm=firm, section="debt", basis="contract" if indirect else "member"),
+            GrantAccess(firm=firm, section="equity", basis="member"),
+        )
+    commands += (AddUser(username=n, role=role, firm=f) for n, role, f in USERS if role != "trader")
+    for command in commands:
+        ledger.execute(REGISTER, command, Actor("demo", "operator"), at)
+    ledger.commit()

@@ -1,0 +1,73 @@
+"""The register's lists. Staff see all of each, and a firm its own part and what is public."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from domain.calendar import add_months
+from domain.messages import Actor
+from domain.participants import state
+from domain.participants.sanctions import PUBLIC
+from domain.participants.state import Register
+from domain.record import Record
+from domain.values import Value
+
+
+def _own(firm: str, row: Any, _: Register) -> bool:
+    return bool(row.firm == firm)
+
+
+class Listing(NamedTuple):
+    kind: type[Value]
+    attribute: str
+    shows: Callable[[str, Any, Register], bool] = _own
+
+    def seen_by(self, actor: Actor, register: Register) -> list[Value]:
+        rows: Mapping[object, Value] = getattr(register, self.attribute)
+        firm = actor.firm
+        return [row for row in rows.values() if firm is None or self.shows(firm, row, register)]
+
+
+LISTINGS = {
+    "firms": Listing(state.Firm, "firms", lambda firm, row, _: row.code == firm),
+    "users": Listing(state.User, "users"),
+    "accounts": Listing(state.Account, "accounts"),
+    "applications": Listing(state.Application, "applications"),
+    "access": Listing(state.Access, "access"),
+    "suspensions": Listing(
+        state.Suspension, "suspensions", lambda firm, row, all: row in all.suspensions_of(firm)
+    ),
+    "trader-suspensions": Listing(state.TraderSuspension, "trader_suspensions"),
+    "hearings": Listing(state.Hearing, "hearings"),
+    "sanctions": Listing(
+        state.Sanction, "sanctions", lambda firm, row, _: row.firm == firm or row.kind in PUBLIC
+    ),
+    "limits": Listing(state.Limits, "limits"),
+    "notices": Listing(state.Notice, "notices", lambda firm, row, _: row.auctioneer == firm),
+    "discounts": Listing(state.DiscountYear, "discounts"),
+}
+
+
+class CalendarDay(Value):
+    day: date
+    exchange: bool
+    working: bool
+
+
+def days_of(register: Register, month: date) -> list[CalendarDay]:
+    is_open = register.calendar.is_open
+    days = (month + timedelta(days=n) for n in range((add_months(month, 1) - month).days))
+    return [
+        CalendarDay(day=day, exchange=is_open("exchange", day), working=is_open("working", day))
+        for day in days
+    ]
+
+
+def register_at(records: Iterable[Record], moment: datetime | None = None) -> Register:
+    """As it stood then, so that a later change rewrites no document of the past."""
+    register = Register()
+    for record in records:
+        if moment is not None and record.at > moment:
+            break
+        record.event.apply(register, record.at)
+    return register
