@@ -9,6 +9,7 @@ import httpx
 
 from domain.aggregates import REGISTER
 from domain.messages import SYSTEM
+from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.users import AddUser
 from infrastructure.clock import Clock, random_id
@@ -16,7 +17,7 @@ from infrastructure.credentials import NEVER, Credentials, Token, digest
 from infrastructure.settings import Settings
 from infrastructure.store.ledger import Ledger
 from licit.api.server import Server, listen, url_of
-from licit.services.venue import Venue
+from licit.services.venue import Venue, accepted
 from tests.scenario import NAME, at, form_fields
 
 AUCTION = f"/v1/auctions/{NAME}"
@@ -50,6 +51,13 @@ def eventually(holds):
         sleep(0.005)
 
 
+def lei(firm):
+    """An invented one, with the right check digits."""
+    body = f"DEMO00{firm:0>12}"
+    number = int("".join(str(int(character, 36)) for character in f"{body}00"))
+    return f"{body}{98 - number % 97:02}"
+
+
 def enrol(store):
     """Each user's token is its name, which spares every test ten password hashes."""
     store.become_writer()
@@ -57,14 +65,16 @@ def enrol(store):
     commands = []
     for firm in ("ISSUER", "OTHER", "MAIN", "A", "B", "C"):
         commands += [
-            RegisterFirm(code=firm, name=firm),
+            RegisterFirm(code=firm, name=firm, lei=lei(firm), keler_account=f"K-{firm}"),
             OpenAccount(firm=firm, id=f"{firm}-1", kind="own"),
         ]
     for name, (role, firm) in USERS.items():
         commands.append(AddUser(username=name, role=role, firm=firm))
         Credentials(store).add(Token(name, digest(name), name, "api-key", "", "", NEVER), now)
+    for firm in ("MAIN", "A", "B", "C"):
+        commands += [GrantAccess(firm=firm, section=s, basis="member") for s in ("debt", "equity")]
     for command in commands:
-        ledger.execute(REGISTER, command, SYSTEM, now)
+        accepted(ledger.execute(REGISTER, command, SYSTEM, now))
     ledger.commit()
 
 

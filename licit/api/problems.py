@@ -93,6 +93,8 @@ def _refusal(faults: Sequence[Fault], **more: Any) -> Response:
     detail = "; ".join(map(str, faults[:5]))
     listed = [vars(fault) for fault in faults]
     status = REFUSALS.get(first.code, 422)
+    if status == 403 and first.field:
+        status = 422  # It is about a party that the request names, and not about the caller.
     return problem(status, first.code, detail, first.rule, faults=listed, **more)
 
 

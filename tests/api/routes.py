@@ -1,17 +1,24 @@
 """Every route, with who may call it on a non-public auction that is collecting."""
 
-from tests.scenario import form_fields
+from tests.scenario import at, form_fields
 
 PUBLIC = {None, "operator", "auditor", "issuer", "other-issuer", "main", "a", "outsider"}
 USERS = PUBLIC - {None}
 OPERATOR = {"operator"}
 STAFF = {"operator", "auditor"}
 DEALERS = {"main", "a"}
+ON_ITS_WORD = {"operator", "issuer"}
 A = "/v1/auctions/{auction}"
 BID = {"quantity": 1, "price": "99", "account": "A-1"}
 ACCOUNT = {"firm": "B", "id": "B-9"}
 NEW_USER = {"username": "new", "role": "auditor", "password": "long enough password"}
 PASSWORDS = {"password": "long enough password", "your_password": "the current password"}
+SECTION = {"firm": "NEW", "section": "debt"}
+YEAR = {"firm": "ISSUER", "year": 2026}
+WHY = {"reason": "a reason"}
+UNKNOWN = {"id": "x"}
+NOON = at("12:00")
+PERIODS = {"periods": [{"kind": "transaction", "start": NOON, "end": at("13:00")}]}
 
 # Where `{username}` is "a2", `{id}` is a counteroffer of firm A.
 ROUTES = {
@@ -28,12 +35,41 @@ ROUTES = {
     "GET /v1/users": (USERS, None),
     "GET /v1/firms": (USERS, None),
     "GET /v1/accounts": (USERS, None),
+    "GET /v1/applications": (USERS, None),
+    "GET /v1/access": (USERS, None),
+    "GET /v1/suspensions": (USERS, None),
+    "GET /v1/trader-suspensions": (USERS, None),
+    "GET /v1/hearings": (USERS, None),
+    "GET /v1/sanctions": (USERS, None),
+    "GET /v1/limits": (USERS, None),
+    "GET /v1/notices": (USERS, None),
+    "GET /v1/discounts": (USERS, None),
+    "GET /v1/calendar": (USERS, None),
     "POST /v1/users": (OPERATOR, NEW_USER),
     "POST /v1/users/remove": (OPERATOR, {"username": "new"}),
     "POST /v1/firms": (OPERATOR, {"code": "NEW", "name": "New"}),
     "POST /v1/firms/change": (OPERATOR, {"code": "NEW", "name": "Newer"}),
     "POST /v1/accounts": (OPERATOR, ACCOUNT | {"kind": "client"}),
     "POST /v1/accounts/close": (OPERATOR, ACCOUNT),
+    "POST /v1/trader-suspensions": (OPERATOR, {"username": "b"}),
+    "POST /v1/trader-suspensions/lift": (OPERATOR, {"username": "b"}),
+    "POST /v1/applications": (OPERATOR, SECTION),
+    "POST /v1/applications/decline": (OPERATOR, SECTION | WHY),
+    "POST /v1/access": (OPERATOR, SECTION | {"basis": "member"}),
+    "POST /v1/access/end": (OPERATOR, SECTION),
+    "POST /v1/suspensions": (OPERATOR, {"firm": "NEW", "ground": "own-request"} | WHY),
+    "POST /v1/suspensions/lift": (OPERATOR, UNKNOWN),
+    "POST /v1/hearings": (OPERATOR, {"firm": "NEW", "facts": "what happened"}),
+    "POST /v1/hearings/comment": (OPERATOR, UNKNOWN | {"comment": "an answer"}),
+    "POST /v1/sanctions": (OPERATOR, {"firm": "NEW", "kind": "warning", "urgent": True} | WHY),
+    "POST /v1/sanctions/revoke": (OPERATOR, UNKNOWN | WHY),
+    "POST /v1/limits": ({"operator", "a"}, {"firm": "A", "max_quantity": 10**6}),
+    "POST /v1/calendar": (OPERATOR, {"kind": "exchange", "day": "2026-12-12", "open": True}),
+    "POST /v1/notices": (ON_ITS_WORD, {"auction": "T-3", "auctioneer": "ISSUER", "start": NOON}),
+    "POST /v1/notices/confirm": (OPERATOR, {"auction": "T-3"}),
+    "POST /v1/notices/decline": (OPERATOR, {"auction": "T-3"} | WHY),
+    "POST /v1/discounts": (OPERATOR, YEAR),
+    "POST /v1/discounts/settle": (OPERATOR, YEAR | {"listing_fees": 1}),
     "GET /v1/auctions": (USERS, None),
     "POST /v1/auctions": ({"operator", "main"}, form_fields(auction="T-2")),
     f"GET {A}": (USERS, None),
@@ -44,6 +80,7 @@ ROUTES = {
     f"GET {A}/trades": (STAFF | DEALERS, None),
     f"GET {A}/ladder": (STAFF, None),
     f"GET {A}/preview": (STAFF, None),
+    f"GET {A}/pending": (STAFF, None),
     f"GET {A}/audit": (STAFF, None),
     f"GET {A}/counteroffers": (STAFF | DEALERS, None),
     f"GET {A}/counteroffers/{{id}}": (STAFF | DEALERS, None),
@@ -53,16 +90,41 @@ ROUTES = {
     f"DELETE {A}/counteroffers/{{id}}": (DEALERS, None),
     f"POST {A}/form/accept": (OPERATOR, None),
     f"POST {A}/form/decline": (OPERATOR, {"reason": "no"}),
-    f"POST {A}/order/amend": ({"operator", "issuer"}, {"quantity": 100, "price": "99"}),
+    f"POST {A}/order/amend": (ON_ITS_WORD, {"quantity": 100, "price": "99"}),
     f"POST {A}/minutes": ({"issuer"}, {"quantity": 100}),
     f"POST {A}/minutes/countersign": ({"main"}, {"id": "x"}),
     f"POST {A}/order": (OPERATOR, None),
+    f"POST {A}/form/sign": ({"issuer"}, {"submission": "x"}),
+    f"POST {A}/form/keler-notice": (OPERATOR, None),
+    f"POST {A}/dealers": (ON_ITS_WORD, {"dealers": ["A"]}),
+    f"POST {A}/switch-prices": (ON_ITS_WORD, {"gross_prices": {}}),
+    f"POST {A}/withdraw": (ON_ITS_WORD, WHY),
+    f"POST {A}/book/exclude": ({"issuer"}, UNKNOWN | WHY),
+    f"POST {A}/book/remove": (OPERATOR, UNKNOWN | WHY),
+    f"POST {A}/minimum": ({"issuer"}, None),
+    f"POST {A}/unsuccessful": (ON_ITS_WORD, None),
+    f"POST {A}/faults": (DEALERS, {"description": "no connection"}),
+    f"POST {A}/outage": (OPERATOR, {"scope": "partial"} | WHY),
+    f"POST {A}/abandon": (OPERATOR, WHY),
+    f"POST {A}/schedule": (OPERATOR, PERIODS | WHY),
+    f"POST {A}/schedule/request": ({"issuer", "main"}, PERIODS),
+    f"POST {A}/schedule/extend": (OPERATOR, {"until": at("14:30")} | WHY),
+    f"POST {A}/deletions": (DEALERS, UNKNOWN | {"mistake": "price"}),
+    f"POST {A}/deletions/decide": (OPERATOR, UNKNOWN | WHY | {"granted": False}),
+    f"POST {A}/key-ins": (OPERATOR, {"dealer": "A", "received": NOON, "counteroffer": BID}),
+    f"POST {A}/departures": (OPERATOR, {"authority": "17.2"} | WHY),
+    f"POST {A}/proposals/approve": (OPERATOR, UNKNOWN),
+    f"POST {A}/proposals/reject": (OPERATOR, UNKNOWN | WHY),
     # These change what the rows above would find, so they come last.
     f"POST {A}/book/show": (OPERATOR, None),
     f"POST {A}/next-phase": (OPERATOR, None),
     "DELETE /v1/sessions/current": (USERS, None),
 }
-QUERIES = {f"{A}/ladder": "?step=10", f"{A}/preview": "?quantity=100"}
+QUERIES = {
+    "/v1/calendar": "?month=2026-03",
+    f"{A}/ladder": "?step=10",
+    f"{A}/preview": "?quantity=100",
+}
 
 
 def call(site, user, route, offer):
