@@ -62,7 +62,7 @@ class Facts:
         """ "suspended", "banned", or None for a trader who may act."""
 
         def answer(register: Register) -> str | None:
-            if username in register.bans and day_of(at) <= register.bans[username]:
+            if register.is_banned(username, day_of(at)):
                 return "banned"
             suspension = register.trader_suspensions.get(username)
             return "suspended" if suspension and suspension.starts <= at else None

@@ -17,15 +17,24 @@ def _own(firm: str, row: Any, _: Register) -> bool:
     return bool(row.firm == firm)
 
 
+def _without_anothers_reason(firm: str, suspension: state.Suspension) -> Value:
+    """An indirect participant learns that it is suspended, not what KELER holds against another."""
+    if suspension.firm == firm:
+        return suspension
+    return suspension.model_copy(update={"reason": "KELER has suspended your direct participant"})
+
+
 class Listing(NamedTuple):
     kind: type[Value]
     attribute: str
     shows: Callable[[str, Any, Register], bool] = _own
+    shape: Callable[[str, Any], Value] = lambda _, row: row
 
     def seen_by(self, actor: Actor, register: Register) -> list[Value]:
         rows: Mapping[object, Value] = getattr(register, self.attribute)
-        firm = actor.firm
-        return [row for row in rows.values() if firm is None or self.shows(firm, row, register)]
+        if (firm := actor.firm) is None:
+            return list(rows.values())
+        return [self.shape(firm, row) for row in rows.values() if self.shows(firm, row, register)]
 
 
 LISTINGS = {
@@ -35,7 +44,10 @@ LISTINGS = {
     "applications": Listing(state.Application, "applications"),
     "access": Listing(state.Access, "access"),
     "suspensions": Listing(
-        state.Suspension, "suspensions", lambda firm, row, all: row in all.suspensions_of(firm)
+        state.Suspension,
+        "suspensions",
+        lambda firm, row, all: row in all.suspensions_of(firm),
+        _without_anothers_reason,
     ),
     "trader-suspensions": Listing(state.TraderSuspension, "trader_suspensions"),
     "hearings": Listing(state.Hearing, "hearings"),

@@ -108,8 +108,9 @@ class GrantAccess(Command, stored_as="access.grant.v1"):
         faults = []
         if not (firm.keler_account or firm.settles_through):
             faults.append(Rule.NO_SETTLEMENT.fault("give it keler_account or settles_through"))
-        if not any((u.role, u.firm) == ("trader", self.firm) for u in register.users.values()):
-            faults.append(Rule.NO_TRADER.fault("register at least one trader for it"))
+        traders = (u for u in register.users.values() if (u.role, u.firm) == ("trader", self.firm))
+        if all(register.is_banned(trader.username, today) for trader in traders):
+            faults.append(Rule.NO_TRADER.fault("register a trader for it who is not banned"))
         refuse_if_any(faults)
         granted = AccessGranted(access=Access(**vars(self), since=today))
         if before is None:

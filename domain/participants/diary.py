@@ -6,7 +6,7 @@ from domain.calendar import DayKind
 from domain.messages import Command, Context, Event
 from domain.participants.state import Notice, Register
 from domain.rules import Rule
-from domain.time import Day, Instant, day_of
+from domain.time import Day, Instant, clock_face, day_of
 from domain.values import Code, Flag, Text
 
 DAYS_OF_NOTICE = 3  # 6.5
@@ -49,30 +49,41 @@ class GiveNotice(Command, stored_as="notice.give.v1"):
     auction: Code
     auctioneer: Code
     start: Instant
+    received: Instant | None = None
+    """When its e-mail reached the exchange, if an operator keys it in later."""
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.auctioneer, "auctioneer")
         earlier = register.notices.get(self.auction)
         if earlier and earlier.auctioneer != self.auctioneer and earlier.status != "declined":
             raise Rule.NAME_TAKEN.refuse("is in use; choose another name", "auction")
+        if self.received and context.actor.role != "operator":
+            raise Rule.INVALID_VALUE.refuse("is for an operator to state", "received")
         day, facts = day_of(self.start), context.facts
+        arrived = day_of(min(self.received or context.at, context.at))
         if context.origin == "live":
             if not facts.is_open("exchange", day):
                 raise Rule.NOT_AN_EXCHANGE_DAY.refuse(
                     f"the next exchange day is {facts.shift('exchange', day, 1)}", "start"
                 )
-            if day_of(context.at) > (last := facts.shift("working", day, -DAYS_OF_NOTICE)):
+            if arrived > (last := facts.shift("working", day, -DAYS_OF_NOTICE)):
                 raise Rule.NOTICE_TOO_LATE.refuse(f"notice for {day} was due by {last}", "start")
-        return [NoticeGiven(notice=Notice(**vars(self)))]
+        notice = Notice(auction=self.auction, auctioneer=self.auctioneer, start=self.start)
+        return [NoticeGiven(notice=notice)]
 
 
 class ConfirmNotice(Command, stored_as="notice.confirm.v1"):
     """Confirm the date and time (6.6). Only then may the auctioneer publish them (6.8)."""
 
     auction: Code
+    start: Instant | None = None
+    """The one that was examined. If given, the notice must not have been replaced since."""
 
     def decide(self, register: Register, context: Context) -> list[Event]:
-        return _answer(register, self.auction, status="confirmed")
+        notice = _waiting(register, self.auction)
+        if self.start not in (None, notice.start):
+            raise Rule.NO_NOTICE.refuse(f"the notice is for {clock_face(notice.start)}", "start")
+        return [NoticeAnswered(notice=notice.model_copy(update={"status": "confirmed"}))]
 
 
 class DeclineNotice(Command, stored_as="notice.decline.v1"):
@@ -82,11 +93,12 @@ class DeclineNotice(Command, stored_as="notice.decline.v1"):
     reason: Text
 
     def decide(self, register: Register, context: Context) -> list[Event]:
-        return _answer(register, self.auction, status="declined", reason=self.reason)
+        declined = {"status": "declined", "reason": self.reason}
+        return [NoticeAnswered(notice=_waiting(register, self.auction).model_copy(update=declined))]
 
 
-def _answer(register: Register, auction: str, **answer: str) -> list[Event]:
+def _waiting(register: Register, auction: str) -> Notice:
     notice = register.notices.get(auction)
     if notice is None or notice.status != "given":
         raise Rule.NO_NOTICE.refuse("no notice of this auction waits for an answer", "auction")
-    return [NoticeAnswered(notice=notice.model_copy(update=answer))]
+    return notice

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from domain.messages import Command, Context, Event
+from domain.participants.standing import require_trader_may_act
 from domain.participants.state import Limits, Register
 from domain.rules import Rule
 
@@ -22,6 +23,7 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.firm)
+        require_trader_may_act(context)
         for quote in ("price", "yield"):
             low, high = getattr(self, f"min_{quote}"), getattr(self, f"max_{quote}")
             if low is not None and high is not None and low > high:

@@ -38,7 +38,8 @@ class CommentRecorded(Event, stored_as="hearing.commented.v1"):
 
     def apply(self, register: Register, at: datetime) -> None:
         hearing = register.hearings[self.id]
-        register.hearings[self.id] = hearing.model_copy(update={"comment": self.comment})
+        comment = "\n\n".join(filter(None, (hearing.comment, self.comment)))
+        register.hearings[self.id] = hearing.model_copy(update={"comment": comment})
 
 
 class SanctionImposed(Event, stored_as="sanction.imposed.v1"):
@@ -54,8 +55,9 @@ class SanctionRevoked(Event, stored_as="sanction.revoked.v1"):
     reason: str
 
     def apply(self, register: Register, at: datetime) -> None:
-        revoked = {"revoked": True, "ended": day_of(at)}
-        _put(register, register.sanctions[self.id].model_copy(update=revoked))
+        sanction = register.sanctions[self.id]
+        revoked = {"revoked": True, "ended": sanction.ended or day_of(at)}
+        _put(register, sanction.model_copy(update=revoked))
 
 
 def _put(register: Register, sanction: Sanction) -> None:
@@ -80,7 +82,7 @@ class OpenHearing(Command, stored_as="hearing.open.v1"):
 
 
 class RecordComment(Command, stored_as="hearing.comment.v1"):
-    """Record the answer to a hearing (5.6). A late one is recorded too (5.7)."""
+    """Record the answer to a hearing (5.6). A late or further one is recorded too (5.7)."""
 
     id: Text
     comment: Prose

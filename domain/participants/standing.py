@@ -7,13 +7,18 @@ from domain.rules import Rule
 
 def require_good_standing(context: Context, section: Section | None) -> None:
     """Without a section, access is not asked for. An import is held to nothing here."""
-    facts, (user, _, firm) = context.facts, context.actor
+    facts, firm = context.facts, context.actor.firm
     if context.origin == "imported" or firm is None:
         return
     if section and not facts.has_access(firm, section):
         raise Rule.NO_ACCESS.refuse(f"{firm} has no access to the {section} section")
     if facts.is_suspended(firm):
         raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended")
-    if bar := facts.trader_bar(user, context.at):
+    require_trader_may_act(context)
+
+
+def require_trader_may_act(context: Context) -> None:
+    user, _, firm = context.actor
+    if bar := context.facts.trader_bar(user, context.at):
         rule = Rule.TRADER_BANNED if bar == "banned" else Rule.TRADER_SUSPENDED
         raise rule.refuse(f"{user} is {bar}; another trader of {firm} may act")

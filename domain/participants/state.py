@@ -158,6 +158,9 @@ class Register:
             raise Rule.UNKNOWN_USER.refuse(f"no user is registered as {username}", "username")
         return self.users[username]
 
+    def is_banned(self, username: str, day: date) -> bool:
+        return username in self.bans and day <= self.bans[username]
+
     def suspensions_of(self, firm: str) -> list[Suspension]:
         """Its own, and by 4.5.1 those that KELER has brought on its direct participant."""
         direct = self.firms[firm].settles_through if firm in self.firms else None
