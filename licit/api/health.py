@@ -12,11 +12,13 @@ router = APIRouter(tags=["health"])
 
 
 @router.get("/healthz")
+@router.head("/healthz", include_in_schema=False)
 async def alive() -> dict[str, str]:
     return {"status": "alive"}
 
 
 @router.get("/readyz")
+@router.head("/readyz", include_in_schema=False)
 async def ready(venue: TheVenue) -> dict[str, str]:
     """503 while commands cannot be stored."""
     if not venue.ready:

@@ -1,5 +1,8 @@
-"""What every request goes through: an id, a limit on its size, a log line and a metric."""
+"""What every request goes through: an id, checks on its body, a log line and a metric."""
 
+import json
+from collections import Counter
+from contextlib import suppress
 from time import perf_counter
 
 from starlette.exceptions import HTTPException
@@ -7,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from infrastructure import logs, metrics
 from infrastructure.clock import random_id
-from licit.api.problems import as_problem
+from licit.api.problems import RepeatedKey, as_problem
 
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"}
 HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
@@ -20,13 +23,15 @@ class Envelope:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
-        request_id, start, status, received = random_id(), perf_counter(), 0, 0
+        request_id, start, status = random_id(), perf_counter(), 0
+        body = bytearray()
 
-        async def bounded_receive() -> Message:
-            nonlocal received
+        async def checked_receive() -> Message:
             message = await receive()
-            received += len(message.get("body", b""))
-            self._require_within_limit(received)
+            body.extend(message.get("body", b""))
+            self._require_within_limit(len(body))
+            if body and message["type"] == "http.request" and not message.get("more_body"):
+                _require_unique_keys(body)
             return message
 
         async def marked_send(message: Message) -> None:
@@ -39,7 +44,7 @@ class Envelope:
 
         try:
             self._require_within_limit(int(dict(scope["headers"]).get(b"content-length", 0)))
-            await self.app(scope, bounded_receive, marked_send)
+            await self.app(scope, checked_receive, marked_send)
         except Exception as error:
             if not isinstance(error, HTTPException):
                 logs.failure("request failed", error, request_id=request_id)
@@ -52,6 +57,18 @@ class Envelope:
     def _require_within_limit(self, size: int) -> None:
         if size > self.max_body_bytes:
             raise HTTPException(413, f"a body may have at most {self.max_body_bytes} bytes")
+
+
+def _require_unique_keys(body: bytearray) -> None:
+    """Of two prices, a parser keeps the last. What is not JSON at all is the route's to refuse."""
+    with suppress(ValueError, RecursionError):
+        json.loads(body, object_pairs_hook=_refuse_repeats)
+
+
+def _refuse_repeats(pairs: list[tuple[str, object]]) -> None:
+    if len(dict(pairs)) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise RepeatedKey(key)
 
 
 def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None:

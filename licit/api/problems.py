@@ -69,6 +69,14 @@ class Problem(BaseModel):
     receipts: list[Receipt] = []
 
 
+class RepeatedKey(HTTPException):
+    """FastAPI lets no other kind of error through while it reads a body."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__(422)
+        self.key = key[:100].encode(errors="replace").decode()
+
+
 def problem(
     status: int,
     code: str,
@@ -106,6 +114,11 @@ def as_problem(error: Exception) -> Response:
             return _refusal(error.faults, receipts=error.receipts)
         case Refused():
             return _refusal(error.faults)
+        case RepeatedKey():
+            return _refusal([Rule.INVALID_VALUE.fault("is given more than once", error.key)])
+        case RequestValidationError(body=bytes()):
+            detail = "send the body as JSON, with the header Content-Type: application/json"
+            return problem(415, "unsupported-media-type", detail)
         case RequestValidationError():
             findings = ({**found, "loc": _field(found)} for found in error.errors())
             return _refusal(as_faults(findings))

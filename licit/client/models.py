@@ -40,6 +40,9 @@ class Counteroffer(Answer):
     status: str
     filled: int
     changed_at: datetime
+    in_exchange: str | None
+    reason: str | None
+    """Why someone other than its dealer removed it."""
 
 
 class BookEntry(Answer):
@@ -47,6 +50,9 @@ class BookEntry(Answer):
     dealer: str | None
     quantity: int
     price: Decimal | None
+    account: str | None
+    since: datetime | None
+    filled: int | None
 
 
 class Trade(Answer):
@@ -56,6 +62,14 @@ class Trade(Answer):
     account: str | None
     quantity: int
     price: Decimal
+    """In the auction's quote, so perhaps a yield."""
+    net_price: Decimal
+    value: Decimal
+    amount: Decimal | None
+    """To be settled: the value with accrued interest."""
+    fee: int | None
+    in_exchange: str | None
+    pieces_in_exchange: int | None
 
 
 class Result(Answer):
@@ -69,14 +83,37 @@ class Result(Answer):
     filled_at_worst_price: Decimal | None
 
 
+class Period(Answer):
+    kind: str
+    start: datetime
+    end: datetime
+    extra: bool
+
+
+class Outage(Answer):
+    scope: str
+    since: datetime
+
+
+class Fee(Answer):
+    full: int
+    payable: int
+
+
 class Auction(Answer):
     auction: str
     phase: str
     ending: str | None
+    periods: list[Period]
     next_change: datetime | None
     terms: dict[str, Any]
     result: Result | None
+    outage: Outage | None
+    submission: str | None
+    obstacles: list[dict[str, Any]]
+    """Why the form cannot be accepted yet."""
     minutes: dict[str, Any] | None
+    fee: Fee | None
 
 
 class Message(Answer):
