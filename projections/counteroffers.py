@@ -68,7 +68,7 @@ class Counteroffers:
             case CounterofferTrimmed() if event.quantity:
                 return [change(event.id, "open", quantity=event.quantity)]
             case CounterofferTrimmed():
-                return [change(event.id, "removed")]
+                return [change(event.id, "removed", reason="beyond the non-competitive ratio")]
             case TradesMade():
                 return [
                     change(

@@ -45,7 +45,8 @@ class AuctionView:
     def _tell_the_rest(self, record: Record) -> None:
         auction, feeds, when = self.auction, self.feeds, {"at": record.at}
         match event := record.event:
-            case CounterofferRefused() if event.dealer:
+            # Not a refused key-in: under a mistyped dealer, it would show one firm another's bid.
+            case CounterofferRefused() if event.dealer and event.dealer == record.actor.firm:
                 feeds.tell(event.dealer, "refusal", vars(event) | when)
             case FormAccepted() | PhaseChanged():
                 feeds.tell_all("phase", {"phase": auction.phase} | when)

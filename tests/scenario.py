@@ -3,23 +3,27 @@
 from datetime import date, datetime, time
 
 from domain.aggregates import REGISTER, auction_stream
+from domain.auction.approvals import Approve
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.decision import CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.form_input import parse_form
-from domain.auction.offering import AcceptForm, SubmitForm
+from domain.auction.offering import AcceptForm, RecordKelerNotice, SignForm, SubmitForm
 from domain.messages import Actor, Refusal
 from domain.participants.access import GrantAccess
+from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.users import AddUser
 from domain.time import in_budapest
 from infrastructure.store.codec import decode_chain
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.redecide import redecide
+from projections.view import AuctionView
 
 DAY = date(2026, 3, 26)
 NAME = "T-1"
 STREAM = auction_stream(NAME)
 OPERATOR = Actor("op", "operator")
+SECOND_OPERATOR = Actor("op2", "operator")
 AUCTIONEER = Actor("issuer", "auctioneer", "ISSUER")
 BOND = {
     "name": "Test bond",
@@ -30,6 +34,14 @@ BOND = {
     "issue": "2026-01-22",
     "first_coupon": "2027-01-22",
     "maturity": "2031-01-22",
+}
+
+
+SHARE = {
+    "name": "Test share",
+    "isin": "HU000DEMO045",
+    "section": "equity",
+    "traded_on_venue": False,
 }
 
 
@@ -177,12 +189,49 @@ class Scenario:
     def events(self):
         return [record.event for record in self.store.read(STREAM)]
 
+    def view(self):
+        return AuctionView(self.store.read(STREAM))
+
+    def told(self, firm):
+        """The kinds of message that a firm has been sent."""
+        return [message.event for message in self.view().feeds.of(firm)]
+
+    def give_notice(self, start="10:00"):
+        self.enrol("ISSUER", "MAIN")
+        notice = GiveNotice(auction=NAME, auctioneer="ISSUER", start=at(start))
+        self.must(notice, AUCTIONEER, REGISTER)
+        self.must(ConfirmNotice(auction=NAME), stream=REGISTER)
+        return self
+
+    def submit(self, by=None, **changes):
+        form = parse_form(form_fields(**changes))
+        return self.send(SubmitForm(form=form), by or trader(form.submitter))
+
+    def sign_form(self):
+        return self.send(SignForm(submission=self.auction.submission.id), AUCTIONEER)
+
+    def announce_for_real(self, **changes):
+        """With all the paperwork that a live store asks for."""
+        self.give_notice(form_fields(**changes)["periods"][0]["start"])
+        assert not codes(submitted := self.submit(**changes)), submitted
+        self.sign_form()
+        if self.auction.form.issuance:
+            self.must(RecordKelerNotice())
+        self.must(AcceptForm())
+        return self
+
+    def approved(self, command):
+        """One operator proposes it, and another approves."""
+        proposal = self.must(command)
+        self.must(Approve(id=proposal.id), SECOND_OPERATOR)
+        return proposal
+
     def check_replay(self):
         """The stream's bytes alone, with no store, decide to the state that is in memory."""
         lines = [record.line for record in self.store.read(STREAM)]
         replayed = redecide(STREAM, decode_chain(STREAM, lines))
         redecide(REGISTER, self.store.read(REGISTER))
-        assert snapshot(replayed) == snapshot(self.auction)
+        assert snapshot(replayed) == snapshot(self.auction) == snapshot(self.view().auction)
 
 
 def snapshot(auction):

@@ -13,7 +13,7 @@ from domain.fees import Tariff
 from domain.messages import COMMANDS, Actor, Command, Context, Event
 from domain.rules import Fault, Rule
 from domain.time import Instant, clock_face
-from domain.values import Prose, Text
+from domain.values import Code, Prose, Text
 
 
 class Proposed(Event, stored_as="proposal.made.v1"):
@@ -62,7 +62,7 @@ class NeedsApproval(Command):
 class KeyIn(NeedsApproval, stored_as="counteroffer.key-in.v1"):
     """Propose a counteroffer that came by e-mail in a total outage (16.4). It ranks by arrival."""
 
-    dealer: Text
+    dealer: Code
     received: Instant
     counteroffer: EnterCounteroffer
 
@@ -101,6 +101,10 @@ class Depart(NeedsApproval, stored_as="departure.propose.v1"):
             auction.require_running()
         if self.tariff and self.authority != "21.2":
             raise Rule.OTHER_FEES.refuse("other fees need an agreement, under 21.2", "tariff")
+        if self.tariff and any(
+            r.least > r.most for r in (self.tariff.dealer, self.tariff.auctioneer)
+        ):
+            raise Rule.OTHER_FEES.refuse("a fee's least should not be above its most", "tariff")
         return [DepartureRecorded(**vars(self))]
 
 

@@ -51,6 +51,7 @@ class CounterofferAmended(Event, stored_as="counteroffer.amended.v1"):
                 quantity=self.quantity, price=self.price, account=self.account, mifid=self.mifid
             )
         )
+        auction.deletion_requests -= {self.id}
 
 
 class CounterofferCancelled(Event, stored_as="counteroffer.cancelled.v1"):
@@ -59,6 +60,7 @@ class CounterofferCancelled(Event, stored_as="counteroffer.cancelled.v1"):
 
     def apply(self, auction: Auction, at: datetime) -> None:
         auction.book.remove(self.id)
+        auction.deletion_requests -= {self.id}
 
 
 class CounterofferRefused(Refusal, stored_as="counteroffer.refused.v1"):

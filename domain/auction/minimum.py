@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from domain.auction.ending import end, least_fee
 from domain.auction.order_checks import missed_minimum
-from domain.auction.state import Auction
+from domain.auction.state import Auction, Minimum
 from domain.messages import Command, Context, Event
 from domain.rules import Rule
 from domain.values import Positive, Quantity
@@ -16,7 +16,7 @@ class MinimumLowered(Event, stored_as="minimum.lowered.v1"):
     minimum_total_value: Decimal | None
 
     def apply(self, auction: Auction, at: datetime) -> None:
-        auction.change_form(**vars(self))
+        auction.lowered_minimum = Minimum(self.minimum_total, self.minimum_total_value)
 
 
 class LowerMinimum(Command, stored_as="minimum.lower.v1"):

@@ -11,6 +11,7 @@ from domain.auction.outages import require_section_16
 from domain.auction.removal import CounterofferRemoved, standing
 from domain.auction.state import Auction
 from domain.messages import Command, Context, Event
+from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule
 from domain.time import clock_face
 from domain.values import Flag, Text
@@ -53,6 +54,7 @@ class RequestDeletion(Command, stored_as="deletion.request.v1"):
         require_section_16(auction)
         if not _applies(auction):
             raise Rule.NO_DELETION.refuse("this is for bond auctions of the 2026 edition")
+        require_good_standing(context, None)
         offer = auction.book.owned_by(context.actor.firm or "", self.id)
         close = auction.schedule.close
         if not auction.closed or context.at > close + WINDOW:

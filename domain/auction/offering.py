@@ -8,10 +8,11 @@ from domain.auction.form_checks import form_faults
 from domain.auction.schedule import Schedule
 from domain.auction.state import Auction, Check, Submission
 from domain.auction.valuation import Valuer
-from domain.auction.venue_checks import paperwork_faults, venue_faults
+from domain.auction.venue_checks import lateness_faults, paperwork_faults, venue_faults
 from domain.facts import Facts
 from domain.fees import ADVANCE_DISCOUNT, FREE, Tariff
 from domain.messages import Command, Context, Event, Origin
+from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule, refuse_if_any
 from domain.time import Instant, clock_face
 from domain.values import Text
@@ -77,6 +78,7 @@ class SubmitForm(Command, stored_as="form.submit.v1"):
         anothers = auction.phase and context.actor.firm not in (None, auction.form.submitter)
         if auction.accepted or anothers:
             raise Rule.FORM_ALREADY_DECIDED.refuse("an auction of this name exists", "auction")
+        require_good_standing(context, None)
         faults, on_paper = form_faults(self.form), context.actor.role == "operator"
         # An operator's copy is kept even so, for a departure from the rules to refer to.
         if faults or not on_paper:
@@ -92,6 +94,8 @@ class SignForm(Command, stored_as="form.sign.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_submitted(auction, self.submission)
+        if "deadline" not in _waived(auction, context):
+            refuse_if_any(lateness_faults("the signature", context.at, auction.form, context.facts))
         return [FormSigned()]
 
 

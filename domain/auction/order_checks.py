@@ -40,18 +40,38 @@ def announced_quantity(auction: Auction) -> int:
     assert form.value
     if form.limit_price is not None and (form.algorithm == "equilibrium" or form.at_fixed_price):
         return Valuer.of(auction).pieces_at(form.limit_price)
-    return _pieces_within(auction, form.value, form.limit_price)
+    pieces = _pieces_for(auction, Fraction(form.value))
+    return min(pieces, form.maximum_quantity or MAX_QUANTITY)
 
 
-def _pieces_within(auction: Auction, value: Decimal, limit: Decimal | None) -> int:
-    """The largest order, up to the eligible book, whose trades are worth no more than this."""
-    valuer, lot = Valuer.of(auction), auction.form.lot
-    sizes = range(lot, min(eligible_total(auction, limit), MAX_QUANTITY) + 1, lot)
-    return lot * bisect_right(
-        sizes,
-        Fraction(value),
-        key=lambda size: valuer.total(match(auction, Order(quantity=size, price=limit))),
-    )
+def _pieces_for(auction: Auction, value: Fraction) -> int:
+    """What an order leaves untraded counts at its average price.
+
+    Otherwise a cap, being a share of the order, would swell the order until it capped nobody.
+    """
+    valuer, limit = Valuer.of(auction), auction.form.limit_price
+    pieces, worth = eligible_total(auction, limit), _eligible_value(auction)
+    if worth <= value:
+        return value * pieces // worth if worth > 0 else 0
+
+    def worth_if_filled(size: int) -> Fraction:
+        matches = match(auction, Order(quantity=size, price=limit))
+        return valuer.total(matches) * size / (sum(m.quantity for m in matches) or 1)
+
+    return bisect_right(range(1, min(pieces, MAX_QUANTITY) + 1), value, key=worth_if_filled)
+
+
+def _within_maximum_value(auction: Auction, quantity: int, limit: Decimal | None) -> int:
+    """This quantity, or if its trades would be worth too much, the most that would not (6.3)."""
+    form, valuer = auction.form, Valuer.of(auction)
+
+    def worth(size: int) -> Fraction:
+        return valuer.total(match(auction, Order(quantity=size, price=limit)))
+
+    if not quantity or not form.maximum_value or worth(quantity) <= form.maximum_value:
+        return quantity
+    sizes = range(form.lot, quantity, form.lot)
+    return form.lot * bisect_right(sizes, Fraction(form.maximum_value), key=worth)
 
 
 def bounds_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
@@ -75,26 +95,18 @@ def size_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
         yield Rule.MINIMUM_TOTAL.fault(f"{missed}; lower it, or declare the auction unsuccessful")
     if "order size" in auction.waived:
         return
-    most = form.maximum_value
-    if most and Valuer.of(auction).total(match(auction, order)) > most:
-        pieces = _pieces_within(auction, most, order.price)
+    if (most := _within_maximum_value(auction, order.quantity, order.price)) < order.quantity:
         yield Rule.ORDER_ABOVE_MAXIMUM.fault(
-            f"should be at most {pieces}, worth {most}", "quantity"
+            f"should be at most {most}, to be worth no more than {form.maximum_value}", "quantity"
         )
-    if auction.order is None:
+    if (standing := auction.order) is None:
         yield from _too_small(auction, order)
-    elif order.price != auction.order.price or (
-        order.quantity != auction.order.quantity and order.quantity != _most_allowed(auction, order)
-    ):
+        return
+    quantity = _within_maximum_value(auction, standing.quantity, standing.price)
+    if (order.quantity, order.price) != (quantity, standing.price):
         yield Rule.ORDER_DIFFERS.fault(
-            f"the minutes confirm the order of {auction.order.quantity} at {auction.order.price}"
+            f"the minutes confirm the order of {quantity} at {standing.price}"
         )
-
-
-def _most_allowed(auction: Auction, order: Order) -> int | None:
-    """Where the maximum value binds, the pieces that it leaves."""
-    most = auction.form.maximum_value
-    return _pieces_within(auction, most, order.price) if most else None
 
 
 def _too_small(auction: Auction, order: Order) -> Iterator[Fault]:
@@ -103,8 +115,7 @@ def _too_small(auction: Auction, order: Order) -> Iterator[Fault]:
     if form.may_accept_less:
         return
     owed = min(announced_quantity(auction), eligible_total(auction, form.limit_price))
-    for most in (form.maximum_quantity, _most_allowed(auction, order)):
-        owed = owed if most is None else min(owed, most)
+    owed = _within_maximum_value(auction, owed, form.limit_price)
     unless = "as the form does not say may_accept_less"
     if order.quantity < owed:
         yield Rule.ORDER_TOO_SMALL.fault(f"should be at least {owed}, {unless}", "quantity")
@@ -114,16 +125,11 @@ def _too_small(auction: Auction, order: Order) -> Iterator[Fault]:
 
 def missed_minimum(auction: Auction) -> str | None:
     """13.6.8, in words. Only counteroffers within the form's limit price count."""
-    form = auction.form
-    if (
-        form.minimum_total
-        and (pieces := eligible_total(auction, form.limit_price)) < form.minimum_total
-    ):
-        return f"counteroffers total {pieces}, and the minimum is {form.minimum_total}"
-    if form.minimum_total_value and (value := _eligible_value(auction)) < form.minimum_total_value:
-        return (
-            f"counteroffers are worth {int(value)}, and the minimum is {form.minimum_total_value}"
-        )
+    least, limit = auction.minimum, auction.form.limit_price
+    if least.quantity and (pieces := eligible_total(auction, limit)) < least.quantity:
+        return f"counteroffers total {pieces}, and the minimum is {least.quantity}"
+    if least.value and (value := _eligible_value(auction)) < least.value:
+        return f"counteroffers are worth {int(value)}, and the minimum is {least.value}"
     return None
 
 

@@ -3,7 +3,7 @@
 from copy import copy
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from domain.allocation import Order
 from domain.auction.book import Book
@@ -48,6 +48,13 @@ class Minutes(Value):
     order: Order
     book_hash: str
     countersigned: bool = False
+
+
+class Minimum(NamedTuple):
+    """Of all counteroffers together (7.2.1)."""
+
+    quantity: int | None
+    value: Decimal | None
 
 
 class Trade(Value):
@@ -115,6 +122,8 @@ class Auction:
         self.off_market: str | None = None
         self.deletion_requests: frozenset[str] = frozenset()
 
+        self.lowered_minimum: Minimum | None = None
+        """It tells what the book holds, so it stays out of the form, which dealers read."""
         self.order: Order | None = None
         self.minutes: Minutes | None = None
         self.trades: tuple[Trade, ...] = ()
@@ -140,6 +149,11 @@ class Auction:
         if self.origin == "live" and self.form.rules.has_minutes_deadline:
             return max(end, in_budapest(self.form.date, MINUTES_DEADLINE) + TICK)
         return end
+
+    @property
+    def minimum(self) -> Minimum:
+        announced = Minimum(self.form.minimum_total, self.form.minimum_total_value)
+        return self.lowered_minimum or announced
 
     @property
     def valid_minutes(self) -> Minutes | None:

@@ -12,6 +12,7 @@ from domain.auction.form import OrderForm
 from domain.auction.state import Auction, Trade
 from domain.fees import value_of
 from domain.messages import Context
+from domain.rules import Rule
 from domain.values import MAX_QUANTITY
 from domain.yields import Pricer
 
@@ -58,13 +59,18 @@ class Valuer:
         assert self.form.value
         lot, each = self.form.lot, self.value(self.form.lot, quoted)
         lots = Fraction(self.form.value) // each if each > 0 else 1
-        return min(max(lots, 1), MAX_QUANTITY // lot) * lot
+        return min(max(lots, 1), (self.form.maximum_quantity or MAX_QUANTITY) // lot) * lot
 
     def pieces_in_exchange(self, gross: Fraction, isin: str) -> int:
         """15.1: rounded half up, with no cash for the difference."""
         [old] = (old for old in self.form.switch if old.isin == isin)
         assert old.gross_price
-        return int(round_half_up(gross / value_of(1, old.gross_price, old.face_value)))
+        pieces = int(round_half_up(gross / value_of(1, old.gross_price, old.face_value)))
+        if pieces > MAX_QUANTITY:
+            raise Rule.IN_EXCHANGE.refuse(
+                f"a trade would take over {MAX_QUANTITY} pieces of {isin}; exclude its counteroffer"
+            )
+        return pieces
 
 
 def trades_from(

@@ -25,7 +25,7 @@ def venue_faults(
     if "notice" not in waived and form.rules.has_notice:
         yield from _notice(form, facts)
     if "deadline" not in waived:
-        yield from _in_time("the order form", received, form, FORM_DUE, facts, Rule.FORM_TOO_LATE)
+        yield from lateness_faults("the order form", received, form, facts)
     if "calendar" not in waived:
         yield from _calendar(form, facts)
     if "hours" not in waived:
@@ -46,11 +46,15 @@ def paperwork_faults(
         if form.issuance and submission.keler_notice is None:
             yield Rule.NO_KELER_NOTICE.fault("new securities need KELER's notice; record it first")
     if "deadline" not in waived:
-        if arrived := submission.keler_notice:
+        if form.issuance and (arrived := submission.keler_notice):
             yield from _in_time(
                 "KELER's notice", arrived, form, FORM_DUE, facts, Rule.NO_KELER_NOTICE
             )
         yield from _in_time("the answer", now, form, ANSWER_DUE, facts, Rule.FORM_TOO_LATE)
+
+
+def lateness_faults(what: str, at: datetime, form: OrderForm, facts: Facts) -> Iterator[Fault]:
+    return _in_time(what, at, form, FORM_DUE, facts, Rule.FORM_TOO_LATE)
 
 
 def _in_time(

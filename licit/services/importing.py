@@ -67,11 +67,16 @@ class Player:
     def match(self, order: Decision, at: datetime) -> None:
         form, auction = self.form, self.auction
         self.ledger.catch_up(self.ledger.stream(self.stream), at, self.recorded)
-        if order.unsuccessful:
-            self.must(DeclareUnsuccessful(), "auctioneer", form.auctioneer, at)
-            return
-        if order.unsuccessful is False and missed_minimum(auction):
-            self.must(LowerMinimum(), "auctioneer", form.auctioneer, at)
+        if missed := missed_minimum(auction):
+            if order.unsuccessful is None:
+                raise InputError(
+                    f"order.unsuccessful: {missed}; say true to end the auction, "
+                    "or false to drop the minimum (rule 13.6.8)"
+                )
+            choice = DeclareUnsuccessful() if order.unsuccessful else LowerMinimum()
+            self.must(choice, "auctioneer", form.auctioneer, at)
+            if auction.finished:
+                return
         quantity = order.quantity or announced_quantity(auction) or form.lot
         self.must(
             SignMinutes(quantity=quantity, price=order.price), "auctioneer", form.auctioneer, at

@@ -1,0 +1,241 @@
+"""Sections 16, 17 and 21.2."""
+
+import pytest
+
+from domain.auction.approvals import Approve, Depart, KeyIn, Reject
+from domain.auction.decision import RecordOrder
+from domain.auction.off_market import DecideDeletion, RequestDeletion
+from domain.auction.outages import DeclareOutage, ReportFault
+from domain.auction.rescheduling import RequestPeriods, Reschedule, SkipAhead
+from tests.scenario import (
+    AUCTIONEER,
+    BOND,
+    BOTH,
+    SECOND_OPERATOR,
+    SHARE,
+    at,
+    codes,
+    period,
+    trader,
+)
+
+
+def outage(scope="total", since=None):
+    return DeclareOutage(scope=scope, reason="a failed switchboard", since=since and at(since))
+
+
+def e_mail(dealer, received, quantity, price, account=None):
+    counteroffer = {"quantity": quantity, "price": price, "account": account or f"{dealer}-1"}
+    return KeyIn(dealer=dealer, received=at(received), counteroffer=counteroffer)
+
+
+def periods(*lines):
+    """Each as "competitive 13:00 13:30", perhaps followed by "extra"."""
+    return [
+        period(kind, at(start), at(end)) | {"extra": bool(extra)}
+        for kind, start, end, *extra in map(str.split, lines)
+    ]
+
+
+def reschedule(*lines):
+    return Reschedule(periods=periods(*lines), reason="as announced by e-mail")
+
+
+def deletion(story, offer, mistake="price"):
+    return codes(story.send(RequestDeletion(id=offer.id, mistake=mistake), trader(offer.dealer)))
+
+
+def decision(offer, granted):
+    return DecideDeletion(id=offer.id, granted=granted, reason="as rule 16.8 has it")
+
+
+AFTERNOON = "competitive 13:00 13:30", "transaction 14:00 15:00"
+
+
+@pytest.fixture
+def begun(live):
+    return live.enrol("A", "B", "C").announce_for_real().at("10:00")
+
+
+def test_a_key_in_needs_a_total_outage_and_a_second_operator(begun):
+    begun.at("10:05").must(ReportFault(description="no connection"), trader("A"))
+    assert codes(begun.at("10:30").send(e_mail("A", "10:20", 50, "99"))) == ["no-outage"]
+    begun.must(outage(since="10:10"))
+    for received in ("10:09", "10:31"):
+        assert codes(begun.send(e_mail("A", received, 50, "99"))) == ["no-outage"]
+    proposal = begun.must(e_mail("A", "10:20", 50, "99"))
+    assert codes(begun.send(Approve(id=proposal.id))) == ["second-operator"]
+    assert begun.book() == []
+    begun.must(Approve(id=proposal.id), SECOND_OPERATOR)
+    assert codes(begun.send(Approve(id=proposal.id), SECOND_OPERATOR)) == ["not-on-record"]
+    assert begun.book() == [("A", 50)]
+    assert begun.told("A")[-1] == "counteroffer"
+
+
+def test_a_key_in_ranks_by_its_e_mail_and_meets_the_same_rules(begun):
+    begun.at("10:30").bid("B", 50, "99")
+    begun.at("11:10").must(outage(since="10:10"))
+    assert codes(begun.send(e_mail("A", "11:00", 50, "99"))) == ["outside-collection"]
+    assert codes(begun.send(e_mail("A", "10:20", 50, "99.001"))) == ["off-tick"]
+    begun.approved(e_mail("A", "10:20", 50, "99"))
+    assert begun.book() == [("A", 50), ("B", 50)]
+
+
+def test_a_key_in_does_not_get_round_the_cap(live):
+    live.announce_for_real(max_share=35).at("10:00").bid("A", 30, "99.5")
+    live.bid("B", 100, "99")
+    live.bid("C", 100, "99")
+    live.must(outage())
+    live.at("10:30").approved(e_mail("A", "10:20", 30, "99.4"))
+    assert sum(quantity for dealer, quantity, _ in live.match() if dealer == "A") == 35
+
+
+def test_a_key_in_under_the_wrong_dealer_shows_that_dealer_nothing(begun):
+    begun.at("10:30").must(outage(since="10:10"))
+    told = begun.told("B")
+    assert codes(begun.send(e_mail("B", "10:20", 50, "99", "A-1"))) == ["unknown-account"]
+    assert begun.told("B") == told
+
+
+def test_a_waiting_proposal_holds_up_the_match(begun):
+    begun.bid("A", 100, "99")
+    begun.at("12:00").must(outage(since="10:10"))
+    proposal = begun.must(e_mail("B", "10:20", 50, "99.2"))
+    begun.sign(100)
+    begun.countersign()
+    assert codes(begun.send(RecordOrder())) == ["proposal-waiting"]
+    begun.must(Reject(id=proposal.id, reason="it is not signed"), SECOND_OPERATOR)
+    begun.must(RecordOrder())
+    assert begun.trades() == [("A", 100, "99.00")]
+
+
+def test_a_total_outage_brings_a_new_schedule(begun):
+    begun.bid("A", 60, "99")
+    assert codes(begun.at("10:20").send(reschedule(*AFTERNOON))) == ["no-outage"]
+    begun.must(outage())
+    too_late = reschedule("competitive 14:00 15:01", "transaction 15:30 16:00")
+    assert codes(begun.send(too_late)) == ["outside-hours"]
+    begun.must(reschedule(*AFTERNOON))
+    assert begun.told("C")[-3:] == ["outage", "schedule", "phase"]
+    assert codes(begun.bid("B", 60, "99.2")) == ["outside-collection"]
+    begun.at("13:00").bid("B", 60, "99.2")
+    assert begun.match() == [("A", 40, "99.00"), ("B", 60, "99.20")]
+
+
+def test_a_schedule_announced_while_the_server_was_down_is_recorded_afterwards(begun):
+    begun.at("14:10").must(outage(since="10:00"))
+    begun.must(reschedule(*AFTERNOON))
+    begun.approved(e_mail("A", "13:10", 100, "99"))
+    assert begun.match() == [("A", 100, "99.00")]
+
+
+def test_a_reopening_needs_both_parties_and_voids_the_minutes(begun):
+    offer = begun.bid("A", 100, "99")
+    begun.at("12:00").sign(100)
+    begun.must(RequestPeriods(periods=periods(*AFTERNOON)), AUCTIONEER)
+    begun.must(
+        RequestPeriods(periods=periods("competitive 13:00 13:10", AFTERNOON[1])), trader("MAIN")
+    )
+    assert codes(begun.send(reschedule(*AFTERNOON))) == ["no-joint-request"]
+    begun.must(RequestPeriods(periods=periods(*AFTERNOON)), trader("MAIN"))
+    begun.must(reschedule(*AFTERNOON))
+    assert begun.auction.minutes is None
+    begun.at("13:00").amend(offer, price="99.1")
+    assert codes(begun.bid("ISSUER", 10, "99.2")) == ["saw-the-book"]
+    assert begun.match() == [("A", 100, "99.10")]
+
+
+def test_extra_periods_lift_the_entry_limits_but_not_the_caps(live):
+    limits = {"minimum_size": 20, "dealer_non_competitive_ratio": 10, "max_share": 60}
+    early = live.announce_for_real(periods=BOTH, **limits).at("10:00").bid("A", 100, "99")
+    live.at("11:40").must(outage("partial"))
+    extras = "competitive 12:00 12:10 extra", "non-competitive 12:10 12:20 extra"
+    live.must(reschedule(*extras, "transaction 13:00 14:00"))
+    small = live.at("12:00").bid("B", 5, "99")
+    for change in (live.cancel(small), live.cancel(early), live.amend(early, quantity=50)):
+        assert codes(change) == ["extra-is-final"]
+    live.at("12:10").bid("C", 30)
+    assert live.match() == [("A", 60, "99.00"), ("B", 5, "99.00"), ("C", 30, "99.0000")]
+
+
+def test_before_2026_only_a_total_outage_reopens(day):
+    day.open(edition="2023").at("11:10").must(outage("partial"))
+    assert codes(day.send(reschedule(*AFTERNOON))) == ["no-outage"]
+    day.must(outage())
+    assert codes(day.send(reschedule(AFTERNOON[0] + " extra", AFTERNOON[1]))) == ["new-periods"]
+    assert codes(day.send(reschedule(*AFTERNOON))) == []
+
+
+def test_an_off_market_counteroffer_is_deleted_at_its_dealers_request(begun):
+    slip, other = begun.bid("A", 100, "99.51"), begun.bid("B", 100, "99")
+    assert deletion(begun, slip) == ["no-deletion"]
+    begun.at("11:15")
+    assert deletion(begun, slip, "quantity") == ["no-deletion"]
+    assert deletion(begun, slip.model_copy(update={"dealer": "B"})) == ["unknown-counteroffer"]
+    assert deletion(begun, slip) == []
+    assert deletion(begun.at("11:15:01"), other) == ["no-deletion"]
+    begun.at("12:00").sign(100)
+    begun.countersign()
+    assert codes(begun.send(RecordOrder())) == ["off-market-wait"]
+    begun.must(decision(slip, granted=True))
+    assert begun.match() == [("B", 100, "99.00")]
+
+
+def test_half_a_point_is_not_off_market_and_asking_does_not_show_it(begun):
+    best = begun.bid("A", 100, "99.50")
+    begun.bid("B", 100, "99")
+    assert deletion(begun.at("11:00"), best) == []
+    assert codes(begun.send(decision(best, granted=True))) == ["no-deletion"]
+    begun.must(decision(best, granted=False))
+    assert begun.match() == [("A", 100, "99.50")]
+
+
+@pytest.mark.parametrize("change", ["cancel", "amend"])
+def test_a_request_lapses_when_its_dealer_mends_the_slip_in_a_reopening(begun, change):
+    slip = begun.bid("A", 100, "109")
+    begun.bid("B", 100, "99")
+    deletion(begun.at("11:05"), slip)
+    begun.must(outage("partial"))
+    begun.must(reschedule(*AFTERNOON))
+    begun.at("13:00")
+    assert not codes(begun.cancel(slip) if change == "cancel" else begun.amend(slip, price="98"))
+    assert begun.match() == [("B", 100, "99.00")]
+
+
+@pytest.mark.parametrize(
+    ("terms", "refusal"),
+    [
+        ({}, ["off-market-wait"]),
+        ({"security": SHARE}, []),
+        ({"security": BOND | {"government": True}}, []),
+        ({"edition": "2023"}, []),
+    ],
+)
+def test_a_bond_auction_waits_a_quarter_of_an_hour_whatever_its_book(live, terms, refusal):
+    at_once = [period("competitive", "10:00", "11:00"), period("transaction", "11:00", "14:00")]
+    live.announce_for_real(periods=at_once, **terms).at("10:00").bid("A", 100, "99")
+    live.at("11:15").sign(100)
+    live.countersign()
+    assert codes(live.send(RecordOrder())) == refusal
+
+
+def test_for_a_government_security_section_16_takes_a_departure(live):
+    live.announce_for_real(security=BOND | {"government": True}).at("10:20")
+    assert codes(live.send(outage())) == ["government-security"]
+    live.approved(Depart(authority="17.2", reason="no dealer can connect", waives=["schedule"]))
+    live.must(reschedule(*AFTERNOON))
+    assert live.at("13:00").auction.phase == "competitive"
+    assert "departure" in live.told("MAIN")
+    assert "departure" not in live.told("A")
+
+
+def test_a_departure_waives_only_what_it_names(begun):
+    begun.bid("A", 100, "99")
+    assert codes(begun.at("12:00").sign(50)) == ["order-too-small"]
+    begun.approved(Depart(authority="21.2", reason="agreed in writing", waives=["order size"]))
+    assert codes(begun.send(reschedule(*AFTERNOON))) == ["no-joint-request"]
+    assert begun.match(50) == [("A", 50, "99.00")]
+
+
+def test_a_real_auction_cannot_skip_ahead(begun):
+    assert codes(begun.send(SkipAhead())) == ["rehearsal-only"]
