@@ -13,7 +13,7 @@ import pytest
 from domain.time import day_of
 from infrastructure.store.location import Location
 from licit import BadReceipt, Client, NoAnswer, Refused
-from licit.demo.cast import bond_form
+from licit.demo.cast import bond, bond_form
 from ops.process import DemoServer
 from tests.site import eventually
 
@@ -34,8 +34,13 @@ def form_for_now():
         {"kind": "transaction", "start": close, "end": end},
     ]
     day = day_of(start)
+    settlement = day + timedelta(days=2)
     return bond_form(
-        auction="KILL", date=day, settlement_date=day + timedelta(days=2), periods=periods
+        auction="KILL",
+        date=day,
+        settlement_date=settlement,
+        security=bond(settlement),
+        periods=periods,
     )
 
 
