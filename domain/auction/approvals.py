@@ -79,7 +79,7 @@ class KeyIn(NeedsApproval, stored_as="counteroffer.key-in.v1"):
             return [entered]
         trial = auction.copy()
         entered.apply(trial, context.at)
-        return [entered, *at_the_close(trial)]
+        return [entered, *at_the_close(trial, only=self.dealer)]
 
     def refused(self, auction: Auction, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return self.counteroffer.refused(auction, self._as_the_dealer(context), faults)

@@ -46,8 +46,9 @@ class Advance(Command, stored_as="auction.advance.v1"):
         return [*(at_the_close(auction) if closing else ()), PhaseChanged(phase=phase)]
 
 
-def at_the_close(auction: Auction) -> Iterator[Event]:
-    yield from _trim_to_ratio(auction)
+def at_the_close(auction: Auction, only: str | None = None) -> Iterator[Event]:
+    """With `only`, one dealer has added to a closed book, which must not trim its rivals."""
+    yield from _trim_to_ratio(auction if only is None else auction.copy(only))
     if (found := off_market_counteroffer(auction)) != auction.off_market:
         yield OffMarketFound(id=found)
 

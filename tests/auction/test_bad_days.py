@@ -6,13 +6,16 @@ from domain.auction.approvals import Approve, Depart, KeyIn, Reject
 from domain.auction.decision import RecordOrder
 from domain.auction.off_market import DecideDeletion, RequestDeletion
 from domain.auction.outages import DeclareOutage, ReportFault
+from domain.auction.removal import ExcludeCounteroffer
 from domain.auction.rescheduling import RequestPeriods, Reschedule, SkipAhead
 from tests.scenario import (
     AUCTIONEER,
     BOND,
     BOTH,
+    COMPETITIVE,
     SECOND_OPERATOR,
     SHARE,
+    TRANSACTION,
     at,
     codes,
     period,
@@ -95,6 +98,18 @@ def test_a_key_in_under_the_wrong_dealer_shows_that_dealer_nothing(begun):
     told = begun.told("B")
     assert codes(begun.send(e_mail("B", "10:20", 50, "99", "A-1"))) == ["unknown-account"]
     assert begun.told("B") == told
+
+
+def test_a_late_key_in_is_trimmed_to_its_ratio_and_trims_no_rival(live):
+    unpriced_first = [period("non-competitive", "09:30", "10:00"), COMPETITIVE, TRANSACTION]
+    live.announce_for_real(periods=unpriced_first, dealer_non_competitive_ratio=10)
+    live.at("09:30").bid("A", 10)
+    priced = live.at("10:00").bid("A", 100, "99")
+    live.bid("B", 50, "99")
+    live.at("11:10").must(ExcludeCounteroffer(id=priced.id, reason="outside the terms"), AUCTIONEER)
+    live.must(outage(since="09:40"))
+    live.approved(e_mail("B", "09:45", 20, None))
+    assert live.book() == [("A", 10), ("B", 5), ("B", 50)]
 
 
 def test_a_waiting_proposal_holds_up_the_match(begun):
