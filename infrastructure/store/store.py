@@ -29,6 +29,10 @@ CREDENTIALS = (
     " username TEXT NOT NULL, kind TEXT NOT NULL, name TEXT NOT NULL, salt TEXT NOT NULL,"
     " expires TEXT NOT NULL, revoked INTEGER NOT NULL)",
 )
+LONG_CODES = (
+    "CREATE TABLE licit_long_codes (firm TEXT NOT NULL, subject TEXT NOT NULL,"
+    " valid_from TEXT NOT NULL, code TEXT NOT NULL, PRIMARY KEY (firm, subject, valid_from))"
+)
 
 
 class Store:
@@ -56,7 +60,7 @@ class Store:
         self.database.become_writer()
         self.database.create_events_table()
         with self.database.writer_transaction() as sql:
-            for statement in (*CATALOG, *CREDENTIALS):
+            for statement in (*CATALOG, *CREDENTIALS, LONG_CODES):
                 sql.execute(statement)
             sql.execute("CREATE TABLE licit_store (format INTEGER NOT NULL, purpose TEXT NOT NULL)")
             sql.execute("INSERT INTO licit_store VALUES (?, ?)", FORMAT, purpose)

@@ -6,10 +6,14 @@ from typing import Any
 
 from domain.auction.bidding import EnterCounteroffer
 from domain.messages import Command
+from domain.mifid import Mifid
 
 ISSUER = "MINTA"
 MAIN_DEALER = "OMEGA"
 DEALERS = ("ALFA", "BETA", "GAMMA", "DELTA", "EPSZILON", MAIN_DEALER)
+BROKER, CLIENT_ACCOUNT = "BETA", "BETA-CLIENTS"
+CLIENT, PORTFOLIO_MANAGER = 1001, 2001
+"""The broker's short codes."""
 
 
 def bond(issued: date) -> dict[str, Any]:
@@ -50,3 +54,10 @@ def bond_form(**fields: Any) -> dict[str, Any]:
 def bid(dealer: str, quantity: int, price: str | None = None) -> tuple[str, Command]:
     limit = None if price is None else Decimal(price)
     return dealer, EnterCounteroffer(quantity=quantity, price=limit, account=own_account(dealer))
+
+
+def clients_bid(quantity: int, price: str) -> tuple[str, Command]:
+    mifid = Mifid(client=CLIENT, decision_by="person", decision_code=PORTFOLIO_MANAGER)
+    return BROKER, EnterCounteroffer(
+        quantity=quantity, price=Decimal(price), account=CLIENT_ACCOUNT, mifid=mifid
+    )

@@ -12,7 +12,7 @@ from infrastructure.errors import StoreError
 from infrastructure.files.form import Decision
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
-from licit.demo.cast import DEALERS, bid, bond, bond_form
+from licit.demo.cast import DEALERS, bid, bond, bond_form, clients_bid
 from licit.demo.register import enrol
 from licit.services.importing import Player
 
@@ -46,7 +46,7 @@ BIDDING: list[tuple[str, tuple[str, Command]]] = [
     ("10:28:30", bid("DELTA", 500, "99.9000")),
     ("10:29:02", bid("DELTA", 80_000, "99.4000")),
     ("10:36:48", bid("OMEGA", 45_000, "99.6200")),
-    ("10:41:19", bid("BETA", 80_000, "99.2500")),
+    ("10:41:19", clients_bid(80_000, "99.2500")),
     ("10:47:26", bid("EPSZILON", 30_000, "99.7500")),
     ("10:52:09", bid("GAMMA", 120_000, "98.9000")),
     ("10:56:44", bid("ALFA", 70_000, "99.5500")),

@@ -1,18 +1,29 @@
 """The demo's firms and users."""
 
-from datetime import datetime
+from datetime import date, datetime
 
 from stdnum.iso7064 import mod_97_10
 
 from domain.aggregates import REGISTER
+from domain.long_codes import LongCode
 from domain.messages import Actor, Command
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.state import UserRole
 from domain.participants.users import AddUser
+from infrastructure.long_codes import LongCodes
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
-from licit.demo.cast import DEALERS, ISSUER, MAIN_DEALER, own_account
+from licit.demo.cast import (
+    BROKER,
+    CLIENT,
+    CLIENT_ACCOUNT,
+    DEALERS,
+    ISSUER,
+    MAIN_DEALER,
+    PORTFOLIO_MANAGER,
+    own_account,
+)
 
 USERS: list[tuple[str, UserRole, str | None]] = [
     ("operator", "operator", None),
@@ -52,7 +63,24 @@ def enrol(store: Store, at: datetime) -> None:
             GrantAccess(firm=firm, section="debt", basis="contract" if indirect else "member"),
             GrantAccess(firm=firm, section="equity", basis="member"),
         )
+    commands.append(OpenAccount(firm=BROKER, id=CLIENT_ACCOUNT, kind="client"))
     commands += (AddUser(username=n, role=role, firm=f) for n, role, f in USERS if role != "trader")
     for command in commands:
         ledger.execute(REGISTER, command, Actor("demo", "operator"), at)
+    _upload_long_codes(LongCodes(store), at.date())
     ledger.commit()
+
+
+def _upload_long_codes(table: LongCodes, since: date) -> None:
+    """No country has the code ZZ, so none of these is anybody's."""
+    for firm in (ISSUER, *DEALERS):
+        # The scripted commands are all given by a user named "demo".
+        users = ("demo", "auctioneer" if firm == ISSUER else firm.lower())
+        codes = [
+            LongCode(trader=user, national_id=f"ZZINVENTED-{firm}-{number}", valid_from=since)
+            for number, user in enumerate(users, 1)
+        ]
+        table.put(firm, codes)
+    client = LongCode(short_code=CLIENT, lei=invented_lei("CLIENT"), valid_from=since)
+    manager = LongCode(short_code=PORTFOLIO_MANAGER, national_id="ZZINVENTED-3", valid_from=since)
+    table.put(BROKER, [client, manager])
