@@ -1,8 +1,11 @@
-"""The server's limits, from `LICIT_*` variables."""
+"""The server's limits and the venue's identity, from `LICIT_*` variables."""
 
-from pydantic import PositiveInt, ValidationError
+from typing import Annotated
+
+from pydantic import PositiveInt, StringConstraints, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from domain.identifiers import Lei
 from domain.rules import faults_in
 from infrastructure.errors import InputError
 
@@ -16,6 +19,8 @@ class Settings(BaseSettings):
     streams_per_firm: PositiveInt = 100
     queue_depth: PositiveInt = 10_000
     session_seconds: PositiveInt = 12 * 3600
+    venue_mic: Annotated[str, StringConstraints(pattern="^[A-Z0-9]{4}$")] | None = None
+    venue_lei: Lei | None = None
 
 
 def read_settings() -> Settings:

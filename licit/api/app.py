@@ -6,12 +6,23 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from licit.api import auctions, commands, counteroffers, events, health, logins, register
+from licit.api import (
+    auctions,
+    commands,
+    counteroffers,
+    events,
+    exports,
+    health,
+    logins,
+    long_codes,
+    register,
+)
 from licit.api.middleware import Envelope
 from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
 
 ROUTERS = [m.router for m in (counteroffers, auctions, events, commands, register, logins, health)]
+ROUTERS += [exports.router, long_codes.router]
 
 
 class _App(FastAPI):

@@ -17,6 +17,7 @@ SECTION = {"firm": "NEW", "section": "debt"}
 YEAR = {"firm": "ISSUER", "year": 2026}
 WHY = {"reason": "a reason"}
 UNKNOWN = {"id": "x"}
+LONG_CODE = {"trader": "a", "national_id": "ZZ1", "valid_from": "2026-01-01"}
 NOON = at("12:00")
 PERIODS = {"periods": [{"kind": "transaction", "start": NOON, "end": at("13:00")}]}
 
@@ -70,6 +71,11 @@ ROUTES = {
     "POST /v1/notices/decline": (OPERATOR, {"auction": "T-3"} | WHY),
     "POST /v1/discounts": (OPERATOR, YEAR),
     "POST /v1/discounts/settle": (OPERATOR, YEAR | {"listing_fees": 1}),
+    "GET /v1/exports": (STAFF, None),
+    "GET /v1/exports/{kind}": (STAFF, None),
+    "GET /v1/long-codes": (STAFF | {"a"}, None),
+    "POST /v1/long-codes": ({"operator", "a"}, {"firm": "A", "codes": [LONG_CODE]}),
+    "POST /v1/long-codes/erase": ({"operator", "a"}, {"firm": "A", "trader": "a"}),
     "GET /v1/auctions": (USERS, None),
     "POST /v1/auctions": ({"operator", "main"}, form_fields(auction="T-2")),
     f"GET {A}": (USERS, None),
@@ -121,6 +127,8 @@ ROUTES = {
     "DELETE /v1/sessions/current": (USERS, None),
 }
 QUERIES = {
+    "/v1/exports/{kind}": "?auction=T-1",
+    "/v1/long-codes": "?firm=A",
     "/v1/calendar": "?month=2026-03",
     f"{A}/ladder": "?step=10",
     f"{A}/preview": "?quantity=100",
@@ -129,7 +137,7 @@ QUERIES = {
 
 def call(site, user, route, offer):
     method, path = route.split()
-    url = path.format(auction="T-1", username="a2", id=offer) + QUERIES.get(path, "")
+    url = path.format(auction="T-1", username="a2", kind="orders", id=offer) + QUERIES.get(path, "")
     if path.endswith("/events"):
         headers = {"Authorization": f"Bearer {user}"} if user else {}
         with site.http.stream(method, url, headers=headers) as answer:

@@ -1,0 +1,65 @@
+"""A firm's long codes. Only the firm itself and the exchange's staff can see them."""
+
+import asyncio
+from collections import Counter
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from domain.long_codes import LongCode, Subject
+from domain.messages import Actor, Role
+from domain.rules import Rule
+from domain.values import CODE, Code, Value
+from infrastructure.long_codes import LongCodes
+from licit.api.parameters import Caller, Page, Paging, TheVenue
+from licit.services.permissions import require_role
+from licit.services.venue import Venue
+
+router = APIRouter(prefix="/v1/long-codes", tags=["exports"])
+
+
+class Upload(Value):
+    firm: Code
+    codes: Annotated[list[LongCode], Field(min_length=1, max_length=1000)]
+
+
+class Erasure(Subject):
+    firm: Code
+
+
+class Changed(Value):
+    count: int
+
+
+def _table(venue: Venue, caller: Actor, firm: str, *staff: Role) -> LongCodes:
+    if caller.firm != firm:
+        require_role(caller, *staff)
+    venue.register.firm(firm)
+    return LongCodes(venue.store)
+
+
+@router.get("", response_model=Page[LongCode])
+async def list_long_codes(
+    venue: TheVenue, caller: Caller, paging: Paging, firm: Annotated[str, Query(pattern=CODE)]
+) -> Any:
+    table = _table(venue, caller, firm, "operator", "auditor")
+    return paging.page(await asyncio.to_thread(table.of, firm))
+
+
+@router.post("")
+async def upload_long_codes(venue: TheVenue, caller: Caller, body: Upload) -> Changed:
+    """All or none. Each replaces the one of the same subject and `valid_from`."""
+    table = _table(venue, caller, body.firm, "operator")
+    [((label, day), times)] = Counter((c.label, c.valid_from) for c in body.codes).most_common(1)
+    if times > 1:
+        raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
+    await asyncio.to_thread(table.put, body.firm, body.codes)
+    return Changed(count=len(body.codes))
+
+
+@router.post("/erase")
+async def erase_long_codes(venue: TheVenue, caller: Caller, body: Erasure) -> Changed:
+    """Erase every period of one short code or trader. Later exports list it as missing."""
+    table = _table(venue, caller, body.firm, "operator")
+    return Changed(count=await asyncio.to_thread(table.erase, body.firm, body.label))

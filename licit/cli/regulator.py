@@ -1,0 +1,77 @@
+"""`licit export orders`, `transactions`, `settlement` and `fees`."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+from typer import Argument, BadParameter, Option, Typer
+
+from infrastructure.files.atomic import written_whole
+from infrastructure.store.location import Location
+from licit.cli.export import Output
+from licit.cli.options import DATA, Data, Database
+from licit.cli.output import warn
+from licit.services.permissions import COMMAND_LINE
+
+app = Typer()
+
+HELP = {
+    "orders": "Every event in every order's life (RTS 24; as XML, auth.113).",
+    "transactions": "Both sides of every trade (RTS 22; as XML, auth.016).",
+}
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise BadParameter("should be a date such as 2026-03-27") from None
+
+
+def _day_option(name: str, help: str) -> object:
+    return Option(name, parser=_day, metavar="DATE", help=help)
+
+
+def _add_command(kind: str) -> None:
+    @app.command(kind, help=HELP[kind])
+    def command(
+        output: Output,
+        auction: Annotated[str | None, Argument(help="One auction, whatever its origin.")] = None,
+        first: Annotated[date | None, _day_option("--from", "A period's first day.")] = None,
+        last: Annotated[date | None, _day_option("--to", "Its last day.")] = None,
+        firm: Annotated[
+            list[str] | None, Option(metavar="CODE", help="Only this firm's. It can be repeated.")
+        ] = None,
+        include_imported: Annotated[
+            bool, Option("--include-imported", help="In a period, also auctions from `licit run`.")
+        ] = False,
+        format: Annotated[
+            Literal["csv", "xlsx", "xml"] | None,
+            Option(help="By default as the file's name ends, or else csv."),
+        ] = None,
+        data: Data = DATA,
+        database: Database = None,
+    ) -> None:
+        from infrastructure.settings import read_settings
+        from licit.exports.selection import Selection, Source
+        from licit.exports.writing import export
+
+        selection = Selection(auction, first, last, tuple(firm or ()), include_imported)
+        chosen = format or {".xlsx": "xlsx", ".xml": "xml"}.get(output.suffix.lower(), "csv")
+        with Location(data, database).open() as store, written_whole(output) as file:
+            source = Source(store, selection, COMMAND_LINE)
+            done = export(source, kind, chosen, read_settings(), file)
+        warn(f"missing: {what}" for what in done.missing)
+        count = {0: "no records", 1: "1 record"}.get(done.records, f"{done.records:,} records")
+        print(f"Wrote {count} to {output}.")
+        if done.sheets > 1:
+            print(f"They pass Excel's row limit, so they are on {done.sheets} sheets.")
+        if done.left_out:
+            print(
+                f"Left out {done.left_out:,} that the schema cannot hold without what is missing."
+            )
+        if done.missing:
+            print("The export is INCOMPLETE; the warnings say what is missing.")
+
+
+for name in HELP:
+    _add_command(name)

@@ -1,0 +1,1 @@
+"""The regulator's files, from any kind of stream that has orders."""

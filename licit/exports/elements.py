@@ -1,0 +1,55 @@
+"""The parts that the two ISO 20022 reports share, within their schemas' limits."""
+
+from decimal import Decimal
+from hashlib import sha256
+
+from domain.arithmetic import EXACT
+from domain.long_codes import LongCode
+from licit.exports.identities import Identities
+from projections.order_events import Instrument
+
+Element = dict[str, object]
+
+
+def fits(number: Decimal, digits: int, decimals: int) -> bool:
+    whole, _, fraction = format(number.copy_abs(), "f").partition(".")
+    places = len(fraction.rstrip("0"))
+    return places <= decimals and len(whole.lstrip("0")) + places <= digits
+
+
+def shortened(text: str, longest: int) -> str:
+    """An id from a file can be longer than a schema allows. Different ones stay different."""
+    if len(text) <= longest:
+        return text
+    return f"{text[: longest - 17]}~{sha256(text.encode()).hexdigest()[:16]}"
+
+
+def nominal(pieces: int, instrument: Instrument) -> Decimal | None:
+    return EXACT.multiply(pieces, instrument.par) if instrument.par else None
+
+
+def quantity(pieces: int | None, instrument: Instrument) -> Element | None:
+    """Debt is counted at face value, unless that has too many digits."""
+    if pieces is None:
+        return None
+    value = nominal(pieces, instrument)
+    if value is None or not fits(value, 18, 5):
+        return {"Unit": pieces}
+    return {"NmnlVal": ({"Ccy": instrument.currency}, value)}
+
+
+def price(value: Decimal | None, instrument: Instrument, known: Identities) -> Element | None:
+    if value is None:
+        return None
+    if instrument.price_notation == "MONE":
+        amount = {"Ccy": instrument.currency}, value.copy_abs()
+        return {"MntryVal": {"Amt": amount, "Sgn": False if value < 0 else None}}
+    if not fits(value, 11, 10):
+        known.lacks(f"the price {value:f}, which has too many digits for the schema")
+        return None
+    return {"Yld" if instrument.in_yields else "Pctg": value}
+
+
+def national_id(person: LongCode) -> Element:
+    scheme = "Prtry" if person.scheme == "CONCAT" else "Cd"
+    return {"Id": person.national_id, f"SchmeNm/{scheme}": person.scheme}

@@ -1,0 +1,143 @@
+"""From the codes in events to the LEIs and national ids that a regulator wants."""
+
+from collections import defaultdict
+from datetime import datetime
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from domain.aggregates import REGISTER
+from domain.long_codes import LongCode, label_of
+from domain.mifid import (
+    AGGREGATED,
+    BY_CLIENT,
+    FIRST_FREE_CODE,
+    OWN_ACCOUNT,
+    PENDING,
+    Agent,
+    Capacity,
+)
+from domain.participants.firms import FirmRegistered
+from domain.time import day_of
+from infrastructure.long_codes import LongCodes
+from infrastructure.settings import Settings
+from infrastructure.store.store import Store
+from projections.order_events import OrderState
+
+NO_MARKET = "XXXX"
+"""ISO 10383's code for it."""
+REHEARSAL_MIC, REHEARSAL_LEI = "DEMO", "DEMO00VENUE000000024"
+REMEMBERED = 1024
+
+
+class Who(NamedTuple):
+    kind: Literal["lei", "person", "algorithm", "exception"]
+    id: str
+    person: LongCode | None = None
+
+
+EXCEPTIONS: dict[int | None, Who] = {
+    AGGREGATED: Who("exception", "AGGR"),
+    PENDING: Who("exception", "PNAL"),
+}
+THE_CLIENT = Who("exception", "NORE")
+
+
+class Behind(NamedTuple):
+    """Who is behind an order. None is either what does not apply, or what is missing."""
+
+    lei: str | None
+    capacity: Capacity
+    client: Who | None
+    decision: Who | None
+    execution: Who | None
+    liquidity_provision: bool
+
+
+class Identities:
+    """It notes whatever it is asked for and cannot find."""
+
+    def __init__(self, store: Store, settings: Settings) -> None:
+        rehearsal = store.purpose == "rehearsal"
+        self._mic = settings.venue_mic or (REHEARSAL_MIC if rehearsal else None)
+        self._lei = settings.venue_lei or (REHEARSAL_LEI if rehearsal else None)
+        self._valid_on = lru_cache(REMEMBERED)(LongCodes(store).valid_on)
+        self._leis: defaultdict[str | None, list[tuple[datetime, str]]] = defaultdict(list)
+        for record in store.read(REGISTER):
+            if isinstance(event := record.event, FirmRegistered) and event.firm.lei:
+                self._leis[event.firm.code].append((record.at, event.firm.lei))
+        self.missing: dict[str, None] = {}
+        """All so far, in the order found."""
+        self._lately: dict[str, None] = {}
+
+    def lacks(self, what: str) -> None:
+        self.missing[what] = self._lately[what] = None
+
+    def lately_missing(self) -> str | None:
+        """What has been missed since the last call, for the row that is being written."""
+        lately, self._lately = self._lately, {}
+        return "; ".join(lately) or None
+
+    def venue_mic(self) -> str:
+        if self._mic is None:
+            self.lacks("the venue's MIC (LICIT_VENUE_MIC)")
+        return self._mic or NO_MARKET
+
+    def venue_lei(self) -> str | None:
+        if self._lei is None:
+            self.lacks("the venue's LEI (LICIT_VENUE_LEI)")
+        return self._lei
+
+    def lei(self, firm: str | None, at: datetime) -> str | None:
+        """The one that the firm had then, or else the first that it got afterwards."""
+        if not (known := self._leis.get(firm)):
+            self.lacks(f"the LEI of {firm or 'an unnamed firm'}")
+            return None
+        return next((lei for since, lei in reversed(known) if since <= at), known[0][1])
+
+    def behind(self, order: OrderState) -> Behind:
+        mifid = order.party.mifid or OWN_ACCOUNT
+        capacity = mifid.capacity or ("AOTC" if mifid.client else "DEAL")
+        lei, client = self.lei(order.party.firm, order.received), self._client(order, mifid.client)
+        # A firm that deals for itself has always made the decision.
+        decider = mifid.decision_by or ("person" if capacity == "DEAL" else None)
+        decision = self._agent(order, decider, mifid.decision_code) if decider else None
+        # The client can have executed an order only if it is one known client.
+        one_client = order.party.on_behalf_of or (mifid.client or 0) >= FIRST_FREE_CODE
+        execution: Who | None = THE_CLIENT
+        if not (one_client and mifid.execution_code == BY_CLIENT):
+            execution = self._agent(order, mifid.execution_by, mifid.execution_code)
+        return Behind(lei, capacity, client, decision, execution, mifid.liquidity_provision)
+
+    def _client(self, order: OrderState, code: int | None) -> Who | None:
+        if firm := order.party.on_behalf_of:
+            lei = self.lei(firm, order.received)
+            return Who("lei", lei) if lei else None
+        if code is None or code < FIRST_FREE_CODE:
+            return EXCEPTIONS.get(code)
+        return self._look_up(order, code)
+
+    def _agent(self, order: OrderState, agent: Agent, code: int | None) -> Who | None:
+        if agent == "algorithm":
+            return Who("algorithm", str(code)) if code else None
+        subject = code if code and code >= FIRST_FREE_CODE else order.party.trader
+        if subject is None:
+            self.lacks(
+                f"the person behind {order.party.firm}'s order {order.id}, which was keyed in"
+            )
+            return None
+        who = self._look_up(order, subject)
+        if who and who.kind != "person":
+            self.lacks(
+                f"a national id for {order.party.firm}'s {label_of(subject)}, which has an LEI"
+            )
+            return None
+        return who
+
+    def _look_up(self, order: OrderState, subject: int | str) -> Who | None:
+        firm, label = order.party.firm, label_of(subject)
+        day = day_of(order.received)
+        code = self._valid_on(firm, label, day) if firm else None
+        if code is None:
+            self.lacks(f"the long code of {firm}'s {label}")
+            return None
+        return Who("lei", code.lei) if code.lei else Who("person", code.national_id or "", code)

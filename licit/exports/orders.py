@@ -1,0 +1,149 @@
+"""Order records (RTS 24), as rows and as `auth.113.001.01`."""
+
+from collections.abc import Iterator
+from datetime import UTC
+
+from infrastructure.files.xml import xml_document
+from licit.exports.elements import Element, national_id, price, quantity, shortened
+from licit.exports.identities import Identities, Who
+from licit.exports.selection import Source
+from projections.order_events import OrderEvent, OrderState
+
+NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:auth.113.001.01"
+COLUMNS = (
+    *("time", "venue", "order_book", "sequence", "isin", "phase", "event", "order_id", "received"),
+    *("firm", "firm_lei", "capacity", "client", "decision_by", "execution_by"),
+    *("liquidity_provision", "side", "order_type", "validity", "restriction", "priority"),
+    *("price_notation", "currency", "face_value", "limit_price", "stop_price"),
+    *("initial_quantity", "remaining_quantity", "displayed_quantity"),
+    *("trade_id", "traded_quantity", "trade_price", "reason", "missing"),
+)
+
+
+def rows(source: Source, known: Identities) -> Iterator[list[object]]:
+    for event in source.order_events():
+        row: dict[str, object] = {
+            "time": event.at,
+            "venue": known.venue_mic(),
+            "order_book": event.book,
+            "sequence": event.sequence,
+            "isin": event.instrument.isin,
+            "phase": event.phase,
+        }
+        if event.order:
+            row |= _order_cells(event, event.order, known)
+        if fill := event.fill:
+            row |= {
+                "trade_id": fill.trade,
+                "traded_quantity": fill.quantity,
+                "trade_price": fill.price,
+            }
+        row["missing"] = known.lately_missing()
+        yield [row.get(column) for column in COLUMNS]
+
+
+def _order_cells(event: OrderEvent, order: OrderState, known: Identities) -> dict[str, object]:
+    behind = known.behind(order)
+    return {
+        "event": event.type,
+        "order_id": order.id,
+        "received": order.received,
+        "firm": order.party.firm,
+        "firm_lei": behind.lei,
+        "capacity": behind.capacity,
+        "client": behind.client and behind.client.id,
+        "decision_by": behind.decision and behind.decision.id,
+        "execution_by": behind.execution and behind.execution.id,
+        "liquidity_provision": behind.liquidity_provision,
+        "side": order.side,
+        "order_type": order.type,
+        "validity": order.validity,
+        "restriction": order.restriction,
+        "priority": order.priority,
+        "price_notation": event.instrument.price_notation,
+        "currency": event.instrument.currency,
+        "face_value": event.instrument.par,
+        "limit_price": order.price,
+        "stop_price": order.stop_price,
+        "initial_quantity": order.quantity,
+        "remaining_quantity": order.remaining,
+        "displayed_quantity": order.displayed,
+        "reason": event.reason,
+    }
+
+
+def document(source: Source, known: Identities, records: Iterator[Element]) -> Iterator[bytes]:
+    mic, (first, last) = known.venue_mic(), source.days()
+    name = "/".join(filter(None, (mic, source.selection.auction, str(first), str(last))))
+    report = {
+        "RptHdr": {"RptgNtty/MktIdCd": mic, "RptgPrd/FrToDt": {"FrDt": first, "ToDt": last}},
+        "OrdrRpt/New": {"RptId": name, "Ordr": records},
+    }
+    return xml_document("Document", NAMESPACE, {"OrdrBookRpt": report})
+
+
+def elements(source: Source, known: Identities) -> Iterator[Element]:
+    for event in source.order_events():
+        order = event.order
+        identification: Element = {
+            "OrdrBookId": event.book,
+            "SeqNb": event.sequence,
+            "Prty/TmStmp": order and order.priority,
+            "TmStmp": event.at,
+            "TradVn": known.venue_mic(),
+            "FinInstrm/Id": event.instrument.isin,
+        }
+        if order is None:
+            yield {"OrdrIdData": identification, "AuctnData/TradgPhs": event.phase}
+            continue
+        identification |= {
+            "OrdrId": shortened(order.id, 50),
+            "DtOfRct": order.received.astimezone(UTC).date(),
+            "VldtyPrd/VldtyPrdCd": order.validity,
+            "OrdrRstrctn/OrdrRstrctnCd": order.restriction,
+            "EvtTp/Cd": event.type,
+        }
+        yield {"OrdrIdData": identification, "OrdrData": _order_data(event, order, known)}
+
+
+def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Element:
+    behind, instrument, fill = known.behind(order), event.instrument, event.fill
+    return {
+        "SubmitgNtty": behind.lei,
+        "DrctElctrncAccs": False,
+        "ClntId": _who(behind.client, exception="XcptnId"),
+        "InvstmtDcsnPrsn": _who(behind.decision),
+        "ExctgPrsn": _who(behind.execution),
+        "TradgCpcty": behind.capacity,
+        "LqdtyPrvsnActvty": behind.liquidity_provision,
+        "OrdrClssfctn": {
+            "OrdrTp": order.type,
+            "OrdrTpClssfctn": "LMTO" if order.stop_price is None else "STOP",
+        },
+        "OrdrPrics": {
+            "LmtPric": price(order.price, instrument, known),
+            "StopPric": price(order.stop_price, instrument, known),
+        },
+        "InstrData": {
+            "BuySellInd": order.side,
+            "OrdrVldtySts": "ACTI" if order.remaining else "INAC",
+            "OrdrSts": "FIRM",
+            "InitlQty": quantity(order.quantity, instrument),
+            "RmngQty": quantity(order.remaining, instrument),
+            "DispdQty": quantity(order.displayed, instrument),
+        },
+        "TxData": fill
+        and {
+            "TxPric/Pric": price(fill.price, instrument, known),
+            "TraddQty": quantity(fill.quantity, instrument),
+            "TxId": fill.trade,
+        },
+    }
+
+
+def _who(who: Who | None, exception: str = "Clnt") -> Element | None:
+    if who is None:
+        return None
+    if who.person:
+        return {"Prsn": national_id(who.person)}
+    return {{"lei": "LEI", "algorithm": "Algo"}.get(who.kind, exception): who.id}

@@ -1,0 +1,115 @@
+"""Which streams an export covers, and their records, one stream at a time."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from domain.aggregates import auction_stream, refusals_stream
+from domain.log import ViewBook
+from domain.messages import Actor
+from domain.record import Record
+from domain.rules import Rule
+from domain.time import day_of
+from infrastructure.clock import Clock
+from infrastructure.errors import Damaged
+from infrastructure.files.text import quoted
+from infrastructure.store.log import append_to_log
+from infrastructure.store.store import Store
+from projections.auction_orders import auction_order_events
+from projections.order_events import OrderEvent
+
+Records = Iterable[Record]
+ORDER_EVENTS: dict[str, Callable[[Records, Records], Iterator[OrderEvent]]] = {
+    "auction": auction_order_events,
+}
+"""By kind of stream. Each gets a stream's records, and the refusals that are kept beside it."""
+
+
+class Selection(NamedTuple):
+    auction: str | None = None
+    first: date | None = None
+    last: date | None = None
+    firms: tuple[str, ...] = ()
+    include_imported: bool = False
+
+    def check(self, store: Store) -> None:
+        refuse = Rule.INVALID_VALUE.refuse
+        if bool(self.first) != bool(self.last) or not (self.auction or self.first):
+            raise refuse("name an auction, or a period with both 'from' and 'to'")
+        if self.first and self.last and self.last < self.first:
+            raise refuse(f"the period ends on {self.last}, before it begins")
+        if self.auction and not store.known_version(auction_stream(self.auction)):
+            raise refuse(f"there is no auction named {quoted(self.auction)}")
+
+    def has(self, at: datetime, firm: str | None) -> bool:
+        return self.overlaps(at, at) and (not self.firms or firm in self.firms)
+
+    def overlaps(self, start: datetime, end: datetime) -> bool:
+        """Days are Budapest's."""
+        return day_of(start) <= (self.last or date.max) and day_of(end) >= (self.first or date.min)
+
+    def as_recorded(self) -> dict[str, object]:
+        return {
+            "auction": self.auction,
+            "from": self.first,
+            "to": self.last,
+            "firm": ", ".join(self.firms) or None,
+            "include_imported": "true" if self.include_imported else None,
+        }
+
+
+class Source(NamedTuple):
+    store: Store
+    selection: Selection
+    actor: Actor
+
+    def days(self) -> tuple[date, date]:
+        """The period, or else the days of the auction's first and last event."""
+        auction, first, last, *_ = self.selection
+        if first and last:
+            return first, last
+        opening, end = self._span(auction_stream(auction or ""))
+        return day_of(opening.at), day_of(end)
+
+    def streams(self) -> Iterator[tuple[str, bool]]:
+        """Each with whether it is finished. Only their names are ever in memory together."""
+        chosen = self.selection
+        statement = "SELECT day, stream, finished FROM licit_catalog"
+        if chosen.auction:
+            rows = self.store.query(f"{statement} WHERE stream = ?", auction_stream(chosen.auction))
+        else:
+            rows = self.store.query(statement)
+        # Sorted here, because each database has its own order for text.
+        for _, stream, finished in sorted(rows):
+            opening, end = self._span(stream)
+            wanted = chosen.auction or chosen.include_imported or opening.origin != "imported"
+            if wanted and chosen.overlaps(opening.at, end):
+                yield stream, bool(finished)
+
+    def order_events(self) -> Iterator[OrderEvent]:
+        for stream, finished in self.streams():
+            if not finished:
+                look = ViewBook(what="orders export")
+                append_to_log(self.store, stream, look, self.actor, Clock())
+            yield from self._events_of(stream)
+
+    def fills(self) -> Iterator[OrderEvent]:
+        """They show nothing of a book that still stands, so they are no look at one."""
+        for stream, _ in self.streams():
+            yield from (event for event in self._events_of(stream) if event.fill)
+
+    def _events_of(self, stream: str) -> Iterator[OrderEvent]:
+        events_of = ORDER_EVENTS[stream.partition("/")[0]]
+        for event in events_of(self.store.read(stream), self.store.read(refusals_stream(stream))):
+            if self.selection.has(event.at, event.order.party.firm if event.order else None):
+                yield event
+
+    def _span(self, stream: str) -> tuple[Record, datetime]:
+        known, last = self.store.known_version(stream), self.store.last(stream)
+        if last is None or last.version < known:
+            raise Damaged(stream, last.version + 1 if last else 1, "is missing")
+        refusal = self.store.last(refusals_stream(stream)) or last
+        opening = next(self.store.read(stream, until=1), None)
+        if opening is None:
+            raise Damaged(stream, 1, "is missing")
+        return opening, max(last.at, refusal.at)

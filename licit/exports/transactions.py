@@ -1,0 +1,140 @@
+"""Transactions (RTS 22), as rows and as `auth.016.001.03`: one for each side of a trade."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from infrastructure.files.xml import xml_document
+from licit.exports.elements import Element, fits, national_id, nominal, price, quantity
+from licit.exports.identities import Behind, Identities, Who
+from licit.exports.selection import Source
+from projections.order_events import Fill, Instrument, OrderEvent, OrderState
+
+NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:auth.016.001.03"
+COLUMNS = (
+    *("transaction_id", "trade_id", "time", "venue", "order_book", "order_id", "isin", "side"),
+    *("firm", "firm_lei", "submitted_by", "capacity", "buyer", "seller"),
+    *("decision_by", "execution_by", "quantity", "nominal", "price_notation", "price"),
+    *("currency", "net_amount", "missing"),
+)
+INTERNAL = Who("exception", "INTC")
+"""The firm's own account for clients, where orders are aggregated or not yet allocated."""
+
+
+class Transaction(NamedTuple):
+    id: str
+    event: OrderEvent
+    order: OrderState
+    fill: Fill
+    instrument: Instrument
+    """Priced as it settles, also where it was bid for in yields."""
+    behind: Behind
+    buyer: Who | None
+    seller: Who | None
+
+
+def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
+    for event in source.fills():
+        order, fill = event.order, event.fill
+        assert order and fill
+        behind = known.behind(order)
+        owner = _owner(order, behind, known)
+        other = _firm(known.lei(fill.counterparty, event.at))
+        buyer, seller = (owner, other) if order.side == "BUYI" else (other, owner)
+        if event.instrument.par and fill.amount is None:
+            known.lacks(f"the net amounts in {event.book}, whose terms give no accrued interest")
+        instrument = event.instrument._replace(in_yields=False)
+        id = f"{fill.trade.upper()}{order.side[0]}"
+        yield Transaction(id, event, order, fill, instrument, behind, buyer, seller)
+
+
+def _firm(lei: str | None) -> Who | None:
+    return Who("lei", lei) if lei else None
+
+
+def _owner(order: OrderState, behind: Behind, known: Identities) -> Who | None:
+    client = behind.client
+    if behind.capacity == "DEAL":
+        return _firm(behind.lei)
+    if client and (person := client.person) and not _is_named(client):
+        known.lacks(f"the names and birth date of {order.party.firm}'s {person.label}")
+    return INTERNAL if client and client.kind == "exception" else client
+
+
+def _is_named(who: Who) -> bool:
+    person = who.person
+    return person is None or all((person.first_name, person.last_name, person.birth_date))
+
+
+def rows(source: Source, known: Identities) -> Iterator[list[object]]:
+    for id, event, order, fill, instrument, behind, buyer, seller in _transactions(source, known):
+        yield [
+            *(id, fill.trade, event.at, known.venue_mic(), event.book, order.id, instrument.isin),
+            *(order.side, order.party.firm, behind.lei, known.venue_lei(), behind.capacity),
+            *(who and who.id for who in (buyer, seller, behind.decision, behind.execution)),
+            *(fill.quantity, nominal(fill.quantity, instrument), instrument.price_notation),
+            *(fill.net_price, instrument.currency, fill.amount, known.lately_missing()),
+        ]
+
+
+def document(source: Source, known: Identities, records: Iterator[Element]) -> Iterator[bytes]:
+    reports = ({"New": record} for record in records)
+    return xml_document("Document", NAMESPACE, {"FinInstrmRptgTxRpt/Tx": reports})
+
+
+def elements(source: Source, known: Identities) -> Iterator[Element | None]:
+    """None stands for a transaction that lacks something which the schema requires."""
+    for transaction in _transactions(source, known):
+        behind = transaction.behind
+        required = {
+            "ExctgPty": behind.lei,
+            "InvstmtPtyInd": True,
+            "SubmitgPty": known.venue_lei(),
+            "Buyr/AcctOwnr": _account_owner(transaction.buyer),
+            "Sellr/AcctOwnr": _account_owner(transaction.seller),
+        }
+        element: Element = {
+            "TxId": transaction.id,
+            **required,
+            "OrdrTrnsmssn/TrnsmssnInd": False,
+            "Tx": _terms(transaction, known),
+            "FinInstrm/Id": transaction.instrument.isin,
+            "InvstmtDcsnPrsn": _agent(behind.decision),
+            "ExctgPrsn": _agent(behind.execution),
+            "AddtlAttrbts/SctiesFincgTxInd": False,
+        }
+        yield element if all(required.values()) and behind.execution else None
+
+
+def _terms(transaction: Transaction, known: Identities) -> Element:
+    fill, instrument = transaction.fill, transaction.instrument
+    amount = fill.amount if instrument.par else None
+    if amount is not None and (amount < 0 or not fits(amount, 18, 5)):
+        known.lacks(f"the net amount {amount:f}, which the schema cannot hold")
+        amount = None
+    stated = price(fill.net_price, instrument, known)
+    return {
+        "TradDt": transaction.event.at,
+        "TradgCpcty": transaction.behind.capacity,
+        "Qty": quantity(fill.quantity, instrument),
+        "Pric": {"Pric": stated} if stated else {"NoPric/Pdg": "PNDG"},
+        "NetAmt": amount,
+        "TradVn": known.venue_mic(),
+        "TradPlcMtchgId": fill.trade,
+    }
+
+
+def _account_owner(who: Who | None) -> Element | None:
+    if who is None or not _is_named(who):
+        return None
+    if (person := who.person) is None:
+        return {"Id/LEI" if who.kind == "lei" else "Id/Intl": who.id}
+    names = {"FrstNm": person.first_name, "Nm": person.last_name, "BirthDt": person.birth_date}
+    return {"Id/Prsn": {**names, "Othr": national_id(person)}, "CtryOfBrnch": person.branch}
+
+
+def _agent(who: Who | None) -> Element | None:
+    if who is None:
+        return None
+    if person := who.person:
+        return {"Prsn": {"CtryOfBrnch": person.branch, "Othr": national_id(person)}}
+    return {"Algo" if who.kind == "algorithm" else "Clnt": who.id}

@@ -1,0 +1,81 @@
+"""Writing one export into a draft file, and recording it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import BinaryIO, NamedTuple, TypeVar
+
+from domain.rules import Rule
+from infrastructure.files.sheets import write_csv, write_xlsx
+from infrastructure.settings import Settings
+from licit.exports import orders, transactions
+from licit.exports.elements import Element
+from licit.exports.identities import Identities
+from licit.exports.selection import Source
+from licit.services.exporting import recorded
+
+T = TypeVar("T")
+NAMED_IN_AN_ERROR = 10
+INCOMPLETE = b"<!-- This export is incomplete. As CSV, it names what each record lacks. -->\n"
+
+
+class Kind(NamedTuple):
+    columns: Sequence[str]
+    rows: Callable[[Source, Identities], Iterator[Sequence[object]]]
+    elements: Callable[[Source, Identities], Iterator[Element | None]]
+    document: Callable[[Source, Identities, Iterator[Element]], Iterator[bytes]]
+
+
+KINDS = {
+    name: Kind(module.COLUMNS, module.rows, module.elements, module.document)
+    for name, module in (("orders", orders), ("transactions", transactions))
+}
+
+
+class Exported(NamedTuple):
+    records: int
+    left_out: int
+    """Those that XML cannot hold without what is missing."""
+    sheets: int
+    missing: list[str]
+
+
+def export(source: Source, name: str, format: str, settings: Settings, file: BinaryIO) -> Exported:
+    source.selection.check(source.store)
+    kind, known = KINDS[name], Identities(source.store, settings)
+    tally: Counter[str] = Counter()
+    described, sheets = source.selection.as_recorded() | {"format": format}, 1
+    with recorded(source.store, source.actor, file, name, described):
+        if format == "xml":
+            _write_xml(file, kind, source, known, _counted(kind.elements(source, known), tally))
+        elif format == "xlsx":
+            sheets = write_xlsx(file, name, kind.columns, _counted(kind.rows(source, known), tally))
+        else:
+            write_csv(file, kind.columns, _counted(kind.rows(source, known), tally))
+        described |= {"records": tally["written"], "missing": len(known.missing) or None}
+    return Exported(tally["written"], tally["left out"], sheets, list(known.missing))
+
+
+def _counted(records: Iterable[T | None], tally: Counter[str]) -> Iterator[T]:
+    for record in records:
+        tally["left out" if record is None else "written"] += 1
+        if record is not None:
+            yield record
+
+
+def _write_xml(
+    file: BinaryIO, kind: Kind, source: Source, known: Identities, elements: Iterator[Element]
+) -> None:
+    if (first := next(elements, None)) is None:
+        raise Rule.INVALID_VALUE.refuse(_why_empty(list(known.missing)))
+    file.writelines(kind.document(source, known, chain([first], elements)))
+    if known.missing:
+        file.write(INCOMPLETE)
+
+
+def _why_empty(missing: list[str]) -> str:
+    if not missing:
+        return "there are no records to export, and an XML file needs at least one"
+    more = len(missing) - NAMED_IN_AN_ERROR
+    named = "; ".join(missing[:NAMED_IN_AN_ERROR]) + (f"; and {more} more" if more > 0 else "")
+    return f"no record has all that XML requires, so use csv or xlsx, or supply: {named}"

@@ -1,0 +1,70 @@
+import json
+
+import pytest
+
+from tests.exports.files import rows_in
+from tests.site import Site, lei
+
+CODES = "/v1/long-codes"
+ORDERS = "/v1/exports/orders?auction=T-1&firm=A"
+TRADER = {"trader": "a", "national_id": "ZZFIRST", "valid_from": "2026-01-01"}
+
+
+def upload(site, *codes, user="a"):
+    return site.call(user, "POST", CODES, {"firm": "A", "codes": codes})
+
+
+def test_they_are_resolved_as_of_the_order_and_can_be_erased(location):
+    def person():
+        answer = site.call("auditor", "GET", ORDERS)
+        missing = json.loads(answer.headers["Licit-Missing"])
+        assert answer.headers["Licit-Complete"] == ("false" if missing else "true")
+        return rows_in(answer.content)[0]["execution_by"] or missing
+
+    gone = ["the long code of A's trader a"]
+    with Site(location) as site:
+        site.open().bid("a", 10, "99")
+        assert person() == gone
+        upload(site, TRADER | {"valid_to": "2026-03-25"})
+        assert person() == gone
+        upload(site, TRADER | {"valid_to": "2026-03-26"})
+        assert person() == "ZZFIRST"
+        upload(site, TRADER | {"national_id": "ZZLATER", "valid_from": "2026-03-27"})
+        assert person() == "ZZFIRST"
+        upload(site, TRADER | {"national_id": "ZZTHEN", "valid_from": "2026-03-26"})
+        upload(site, {"short_code": 2**64 - 1, "lei": lei("X"), "valid_from": "2026-01-01"})
+        assert person() == "ZZTHEN"
+        assert not [record for record in site.store.follow(0)[1] if b"ZZ" in record.line]
+        assert site.post("a", f"{CODES}/erase", {"firm": "A", "trader": "a"}) == {"count": 3}
+        assert person() == gone
+        [left] = site.get("a2", f"{CODES}?firm=A")["items"]
+        assert left["short_code"] == 2**64 - 1
+
+
+def test_a_firms_codes_are_its_own(site):
+    site.open().bid("a", 10, "99")
+    site.post("b", CODES, {"firm": "B", "codes": [TRADER]})
+    assert upload(site, TRADER, user="b").status_code == 403
+    assert site.call("a", "GET", f"{CODES}?firm=B").status_code == 403
+    assert site.call("operator", "GET", ORDERS).headers["Licit-Complete"] == "false"
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ({}, "given 2 times"),
+        ({"short_code": 10}, "either short_code or trader"),
+        ({"trader": None, "short_code": 3}, "short_code"),
+        ({"national_id": None}, "either lei or national_id"),
+        ({"national_id": None, "lei": lei("X")}, "a trader is a person"),
+        ({"lei": lei("X")[:-1] + "A"}, "not a valid LEI"),
+        ({"national_id": "123"}, "national_id"),
+        ({"valid_to": "2025-12-31"}, "before valid_from"),
+        ({"birth_date": "1970-02-30"}, "birth_date"),
+    ],
+)
+def test_one_bad_code_refuses_the_upload(site, change, complaint):
+    answer = upload(site, TRADER, TRADER | change)
+    assert answer.status_code == 422
+    assert complaint in answer.json()["detail"]
+    assert site.get("a", f"{CODES}?firm=A")["items"] == []
