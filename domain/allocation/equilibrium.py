@@ -10,6 +10,7 @@ from typing import NamedTuple
 from domain.allocation.fill import Match, fill
 from domain.allocation.sharing import by_time
 from domain.allocation.terms import Offer, Order, Terms, price_of
+from domain.allocation.trace import Trace
 from domain.arithmetic import EXACT
 
 Interest = Iterable[tuple[Decimal, int]]
@@ -69,7 +70,9 @@ def uncross(
     return EXACT.multiply(towards(mean / Fraction(tick)), tick), kept[0].volume
 
 
-def equilibrium(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match]:
+def equilibrium(
+    terms: Terms, book: Sequence[Offer], order: Order, trace: Trace | None = None
+) -> list[Match]:
     assert order.price is not None
     as_price = EXACT.minus if terms.quote == "yield" else EXACT.plus
     dealers = [(as_price(price_of(offer)), offer.quantity) for offer in book]
@@ -81,5 +84,14 @@ def equilibrium(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match
     if found is None:
         return []
     price, volume = as_price(found[0]), found[1]
-    pieces = fill(terms.ranked(book, price), volume, by_time)
+    if trace:
+        text = "The most that can trade is {volume}, and the price that does it best is {price}."
+        trace.note("22.1", text, volume=volume, price=price)
+        if not terms.accepts(price_of(trace.offer), price):
+            trace.note(
+                "14.6.4",
+                "Its {price} is worse than that, so it takes no part.",
+                price=trace.offer.price,
+            )
+    pieces = fill(terms.ranked(book, price), volume, by_time, trace)
     return [Match(offer, quantity, price) for offer, quantity in pieces]

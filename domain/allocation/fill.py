@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from domain.allocation.sharing import Share, total
 from domain.allocation.terms import Offer
+from domain.allocation.trace import Trace
 
 Pieces = list[tuple[Offer, int]]
 Cap = Callable[[str], int]
@@ -22,21 +23,26 @@ class Match(NamedTuple):
     price: Decimal
 
 
-def fill(ranked: Iterable[Offer], amount: int, share: Share) -> Pieces:
+def fill(ranked: Iterable[Offer], amount: int, share: Share, trace: Trace | None = None) -> Pieces:
     """Take whole levels, best first, and share the first that does not fit."""
     pieces: Pieces = []
     for _, offers in groupby(ranked, attrgetter("price")):
         level = list(offers)
         wanted = total(level)
-        if wanted > amount:
-            pieces += (pair for pair in zip(level, share(level, amount), strict=True) if pair[1])
+        shares = share(level, amount) if wanted > amount else None
+        if trace:
+            trace.level(level, amount, shares)
+        if shares is not None:
+            pieces += (pair for pair in zip(level, shares, strict=True) if pair[1])
             break
         pieces += ((offer, offer.quantity) for offer in level)
         amount -= wanted
     return pieces
 
 
-def fill_with_cap(ranked: Sequence[Offer], amount: int, share: Share, cap: Cap) -> Pieces:
+def fill_with_cap(
+    ranked: Sequence[Offer], amount: int, share: Share, cap: Cap, trace: Trace | None = None
+) -> Pieces:
     """Settle each dealer that would pass its cap on its own, and fill the others with the rest.
 
     Settling a dealer only ever leaves more for the others, so no level has to be filled again
@@ -55,8 +61,13 @@ def fill_with_cap(ranked: Sequence[Offer], amount: int, share: Share, cap: Cap) 
             above = [dealer for dealer, gain in gains.items() if held[dealer] + gain > cap(dealer)]
             if not above:
                 break
+            if trace:
+                for dealer in above:
+                    trace.capped(dealer, held[dealer] + gains[dealer], cap(dealer))
             capped.update(above)
             amount -= sum(cap(dealer) - held[dealer] for dealer in above)
+        if trace:
+            trace.level(level, amount, None if fits else shares)
         pieces += (pair for pair in zip(level, shares, strict=True) if pair[1])
         if not fits:
             break
@@ -65,7 +76,7 @@ def fill_with_cap(ranked: Sequence[Offer], amount: int, share: Share, cap: Cap) 
 
     pieces = [pair for pair in pieces if pair[0].dealer not in capped]
     for dealer, own in offers_by_dealer(o for o in ranked if o.dealer in capped).items():
-        pieces += fill(own, cap(dealer), share)
+        pieces += fill(own, cap(dealer), share, trace and trace.of(dealer))
     return pieces
 
 

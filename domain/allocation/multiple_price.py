@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import takewhile
@@ -12,6 +12,7 @@ from typing import NamedTuple
 from domain.allocation.fill import Cap, Match, Pieces, fill, fill_with_cap, holdings
 from domain.allocation.sharing import METHODS, by_dealer
 from domain.allocation.terms import Offer, Order, Terms, price_of
+from domain.allocation.trace import Trace
 from domain.arithmetic import percent_of, weighted_average
 from domain.editions import EDITIONS
 
@@ -58,7 +59,7 @@ class Demand:
             best_level = takewhile(lambda offer: offer.price == self.priced[0].price, self.priced)
             self.served_first = by_dealer(best_level)
 
-    def reserve(self, quantity: int) -> Reserved:
+    def reserve(self, quantity: int, trace: Trace | None = None) -> Reserved:
         """13.6.13-18: serve the non-competitive counteroffers, within their share (7.2.6)."""
         cap = dealer_cap(self.terms, quantity)
         percent = self.terms.non_competitive_share
@@ -67,8 +68,8 @@ class Demand:
         def unpriced_cap(dealer: str) -> int:
             return max(cap - self.served_first[dealer], 0)
 
-        def serve(amount: int) -> Reserved:
-            pieces = fill_with_cap(self.unpriced, amount, self.share, unpriced_cap)
+        def serve(amount: int, trace: Trace | None = None) -> Reserved:
+            pieces = fill_with_cap(self.unpriced, amount, self.share, unpriced_cap, trace)
             held = holdings(pieces)
             return Reserved(amount, pieces, lambda dealer: cap - held[dealer])
 
@@ -77,49 +78,88 @@ class Demand:
             priced = capped_total(self.priced_totals, reserved.cap_left)
             return floor(ratio * min(quantity, reserved.amount + priced))
 
-        amount = min(
-            capped_total(self.unpriced_totals, unpriced_cap),
-            floor(quantity * ratio),
-            max(quantity - capped_total(self.served_first, lambda _: cap), 0),
-        )
+        wanted, share = capped_total(self.unpriced_totals, unpriced_cap), floor(quantity * ratio)
+        left = max(quantity - capped_total(self.served_first, lambda _: cap), 0)
+        amount = least = min(wanted, share, left)
         if ratio < 1:
             priced = capped_total(self.priced_totals, lambda _: cap)
             amount = min(amount, floor(priced * ratio / (1 - ratio)))
-        for _ in range(MAX_ROUNDS):
-            reserved = serve(amount)
-            amount = allowed(reserved)
-            if amount >= reserved.amount:
-                return reserved
-        # Halving finds where the rounds are heading, give or take the rounding of shares.
-        too_much = bisect_left(range(amount + 1), True, key=lambda n: n > allowed(serve(n)))
-        return serve(too_much - 1)
+        reserved = _lowered(amount, serve, allowed)
+        if trace and self.unpriced:
+            if self.served_first:
+                text = "This edition serves the best price first, which leaves {left}."
+                trace.note("13.6.13", text, left=left)
+            text = "Non-competitive counteroffers ask for {wanted}, and may have {share}."
+            trace.note("7.2.6", text, wanted=wanted, share=share)
+            if reserved.amount < least:
+                text = "To stay within {percent}% of what can really trade, they get less."
+                trace.note("7.2.6", text, percent=percent)
+            text = "So {amount} are set aside for them, and {rest} are left for the priced ones."
+            trace.note("13.6.17", text, amount=reserved.amount, rest=quantity - reserved.amount)
+            if trace.offer.price is None:
+                serve(reserved.amount, trace)
+        return reserved
 
 
-def multiple_price(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match]:
+def _lowered(
+    amount: int, serve: Callable[[int], Reserved], allowed: Callable[[Reserved], int]
+) -> Reserved:
+    """Lower the non-competitive amount until it is within its share of what it leaves to trade."""
+    for _ in range(MAX_ROUNDS):
+        reserved = serve(amount)
+        amount = allowed(reserved)
+        if amount >= reserved.amount:
+            return reserved
+    # Halving finds where the rounds are heading, give or take the rounding of shares.
+    too_much = bisect_left(range(amount + 1), True, key=lambda n: n > allowed(serve(n)))
+    return serve(too_much - 1)
+
+
+def multiple_price(
+    terms: Terms, book: Sequence[Offer], order: Order, trace: Trace | None = None
+) -> list[Match]:
     demand = Demand(terms, book, order.price)
     if not demand.priced:
+        if trace:
+            trace.note(
+                "13.6.7", "No priced counteroffer takes part, so there is no price to trade at."
+            )
         return []
-    reserved = demand.reserve(order.quantity)
+    reserved = demand.reserve(order.quantity, trace)
+    priced_trace = trace if trace and trace.offer.price is not None else None
     left = order.quantity - reserved.amount
-    pieces = fill_with_cap(demand.priced, left, demand.share, reserved.cap_left)
+    pieces = fill_with_cap(demand.priced, left, demand.share, reserved.cap_left, priced_trace)
     if terms.allocation == "bgs":
-        pieces = _cut_back_majority(demand, pieces)
+        pieces = _cut_back_majority(demand, pieces, trace)
 
     matches = [Match(offer, quantity, price_of(offer)) for offer, quantity in pieces]
     average = price_of(demand.priced[0])
     if matches:
         average = weighted_average(((m.quantity, m.price) for m in matches), terms.average_places)
+    if trace and not priced_trace:
+        trace.note(
+            "13.6.7",
+            "Non-competitive counteroffers trade at the average, {average}.",
+            average=average,
+        )
     return matches + [Match(offer, quantity, average) for offer, quantity in reserved.pieces]
 
 
-def _cut_back_majority(demand: Demand, pieces: Pieces) -> Pieces:
+def _cut_back_majority(demand: Demand, pieces: Pieces, trace: Trace | None) -> Pieces:
     """19.5: nobody holds more than half of what really trades."""
     majority = majority_limit(holdings(pieces))
     if majority is None:
         return pieces
     dealer, limit = majority
+    if trace := trace and trace.of(dealer):
+        text = (
+            "{dealer} would hold more than half of what trades, so it is filled again with {limit}."
+        )
+        trace.note("19.5", text, dealer=dealer, limit=limit)
     own = (offer for offer in demand.priced if offer.dealer == dealer)
-    return [pair for pair in pieces if pair[0].dealer != dealer] + fill(own, limit, demand.share)
+    return [pair for pair in pieces if pair[0].dealer != dealer] + fill(
+        own, limit, demand.share, trace
+    )
 
 
 def majority_limit(held: Counter[str]) -> tuple[str, int] | None:
@@ -130,9 +170,11 @@ def majority_limit(held: Counter[str]) -> tuple[str, int] | None:
     return None
 
 
-def fixed_price(terms: Terms, book: Sequence[Offer], order: Order) -> list[Match]:
+def fixed_price(
+    terms: Terms, book: Sequence[Offer], order: Order, trace: Trace | None = None
+) -> list[Match]:
     """13.4: with a non-competitive period alone, everything trades at the order's price."""
     assert order.price is not None
     cap = dealer_cap(terms, order.quantity)
-    pieces = fill_with_cap(book, order.quantity, METHODS[terms.allocation], lambda _: cap)
+    pieces = fill_with_cap(book, order.quantity, METHODS[terms.allocation], lambda _: cap, trace)
     return [Match(offer, quantity, terms.written(order.price)) for offer, quantity in pieces]

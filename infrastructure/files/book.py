@@ -64,7 +64,7 @@ def read_book(
     numbers = Numbers(
         [*table.cells("quantity"), *table.cells(quote)], table.delimiter, decimal_mark
     )
-    stated_total = _take_total_row(table)
+    stated_total = take_total_row(table)
 
     def price(cell: object) -> Decimal | None:
         if isinstance(cell, str) and cell[0].isalpha() and plain(cell) in NON_COMPETITIVE:
@@ -164,7 +164,7 @@ def read_ids(table: Table) -> list[str]:
     return ids
 
 
-def _take_total_row(table: Table) -> tuple[int, object] | None:
+def take_total_row(table: Table) -> tuple[int, object] | None:
     """A sum under the table would otherwise be a huge non-competitive counteroffer."""
     if len(table.rows) < 2:
         return None

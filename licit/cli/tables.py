@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from domain.allocation.ladder import Rung
+from domain.allocation.trace import Step
 from licit.cli.options import FormatName
 from licit.cli.output import Table, emit, figures, warn
 from licit.services.pricing import Fees
@@ -26,6 +27,10 @@ def book_table(rows: Iterable[BookRow]) -> Table:
 
 def ladder_table(rungs: Iterable[Rung]) -> Table:
     return Table.of("Ladder", Rung, rungs)
+
+
+def steps_table(steps: Iterable[Step]) -> Table:
+    return Table("Steps", ("rule", "text"), [(step.rule, step.worded()) for step in steps])
 
 
 def emit_outcome(

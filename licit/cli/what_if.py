@@ -10,12 +10,16 @@ from domain.allocation.ladder import Ladder
 from domain.allocation.terms import Algorithm, Method, Quote, Side
 from domain.editions import EditionName
 from domain.fees import Section
+from infrastructure.errors import InputError
+from infrastructure.files.text import quoted
+from infrastructure.files.trades import read_trades
 from licit.cli.options import Book, DecimalMark, Format, number_option, quantity_option
 from licit.cli.output import Table, emit
 from licit.cli.progress import progress
-from licit.cli.tables import emit_outcome, ladder_table
-from licit.services import pricing, what_if
+from licit.cli.tables import emit_outcome, ladder_table, steps_table
+from licit.services import comparing, pricing, what_if
 from licit.services.cases import check_cases
+from projections.explanation import traced
 
 app = Typer()
 
@@ -46,6 +50,15 @@ def allocate(
     edition: Edition = "2026",
     section: Annotated[Section | None, Option(help="Adds the fees, in forints.")] = None,
     face_value: Annotated[Decimal | None, number_option("Of one piece of debt.")] = None,
+    explain: Annotated[
+        str | None, Option(metavar="ID", help="Show how this counteroffer is filled.")
+    ] = None,
+    compare: Annotated[
+        Path | None,
+        Option(
+            metavar="TRADES", help="Check another system's trades. Exits with 1 if they differ."
+        ),
+    ] = None,
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
@@ -67,7 +80,21 @@ def allocate(
     with progress() as step:
         offers = what_if.offers_in_file(book, terms, decimal_mark, step("Reading"))
         outcome = what_if.what_if(terms, offers, order)
-    emit_outcome(format, outcome, fees=schedule.of(outcome.matches) if schedule else None)
+    more: dict[str, Table] = {}
+    if compare:
+        theirs = read_trades(compare, terms.quote, decimal_mark)
+        found = comparing.differences(offers, outcome.matches, theirs)
+        more["differences"] = Table.of("Differences", comparing.Difference, found)
+    if explain is not None:
+        offer = next((offer for offer in offers if offer.id == explain), None)
+        if offer is None:
+            raise InputError(f"--explain: the book has no counteroffer {quoted(explain)}")
+        more["steps"] = steps_table(traced(terms, offers, order, offer))
+    if format == "json" or not more:
+        emit_outcome(format, outcome, more, schedule.of(outcome.matches) if schedule else None)
+    else:
+        emit(format, {}, *more.values())
+    raise Exit(1 if compare and more["differences"].rows else 0)
 
 
 @app.command()
