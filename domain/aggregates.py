@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from domain import log  # noqa: F401
+from domain import log, seals  # noqa: F401
 from domain.auction import (  # noqa: F401
     announced,
     approvals,
@@ -53,6 +53,7 @@ KINDS = {
     "auction": Kind(Auction, phases.Advance()),
     REGISTER: Kind(Register, traders.ExpireSuspensions()),
     "refusals": Kind(Log),
+    "seals": Kind(Log),
     "log": Kind(Log),
 }
 
@@ -68,6 +69,10 @@ def auction_stream(auction: str) -> str:
 def refusals_stream(stream: str) -> str:
     """Where a refusal goes when its own stream has not begun, or has ended."""
     return f"refusals/{stream}"
+
+
+def seals_stream(stream: str) -> str:
+    return f"seals/{stream}"
 
 
 def log_stream(subject: str) -> str:

@@ -112,6 +112,7 @@ class Rule(Enum):
     UNCONFIRMED = "unconfirmed", None
     SECOND_OPERATOR = "second-operator", None
     PROPOSAL_WAITING = "proposal-waiting", None
+    NOT_ENDED = "not-ended", None
     NOT_ON_RECORD = "not-on-record", None
     INVALID_VALUE = "invalid-value", None
     NAME_TAKEN = "name-taken", None

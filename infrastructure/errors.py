@@ -34,8 +34,9 @@ class WriterBusy(StoreError):
 class Damaged(Exception):
     """Stored events are not what was written."""
 
-    def __init__(self, stream: str, version: int, problem: str) -> None:
-        super().__init__(f"{stream}, event {version}: {problem}")
+    def __init__(self, where: str, version: int | None, problem: str) -> None:
+        super().__init__(f"{where}{f', event {version}' if version else ''}: {problem}")
+        self.where, self.version = where, version
 
 
 class Overloaded(Exception):

@@ -13,11 +13,12 @@ if TYPE_CHECKING:
         BookEntry,
         Counteroffer,
         Message,
+        Proof,
         Receipt,
         Result,
         Trade,
     )
-    from licit.client.signatures import verify_receipt
+    from licit.client.signatures import verify_proof, verify_receipt
 
 __all__ = [
     "Allocation",
@@ -29,11 +30,13 @@ __all__ = [
     "InputError",
     "Message",
     "NoAnswer",
+    "Proof",
     "Receipt",
     "Refused",
     "Result",
     "Trade",
     "allocate",
+    "verify_proof",
     "verify_receipt",
 ]
 
@@ -46,6 +49,7 @@ _HOMES = {
     "BadReceipt": "licit.client.errors",
     "NoAnswer": "licit.client.errors",
     "Refused": "licit.client.errors",
+    "verify_proof": "licit.client.signatures",
     "verify_receipt": "licit.client.signatures",
 }
 

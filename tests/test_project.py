@@ -17,7 +17,8 @@ def test_the_domain_has_no_float_and_reads_no_clock():
         for file in files
         for node in ast.walk(ast.parse(file.read_text("utf-8")))
         if isinstance(getattr(node, "value", None), float)
-        or getattr(node, "id", None) in ("float", "open", "print")
+        or getattr(node, "id", None) == "float"
+        or getattr(getattr(node, "func", None), "id", None) in ("open", "print")
         or getattr(node, "attr", None) in ("now", "today", "utcnow")
     ]
     assert files

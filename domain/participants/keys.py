@@ -11,6 +11,7 @@ class KeyAdded(Event, stored_as="key.added.v1"):
     public_key: str
 
     def apply(self, register: Register, at: datetime) -> None:
+        register.public_keys.pop(self.id, None)
         register.public_keys[self.id] = self.public_key
 
 

@@ -1,13 +1,16 @@
 """The unfinished aggregates in memory, and the events that wait for the next commit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
-from domain.aggregates import REGISTER, Log, refusals_stream
+from domain.aggregates import REGISTER, Log, refusals_stream, seals_stream
 from domain.facts import Facts
-from domain.messages import Actor, Command, Context, Origin, Refusal, decide
+from domain.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
 from domain.record import Record
+from domain.seals import Seal
+from infrastructure.audit.seals import moment_of, seal
 from infrastructure.clock import random_id
+from infrastructure.keys import SigningKey
 from infrastructure.store.store import Store
 from infrastructure.store.stream import Stream
 from projections.catalog import Entry, catalog_entry
@@ -18,8 +21,15 @@ IDLE_STREAMS = 8
 class Ledger:
     """It runs ahead of the store, so after a failed commit it must be thrown away."""
 
-    def __init__(self, store: Store, origin: Origin, new_id: Callable[[], str] = random_id) -> None:
-        self.store, self.origin, self.new_id = store, origin, new_id
+    def __init__(
+        self,
+        store: Store,
+        origin: Origin,
+        new_id: Callable[[], str] = random_id,
+        key: SigningKey | None = None,
+    ) -> None:
+        """Without a key nothing is sealed, which will do for the register alone."""
+        self.store, self.origin, self.new_id, self.key = store, origin, new_id, key
         self.streams: dict[str, Stream] = {}
         self.pending: list[Record] = []
         self._entries: dict[str, Entry | None] = {}
@@ -51,14 +61,40 @@ class Ledger:
         if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
             target = self.stream(refusals_stream(name))
         assert not target.state.finished
-        records = target.append(events, command, context, recorded, key)
-        self.pending += records
+        records = self._append(target, events, command, context, recorded, key)
         self.catch_up(stream, at, recorded)
         return records
 
     def catch_up(self, stream: Stream, until: datetime, recorded: datetime) -> None:
-        if (due := stream.state.due) is not None and due <= until:
-            self.pending += stream.catch_up(until, self.origin, recorded, self.new_id)
+        """Do what the schedule has made due, each step as of its own instant."""
+        while (due := stream.state.due) is not None and due <= until:
+            command, context = (
+                stream.kind.when_due,
+                Context(due, SYSTEM, self.origin, self.new_id()),
+            )
+            assert command is not None
+            self._append(stream, decide(command, stream.state, context), command, context, recorded)
+
+    def _append(
+        self,
+        stream: Stream,
+        events: Sequence[Event],
+        command: Command,
+        context: Context,
+        recorded: datetime,
+        key: str | None = None,
+    ) -> list[Record]:
+        before = moment_of(stream.state)
+        records = stream.append(events, command, context, recorded, key)
+        self.pending += records
+        if self.key and moment_of(stream.state) not in (None, before):
+            firms = self.stream(REGISTER).state.firms
+            sealed = seal(self.key, stream.state, records[-1], firms, self.new_id())
+            own = Context(context.at, SYSTEM, self.origin, self.new_id())
+            self.pending += self.stream(seals_stream(stream.name)).append(
+                [sealed], Seal(), own, recorded
+            )
+        return records
 
     def commit(self) -> None:
         if not self.pending:
@@ -81,6 +117,6 @@ class Ledger:
             if stream.kind.new is not Log and (stream.state.finished or not stream.version)
         ]
         for name in idle[:-IDLE_STREAMS]:
-            for forgotten in (name, refusals_stream(name)):
+            for forgotten in (name, refusals_stream(name), seals_stream(name)):
                 self.streams.pop(forgotten, None)
                 self._entries.pop(forgotten, None)

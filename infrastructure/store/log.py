@@ -1,9 +1,11 @@
 """Appending to a log from any process, with no writer in between."""
 
+from collections.abc import Callable
 from threading import Lock
 
 from domain.aggregates import log_stream
 from domain.messages import Actor, Command, Context
+from domain.record import Record
 from infrastructure.clock import Clock, random_id
 from infrastructure.errors import Conflict
 from infrastructure.store.store import Store
@@ -14,16 +16,20 @@ _one_thread = Lock()
 
 
 def append_to_log(store: Store, subject: str, command: Command, actor: Actor, clock: Clock) -> None:
-    name = log_stream(subject)
+    def decide(stream: Stream) -> list[Record]:
+        now = clock.now()
+        context = Context(max(now, stream.at), actor, store.origin, random_id())
+        return stream.append(command.decide(stream.state, context), command, context, now)
+
+    with _one_thread:
+        append_decided(store, log_stream(subject), decide)
+
+
+def append_decided(store: Store, name: str, decide: Callable[[Stream], list[Record]]) -> None:
+    """If another process gets there first, `decide` is called again on the new end."""
     for attempt in range(1, ATTEMPTS + 1):
         try:
-            with _one_thread:
-                stream = Stream(name, filter(None, [store.last(name)]))
-                now = clock.now()
-                context = Context(max(now, stream.at), actor, store.origin, random_id())
-                records = stream.append(
-                    command.decide(stream.state, context), command, context, now
-                )
+            if records := decide(Stream(name, filter(None, [store.last(name)]))):
                 with store.guarded(), store.database.transaction(write=True) as sql:
                     sql.insert_events(records)
             return

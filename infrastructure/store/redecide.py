@@ -12,7 +12,7 @@ from infrastructure.errors import Damaged
 
 
 class OlderRules(Damaged):
-    """A difference in a decision that another version of the rules' code made."""
+    """A difference in a decision that an older version of the rules' code made."""
 
 
 def redecide(stream: str, records: Iterable[Record]) -> Any:
@@ -65,7 +65,8 @@ def _decide_again(kind: Kind, state: Any, first: Record) -> list[Event]:
         raise damaged("a scheduled change before it is missing")
     try:
         return list(decide(command, state, context))
-    except UnrecordedFact:
+    except (UnrecordedFact, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        # Forged facts can be anything.
         return []
 
 
@@ -76,7 +77,12 @@ def _compare(decision: list[Record], events: list[Event]) -> None:
         if record and event and _substance(record.event) == _substance(event):
             continue
         problem = f"deciding its command again gives {_other(record, event)}"
-        if (rules := first.cause.get("rules")) != RULES_VERSION:
+        rules = first.cause.get("rules")
+        if type(rules) is int and rules > RULES_VERSION:
+            problem += (
+                f"; it claims version {rules} of the rules' code, which a newer Licit may have"
+            )
+        elif type(rules) is int and 0 < rules < RULES_VERSION:
             raise OlderRules(
                 first.stream,
                 version,

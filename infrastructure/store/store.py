@@ -11,7 +11,7 @@ from domain.messages import Origin
 from domain.record import Record
 from infrastructure.errors import Conflict, StoreError, Unavailable
 from infrastructure.store.codec import canonical, decode, decode_chain
-from infrastructure.store.database import Database, Transaction
+from infrastructure.store.database import EVENTS_TABLE, Database, Transaction
 from projections.catalog import Entry
 
 FORMAT = 1
@@ -123,6 +123,11 @@ class Store:
         with self.guarded():
             found = self.database.recorder.select_events(stream, desc=True, limit=1)
         return decode(stream, found[0].originator_version, found[0].state) if found else None
+
+    def versions(self) -> dict[str, int]:
+        """Every stream's last version, all at one moment."""
+        statement = f"SELECT originator_id, MAX(originator_version) FROM {EVENTS_TABLE} GROUP BY 1"
+        return {name: int(version) for name, version in self.query(statement)}
 
     def position(self) -> int:
         with self.guarded():

@@ -1,11 +1,11 @@
 """An aggregate in memory, with the end of its hash chain and the keys that it has answered."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from domain.aggregates import kind_of
-from domain.messages import RULES_VERSION, SYSTEM, Actor, Command, Context, Event, Origin, decide
+from domain.messages import RULES_VERSION, Actor, Command, Context, Event
 from domain.record import Cause, Record
 from infrastructure.store.codec import GENESIS, encode
 
@@ -60,15 +60,4 @@ class Stream:
             )
             self._absorb(records[-1])
             cause = None
-        return records
-
-    def catch_up(
-        self, until: datetime, origin: Origin, recorded: datetime, new_id: Callable[[], str]
-    ) -> list[Record]:
-        """Do what the schedule has made due, each step as of its own instant."""
-        records = []
-        while (due := self.state.due) is not None and due <= until:
-            command, context = self.kind.when_due, Context(due, SYSTEM, origin, new_id())
-            assert command is not None
-            records += self.append(decide(command, self.state, context), command, context, recorded)
         return records

@@ -9,6 +9,7 @@ from domain.messages import Actor, Command
 from domain.record import Record
 from infrastructure.clock import random_id
 from infrastructure.errors import KeyReused, Unavailable
+from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
 from infrastructure.store.stream import scoped
@@ -40,14 +41,16 @@ class _Poisoned(Exception):
 
 
 class Writer:
-    def __init__(self, store: Store, new_id: Callable[[], str] = random_id) -> None:
-        self.store, self.new_id = store, new_id
+    def __init__(
+        self, store: Store, new_id: Callable[[], str] = random_id, key: SigningKey | None = None
+    ) -> None:
+        self.store, self.new_id, self.key = store, new_id, key
         self.ledger: Ledger | None = None
 
     def load(self) -> Ledger:
         if self.ledger is None:
             self.store.become_writer()
-            ledger = Ledger(self.store, self.store.origin, self.new_id)
+            ledger = Ledger(self.store, self.store.origin, self.new_id, self.key)
             for name in (REGISTER, *self.store.unfinished()):
                 ledger.stream(name)
             self.ledger = ledger

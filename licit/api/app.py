@@ -11,6 +11,7 @@ from licit.api import (
     commands,
     counteroffers,
     events,
+    evidence,
     exports,
     health,
     logins,
@@ -22,7 +23,7 @@ from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
 
 ROUTERS = [m.router for m in (counteroffers, auctions, events, commands, register, logins, health)]
-ROUTERS += [exports.router, long_codes.router]
+ROUTERS += [evidence.router, exports.router, long_codes.router]
 
 
 class _App(FastAPI):

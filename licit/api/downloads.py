@@ -16,10 +16,11 @@ async def download(
     """`write` runs in a thread, and may return headers. `name` must be plain ASCII."""
     file = TemporaryFile()  # noqa: SIM115
     try:
-        headers = dict(await asyncio.to_thread(write, file) or {})
+        returned = await asyncio.to_thread(write, file)
     except BaseException:
         file.close()
         raise
+    headers = dict(returned or {})
     headers["Content-Disposition"] = f'attachment; filename="{name}"'
     headers["Content-Length"] = str(file.seek(0, 2))
     return StreamingResponse(_chunks(file), media_type=media_type, headers=headers)

@@ -51,6 +51,7 @@ REFUSALS = {
         Rule.MINUTES_UNSIGNED,
         Rule.NAME_TAKEN,
         Rule.NO_FORM,
+        Rule.NOT_ENDED,
         Rule.OUTSIDE_COLLECTION,
         Rule.OUTSIDE_TRANSACTION_PERIOD,
     )

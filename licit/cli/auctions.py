@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option, Typer
 
 from domain.allocation.ladder import Ladder
+from infrastructure.clock import Clock
 from infrastructure.files.book import read_book
 from infrastructure.files.form import read_form
 from infrastructure.store.location import Location
@@ -26,6 +27,7 @@ from licit.cli.tables import book_table, emit_outcome, ladder_table
 from licit.demo import finished
 from licit.services import history
 from licit.services.importing import import_auction
+from licit.services.keys import signing_key
 from projections.audit import AuditRow, audit_row
 from projections.book import Level, book_rows, levels
 from projections.catalog import AuctionSummary
@@ -60,6 +62,8 @@ def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "ta
         "Try next:\n"
         f"  licit replay {form.auction} {where} --at 10:30\n"
         f"  licit replay {form.auction} {where} --show audit\n"
+        f"  licit explain {form.auction} 12 {where}\n"
+        f"  licit export bundle {form.auction} {where} -o demo.zip && licit verify demo.zip\n"
         "  licit allocate --help"
     )
 
@@ -83,8 +87,12 @@ def run(
             decimal_mark=decimal_mark,
             track=step("Reading"),
         )
-        with Location(data, database).open(create_as="real") as store:
-            auction, refused = import_auction(store, order_form, order, lines, step("Entering"))
+        location = Location(data, database)
+        with location.open(create_as="real") as store:
+            key = signing_key(store, location.key_file, Clock())
+            auction, refused = import_auction(
+                store, key, order_form, order, lines, step("Entering")
+            )
     refusals = Table(
         "Refused",
         ("id", "row", "dealer", "code", "rule", "detail"),

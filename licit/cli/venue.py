@@ -38,13 +38,14 @@ def serve(
     from licit.api import server
     from licit.demo.finished import open_rehearsal
     from licit.demo.venue import set_up
+    from licit.services.keys import signing_key
     from licit.services.venue import Venue
 
     settings, location = read_settings(), Location(data or (DEMO_DATA if demo else DATA), database)
     logins = location.folder / "demo-logins.json"
     with open_rehearsal(location) if demo else location.open(create_as="real") as store:
         if demo:
-            set_up(store, logins)
+            set_up(store, signing_key(store, location.key_file, Clock()), logins)
         elif store.purpose != "real":
             raise StoreError(f"the store in {store.database.name} is a rehearsal; add --demo")
         logs.configure()
@@ -79,13 +80,22 @@ def add_operator(
 
 
 @app.command()
-def keys(data: Data = DATA, database: Database = None, format: Format = "table") -> None:
+def keys(
+    rotate: Annotated[
+        bool, Option("--rotate", help="First replace the signing key. Stop the server before.")
+    ] = False,
+    data: Data = DATA,
+    database: Database = None,
+    format: Format = "table",
+) -> None:
     """Show the public keys that check the venue's signatures. The last is the current one."""
-    from licit.services.keys import read_register, signing_key
+    from licit.services.keys import read_register, rotate_key, signing_key
 
     location = Location(data, database)
     with location.open() as store:
-        if not read_register(store).public_keys:
+        if rotate:
+            rotate_key(store, location.key_file, Clock())
+        elif not read_register(store).public_keys:
             signing_key(store, location.key_file, Clock())
         table = Table("Keys", ("id", "public_key"), list(read_register(store).public_keys.items()))
     emit(format, {"keys": table}, table)

@@ -12,8 +12,8 @@ import httpx
 
 from licit.client.connection import Connection, Silence, server_sent_events
 from licit.client.errors import BadReceipt, NoAnswer, Refused
-from licit.client.models import Auction, BookEntry, Counteroffer, Message, Receipt, Trade
-from licit.client.signatures import key_id, verify_receipt
+from licit.client.models import Auction, BookEntry, Counteroffer, Message, Proof, Receipt, Trade
+from licit.client.signatures import key_id, verify_proof, verify_receipt
 
 Price = Decimal | str | int
 Key = str | int | UUID
@@ -130,6 +130,14 @@ class Client:
     def trades(self, auction: str) -> list[Trade]:
         return list(map(Trade.model_validate, self.items(_path(auction, "trades"))))
 
+    def proof(self, auction: str) -> Proof:
+        """Checked evidence of your firm's part of the latest sealed book."""
+        *_, fields = self.items(_path(auction, "proofs"))
+        proof = verify_proof(fields, self._keys_for(fields["seal"], None))
+        if proof.seal["stream"] != f"auction/{auction}":
+            raise BadReceipt("the proof is for another auction")
+        return proof
+
     def follow(self, auction: str, *, after: int = 0) -> Iterator[Message]:
         """Each message once and in order, across any break, until the auction has ended."""
         return self._follow(_path(auction, "events"), after)
@@ -183,13 +191,16 @@ class Client:
             raise BadReceipt("the receipt is not for what was asked")
         return receipts
 
-    def _verified(self, fields: Fields, key: str | None) -> Receipt:
+    def _keys_for(self, fields: Fields, key: str | None) -> list[str]:
         if not self._pinned and fields.get("key_id") not in list(map(key_id, self._keys)):
             try:
                 self._keys = [item["public_key"] for item in self.items("keys")]
             except (NoAnswer, Refused) as error:
                 raise NoAnswer("the venue's keys could not be fetched", key) from error
-        receipt = verify_receipt(fields, self._keys)
+        return self._keys
+
+    def _verified(self, fields: Fields, key: str | None) -> Receipt:
+        receipt = verify_receipt(fields, self._keys_for(fields, key))
         if receipt.idempotency_key != key:
             raise BadReceipt("the receipt is for another request")
         return receipt

@@ -116,6 +116,15 @@ class Auction(Answer):
     fee: Fee | None
 
 
+class Proof(Answer):
+    """That a firm's counteroffers, and no others of its own, were in a sealed book."""
+
+    seal: dict[str, Any]
+    leaf: dict[str, Any]
+    index: int
+    path: list[str]
+
+
 class Message(Answer):
     id: int
     """Give it to `follow` as `after` to resume in another process."""

@@ -10,7 +10,7 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from licit.client.errors import BadReceipt
-from licit.client.models import Receipt
+from licit.client.models import Answer, Proof, Receipt
 
 
 def key_id(public_key: str) -> str:
@@ -20,10 +20,9 @@ def key_id(public_key: str) -> str:
 def is_signed(statement: Mapping[str, Any], format: str, public_keys: Iterable[str]) -> bool:
     signed = {name: value for name, value in statement.items() if name != "signature"}
     try:
-        text = json.dumps(signed, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
         [key] = {key.lower() for key in public_keys if key_id(key) == statement["key_id"]}
         signature = b64decode(statement["signature"], validate=True)
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(signature, text.encode())
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(signature, _canonical(signed))
     except (InvalidSignature, KeyError, TypeError, ValueError):
         return False
     return bool(statement.get("format") == format)
@@ -39,10 +38,39 @@ def verify_receipt(
     return Receipt.model_validate(fields)
 
 
-def _fields(receipt: Receipt | Mapping[str, Any] | str) -> Mapping[str, Any]:
+def verify_proof(proof: Proof | Mapping[str, Any] | str, public_keys: Iterable[str]) -> Proof:
+    """Return the proof if its leaf is under a root that one of these keys signed."""
+    try:
+        checked = Proof.model_validate(_fields(proof))
+        seal, leaf = checked.seal, sha256(b"\0" + _canonical(checked.leaf)).digest()
+        root = _root(leaf, checked.index, seal["leaves"], list(map(bytes.fromhex, checked.path)))
+        if is_signed(seal, "licit.seal.v1", public_keys) and root.hex() == seal["root"]:
+            return checked
+    except (IndexError, KeyError, TypeError, ValueError):
+        pass
+    raise BadReceipt("the proof has been altered, or none of these keys signed it")
+
+
+def _root(leaf: bytes, index: int, count: int, path: list[bytes]) -> bytes:
+    """RFC 6962: a tree splits at the largest power of two below its number of leaves."""
+    if not 0 <= index < count or (count == 1 and path):
+        raise ValueError
+    if count == 1:
+        return leaf
+    half = 1 << (count - 1).bit_length() - 1
+    if index < half:
+        return sha256(b"\1" + _root(leaf, index, half, path[:-1]) + path[-1]).digest()
+    return sha256(b"\1" + path[-1] + _root(leaf, index - half, count - half, path[:-1])).digest()
+
+
+def _canonical(value: object) -> bytes:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+
+
+def _fields(receipt: Answer | Mapping[str, Any] | str) -> Mapping[str, Any]:
     if isinstance(receipt, str):
         try:
             return dict(json.loads(receipt))
         except (TypeError, ValueError):
             raise BadReceipt("the receipt is not a JSON object") from None
-    return receipt.model_dump() if isinstance(receipt, Receipt) else receipt
+    return receipt.model_dump() if isinstance(receipt, Answer) else receipt

@@ -8,6 +8,7 @@ from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer
 from domain.auction.form_input import parse_form
 from domain.messages import Command
 from domain.time import in_budapest
+from infrastructure.clock import Clock
 from infrastructure.errors import StoreError
 from infrastructure.files.form import Decision
 from infrastructure.store.location import Location
@@ -15,6 +16,7 @@ from infrastructure.store.store import Store
 from licit.demo.cast import DEALERS, bid, bond, bond_form, clients_bid
 from licit.demo.register import enrol
 from licit.services.importing import Player
+from licit.services.keys import signing_key
 
 NAME = "DEMO-1"
 DAY = date(2026, 3, 26)
@@ -72,16 +74,17 @@ def open_rehearsal(location: Location) -> Store:
         if store.purpose != "rehearsal":
             raise StoreError(f"the store in {store.database.name} is real; a demo needs its own")
         if not store.known_version(auction_stream(NAME)):
-            _play(store)
+            _play(store, location)
     except BaseException:
         store.database.close()
         raise
     return store
 
 
-def _play(store: Store) -> None:
+def _play(store: Store, location: Location) -> None:
     enrol(store, _at("07:00") - timedelta(days=7))
-    player = Player(store, parse_form(FORM), "rehearsal", "demo")
+    key = signing_key(store, location.key_file, Clock())
+    player = Player(store, key, parse_form(FORM), "rehearsal", "demo")
     player.announce(_at("08:00"))
     for number, (hour, (dealer, command)) in enumerate(BIDDING, 1):
         player.attempt(command, "trader", dealer, _at(hour), str(number))

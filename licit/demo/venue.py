@@ -12,6 +12,7 @@ from domain.time import day_of
 from infrastructure.clock import Clock
 from infrastructure.credentials import Credentials
 from infrastructure.files.atomic import written_whole
+from infrastructure.keys import SigningKey
 from infrastructure.store.store import Store
 from licit.demo.cast import bid, bond, bond_form, own_account
 from licit.demo.register import USERS
@@ -29,13 +30,13 @@ EARLY_BIDS = [
 ]
 
 
-def set_up(store: Store, logins_file: Path) -> None:
+def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
     """Each step is skipped if an earlier start has done it."""
     store.become_writer()
     if not logins_file.exists() or not store.query("SELECT 1 FROM licit_passwords LIMIT 1"):
         _draw_passwords(store, logins_file)
     if not store.known_version(auction_stream(LIVE)):
-        _open_live_auction(store)
+        _open_live_auction(store, key)
 
 
 def _draw_passwords(store: Store, logins_file: Path) -> None:
@@ -55,7 +56,7 @@ def _draw_passwords(store: Store, logins_file: Path) -> None:
         file.write(json.dumps(logins, indent=2).encode())
 
 
-def _open_live_auction(store: Store) -> None:
+def _open_live_auction(store: Store, key: SigningKey) -> None:
     start = Clock().now().replace(microsecond=0)
     close = start + timedelta(hours=1)
     form = bond_form(
@@ -69,7 +70,7 @@ def _open_live_auction(store: Store) -> None:
             {"kind": "transaction", "start": close, "end": close + timedelta(days=7)},
         ],
     )
-    player = Player(store, parse_form(form), "rehearsal", "demo")
+    player = Player(store, key, parse_form(form), "rehearsal", "demo")
     player.announce(start - timedelta(seconds=1))
     for dealer, command in EARLY_BIDS:
         player.must(command, "trader", dealer, start)

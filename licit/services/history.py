@@ -32,16 +32,24 @@ def list_auctions(store: Store) -> list[AuctionSummary]:
     return [AuctionSummary.model_validate(summary) for summary in store.summaries("auction")]
 
 
+def read_whole(
+    store: Store, name: str, track: Callable[[Records], Records] = iter
+) -> tuple[str, list[Record]]:
+    """An auction's stream and its events. Whoever shows them must record the look."""
+    stream = auction_stream(name)
+    known, records = store.known_version(stream), list(track(store.read(stream)))
+    if len(records) < known:
+        raise Damaged(stream, len(records) + 1, "is missing")
+    if not records:
+        raise InputError(f"there is no auction named {quoted(name)}; `licit list` shows them")
+    return stream, records
+
+
 def replay(
     store: Store, name: str, at: str | None = None, track: Callable[[Records], Records] = iter
 ) -> Replay:
     """The auction once everything up to that moment, inclusive, had happened."""
-    stream = auction_stream(name)
-    records = list(track(store.read(stream)))
-    if len(records) < store.known_version(stream):
-        raise Damaged(stream, len(records) + 1, "is missing")
-    if not records:
-        raise InputError(f"there is no auction named {quoted(name)}; `licit list` shows them")
+    stream, records = read_whole(store, name, track)
     auction = Stream(stream, records).state
     if not auction.finished:
         append_to_log(store, stream, ViewBook(what="replay"), COMMAND_LINE, Clock())

@@ -20,6 +20,7 @@ from infrastructure.clock import Clock
 from infrastructure.errors import InputError
 from infrastructure.files.book import BookLine
 from infrastructure.files.form import Decision
+from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
 
@@ -34,10 +35,12 @@ class Imported(NamedTuple):
 class Player:
     """Gives an auction's commands in every party's name. Nothing is stored before `commit`."""
 
-    def __init__(self, store: Store, form: OrderForm, origin: Origin, user: str) -> None:
+    def __init__(
+        self, store: Store, key: SigningKey, form: OrderForm, origin: Origin, user: str
+    ) -> None:
         store.become_writer()
         self.form, self.user, self.recorded = form, user, Clock().now()
-        self.ledger = Ledger(store, origin)
+        self.ledger = Ledger(store, origin, key=key)
         self.stream = auction_stream(form.auction)
         self.auction: Auction = self.ledger.stream(self.stream).state
 
@@ -91,6 +94,7 @@ class Player:
 
 def import_auction(
     store: Store,
+    key: SigningKey,
     form: OrderForm,
     order: Decision,
     book: Sequence[BookLine],
@@ -102,7 +106,7 @@ def import_auction(
     listed = {name.casefold(): name for name in (*(form.dealers or ()), form.main_dealer) if name}
     if form.lacks_switch_prices:
         raise InputError("a switch needs each gross_price, and the new security's accrued interest")
-    player = Player(store, form, "imported", "import")
+    player = Player(store, key, form, "imported", "import")
 
     announced = min([schedule.start - timedelta(hours=1), *(at for at, _ in timed[:1])])
     player.announce(announced)

@@ -22,16 +22,32 @@ def read_register(store: Store) -> Register:
 def signing_key(store: Store, path: Path, clock: Clock) -> SigningKey:
     """The store's current key. A store that has none yet takes the file's, or a new one."""
     current = next(reversed(read_register(store).public_keys), None)
+    if (coming := _coming(path)).exists() and SigningKey.read(coming).id == current:
+        coming.replace(path)
     key = SigningKey.read(path) if path.exists() else None
     if key and key.id == current:
         return key
     if current and store.purpose == "real":
         raise StoreError(f"this store signs with the key {current}; put that key's file at {path}")
+    return _add(store, path, clock, key)
+
+
+def rotate_key(store: Store, path: Path, clock: Clock) -> SigningKey:
+    """It needs no old key, so it also recovers from losing one. Old signatures still verify."""
+    return _add(store, path, clock, None)
+
+
+def _coming(path: Path) -> Path:
+    """A new key waits here until the store has it, so that no crash parts the two."""
+    return path.with_suffix(".next")
+
+
+def _add(store: Store, path: Path, clock: Clock, existing: SigningKey | None) -> SigningKey:
     store.become_writer()
-    if key is None:
-        key = SigningKey()
-        key.write(path)
+    key = existing or SigningKey()
+    key.write(_coming(path))
     ledger = Ledger(store, store.origin)
     ledger.execute(REGISTER, AddKey(id=key.id, public_key=key.public_key), SYSTEM, clock.now())
     ledger.commit()
+    _coming(path).replace(path)
     return key

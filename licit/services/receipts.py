@@ -43,7 +43,9 @@ def statement(record: Record, idempotency_key: str | None) -> dict[str, Any] | N
     }
 
 
-def receipts(key: SigningKey, records: list[Record], idempotency_key: str) -> list[dict[str, Any]]:
+def receipts(
+    key: SigningKey, records: list[Record], idempotency_key: str | None
+) -> list[dict[str, Any]]:
     """Ed25519 is deterministic, so a retry gets the very same receipts."""
     statements = (statement(record, idempotency_key) for record in records)
     return [key.signed(FORMAT, stated) for stated in statements if stated]

@@ -11,8 +11,10 @@ from domain.messages import Actor, Command, Refusal
 from domain.record import Record
 from domain.rules import Refused
 from infrastructure import logs
+from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.clock import Clock, random_id
 from infrastructure.credentials import Credentials
+from infrastructure.errors import Damaged, StoreError
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
 from infrastructure.store.views import Views
@@ -27,6 +29,7 @@ from projections.view import AuctionView
 from projections.visibility import INSIDERS, party
 
 BURST_SECONDS = 5
+CHECKPOINT_SECONDS = 600
 
 
 class Venue:
@@ -41,7 +44,7 @@ class Venue:
         self.store, self.settings, self.clock = store, settings, clock or Clock()
         store.become_writer()
         self.key = signing_key(store, key_file, self.clock)
-        writer = Writer(store, new_id)
+        writer = Writer(store, new_id, self.key)
         writer.process([], self.clock.now())
         self.views = Views(store)
         self.register = self.views.register
@@ -61,14 +64,28 @@ class Venue:
         """On the way out, what is queued is still committed."""
         writing = asyncio.create_task(self.queue.run())
         refreshing = asyncio.create_task(self.logins.keep_fresh())
-        for task in (writing, refreshing):
+        checkpointing = asyncio.create_task(self._take_checkpoints())
+        for task in (writing, refreshing, checkpointing):
             task.add_done_callback(self._stop_if_crashed)
         try:
             yield
         finally:
             self.queue.close()
             refreshing.cancel()
-            await asyncio.wait([writing, refreshing])
+            checkpointing.cancel()
+            await asyncio.wait([writing, refreshing, checkpointing])
+            await self._take_checkpoint()
+
+    async def _take_checkpoints(self) -> None:
+        while True:
+            await asyncio.sleep(CHECKPOINT_SECONDS)
+            await self._take_checkpoint()
+
+    async def _take_checkpoint(self) -> None:
+        try:
+            await asyncio.to_thread(take_checkpoint, self.store, self.key, self.clock)
+        except (StoreError, Damaged) as error:
+            logs.failure("no checkpoint could be taken", error)
 
     def _stop_if_crashed(self, task: asyncio.Task[None]) -> None:
         """Memory may be wrong now, and a restart rebuilds it. Half a server is worse than none."""

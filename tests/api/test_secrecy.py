@@ -56,7 +56,7 @@ def received(folder, dealer, rivals_bid):
         re.sub(r"(signature|key_id)\": ?\"[^\"]+|127.0.0.1:\d+", "", str(t)) for t in transcript
     )
     return [
-        re.sub(r"[0-9a-f]{24}", lambda m: f"<{ids.setdefault(m[0], len(ids))}>", line)
+        re.sub(r"[0-9a-f]{24,}", lambda m: f"<{ids.setdefault(m[0], len(ids))}>", line)
         for line in lines
     ]
 

@@ -1,0 +1,1 @@
+"""Evidence: seals, checkpoints and bundles, and the checks on them."""

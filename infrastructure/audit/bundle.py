@@ -1,0 +1,122 @@
+"""The bundle's archive and its files, in format 1. docs/audit.md describes it.
+
+A verifier makes these files again and compares the bytes, so they can never change: a change is a
+new format, beside this one.
+"""
+
+import csv
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from domain.record import Record
+from infrastructure.audit.report import report
+from infrastructure.errors import InputError
+from infrastructure.files.cells import as_cell
+from infrastructure.files.text import MEGABYTE, quoted
+from infrastructure.keys import SigningKey
+from infrastructure.store.codec import canonical
+
+FORMAT = "licit.bundle.v1"
+EVENTS, SEALS, TRADES, REPORT = "events.jsonl", "seals.jsonl", "trades.csv", "report.html"
+MANIFEST = "manifest.json"
+MAX_MEGABYTES, MAX_FILES = 2_000, 20
+MAX_RATIO = 100
+"""Events shrink by about ten to one, since each holds two hashes."""
+TRADE_COLUMNS = (
+    *("id", "counteroffer", "dealer", "account", "quantity", "price", "net_price", "value"),
+    *("amount", "fee", "in_exchange", "pieces_in_exchange"),
+)
+
+
+def derived_files(state: Any, records: Sequence[Record]) -> dict[str, bytes]:
+    """What follows from the events alone."""
+    rows = ([getattr(trade, column) for column in TRADE_COLUMNS] for trade in state.trades)
+    return {TRADES: as_csv(TRADE_COLUMNS, rows), REPORT: report(state, records)}
+
+
+def as_csv(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(map(as_cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def described(records: Sequence[Record], files: Mapping[str, bytes]) -> dict[str, Any]:
+    """The manifest, without its keys and its signature."""
+    return {
+        "stream": records[-1].stream,
+        "events": len(records),
+        "head": records[-1].hash,
+        "files": {name: sha256(data).hexdigest() for name, data in files.items()},
+    }
+
+
+def write_bundle(
+    file: BinaryIO,
+    state: Any,
+    records: Sequence[Record],
+    seals: Sequence[Record],
+    key: SigningKey,
+    public_keys: Mapping[str, str],
+) -> None:
+    files = {EVENTS: _lines(records), SEALS: _lines(seals), **derived_files(state, records)}
+    used = {key.id, *(vars(record.event)["statement"]["key_id"] for record in seals)}
+    keys = {"keys": sorted(public_keys[id] for id in used)}
+    manifest = key.signed(FORMAT, described(records, files) | keys)
+    write_archive(file, files | {MANIFEST: canonical(manifest) + b"\n"})
+
+
+def _lines(records: Iterable[Record]) -> bytes:
+    return b"".join(record.line + b"\n" for record in records)
+
+
+def write_archive(file: BinaryIO, files: Mapping[str, bytes]) -> None:
+    """Uncompressed and undated, so that the bytes depend on no library and no clock."""
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, data in files.items():
+            member = zipfile.ZipInfo(name)
+            member.create_system, member.external_attr = 3, 0o100644 << 16
+            archive.writestr(member, data)
+
+
+def read_archive(path: Path) -> dict[str, bytes]:
+    """Nothing is unpacked to disk, and nothing is read before the sizes are known to be sane."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+            _check_listing(path, members)
+            return {member.filename: _read(archive, member) for member in members}
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or 'is a damaged archive'}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise InputError(f"{path}: is no zip archive, or a damaged one: {error}") from None
+
+
+def _check_listing(path: Path, members: Sequence[zipfile.ZipInfo]) -> None:
+    size, names = sum(member.file_size for member in members), [m.filename for m in members]
+    if len(members) > MAX_FILES:
+        raise InputError(f"{path}: holds more than {MAX_FILES} files, so it is no bundle")
+    if size > min(MAX_MEGABYTES * MEGABYTE, MAX_RATIO * path.stat().st_size + MEGABYTE):
+        raise InputError(
+            f"{path}: is too large: it unpacks to {size // MEGABYTE:,} MB, and the limit is "
+            f"{MAX_MEGABYTES:,} MB or {MAX_RATIO} times its own size"
+        )
+    for member in members:
+        if names.count(member.filename) > 1:
+            raise InputError(f"{path}: is damaged: it holds {quoted(member.filename)} twice")
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{path}: {quoted(member.filename)} is neither stored nor deflated")
+
+
+def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    # An unbounded read would inflate all of a member that understates its size.
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)

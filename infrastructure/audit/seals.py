@@ -1,0 +1,87 @@
+"""Signing a stream's head and a Merkle root of its book, and proving a dealer's part of that."""
+
+from collections.abc import Iterable, Sequence
+from hashlib import sha256
+from typing import Any
+
+from domain import merkle
+from domain.auction.state import Auction
+from domain.record import Record
+from domain.seals import Sealed
+from infrastructure.files.cells import as_text
+from infrastructure.keys import SigningKey
+from infrastructure.store.codec import canonical
+
+FORMAT = "licit.seal.v1"
+
+
+def moment_of(state: Any) -> str | None:
+    """A seal is due whenever a decision changes this to something."""
+    if state.finished:
+        return "end"
+    return "close" if isinstance(state, Auction) and state.closed else None
+
+
+def seal(key: SigningKey, state: Any, head: Record, firms: Iterable[str], secret: str) -> Sealed:
+    """Without a list of dealers each registered firm has a leaf, so that their number is known."""
+    dealers: set[str] = set()
+    if isinstance(state, Auction):
+        dealers = {*(state.form.dealers or firms), state.form.submitter, *_bidders(state)}
+    listed = tuple(sorted(dealers))
+    statement = key.signed(FORMAT, stated(state, head, listed, secret))
+    return Sealed(statement=statement, dealers=listed, secret=secret)
+
+
+def stated(state: Any, head: Record, dealers: Sequence[str], secret: str) -> dict[str, Any]:
+    """It leaves out the head's version, which would count rivals' bids."""
+    return {
+        "stream": head.stream,
+        "origin": head.origin,
+        "moment": moment_of(state),
+        "at": as_text(head.at),
+        "head": head.hash,
+        "leaves": len(dealers),
+        "root": merkle.root([canonical(leaf) for leaf in _leaves(state, dealers, secret)]).hex(),
+    }
+
+
+def covers_every_bidder(state: Any, sealed: Sealed) -> bool:
+    return not isinstance(state, Auction) or _bidders(state) <= set(sealed.dealers)
+
+
+def proof(auction: Auction, sealed: Sealed, dealer: str) -> dict[str, Any]:
+    """For the auction as it stood when it was sealed."""
+    leaves, index = _leaves(auction, sealed.dealers, sealed.secret), sealed.dealers.index(dealer)
+    path = merkle.path([canonical(leaf) for leaf in leaves], index)
+    return {
+        "seal": sealed.statement,
+        "leaf": leaves[index],
+        "index": index,
+        "path": [node.hex() for node in path],
+    }
+
+
+def _bidders(auction: Auction) -> set[str]:
+    return {offer.dealer for offer in auction.book.by_id.values()}
+
+
+def _leaves(auction: Auction, dealers: Sequence[str], secret: str) -> list[dict[str, Any]]:
+    own: dict[str, list[dict[str, Any]]] = {dealer: [] for dealer in dealers}
+    for offer in auction.book.in_time_order() if dealers else ():
+        own.get(offer.dealer, []).append(
+            {
+                "id": offer.id,
+                "quantity": offer.quantity,
+                "price": None if offer.price is None else as_text(offer.price),
+                "account": offer.account,
+                "in_exchange": offer.in_exchange,
+            }
+        )
+    return [
+        {
+            "dealer": dealer,
+            "salt": sha256(f"{secret}/{dealer}".encode()).hexdigest(),
+            "counteroffers": offers,
+        }
+        for dealer, offers in own.items()
+    ]

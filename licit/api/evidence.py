@@ -1,0 +1,101 @@
+"""Explanations, proofs, receipts, bundles and checkpoints."""
+
+import asyncio
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel
+
+from domain.allocation.terms import Algorithm, Method
+from domain.editions import EditionName
+from domain.values import MAX_QUANTITY, Number
+from infrastructure.audit.checkpoints import take_checkpoint
+from licit.api.counteroffers import Id
+from licit.api.downloads import download
+from licit.api.parameters import Caller, Name, Page, Paging, TheVenue
+from licit.client.models import Proof, Receipt
+from licit.services import comparing, evidence
+from licit.services.explaining import explain
+from licit.services.permissions import require_party, require_role
+
+router = APIRouter(prefix="/v1", tags=["audit"])
+ZIP = "application/zip"
+
+
+class Step(BaseModel):
+    rule: str
+    text: str
+
+
+class Explanation(BaseModel):
+    steps: list[Step]
+
+
+class Checkpoint(BaseModel):
+    checkpoint: dict[str, Any]
+    heads: dict[str, tuple[int, str]]
+
+
+@router.get("/auctions/{auction}/counteroffers/{id}/explanation")
+async def get_explanation(venue: TheVenue, caller: Caller, auction: Name, id: Id) -> Explanation:
+    """Why it got what it got. A trader's uses only its firm's data and the published result."""
+    steps = await explain(venue, caller, auction, id)
+    return Explanation(steps=[Step(rule=step.rule, text=step.worded()) for step in steps])
+
+
+@router.get("/auctions/{auction}/proofs", response_model=Page[Proof])
+async def list_proofs(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+    """That your firm's counteroffers were in the book at the close, and in the one matched."""
+    return paging.page(await evidence.proofs(venue, caller, auction))
+
+
+@router.get("/auctions/{auction}/receipts", response_model=Page[Receipt])
+async def list_receipts(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+    return paging.page(await evidence.own_receipts(venue, caller, auction))
+
+
+@router.get("/auctions/{auction}/what-if")
+async def what_if(
+    venue: TheVenue,
+    caller: Caller,
+    auction: Name,
+    quantity: Annotated[int | None, Query(gt=0, le=MAX_QUANTITY)] = None,
+    price: Annotated[Number | None, Query()] = None,
+    algorithm: Algorithm | None = None,
+    allocation: Method | None = None,
+    max_share: Annotated[Number | None, Query()] = None,
+    non_competitive_share: Annotated[Number | None, Query()] = None,
+    edition: EditionName | None = None,
+) -> comparing.WhatIf:
+    """Who would gain and lose in a finished auction under other terms. It writes nothing."""
+    state = (await venue.view(caller, auction)).auction
+    require_party(caller, state.form, "operator", "auditor", "auctioneer")
+    changes = {
+        "algorithm": algorithm,
+        "allocation": allocation,
+        "max_share": max_share,
+        "non_competitive_share": non_competitive_share,
+        "edition": edition,
+    }
+    return await asyncio.to_thread(comparing.what_if_stored, state, quantity, price, changes)
+
+
+@router.get(
+    "/auctions/{auction}/bundle", response_class=Response, responses={200: {"content": {ZIP: {}}}}
+)
+async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response:
+    """All that an auditor needs to verify a finished auction with no store."""
+    require_role(caller, "operator", "auditor")
+    await venue.view(caller, auction)
+    return await download(
+        f"{auction}.zip",
+        ZIP,
+        lambda file: evidence.export_bundle(venue.store, venue.key, caller, auction, file),
+    )
+
+
+@router.get("/checkpoint", response_model=Checkpoint)
+async def get_checkpoint(venue: TheVenue, caller: Caller) -> Any:
+    """The signed head of every stream. Keep it elsewhere, for `licit verify --checkpoint`."""
+    require_role(caller, "operator", "auditor")
+    return await asyncio.to_thread(take_checkpoint, venue.store, venue.key, venue.clock)

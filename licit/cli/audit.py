@@ -1,0 +1,122 @@
+"""The commands that make evidence, and check it."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from infrastructure.audit.bundle import read_archive
+from infrastructure.audit.checkpoints import take_checkpoint
+from infrastructure.clock import Clock
+from infrastructure.errors import Damaged, InputError
+from infrastructure.files import evidence
+from infrastructure.files.atomic import written_whole
+from infrastructure.store.codec import canonical
+from infrastructure.store.location import Location
+from infrastructure.store.redecide import OlderRules
+from licit.cli import export
+from licit.cli.options import DATA, AuctionName, Data, Database, Format, FormatName
+from licit.cli.output import Table, emit
+from licit.cli.progress import progress
+from licit.services import store_checks
+from licit.services.exporting import recorded
+from licit.services.keys import signing_key
+from licit.services.permissions import COMMAND_LINE
+from licit.services.verifying import Verified, check_bundle
+
+app = Typer()
+
+
+@export.app.command()
+def bundle(
+    auction: AuctionName, output: export.Output, data: Data = DATA, database: Database = None
+) -> None:
+    """A finished auction's events, trades, report and signed manifest, as a zip archive."""
+    from licit.services.evidence import export_bundle
+
+    location = Location(data, database)
+    with location.open() as store, progress() as step, written_whole(output) as file:
+        key = signing_key(store, location.key_file, Clock())
+        export_bundle(store, key, COMMAND_LINE, auction, file, step("Reading"))
+    print(f"Wrote {output}. Check it with:\n  licit verify {output} --key {key.public_key}")
+
+
+@export.app.command()
+def checkpoint(output: export.Output, data: Data = DATA, database: Database = None) -> None:
+    """The signed head of every stream, to keep away from the store."""
+    location = Location(data, database)
+    with location.open() as store, written_whole(output) as file:
+        taken = take_checkpoint(store, signing_key(store, location.key_file, Clock()), Clock())
+        with recorded(store, COMMAND_LINE, file, "checkpoint", {}):
+            file.write(canonical(taken) + b"\n")
+    print(f"Wrote {output}, which covers {len(taken['heads']):,} streams.")
+
+
+@app.command()
+def verify(
+    file: Annotated[Path | None, Argument(help="A bundle. Without one, a whole store.")] = None,
+    key: Annotated[
+        list[str] | None,
+        Option(metavar="PUBLIC_KEY", help="The venue's, as `licit keys` gives it."),
+    ] = None,
+    receipt: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Receipts whose counteroffers must be there."),
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="An earlier one, all of which a store must hold.")
+    ] = None,
+    data: Data = DATA,
+    database: Database = None,
+    format: Format = "table",
+) -> None:
+    """Check hashes and signatures, and decide every command again. Exits with 1 on "no"."""
+    keys = [found for given in key or () for found in evidence.read_public_keys(given)]
+    held = [found for path in receipt or () for found in evidence.read_receipts(path)]
+    if file and checkpoint:
+        raise InputError("--checkpoint is for a store, not a bundle")
+    kept = evidence.read_checkpoint(checkpoint) if checkpoint else None
+    try:
+        with progress() as step:
+            if file:
+                found = check_bundle(read_archive(file), keys, held, step("Verifying"))
+            else:
+                with Location(data, database).open() as store:
+                    found = store_checks.check_store(store, keys, held, kept, step("Verifying"))
+    except Damaged as no:
+        cause = "older-rules" if isinstance(no, OlderRules) else "damaged"
+        verdict = {"verified": False, "cause": cause, "where": no.where, "event": no.version}
+        _say(format, verdict | {"problem": str(no)}, [f"NO: {no}"])
+        raise Exit(1) from None
+    _say(format, {"verified": True} | found._asdict(), _worded(found))
+
+
+def _worded(found: Verified) -> list[str]:
+    keys = ", ".join(found.signers) or "none yet"
+    signer = f"Signed with the key you gave, fingerprint {keys}."
+    if not found.signer_checked:
+        signer = f"The signer was not checked: pass --key. Key fingerprint: {keys}."
+    return [
+        f"YES: {found.what} verifies. Its {found.events:,} events are chained and sealed, and "
+        "deciding every command again gives the same.",
+        signer,
+        *(f"{note[0].upper()}{note[1:]}." for note in found.notes),
+    ]
+
+
+def _say(format: FormatName, verdict: dict[str, object], lines: list[str]) -> None:
+    if format == "table":
+        print(*lines, sep="\n")
+    else:
+        cells = [
+            "; ".join(value) if isinstance(value, list) else value for value in verdict.values()
+        ]
+        emit(format, verdict, Table("", list(verdict), [cells]))
+
+
+@app.command()
+def rebuild(data: Data = DATA, database: Database = None) -> None:
+    """Drop every read model, and build it again from the events. Stop the server first."""
+    with Location(data, database).open() as store, progress() as step:
+        count = store_checks.rebuild(store, step("Rebuilding"))
+    print(f"Rebuilt the catalog from the events: {count:,} in it.")

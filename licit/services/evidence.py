@@ -1,0 +1,88 @@
+"""Making evidence: bundles, proofs and checkpoints."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from typing import Any, BinaryIO
+
+from domain.aggregates import auction_stream, seals_stream
+from domain.auction.state import Auction
+from domain.messages import Actor
+from domain.record import Record
+from domain.rules import Rule
+from domain.seals import Sealed
+from infrastructure.audit import seals
+from infrastructure.audit.bundle import write_bundle
+from infrastructure.keys import SigningKey
+from infrastructure.store.store import Store
+from licit.services import history
+from licit.services.errors import Failure
+from licit.services.exporting import recorded
+from licit.services.keys import read_register
+from licit.services.permissions import require_role
+from licit.services.receipts import receipts
+from licit.services.venue import Venue
+from licit.services.verifying import check_stream
+
+Records = Iterable[Record]
+
+
+def export_bundle(
+    store: Store,
+    key: SigningKey,
+    actor: Actor,
+    name: str,
+    file: BinaryIO,
+    track: Callable[[Records], Records] = iter,
+) -> None:
+    """The venue signs nothing that it has not just checked."""
+    stream, records = history.read_whole(store, name, track)
+    sealed, keys = list(store.read(seals_stream(stream))), read_register(store).public_keys
+    state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
+    if not state.finished:
+        raise Rule.NOT_ENDED.refuse(
+            f"{name} has not ended, and only a finished auction has a bundle"
+        )
+    with recorded(store, actor, file, "bundle", {"auction": name}):
+        write_bundle(file, state, records, sealed, key, keys)
+
+
+async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
+    """One for each seal so far. The last, once the auction has ended, is of the matched book."""
+    require_role(actor, "trader")
+    await venue.view(actor, name)
+    found = await asyncio.to_thread(_proofs, venue.store, auction_stream(name), actor.firm or "")
+    if not found:
+        raise Failure.NOT_FOUND.because(
+            "no sealed book of this auction lists your firm, or not yet"
+        )
+    return found
+
+
+def _proofs(store: Store, stream: str, firm: str) -> list[dict[str, Any]]:
+    events = (record.event for record in store.read(seals_stream(stream)))
+    by_head = {
+        e.statement["head"]: e for e in events if isinstance(e, Sealed) and firm in e.dealers
+    }
+    auction, found = Auction(), []
+    for record in store.read(stream) if by_head else ():
+        record.event.apply(auction, record.at)
+        if sealed := by_head.get(record.hash):
+            found.append(seals.proof(auction, sealed, firm))
+    return found
+
+
+async def own_receipts(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
+    """All of a firm's receipts again, with those for what the exchange keyed in."""
+    require_role(actor, "trader")
+    await venue.view(actor, name)
+
+    def signed() -> list[dict[str, Any]]:
+        found, key = [], None
+        for record in venue.store.read(auction_stream(name)):
+            if record.cause:
+                key = record.cause["key"] if record.actor.firm == actor.firm else None
+            if vars(record.event).get("dealer") == actor.firm:
+                found += receipts(venue.key, [record], key)
+        return found
+
+    return await asyncio.to_thread(signed)

@@ -1,0 +1,40 @@
+"""What someone who knows the format, and perhaps holds the key, would do to a bundle."""
+
+import json
+from io import BytesIO
+
+from domain.aggregates import seals_stream
+from domain.messages import SYSTEM, Context
+from domain.seals import Seal
+from infrastructure.audit import bundle
+from infrastructure.audit.seals import moment_of, seal
+from infrastructure.store.codec import canonical, decode_chain
+from infrastructure.store.codec import seal as hashed
+from infrastructure.store.stream import Stream
+
+
+def events_of(files):
+    return [json.loads(line)["event"] for line in files["events.jsonl"].splitlines()]
+
+
+def rechained(events):
+    previous, lines = "0" * 64, []
+    for version, event in enumerate(events, 1):
+        previous, line = hashed(canonical(event | {"previous": previous, "version": version}))
+        lines.append(line)
+    return lines
+
+
+def resigned(events, key):
+    """A bundle in which every hash, seal, file and signature is sound."""
+    name = events[0]["stream"]
+    records = list(decode_chain(name, rechained(events)))
+    state, seals, sealed, moment = Stream(name).state, Stream(seals_stream(name)), [], None
+    for record in records:
+        record.event.apply(state, record.at)
+        if moment != (moment := moment_of(state)) and moment:
+            context = Context(record.at, SYSTEM, record.origin, "id")
+            sealed += seals.append([seal(key, state, record, (), "x")], Seal(), context, record.at)
+    file = BytesIO()
+    bundle.write_bundle(file, state, records, sealed, key, {key.id: key.public_key})
+    return file.getvalue()

@@ -1,0 +1,81 @@
+import json
+
+import pytest
+
+from infrastructure.audit.checkpoints import CHECKPOINTS
+from licit.services import venue
+from tests.site import Site, eventually
+
+
+@pytest.fixture
+def where(location, licit):
+    options = ["--data", location.folder, *(["--database", location.url] if location.url else [])]
+    licit("demo", *options)
+    return options
+
+
+def erase(location, pattern, after=0):
+    with location.open() as store:
+        store.change(
+            "DELETE FROM licit_events WHERE originator_id LIKE ? AND originator_version > ?",
+            pattern,
+            after,
+        )
+        store.change("DELETE FROM licit_catalog")
+
+
+def test_a_checkpoint_exposes_a_removed_auction(location, where, licit):
+    licit("export", "checkpoint", "-o", "kept.json", *where)
+    assert licit("verify", "--checkpoint", "kept.json", *where).stdout.startswith("YES")
+    erase(location, "%auction/DEMO-1")
+    assert "auction/DEMO-1, event 1: is missing" in licit("verify", *where, status=1).stdout
+    assert "is missing" in licit("export", "checkpoint", "-o", "new.json", *where, status=1).stderr
+    erase(location, "log/%")
+    assert "kept elsewhere" in licit("verify", *where).stdout
+    assert "is missing" in licit("verify", "--checkpoint", "kept.json", *where, status=1).stdout
+
+
+def test_a_cut_tail_is_named(location, where, licit, tmp_path):
+    licit("export", "checkpoint", "-o", "kept.json", *where)
+    erase(location, "auction/DEMO-1", after=10)
+    erase(location, "seals/%")
+    assert "auction/DEMO-1, event 11: is missing" in licit("verify", *where, status=1).stdout
+    kept = json.loads((tmp_path / "kept.json").read_text())
+    del kept["heads"]["auction/DEMO-1"]
+    (tmp_path / "kept.json").write_text(json.dumps(kept))
+    assert "altered" in licit("verify", "--checkpoint", "kept.json", *where, status=1).stdout
+
+
+def test_rebuilding_gives_the_same_read_model_and_writes_no_event(location, where, licit):
+    def contents():
+        with location.open() as store:
+            return store.query("SELECT * FROM licit_catalog"), store.position()
+
+    before = contents()
+    with location.open() as store:
+        store.change("UPDATE licit_catalog SET summary = '{}'")
+    assert "licit rebuild" in licit("verify", *where, status=1).stdout
+    for _ in range(2):
+        licit("rebuild", *where)
+        assert contents() == before
+    with location.open() as store:
+        store.change("DROP TABLE licit_catalog")
+    licit("rebuild", *where)
+    assert contents() == before
+
+
+def test_a_server_takes_checkpoints_while_anything_changes(location, licit, monkeypatch):
+    monkeypatch.setattr(venue, "CHECKPOINT_SECONDS", 0.01)
+    with Site(location) as site:
+        site.open().bid("a", 1, "99")
+        last = lambda: site.store.last(CHECKPOINTS)  # noqa: E731
+        eventually(lambda: last() and last().event.changed.get("auction/T-1", [0])[0] == 4)
+        kept = site.get("auditor", "/v1/checkpoint")
+        assert site.get("auditor", "/v1/checkpoint") == kept
+        assert kept["heads"]["auction/T-1"] == [4, site.store.last("auction/T-1").hash]
+        licit(
+            "verify",
+            "--data",
+            location.folder,
+            *(["--database", location.url] if location.url else []),
+        )
