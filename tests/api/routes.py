@@ -46,6 +46,7 @@ ROUTES = {
     "GET /v1/notices": (USERS, None),
     "GET /v1/discounts": (USERS, None),
     "GET /v1/calendar": (USERS, None),
+    "GET /v1/statements": (USERS, None),
     "POST /v1/users": (OPERATOR, NEW_USER),
     "POST /v1/users/remove": (OPERATOR, {"username": "new"}),
     "POST /v1/firms": (OPERATOR, {"code": "NEW", "name": "New"}),
@@ -84,6 +85,9 @@ ROUTES = {
     f"GET {A}/book": (STAFF | DEALERS, None),
     f"GET {A}/book/levels": (STAFF | DEALERS, None),
     f"GET {A}/trades": (STAFF | DEALERS, None),
+    f"GET {A}/documents/{{kind}}": (USERS, None),
+    f"GET {A}/settlement": (STAFF | DEALERS | {"issuer"}, None),
+    f"GET {A}/settlement/{{id}}": (STAFF | DEALERS | {"issuer"}, None),
     f"GET {A}/ladder": (STAFF, None),
     f"GET {A}/preview": (STAFF, None),
     f"GET {A}/pending": (STAFF, None),
@@ -136,6 +140,7 @@ QUERIES = {
     "/v1/exports/{kind}": "?auction=T-1",
     "/v1/long-codes": "?firm=A",
     "/v1/calendar": "?month=2026-03",
+    "/v1/statements": "?month=2026-03",
     f"{A}/ladder": "?step=10",
     f"{A}/preview": "?quantity=100",
 }
@@ -143,7 +148,8 @@ QUERIES = {
 
 def call(site, user, route, offer):
     method, path = route.split()
-    url = path.format(auction="T-1", username="a2", kind="orders", id=offer) + QUERIES.get(path, "")
+    kind = "announcement" if "/documents/" in path else "orders"
+    url = path.format(auction="T-1", username="a2", kind=kind, id=offer) + QUERIES.get(path, "")
     if path.endswith("/events"):
         headers = {"Authorization": f"Bearer {user}"} if user else {}
         with site.http.stream(method, url, headers=headers) as answer:

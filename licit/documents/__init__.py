@@ -1,0 +1,1 @@
+"""The announcement, the minutes, the result notice and the confirmations."""

@@ -1,0 +1,47 @@
+"""Who may have which document."""
+
+import asyncio
+from typing import Literal
+
+from domain.auction.form import OrderForm
+from domain.messages import Actor
+from domain.rules import Rule
+from licit.documents.printer import Printer
+from licit.language import LanguageCode
+from licit.services.errors import Failure
+from licit.services.permissions import require_party
+from licit.services.venue import Venue
+from projections.visibility import INSIDERS, STAFF
+
+Kind = Literal["announcement", "minutes", "result", "confirmation"]
+
+
+async def document(
+    venue: Venue, actor: Actor, name: str, kind: Kind, language: LanguageCode, firm: str | None
+) -> str:
+    auction = (await venue.view(actor, name)).auction
+    if firm and kind != "confirmation":
+        raise Rule.INVALID_VALUE.refuse("is only for a confirmation", "firm")
+    if kind == "minutes":
+        require_party(actor, auction.form, *INSIDERS)
+    # The printer works in a thread, while an unfinished auction goes on.
+    printer = Printer(venue.store, auction if auction.finished else auction.copy(), language)
+    if kind == "confirmation":
+        return await asyncio.to_thread(printer.confirmation, _addressee(actor, auction.form, firm))
+    unaddressed = {
+        "announcement": printer.announcement,
+        "minutes": printer.minutes,
+        "result": printer.result,
+    }
+    return await asyncio.to_thread(unaddressed[kind])
+
+
+def _addressee(actor: Actor, form: OrderForm, firm: str | None) -> str:
+    require_party(actor, form, *STAFF, "auctioneer", "main-dealer", "dealer")
+    if actor.role == "trader":
+        if firm not in (None, actor.firm):
+            raise Failure.FORBIDDEN.because("a trader gets only its own firm's confirmation", "9")
+        firm = actor.firm
+    if firm is None:
+        raise Rule.INVALID_VALUE.refuse("is needed, to say whose confirmation", "firm")
+    return firm
