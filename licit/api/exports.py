@@ -69,7 +69,7 @@ async def list_exports(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
 async def download_export(
     venue: TheVenue,
     caller: Caller,
-    kind: Literal["orders", "transactions"],
+    kind: Literal["orders", "transactions", "settlement", "fees"],
     wanted: Annotated[Wanted, Query()],
 ) -> StreamingResponse:
     """Of an auction or a period. `Licit-Complete` says whether anything is missing."""

@@ -17,6 +17,8 @@ app = Typer()
 HELP = {
     "orders": "Every event in every order's life (RTS 24; as XML, auth.113).",
     "transactions": "Both sides of every trade (RTS 22; as XML, auth.016).",
+    "settlement": "The settlement instructions of every trade (as XML, sese.023).",
+    "fees": "The lines of the firms' fee statements.",
 }
 
 

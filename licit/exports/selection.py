@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from domain.aggregates import auction_stream, refusals_stream
+from domain.aggregates import auction_stream, kind_of, refusals_stream
+from domain.auction.state import Auction
 from domain.log import ViewBook
 from domain.messages import Actor
 from domain.record import Record
@@ -15,6 +16,7 @@ from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.store.log import append_to_log
 from infrastructure.store.store import Store
+from infrastructure.store.stream import Stream
 from projections.auction_orders import auction_order_events
 from projections.order_events import OrderEvent
 
@@ -41,12 +43,11 @@ class Selection(NamedTuple):
         if self.auction and not store.known_version(auction_stream(self.auction)):
             raise refuse(f"there is no auction named {quoted(self.auction)}")
 
-    def has(self, at: datetime, firm: str | None) -> bool:
-        return self.overlaps(at, at) and (not self.firms or firm in self.firms)
+    def has(self, day: date, firm: str | None) -> bool:
+        return self.overlaps(day, day) and (not self.firms or firm in self.firms)
 
-    def overlaps(self, start: datetime, end: datetime) -> bool:
-        """Days are Budapest's."""
-        return day_of(start) <= (self.last or date.max) and day_of(end) >= (self.first or date.min)
+    def overlaps(self, start: date, end: date) -> bool:
+        return start <= (self.last or date.max) and end >= (self.first or date.min)
 
     def as_recorded(self) -> dict[str, object]:
         return {
@@ -83,7 +84,7 @@ class Source(NamedTuple):
         for _, stream, finished in sorted(rows):
             opening, end = self._span(stream)
             wanted = chosen.auction or chosen.include_imported or opening.origin != "imported"
-            if wanted and chosen.overlaps(opening.at, end):
+            if wanted and chosen.overlaps(day_of(opening.at), day_of(end)):
                 yield stream, bool(finished)
 
     def order_events(self) -> Iterator[OrderEvent]:
@@ -98,10 +99,18 @@ class Source(NamedTuple):
         for stream, _ in self.streams():
             yield from (event for event in self._events_of(stream) if event.fill)
 
+    def finished_auctions(self) -> Iterator[tuple[Auction, date]]:
+        """Each with the day on which it ended."""
+        for name, finished in self.streams():
+            if finished and kind_of(name).new is Auction:
+                stream = Stream(name, self.store.read(name))
+                yield stream.state, day_of(stream.at)
+
     def _events_of(self, stream: str) -> Iterator[OrderEvent]:
         events_of = ORDER_EVENTS[stream.partition("/")[0]]
         for event in events_of(self.store.read(stream), self.store.read(refusals_stream(stream))):
-            if self.selection.has(event.at, event.order.party.firm if event.order else None):
+            firm = event.order.party.firm if event.order else None
+            if self.selection.has(day_of(event.at), firm):
                 yield event
 
     def _span(self, stream: str) -> tuple[Record, datetime]:

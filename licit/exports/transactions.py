@@ -82,7 +82,6 @@ def document(source: Source, known: Identities, records: Iterator[Element]) -> I
 
 
 def elements(source: Source, known: Identities) -> Iterator[Element | None]:
-    """None stands for a transaction that lacks something which the schema requires."""
     for transaction in _transactions(source, known):
         behind = transaction.behind
         required = {

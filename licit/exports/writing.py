@@ -1,14 +1,14 @@
 """Writing one export into a draft file, and recording it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import BinaryIO, NamedTuple, TypeVar
+from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
 from domain.rules import Rule
 from infrastructure.files.sheets import write_csv, write_xlsx
 from infrastructure.settings import Settings
-from licit.exports import orders, transactions
+from licit.exports import fees, orders, settlement, transactions
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.selection import Source
@@ -19,16 +19,27 @@ NAMED_IN_AN_ERROR = 10
 INCOMPLETE = b"<!-- This export is incomplete. As CSV, it names what each record lacks. -->\n"
 
 
-class Kind(NamedTuple):
-    columns: Sequence[str]
-    rows: Callable[[Source, Identities], Iterator[Sequence[object]]]
-    elements: Callable[[Source, Identities], Iterator[Element | None]]
-    document: Callable[[Source, Identities, Iterator[Element]], Iterator[bytes]]
+class Kind(Protocol):
+    """A module that knows one kind of export."""
+
+    @property
+    def COLUMNS(self) -> Sequence[str]: ...
+
+    def rows(self, source: Source, known: Identities) -> Iterator[Sequence[object]]: ...
+
+    def elements(self, source: Source, known: Identities) -> Iterator[Element | None]:
+        """None stands for a record that lacks something which the schema requires."""
+
+    def document(
+        self, source: Source, known: Identities, records: Iterator[Element]
+    ) -> Iterator[bytes]: ...
 
 
-KINDS = {
-    name: Kind(module.COLUMNS, module.rows, module.elements, module.document)
-    for name, module in (("orders", orders), ("transactions", transactions))
+KINDS: dict[str, Kind] = {
+    "orders": orders,
+    "transactions": transactions,
+    "settlement": settlement,
+    "fees": fees,
 }
 
 
@@ -49,9 +60,9 @@ def export(source: Source, name: str, format: str, settings: Settings, file: Bin
         if format == "xml":
             _write_xml(file, kind, source, known, _counted(kind.elements(source, known), tally))
         elif format == "xlsx":
-            sheets = write_xlsx(file, name, kind.columns, _counted(kind.rows(source, known), tally))
+            sheets = write_xlsx(file, name, kind.COLUMNS, _counted(kind.rows(source, known), tally))
         else:
-            write_csv(file, kind.columns, _counted(kind.rows(source, known), tally))
+            write_csv(file, kind.COLUMNS, _counted(kind.rows(source, known), tally))
         described |= {"records": tally["written"], "missing": len(known.missing) or None}
     return Exported(tally["written"], tally["left out"], sheets, list(known.missing))
 

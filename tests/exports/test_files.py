@@ -15,7 +15,7 @@ from tests.exports.files import document, exported, rows, rows_in, valid
 from tests.scenario import trader
 
 SAMPLES = Path(__file__).parents[2] / "samples"
-KINDS = ("orders", "transactions")
+KINDS = ("orders", "transactions", "settlement", "fees")
 EVER = ("--from", "2000-01-01", "--to", "2100-01-01")
 
 

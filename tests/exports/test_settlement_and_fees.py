@@ -1,0 +1,47 @@
+from collections import Counter
+from datetime import date
+from decimal import Decimal
+
+from lxml import etree
+
+from licit.services.history import replay
+from tests.exports.files import exported, rows, valid
+
+MARCH = {"auction": None, "first": date(2026, 3, 1), "last": date(2026, 3, 31)}
+
+
+def test_each_instruction_is_valid_and_they_reconcile_with_the_trades(demo):
+    trades = replay(demo, "DEMO-1").auction.trades
+    wrapper = etree.fromstring(exported(demo, "settlement", "xml", **MARCH)[1])
+    found = [
+        (
+            message.findtext(".//TradId"),
+            message.findtext(".//SctiesMvmntTp"),
+            Decimal(message.findtext(".//SttlmAmt/Amt")),
+        )
+        for message in (valid(etree.tostring(child)) for child in wrapper)
+    ]
+    assert found == [(t.id, way, t.amount) for t in trades for way in ("DELI", "RECE")]
+    own = rows(demo, "settlement", auction="DEMO-1", firms=("ALFA",))
+    assert [row["trade_id"] for row in own] == [t.id for t in trades if t.dealer == "ALFA"] != []
+
+
+def test_fees_reconcile_with_the_events(demo):
+    auction = replay(demo, "DEMO-1").auction
+    expected = Counter({"MINTA": auction.fee.payable})
+    for trade in auction.trades:
+        expected[trade.dealer] += trade.fee
+    charges = etree.fromstring(exported(demo, "fees", "xml", auction="DEMO-1")[1])
+    assert {c.findtext("{*}firm"): int(c.findtext("{*}amount")) for c in charges} == expected
+    month = rows(demo, "fees", **MARCH)
+    assert {r["firm"]: int(r["amount"]) for r in month if r["reference"] == "DEMO-1"} == expected
+    assert [r["firm"] for r in month if r["kind"] == "access-fee"] == ["EPSZILON"]
+
+
+def test_a_firm_without_a_settlement_account_is_named(day):
+    day.open().bid("A", 100, "99")
+    assert rows(day.store, "settlement") == rows(day.store, "fees") == []
+    day.match()
+    done, _ = exported(day.store, "settlement", "xlsx")
+    assert done.records == 2
+    assert [what.split()[0] for what in done.missing] == ["MAIN"]
