@@ -11,6 +11,7 @@ from domain.messages import Actor
 from domain.record import Record
 from domain.rules import Rule
 from domain.time import day_of
+from domain.values import UNPRINTABLE
 from infrastructure.clock import Clock
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
@@ -40,6 +41,8 @@ class Selection(NamedTuple):
             raise refuse("name an auction, or a period with both 'from' and 'to'")
         if self.first and self.last and self.last < self.first:
             raise refuse(f"the period ends on {self.last}, before it begins")
+        if any(UNPRINTABLE.search(name) for name in (self.auction or "", *self.firms)):
+            raise refuse("the name of an auction or a firm holds no control characters")
         if self.auction and not store.known_version(auction_stream(self.auction)):
             raise refuse(f"there is no auction named {quoted(self.auction)}")
 

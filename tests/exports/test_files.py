@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 from domain.aggregates import log_stream
 from domain.auction.bidding import CancelCounteroffer
 from infrastructure.files.sheets import write_xlsx
+from infrastructure.keys import SigningKey
 from licit.demo.venue import set_up
 from tests.exports.files import document, exported, rows, rows_in, valid
 from tests.scenario import trader
@@ -25,7 +26,9 @@ def sheets(content):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_demo_is_complete_recorded_and_the_same_in_every_process(demo, licit, tmp_path, kind):
-    set_up(demo, tmp_path / "logins.json")
+    set_up(
+        demo, SigningKey.read(tmp_path / "licit-data" / "signing-key.pem"), tmp_path / "logins.json"
+    )
     for name in ("out.csv", "out.xml"):
         contents = set()
         for seed in "012":
@@ -66,6 +69,7 @@ def test_an_imported_auction(licit, tmp_path):
         (("--from", "2026-01-01"), "both 'from' and 'to'"),
         (("--from", "2026-02-01", "--to", "2026-01-01"), "before it begins"),
         (("--from", "1/2/2026", "--to", "2026-01-01"), "such as 2026-03-27"),
+        (("DEMO-1", "--firm", "\udcff"), "no control characters"),
         (("NONE",), "no auction named"),
         (("--from", "2001-01-01", "--to", "2001-01-31"), "no records to export"),
     ],
@@ -107,6 +111,18 @@ def test_a_full_sheet_goes_on_in_the_next(count, lengths):
     assert [len(sheet) for sheet in found] == lengths
     values = [row[0].value for sheet in found for row in sheet[1:]]
     assert values == [*numbers[:2], *map(str, numbers[2:])]
+
+
+def test_a_workbook_that_fails_leaves_no_rows_in_temporary_files(tmp_path, monkeypatch):
+    def failing():
+        yield ["personal"]
+        assert list(tmp_path.iterdir())
+        raise LookupError
+
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with pytest.raises(LookupError):
+        write_xlsx(BytesIO(), "t", ["n"], failing())
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_downloads_are_listed_with_their_hashes(site):
