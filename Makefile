@@ -3,10 +3,13 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 DEVELOPING := .venv/developing
 
-.PHONY: demo test lint lock
+.PHONY: demo serve test lint lock
 
 demo: $(INSTALLED)
 	$(BIN)/licit demo
+
+serve: $(INSTALLED)
+	$(BIN)/licit serve --demo
 
 test: $(DEVELOPING)
 	$(BIN)/pytest -q -n auto

@@ -9,6 +9,7 @@ from domain.auction.schedule import Phase
 from domain.auction.state import Auction, Ending
 from domain.messages import Origin
 from domain.values import Value
+from projections.result import Result, published_result
 
 
 class AuctionSummary(Value):
@@ -19,8 +20,10 @@ class AuctionSummary(Value):
     side: Side
     quantity: int | None
     value: Decimal | None
+    currency: str
     phase: Phase
     ending: Ending | None
+    result: Result | None
     origin: Origin | None
     due: datetime | None
     auctioneer: str
@@ -48,7 +51,9 @@ def catalog_entry(stream: str, version: int, state: object) -> Entry | None:
         side=form.side,
         quantity=form.quantity,
         value=form.value,
+        currency=form.security.currency,
         phase=state.phase,
+        result=published_result(state),
         ending=state.ending,
         origin=state.origin,
         due=state.due,

@@ -33,6 +33,7 @@ class Book:
         self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
         self._totals: Counter[tuple[str, bool]] = Counter()
         self._hash: str | None = None
+        self.changes = 0
 
     def place(self, offer: Counteroffer) -> None:
         """Add a counteroffer behind all others, or change one where it stands."""
@@ -47,7 +48,7 @@ class Book:
         return offer
 
     def _count(self, offer: Counteroffer, added: int) -> None:
-        self._hash = None
+        self._hash, self.changes = None, self.changes + 1
         if offer.price is not None or not offer.extra:
             self._totals[offer.dealer, offer.price is not None] += added
 

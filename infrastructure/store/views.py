@@ -20,7 +20,7 @@ class Views:
         self.store = store
         # The position is taken first, so following from it can repeat an event but not miss one.
         self.position = store.position()
-        self.register, self._register_version = Register(), 0
+        self.register, self.register_version = Register(), 0
         self.live = {name: AuctionView(store.read(name)) for name in store.unfinished()}
         self._finished: OrderedDict[str, AuctionView] = OrderedDict()
         self._waiting: dict[tuple[str, str], asyncio.Event] = {}
@@ -30,9 +30,9 @@ class Views:
         touched: dict[str, AuctionView] = {}
         for record in records:
             name = record.stream
-            if name == REGISTER and record.version > self._register_version:
+            if name == REGISTER and record.version > self.register_version:
                 record.event.apply(self.register, record.at)
-                self._register_version = record.version
+                self.register_version = record.version
             elif name.startswith("auction/"):
                 if record.version == 1:
                     self.live.setdefault(name, AuctionView())

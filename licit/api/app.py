@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from licit import console
 from licit.api import (
     auctions,
     commands,
@@ -58,6 +59,6 @@ def create_app(venue: Venue) -> FastAPI:
     app.state.venue = venue
     app.add_middleware(Envelope, max_body_bytes=venue.settings.max_body_bytes)
     answer_with_problems(app)
-    for router in ROUTERS:
+    for router in (*ROUTERS, *console.ROUTERS):
         app.include_router(router)
     return app

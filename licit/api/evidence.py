@@ -33,7 +33,8 @@ class Explanation(BaseModel):
 
 class Checkpoint(BaseModel):
     checkpoint: dict[str, Any]
-    heads: dict[str, tuple[int, str]]
+    heads: dict[str, list[int | str]]
+    """Each stream's version and hash."""
 
 
 @router.get("/auctions/{auction}/counteroffers/{id}/explanation")

@@ -76,6 +76,8 @@ def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None
     route = getattr(scope.get("route"), "path", "none")
     method = scope["method"] if scope["method"] in METHODS else "other"
     metrics.REQUESTS.labels(method, route, status).observe(seconds)
+    if (route, status) == ("/pulse", 200):
+        return  # Every open page asks each second.
     logs.log.info(
         "request",
         request_id=request_id,

@@ -14,6 +14,7 @@ from domain.values import CODE
 from licit.services.venue import Venue
 
 T = TypeVar("T")
+SESSION_COOKIE = "licit_session"
 _bearer = HTTPBearer(auto_error=False, description="A session token or an API key.")
 
 
@@ -24,9 +25,13 @@ async def _venue(request: Request) -> Venue:
 
 
 async def _secret(
+    request: Request,
     credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
 ) -> str | None:
-    return credentials.credentials if credentials else None
+    if credentials:
+        return credentials.credentials
+    # The console's links to documents. A cookie alone can give no command.
+    return request.cookies.get(SESSION_COOKIE) if request.method == "GET" else None
 
 
 TheVenue = Annotated[Venue, Depends(_venue)]

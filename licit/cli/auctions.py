@@ -63,7 +63,8 @@ def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "ta
         f"  licit replay {form.auction} {where} --at 10:30\n"
         f"  licit replay {form.auction} {where} --show audit\n"
         f"  licit explain {form.auction} 12 {where}\n"
-        f"  licit export bundle {form.auction} {where} -o demo.zip && licit verify demo.zip\n"
+        f"  licit export bundle {form.auction} {where} -o demo.zip\n"
+        "  licit verify demo.zip\n"
         "  licit allocate --help"
     )
 

@@ -37,7 +37,7 @@ def serve(
     from infrastructure.settings import read_settings
     from licit.api import server
     from licit.demo.finished import open_rehearsal
-    from licit.demo.venue import set_up
+    from licit.demo.venue import set_up, welcome
     from licit.services.keys import signing_key
     from licit.services.venue import Venue
 
@@ -53,7 +53,7 @@ def serve(
         listener = server.listen(host, port)
         print(f"Licit is serving {store.database.name} at {server.url_of(listener)}")
         if demo:
-            print(f"This is a rehearsal. DEMO-LIVE is open, and the logins are in {logins}")
+            print(welcome(logins, with_passwords=sys.stdout.isatty()))
         elif not venue.register.users:
             print("Nobody can log in yet: stop the server, and run `licit add-operator NAME`.")
         sys.stdout.flush()

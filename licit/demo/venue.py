@@ -28,6 +28,14 @@ EARLY_BIDS = [
     bid("DELTA", 140_000, "99.0500"),
     bid("EPSZILON", 80_000, "98.8000"),
 ]
+TOUR = (
+    ("alfa", "trader: bid, say 50000 at 99.60"),
+    ("operator", "skip to the next phase"),
+    ("auctioneer", "choose the quantity, and sign the minutes"),
+    ("omega", "main dealer: countersign them"),
+    ("operator", "record the auction order, which makes the trades"),
+    ("auditor", "drag through the timeline, and verify it"),
+)
 
 
 def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
@@ -37,6 +45,19 @@ def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
         _draw_passwords(store, logins_file)
     if not store.known_version(auction_stream(LIVE)):
         _open_live_auction(store, key)
+
+
+def welcome(logins_file: Path, *, with_passwords: bool) -> str:
+    """Passwords are for a terminal only, so that they end up in no log."""
+    passwords = {
+        login["username"]: login["password"] for login in json.loads(logins_file.read_bytes())
+    }
+    lines = [f"This is a rehearsal, and {LIVE} is open. In a browser, log in as each in turn:", ""]
+    for username, step in TOUR:
+        lines.append(
+            f"  {username:<11} {passwords[username] + '  ' if with_passwords else ''}{step}"
+        )
+    return "\n".join([*lines, "", f"Every login, with its password, is in {logins_file}"])
 
 
 def _draw_passwords(store: Store, logins_file: Path) -> None:

@@ -25,6 +25,8 @@ from projections.result import Result
 from projections.visibility import INSIDERS, Party, party
 
 PRIVATE_TERMS = {"dealers", "main_dealer_account"}
+ANYONE = Actor("anyone", "system")
+"""A visitor who has not logged in, and so is an outsider to every auction."""
 
 
 class AuctionDetails(Value):

@@ -17,16 +17,18 @@ from domain.auction.order_checks import (
 from domain.auction.state import Auction, Proposal, Trade
 from domain.log import ViewBook
 from domain.messages import Actor
+from domain.record import Record
 from domain.rules import Fault, Rule, refuse_if_any
 from domain.values import Value
 from infrastructure.store.log import append_to_log
+from infrastructure.store.stream import Stream
 from licit.services.errors import Failure
 from licit.services.permissions import require_role
 from licit.services.venue import Venue
 from projections.audit import AuditRow, audit_row
 from projections.book import BookRow, Level, book_rows, levels
 from projections.counteroffers import Standing
-from projections.result import Outcome, outcome
+from projections.result import Outcome, outcome, outcome_of
 from projections.view import AuctionView
 from projections.visibility import STAFF, Sight, sight
 
@@ -45,6 +47,13 @@ class Preview(NamedTuple):
     faults: list[Fault]
     """Why minutes for this order would be refused."""
     book_hash: str
+
+
+class Then(NamedTuple):
+    auction: Auction
+    record: Record
+    nearby: list[Record]
+    last: int
 
 
 class Pending(Value):
@@ -138,6 +147,26 @@ async def preview(
         return Preview(result, list(size_of_order_faults(auction, order)), auction.book.hash())
 
     return await asyncio.to_thread(compute)
+
+
+async def stored_outcome(venue: Venue, actor: Actor, name: str) -> Outcome:
+    return await asyncio.to_thread(outcome_of, await _whole_book(venue, actor, name, "outcome"))
+
+
+async def as_of(venue: Venue, actor: Actor, name: str, version: int | None, around: int) -> Then:
+    """The auction after that many events, or after all of them."""
+    require_role(actor, "operator", "auditor")
+    last = (await _look(venue, actor, name, "timeline"))[0].version
+    chosen = last if version is None else min(max(version, 1), last)
+
+    def replay() -> Then:
+        stream, start = auction_stream(name), max(min(chosen - around, last - 2 * around) - 1, 0)
+        records = list(venue.store.read(stream, until=min(start + 2 * around + 1, last)))
+        return Then(
+            Stream(stream, records[:chosen]).state, records[chosen - 1], records[start:], last
+        )
+
+    return await asyncio.to_thread(replay)
 
 
 async def pending(venue: Venue, actor: Actor, name: str) -> Pending:

@@ -46,6 +46,17 @@ def export_bundle(
         write_bundle(file, state, records, sealed, key, keys)
 
 
+def check_auction(store: Store, name: str) -> Record:
+    """Its last event, if all of it verifies. It may go on being written meanwhile."""
+    stream, keys = auction_stream(name), list(read_register(store).public_keys.values())
+    versions = store.versions()
+    records, sealed = (
+        list(store.read(s, until=versions.get(s, 0))) for s in (stream, seals_stream(stream))
+    )
+    check_stream(stream, records, sealed, keys)
+    return records[-1]
+
+
 async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
     """One for each seal so far. The last, once the auction has ended, is of the matched book."""
     require_role(actor, "trader")

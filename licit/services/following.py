@@ -19,14 +19,18 @@ MOST_AT_ONCE = 500
 News = list[tuple[int, Message]]
 
 
+def audience_of(actor: Actor, view: AuctionView) -> str:
+    if actor.role == "trader" and actor.firm:
+        return actor.firm
+    return PUBLIC if party(actor, view.auction.form) == "outsider" else DESK
+
+
 async def follow(
     venue: Venue, actor: Actor, secret: str | None, name: str, seen: int
 ) -> AsyncIterator[News] | None:
     """The messages after the first `seen`, with their numbers. None if no more can come."""
     view = await venue.view(actor, name)
-    audience = PUBLIC if party(actor, view.auction.form) == "outsider" else DESK
-    if actor.role == "trader" and actor.firm:
-        audience = actor.firm
+    audience = audience_of(actor, view)
     sent = len(view.feeds.of(audience))
     if seen > sent:
         raise Rule.INVALID_VALUE.refuse("is beyond the last message sent to you", "Last-Event-ID")

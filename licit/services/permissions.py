@@ -74,13 +74,21 @@ def require_party(actor: Actor, form: OrderForm, *parties: Party) -> None:
         raise Failure.FORBIDDEN.because(f"this is for the auction's {names}")
 
 
-def require_may_give(actor: Actor, form: OrderForm, command: Command) -> None:
-    if type(command) in BIDDING:
+def _parties(form: OrderForm, kind: type[Command]) -> tuple[Party, ...]:
+    if kind is RecordOrder and not form.rules.has_main_dealer:
+        return ("auctioneer",)
+    return WHO_MAY[kind]
+
+
+def may_give(actor: Actor, form: OrderForm, kind: type[Command]) -> bool:
+    return party(actor, form) in _parties(form, kind)
+
+
+def require_may_give(actor: Actor, form: OrderForm, kind: type[Command]) -> None:
+    if kind in BIDDING:
         require_role(actor, "trader")
-    elif type(command) is RecordOrder and not form.rules.has_main_dealer:
-        require_party(actor, form, "auctioneer")
     else:
-        require_party(actor, form, *WHO_MAY[type(command)])
+        require_party(actor, form, *_parties(form, kind))
 
 
 def require_may_change_register(actor: Actor, command: Command) -> None:

@@ -117,7 +117,7 @@ class Venue:
     async def act(self, actor: Actor, auction: str, command: Command, key: str) -> list[Record]:
         """Give a command to an auction. The records that come back are committed."""
         view = await self.view(actor, auction)
-        require_may_give(actor, view.auction.form, command)
+        require_may_give(actor, view.auction.form, type(command))
         return await self.queue.submit(auction_stream(auction), command, actor, key)
 
 

@@ -85,7 +85,7 @@ def test_bad_input_stores_nothing(ask, licit, tmp_path):
     start, _, _ = FORM.read_text("utf-8").rpartition("240_000")
     (tmp_path / "small.toml").write_text(start + "1", "utf-8")
     assert "order.quantity: should be" in licit("run", "small.toml", BOOK, status=2).stderr
-    assert sql(tmp_path / "licit-data", "SELECT * FROM licit_events") == []
+    assert sql(tmp_path / "licit-data", "SELECT topic FROM licit_events") == [("key.added.v1",)]
 
 
 def test_an_auction_is_stored_once(licit):

@@ -1,0 +1,98 @@
+"""One form for every command on an auction, made from the command's own fields."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fastapi import Response
+
+from domain.auction.state import Auction
+from domain.messages import Command
+from domain.rules import refuse_if_any
+from domain.time import BUDAPEST
+from licit.api.parameters import Name
+from licit.console.auction import heading
+from licit.console.inputs import Form, Input, Reader, inputs_of
+from licit.console.page import Fields, Page, ThePage, go, new_router
+from licit.console.sending import key_in, went_through
+from licit.console.words import action
+from licit.services import books
+from licit.services.catalogue import ON_AN_AUCTION
+from licit.services.errors import Failure
+from licit.services.permissions import require_may_give
+from licit.services.venue import accepted
+
+router = new_router()
+FIXED = ("id", "submission", "book_hash")
+
+
+async def _command(page: Page, name: str, path: str) -> tuple[type[Command], Auction]:
+    if path not in ON_AN_AUCTION:
+        raise Failure.NOT_FOUND.because("there is no such page")
+    state = (await page.venue.view(page.user, name)).auction
+    require_may_give(page.user, state.form, ON_AN_AUCTION[path])
+    return ON_AN_AUCTION[path], state
+
+
+def _inputs(kind: type[Command], state: Auction) -> Sequence[Input]:
+    prices = [
+        Input(f"gross_prices.{o.isin}", "number", True, literal=True) for o in state.form.switch
+    ]
+    in_forints = state.form.security.currency == "HUF"
+    return [
+        replace(input, parts=prices) if input.name == "gross_prices" else input
+        for input in inputs_of(kind)
+        if not (input.name == "exchange_rate" and in_forints)
+    ]
+
+
+def _suggested(path: str, state: Auction) -> Fields:
+    """A change starts from what stands, or from what has been asked for."""
+    if path == "dealers":
+        return {"dealers": ", ".join(state.form.dealers or ())}
+    periods = (
+        next(iter(state.requested_periods.values()), ()) if path.startswith("schedule") else ()
+    )
+    typed: dict[str, str] = {}
+    for row, period in enumerate(periods):
+        typed |= {
+            f"periods.{row}.kind": period.kind,
+            f"periods.{row}.extra": "true" if period.extra else "",
+        }
+        for edge in ("start", "end"):
+            instant = getattr(period, edge).astimezone(BUDAPEST).replace(tzinfo=None)
+            typed[f"periods.{row}.{edge}"] = instant.isoformat(" ")
+    return typed
+
+
+async def _render(page: Page, name: str, path: str, form: Form, status: int = 200) -> Response:
+    values, offer = await heading(page, name), None
+    if path.startswith(("book/", "deletions")) and form.typed.get("id"):
+        offer = await books.counteroffer(page.venue, page.user, name, form.typed["id"])
+    return page.render(
+        "action.html", status, offer=offer, title=action(path), action=form, **values
+    )
+
+
+@router.get("/auctions/{name}/do/{path:path}")
+async def action_page(page: ThePage, name: Name, path: str) -> Response:
+    kind, state = await _command(page, name, path)
+    typed = {**_suggested(path, state), **page.request.query_params}
+    return await _render(page, name, path, Form(_inputs(kind, state), typed, fixed=FIXED))
+
+
+@router.post("/auctions/{name}/do/{path:path}")
+async def act(page: ThePage, name: Name, path: str) -> Response:
+    kind, state = await _command(page, name, path)
+    typed = await page.posted()
+    form = Form(_inputs(kind, state), typed, fixed=FIXED)
+    reader = Reader(typed, page.language, state.form.date)
+
+    async def send() -> None:
+        fields = reader.read(form.inputs)
+        command = kind.model_validate({"dealers": None} | fields if path == "dealers" else fields)
+        refuse_if_any(reader.faults)
+        accepted(await page.venue.act(page.user, name, command, key_in(typed)))
+
+    if await went_through(form, reader, send()):
+        return go(f"/auctions/{name}")
+    return await _render(page, name, path, form, 422)

@@ -1,0 +1,163 @@
+"""An auction's page. What it holds follows from who the visitor is to that auction."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from fastapi import Response
+
+from domain.allocation.ladder import Rung
+from domain.auction.order_checks import announced_quantity, eligible_total
+from domain.rules import Refused, Rule, refuse_if_any
+from licit.api.counteroffers import Id
+from licit.api.parameters import Name
+from licit.console.choices import offered
+from licit.console.inputs import Form, Input, Reader
+from licit.console.page import Fields, Page, ThePage, new_router
+from licit.console.ticket_inputs import ticket_form
+from licit.services import auctions, books, evidence
+from licit.services.auctions import ANYONE
+from licit.services.errors import Denied, Failure
+from licit.services.explaining import explain
+from licit.services.pulse import pulse
+from projections.curve import demand_curve
+from projections.visibility import STAFF, sight
+
+router = new_router()
+ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))
+LADDER_ROWS = 12
+MOST_ROWS = 5_000
+
+
+@router.get("/auctions/{name}")
+async def auction_page(page: ThePage, name: Name) -> Response:
+    return await show(page, name)
+
+
+async def show(page: Page, name: str, ticket: Form | None = None, status: int = 200) -> Response:
+    venue, actor, query = page.venue, page.user, page.request.query_params
+    values = await heading(page, name)
+    details, state = values["details"], (await venue.view(actor, name)).auction
+    seen = sight(actor, state)
+    values |= {"sight": seen, "book": None, "own": None, "decision": None, "pending": None}
+    values["actions"] = offered(actor, state)
+
+    if details.you in ("dealer", "main-dealer") and state.accepted:
+        ids, by_id = await books.counteroffers(venue, actor, name)
+        own = [by_id[id] for id in reversed(ids)]
+        values["own"], values["trades"] = own, await books.trades(venue, actor, name)
+        amended = next((o for o in own if o.id == query.get("amend") and o.status == "open"), None)
+        values["ticket"] = ticket or ticket_form(page, state.form, amended)
+        values["stored"] = next((o for o in own if o.id == query.get("stored")), None)
+    # Each look by staff is recorded, so their page opens the book only when they ask.
+    looks = actor.role not in STAFF or state.finished or "book" in query
+    if seen in ("named", "anonymous") and looks and state.accepted:
+        values["book"] = await books.book(venue, actor, name)
+        if seen == "named" and details.you != "main-dealer":
+            values["decision"] = await _decision(page, name, values["book"], {})
+    if actor.role in STAFF and not state.finished and (state.proposals or state.deletion_requests):
+        values["pending"] = await books.pending(venue, actor, name)
+        values["requested"] = [state.book.by_id[id] for id in values["pending"].deletion_requests]
+    source = f"/auctions/{name}" + ("?book" if "book" in query else "")
+    return page.render("auction.html", status, source=source, most=MOST_ROWS, **values)
+
+
+async def heading(page: Page, name: str) -> dict[str, Any]:
+    """The pulse is taken first, so that a page is never older than it says."""
+    actor = page.actor or ANYONE
+    token = await pulse(page.venue, actor, name)
+    details = await auctions.details(page.venue, actor, name)
+    form = (await page.venue.view(actor, name)).auction.form
+    hidden = dict.fromkeys(auctions.PRIVATE_TERMS - details.terms.keys())
+    return {
+        "pulse": token,
+        "name": name,
+        "details": details,
+        "form": form.model_copy(update=hidden),
+    }
+
+
+@router.get("/public/{name}")
+async def announcement(page: ThePage, name: Name) -> Response:
+    await page.venue.view(ANYONE, name)
+    values = await heading(page, name)
+    if values["details"].origin == "imported":
+        raise Failure.NOT_FOUND.because("there is no such auction")
+    return page.render("announcement.html", **values)
+
+
+@router.get("/auctions/{name}/preview")
+async def preview(page: ThePage, name: Name) -> Response:
+    values, book = await heading(page, name), await books.book(page.venue, page.user, name)
+    decision = await _decision(page, name, book, page.request.query_params, with_ladder=False)
+    return page.render("preview.html", decision=decision, **values)
+
+
+async def _decision(
+    page: Page, name: str, book: books.Book, typed: Fields, *, with_ladder: bool = True
+) -> dict[str, Any]:
+    """The curve, the ladder, and what an auction order would come to."""
+    venue, actor = page.venue, page.user
+    state = (await venue.view(actor, name)).auction
+    form, standing = state.form, state.valid_minutes.order if state.valid_minutes else state.order
+    reader = Reader(typed, page.language, form.date)
+    asked, whole = reader.read(ORDER), eligible_total(state, form.limit_price)
+    quantity: int = asked.get("quantity") or (standing.quantity if standing else 0)
+    quantity = quantity or announced_quantity(state) or form.lot
+    price: Decimal | None = asked.get("price") if typed else standing.price if standing else None
+    found, rungs = None, list[Rung]()
+    try:
+        refuse_if_any(reader.faults)
+        if typed and "quantity" not in asked:
+            raise Rule.INVALID_VALUE.refuse("is missing", "quantity")
+        if not state.finished:
+            found = await books.preview(venue, actor, name, quantity, price)
+        faults = found.faults if found else []
+    except Refused as refusal:
+        faults = list(refusal.faults)
+    if with_ladder and form.algorithm == "multiple-price" and not form.at_fixed_price:
+        rungs = await books.ladder(venue, actor, name, _round_step(whole), None)
+    outcome = (
+        found.outcome
+        if found
+        else await books.stored_outcome(venue, actor, name)
+        if state.finished
+        else None
+    )
+    return {
+        "quantity": quantity,
+        "price": price,
+        "most": max(whole, quantity),
+        "outcome": outcome,
+        "faults": faults,
+        "book_hash": found.book_hash if found else "",
+        "curve": demand_curve(book.rows, outcome.result.accepted if outcome else 0),
+        "ladder": rungs,
+    }
+
+
+def _round_step(whole: int) -> int:
+    steps: Iterator[int] = (digit * 10**power for power in range(20) for digit in (1, 2, 5))
+    return next(step for step in steps if step * LADDER_ROWS >= whole)
+
+
+@router.get("/auctions/{name}/counteroffers/{id:path}")
+async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
+    venue, actor = page.venue, page.user
+    values, offer = await heading(page, name), await books.counteroffer(venue, actor, name, id)
+    steps = await explain(venue, actor, name, id) if values["details"].phase == "ended" else []
+    receipts, proof = [], None
+    if actor.role == "trader":
+        receipts = [r for r in await evidence.own_receipts(venue, actor, name) if r["id"] == id]
+        try:
+            proof = (await evidence.proofs(venue, actor, name))[-1]
+        except Denied:
+            proof = None
+
+    def shown(value: object) -> str:
+        return page.language.number(value) if isinstance(value, int | Decimal) else str(value)
+
+    told = [(step.rule, step.worded(page.language.translate, shown)) for step in steps]
+    return page.render(
+        "counteroffer.html", offer=offer, steps=told, receipts=receipts, proof=proof, **values
+    )

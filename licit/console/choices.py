@@ -1,0 +1,63 @@
+"""Which commands a page offers now. The rules still decide each one that is sent."""
+
+from typing import NamedTuple
+
+from domain.auction.state import Auction
+from domain.messages import Actor
+from licit.console.words import action
+from licit.services.catalogue import ON_AN_AUCTION
+from licit.services.permissions import may_give
+
+
+class Choice(NamedTuple):
+    path: str
+    title: str
+    given: dict[str, str]
+    """The values that the page knows."""
+    is_next: bool
+    """The step that the auction is waiting for."""
+
+
+def offered(actor: Actor, auction: Auction) -> list[Choice]:
+    form, phase, minutes = auction.form, auction.phase, auction.valid_minutes
+    submitted, running = phase == "submitted", auction.accepted and not auction.finished
+    announced, closed = phase == "announced", running and auction.closed
+    total_outage = running and auction.outage is not None and auction.outage.scope == "total"
+    has_minimum = bool(form.minimum_total or form.minimum_total_value)
+    signed = bool(minutes and (minutes.countersigned or not form.main_dealer))
+    awaited = {
+        "form/sign": submitted and not auction.submission.signed,
+        "form/keler-notice": submitted and form.issuance and not auction.submission.keler_notice,
+        "form/accept": submitted,
+        "switch-prices": announced and bool(form.switch),
+        "minutes/countersign": closed and bool(minutes) and not signed,
+        "order": closed and signed,
+        "next-phase": running and auction.origin == "rehearsal" and phase != "transaction",
+    }
+    possible = {
+        "form/decline": submitted,
+        "dealers": announced,
+        "withdraw": announced,
+        "order/amend": running and not closed and form.algorithm == "equilibrium",
+        "minimum": closed and has_minimum,
+        "unsuccessful": closed and has_minimum,
+        "book/show": running and form.book == "non-public" and not auction.shown_to,
+        "faults": running,
+        "schedule/request": closed and form.rules.has_extra_periods,
+        "schedule/extend": closed,
+        "outage": running,
+        "schedule": running,
+        "key-ins": total_outage,
+        "abandon": total_outage,
+        "departures": submitted or running,
+    }
+    given = {
+        "form/sign": {"submission": auction.submission.id},
+        "form/accept": {"submission": auction.submission.id},
+        "minutes/countersign": {"id": minutes.id if minutes else ""},
+    }
+    return [
+        Choice(path, action(path), given.get(path, {}), path in awaited)
+        for path, now in (awaited | possible).items()
+        if now and may_give(actor, form, ON_AN_AUCTION[path])
+    ]

@@ -1,0 +1,174 @@
+"""A form's inputs, derived from a command's schema, and what people type into them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cache
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from domain.rules import Fault, Rule
+from domain.values import MAX_PROSE, NUMBER
+from infrastructure.files.numbers import Numbers
+from infrastructure.files.times import read_time
+from licit.console.page import Fields
+from licit.language import Language
+
+Kind = Literal[
+    "text",
+    "prose",
+    "whole",
+    "number",
+    "flag",
+    "choice",
+    "choices",
+    "day",
+    "time",
+    "list",
+    "group",
+    "rows",
+]
+ROWS = 5
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    """Its path, as a fault names it: `security.isin`, `periods.0.start`."""
+    kind: Kind
+    required: bool = False
+    options: Sequence[str] = ()
+    parts: Sequence["Input"] = field(default=())
+    literal: bool = False
+    """Its label is data, and not to be translated."""
+
+    @property
+    def label(self) -> str:
+        return self.name.rpartition(".")[2]
+
+
+@cache
+def inputs_of(model: type[BaseModel]) -> tuple[Input, ...]:
+    schema = model.model_json_schema()
+    return tuple(_parts(schema, "", schema.get("$defs", {})))
+
+
+def _parts(schema: dict[str, Any], prefix: str, known: dict[str, Any]) -> Iterator[Input]:
+    for name, part in schema.get("properties", {}).items():
+        nullable = {"type": "null"} in part.get("anyOf", ())
+        found = _input(prefix + name, part.get("anyOf", [part])[0], known)
+        required = name in schema.get("required", ()) and not nullable
+        if found.kind == "flag" and (nullable or required):
+            found = replace(found, kind="choice", options=("true", "false"))
+        yield replace(found, required=required)
+
+
+def _input(name: str, schema: dict[str, Any], known: dict[str, Any]) -> Input:
+    schema = known[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+    if "enum" in schema:
+        return Input(name, "choice", options=schema["enum"])
+    if schema["type"] == "object":
+        return Input(name, "group", parts=tuple(_parts(schema, f"{name}.", known)))
+    if schema["type"] == "array":
+        rows = [_input(f"{name}.{row}", schema["items"], known) for row in range(ROWS)]
+        if rows[0].kind == "group":
+            return Input(name, "rows", parts=rows)
+        return Input(name, "choices" if rows[0].options else "list", options=rows[0].options)
+    kinds: dict[object, Kind] = {
+        "boolean": "flag",
+        "integer": "whole",
+        "date": "day",
+        "date-time": "time",
+        NUMBER.pattern: "number",
+        MAX_PROSE: "prose",
+    }
+    clues = (schema.get(clue) for clue in ("format", "pattern", "maxLength", "type"))
+    return Input(name, next((kinds[clue] for clue in clues if clue in kinds), "text"))
+
+
+class Reader:
+    """Turns typed text into values. What it cannot read is left out, and noted in `faults`."""
+
+    def __init__(self, typed: Fields, language: Language, day: date) -> None:
+        self.typed, self.language, self.day = typed, language, day
+        self.numbers = Numbers((), ";" if language.point == "," else ",", None)
+        self.faults: list[Fault] = []
+
+    def read(self, inputs: Sequence[Input]) -> dict[str, Any]:
+        values = {part.label: self.value(part) for part in inputs}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def value(self, input: Input) -> Any:
+        if input.kind == "group":
+            return self.read(input.parts) or ({} if input.required else None)
+        if input.kind == "rows":
+            rows = [self.read(row.parts) for row in input.parts]
+            while rows and not rows[-1]:
+                rows.pop()
+            return rows or None
+        text = self.typed.get(input.name, "").strip()
+        try:
+            return self._parse(input, text) if text else None
+        except ValueError as error:
+            self.faults.append(
+                Rule.INVALID_VALUE.fault(str(error).partition(". Name")[0], input.name)
+            )
+            return None
+
+    def _parse(self, input: Input, text: str) -> object:
+        match input.kind:
+            case "whole":
+                return (
+                    int(text)
+                    if text.isascii() and text.isdigit() and len(text) <= 20
+                    else self.numbers.quantity(text)
+                )
+            case "number":
+                return self.numbers.price(text)
+            case "time":
+                return read_time(text, self.day)
+            case "list" | "choices":
+                return [
+                    item.strip() for item in text.replace(",", "\n").split("\n") if item.strip()
+                ]
+        return text == "true" if input.kind == "flag" or "true" in input.options else text
+
+    def with_faults(self, more: Sequence[Fault]) -> list[Fault]:
+        """A value that could not be read is not also said to be missing."""
+        unreadable = {fault.field for fault in self.faults}
+        return [*self.faults, *(fault for fault in more if fault.field not in unreadable)]
+
+
+def names_in(inputs: Sequence[Input]) -> Iterator[str]:
+    for input in inputs:
+        yield input.name
+        yield from names_in(input.parts)
+
+
+@dataclass
+class Form:
+    """What a template needs to show a form, again if it was refused."""
+
+    inputs: Sequence[Input]
+    typed: Fields
+    faults: Sequence[Fault] = ()
+    key: str | None = None
+    """Kept while the outcome is unknown, so that sending again cannot double anything."""
+    fixed: Sequence[str] = ()
+    """The inputs that the page before has filled in."""
+
+    def faults_at(self, name: str) -> list[Fault]:
+        return [fault for fault in self.faults if fault.field == name]
+
+    def touches(self, prefix: str) -> bool:
+        """Whether a folded part of the form has something typed in it, or a fault."""
+        used = [name for name, text in self.typed.items() if text] + [
+            f.field or "" for f in self.faults
+        ]
+        return any(name.startswith(prefix) for name in used)
+
+    @property
+    def general_faults(self) -> list[Fault]:
+        placed = set(names_in(self.inputs))
+        return [fault for fault in self.faults if fault.field not in placed]

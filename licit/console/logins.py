@@ -1,0 +1,50 @@
+"""Logging in and out, and choosing a language."""
+
+from fastapi import Response
+
+from licit.api.logins import address
+from licit.api.parameters import SESSION_COOKIE
+from licit.console.page import LANGUAGE_COOKIE, YEAR_SECONDS, ThePage, go, local, new_router
+from licit.language import LanguageCode
+from licit.services.errors import Denied
+
+router = new_router()
+
+
+@router.get("/login")
+async def login_page(page: ThePage, next: str = "/") -> Response:
+    return page.render("login.html", next=local(next), username="", reason=None)
+
+
+@router.post("/login")
+async def log_in(page: ThePage) -> Response:
+    typed = await page.posted()
+    username, next = typed.get("username", "").strip()[:200], local(typed.get("next"))
+    try:
+        secret, _ = await page.venue.logins.log_in(
+            "".join(filter(str.isprintable, username)),
+            typed.get("password", ""),
+            address(page.request),
+        )
+    except Denied as denied:
+        return page.render("login.html", 401, next=next, username=username, reason=str(denied))
+    response = go(next)
+    page.set_cookie(response, SESSION_COOKIE, secret)
+    return response
+
+
+@router.post("/logout")
+async def log_out(page: ThePage) -> Response:
+    await page.posted()
+    if page.actor:
+        await page.venue.logins.revoke([await page.venue.logins.token(page.secret)])
+    response = go("/login")
+    response.delete_cookie(SESSION_COOKIE)
+    return response
+
+
+@router.get("/language/{code}")
+async def choose_language(page: ThePage, code: LanguageCode, next: str = "/") -> Response:
+    response = go(local(next))
+    page.set_cookie(response, LANGUAGE_COOKIE, code, YEAR_SECONDS)
+    return response

@@ -1,0 +1,51 @@
+"""The auditor's pages: the timeline, verification, and downloads."""
+
+import asyncio
+
+from fastapi import Response
+
+from infrastructure.errors import Damaged
+from licit.api.parameters import Name
+from licit.console.auction import MOST_ROWS, heading
+from licit.console.page import ThePage, new_router
+from licit.services import books, evidence
+from licit.services.permissions import require_role
+from projections.audit import audit_row
+from projections.book import book_rows
+from projections.curve import demand_curve
+
+router = new_router()
+AROUND = 7
+
+
+@router.get("/auctions/{name}/timeline")
+async def timeline(page: ThePage, name: Name, version: int | None = None) -> Response:
+    values = await heading(page, name)
+    then = await books.as_of(page.venue, page.user, name, version, AROUND)
+    rows = book_rows(then.auction)
+    return page.render(
+        "timeline.html",
+        then=then,
+        trail=list(map(audit_row, then.nearby)),
+        rows=rows,
+        curve=demand_curve(rows, sum(trade.quantity for trade in then.auction.trades)),
+        most=MOST_ROWS,
+        **values,
+    )
+
+
+@router.get("/auctions/{name}/verify")
+async def verify(page: ThePage, name: Name) -> Response:
+    require_role(page.user, "operator", "auditor")
+    values, problem, checked = await heading(page, name), None, None
+    try:
+        checked = await asyncio.to_thread(evidence.check_auction, page.venue.store, name)
+    except Damaged as damaged:
+        problem = str(damaged)
+    return page.render("verify.html", checked=checked, problem=problem, **values)
+
+
+@router.get("/exports")
+async def exports(page: ThePage, auction: str = "") -> Response:
+    require_role(page.user, "operator", "auditor")
+    return page.render("exports.html", auction=auction)

@@ -1,0 +1,109 @@
+"""Filling in an order form, with every fault marked at once."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from fastapi import Response
+
+from domain.auction.form import OrderForm
+from domain.auction.form_input import parse_form
+from domain.rules import refuse_if_any
+from domain.time import BUDAPEST, day_of
+from licit.console.inputs import Form, Input, Reader, inputs_of
+from licit.console.page import Page, ThePage, go, new_router
+from licit.console.sending import key_in, went_through
+from licit.services import auctions
+from licit.services.permissions import require_party, require_role
+from projections.visibility import INSIDERS
+
+router = new_router()
+SECTIONS = {
+    "Parties": "auction edition auctioneer main_dealer main_dealer_account dealers akk",
+    "Security": "security",
+    "The offering": "side quantity value maximum_quantity maximum_value limit_price minimum_total"
+    " minimum_total_value eea_exemption may_accept_less issuance keler_confirmed",
+    "Terms of bidding": "book algorithm allocation quote tick lot base_price minimum_size max_share"
+    " non_competitive_share dealer_non_competitive_ratio dealer_non_competitive_quantity"
+    " other_terms",
+    "Schedule": "date settlement_date periods",
+    "Switch auction": "switch",
+}
+USUAL = {
+    "edition": "2026",
+    "side": "sell",
+    "book": "non-public",
+    "algorithm": "multiple-price",
+    "allocation": "pro-rata",
+    "quote": "price",
+    "tick": "0.0001",
+    "security.section": "debt",
+    "security.currency": "HUF",
+    "periods.0.kind": "competitive",
+    "periods.1.kind": "transaction",
+}
+
+
+def _without_extra(input: Input) -> Input:
+    return replace(
+        input, parts=[_without_extra(part) for part in input.parts if part.label != "extra"]
+    )
+
+
+INPUTS = {input.name: _without_extra(input) for input in inputs_of(OrderForm)}
+
+
+def _as_typed(page: Page, value: Any, name: str = "") -> Iterator[tuple[str, str]]:
+    if name == "dealers" and value:
+        yield name, ", ".join(value)
+    elif isinstance(value, dict | tuple):
+        for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _as_typed(page, inner, f"{name}.{part}".lstrip("."))
+    elif isinstance(value, datetime):
+        yield name, value.astimezone(BUDAPEST).time().isoformat()
+    elif isinstance(value, Decimal):
+        yield name, format(value, "f").replace(".", page.language.point)
+    elif value is not None:
+        yield name, str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _render(page: Page, form: Form, status: int = 200) -> Response:
+    sections = {
+        title: [INPUTS[name] for name in names.split()] for title, names in SECTIONS.items()
+    }
+    return page.render("order_form.html", status, action=form, sections=sections)
+
+
+@router.get("/order-form")
+async def order_form_page(page: ThePage, like: str | None = None) -> Response:
+    """With `like`, an existing form to correct or to copy, marked with what is in its way."""
+    require_role(page.user, "operator", "trader", "auctioneer")
+    own = {"trader": "main_dealer", "auctioneer": "auctioneer"}.get(page.user.role, "")
+    form = Form(list(INPUTS.values()), USUAL | {own: page.user.firm or ""})
+    if like and like.isprintable():
+        earlier = (await page.venue.view(page.user, like)).auction.form
+        require_party(page.user, earlier, *INSIDERS)
+        form.typed = dict(_as_typed(page, earlier.model_dump()))
+        form.faults = (await auctions.details(page.venue, page.user, like)).obstacles
+    return _render(page, form)
+
+
+@router.post("/order-form")
+async def submit(page: ThePage) -> Response:
+    require_role(page.user, "operator", "trader", "auctioneer")
+    typed, day = await page.posted(), day_of(page.venue.clock.now())
+    with suppress(ValueError):
+        day = date.fromisoformat(typed.get("date", ""))
+    form, reader = Form(list(INPUTS.values()), typed), Reader(typed, page.language, day)
+
+    async def send() -> None:
+        order_form = parse_form(reader.read(form.inputs))
+        refuse_if_any(reader.faults)
+        await auctions.submit_form(page.venue, page.user, order_form, key_in(typed))
+
+    if await went_through(form, reader, send()):
+        return go(f"/auctions/{typed['auction'].strip()}")
+    return _render(page, form, 422)

@@ -1,0 +1,120 @@
+"""The register's lists, and a form for each of its commands."""
+
+from collections.abc import Container, Sequence
+
+from fastapi import Response
+from pydantic import BaseModel
+
+from domain.messages import Actor
+from domain.participants.users import AddUser
+from domain.rules import refuse_if_any
+from domain.time import day_of
+from licit.api.register import NewUser
+from licit.console.inputs import Form, Reader, inputs_of
+from licit.console.page import Page, ThePage, go, new_router
+from licit.console.sending import key_in, went_through
+from licit.console.words import action
+from licit.services import participants
+from licit.services.catalogue import ON_THE_REGISTER
+from licit.services.errors import Failure
+from licit.services.pulse import pulse
+from projections.register import LISTINGS
+
+router = new_router()
+COMMANDS: dict[str, type[BaseModel]] = {"users": NewUser, **ON_THE_REGISTER}
+OWN = {"trader": {"limits": "firm"}, "auctioneer": {"notices": "auctioneer"}}
+"""What a firm may do for itself, and the field that names it."""
+
+
+def _open_to(actor: Actor) -> Sequence[str]:
+    return list(COMMANDS if actor.role == "operator" else OWN.get(actor.role, ()))
+
+
+@router.get("/register/{listing}")
+async def listing_page(page: ThePage, listing: str) -> Response:
+    actor = page.user
+    if listing not in LISTINGS:
+        raise Failure.NOT_FOUND.because("there is no such page")
+    token, paths = await pulse(page.venue, actor, None), _open_to(actor)
+    own_page = [listing, "calendar"] if listing == "notices" else [listing]
+    return page.render(
+        "register.html",
+        pulse=token,
+        listing=listing,
+        listings=list(LISTINGS),
+        columns=[
+            name
+            for name in LISTINGS[listing].kind.model_fields
+            if name != "id" or listing == "accounts"
+        ],
+        worded={input.name for input in inputs_of(LISTINGS[listing].kind) if input.options},
+        known=_known,
+        rows=LISTINGS[listing].seen_by(actor, page.venue.register),
+        to_add=[(path, action(path)) for path in paths if path in own_page],
+        on_a_row=[
+            (p, action(p), COMMANDS[p].model_fields) for p in paths if p.startswith(f"{listing}/")
+        ],
+    )
+
+
+def _known(row: BaseModel, fields: Container[str]) -> dict[str, object]:
+    """What a command on a row can take from that row. A reason is always its own."""
+    values = row.model_dump(mode="json", exclude_none=True, exclude={"reason", "comment"})
+    return {name: value for name, value in values.items() if name in fields}
+
+
+def _form(page: Page, path: str, typed: dict[str, str]) -> Form:
+    if path not in _open_to(page.user):
+        raise Failure.FORBIDDEN.because("this is for operators")
+    own = OWN.get(page.user.role, {}).get(path)
+    fixed = [own] if own else ["id"] if "/" in path else []
+    return Form(
+        inputs_of(COMMANDS[path]), typed | ({own: page.user.firm or ""} if own else {}), fixed=fixed
+    )
+
+
+def _render(page: Page, path: str, form: Form, status: int = 200) -> Response:
+    firms = [
+        vars(firm)["code"] for firm in LISTINGS["firms"].seen_by(page.user, page.venue.register)
+    ]
+    return page.render(
+        "register_action.html",
+        status,
+        title=action(path),
+        action=form,
+        back=_home(path),
+        firms=firms,
+    )
+
+
+def _home(path: str) -> str:
+    return f"/register/{'notices' if path == 'calendar' else path.partition('/')[0]}"
+
+
+@router.get("/register/do/{path:path}")
+async def action_page(page: ThePage, path: str) -> Response:
+    return _render(page, path, _form(page, path, dict(page.request.query_params)))
+
+
+@router.post("/register/do/{path:path}")
+async def act(page: ThePage, path: str) -> Response:
+    venue, actor = page.venue, page.user
+    form = _form(page, path, await page.posted())
+    reader, key = Reader(form.typed, page.language, day_of(venue.clock.now())), key_in(form.typed)
+
+    async def send() -> None:
+        fields = reader.read(form.inputs)
+        if path == "users":
+            new = NewUser.model_validate(fields | {"password": form.typed.get("password", "")})
+            user = AddUser(username=new.username, role=new.role, firm=new.firm)
+            await participants.add_user(venue, actor, user, new.password, key)
+        else:
+            command = ON_THE_REGISTER[path].model_validate(fields)
+            refuse_if_any(reader.faults)
+            await participants.change_register(venue, actor, command, key)
+
+    return (
+        go(_home(path))
+        if await went_through(form, reader, send())
+        else _render(page, path, form, 422)
+    )

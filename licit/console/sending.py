@@ -1,0 +1,46 @@
+"""Sending a filled-in form, and what to tell its sender if it does not go through."""
+
+import re
+from collections.abc import Awaitable
+
+from pydantic import ValidationError
+
+from domain.rules import Fault, Refused, Rule, faults_in
+from infrastructure.errors import KeyReused, Overloaded, StoreError
+from licit.api.parameters import KEY
+from licit.console.inputs import Form, Reader
+from licit.console.page import Fields
+from licit.services.errors import Failure
+
+UNKNOWN = (
+    "storage did not answer, so the outcome is unknown; send it again as it is, and it counts once"
+)
+ALREADY_SENT = (
+    "this form was sent before with other values, which stand; sending it now is a new request"
+)
+
+
+def key_in(typed: Fields) -> str:
+    """Each form carries its own, so a double click or a reload gives its command once."""
+    if not re.fullmatch(KEY, key := typed.get("key", "")):
+        raise Failure.FORBIDDEN.because("this form is out of date; open the page again")
+    return key
+
+
+async def went_through(form: Form, reader: Reader, sending: Awaitable[object]) -> bool:
+    """If not, the form is left holding the reasons."""
+    faults: list[Fault]
+    try:
+        await sending
+    except ValidationError as error:
+        faults = faults_in(error)
+    except Refused as refusal:
+        faults = list(refusal.faults)
+    except KeyReused:
+        faults = [Rule.INVALID_VALUE.fault(ALREADY_SENT)]
+    except (StoreError, Overloaded):
+        faults, form.key = [Rule.INVALID_VALUE.fault(UNKNOWN)], form.typed["key"]
+    else:
+        return True
+    form.faults = reader.with_faults(faults)
+    return False

@@ -1,0 +1,197 @@
+// Keeps a page current, and makes its controls quick. Every figure is worked out by the server.
+"use strict";
+
+const page = document.body.dataset;
+const byId = (id) => document.getElementById(id);
+const PULSE_MS = 1000;
+const PATIENCE_MS = 4000;
+
+async function get(address, patience = 30_000) {
+  const answer = await fetch(address, { signal: AbortSignal.timeout(patience) });
+  if (!answer.ok || answer.redirected) throw new Error(`status ${answer.status}`);
+  return answer;
+}
+
+const parse = async (answer) => new DOMParser().parseFromString(await answer.text(), "text/html");
+
+// One run at a time, and one more if it was asked for meanwhile, so the last answer is the newest.
+function coalesced(work) {
+  let running = false;
+  let again = false;
+  return async () => {
+    again = true;
+    if (running) return;
+    running = true;
+    while (again) {
+      again = false;
+      await work().catch(() => {}); // The pulse reports a lost connection.
+    }
+    running = false;
+  };
+}
+
+// The clock is the venue's: the visitor's own may be wrong, or be set during an auction.
+let offset = Number(page.now) - performance.now();
+const clockFace = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium", timeZone: "Europe/Budapest" });
+
+function tick() {
+  const now = performance.now() + offset;
+  byId("clock").textContent = clockFace.format(now);
+  for (const timer of document.querySelectorAll("[data-until]")) {
+    const left = Math.max(0, Math.floor((timer.dataset.until - now) / 1000));
+    const days = Math.floor(left / 86400);
+    timer.textContent = (days ? `${days} ${page.day} ` : "") + new Date(left * 1000).toISOString().slice(11, 19);
+    timer.classList.toggle("soon", left < 60);
+  }
+}
+
+// A region with a `data-state` holds typing, and is replaced only when that state changes.
+function replaceRegions(fresh) {
+  const focused = document.activeElement.id;
+  const scrolled = [...document.querySelectorAll(".scroll[id]")].map((box) => [box.id, box.scrollTop]);
+  for (const region of document.querySelectorAll("[data-live]")) {
+    const next = fresh.getElementById(region.id);
+    if (next && (!region.dataset.state || region.dataset.state !== next.dataset.state)) region.replaceWith(next);
+  }
+  for (const [id, top] of scrolled) byId(id)?.scrollTo({ top });
+  if (focused) byId(focused)?.focus({ preventScroll: true });
+  tick();
+}
+
+async function pulse() {
+  try {
+    const sent = performance.now();
+    const query = page.auction ? `?auction=${page.auction}` : "";
+    const news = await (await get(`/pulse${query}`, PATIENCE_MS)).json();
+    // Taken from when it was asked, so that a countdown errs on the early side.
+    offset = news.now - sent;
+    const loggedOut = Boolean(page.user) && news.user !== page.user;
+    if (page.source && news.pulse !== page.pulse && !loggedOut) {
+      const fresh = await parse(await get(page.source));
+      replaceRegions(fresh);
+      page.pulse = fresh.body.dataset.pulse;
+      if (byId("quantity")) preview();
+    }
+    byId("expired").hidden = !loggedOut;
+    byId("unready").hidden = news.ready;
+    byId("offline").hidden = true;
+  } catch {
+    byId("offline").hidden = false;
+  }
+  document.body.classList.toggle("stale", !byId("offline").hidden || !byId("expired").hidden);
+  setTimeout(pulse, PULSE_MS);
+}
+
+const queryOf = (form, names) => new URLSearchParams([...new FormData(form)].filter(([name]) => names.includes(name)));
+
+const quote = coalesced(async () => {
+  const form = byId("ticket");
+  const asked = String(queryOf(form, ["quantity", "price", "yield", "given"]));
+  const figures = await (await get(`${form.dataset.quote}?${asked}`)).json();
+  if (asked !== String(queryOf(form, ["quantity", "price", "yield", "given"]))) return;
+  const typed = [...form.querySelectorAll("#f-price, #f-yield")].find((input) => input.value);
+  form.elements.given.value ||= typed?.name ?? "";
+  const other = { price: "yield", yield: "price" }[form.elements.given.value];
+  if (form.elements[other]) form.elements[other].value = figures[other];
+  byId("value").value = figures.value;
+});
+
+const preview = coalesced(async () => {
+  const form = byId("order");
+  const answer = await get(`${form.dataset.preview}?${queryOf(form, ["quantity", "price"])}`);
+  byId("preview").replaceChildren(...(await parse(answer)).body.childNodes);
+});
+
+const travel = coalesced(async () => {
+  const address = `?version=${byId("version").value}`;
+  byId("then").replaceWith((await parse(await get(address))).getElementById("then"));
+  history.replaceState(null, "", address);
+});
+
+function setQuantity(pieces) {
+  byId("quantity").value = new Intl.NumberFormat(document.documentElement.lang).format(pieces);
+  preview();
+}
+
+// Three significant digits, or as near as the lot allows: nobody means 412,937.
+function rounded(slider) {
+  const lot = Number(slider.step);
+  const unit = lot * 10 ** Math.max(0, String(Math.floor(slider.max / lot)).length - 3);
+  return slider.value === slider.max ? Number(slider.max) : Math.max(lot, Math.round(slider.value / unit) * unit);
+}
+
+async function download(form) {
+  const chosen = new URLSearchParams([...new FormData(form)].filter(([name, value]) => value && name !== "kind"));
+  const say = (id, text) => {
+    for (const other of ["complete", "incomplete", "refused"]) byId(other).hidden = other !== id;
+    byId(id).querySelector("span").textContent = text;
+  };
+  const answer = await fetch(`/v1/exports/${form.elements.kind.value}?${chosen}`);
+  if (!answer.ok) return say("refused", (await answer.json()).detail);
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await answer.blob());
+  link.download = answer.headers.get("Content-Disposition").split('"')[1];
+  link.click();
+  if (answer.headers.get("Licit-Complete") === "true") return say("complete", answer.headers.get("Licit-Records"));
+  say("incomplete", JSON.parse(answer.headers.get("Licit-Missing")).join("; "));
+}
+
+document.addEventListener("input", ({ target }) => {
+  const form = target.form?.getAttribute("id");
+  if (form === "ticket" && ["quantity", "price", "yield"].includes(target.name)) {
+    if (target.name !== "quantity") target.form.elements.given.value = target.name;
+    quote();
+  } else if (target.id === "slider") {
+    setQuantity(rounded(target));
+  } else if (form === "order") {
+    byId("slider").value = byId("quantity").value.replace(/\D/g, "");
+    preview();
+  } else if (form === "timeline") {
+    travel();
+  }
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.dataset.quantity) return;
+  byId("slider").value = target.dataset.quantity;
+  setQuantity(target.dataset.quantity);
+});
+
+document.addEventListener("paste", (event) => {
+  const text = event.clipboardData.getData("text");
+  if (event.target.id !== "f-quantity" || !byId("paste") || !/[\t\n]/.test(text.trim())) return;
+  event.preventDefault();
+  byId("paste").open = true;
+  byId("f-rows").value = text;
+});
+
+document.addEventListener("keydown", (event) => {
+  const { key, target } = event;
+  const typing = target.matches("input, select, textarea");
+  if (key === "Enter" && (event.repeat || (typing && target.form?.getAttribute("id") === "order"))) {
+    // A key that is held down confirms nothing, and typing a quantity signs nothing.
+    event.preventDefault();
+  } else if (key === "Escape") {
+    byId("escape")?.click();
+  } else if (key === "n" && !typing && !event.ctrlKey && !event.metaKey && byId("ticket")) {
+    event.preventDefault();
+    byId("f-quantity").select();
+  } else if (target.id === "slider" && key.startsWith("Arrow")) {
+    event.preventDefault();
+    const direction = key === "ArrowLeft" || key === "ArrowDown" ? -1 : 1;
+    target.valueAsNumber += direction * Math.max(Number(target.step), target.max / 100);
+    setQuantity(rounded(target));
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  if (event.target.getAttribute("id") !== "export") return;
+  event.preventDefault();
+  download(event.target);
+});
+
+document.querySelector("[aria-invalid]")?.focus();
+if (byId("ticket") && byId("f-quantity").value) quote();
+tick();
+setInterval(tick, 200);
+setTimeout(pulse, PULSE_MS);

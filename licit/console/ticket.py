@@ -1,0 +1,118 @@
+"""Bidding: type, review, confirm."""
+
+from fastapi import Response
+from fastapi.responses import JSONResponse
+
+from domain.auction.batch import Batch
+from domain.auction.bidding import CancelCounteroffer, EnterCounteroffer
+from domain.messages import Command
+from domain.rules import Fault
+from licit.api.parameters import Name
+from licit.console.auction import heading, show
+from licit.console.inputs import Form, Reader
+from licit.console.page import Page, ThePage, go, new_router
+from licit.console.sending import key_in, went_through
+from licit.console.ticket_inputs import (
+    Bid,
+    as_typed,
+    at_row,
+    bids_in,
+    inputs,
+    row_numbers,
+    terms_in,
+)
+from licit.services import ticket
+from licit.services.bidding import bid
+from licit.services.permissions import require_party
+
+router = new_router()
+NOT_CARRIED = ("csrf", "step", "confirmed")
+
+
+@router.get("/auctions/{name}/quote")
+async def quote(page: ThePage, name: Name) -> Response:
+    """Worked out here, since a browser's numbers are floats."""
+    state = (await page.venue.view(page.user, name)).auction
+    reader = Reader(page.request.query_params, page.language, state.form.date)
+    figures = ticket.figures(state, *terms_in(reader, state))
+    value = "" if figures.value is None else page.language.number(figures.value)
+    shown = {"price": figures.price, "yield": figures.percent}
+    return JSONResponse(
+        {k: as_typed(v, page.language) for k, v in shown.items()} | {"value": value}
+    )
+
+
+@router.post("/auctions/{name}/ticket")
+async def send_ticket(page: ThePage, name: Name) -> Response:
+    venue, actor = page.venue, page.user
+    state, typed = (await venue.view(actor, name)).auction, await page.posted()
+    require_party(actor, state.form, "dealer", "main-dealer")
+    form = Form(inputs(page, state.form), typed)
+    reader, step = Reader(typed, page.language, state.form.date), typed.get("step")
+    if step == "edit":
+        return await show(page, name, form)
+    bids = bids_in(reader, form, state, confirmed=step == "send" and "confirmed" in typed)
+    numbers = row_numbers(typed, state.form.quote, len(bids))
+
+    def placed(fault: Fault, number: int | None) -> Fault:
+        named = (
+            fault.model_copy(update={"field": state.form.quote})
+            if fault.field == "price"
+            else fault
+        )
+        return at_row(named, number) if number and fault.field else named
+
+    if reader.faults:
+        form.faults = reader.faults
+        return await show(page, name, form, 422)
+    if step == "send":
+        receipts = []
+
+        async def send() -> None:
+            receipts.extend(await bid(venue, actor, name, _as_one(bids), key_in(typed)))
+
+        if await went_through(form, reader, send()):
+            return go(f"/auctions/{name}", stored=receipts[-1]["id"])
+        if form.key is None:
+            form.faults = list(dict.fromkeys(placed(fault, None) for fault in form.faults))
+            return await show(page, name, form, 422)
+    reviewed = ticket.review(venue, actor, state, bids)
+    faults = [placed(f, n) for row, n in zip(reviewed, numbers, strict=True) for f in row.faults]
+    if faults and form.key is None:
+        form.faults = list(dict.fromkeys(faults))
+        return await show(page, name, form, 422)
+    return await _review_page(page, name, form, reviewed)
+
+
+def _as_one(bids: list[Bid]) -> Command:
+    entries = tuple(bid for bid in bids if isinstance(bid, EnterCounteroffer))
+    return Batch(enter=entries) if len(bids) > 1 else bids[0]
+
+
+async def _review_page(page: Page, name: str, form: Form, rows: list[ticket.Reviewed]) -> Response:
+    return page.render(
+        "review.html",
+        503 if form.key else 200,
+        ticket=form,
+        rows=rows,
+        carried={name: value for name, value in form.typed.items() if name not in NOT_CARRIED},
+        confirmed="confirmed" in form.typed if form.key else any(row.beyond_limits for row in rows),
+        **await heading(page, name),
+    )
+
+
+@router.post("/auctions/{name}/cancel")
+async def cancel(page: ThePage, name: Name) -> Response:
+    state, typed = (await page.venue.view(page.user, name)).auction, await page.posted()
+    require_party(page.user, state.form, "dealer", "main-dealer")
+    form = Form(inputs(page, state.form), {"key": key_in(typed)})
+    reader = Reader({}, page.language, state.form.date)
+
+    async def send() -> None:
+        await bid(
+            page.venue, page.user, name, CancelCounteroffer(id=typed.get("id", "")), key_in(typed)
+        )
+
+    if await went_through(form, reader, send()):
+        return go(f"/auctions/{name}", stored=typed["id"])
+    return await show(page, name, Form(form.inputs, {}, form.faults), 422)

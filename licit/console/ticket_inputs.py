@@ -1,0 +1,138 @@
+"""The ticket's fields, and the counteroffers that they and any pasted rows add up to."""
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from pydantic import ValidationError
+
+from domain.auction.batch import MAX_ACTIONS
+from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
+from domain.auction.form import OrderForm
+from domain.auction.state import Auction
+from domain.rules import Fault, Rule, faults_in
+from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
+from infrastructure.files.table import Columns, plain
+from licit.console.inputs import Form, Input, Reader, inputs_of
+from licit.console.page import Fields, Page
+from licit.language import Language
+from licit.services import ticket
+from projections.counteroffers import Standing
+
+Bid = EnterCounteroffer | AmendCounteroffer
+[_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
+PASTED_COLUMNS = Columns(HEADINGS, ("quantity",))
+CELL_BREAK = re.compile("[\t;]")
+
+
+def inputs(page: Page, form: OrderForm) -> list[Input]:
+    accounts = [a.id for a in page.venue.register.accounts.values() if a.firm == page.user.firm]
+    old = [Input("in_exchange", "choice", True, [o.isin for o in form.switch], literal=True)]
+    return [
+        Input("quantity", "whole", required=True),
+        Input("price", "number"),
+        Input("yield", "number"),
+        Input("account", "choice", True, accounts, literal=True),
+        *(old if form.switch else []),
+        replace(_MIFID, parts=_MIFID.parts[:-1]),
+        Input("rows", "prose"),
+    ]
+
+
+def ticket_form(page: Page, form: OrderForm, amended: Standing | None) -> Form:
+    typed = {}
+    if amended:
+        typed = {
+            "id": amended.id,
+            "quantity": str(amended.quantity),
+            "account": amended.account or "",
+        }
+        if amended.price is not None:
+            typed[form.quote] = as_typed(amended.price, page.language)
+    return Form(inputs(page, form), typed)
+
+
+def as_typed(number: Decimal | None, language: Language) -> str:
+    return "" if number is None else format(number, "f").replace(".", language.point)
+
+
+def terms_in(reader: Reader, auction: Auction) -> tuple[int | None, Decimal | None]:
+    """The quantity, and the price or yield in which the auction is quoted."""
+    quote = auction.form.quote
+    other = "yield" if quote == "price" else "price"
+    # The script says which was typed last, since it has filled the other one in.
+    given = reader.typed.get("given") or (quote if reader.typed.get(quote, "").strip() else other)
+    quantity = reader.value(Input("quantity", "whole"))
+    figure = reader.value(Input(other if given == other else quote, "number"))
+    if figure is not None and given == other:
+        figure = ticket.in_the_auctions_quote(auction, figure)
+        if figure is None:
+            reader.faults.append(
+                Rule.INVALID_VALUE.fault("cannot be converted; give the other", other)
+            )
+    return quantity, figure
+
+
+def bids_in(reader: Reader, form: Form, auction: Auction, *, confirmed: bool) -> list[Bid]:
+    """Faults go to the reader. Those of pasted rows name their row."""
+    shared = reader.read([i for i in form.inputs if i.name in ("account", "in_exchange", "mifid")])
+    shared["confirmed"] = confirmed
+    if id := form.typed.get("id"):
+        shared.pop("in_exchange", None)
+        return _bid(reader, auction, AmendCounteroffer, shared | {"id": id})
+    bids, rows = [], _pasted(form.typed.get("rows", ""), auction.form.quote)
+    if len(rows) >= MAX_ACTIONS:
+        reader.faults.append(
+            Rule.INVALID_VALUE.fault(f"should be fewer than {MAX_ACTIONS}", "rows")
+        )
+        return []
+    if not rows or any(form.typed.get(name, "").strip() for name in ("quantity", "price", "yield")):
+        bids += _bid(reader, auction, EnterCounteroffer, shared)
+    for number, cells in rows:
+        row = Reader(cells, reader.language, reader.day)
+        account = {"account": cells["account"]} if cells.get("account") else {}
+        bids += _bid(row, auction, EnterCounteroffer, shared | account)
+        reader.faults += (at_row(fault, number) for fault in row.faults)
+    return bids
+
+
+def at_row(fault: Fault, number: int) -> Fault:
+    return fault.model_copy(update={"field": f"rows.{number}.{fault.field or ''}"})
+
+
+def row_numbers(typed: Fields, quote: str, count: int) -> list[int | None]:
+    """Each bid's pasted row, or None for the one in the ticket's own fields."""
+    numbers = [] if typed.get("id") else [n for n, _ in _pasted(typed.get("rows", ""), quote)]
+    return [*[None] * (count - len(numbers)), *numbers]
+
+
+def _bid(reader: Reader, auction: Auction, kind: type[Bid], shared: dict[str, Any]) -> list[Bid]:
+    quantity, price = terms_in(reader, auction)
+    try:
+        return [
+            kind.model_validate(
+                shared | {"price": price} | ({"quantity": quantity} if quantity else {})
+            )
+        ]
+    except ValidationError as error:
+        reader.faults = reader.with_faults(faults_in(error))
+        return []
+
+
+def _pasted(text: str, quote: str) -> list[tuple[int, dict[str, str]]]:
+    """Quantity, price and perhaps the account, unless a heading gives another order."""
+    lines = [
+        (n, CELL_BREAK.split(line)) for n, line in enumerate(text.splitlines(), 1) if line.strip()
+    ]
+    columns = {"quantity": 0, quote: 1, "account": 2}
+    if lines and not PASTED_COLUMNS.missing_in(lines[0][1]):
+        columns = dict(PASTED_COLUMNS.found_in(lines.pop(0)[1]))
+    return [
+        (n, {name: _cell(cells[index]) for name, index in columns.items() if index < len(cells)})
+        for n, cells in lines
+    ]
+
+
+def _cell(text: str) -> str:
+    return "" if plain(text) in NON_COMPETITIVE else text.strip()

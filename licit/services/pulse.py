@@ -1,0 +1,43 @@
+"""A token that changes when what a user may see changes, and at no other time."""
+
+from domain.messages import Actor
+from infrastructure.credentials import digest
+from licit.services.following import audience_of
+from licit.services.venue import Venue
+from projections.register import LISTINGS
+from projections.view import AuctionView
+from projections.visibility import INSIDERS, STAFF, party, sight
+
+
+async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
+    """For one auction, or else for the lists of auctions and the register."""
+    if auction:
+        return digest(repr(_seen(actor, await venue.view(actor, auction))))[:16]
+    running = [
+        (name, state.phase, state.due, state.form.quantity)
+        for name, view in venue.views.live.items()
+        if (state := view.auction).accepted or party(actor, state.form) in INSIDERS
+    ]
+    register: object = venue.views.register_version
+    if actor.role not in STAFF:
+        register = [
+            listing.seen_by(actor, venue.register) for listing in LISTINGS.values() if actor.firm
+        ]
+    return digest(repr((running, register)))[:16]
+
+
+def _seen(actor: Actor, view: AuctionView) -> object:
+    state = view.auction
+    who, seen = party(actor, state.form), sight(actor, state)
+    if who in STAFF:
+        return view.version
+    told = len(view.feeds.of(audience_of(actor, view)))
+    book = state.book.changes if seen in ("named", "anonymous") else None
+    inside = (
+        state.submission,
+        state.valid_minutes,
+        state.order,
+        state.requested_periods,
+        state.form,
+    )
+    return who, seen, state.phase, told, book, inside if who in INSIDERS else None

@@ -1,0 +1,106 @@
+"""What a counteroffer would come to, and what is odd about it, before it is sent."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.arithmetic import EXACT, round_half_up
+from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
+from domain.auction.state import Auction
+from domain.auction.valuation import Valuer
+from domain.facts import Facts
+from domain.messages import Actor, Context, Refusal, decide
+from domain.rules import Fault, Rule
+from domain.yields import HIGHEST_YIELD, LOWEST_YIELD
+from licit.services.venue import Venue
+
+USUAL_DEBT_PRICES = 70, 130
+USUAL_YIELDS = 0, 25
+FAR = {"price": Fraction(2, 100), "yield": Fraction(1, 10)}
+"""From the firm's other counteroffers, as a part of their price or yield."""
+
+
+class Figures(NamedTuple):
+    price: Decimal | None
+    percent: Decimal | None
+    value: Decimal | None
+
+
+class Reviewed(NamedTuple):
+    quantity: int | None
+    figures: Figures
+    account: str | None
+    faults: list[Fault]
+    """Why it would be refused."""
+    beyond_limits: list[Fault]
+    oddities: list[str]
+
+
+def figures(auction: Auction, quantity: int | None, quoted: Decimal | None) -> Figures:
+    valuer, in_yield = Valuer.of(auction), auction.form.quote == "yield"
+    if quoted is None or (not LOWEST_YIELD <= quoted <= HIGHEST_YIELD if in_yield else quoted <= 0):
+        return Figures(None, None, None)
+    percent = quoted if in_yield else valuer.pricer.yield_of(quoted) if valuer.pricer else None
+    value = valuer.money(valuer.value(quantity, quoted)) if quantity else None
+    return Figures(valuer.net_price(quoted), percent, value)
+
+
+def in_the_auctions_quote(auction: Auction, other: Decimal) -> Decimal | None:
+    """A yield as a price, or a price as a yield, on the nearest tick."""
+    form, pricer = auction.form, Valuer.of(auction).pricer
+    if pricer is None or (form.quote == "price" and not LOWEST_YIELD <= other <= HIGHEST_YIELD):
+        return None
+    exact = pricer.price(other).net if form.quote == "price" else pricer.yield_of(other)
+    if exact is None:
+        return None
+    return EXACT.multiply(round_half_up(Fraction(exact) / Fraction(form.tick)), form.tick)
+
+
+def review(
+    venue: Venue,
+    actor: Actor,
+    auction: Auction,
+    bids: Sequence[EnterCounteroffer | AmendCounteroffer],
+) -> list[Reviewed]:
+    """The rules themselves are asked, on a copy of the firm's own part of the book."""
+    trial, now, reviewed = auction.copy(only=actor.firm), venue.clock.now(), []
+    for number, bid in enumerate(bids):
+        context = Context(now, actor, venue.store.origin, str(number), Facts(venue.register, {}))
+        [event] = decide(bid, trial, context)
+        beyond = [f for f in vars(event).get("faults", ()) if f.code == Rule.UNCONFIRMED.code]
+        if beyond:
+            [event] = decide(bid.model_copy(update={"confirmed": True}), trial, context)
+        if isinstance(event, Refusal):
+            shown = figures(auction, bid.quantity, bid.price)
+            reviewed.append(Reviewed(bid.quantity, shown, bid.account, list(event.faults), [], []))
+            continue
+        id, quantity, price, account = (
+            vars(event)[n] for n in ("id", "quantity", "price", "account")
+        )
+        odd = list(_oddities(trial, id, quantity, price))
+        reviewed.append(
+            Reviewed(quantity, figures(auction, quantity, price), account, [], beyond, odd)
+        )
+        event.apply(trial, now)
+    return reviewed
+
+
+def _oddities(own: Auction, id: str, quantity: int, price: Decimal | None) -> Iterator[str]:
+    form, others = own.form, [offer for offer in own.book.by_id.values() if offer.id != id]
+    if form.quantity and quantity > form.quantity:
+        yield "The quantity is more than the whole offering."
+    if any((offer.quantity, offer.price) == (quantity, price) for offer in others):
+        yield "Your firm has the same counteroffer already."
+    if price is None:
+        return
+    if not form.accepts(price, form.limit_price):
+        yield "It is worse than the auctioneer's limit, so it cannot trade."
+    low, high = USUAL_YIELDS if form.quote == "yield" else USUAL_DEBT_PRICES
+    if form.security.section == "debt" and not low <= price <= high:
+        yield "This is far from a usual figure for debt. Are price and yield mixed up?"
+    prices = [offer.price for offer in others if offer.price is not None]
+    if prices:
+        nearest = min(prices, key=lambda other: abs(other - price))
+        if abs(nearest - price) > FAR[form.quote] * abs(Fraction(nearest)):
+            yield "It is far from your firm's other counteroffers."
