@@ -10,6 +10,7 @@ OPEN, STAFF_ONLY = CollectorRegistry(), CollectorRegistry()
 SECONDS = (0.001, 0.005, 0.025, 0.05, 0.1, 0.5, 2.5)
 
 READY = Gauge("licit_ready", "1 while the server can store commands", registry=OPEN)
+WRITER = Gauge("licit_writer", "1 on the server that writes, 0 on one that follows", registry=OPEN)
 REQUESTS = Histogram(
     "licit_request_seconds",
     "Time to answer a request",

@@ -19,6 +19,8 @@ class Settings(BaseSettings):
     streams_per_firm: PositiveInt = 100
     queue_depth: PositiveInt = 10_000
     session_seconds: PositiveInt = 12 * 3600
+    address: Annotated[str, StringConstraints(pattern="^https?://[^/ ]+$")] | None = None
+    """Where the venue's other servers reach this one, if not where it listens."""
     venue_mic: Annotated[str, StringConstraints(pattern="^[A-Z0-9]{4}$")] | None = None
     venue_lei: Lei | None = None
 

@@ -15,7 +15,8 @@ class Transaction(Protocol):
     def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
         """Run SQL that has a `?` for each value, and return its rows."""
 
-    def insert_events(self, records: Sequence[Record]) -> None: ...
+    def insert_events(self, records: Sequence[Record]) -> int:
+        """Returns a position in the log that no later event is at or before."""
 
 
 class Database(Protocol):
@@ -30,6 +31,12 @@ class Database(Protocol):
     def create_events_table(self) -> None: ...
 
     def transaction(self, *, write: bool) -> AbstractContextManager[Transaction]: ...
+
+    def advertise(self, address: str) -> bool:
+        """Say where this server is, before it writes. False if servers cannot share this store."""
+
+    def find_writer(self) -> str | None:
+        """The address of the server that holds the writer's lock, if one does and is alive."""
 
     def become_writer(self) -> None:
         """Take the writer's lock, which ends with this process at the latest, or `WriterBusy`."""

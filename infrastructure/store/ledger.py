@@ -32,6 +32,8 @@ class Ledger:
         self.store, self.origin, self.new_id, self.key = store, origin, new_id, key
         self.streams: dict[str, Stream] = {}
         self.pending: list[Record] = []
+        self.position = 0
+        self._committed: list[Record] = []
         self._entries: dict[str, Entry | None] = {}
 
     def stream(self, name: str) -> Stream:
@@ -105,8 +107,13 @@ class Ledger:
             entry = self._entries[name] = catalog_entry(name, stream.version, stream.state)
             if entry and (before is None or entry.summary != before.summary):
                 changed.append(entry)
-        self.store.commit(self.pending, changed)
-        self.pending = []
+        self.position = self.store.commit(self.pending, changed)
+        self._committed, self.pending = self.pending, []
+
+    def take_committed(self) -> list[Record]:
+        """The last commit's records, once."""
+        records, self._committed = self._committed, []
+        return records
 
     def forget_idle(self) -> None:
         """Drop what has ended or never began, but for a few that may yet get late commands."""

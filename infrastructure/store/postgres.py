@@ -15,8 +15,11 @@ from psycopg.rows import dict_row, tuple_row
 from domain.record import Record
 from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.database import EVENTS_TABLE, Transaction
+from infrastructure.store.writers_lock import WritersLock
 
 TIMEOUT_SECONDS = 2
+LONGEST_ADDRESS = 54
+"""It travels in the name of the writer's session, which PostgreSQL cuts at 63 bytes."""
 # A peer that has gone without a word must not hang a request for minutes.
 CONNECTION_DEFAULTS = {
     "application_name": "licit",
@@ -44,13 +47,15 @@ class _Transaction:
         self._cursor.execute(statement.replace("?", "%s"), values or None)
         return self._cursor.fetchall() if self._cursor.description else []
 
-    def insert_events(self, records: Sequence[Record]) -> None:
+    def insert_events(self, records: Sequence[Record]) -> int:
         # The lock makes positions commit in order, so that a follower never skips one.
         # A lock on the table itself would make bids wait for VACUUM and ANALYZE.
         self._cursor.execute(
-            "SET LOCAL lock_timeout = '5s';"
-            f" SELECT pg_advisory_xact_lock('{EVENTS_TABLE}'::regclass::int, 0)"
+            f"SELECT (SELECT max(notification_id) FROM {EVENTS_TABLE}), pg_advisory_xact_lock("
+            f"'{EVENTS_TABLE}'::regclass::int, 0)"
+            " WHERE set_config('lock_timeout', '5s', true) <> ''"
         )
+        [(position, _)] = self._cursor.fetchall()
         columns = "originator_id, originator_version, topic, state"
         with self._cursor.copy(
             f"COPY {EVENTS_TABLE} ({columns}) FROM STDIN (FORMAT BINARY)"
@@ -58,6 +63,7 @@ class _Transaction:
             copy.set_types(["text", "int8", "text", "bytea"])
             for record in records:
                 copy.write_row((record.stream, record.version, record.event.TYPE, record.line))
+        return position or 0
 
 
 @contextmanager
@@ -97,7 +103,7 @@ class Postgres:
         self._datastore.pool.reconnect_timeout = TIMEOUT_SECONDS
         self._recorder = _Recorder(self._datastore, events_table_name=EVENTS_TABLE)
         self.recorder: ApplicationRecorder = self._recorder
-        self._writer: psycopg.Connection[Any] | None = None
+        self._lock = WritersLock(self._connect, crc32(f"licit writer {self._schema}".encode()))
 
     def _connect(self) -> psycopg.Connection[Any]:
         return psycopg.connect(autocommit=True, **self._settings)
@@ -115,37 +121,29 @@ class Postgres:
         with self._datastore.get_connection() as connection, connection.transaction():
             yield _Transaction(connection)
 
+    def advertise(self, address: str) -> bool:
+        if len(address) > LONGEST_ADDRESS or not address.isascii():
+            raise StoreError(
+                f"{address} is too long for other servers; set a shorter LICIT_ADDRESS"
+            )
+        self._lock.address = address
+        self._lock.release()
+        return True
+
     def become_writer(self) -> None:
         with _translated():
-            if self._holds_lock():
-                return
-            self._writer = connection = self._connect()
-            lock = crc32(f"licit writer {self._schema}".encode())
-            [(taken,)] = connection.execute("SELECT pg_try_advisory_lock(%s)", [lock]).fetchall()
-            if not taken:
-                connection.close()
+            if not self._lock.take():
                 raise WriterBusy(self.name)
-            connection.execute(
-                "SELECT set_config('synchronous_commit', 'on', false)"
-                " WHERE current_setting('synchronous_commit') = 'off'"
-            )
 
-    def _holds_lock(self) -> bool:
-        try:
-            return self._writer is not None and bool(self._writer.execute("SELECT 1"))
-        except psycopg.Error:
-            assert self._writer is not None
-            self._writer.close()
-            return False
+    def find_writer(self) -> str | None:
+        with _translated():
+            return self._lock.holder()
 
     @contextmanager
     def writer_transaction(self) -> Iterator[Transaction]:
-        # It runs in the session that holds the lock, so losing the one is losing the other.
-        assert self._writer is not None
-        with _translated(), self._writer.transaction():
-            yield _Transaction(self._writer)
+        with _translated(), self._lock.transaction() as session:
+            yield _Transaction(session)
 
     def close(self) -> None:
         self._datastore.close()
-        if self._writer is not None:
-            self._writer.close()
+        self._lock.release()

@@ -41,7 +41,7 @@ class _Transaction:
         self._cursor.execute(statement, values)
         return [tuple(row) for row in self._cursor.fetchall()]
 
-    def insert_events(self, records: Sequence[Record]) -> None:
+    def insert_events(self, records: Sequence[Record]) -> int:
         # Many rows a statement: each statement gives up the GIL, and may wait long to get it back.
         for start in range(0, len(records), ROWS_A_STATEMENT):
             rows = records[start : start + ROWS_A_STATEMENT]
@@ -49,6 +49,7 @@ class _Transaction:
                 f"INSERT INTO {EVENTS_TABLE} VALUES {','.join(['(?,?,?,?)'] * len(rows))}",
                 [value for r in rows for value in (r.stream, r.version, r.event.TYPE, r.line)],
             )
+        return self._cursor.lastrowid or 0
 
 
 class SQLite:
@@ -82,6 +83,12 @@ class SQLite:
     def transaction(self, *, write: bool) -> Iterator[Transaction]:
         with self._datastore.transaction(commit=write) as cursor:
             yield _Transaction(cursor)
+
+    def advertise(self, address: str) -> bool:
+        return False
+
+    def find_writer(self) -> str | None:
+        return None
 
     def become_writer(self) -> None:
         # An open transaction on an empty database is a file lock that works on every system.

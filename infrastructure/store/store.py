@@ -99,12 +99,23 @@ class Store:
         with self.guarded():
             self.database.become_writer()
 
-    def commit(self, records: Sequence[Record], entries: Iterable[Entry]) -> None:
-        """Store events and their catalog entries, all or none."""
+    def commit(self, records: Sequence[Record], entries: Iterable[Entry]) -> int:
+        """Store events and their catalog entries, all or none. Returns where to follow from."""
         with self.guarded(), self.database.writer_transaction() as sql:
-            sql.insert_events(records)
+            position = sql.insert_events(records)
             for entry in entries:
                 put_entry(sql, entry)
+        return position
+
+    def touch(self) -> None:
+        """Commit a change of nothing. It fails if events would, and waits for a standby as they do.
+
+        An earlier commit that was cut off may be here without having reached the standby. After
+        this it has, and can be acknowledged.
+        """
+        with self.guarded(), self.database.writer_transaction() as sql:
+            sql.execute("UPDATE licit_store SET format = -format")
+            sql.execute("UPDATE licit_store SET format = -format")
 
     def read(self, stream: str, after: int = 0, until: int | None = None) -> Iterator[Record]:
         """A stream's events, checked as they are read, a page at a time."""

@@ -1,43 +1,33 @@
 """The queue between requests and the writer, which works in a thread of its own."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from datetime import datetime
-from typing import NamedTuple
 
 from domain.messages import Actor, Command
 from domain.record import Record
-from infrastructure import logs, metrics
+from infrastructure import logs
 from infrastructure.clock import Clock
-from infrastructure.errors import Overloaded, StoreError, Unavailable
-from infrastructure.store.writer import Answer, Submission, Writer
+from infrastructure.errors import Overloaded, Unavailable
+from infrastructure.store.rounds import Round, Rounds
+from infrastructure.store.writer import Answer, Submission
 
-HEARTBEAT_SECONDS = 0.5
-
-
-class _Round(NamedTuple):
-    answers: list[Answer]
-    committed: list[Record]
-    failure: Exception | None
+HEARTBEAT_SECONDS, FOLLOW_SECONDS = 0.5, 0.05
+STUCK_SECONDS = 5
+Waiting = tuple[Submission, asyncio.Future[list[Record]]]
 
 
 class WriteQueue:
     """Whatever arrives during one commit goes into the next. There is no timer to wait out."""
 
     def __init__(
-        self,
-        writer: Writer,
-        clock: Clock,
-        depth: int,
-        position: int,
-        publish: Callable[[list[Record]], None],
+        self, rounds: Rounds, clock: Clock, depth: int, publish: Callable[[list[Record]], None]
     ) -> None:
-        self.writer, self.clock, self.depth = writer, clock, depth
-        self.healthy = True
-        self._position, self._publish = position, publish
-        self._waiting: list[tuple[Submission, asyncio.Future[list[Record]]]] = []
+        self.rounds, self.clock, self.depth = rounds, clock, depth
+        self.healthy, self.is_writer = True, rounds.is_writer
+        self._publish = publish
+        self._waiting: list[Waiting] = []
         self._wake = asyncio.Event()
         self._closing = False
 
@@ -64,62 +54,50 @@ class WriteQueue:
                 self._wake.clear()
                 waiting, self._waiting = self._waiting, []
                 batch = [submission for submission, _ in waiting]
-                done = await loop.run_in_executor(thread, self._round, batch, self.clock.now())
-                self._note_health(done.failure)
+                running = loop.run_in_executor(thread, self.rounds.take, batch, self.clock.now())
+                done = await self._finished(running, waiting)
+                self._note(done.failure)
                 self._publish(done.committed)
-                for (_, future), answer in zip(waiting, done.answers, strict=True):
-                    _resolve(future, answer)
+                _answer(waiting, done.answers)
                 if not self._waiting and not self._closing:
                     await self._rest()
 
-    def _round(self, batch: list[Submission], now: datetime) -> _Round:
-        answers: list[Answer] | None = None
-        try:
-            if not batch:
-                self._notice_a_lost_lock()
-            with metrics.timed_commit(len(batch)):
-                answers = self.writer.process(batch, now)
-            # Readers learn of events from the store alone, so they never see an uncommitted one.
-            self._position, committed = self.writer.store.follow(self._position)
-        except Exception as error:
-            told = (
-                Unavailable("the store cannot be written")
-                if isinstance(error, StoreError)
-                else error
-            )
-            return _Round(answers or [told] * len(batch), [], error)
-        return _Round(answers, committed, None)
+    async def _finished(self, running: asyncio.Future[Round], waiting: list[Waiting]) -> Round:
+        """A commit can hang, as it does without its standby. Callers then hear that nobody knows.
 
-    def _notice_a_lost_lock(self) -> None:
-        """A restart of the database frees the writer's lock, and only a commit would show it."""
-        store = self.writer.store
-        try:
-            with store.guarded(), store.database.writer_transaction():
-                pass
-        except Unavailable:
-            # Another writer may have come and gone. Loading again takes the lock first.
-            self.writer.ledger = None
+        Their commands keep their stamps and their places, so a retry finds them done.
+        """
+        patience: float = STUCK_SECONDS
+        while not (await asyncio.wait([running], timeout=patience))[0]:
+            stuck, patience = Unavailable("the store does not answer"), HEARTBEAT_SECONDS
+            self._note(stuck)
+            unanswered = [*waiting, *self._waiting]
+            _answer(unanswered, [stuck] * len(unanswered))
+        return running.result()
 
-    def _note_health(self, failure: Exception | None) -> None:
+    def _note(self, failure: Exception | None) -> None:
         if failure and self.healthy:
             logs.failure("storage failed", failure)
         elif not failure and not self.healthy:
             logs.log.info("storage recovered")
-        self.healthy = failure is None
+        if self.is_writer != self.rounds.is_writer:
+            logs.log.info("now writing" if self.rounds.is_writer else "now following")
+        self.healthy, self.is_writer = failure is None, self.rounds.is_writer
 
     async def _rest(self) -> None:
-        seconds = HEARTBEAT_SECONDS
-        if due := self.writer.next_due():
+        seconds = HEARTBEAT_SECONDS if self.is_writer else FOLLOW_SECONDS
+        if due := self.rounds.writer.next_due():
             seconds = min(seconds, max((due - self.clock.now()).total_seconds(), 0.001))
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 await self._wake.wait()
 
 
-def _resolve(future: asyncio.Future[list[Record]], answer: Answer) -> None:
-    if future.cancelled():
-        return
-    if isinstance(answer, Exception):
-        future.set_exception(answer)
-    else:
-        future.set_result(answer)
+def _answer(waiting: Iterable[Waiting], answers: Iterable[Answer]) -> None:
+    for (_, future), answer in zip(waiting, answers, strict=True):
+        if future.done():
+            continue
+        if isinstance(answer, Exception):
+            future.set_exception(answer)
+        else:
+            future.set_result(answer)

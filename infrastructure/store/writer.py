@@ -50,11 +50,22 @@ class Writer:
     def load(self) -> Ledger:
         if self.ledger is None:
             self.store.become_writer()
+            self.store.touch()
             ledger = Ledger(self.store, self.store.origin, self.new_id, self.key)
             for name in (REGISTER, *self.store.unfinished()):
                 ledger.stream(name)
             self.ledger = ledger
         return self.ledger
+
+    def check_lock(self) -> None:
+        """A restart of the database frees the writer's lock, and only a commit would show it."""
+        try:
+            if self.ledger:
+                with self.store.guarded(), self.store.database.writer_transaction():
+                    pass
+        except Unavailable:
+            # Another writer may have come and gone. Loading again takes the lock first.
+            self.ledger = None
 
     def next_due(self) -> datetime | None:
         streams = self.ledger.streams.values() if self.ledger else ()

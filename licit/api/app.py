@@ -18,6 +18,7 @@ from licit.api import (
     logins,
     long_codes,
     register,
+    relay,
     reports,
 )
 from licit.api.middleware import Envelope
@@ -25,7 +26,7 @@ from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
 
 ROUTERS = [m.router for m in (counteroffers, auctions, events, commands, register, logins, health)]
-ROUTERS += [evidence.router, exports.router, long_codes.router, reports.router]
+ROUTERS += [relay.router, evidence.router, exports.router, long_codes.router, reports.router]
 
 
 class _App(FastAPI):

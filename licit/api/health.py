@@ -23,7 +23,7 @@ async def ready(venue: TheVenue) -> dict[str, str]:
     """503 while commands cannot be stored."""
     if not venue.ready:
         raise Unavailable
-    return {"status": "ready"}
+    return {"status": "ready", "role": "writer" if venue.queue.is_writer else "follower"}
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
@@ -31,4 +31,5 @@ async def get_metrics(venue: TheVenue, secret: Secret) -> Response:
     """Counts of requests would tell of bids, so they need an operator's or auditor's token."""
     for_staff = secret is not None and (await venue.admit(secret)).role in STAFF
     metrics.READY.set(venue.ready)
+    metrics.WRITER.set(venue.queue.is_writer)
     return PlainTextResponse(metrics.exposition(for_staff=for_staff))

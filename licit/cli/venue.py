@@ -1,13 +1,14 @@
 """The commands that run and look after a venue. They import the server only when called."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer, prompt
 
 from infrastructure.clock import Clock
-from infrastructure.errors import StoreError
+from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.location import Location
 from licit.cli.options import DATA, DEMO_DATA, Data, Database, Format
 from licit.cli.output import Table, emit, warn
@@ -45,14 +46,21 @@ def serve(
     logins = location.folder / "demo-logins.json"
     with open_rehearsal(location) if demo else location.open(create_as="real") as store:
         if demo:
-            set_up(store, signing_key(store, location.key_file, Clock()), logins)
+            key = signing_key(store, location.key_file, Clock())
+            with suppress(WriterBusy):  # The server that is writing has done it.
+                set_up(store, key, logins)
         elif store.purpose != "real":
             raise StoreError(f"the store in {store.database.name} is a rehearsal; add --demo")
+        if not database:
+            store.become_writer()
         logs.configure()
-        venue = Venue(store, location.key_file, settings)
         listener = server.listen(host, port)
+        address = settings.address or server.address_for_peers(listener)
+        venue = Venue(store, location.key_file, settings, address=address)
         print(f"Licit is serving {store.database.name} at {server.url_of(listener)}")
-        if demo:
+        if not venue.queue.is_writer:
+            print("Another server is writing. This one follows it, and takes over if it stops.")
+        elif demo:
             print(welcome(logins, with_passwords=sys.stdout.isatty()))
         elif not venue.register.users:
             print("Nobody can log in yet: stop the server, and run `licit add-operator NAME`.")

@@ -1,5 +1,6 @@
 """The venue's signing key, whose public half is in the register."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from domain.aggregates import REGISTER
@@ -7,7 +8,7 @@ from domain.messages import SYSTEM
 from domain.participants.keys import AddKey
 from domain.participants.state import Register
 from infrastructure.clock import Clock
-from infrastructure.errors import StoreError
+from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
@@ -27,9 +28,12 @@ def signing_key(store: Store, path: Path, clock: Clock) -> SigningKey:
     key = SigningKey.read(path) if path.exists() else None
     if key and key.id == current:
         return key
-    if current and store.purpose == "real":
-        raise StoreError(f"this store signs with the key {current}; put that key's file at {path}")
-    return _add(store, path, clock, key)
+    if current is None:
+        return _add(store, path, clock, key)
+    if store.purpose == "rehearsal":
+        with suppress(WriterBusy):
+            return _add(store, path, clock, key)
+    raise StoreError(f"this store signs with the key {current}; put that key's file at {path}")
 
 
 def rotate_key(store: Store, path: Path, clock: Clock) -> SigningKey:

@@ -14,8 +14,10 @@ from infrastructure import logs
 from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.clock import Clock, random_id
 from infrastructure.credentials import Credentials
-from infrastructure.errors import Damaged, StoreError
+from infrastructure.errors import Damaged, StoreError, WriterBusy
 from infrastructure.settings import Settings
+from infrastructure.store.relay import Relay
+from infrastructure.store.rounds import Rounds
 from infrastructure.store.store import Store
 from infrastructure.store.views import Views
 from infrastructure.store.write_queue import WriteQueue
@@ -40,17 +42,22 @@ class Venue:
         settings: Settings,
         clock: Clock | None = None,
         new_id: Callable[[], str] = random_id,
+        address: str | None = None,
     ) -> None:
+        """With an address, on PostgreSQL, it follows another server that is writing."""
         self.store, self.settings, self.clock = store, settings, clock or Clock()
-        store.become_writer()
+        shared = address is not None and store.database.advertise(address)
         self.key = signing_key(store, key_file, self.clock)
         writer = Writer(store, new_id, self.key)
-        writer.process([], self.clock.now())
+        try:
+            writer.process([], self.clock.now())
+        except WriterBusy:
+            if not shared:
+                raise
         self.views = Views(store)
         self.register = self.views.register
-        self.queue = WriteQueue(
-            writer, self.clock, settings.queue_depth, self.views.position, self.views.publish
-        )
+        rounds = Rounds(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
+        self.queue = WriteQueue(rounds, self.clock, settings.queue_depth, self.views.publish)
         self.logins = Logins(
             Credentials(store), self.register, self.clock, settings.session_seconds
         )

@@ -168,7 +168,7 @@ def test_while_storage_is_down_the_answer_is_503(site, monkeypatch):
     assert site.bid("a", 1, "99", key="k").status_code == 503
     monkeypatch.undo()
     assert site.bid("a", 1, "99", key="k").status_code == 201
-    assert (quantities(site), site.get(None, "/readyz")) == ([1], {"status": "ready"})
+    assert (quantities(site), site.get(None, "/readyz")["status"]) == ([1], "ready")
 
 
 def test_the_rate_limit_is_each_firms_own(tmp_path):

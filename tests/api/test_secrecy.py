@@ -90,4 +90,4 @@ def test_counts_are_in_the_metrics_for_staff_only(site):
         samples = [
             line for line in site.call(user, "GET", "/metrics").text.splitlines() if line[0] != "#"
         ]
-        assert samples == ["licit_ready 1.0"]
+        assert samples == ["licit_ready 1.0", "licit_writer 1.0"]

@@ -119,9 +119,9 @@ def test_a_follower_misses_no_late_commit(location, store):
 
 
 def test_start_up_loads_only_unfinished_auctions(store):
-    assert list(Writer(store).load().streams) == [STREAM]
+    assert list(Writer(store).load().streams) == ["register", STREAM]
     Writer(store).process([], at("14:00"))
-    assert list(Writer(store).load().streams) == []
+    assert list(Writer(store).load().streams) == ["register"]
 
 
 def test_commits_are_synchronous(store):
