@@ -49,7 +49,6 @@ WORDS = {
     "ex_date": "Ex-coupon date",
     "traded_on_venue": "Traded on a venue",
     "issuance": "New issue",
-    "order": "Auction order",
     "least": "Minimum fee",
     "most": "Maximum fee",
     "of_face_value": "On face value",

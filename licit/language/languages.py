@@ -1,6 +1,5 @@
 """A language's words, and how it writes numbers and times. The machine's locale plays no part."""
 
-import re
 import tomllib
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -10,6 +9,7 @@ from importlib.resources import files
 from typing import Literal
 
 from domain.time import BUDAPEST, day_of
+from licit.language.sentences import Sentences
 
 LanguageCode = Literal["hu", "en"]
 SPACE = "\N{NO-BREAK SPACE}"
@@ -46,22 +46,13 @@ class Language:
         return text.format_map(values) if values else text
 
     @cached_property
-    def _patterns(self) -> list[tuple[re.Pattern[str], str]]:
-        """The texts with numbered blanks, the one with most words of its own first."""
-        blanks = re.compile(r"\\\{\d\\\}")
-        found = sorted(
-            (e for e in self.texts if "{0}" in e), key=lambda e: 3 * e.count("{") - len(e)
-        )
-        return [(re.compile(blanks.sub("(.*?)", re.escape(e))), self.texts[e]) for e in found]
+    def _sentences(self) -> Sentences:
+        """English has no files, and finds its figures by the keys of the Hungarian ones."""
+        return Sentences(HUNGARIAN.texts, self.texts, self.number)
 
     def sentence(self, english: str) -> str:
-        """A refusal is stored in English, with its values in place: "should be at most {0}"."""
-        if english in self.texts:
-            return self.texts[english]
-        for pattern, text in self._patterns:
-            if found := pattern.fullmatch(english):
-                return text.format(*found.groups())
-        return english
+        """A refusal or a warning, with its values in place. An unknown one stays as it is."""
+        return self._sentences.say(english) or english
 
     def number(self, number: int | Decimal) -> str:
         """With just the decimals that it has, so that nothing is rounded on its way to a page."""
