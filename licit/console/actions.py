@@ -68,7 +68,7 @@ async def _render(page: Page, name: str, path: str, form: Form, status: int = 20
     values, offer = await heading(page, name), None
     if path.startswith(("book/", "deletions")) and form.typed.get("id"):
         offer = await books.counteroffer(page.venue, page.user, name, form.typed["id"])
-    return page.render(
+    return await page.render(
         "action.html", status, offer=offer, title=action(path), action=form, **values
     )
 

@@ -1,5 +1,6 @@
 """An auction's page. What it holds follows from who the visitor is to that auction."""
 
+import asyncio
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -14,12 +15,13 @@ from licit.api.parameters import Name
 from licit.console.choices import offered
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Fields, Page, ThePage, new_router
-from licit.console.ticket_inputs import ticket_form
+from licit.console.ticket_inputs import as_typed, ticket_form
 from licit.services import auctions, books, evidence
 from licit.services.auctions import ANYONE
 from licit.services.errors import Denied, Failure
 from licit.services.explaining import explain
 from licit.services.pulse import pulse
+from projections.counteroffers import Standing
 from projections.curve import demand_curve
 from projections.visibility import STAFF, sight
 
@@ -48,7 +50,7 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
         values["own"], values["trades"] = own, await books.trades(venue, actor, name)
         amended = next((o for o in own if o.id == query.get("amend") and o.status == "open"), None)
         values["ticket"] = ticket or ticket_form(page, state.form, amended)
-        values["stored"] = next((o for o in own if o.id == query.get("stored")), None)
+        values["stored"] = _run_of(own, query.get("stored", ""))
     # Each look by staff is recorded, so their page opens the book only when they ask.
     looks = actor.role not in STAFF or state.finished or "book" in query
     if seen in ("named", "anonymous") and looks and state.accepted:
@@ -59,7 +61,14 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
         values["pending"] = await books.pending(venue, actor, name)
         values["requested"] = [state.book.by_id[id] for id in values["pending"].deletion_requests]
     source = f"/auctions/{name}" + ("?book" if "book" in query else "")
-    return page.render("auction.html", status, source=source, most=MOST_ROWS, **values)
+    return await page.render("auction.html", status, source=source, most=MOST_ROWS, **values)
+
+
+def _run_of(own: list[Standing], span: str) -> list[Standing]:
+    """What was just sent, as the book has it: an address alone can make nothing look stored."""
+    first, last = span.partition("~")[0], span.rpartition("~")[2]
+    places = {offer.id: place for place, offer in enumerate(own)}
+    return own[places[last] : places[first] + 1] if last in places and first in places else []
 
 
 async def heading(page: Page, name: str) -> dict[str, Any]:
@@ -83,14 +92,14 @@ async def announcement(page: ThePage, name: Name) -> Response:
     values = await heading(page, name)
     if values["details"].origin == "imported":
         raise Failure.NOT_FOUND.because("there is no such auction")
-    return page.render("announcement.html", **values)
+    return await page.render("announcement.html", **values)
 
 
 @router.get("/auctions/{name}/preview")
 async def preview(page: ThePage, name: Name) -> Response:
     values, book = await heading(page, name), await books.book(page.venue, page.user, name)
     decision = await _decision(page, name, book, page.request.query_params, with_ladder=False)
-    return page.render("preview.html", decision=decision, **values)
+    return await page.render("preview.html", decision=decision, **values)
 
 
 async def _decision(
@@ -98,12 +107,13 @@ async def _decision(
 ) -> dict[str, Any]:
     """The curve, the ladder, and what an auction order would come to."""
     venue, actor = page.venue, page.user
-    state = (await venue.view(actor, name)).auction
+    state = (await venue.view(actor, name)).auction.copy()
     form, standing = state.form, state.valid_minutes.order if state.valid_minutes else state.order
     reader = Reader(typed, page.language, form.date)
-    asked, whole = reader.read(ORDER), eligible_total(state, form.limit_price)
+    asked = reader.read(ORDER)
+    whole = await asyncio.to_thread(eligible_total, state, form.limit_price)
     quantity: int = asked.get("quantity") or (standing.quantity if standing else 0)
-    quantity = quantity or announced_quantity(state) or form.lot
+    quantity = quantity or await asyncio.to_thread(announced_quantity, state) or form.lot
     price: Decimal | None = asked.get("price") if typed else standing.price if standing else None
     found, rungs = None, list[Rung]()
     try:
@@ -117,21 +127,18 @@ async def _decision(
         faults = list(refusal.faults)
     if with_ladder and form.algorithm == "multiple-price" and not form.at_fixed_price:
         rungs = await books.ladder(venue, actor, name, _round_step(whole), None)
-    outcome = (
-        found.outcome
-        if found
-        else await books.stored_outcome(venue, actor, name)
-        if state.finished
-        else None
-    )
+    outcome = found.outcome if found else None
+    if state.finished:
+        outcome = await books.stored_outcome(venue, actor, name)
+    accepted = outcome.result.accepted if outcome else 0
     return {
         "quantity": quantity,
-        "price": price,
+        "price": as_typed(price, page.language),
         "most": max(whole, quantity),
         "outcome": outcome,
         "faults": faults,
         "book_hash": found.book_hash if found else "",
-        "curve": demand_curve(book.rows, outcome.result.accepted if outcome else 0),
+        "curve": await asyncio.to_thread(demand_curve, book.rows, accepted),
         "ladder": rungs,
     }
 
@@ -158,6 +165,6 @@ async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
         return page.language.number(value) if isinstance(value, int | Decimal) else str(value)
 
     told = [(step.rule, step.worded(page.language.translate, shown)) for step in steps]
-    return page.render(
+    return await page.render(
         "counteroffer.html", offer=offer, steps=told, receipts=receipts, proof=proof, **values
     )

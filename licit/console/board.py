@@ -4,6 +4,7 @@ from fastapi import Response
 from fastapi.responses import JSONResponse
 
 from domain.time import day_of
+from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, milliseconds, new_router
 from licit.services import auctions
 from licit.services.auctions import ANYONE
@@ -12,20 +13,25 @@ from projections.catalog import AuctionSummary
 
 router = new_router()
 MOST_LISTED = 200
+DAYS = (Input("first", "day"), Input("last", "day"))
 
 
 @router.get("/")
-async def board(page: ThePage, q: str = "", first: str = "", last: str = "") -> Response:
+async def board(page: ThePage, q: str = "") -> Response:
     if page.actor is None:
         return await public(page)
     token, today = await pulse(page.venue, page.user, None), day_of(page.venue.clock.now())
     listed = await auctions.list_auctions(page.venue, page.user)
-    found = [s for s in listed if _matches(s, q) and first <= str(s.date) <= (last or "9")]
+    reader = Reader(page.request.query_params, page.language, today)
+    first, last = (reader.value(input) for input in DAYS)
+    found = [
+        s for s in listed if _matches(s, q) and (first or s.date) <= s.date <= (last or s.date)
+    ]
     running = [s for s in found if s.phase != "ended"]
-    return page.render(
+    return await page.render(
         "board.html",
         pulse=token,
-        search={"q": q, "first": first, "last": last},
+        search=Form(DAYS, reader.typed, reader.faults),
         today=[s for s in found if s.date == today or (s.date < today and s in running)],
         coming=[s for s in found if s.date > today],
         earlier=[s for s in found if s.date < today and s.phase == "ended"][::-1],
@@ -53,7 +59,7 @@ def _matches(summary: AuctionSummary, text: str) -> bool:
 async def public(page: ThePage) -> Response:
     token = await pulse(page.venue, page.actor or ANYONE, None)
     listed = [s for s in await auctions.list_auctions(page.venue, ANYONE) if s.origin != "imported"]
-    return page.render(
+    return await page.render(
         "public.html",
         pulse=token,
         announced=[s for s in listed if s.phase != "ended"],

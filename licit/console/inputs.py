@@ -1,6 +1,8 @@
 """A form's inputs, derived from a command's schema, and what people type into them."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
@@ -30,6 +32,7 @@ Kind = Literal[
     "rows",
 ]
 ROWS = 5
+DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 
 
 @dataclass(frozen=True)
@@ -126,6 +129,8 @@ class Reader:
                 )
             case "number":
                 return self.numbers.price(text)
+            case "day":
+                return _day(text)
             case "time":
                 return read_time(text, self.day)
             case "list" | "choices":
@@ -138,6 +143,14 @@ class Reader:
         """A value that could not be read is not also said to be missing."""
         unreadable = {fault.field for fault in self.faults}
         return [*self.faults, *(fault for fault in more if fault.field not in unreadable)]
+
+
+def _day(text: str) -> date:
+    """The year comes first, since 03/04 is another day in each country."""
+    with suppress(ValueError):
+        if parts := DAY.fullmatch(text):
+            return date(*map(int, parts.groups()))
+    raise ValueError("should be a date with the year first, such as 2026-03-26")
 
 
 def names_in(inputs: Sequence[Input]) -> Iterator[str]:

@@ -13,7 +13,7 @@ router = new_router()
 
 @router.get("/login")
 async def login_page(page: ThePage, next: str = "/") -> Response:
-    return page.render("login.html", next=local(next), username="", reason=None)
+    return await page.render("login.html", next=local(next), username="", reason=None)
 
 
 @router.post("/login")
@@ -27,7 +27,9 @@ async def log_in(page: ThePage) -> Response:
             address(page.request),
         )
     except Denied as denied:
-        return page.render("login.html", 401, next=next, username=username, reason=str(denied))
+        return await page.render(
+            "login.html", 401, next=next, username=username, reason=str(denied)
+        )
     response = go(next)
     page.set_cookie(response, SESSION_COOKIE, secret)
     return response

@@ -22,13 +22,14 @@ AROUND = 7
 async def timeline(page: ThePage, name: Name, version: int | None = None) -> Response:
     values = await heading(page, name)
     then = await books.as_of(page.venue, page.user, name, version, AROUND)
-    rows = book_rows(then.auction)
-    return page.render(
+    rows = await asyncio.to_thread(book_rows, then.auction)
+    traded = sum(trade.quantity for trade in then.auction.trades)
+    return await page.render(
         "timeline.html",
         then=then,
         trail=list(map(audit_row, then.nearby)),
         rows=rows,
-        curve=demand_curve(rows, sum(trade.quantity for trade in then.auction.trades)),
+        curve=await asyncio.to_thread(demand_curve, rows, traded),
         most=MOST_ROWS,
         **values,
     )
@@ -42,10 +43,10 @@ async def verify(page: ThePage, name: Name) -> Response:
         checked = await asyncio.to_thread(evidence.check_auction, page.venue.store, name)
     except Damaged as damaged:
         problem = str(damaged)
-    return page.render("verify.html", checked=checked, problem=problem, **values)
+    return await page.render("verify.html", checked=checked, problem=problem, **values)
 
 
 @router.get("/exports")
 async def exports(page: ThePage, auction: str = "") -> Response:
     require_role(page.user, "operator", "auditor")
-    return page.render("exports.html", auction=auction)
+    return await page.render("exports.html", auction=auction)

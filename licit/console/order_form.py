@@ -1,7 +1,6 @@
 """Filling in an order form, with every fault marked at once."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -64,17 +63,19 @@ def _as_typed(page: Page, value: Any, name: str = "") -> Iterator[tuple[str, str
             yield from _as_typed(page, inner, f"{name}.{part}".lstrip("."))
     elif isinstance(value, datetime):
         yield name, value.astimezone(BUDAPEST).time().isoformat()
+    elif isinstance(value, date):
+        yield name, f"{value:%Y.%m.%d.}" if page.language.code == "hu" else value.isoformat()
     elif isinstance(value, Decimal):
         yield name, format(value, "f").replace(".", page.language.point)
     elif value is not None:
         yield name, str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _render(page: Page, form: Form, status: int = 200) -> Response:
+async def _render(page: Page, form: Form, status: int = 200) -> Response:
     sections = {
         title: [INPUTS[name] for name in names.split()] for title, names in SECTIONS.items()
     }
-    return page.render("order_form.html", status, action=form, sections=sections)
+    return await page.render("order_form.html", status, action=form, sections=sections)
 
 
 @router.get("/order-form")
@@ -88,15 +89,14 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
         require_party(page.user, earlier, *INSIDERS)
         form.typed = dict(_as_typed(page, earlier.model_dump()))
         form.faults = (await auctions.details(page.venue, page.user, like)).obstacles
-    return _render(page, form)
+    return await _render(page, form)
 
 
 @router.post("/order-form")
 async def submit(page: ThePage) -> Response:
     require_role(page.user, "operator", "trader", "auctioneer")
     typed, day = await page.posted(), day_of(page.venue.clock.now())
-    with suppress(ValueError):
-        day = date.fromisoformat(typed.get("date", ""))
+    day = Reader(typed, page.language, day).value(INPUTS["date"]) or day
     form, reader = Form(list(INPUTS.values()), typed), Reader(typed, page.language, day)
 
     async def send() -> None:
@@ -106,4 +106,4 @@ async def submit(page: ThePage) -> Response:
 
     if await went_through(form, reader, send()):
         return go(f"/auctions/{typed['auction'].strip()}")
-    return _render(page, form, 422)
+    return await _render(page, form, 422)

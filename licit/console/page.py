@@ -1,5 +1,6 @@
 """What every page has: its visitor, its language, a guard against forgery, and a way to fail."""
 
+import asyncio
 import hmac
 from collections.abc import Callable, Coroutine, Mapping
 from datetime import UTC, datetime, timedelta
@@ -91,9 +92,11 @@ class Page:
             raise Failure.FORBIDDEN.because("this form is out of date; open the page again")
         return fields
 
-    def render(self, template: str, /, status: int = 200, **values: Any) -> Response:
+    async def render(self, template: str, /, status: int = 200, **values: Any) -> Response:
+        """In a thread, so that bids are stamped meanwhile. No value may be one that changes."""
         shared = {"page": self, "user": self.actor, "now": self.venue.clock.now()}
-        html = templates(self.language.code).get_template(template).render(shared | values)
+        jinja = templates(self.language.code)
+        html = await asyncio.to_thread(lambda: jinja.get_template(template).render(shared | values))
         response = HTMLResponse(html, status, HEADERS)
         if VISITOR_COOKIE not in self.request.cookies:
             self.set_cookie(response, VISITOR_COOKIE, self._visitor)
@@ -146,12 +149,12 @@ class _Route(APIRoute):
             try:
                 return await handle(request)
             except (Denied, Refused, RequestValidationError, StoreError, Overloaded) as error:
-                return _failed(getattr(request.state, "page", None) or Page(request), error)
+                return await _failed(getattr(request.state, "page", None) or Page(request), error)
 
         return handler
 
 
-def _failed(page: Page, error: Exception) -> Response:
+async def _failed(page: Page, error: Exception) -> Response:
     status, reasons = 503, ["the venue cannot answer just now; try again"]
     if isinstance(error, Denied):
         if error.failure is Failure.UNAUTHENTICATED:
@@ -161,7 +164,7 @@ def _failed(page: Page, error: Exception) -> Response:
         status, reasons = 409, [fault.detail for fault in error.faults]
     elif isinstance(error, RequestValidationError):
         status, reasons = 404, ["there is no such page"]
-    return page.render("failure.html", status, reasons=reasons)
+    return await page.render("failure.html", status, reasons=reasons, source="/")
 
 
 def new_router() -> APIRouter:

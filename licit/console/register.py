@@ -37,7 +37,7 @@ async def listing_page(page: ThePage, listing: str) -> Response:
         raise Failure.NOT_FOUND.because("there is no such page")
     token, paths = await pulse(page.venue, actor, None), _open_to(actor)
     own_page = [listing, "calendar"] if listing == "notices" else [listing]
-    return page.render(
+    return await page.render(
         "register.html",
         pulse=token,
         listing=listing,
@@ -73,11 +73,11 @@ def _form(page: Page, path: str, typed: dict[str, str]) -> Form:
     )
 
 
-def _render(page: Page, path: str, form: Form, status: int = 200) -> Response:
+async def _render(page: Page, path: str, form: Form, status: int = 200) -> Response:
     firms = [
         vars(firm)["code"] for firm in LISTINGS["firms"].seen_by(page.user, page.venue.register)
     ]
-    return page.render(
+    return await page.render(
         "register_action.html",
         status,
         title=action(path),
@@ -93,7 +93,7 @@ def _home(path: str) -> str:
 
 @router.get("/register/do/{path:path}")
 async def action_page(page: ThePage, path: str) -> Response:
-    return _render(page, path, _form(page, path, dict(page.request.query_params)))
+    return await _render(page, path, _form(page, path, dict(page.request.query_params)))
 
 
 @router.post("/register/do/{path:path}")
@@ -116,5 +116,5 @@ async def act(page: ThePage, path: str) -> Response:
     return (
         go(_home(path))
         if await went_through(form, reader, send())
-        else _render(page, path, form, 422)
+        else await _render(page, path, form, 422)
     )

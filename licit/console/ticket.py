@@ -1,5 +1,7 @@
 """Bidding: type, review, confirm."""
 
+import asyncio
+
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
@@ -51,7 +53,10 @@ async def send_ticket(page: ThePage, name: Name) -> Response:
     reader, step = Reader(typed, page.language, state.form.date), typed.get("step")
     if step == "edit":
         return await show(page, name, form)
-    bids = bids_in(reader, form, state, confirmed=step == "send" and "confirmed" in typed)
+    confirmed = step == "send" and "confirmed" in typed
+    bids = await asyncio.to_thread(
+        bids_in, reader, form, state.copy(only=actor.firm), confirmed=confirmed
+    )
     numbers = row_numbers(typed, state.form.quote, len(bids))
 
     def placed(fault: Fault, number: int | None) -> Fault:
@@ -72,11 +77,11 @@ async def send_ticket(page: ThePage, name: Name) -> Response:
             receipts.extend(await bid(venue, actor, name, _as_one(bids), key_in(typed)))
 
         if await went_through(form, reader, send()):
-            return go(f"/auctions/{name}", stored=receipts[-1]["id"])
+            return go(f"/auctions/{name}", stored=f"{receipts[0]['id']}~{receipts[-1]['id']}")
         if form.key is None:
             form.faults = list(dict.fromkeys(placed(fault, None) for fault in form.faults))
             return await show(page, name, form, 422)
-    reviewed = ticket.review(venue, actor, state, bids)
+    reviewed = await ticket.review(venue, actor, state, bids)
     faults = [placed(f, n) for row, n in zip(reviewed, numbers, strict=True) for f in row.faults]
     if faults and form.key is None:
         form.faults = list(dict.fromkeys(faults))
@@ -90,10 +95,11 @@ def _as_one(bids: list[Bid]) -> Command:
 
 
 async def _review_page(page: Page, name: str, form: Form, rows: list[ticket.Reviewed]) -> Response:
-    return page.render(
+    return await page.render(
         "review.html",
         503 if form.key else 200,
         ticket=form,
+        source=f"/auctions/{name}",
         rows=rows,
         carried={name: value for name, value in form.typed.items() if name not in NOT_CARRIED},
         confirmed="confirmed" in form.typed if form.key else any(row.beyond_limits for row in rows),

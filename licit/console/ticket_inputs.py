@@ -112,7 +112,7 @@ def _bid(reader: Reader, auction: Auction, kind: type[Bid], shared: dict[str, An
     try:
         return [
             kind.model_validate(
-                shared | {"price": price} | ({"quantity": quantity} if quantity else {})
+                shared | {"price": price} | ({} if quantity is None else {"quantity": quantity})
             )
         ]
     except ValidationError as error:

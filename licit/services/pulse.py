@@ -1,6 +1,7 @@
 """A token that changes when what a user may see changes, and at no other time."""
 
 from domain.messages import Actor
+from domain.time import day_of
 from infrastructure.credentials import digest
 from licit.services.following import audience_of
 from licit.services.venue import Venue
@@ -23,7 +24,7 @@ async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
         register = [
             listing.seen_by(actor, venue.register) for listing in LISTINGS.values() if actor.firm
         ]
-    return digest(repr((running, register)))[:16]
+    return digest(repr((day_of(venue.clock.now()), running, register)))[:16]
 
 
 def _seen(actor: Actor, view: AuctionView) -> object:

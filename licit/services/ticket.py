@@ -1,5 +1,6 @@
 """What a counteroffer would come to, and what is odd about it, before it is sent."""
 
+import asyncio
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -57,7 +58,7 @@ def in_the_auctions_quote(auction: Auction, other: Decimal) -> Decimal | None:
     return EXACT.multiply(round_half_up(Fraction(exact) / Fraction(form.tick)), form.tick)
 
 
-def review(
+async def review(
     venue: Venue,
     actor: Actor,
     auction: Auction,
@@ -66,6 +67,7 @@ def review(
     """The rules themselves are asked, on a copy of the firm's own part of the book."""
     trial, now, reviewed = auction.copy(only=actor.firm), venue.clock.now(), []
     for number, bid in enumerate(bids):
+        await asyncio.sleep(0)  # A long paste must not hold up the stamping of others' bids.
         context = Context(now, actor, venue.store.origin, str(number), Facts(venue.register, {}))
         [event] = decide(bid, trial, context)
         beyond = [f for f in vars(event).get("faults", ()) if f.code == Rule.UNCONFIRMED.code]

@@ -66,7 +66,9 @@ async function pulse() {
     // Taken from when it was asked, so that a countdown errs on the early side.
     offset = news.now - sent;
     const loggedOut = Boolean(page.user) && news.user !== page.user;
-    if (page.source && news.pulse !== page.pulse && !loggedOut) {
+    // While it was cut off, a whole auction may have come and gone and left the same pulse.
+    const behind = news.pulse !== page.pulse || !byId("offline").hidden;
+    if (page.source && behind && !loggedOut) {
       const fresh = await parse(await get(page.source));
       replaceRegions(fresh);
       page.pulse = fresh.body.dataset.pulse;
@@ -92,7 +94,10 @@ const quote = coalesced(async () => {
   const typed = [...form.querySelectorAll("#f-price, #f-yield")].find((input) => input.value);
   form.elements.given.value ||= typed?.name ?? "";
   const other = { price: "yield", yield: "price" }[form.elements.given.value];
-  if (form.elements[other]) form.elements[other].value = figures[other];
+  const derived = form.elements[other];
+  if (derived) derived.value = figures[other];
+  // Someone who has just tabbed into it means to type over it.
+  if (derived === document.activeElement) derived.select();
   byId("value").value = figures.value;
 });
 
@@ -120,8 +125,11 @@ function rounded(slider) {
   return slider.value === slider.max ? Number(slider.max) : Math.max(lot, Math.round(slider.value / unit) * unit);
 }
 
+const isoDay = (text) => text.split(/[-./ ]+/).filter(Boolean).map((part) => part.padStart(2, "0")).join("-");
+
 async function download(form) {
   const chosen = new URLSearchParams([...new FormData(form)].filter(([name, value]) => value && name !== "kind"));
+  for (const name of ["from", "to"].filter((name) => chosen.has(name))) chosen.set(name, isoDay(chosen.get(name)));
   const say = (id, text) => {
     for (const other of ["complete", "incomplete", "refused"]) byId(other).hidden = other !== id;
     byId(id).querySelector("span").textContent = text;
