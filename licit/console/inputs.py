@@ -104,7 +104,8 @@ class Reader:
 
     def value(self, input: Input) -> Any:
         if input.kind == "group":
-            return self.read(input.parts) or ({} if input.required else None)
+            used = any(self.typed.get(name, "").strip() for name in names_in(input.parts))
+            return self.read(input.parts) if used or input.required else None
         if input.kind == "rows":
             rows = [self.read(row.parts) for row in input.parts]
             while rows and not rows[-1]:

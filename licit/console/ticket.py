@@ -78,11 +78,11 @@ async def send_ticket(page: ThePage, name: Name) -> Response:
 
         if await went_through(form, reader, send()):
             return go(f"/auctions/{name}", stored=f"{receipts[0]['id']}~{receipts[-1]['id']}")
-        if form.key is None:
-            form.faults = list(dict.fromkeys(placed(fault, None) for fault in form.faults))
-            return await show(page, name, form, 422)
     reviewed = await ticket.review(venue, actor, state, bids)
     faults = [placed(f, n) for row, n in zip(reviewed, numbers, strict=True) for f in row.faults]
+    # A refused batch does not say which row was at fault, and the review does.
+    if form.faults and not (faults and any(numbers)):
+        faults = [placed(fault, None) for fault in form.faults]
     if faults and form.key is None:
         form.faults = list(dict.fromkeys(faults))
         return await show(page, name, form, 422)

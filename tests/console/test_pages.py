@@ -1,0 +1,158 @@
+"""What pages say, and what forms do with what is typed."""
+
+import pytest
+
+from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed, text
+from tests.scenario import BOND, NAME, SHARE
+from tests.site import OFFERS
+
+MARKUP = "<b>\"x\" & 'y'</b>"
+ODD = ["\0", MARKUP, "9" * 5000, "-1", "0", "1e999", "٣", "0001-01-01", "9999-12-31 23:59", "true"]
+
+
+def open_forms(site, language="en"):
+    """Each form, for the first role that may use it."""
+    yield Visitor(site, "a", language), PAGE
+    visitors = [Visitor(site, user, language) for user in ("operator", "issuer", "main")]
+    for path in FORMS:
+        visitor = next(v for v in visitors if v.get(path).status_code == 200)
+        yield visitor, path
+
+
+def unlabelled(page):
+    labelled = set(page.xpath("//label/@for"))
+    controls = "(//input[not(@type='hidden')]|//select|//textarea|//output)"
+    bare = page.xpath(f"{controls}[not(@aria-label or ancestor::label)]")
+    return [control.name for control in bare if control.get("id") not in labelled]
+
+
+@pytest.mark.parametrize("language", ["en", "hu"])
+def test_every_form_renders_and_every_input_has_a_label(site, language):
+    site.open().bid("a", 10, "99")
+    auditor = Visitor(site, "auditor", language)
+    others = ("/", "/login", "/exports", f"{PAGE}?book", f"{PAGE}/timeline")
+    for visitor, path in [*open_forms(site, language), *((auditor, path) for path in others)]:
+        page = visitor.read(path)
+        ids = page.xpath("//@id")
+        assert (page.get("lang"), unlabelled(page), len(set(ids))) == (language, [], len(ids)), path
+
+
+def test_bad_input_in_any_form_is_refused_with_a_reason_and_stays_text(site):
+    for visitor, path in open_forms(site.open()):
+        form = visitor.read(path).forms[1]
+        names = set(form.inputs.keys()) - {"csrf", "key"}
+        for odd in ODD:
+            answer = visitor.post(form.action, dict.fromkeys(names, odd))
+            assert answer.status_code < 500, (path, odd)
+            assert "<b>" not in answer.text, path
+            if answer.status_code != 303:
+                assert parsed(answer).find_class("faults"), (path, odd)
+
+
+def test_bad_input_in_any_address_is_no_server_error(site):
+    site.open().bid("a", 10, "99")
+    names = ("q", "first", "quantity", "price", "yield", "id", "like", "auction", "next", "stored")
+    paths = ("/", "/login", "/pulse", "/order-form", "/exports", "/language/hu")
+    within = ("", "/quote", "/preview", "/do/book/remove")
+    for path in (*paths, *(PAGE + rest for rest in within)):
+        for odd in ODD:
+            answer = Visitor(site, "operator").get(path, params=dict.fromkeys(names, odd))
+            assert answer.status_code < 500, (path, odd)
+            assert "<b>" not in answer.text, path
+
+
+def test_users_text_stays_text_on_every_page(site):
+    site.open(security=BOND | {"name": MARKUP}, other_terms=MARKUP)
+    offer = site.bid("a", 10, "99").json()["id"]
+    operator = Visitor(site, "operator")
+    for path, fields in [("departures", {"authority": "17.2"}), ("book/remove", {"id": offer})]:
+        answer = operator.post(f"{PAGE}/do/{path}", fields | {"reason": MARKUP})
+        assert answer.status_code == 303, text(parsed(answer))
+    for visitor in (operator, Visitor(site, "a", "hu")):
+        assert not [path for path in pages(offer) if "<b>" in visitor.get(path).text]
+    assert text(operator.read(PAGE)).count(MARKUP) == 3
+
+
+@pytest.mark.parametrize("language", ["en", "hu"])
+def test_both_decimal_marks_work_in_both_languages(site, language):
+    trader = Visitor(site.open(), "a", language)
+    for quantity, price in [("1 000", "99,5"), ("1000", "99.5")]:
+        trader.bid(quantity=quantity, price=price)
+    stored = [(offer["quantity"], offer["price"]) for offer in site.get("a", OFFERS)["items"]]
+    assert stored == [(1000, "99.50")] * 2
+    assert {"en": "1,000 99.50", "hu": "1 000 99,50"}[language] in " ".join(
+        " ".join(trader.read(PAGE).xpath("//*[@id='own']//td/text()")).split()
+    )
+
+
+def test_one_bad_pasted_row_is_named_and_none_is_entered(site):
+    trader = Visitor(site.open(), "a")
+    for step in ("review", "send"):
+        page = parsed(trader.bid(step, rows="10\t99\n\n20\t99.001"))
+        assert "Row 3, price" in text(page, "ticket")
+        assert page.get_element_by_id("f-rows").value.strip() == "10\t99\n\n20\t99.001"
+    assert site.get("a", OFFERS)["items"] == []
+
+
+def test_an_amendment_to_nothing_is_refused(site):
+    offer = site.open().bid("a", 10, "99").json()["id"]
+    assert text(parsed(Visitor(site, "a").bid(id=offer, quantity="0", price="98")), "e-quantity")
+    assert site.get("a", f"{OFFERS}/{offer}")["price"] == "99.00"
+
+
+def test_a_firms_limit_is_passed_only_by_confirming_it(site):
+    trader = Visitor(site.open(), "a")
+    assert trader.post("/register/do/limits", {"max_price": "99"}).status_code == 303
+    assert trader.bid(quantity="1", price="100").status_code == 422
+    review = parsed(trader.bid("review", quantity="1", price="100"))
+    assert review.find_class("slip")
+    sent = trader.post(f"{PAGE}/ticket", dict(review.forms[1].fields) | {"step": "send"})
+    assert "Accepted and stored" in text(trader.read(sent.headers["location"]), "stored")
+
+
+def test_only_what_is_stored_shows_as_stored_and_only_until_the_end(site):
+    trader = Visitor(site.open(), "a")
+    assert text(trader.read(f"{PAGE}?stored={'f' * 24}"), "stored") == ""
+    address = trader.bid(rows="60\t99\n40\t98").headers["location"]
+    assert text(trader.read(address), "stored") == "Accepted and stored: 2 counteroffers."
+    site.match()
+    assert text(trader.read(address), "stored") == ""
+
+
+def test_a_deadline_on_another_day_names_the_day(site):
+    trader = Visitor(site.announce(), "a")
+    assert "at 26 March 2026 10:00:00" in text(trader.read(PAGE), "heading")
+    site.at("09:00")
+    assert "at 10:00:00" in text(trader.read(PAGE), "heading")
+
+
+def test_the_search_takes_dates_as_each_language_writes_them(site):
+    auditor = Visitor(site.announce(), "auditor")
+    for query, found in [
+        ("first=2026.03.26.&last=2026-3-26&q=test+issuer", True),
+        ("first=2026. 03. 27.", False),
+        ("q=other", False),
+    ]:
+        assert (NAME in text(auditor.read(f"/?{query}"))) == found, query
+    assert "year first" in text(auditor.read("/?first=03/04/2026"), "e-first")
+
+
+def test_the_auctioneers_own_limit_can_be_signed_again(site):
+    site.open(security=SHARE, tick="1").bid("a", 100, "1250")
+    issuer = Visitor(site.at("12:00"), "issuer")
+    fields = dict(issuer.read(PAGE).forms[1].fields) | {"price": "1250"}
+    assert issuer.post(f"{PAGE}/do/minutes", fields).status_code == 303
+    again = dict(issuer.read(PAGE).forms[1].fields)
+    assert issuer.post(f"{PAGE}/do/minutes", again).status_code == 303
+
+
+def test_the_pulses_of_the_public_pages_notice_the_end(site):
+    site.open().bid("a", 100, "99")
+    visitor = Visitor(site.at("12:00"), None)
+
+    def pulses():
+        return {visitor.get(path).json()["pulse"] for path in ("/pulse", f"/pulse?auction={NAME}")}
+
+    before = pulses()
+    site.match()
+    assert not before & pulses()
