@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 from domain.allocation.terms import Algorithm, Method
 from domain.editions import EditionName
+from domain.record import Record
 from infrastructure.store.location import Location
 from licit.cli.options import DATA, AuctionName, Data, Database, Format, quantity_option
 from licit.cli.output import Table, emit
@@ -18,9 +19,9 @@ from projections.view import AuctionView
 app = Typer()
 
 
-def _view(location: Location, auction: str) -> AuctionView:
+def _records(location: Location, auction: str) -> list[Record]:
     with location.open() as store:
-        return AuctionView(history.read_whole(store, auction)[1])
+        return history.read_whole(store, auction)[1]
 
 
 @app.command()
@@ -37,8 +38,9 @@ def explain(
     """Show the steps that led to a counteroffer's fill, with their numbers and rules."""
     from licit.services import explaining
 
-    view = _view(Location(data, database), auction)
-    table = steps_table(explaining.steps(view, counteroffer, as_dealer=as_dealer))
+    records = _records(Location(data, database), auction)
+    view = AuctionView(records)
+    table = steps_table(explaining.steps(view, counteroffer, records, as_dealer=as_dealer))
     offer = view.counteroffers.by_id[counteroffer]
     facts = {name: getattr(offer, name) for name in ("id", "dealer", "quantity", "price", "filled")}
     heading = Table("Counteroffer", list(facts), [list(facts.values())])
@@ -67,7 +69,7 @@ def what_if(
         "non_competitive_share": non_competitive_share,
         "edition": edition,
     }
-    state = _view(Location(data, database), auction).auction
+    state = AuctionView(_records(Location(data, database), auction)).auction
     found = comparing.what_if_stored(state, quantity, price, changes)
     dealers = Table.of("Dealers", comparing.Change, found.dealers)
     rows = [

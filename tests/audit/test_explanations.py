@@ -91,7 +91,8 @@ def test_a_dealers_explanation_depends_on_no_rival_beyond_the_result(tmp_path):
     assert one[:2] == other[:2]
     assert [step["text"] for step in one[1]] == [
         "Its 98.00 is the worst that was accepted, and 50.00% of that level traded.",
-        "The level was shared in proportion: 50.0000% of 30, in whole pieces.",
+        "The level asked for more than was left, and was shared in proportion, in whole pieces. "
+        "Your firm got 15 of the 30 that it bid there.",
         "It gets 15 of its 30, at 98.00.",
     ]
     assert "asks for 60, but only 30" in one[2][1]["text"]
