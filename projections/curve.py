@@ -1,4 +1,4 @@
-"""The demand curve, as whole coordinates in a box. Bundles depend on it staying as it is."""
+"""The demand curve, as whole coordinates in a box."""
 
 from collections.abc import Sequence
 from decimal import Decimal
