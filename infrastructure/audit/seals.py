@@ -45,8 +45,11 @@ def stated(state: Any, head: Record, dealers: Sequence[str], secret: str) -> dic
     }
 
 
-def covers_every_bidder(state: Any, sealed: Sealed) -> bool:
-    return not isinstance(state, Auction) or _bidders(state) <= set(sealed.dealers)
+def covers_all(state: Any, sealed: Sealed) -> bool:
+    """Whether each listed dealer and each bidder has a leaf."""
+    if not isinstance(state, Auction):
+        return True
+    return {*(state.form.dealers or ()), *_bidders(state)} <= set(sealed.dealers)
 
 
 def proof(auction: Auction, sealed: Sealed, dealer: str) -> dict[str, Any]:

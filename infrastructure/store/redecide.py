@@ -1,21 +1,25 @@
 """Deciding a stream's commands again, to see that its events are what the rules give."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, zip_longest
 from typing import Any
 
 from domain.aggregates import Kind, kind_of
 from domain.facts import Facts, UnrecordedFact
-from domain.messages import COMMANDS, RULES_VERSION, Context, Event, Refusal, decide
+from domain.messages import COMMANDS, RULES_VERSION, Actor, Command, Context, Event, Refusal, decide
 from domain.record import Record
 from infrastructure.errors import Damaged
+
+MayGive = Callable[[Actor, Command, Any], bool]
+FORGED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
+"""What code that trusts its events may raise on a forged one."""
 
 
 class OlderRules(Damaged):
     """A difference in a decision that an older version of the rules' code made."""
 
 
-def redecide(stream: str, records: Iterable[Record]) -> Any:
+def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = None) -> Any:
     """Return the final state, or raise `Damaged` at the first event that differs."""
     kind = kind_of(stream)
     state = kind.new()
@@ -24,17 +28,28 @@ def redecide(stream: str, records: Iterable[Record]) -> Any:
         first = decision[0]
         if latest is not None and first.at < latest:
             raise Damaged(stream, first.version, "is stamped before the event before it")
-        _compare(decision, _decide_again(kind, state, first))
+        command, context = _cause_of(first)
+        _compare(decision, _decide_again(kind, state, first, command, context))
+        took_effect = not isinstance(first.event, Refusal)
+        if may_give and took_effect and not may_give(first.actor, command, state):
+            raise Damaged(stream, first.version, f"its actor may not give {command.TYPE}")
         for record in decision:
-            record.event.apply(state, record.at)
+            fold(state, record)
         latest = first.at
     return state
+
+
+def fold(state: Any, record: Record) -> None:
+    try:
+        record.event.apply(state, record.at)
+    except FORGED:
+        raise Damaged(record.stream, record.version, "does not fit the events before it") from None
 
 
 def _decisions(stream: str, records: Iterator[Record]) -> Iterator[list[Record]]:
     for first in records:
         count = first.cause.get("events") if isinstance(first.cause, dict) else None
-        if not isinstance(count, int) or not 0 < count < 2**31:
+        if type(count) is not int or not 0 < count < 2**31:
             raise Damaged(stream, first.version, "no command led to it")
         decision = [first, *islice(records, count - 1)]
         if len(decision) < count:
@@ -45,17 +60,22 @@ def _decisions(stream: str, records: Iterator[Record]) -> Iterator[list[Record]]
         yield decision
 
 
-def _decide_again(kind: Kind, state: Any, first: Record) -> list[Event]:
-    def damaged(problem: str) -> Damaged:
-        return Damaged(first.stream, first.version, problem)
-
+def _cause_of(first: Record) -> tuple[Command, Context]:
     assert first.cause is not None
     try:
         command = COMMANDS[first.cause["type"]].model_validate(first.cause["command"])
         facts = Facts(None, dict(first.cause["facts"]))
-        context = Context(first.at, first.actor, first.origin, first.cause["id"], facts)
-    except (KeyError, TypeError, ValueError):
-        raise damaged("its command cannot be read") from None
+        return command, Context(first.at, first.actor, first.origin, first.cause["id"], facts)
+    except FORGED:
+        raise Damaged(first.stream, first.version, "its command cannot be read") from None
+
+
+def _decide_again(
+    kind: Kind, state: Any, first: Record, command: Command, context: Context
+) -> list[Event]:
+    def damaged(problem: str) -> Damaged:
+        return Damaged(first.stream, first.version, problem)
+
     if state.finished:
         raise damaged("follows the end")
     if command == kind.when_due:
@@ -65,7 +85,7 @@ def _decide_again(kind: Kind, state: Any, first: Record) -> list[Event]:
         raise damaged("a scheduled change before it is missing")
     try:
         return list(decide(command, state, context))
-    except (UnrecordedFact, ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+    except (UnrecordedFact, *FORGED):
         # Forged facts can be anything.
         return []
 

@@ -11,7 +11,6 @@ from infrastructure.audit.checkpoints import CHECKPOINTS, Heads, root_of
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.store.codec import canonical
-from infrastructure.store.redecide import redecide
 from infrastructure.store.store import CATALOG, Store, put_entry
 from infrastructure.store.stream import Stream
 from licit.client.signatures import is_signed, key_id
@@ -37,7 +36,7 @@ def check_store(
     def read(name: str) -> list[Record]:
         return list(store.read(name, until=versions[name])) if name in versions else []
 
-    keys = list(redecide(REGISTER, read(REGISTER)).public_keys.values())
+    keys = list(check_stream(REGISTER, read(REGISTER), (), ()).public_keys.values())
     for key in keys:
         if trusted and key not in trusted:
             raise Damaged(REGISTER, None, f"the store also signs with the key {key_id(key)}")
@@ -94,7 +93,7 @@ def _pins(records: Iterable[Record], kept: Mapping[str, Any] | None, keys: Seque
         for name, head in taken.changed.items():
             pins.setdefault(name, set()).add(head)
     # The last root covers every head, and a head every event before it.
-    if isinstance(taken, CheckpointTaken) and taken.statement["root"] != root_of(heads):
+    if isinstance(taken, CheckpointTaken) and taken.statement.get("root") != root_of(heads):
         raise Damaged(CHECKPOINTS, None, "its heads are not those that were signed")
     for name, head in _kept_heads(kept, keys).items():
         pins.setdefault(name, set()).add(head)

@@ -13,9 +13,10 @@ from infrastructure.errors import Damaged, InputError
 from infrastructure.files.cells import as_text
 from infrastructure.files.text import quoted
 from infrastructure.store.codec import canonical, decode_chain
-from infrastructure.store.redecide import OlderRules, redecide
+from infrastructure.store.redecide import FORGED, OlderRules, fold, redecide
 from licit.client.signatures import is_signed, key_id
 from licit.services import receipts
+from licit.services.envelopes import may_give, well_formed
 
 Records = Iterable[Record]
 Track = Callable[[Iterable[Any]], Iterable[Any]]
@@ -43,23 +44,31 @@ def check_stream(
     """Return its state. A difference under older rules counts only once the seals have held."""
     try:
         if decide_again:
-            redecide(stream, track(records))
+            redecide(stream, well_formed(track(records)), may_give)
+        else:
+            records = [*well_formed(records)]
     except OlderRules:
-        _check_seals(stream, records, sealed, keys)
+        _check_seals(stream, [*well_formed(records)], sealed, keys)
+        raise
+    except Damaged as no:
+        # A changed bid may first show in the minutes, and the seal before them points closer.
+        _check_seals(stream, records[: (no.version or 1) - 1], sealed, keys, whole=False)
         raise
     return _check_seals(stream, records, sealed, keys)
 
 
 def _check_seals(
-    stream: str, records: Sequence[Record], sealed: Sequence[Record], keys: Sequence[str]
+    stream: str,
+    records: Sequence[Record],
+    sealed: Sequence[Record],
+    keys: Sequence[str],
+    *,
+    whole: bool = True,
 ) -> Any:
-    state, moment, waiting = kind_of(stream).new(), None, list(reversed(sealed))
+    state, moment, waiting = kind_of(stream).new(), None, [*well_formed(sealed)][::-1]
     vouched = decision_ends = 0
     for record in records:
-        try:
-            record.event.apply(state, record.at)
-        except (AssertionError, AttributeError, LookupError, TypeError):
-            raise Damaged(stream, record.version, "does not fit the events before it") from None
+        fold(state, record)
         if record.cause:
             decision_ends = record.version + record.cause["events"] - 1
         if (
@@ -71,7 +80,7 @@ def _check_seals(
                 raise Damaged(stream, record.version, f"the seal of the {moment} is missing")
             _check_seal(state, record, waiting.pop(), keys, vouched)
             vouched = record.version
-    if waiting:
+    if waiting and whole:
         raise Damaged(stream, len(records) + 1, "is missing, though a seal covers it")
     return state
 
@@ -84,9 +93,7 @@ def _check_seal(state: Any, head: Record, seal: Record, keys: Sequence[str], vou
         problem = f"it, or an event up to {head.version}, is not what was sealed"
         raise Damaged(head.stream, vouched + 1, problem)
     wanted = seals.stated(state, head, sealed.dealers, sealed.secret)
-    if sealed.statement | wanted != sealed.statement or not seals.covers_every_bidder(
-        state, sealed
-    ):
+    if sealed.statement | wanted != sealed.statement or not seals.covers_all(state, sealed):
         raise Damaged(seal.stream, seal.version, "does not seal the book that the events give")
 
 
@@ -108,7 +115,10 @@ def check_bundle(
         raise
     if not state.finished:
         raise Damaged(stream, len(records) + 1, "is missing: the stream has no end")
-    derived = bundle.derived_files(state, records)
+    try:
+        derived = bundle.derived_files(state, records)
+    except FORGED:
+        raise Damaged(stream, None, "holds a value that no report can show") from None
     for name, data in derived.items():
         if files.get(name) != data:
             where = _first_difference(files[name], data) if name in files else "is missing"

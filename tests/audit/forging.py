@@ -3,14 +3,28 @@
 import json
 from io import BytesIO
 
+import pytest
+
 from domain.aggregates import seals_stream
 from domain.messages import SYSTEM, Context
 from domain.seals import Seal
 from infrastructure.audit import bundle
 from infrastructure.audit.seals import moment_of, seal
+from infrastructure.errors import Damaged
 from infrastructure.store.codec import canonical, decode_chain
 from infrastructure.store.codec import seal as hashed
 from infrastructure.store.stream import Stream
+from licit.services.verifying import check_bundle
+
+
+def no(files, keys=(), receipts=()):
+    with pytest.raises(Damaged) as caught:
+        check_bundle(files, keys, receipts)
+    return caught.value
+
+
+def with_lines(files, lines):
+    return files | {"events.jsonl": b"".join(line + b"\n" for line in lines)}
 
 
 def events_of(files):

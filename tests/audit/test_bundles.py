@@ -5,41 +5,10 @@ from hashlib import sha256
 import pytest
 
 from infrastructure.audit.bundle import read_archive, write_archive
-from infrastructure.errors import Damaged
-from infrastructure.keys import SigningKey
 from infrastructure.store import redecide
 from infrastructure.store.location import Location
-from licit.demo.finished import open_rehearsal
-from licit.services.evidence import export_bundle
-from licit.services.permissions import COMMAND_LINE
-from licit.services.verifying import check_bundle
-from tests.audit.forging import events_of, rechained, resigned
+from tests.audit.forging import events_of, no, rechained, resigned, with_lines
 from tests.site import AUCTION
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    location = Location(tmp_path_factory.mktemp("demo"))
-    path = location.folder / "demo.zip"
-    with open_rehearsal(location) as store, path.open("w+b") as file:
-        key = SigningKey.read(location.key_file)
-        export_bundle(store, key, COMMAND_LINE, "DEMO-1", file)
-    return path, key
-
-
-@pytest.fixture
-def files(demo):
-    return read_archive(demo[0])
-
-
-def no(files, keys=(), receipts=()):
-    with pytest.raises(Damaged) as caught:
-        check_bundle(files, keys, receipts)
-    return caught.value
-
-
-def with_lines(files, lines):
-    return files | {"events.jsonl": b"".join(line + b"\n" for line in lines)}
 
 
 def test_the_same_auction_gives_the_same_bytes_and_verifies_with_no_store(licit, tmp_path):
