@@ -31,6 +31,12 @@ def differences(
     dealer_of = {offer.id: offer.dealer for offer in book}
     spelling = {dealer.casefold(): dealer for dealer in dealer_of.values()}
 
+    def named(line: TradeLine) -> TradeLine:
+        """A program that takes ids for numbers writes 1 as 1.0."""
+        if line.counteroffer and line.counteroffer not in dealer_of:
+            return line._replace(counteroffer=line.counteroffer.removesuffix(".0"))
+        return line
+
     def dealer(line: TradeLine) -> str | None:
         if line.dealer is None:
             return dealer_of.get(line.counteroffer or "")
@@ -45,7 +51,7 @@ def differences(
         return groups
 
     ours = grouped(TradeLine(m.offer.id, m.offer.dealer, m.quantity, m.price) for m in matches)
-    found = grouped(theirs)
+    found = grouped(map(named, theirs))
     return [
         Difference(*key, _traded(ours[key]), _traded(found[key]))
         for key in list(ours | found)

@@ -14,6 +14,7 @@ from infrastructure.store.codec import canonical
 from infrastructure.store.store import CATALOG, Store, put_entry
 from infrastructure.store.stream import Stream
 from licit.client.signatures import is_signed, key_id
+from licit.services.envelopes import well_formed
 from licit.services.verifying import Track, Verified, check_receipts, check_stream
 from projections.catalog import catalog_entry
 
@@ -34,7 +35,8 @@ def check_store(
     versions = store.versions()
 
     def read(name: str) -> list[Record]:
-        return list(store.read(name, until=versions[name])) if name in versions else []
+        records = store.read(name, until=versions[name]) if name in versions else ()
+        return list(records if _is_aggregate(name) else well_formed(records))
 
     keys = list(check_stream(REGISTER, read(REGISTER), (), ()).public_keys.values())
     for key in keys:

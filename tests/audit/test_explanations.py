@@ -125,6 +125,7 @@ def test_the_command_line_explains_and_asks_what_if_without_writing(licit, tmp_p
     ("theirs", "differences"),
     [
         ("id,quantity,price\n1,60,99\n2,40,98\n3,0,97\n", []),
+        ("id,quantity,price\n1.0,60.0,99\n2.0,40.0,98\n", []),
         ("Bróker cég;Mennyiség;Ár\nb;40;98,00\nA;20;99\nA;40;99\n", []),
         ("id,dealer,quantity,price\n1,A,60,99\n2,B,41,98\n", [("2", "40 at 98.0000", "41 at 98")]),
         (
