@@ -1,13 +1,14 @@
 """One form for every command on an auction, made from the command's own fields."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from fastapi import Response
 
 from domain.auction.state import Auction
 from domain.messages import Command
-from domain.rules import refuse_if_any
+from domain.rules import Refused, refuse_if_any
 from domain.time import BUDAPEST
 from licit.api.parameters import Name
 from licit.console.auction import heading
@@ -17,7 +18,7 @@ from licit.console.sending import key_in, went_through
 from licit.console.words import action
 from licit.services import books
 from licit.services.catalogue import ON_AN_AUCTION
-from licit.services.errors import Failure
+from licit.services.errors import Denied, Failure
 from licit.services.permissions import require_may_give
 from licit.services.venue import accepted
 
@@ -67,7 +68,9 @@ def _suggested(path: str, state: Auction) -> Fields:
 async def _render(page: Page, name: str, path: str, form: Form, status: int = 200) -> Response:
     values, offer = await heading(page, name), None
     if path.startswith(("book/", "deletions")) and form.typed.get("id"):
-        offer = await books.counteroffer(page.venue, page.user, name, form.typed["id"])
+        # If it cannot be shown, the command's own refusal says why.
+        with suppress(Denied, Refused):
+            offer = await books.counteroffer(page.venue, page.user, name, form.typed["id"])
     return await page.render(
         "action.html", status, offer=offer, title=action(path), action=form, **values
     )

@@ -22,6 +22,7 @@ Kind = Literal[
     "prose",
     "whole",
     "number",
+    "percent",
     "flag",
     "choice",
     "choices",
@@ -130,6 +131,9 @@ class Reader:
                 )
             case "number":
                 return self.numbers.price(text)
+            case "percent":
+                # It is never in the thousands, so 99.125 and 99,125 have one reading each.
+                return self.numbers.price(re.sub("[.,]", self.language.point, text))
             case "day":
                 return _day(text)
             case "time":

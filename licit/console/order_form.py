@@ -38,7 +38,7 @@ USUAL = {
     "algorithm": "multiple-price",
     "allocation": "pro-rata",
     "quote": "price",
-    "tick": "0.0001",
+    "tick": Decimal("0.0001"),
     "security.section": "debt",
     "security.currency": "HUF",
     "periods.0.kind": "competitive",
@@ -83,7 +83,7 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
     """With `like`, an existing form to correct or to copy, marked with what is in its way."""
     require_role(page.user, "operator", "trader", "auctioneer")
     own = {"trader": "main_dealer", "auctioneer": "auctioneer"}.get(page.user.role, "")
-    form = Form(list(INPUTS.values()), USUAL | {own: page.user.firm or ""})
+    form = Form(list(INPUTS.values()), dict(_as_typed(page, USUAL | {own: page.user.firm})))
     if like and like.isprintable():
         earlier = (await page.venue.view(page.user, like)).auction.form
         require_party(page.user, earlier, *INSIDERS)

@@ -14,7 +14,7 @@ from domain.auction.state import Auction
 from domain.rules import Fault, Rule, faults_in
 from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
 from infrastructure.files.table import Columns, plain
-from licit.console.inputs import Form, Input, Reader, inputs_of
+from licit.console.inputs import Form, Input, Kind, Reader, inputs_of
 from licit.console.page import Fields, Page
 from licit.language import Language
 from licit.services import ticket
@@ -64,7 +64,8 @@ def terms_in(reader: Reader, auction: Auction) -> tuple[int | None, Decimal | No
     # The script says which was typed last, since it has filled the other one in.
     given = reader.typed.get("given") or (quote if reader.typed.get(quote, "").strip() else other)
     quantity = reader.value(Input("quantity", "whole"))
-    figure = reader.value(Input(other if given == other else quote, "number"))
+    kind: Kind = "percent" if auction.form.security.section == "debt" else "number"
+    figure = reader.value(Input(other if given == other else quote, kind))
     if figure is not None and given == other:
         figure = ticket.in_the_auctions_quote(auction, figure)
         if figure is None:

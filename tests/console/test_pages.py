@@ -2,9 +2,11 @@
 
 import pytest
 
+from infrastructure.store.location import Location
+from tests.api.routes import ROUTES
 from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed, text
 from tests.scenario import BOND, NAME, SHARE
-from tests.site import OFFERS
+from tests.site import AUCTION, OFFERS, Site
 
 MARKUP = "<b>\"x\" & 'y'</b>"
 ODD = ["\0", MARKUP, "9" * 5000, "-1", "0", "1e999", "٣", "0001-01-01", "9999-12-31 23:59", "true"]
@@ -37,6 +39,29 @@ def test_every_form_renders_and_every_input_has_a_label(site, language):
         assert (page.get("lang"), unlabelled(page), len(set(ids))) == (language, [], len(ids)), path
 
 
+def typed(value, name=""):
+    if isinstance(value, list) and not isinstance(value[0], dict):
+        return {name: ", ".join(value)}
+    if not isinstance(value, dict | list):
+        return {name: str(value).lower() if isinstance(value, bool) else str(value)}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {k: v for n, part in parts for k, v in typed(part, f"{name}.{n}".lstrip(".")).items()}
+
+
+def test_every_form_gives_its_command_as_the_api_does(site, tmp_path):
+    with Site(Location(tmp_path / "twin")) as twin:
+        site.open(), twin.open()
+        for path in FORMS:
+            api = path.replace("/register", "").replace("/do", "").replace("order-form", "auctions")
+            allowed, body = ROUTES[f"POST /v1{api.replace(NAME, '{auction}')}"]
+            user = "operator" if "operator" in allowed else min(allowed)
+            expected = twin.call(user, "POST", f"/v1{api}", body)
+            answer = Visitor(site, user).post(path, typed(body or {}))
+            assert (answer.status_code == 303) == expected.is_success, path
+            if not expected.is_success:
+                assert expected.json()["faults"][0]["detail"] in text(parsed(answer)), path
+
+
 def test_bad_input_in_any_form_is_refused_with_a_reason_and_stays_text(site):
     for visitor, path in open_forms(site.open()):
         form = visitor.read(path).forms[1]
@@ -65,9 +90,9 @@ def test_users_text_stays_text_on_every_page(site):
     site.open(security=BOND | {"name": MARKUP}, other_terms=MARKUP)
     offer = site.bid("a", 10, "99").json()["id"]
     operator = Visitor(site, "operator")
-    for path, fields in [("departures", {"authority": "17.2"}), ("book/remove", {"id": offer})]:
-        answer = operator.post(f"{PAGE}/do/{path}", fields | {"reason": MARKUP})
-        assert answer.status_code == 303, text(parsed(answer))
+    operator.post(f"{PAGE}/do/departures", {"authority": "17.2", "reason": MARKUP})
+    site.at("11:00").post("issuer", f"{AUCTION}/book/exclude", {"id": offer, "reason": MARKUP})
+    assert MARKUP in text(operator.read(f"{PAGE}/counteroffers/{offer}"), "about")
     for visitor in (operator, Visitor(site, "a", "hu")):
         assert not [path for path in pages(offer) if "<b>" in visitor.get(path).text]
     assert text(operator.read(PAGE)).count(MARKUP) == 3
@@ -83,6 +108,13 @@ def test_both_decimal_marks_work_in_both_languages(site, language):
     assert {"en": "1,000 99.50", "hu": "1 000 99,50"}[language] in " ".join(
         " ".join(trader.read(PAGE).xpath("//*[@id='own']//td/text()")).split()
     )
+
+
+@pytest.mark.parametrize("language", ["en", "hu"])
+def test_three_decimals_are_never_thousands_in_a_bonds_price(site, language):
+    trader = Visitor(site.open(tick="0.001"), "a", language)
+    trader.bid(rows="1\t99,125\n2\t99.125")
+    assert [offer["price"] for offer in site.get("a", OFFERS)["items"]] == ["99.125"] * 2
 
 
 def test_one_bad_pasted_row_is_named_and_none_is_entered(site):
