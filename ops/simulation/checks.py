@@ -1,0 +1,104 @@
+"""What must be true after any run."""
+
+import asyncio
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from domain.aggregates import REGISTER, kind_of
+from domain.messages import Refusal
+from domain.record import Record
+from domain.values import Value
+from infrastructure.store.codec import canonical
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.store import Store
+from infrastructure.store.stream import Stream
+from infrastructure.store.views import Views
+from ops.simulation.player import Move
+from projections.catalog import catalog_entry
+from projections.view import AuctionView
+
+History = Mapping[str, Sequence[Record]]
+
+
+class Violation(Exception):
+    """A promise was broken."""
+
+
+@dataclass
+class Request:
+    """A command with its idempotency key, and every answer that its sender has had."""
+
+    move: Move
+    key: str
+    answers: list[list[Record]] = field(default_factory=list)
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise Violation(otherwise)
+
+
+def check_answers(history: History, requests: Sequence[Request]) -> None:
+    """A command without an answer may be stored or not, but not twice."""
+    stored: dict[str, list[bytes]] = {}
+    for key, decision in _keyed_decisions(history):
+        require(key not in stored, f"the command {key} is stored twice")
+        stored[key] = [record.line for record in decision]
+    for request in requests:
+        lines = stored.pop(request.key, None)
+        for answer in request.answers:
+            require(lines, f"the acknowledged command {request.key} is lost")
+            same = [record.line for record in answer] == lines
+            require(same, f"the answer to {request.key} is not what is stored")
+    require(not stored, f"nobody sent {list(stored)}")
+
+
+def _keyed_decisions(history: History) -> Iterator[tuple[str, Sequence[Record]]]:
+    for records in history.values():
+        for index, record in enumerate(records):
+            if record.cause and (key := record.cause["key"]):
+                yield key, records[index : index + record.cause["events"]]
+
+
+def check_refusals(history: History) -> None:
+    """A state that never saw the refused commands is the same as one that did."""
+    for name, records in history.items():
+        state, refused = kind_of(name).new(), False
+        for record in records:
+            refused = isinstance(record.event, Refusal) if record.cause else refused
+            if not refused:
+                record.event.apply(state, record.at)
+        same = _contents(state) == _contents(Stream(name, records).state)
+        require(same, f"a refused command took effect in {name}")
+
+
+def check_memory(history: History, ledger: Ledger) -> None:
+    for name, held in ledger.streams.items():
+        rebuilt = Stream(name, history.get(name, ()))
+        require(_contents(held) == _contents(rebuilt), f"the writer's {name} is not the store's")
+
+
+def check_projections(history: History, views: Views, store: Store) -> None:
+    register = Stream(REGISTER, history[REGISTER]).state
+    require(_contents(views.register) == _contents(register), "the live register differs")
+    catalog = dict(store.query("SELECT stream, summary FROM licit_catalog"))
+    for name, records in history.items():
+        if entry := catalog_entry(name, len(records), Stream(name, records).state):
+            summary = canonical(entry.summary).decode()
+            require(catalog.get(name) == summary, f"the catalog's row of {name} differs")
+        if name.startswith("auction/"):
+            live = asyncio.run(views.get(name))
+            same = _contents(live) == _contents(AuctionView(records))
+            require(same, f"the live view of {name} differs")
+
+
+def _contents(value: Any) -> object:
+    """For comparing objects that have no equality. Order counts: in a book it is time priority."""
+    if isinstance(value, dict):
+        # Merely looking into a defaultdict leaves an empty entry.
+        return [(key, _contents(item)) for key, item in value.items() if item not in ({}, [])]
+    if hasattr(value, "__dict__") and not isinstance(value, Value):
+        passing = ("_hash", "touched")
+        return {name: _contents(item) for name, item in vars(value).items() if name not in passing}
+    return value

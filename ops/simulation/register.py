@@ -1,0 +1,49 @@
+"""The firms, and the operators who change their standing while they bid."""
+
+from datetime import datetime
+from random import Random
+
+from domain.aggregates import REGISTER
+from domain.messages import Command
+from domain.participants.access import GrantAccess
+from domain.participants.firms import OpenAccount, RegisterFirm
+from domain.participants.limits import SetLimits
+from domain.participants.state import Register
+from domain.participants.traders import ReinstateTrader, SuspendTrader
+from domain.participants.users import AddUser
+from ops.simulation.player import Move, Player, account
+
+ISSUER, MAIN_DEALER, DEALERS = "ISSUER", "MAIN", ("A", "B", "C")
+
+
+def registrars(random: Random) -> list[Player]:
+    return [Registrar(random)]
+
+
+class Registrar:
+    stream = REGISTER
+
+    def __init__(self, random: Random) -> None:
+        self.random = random
+
+    def opening(self) -> list[Move]:
+        return [
+            Move(REGISTER, command)
+            for firm in (ISSUER, MAIN_DEALER, *DEALERS)
+            for command in (
+                RegisterFirm(code=firm, name=firm, keler_account=f"K-{firm}"),
+                OpenAccount(firm=firm, id=account(firm), kind="own"),
+                AddUser(username=firm.lower(), role="trader", firm=firm),
+                GrantAccess(firm=firm, section="debt", basis="member"),
+                GrantAccess(firm=firm, section="equity", basis="member"),
+            )
+        ]
+
+    def move(self, state: Register, now: datetime) -> Move:
+        firm = self.random.choice(DEALERS)
+        commands: list[Command] = [
+            SuspendTrader(username=firm.lower()),
+            ReinstateTrader(username=firm.lower()),
+            SetLimits(firm=firm, max_quantity=self.random.randint(90, 200)),
+        ]
+        return Move(REGISTER, self.random.choices(commands, (1, 6, 3))[0])

@@ -1,0 +1,158 @@
+"""One run: callers, a server that keeps failing, and a reader that watches the store."""
+
+from collections import Counter
+from contextlib import suppress
+from datetime import timedelta
+from hashlib import sha256
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple, cast
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from domain.aggregates import REGISTER, kind_of
+from domain.messages import SYSTEM, Refusal
+from domain.participants.keys import AddKey
+from infrastructure.errors import Unavailable
+from infrastructure.keys import SigningKey
+from infrastructure.store.database import Database
+from infrastructure.store.location import Location
+from infrastructure.store.sqlite import SQLite
+from infrastructure.store.store import Store
+from infrastructure.store.views import Views
+from infrastructure.store.writer import Submission, Writer
+from licit.services.store_checks import check_store
+from ops.simulation import checks
+from ops.simulation.auctions import auctions
+from ops.simulation.checks import Request, Violation
+from ops.simulation.faults import Crash, Faults, FaultyDatabase, JumpyClock
+from ops.simulation.player import Casting, Move
+from ops.simulation.register import registrars
+
+CAST: list[Casting] = [registrars, auctions]
+ROUNDS, ROUNDS_OF_PAPERWORK, LARGEST_BATCH, ATTEMPTS = 200, 25, 8, 100
+
+
+class Outcome(NamedTuple):
+    digest: str
+    """Of every stored byte, in the order of the log."""
+    counts: Counter[str]
+
+
+def simulate(seed: int) -> Outcome:
+    """Raises `Violation`, or whatever else a fault of the product leads to."""
+    random = Random(seed)
+    with TemporaryDirectory(prefix="licit-simulation-") as folder:
+        location = Location(Path(folder))
+        # Whoever creates a store holds its writer's lock.
+        location.open(create_as=random.choice(("real", "rehearsal"))).database.close()
+        with location.open() as reader:
+            return Run(location.folder, reader, random).play()
+
+
+class Run:
+    def __init__(self, folder: Path, reader: Store, random: Random) -> None:
+        self.folder, self.reader, self.random = folder, reader, random
+        self.key = SigningKey(Ed25519PrivateKey.from_private_bytes(random.randbytes(32)))
+        self.faults = Faults(random)
+        self.clock = JumpyClock(self.faults)
+        self.players = [player for casting in CAST for player in casting(random)]
+        self.states: dict[str, Any] = {p.stream: kind_of(p.stream).new() for p in self.players}
+        self.views, self.position = Views(reader), 0
+        self.requests: list[Request] = []
+        self.unanswered: list[Request] = []
+        self._start_server()
+
+    def play(self) -> Outcome:
+        try:
+            self._open()
+            for number in range(ROUNDS):
+                if number > ROUNDS_OF_PAPERWORK:
+                    self.clock.maybe_jump(self.writer.next_due())
+                self._round(self._next_batch())
+            self.faults.armed = False
+            self.clock.set(self.clock.now + timedelta(days=30))
+            self._round(self.unanswered)
+            return self._check()
+        finally:
+            self.writer.store.database.close()
+
+    def _start_server(self) -> None:
+        self.faults.armed = False
+        database = FaultyDatabase(SQLite(self.folder, create=False), self.faults)
+        store = Store(cast(Database, database))
+        self.writer = Writer(store, lambda: self.random.randbytes(12).hex(), self.key)
+        self.clock.restart()
+        self.faults.armed = True
+
+    def _open(self) -> None:
+        moves = [Move(REGISTER, AddKey(id=self.key.id, public_key=self.key.public_key), SYSTEM)]
+        moves += (move for player in self.players for move in player.opening())
+        self.unanswered = [self._request(move) for move in moves]
+        for _ in range(ATTEMPTS):
+            if not self.unanswered:
+                return
+            self._round(self.unanswered)
+        raise Violation("the server does not recover")
+
+    def _request(self, move: Move) -> Request:
+        self.requests.append(Request(move, f"#{len(self.requests)}"))
+        return self.requests[-1]
+
+    def _next_batch(self) -> list[Request]:
+        batch = [r for r in self.unanswered if not self.faults.strikes("callers who give up", 0.1)]
+        for _ in range(self.random.randint(0, LARGEST_BATCH)):
+            player = self.random.choice(self.players)
+            state = self.states[player.stream]
+            if not state.finished or self.random.random() < 0.1:
+                batch.append(self._request(player.move(state, self.clock.now)))
+            if self.faults.strikes("duplicates", 0.1):
+                batch.append(self.random.choice(self.requests[-self.random.choice((1, 10, 500)) :]))
+        self.random.shuffle(batch)
+        return batch
+
+    def _round(self, batch: list[Request]) -> None:
+        self.unanswered = batch
+        try:
+            with suppress(Unavailable):
+                self._serve(batch)
+                self.unanswered = []
+        except Crash:
+            self.writer.store.database.close()
+            self._start_server()
+        self._watch()
+
+    def _serve(self, batch: list[Request]) -> None:
+        stamped = [Submission(*request.move, request.key, self.clock.tick()) for request in batch]
+        answers = self.writer.process(stamped, self.clock.tick())
+        if self.faults.strikes("crashes before the replies", 0.01):
+            raise Crash
+        for request, answer in zip(batch, answers, strict=True):
+            if isinstance(answer, Exception):
+                raise Violation(f"the command {request.key} raised {answer!r}") from answer
+            request.answers.append(answer)
+
+    def _watch(self) -> None:
+        self.position, records = self.reader.follow(self.position)
+        self.views.publish(records)
+        for record in records:
+            if record.stream in self.states:
+                record.event.apply(self.states[record.stream], record.at)
+
+    def _check(self) -> Outcome:
+        history = {name: list(self.reader.read(name)) for name in self.reader.versions()}
+        checks.check_answers(history, self.requests)
+        checks.check_refusals(history)
+        checks.check_memory(history, self.writer.load())
+        checks.check_projections(history, self.views, self.reader)
+        check_store(self.reader, [self.key.public_key])
+        _, log = self.reader.follow(0)
+        return Outcome(sha256(b"".join(record.line for record in log)).hexdigest(), self._counts())
+
+    def _counts(self) -> Counter[str]:
+        firsts = (request.answers[0][0].event for request in self.requests if request.answers)
+        endings = filter(None, (getattr(state, "ending", None) for state in self.states.values()))
+        verdicts = ("refused" if isinstance(event, Refusal) else "accepted" for event in firsts)
+        counts = Counter(f"commands {verdict}" for verdict in verdicts)
+        return counts + Counter(f"ended {ending}" for ending in endings) + self.faults.struck

@@ -1,0 +1,95 @@
+"""A quick batch of the simulation, and proof that it can fail."""
+
+import os
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from domain.auction.bidding import CounterofferRefused
+from domain.auction.state import Auction
+from infrastructure.errors import Damaged, Unavailable
+from infrastructure.store.store import Store
+from infrastructure.store.writer import Writer
+from ops.simulation.checks import Violation
+from ops.simulation.run import simulate
+
+
+def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
+    counts = sum((simulate(seed).counts for seed in range(8)), Counter())
+    assert counts["commands accepted"] > 500
+    assert set(counts) >= {
+        *("commands refused", "duplicates", "callers who give up", "ended traded", "ended invalid"),
+        *("failed reads", "failed commits", "lost commit replies"),
+        *("crashes before a commit", "crashes after a commit", "crashes before the replies"),
+        *("clock jumps back", "clock jumps ahead", "clock jumps to a deadline"),
+    }
+
+
+def test_a_seed_gives_the_same_bytes_in_any_process():
+    def output(seed, hash_seed):
+        return subprocess.check_output(
+            [sys.executable, "-m", "ops.simulation", "--seed", seed],
+            cwd=Path(__file__).parents[2],
+            env=os.environ | {"PYTHONHASHSEED": hash_seed},
+        )
+
+    assert output("3", "1") == output("3", "2") != output("4", "1")
+
+
+def a_failed_commit_is_taken_for_a_lost_reply(patch):
+    commit = Store.commit
+
+    def hopeful(store, records, entries):
+        try:
+            return commit(store, records, entries)
+        except Unavailable:
+            return 0
+
+    patch(Store, "commit", hopeful)
+
+
+def keys_are_forgotten_in_a_reload(patch):
+    load = Writer.load
+
+    def forgetful(writer):
+        if writer.ledger is None:
+            for stream in load(writer).streams.values():
+                stream.answers.clear()
+        return writer.ledger
+
+    patch(Writer, "load", forgetful)
+
+
+def a_refusal_changes_the_state(patch):
+    def apply(_, auction, at):
+        if isinstance(auction, Auction):
+            auction.book.changes += 1
+
+    patch(CounterofferRefused, "apply", apply)
+
+
+def the_catalog_misses_the_end(patch):
+    commit = Store.commit
+
+    def unfinished_only(store, records, entries):
+        return commit(store, records, [entry for entry in entries if not entry.finished])
+
+    patch(Store, "commit", unfinished_only)
+
+
+@pytest.mark.parametrize(
+    ("plant", "finding"),
+    [
+        (a_failed_commit_is_taken_for_a_lost_reply, "is lost|is missing"),
+        (keys_are_forgotten_in_a_reload, "stored twice"),
+        (a_refusal_changes_the_state, "a refused command took effect"),
+        (the_catalog_misses_the_end, "the catalog's row"),
+    ],
+)
+def test_a_planted_bug_is_caught(monkeypatch, plant, finding):
+    plant(monkeypatch.setattr)
+    with pytest.raises((Violation, Damaged), match=finding):
+        simulate(0)
