@@ -27,7 +27,8 @@ def free_port() -> int:
 class ThrowAwayPostgres:
     """With PostgreSQL's own durability settings, on loopback."""
 
-    def __init__(self) -> None:
+    def __init__(self, standby_of: "ThrowAwayPostgres | None" = None) -> None:
+        self.primary = standby_of
         programs = find_programs()
         if programs is None:
             raise SystemExit("PostgreSQL's server is not installed")
@@ -40,19 +41,12 @@ class ThrowAwayPostgres:
             shutil.chown(self.folder, self.user)
 
     def __enter__(self) -> Self:
-        self.run(
-            "initdb",
-            "-D",
-            self.data,
-            "-U",
-            "licit",
-            "-A",
-            "trust",
-            "-E",
-            "UTF8",
-            "--no-locale",
-            "-N",
-        )
+        if self.primary:
+            source = self.primary.url()
+            self.run("pg_basebackup", "-D", self.data, "-d", source, "-R", "-c", "fast", "-N")
+        else:
+            options = ("-U", "licit", "-A", "trust", "-E", "UTF8", "--no-locale", "-N")
+            self.run("initdb", "-D", self.data, *options)
         self.start()
         return self
 
@@ -61,13 +55,14 @@ class ThrowAwayPostgres:
             self.crash()
         shutil.rmtree(self.folder)
 
-    def run(self, program: str, *arguments: object) -> None:
+    def run(self, program: str, *arguments: object) -> str:
         command = [str(self.programs / program), *map(str, arguments)]
         done = subprocess.run(
-            command, user=self.user, cwd=self.folder, capture_output=True, text=True
+            command, user=self.user, cwd=self.folder, capture_output=True, text=True, timeout=120
         )
         if done.returncode:
             raise RuntimeError(f"{program} failed: {done.stderr}")
+        return done.stdout
 
     def start(self) -> None:
         options = f"-p {self.port} -h 127.0.0.1 -k {self.folder}"
@@ -75,6 +70,14 @@ class ThrowAwayPostgres:
 
     def crash(self) -> None:
         self.run("pg_ctl", "stop", "-D", self.data, "-m", "immediate")
+
+    def promote(self) -> None:
+        self.run("pg_ctl", "promote", "-w", "-D", self.data)
+
+    def configure(self, setting: str, value: str) -> None:
+        """It takes effect in open sessions too."""
+        self.execute(f"ALTER SYSTEM SET {setting} = '{value}'")
+        self.execute("SELECT pg_reload_conf()")
 
     def url(self, database: str = "postgres") -> str:
         return f"postgresql://licit@127.0.0.1:{self.port}/{database}"

@@ -9,7 +9,17 @@ import typer
 
 from domain.rules import Refused
 from infrastructure.errors import Damaged, InputError, StoreError
-from licit.cli import auctions, audit, export, looking_back, pricing, regulator, venue, what_if
+from licit.cli import (
+    auctions,
+    audit,
+    backups,
+    export,
+    looking_back,
+    pricing,
+    regulator,
+    venue,
+    what_if,
+)
 
 app = typer.Typer(
     help="Securities auctions by the Budapest Stock Exchange's rule books.",
@@ -24,6 +34,7 @@ app.add_typer(pricing.app)
 app.add_typer(looking_back.app)
 app.add_typer(audit.app)
 app.add_typer(venue.app)
+app.add_typer(backups.app)
 export.app.add_typer(regulator.app)
 app.add_typer(export.app)
 

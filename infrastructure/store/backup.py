@@ -1,0 +1,110 @@
+"""The backup file, which is the same for every database. Each line is JSON:
+
+the format; the tables and each stream's length; the events as they are stored; a checksum.
+"""
+
+import re
+from codecs import BOM_UTF8
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from itertools import chain, islice
+from pathlib import Path
+from typing import Annotated, BinaryIO
+
+from pydantic import BaseModel, Field, ValidationError
+
+from domain.record import Record
+from infrastructure.errors import Damaged, InputError
+from infrastructure.store.codec import canonical, decode_chain
+from infrastructure.store.contents import CATALOG, TABLES, Contents, Row
+from infrastructure.store.store import Purpose
+
+VERSION = 1
+"""Raise it with the store's `FORMAT`."""
+_FIRST_LINE = re.compile(rb'\{"format":"licit\.backup\.v([1-9][0-9]{0,5})"')
+_KEPT = TABLES.keys() - {CATALOG}
+
+
+class _Index(BaseModel):
+    purpose: Purpose
+    rows: dict[str, list[Row]]
+    streams: list[tuple[str, Annotated[int, Field(gt=0, lt=2**31)]]]
+
+
+def write_backup(contents: Contents, file: BinaryIO) -> None:
+    index = {
+        "purpose": contents.purpose,
+        "rows": {table: contents.rows[table] for table in _KEPT},
+        "streams": list(contents.versions.items()),
+    }
+    opening = canonical({"format": f"licit.backup.v{VERSION}"}), canonical(index)
+    digest = sha256()
+    for line in chain(opening, (record.line for record in contents.records)):
+        digest.update(line + b"\n")
+        file.write(line + b"\n")
+    file.write(_checksum(digest.hexdigest()) + b"\n")
+
+
+def _checksum(digest: str) -> bytes:
+    return canonical({"sha256": digest})
+
+
+@contextmanager
+def read_backup(path: Path) -> Iterator[Contents]:
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    with file:
+        if not file.seekable():
+            raise InputError(f"cannot read {path}: it is not an ordinary file")
+        _check_format(file, path)
+        _check_sum(_lines(file), path)
+        lines = islice(_lines(file), 1, None)
+        index = _index(next(lines), path)
+        versions = dict(index.streams)
+        yield Contents(index.purpose, index.rows, versions, _records(versions, lines, path))
+
+
+def _lines(file: BinaryIO) -> Iterator[bytes]:
+    """From the start. A copy made as text may have other line ends, and is as good."""
+    file.seek(0)
+    return filter(None, (line.removeprefix(BOM_UTF8).strip() for line in file))
+
+
+def _check_format(file: BinaryIO, path: Path) -> None:
+    found = _FIRST_LINE.match(file.read(100).removeprefix(BOM_UTF8).lstrip())
+    if not found:
+        raise InputError(f"{path} is not a file from `licit backup`; if it is packed, unpack it")
+    if int(found[1]) > VERSION:
+        raise InputError(f"{path} is from a newer version of Licit")
+
+
+def _check_sum(lines: Iterator[bytes], path: Path) -> None:
+    digest, last = sha256(), next(lines)
+    for line in lines:
+        digest.update(last + b"\n")
+        last = line
+    if last != _checksum(digest.hexdigest()):
+        raise Damaged(str(path), None, "has been cut short or altered: its checksum does not match")
+
+
+def _index(line: bytes, path: Path) -> _Index:
+    unreadable = Damaged(str(path), None, "its list of tables and streams cannot be read")
+    try:
+        index = _Index.model_validate_json(line)
+    except ValidationError:
+        raise unreadable from None
+    if index.rows.keys() != _KEPT or any(
+        len(row) != len(TABLES[table]) for table, rows in index.rows.items() for row in rows
+    ):
+        raise unreadable
+    return index
+
+
+def _records(versions: dict[str, int], lines: Iterator[bytes], path: Path) -> Iterator[Record]:
+    for stream, last in versions.items():
+        yield from decode_chain(stream, islice(lines, last))
+    if len(list(islice(lines, 2))) != 1:
+        raise Damaged(str(path), None, "its events are not those that it lists")

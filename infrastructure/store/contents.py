@@ -1,0 +1,73 @@
+"""All that a store holds, taken out as of one moment, or put in as one commit."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from domain.record import Record
+from infrastructure.errors import Damaged, StoreError
+from infrastructure.store.database import EVENTS_TABLE
+from infrastructure.store.store import PAGE, Purpose, Store
+
+CATALOG = "licit_catalog"
+TABLES = {
+    "licit_passwords": ("username", "hash"),
+    "licit_tokens": ("id", "hash", "username", "kind", "name", "salt", "expires", "revoked"),
+    "licit_long_codes": ("firm", "subject", "valid_from", "code"),
+    CATALOG: ("stream", "version", "finished", "day", "summary"),
+}
+_HEADS = f"(SELECT originator_id, MAX(originator_version) AS last FROM {EVENTS_TABLE} GROUP BY 1) h"
+Row = tuple[str, ...]
+
+
+class Contents(NamedTuple):
+    purpose: Purpose
+    rows: dict[str, list[Row]]
+    """By table, with every value as text."""
+    versions: dict[str, int]
+    records: Iterable[Record]
+    """Stream after stream, in the order of `versions`. They are read as they are taken."""
+
+
+def contents_of(store: Store) -> Contents:
+    """Events never change, so only the tables and the streams' ends need reading at one moment."""
+    rows = _at_one_moment(store, TABLES | {_HEADS: ("originator_id", "last")})
+    versions = {stream: int(last) for stream, last in rows.pop(_HEADS)}
+    for stream, known, *_ in rows[CATALOG]:
+        if (last := versions.get(stream, 0)) < int(known):
+            raise Damaged(stream, last + 1, "is missing, though the catalog has it")
+    records = (record for name in versions for record in store.read(name, until=versions[name]))
+    return Contents(store.purpose, rows, versions, records)
+
+
+def _at_one_moment(store: Store, sources: dict[str, tuple[str, ...]]) -> dict[str, list[Row]]:
+    """One statement sees one moment in either database, with no transaction to keep open."""
+    width, selects = max(map(len, sources.values())), []
+    for number, (source, columns) in enumerate(sources.items()):
+        values = [f"CAST({column} AS TEXT)" for column in columns] + ["''"] * (width - len(columns))
+        selects.append(f"SELECT {number}, {', '.join(values)} FROM {source}")
+    found = sorted(store.query(" UNION ALL ".join(selects)))
+    return {
+        source: [row[1 : len(columns) + 1] for row in found if row[0] == number]
+        for number, (source, columns) in enumerate(sources.items())
+    }
+
+
+def fill(store: Store, contents: Contents) -> None:
+    """All or nothing, and only into an empty store."""
+    if any(store.query(f"SELECT 1 FROM {table} LIMIT 1") for table in (EVENTS_TABLE, *TABLES)):
+        raise StoreError(f"there is a store in {store.database.name} already; name an empty place")
+    store.become_writer()
+    with store.guarded(), store.database.writer_transaction() as sql:
+        sql.execute("UPDATE licit_store SET purpose = ?", contents.purpose)
+        for table, rows in contents.rows.items():
+            marks = ", ".join("?" * len(TABLES[table]))
+            for row in rows:
+                sql.execute(f"INSERT INTO {table} VALUES ({marks})", *row)
+        for page in _pages(iter(contents.records)):
+            sql.insert_events(page)
+
+
+def _pages(records: Iterator[Record]) -> Iterator[list[Record]]:
+    while page := list(islice(records, PAGE)):
+        yield page

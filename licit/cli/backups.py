@@ -1,0 +1,45 @@
+"""The commands that keep a copy of a store, and bring it back."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Typer
+
+from infrastructure.store.location import Location
+from licit.cli.export import Output
+from licit.cli.options import DATA, Data, Database
+from licit.cli.progress import progress
+from licit.services import backups
+
+app = Typer()
+
+
+@app.command()
+def backup(output: Output, data: Data = DATA, database: Database = None) -> None:
+    """Copy events, credentials and long codes to one file, but not the signing key."""
+    location = Location(data, database)
+    with progress() as step:
+        events = backups.back_up(location, output, step("Copying"))
+    print(f"Wrote {output}, with {events:,} events. It holds sealed bids and personal data.")
+    print(f"The signing key is not in it: keep a copy of {location.key_file} too.")
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, Argument(help="From `licit backup`, of either database.")],
+    data: Data = DATA,
+    database: Database = None,
+) -> None:
+    """Verify a backup, and make a store of it in an empty place."""
+    location = Location(data, database)
+    with progress() as step:
+        found = backups.restore(file, location, step("Restoring"))
+    print(
+        f"Restored {found.events:,} events to {found.what}. They are chained and sealed, and "
+        "deciding every command again gives the same."
+    )
+    if found.signers:
+        print(
+            f"The signing key is not in a backup: before you serve, the key {found.signers[-1]} "
+            f"must be at {location.key_file}."
+        )

@@ -1,0 +1,45 @@
+"""Backing a store up while it is in use, and restoring it."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from infrastructure.errors import Conflict, Damaged, InputError
+from infrastructure.files.atomic import written_whole
+from infrastructure.store.backup import read_backup, write_backup
+from infrastructure.store.contents import contents_of, fill
+from infrastructure.store.location import Location
+from infrastructure.store.sqlite import FILE
+from licit.services.exporting import recorded
+from licit.services.permissions import COMMAND_LINE
+from licit.services.store_checks import check_store, rebuild
+from licit.services.verifying import Track, Verified
+
+
+def back_up(location: Location, output: Path, track: Track = iter) -> int:
+    """Returns the number of events. It holds sealed bids, so it is recorded like any export."""
+    own = (location.folder / name for name in (FILE, f"{FILE}-wal", location.key_file.name))
+    if output.resolve() in map(Path.resolve, own):
+        raise InputError(f"{output} is part of the store; name another file")
+    with location.open() as store, written_whole(output) as file:
+        contents = contents_of(store)
+        with recorded(store, COMMAND_LINE, file, "backup", {}):
+            write_backup(contents._replace(records=track(contents.records)), file)
+    return sum(contents.versions.values())
+
+
+def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
+    """It goes through a scratch store, so that the real place never holds the unverified."""
+    with (
+        read_backup(backup) as contents,
+        TemporaryDirectory(prefix="licit-restore-") as folder,
+        Location(Path(folder)).open(create_as=contents.purpose) as scratch,
+    ):
+        try:
+            fill(scratch, contents._replace(records=track(contents.records)))
+        except Conflict:
+            raise Damaged(str(backup), None, "holds a row twice") from None
+        verified = check_store(scratch, trusted=(), track=track)
+        rebuild(scratch, track)
+        with location.open(create_as=contents.purpose) as store:
+            fill(store, contents_of(scratch))
+            return verified._replace(what=store.database.name)
