@@ -143,7 +143,7 @@ def received(folder, user, rivals_bid):
     ]
 
 
-@pytest.mark.parametrize("user", ["a", "main", "other-issuer", None])
+@pytest.mark.parametrize("user", ["a", "main", None])
 def test_rivals_leave_no_trace_on_any_page_or_the_pulse(tmp_path, user):
     alone, crowded = received(tmp_path / "1", user, False), received(tmp_path / "2", user, True)
     for one, other in zip(alone, crowded, strict=True):

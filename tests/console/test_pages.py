@@ -2,10 +2,11 @@
 
 import pytest
 
+from infrastructure.errors import StoreError
 from infrastructure.store.location import Location
 from tests.api.routes import ROUTES
 from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed, text
-from tests.scenario import BOND, NAME, SHARE
+from tests.scenario import BOND, EQUILIBRIUM, NAME, SHARE
 from tests.site import AUCTION, OFFERS, Site
 
 MARKUP = "<b>\"x\" & 'y'</b>"
@@ -149,6 +150,44 @@ def test_only_what_is_stored_shows_as_stored_and_only_until_the_end(site):
     assert text(trader.read(address), "stored") == "Accepted and stored: 2 counteroffers."
     site.match()
     assert text(trader.read(address), "stored") == ""
+
+
+def test_when_storage_does_not_answer_nothing_shows_as_stored_and_a_retry_counts_once(site):
+    trader, submit = Visitor(site.open(), "a"), site.venue.queue.submit
+
+    async def stored_but_unanswered(*arguments):
+        site.venue.queue.submit = submit
+        await submit(*arguments)
+        raise StoreError("no answer")
+
+    site.venue.queue.submit = stored_but_unanswered
+    page = parsed(trader.bid(quantity="10", price="99"))
+    assert "outcome is unknown" in text(page)
+    assert not page.find_class("stored")
+    again = trader.post(f"{PAGE}/ticket", dict(page.forms[1].fields) | {"step": "send"})
+    assert (again.status_code, len(site.get("a", OFFERS)["items"])) == (303, 1)
+
+
+@pytest.mark.parametrize(
+    "terms, typed",
+    [
+        ({"quote": "yield"}, {"price": "99,17"}),
+        ({"side": "buy", "quantity": None, "value": "900000"}, {"price": "99"}),
+        (EQUILIBRIUM | {"security": SHARE, "book": "public"}, {"price": "99"}),
+    ],
+)
+def test_other_kinds_of_auction_have_their_pages_in_every_phase(site, terms, typed):
+    visitors = [Visitor(site, user, "hu") for user in ("a", "issuer", "operator")]
+
+    def look():
+        return [text(visitor.read(f"{PAGE}?book")) for visitor in visitors]
+
+    site.announce(**terms), look()
+    site.at("10:00"), look()
+    assert visitors[0].bid(quantity="100", **typed).status_code == 303
+    site.at("12:00"), look()
+    site.match(int(visitors[1].read(PAGE).get_element_by_id("quantity").value))
+    assert all("Eredményes" in page for page in look())
 
 
 def test_a_deadline_on_another_day_names_the_day(site):
