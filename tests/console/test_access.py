@@ -123,10 +123,13 @@ def received(folder, user, rivals_bid):
         rival = site.bid("b", 7, "99").json()["id"] if rivals_bid else "f" * 24
         for hour in ("10:10", "11:30", "12:00"):
             site.at(hour)
+            # Numbered, a pulse can tell only by changing, so it is also taken before they act.
+            transcript += [visitor.get(path).text for path in ("/pulse", f"/pulse?auction={NAME}")]
             if rivals_bid:
                 site.bid("b", 30, "99.5")
                 site.bid("b", 1, "99.001")
             answers = [
+                *map(visitor.get, ("/pulse", f"/pulse?auction={NAME}")),
                 visitor.bid("review", quantity="30", price="99.5"),
                 visitor.bid(quantity="5", price="90"),
                 visitor.bid("review", id=rival, quantity="1"),
