@@ -57,15 +57,19 @@ class Server(uvicorn.Server):
         await super().shutdown(sockets)
 
 
+def spare_the_collector() -> None:
+    """Full collections walk every stored counteroffer, and would set the slowest answers."""
+    gc.freeze()
+    gc.set_threshold(50_000, 50, 100)
+
+
 def serve(venue: Venue, listener: socket.socket) -> None:
     """Until SIGTERM or Ctrl-C, and then until what is pending has been answered."""
     server = Server(venue)
     # uvicorn raises the signal again once it has stopped. A clean stop is no failure.
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(server, "should_exit", True))
-    # Full collections walk every stored counteroffer, and would set the slowest answers.
-    gc.freeze()
-    gc.set_threshold(50_000, 50, 100)
+    spare_the_collector()
     server.run([listener])
     if venue.crashed:
         raise SystemExit(1)

@@ -1,0 +1,55 @@
+"""Measure Licit beside its baselines: `python ops/bench.py [--quick] [--json]`."""
+
+import json
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+ROOT = Path(__file__).parents[1]
+
+
+def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
+    from infrastructure.store.location import Location
+    from licit.api.server import spare_the_collector
+    from ops.benchmarks import growth, load, storage
+    from ops.postgres import ThrowAwayPostgres
+
+    spare_the_collector()
+    scale = 1 if quick else 5
+    with ThrowAwayPostgres() as postgres:
+        for database in ("sqlite", "postgres"):
+            one, other = (
+                Location(
+                    folder / f"{database}-{n}",
+                    postgres.new_database() if database == "postgres" else None,
+                )
+                for n in (1, 2)
+            )
+            found = storage.measure(one, 10_000 * scale) | load.measure(
+                other, 3_000 * scale, 2 * scale
+            )
+            yield from ((f"{name}_{database}", value) for name, value in found.items())
+    yield from growth.allocation(40_000 * scale).items()
+    yield from growth.history(Location(folder / "history"), 40 * scale).items()
+
+
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="a fifth of the work")
+    parser.add_argument("--json", action="store_true", help="one flat object")
+    options, found = parser.parse_args(), {}
+    # In the checkout, since the system's temporary folder may be in memory.
+    with TemporaryDirectory(prefix=".bench-", dir=ROOT) as folder:
+        for name, value in figures(Path(folder), quick=options.quick):
+            found[name] = round(value, 3)
+            if not options.json:
+                print(f"{name:<38}{value:>12,.2f}", flush=True)
+    if options.json:
+        print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    sys.path[0] = str(ROOT)
+    main()

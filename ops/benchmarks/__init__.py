@@ -1,0 +1,1 @@
+"""Licit beside its baselines. docs/performance.md gives the method."""

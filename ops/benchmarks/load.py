@@ -1,0 +1,109 @@
+"""Load over HTTP on loopback, from a client lean enough not to be what is measured."""
+
+import asyncio
+from collections.abc import Iterator
+from time import perf_counter
+
+import orjson
+
+from infrastructure.clock import random_id
+from infrastructure.store.location import Location
+from ops.benchmarks import workload
+from ops.benchmarks.server import serving
+from ops.benchmarks.workload import DEALERS, NAME, STREAM
+
+CONNECTIONS = 64
+RUSH_PER_SECOND = 2_000
+EMPTY = b"GET /healthz HTTP/1.1\r\nHost: licit\r\n\r\n"
+Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
+
+
+def measure(location: Location, count: int, rush_seconds: int) -> dict[str, float]:
+    workload.prepare(location, tokens=True)
+    with serving(location) as port:
+        asyncio.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
+        latencies, acknowledged = asyncio.run(
+            _rush(port, list(_bids(rush_seconds * RUSH_PER_SECOND)))
+        )
+        empty = asyncio.run(_flat_out(port, [EMPTY] * 2 * count))
+        bids = asyncio.run(_flat_out(port, list(_bids(count))))
+    # The server was killed, so what is here was on disk before it answered.
+    with location.open() as store:
+        stored = {vars(record.event).get("id") for record in store.read(STREAM)}
+    latencies.sort()
+    return {
+        "http_per_second": bids,
+        "empty_per_second": empty,
+        "http_vs_empty": bids / empty,
+        "rush_p50_ms": 1000 * latencies[len(latencies) // 2],
+        "rush_p99_ms": 1000 * latencies[len(latencies) * 99 // 100],
+        "rush_lost": len(set(acknowledged) - stored),
+    }
+
+
+def _bids(count: int) -> Iterator[bytes]:
+    for actor, bid in workload.bids(count):
+        body = bid.model_dump_json(exclude_unset=True)
+        yield (
+            f"POST /v1/auctions/{NAME}/counteroffers HTTP/1.1\r\nHost: licit\r\n"
+            f"Authorization: Bearer {actor.user}\r\nIdempotency-Key: {random_id()}\r\n"
+            f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}"
+        ).encode()
+
+
+async def _ask(connection: Connection, request: bytes) -> bytes:
+    reader, writer = connection
+    writer.write(request)
+    head = await reader.readuntil(b"\r\n\r\n")
+    body = await reader.readexactly(int(head.partition(b"content-length: ")[2].partition(b"\r")[0]))
+    if head[9:10] != b"2":
+        raise RuntimeError(f"the server answered {body!r}")
+    return body
+
+
+async def _flat_out(port: int, requests: list[bytes]) -> float:
+    connections = [await asyncio.open_connection("127.0.0.1", port) for _ in range(CONNECTIONS)]
+    waiting, start = iter(requests), perf_counter()
+
+    async def keep_asking(connection: Connection) -> None:
+        for request in waiting:
+            await _ask(connection, request)
+        connection[1].close()
+
+    await asyncio.gather(*map(keep_asking, connections))
+    return len(requests) / (perf_counter() - start)
+
+
+async def _rush(port: int, requests: list[bytes]) -> tuple[list[float], list[str]]:
+    """Each answer is timed from when its request was due, so falling behind is not hidden."""
+    latencies: list[float] = []
+    acknowledged: list[str] = []
+
+    async def follow(firm: str) -> Connection:
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        request = f"GET /v1/auctions/{NAME}/events HTTP/1.1\r\nHost: licit\r\n"
+        writer.write(f"{request}Authorization: Bearer {firm.lower()}\r\n\r\n".encode())
+        await reader.readuntil(b"event: phase")
+        return reader, writer
+
+    async def drain(reader: asyncio.StreamReader) -> None:
+        while await reader.read(1 << 16):
+            pass
+
+    async def dealer(first: int, connection: Connection) -> None:
+        for number in range(first, len(requests), len(DEALERS)):
+            due = start + number / RUSH_PER_SECOND
+            await asyncio.sleep(due - perf_counter())
+            answer = await _ask(connection, requests[number])
+            latencies.append(perf_counter() - due)
+            acknowledged.append(orjson.loads(answer)["id"])
+
+    streams = [await follow(firm) for firm in DEALERS]
+    draining = [asyncio.create_task(drain(reader)) for reader, _ in streams]
+    connections = [await asyncio.open_connection("127.0.0.1", port) for _ in DEALERS]
+    start = perf_counter() + 0.1
+    await asyncio.gather(*(dealer(*numbered) for numbered in enumerate(connections)))
+    for _, writer in (*streams, *connections):
+        writer.close()
+    await asyncio.gather(*draining)
+    return latencies, acknowledged

@@ -1,0 +1,106 @@
+"""Commands a second through the write path, and events replayed a second."""
+
+import asyncio
+import sqlite3
+from collections.abc import Iterable, Sequence
+from time import perf_counter
+
+import psycopg
+
+from domain.record import Record
+from infrastructure.settings import Settings
+from infrastructure.store.location import Location
+from infrastructure.store.stream import Stream
+from licit.services.venue import Venue
+from ops.benchmarks import textbook, workload
+from ops.benchmarks.workload import STREAM
+from projections.catalog import Entry
+
+IN_FLIGHT = 256
+REPLAYS = 3
+COLUMNS = "stream TEXT, version BIGINT, topic TEXT, state BYTEA, PRIMARY KEY (stream, version)"
+Batches = list[Sequence[Record]]
+
+
+def measure(location: Location, count: int) -> dict[str, float]:
+    workload.prepare(location)
+    bids = list(workload.bids(count))
+    commands, batches = _through_licit(location, bids)
+    plain = textbook.commands_a_second(location.folder, location.url, bids[: count // 20])
+    floor = count / (_copied if location.url else _inserted)(location, batches)
+    replayed = max(_replayed(location) for _ in range(REPLAYS))
+    library = textbook.replayed_a_second(location.folder, location.url, bids, REPLAYS)
+    return {
+        "commands_per_second": commands,
+        "textbook_per_second": plain,
+        "floor_per_second": floor,
+        "commands_vs_textbook": commands / plain,
+        "commands_vs_floor": commands / floor,
+        "replay_per_second": replayed,
+        "library_replay_per_second": library,
+        "replay_vs_library": replayed / library,
+    }
+
+
+def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batches]:
+    """From the queue to the answer: rules, hashes, the commit, and the readers' views."""
+    batches: Batches = []
+    with location.open() as store:
+        venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
+        commit, waiting = store.commit, enumerate(bids)
+
+        def noted(records: Sequence[Record], entries: Iterable[Entry]) -> int:
+            batches.append(records)
+            return commit(records, entries)
+
+        async def dealer() -> None:
+            for number, (actor, bid) in waiting:
+                await venue.queue.submit(STREAM, bid, actor, f"key-{number}")
+
+        async def run() -> float:
+            async with venue.running():
+                start = perf_counter()
+                await asyncio.gather(*(dealer() for _ in range(IN_FLIGHT)))
+                return len(bids) / (perf_counter() - start)
+
+        store.commit = noted  # type: ignore[method-assign]
+        rate = asyncio.run(run())
+        assert len(venue.views.live[STREAM].auction.book.by_id) == len(bids)
+    return rate, batches
+
+
+def _rows(batches: Batches) -> list[list[tuple[str, int, str, bytes]]]:
+    return [[(r.stream, r.version, r.event.TYPE, r.line) for r in batch] for batch in batches]
+
+
+def _inserted(location: Location, batches: Batches) -> float:
+    database, rows = sqlite3.connect(location.folder / "floor.sqlite"), _rows(batches)
+    database.executescript(
+        f"PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE floor ({COLUMNS})"
+    )
+    start = perf_counter()
+    for batch in rows:
+        with database:
+            database.executemany("INSERT INTO floor VALUES (?, ?, ?, ?)", batch)
+    seconds = perf_counter() - start
+    database.close()
+    return seconds
+
+
+def _copied(location: Location, batches: Batches) -> float:
+    with psycopg.connect(location.url or "", autocommit=True) as database:
+        database.execute(f"CREATE TABLE floor ({COLUMNS})")
+        rows, start = _rows(batches), perf_counter()
+        for batch in rows:
+            with database.cursor().copy("COPY floor FROM STDIN (FORMAT BINARY)") as copy:
+                copy.set_types(["text", "int8", "text", "bytea"])
+                for row in batch:
+                    copy.write_row(row)
+        return perf_counter() - start
+
+
+def _replayed(location: Location) -> float:
+    """Read, check the chain, and fold."""
+    with location.open() as store:
+        start = perf_counter()
+        return Stream(STREAM, store.read(STREAM)).version / (perf_counter() - start)

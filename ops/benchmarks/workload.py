@@ -1,0 +1,131 @@
+"""A real store with 200 dealers, and auctions that pass every check that a live one must."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time
+from decimal import Decimal
+from random import Random
+
+from domain.aggregates import REGISTER, auction_stream
+from domain.auction.bidding import EnterCounteroffer
+from domain.auction.decision import CountersignMinutes, RecordOrder, SignMinutes
+from domain.auction.form_input import parse_form
+from domain.auction.offering import AcceptForm, SubmitForm
+from domain.messages import Actor, Command
+from domain.participants.access import GrantAccess
+from domain.participants.diary import ConfirmNotice, GiveNotice
+from domain.participants.firms import OpenAccount, RegisterFirm
+from domain.participants.users import AddUser
+from domain.time import in_budapest
+from infrastructure.clock import Clock
+from infrastructure.credentials import NEVER, Credentials, Token, digest
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.location import Location
+from infrastructure.store.store import Store
+from licit.demo.cast import bond, bond_form
+from licit.services.keys import signing_key
+from licit.services.venue import accepted
+
+DAY = date(2026, 3, 26)
+DEALERS = [f"D{number:03}" for number in range(200)]
+OPERATOR = Actor("operator", "operator")
+NAME = "BENCH"
+STREAM = auction_stream(NAME)
+PREPARED, OPEN, DECIDED = (
+    in_budapest(d, time(h)) for d, h in ((date(2026, 3, 20), 9), (DAY, 10), (DAY, 12))
+)
+
+
+class AuctionDayClock(Clock):
+    """The real clock, moved so that collection has just opened."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shift = OPEN - datetime.now(UTC)
+
+    def now(self) -> datetime:
+        return super().now() + self._shift
+
+
+def trader(firm: str) -> Actor:
+    return Actor(firm.lower(), "trader", firm)
+
+
+def bids(count: int, dealers: int = len(DEALERS)) -> Iterator[tuple[Actor, EnterCounteroffer]]:
+    random = Random(count)
+    for number in range(count):
+        firm, price = (
+            DEALERS[number % dealers],
+            Decimal(random.randrange(990_000, 994_000)).scaleb(-4),
+        )
+        quantity = random.randrange(1_000, 100_000)
+        yield trader(firm), EnterCounteroffer(quantity=quantity, price=price, account=f"{firm}-OWN")
+
+
+def prepare(location: Location, *, tokens: bool = False) -> None:
+    """The store, with one auction about to open. Each trader's token is its name."""
+    with location.open(create_as="real") as store:
+        ledger = _ledger(store, location)
+        commands: list[Command] = [RegisterFirm(code="MINTA", name="Invented")]
+        for firm in DEALERS:
+            commands += (
+                RegisterFirm(code=firm, name="Invented", keler_account=firm),
+                OpenAccount(firm=firm, id=f"{firm}-OWN", kind="own"),
+                AddUser(username=firm.lower(), role="trader", firm=firm),
+                GrantAccess(firm=firm, section="debt", basis="member"),
+            )
+        for command in commands:
+            accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
+        _announce(ledger, NAME)
+        ledger.commit()
+        for name in (firm.lower() for firm in DEALERS if tokens):
+            Credentials(store).add(Token(name, digest(name), name, "api-key", "", "", NEVER), OPEN)
+
+
+def add_finished(location: Location, numbers: range, counteroffers: int) -> None:
+    with location.open() as store:
+        ledger = _ledger(store, location)
+        for name in (f"PAST-{number}" for number in numbers):
+            stream = _announce(ledger, name)
+            for actor, bid in bids(counteroffers):
+                accepted(ledger.execute(stream, bid, actor, OPEN))
+            issuer = Actor("issuer", "auctioneer", "MINTA")
+            signed = accepted(ledger.execute(stream, SignMinutes(quantity=10**6), issuer, DECIDED))
+            second = CountersignMinutes(id=vars(signed.event)["id"])
+            accepted(ledger.execute(stream, second, trader(DEALERS[0]), DECIDED))
+            accepted(ledger.execute(stream, RecordOrder(), OPERATOR, DECIDED))
+        ledger.commit()
+
+
+def _ledger(store: Store, location: Location) -> Ledger:
+    class Then(Clock):
+        def now(self) -> datetime:
+            return PREPARED
+
+    store.become_writer()
+    return Ledger(store, "live", key=signing_key(store, location.key_file, Then()))
+
+
+def _announce(ledger: Ledger, name: str) -> str:
+    form = bond_form(
+        auction=name,
+        date=DAY,
+        settlement_date=date(2026, 3, 30),
+        security=bond(DAY),
+        issuance=False,
+        main_dealer=DEALERS[0],
+        main_dealer_account=f"{DEALERS[0]}-OWN",
+        dealers=DEALERS,
+        minimum_size=1_000,
+        periods=[
+            {"kind": "competitive", "start": "10:00", "end": "11:00"},
+            {"kind": "transaction", "start": "12:00", "end": "14:00"},
+        ],
+    )
+    for stream, command in (
+        (REGISTER, GiveNotice(auction=name, auctioneer="MINTA", start=OPEN)),
+        (REGISTER, ConfirmNotice(auction=name)),
+        (auction_stream(name), SubmitForm(form=parse_form(form))),
+        (auction_stream(name), AcceptForm()),
+    ):
+        accepted(ledger.execute(stream, command, OPERATOR, PREPARED))
+    return auction_stream(name)
