@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 
@@ -18,6 +19,7 @@ GENESIS = "0" * 64
 """What a stream's first event names as the one before it."""
 _OPEN, _MIDDLE, _CLOSE = b'{"event":', b',"hash":"', b'"}'
 _TAIL = len(_MIDDLE) + len(GENESIS) + len(_CLOSE)
+_actor = lru_cache(maxsize=10_000)(Actor)
 
 
 def _plain(value: object) -> Any:
@@ -71,15 +73,16 @@ def decode(stream: str, version: int, line: bytes) -> Record:
     """Read a line that should be this event of this stream."""
     # SQLite lets an edit turn the bytes into something else.
     text = line[len(_OPEN) : -_TAIL] if isinstance(line, bytes) else b""
-    digest, expected = seal(text)
-    if line != expected:
+    digest = sha256(text).hexdigest()
+    if not (text and line.startswith(_OPEN) and line.endswith(_MIDDLE + digest.encode() + _CLOSE)):
         raise Damaged(stream, version, "its bytes do not match its hash")
     try:
         body = orjson.loads(text)
         if body["version"] != version or body["stream"] != stream:
             found = f"event {body['version']} of {body['stream']}"
             raise Damaged(stream, version, f"is missing; {found} is in its place")
-        if body["type"] not in EVENTS:
+        kind, actor = EVENTS.get(body["type"]), body["actor"]
+        if kind is None:
             raise StoreError(
                 f"{stream}, event {version}, is of a type from a newer version of Licit"
             )
@@ -89,8 +92,8 @@ def decode(stream: str, version: int, line: bytes) -> Record:
             datetime.fromisoformat(body["at"]),
             datetime.fromisoformat(body["recorded"]),
             body["origin"],
-            Actor(**body["actor"]),
-            EVENTS[body["type"]].model_validate(body["data"]),
+            _actor(actor["user"], actor["role"], actor["firm"]),
+            kind.__pydantic_validator__.validate_python(body["data"]),
             body["cause"],
             body["previous"],
             digest,

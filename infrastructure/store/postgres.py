@@ -44,7 +44,8 @@ class _Transaction:
         self._cursor = connection.cursor(row_factory=tuple_row)
 
     def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        self._cursor.execute(statement.replace("?", "%s"), values or None)
+        # In binary, events' bytes are not spelt out in hexadecimal on their way.
+        self._cursor.execute(statement.replace("?", "%s"), values or None, binary=bool(values))
         return self._cursor.fetchall() if self._cursor.description else []
 
     def insert_events(self, records: Sequence[Record]) -> int:

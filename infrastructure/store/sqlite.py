@@ -39,7 +39,7 @@ class _Transaction:
 
     def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
         self._cursor.execute(statement, values)
-        return [tuple(row) for row in self._cursor.fetchall()]
+        return list(map(tuple, self._cursor.fetchall()))
 
     def insert_events(self, records: Sequence[Record]) -> int:
         # Many rows a statement: each statement gives up the GIL, and may wait long to get it back.

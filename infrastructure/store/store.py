@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from typing import Any, Literal, Self
 
 import orjson
@@ -16,6 +17,7 @@ from projections.catalog import Entry
 
 FORMAT = 1
 PAGE = 2_000
+LAST_VERSION = 2**63 - 1
 Purpose = Literal["real", "rehearsal"]
 
 CATALOG = (
@@ -122,13 +124,17 @@ class Store:
         return decode_chain(stream, self._lines(stream, after, until), after)
 
     def _lines(self, stream: str, after: int, until: int | None) -> Iterator[bytes]:
+        # Not through the recorder, whose object for each row costs a fifth of a replay.
+        statement = (
+            f"SELECT originator_version, state FROM {EVENTS_TABLE} WHERE originator_id = ?"
+            f" AND originator_version > ? AND originator_version <= ? ORDER BY 1 LIMIT {PAGE}"
+        )
         while True:
-            with self.guarded():
-                page = self.database.recorder.select_events(stream, gt=after, lte=until, limit=PAGE)
-            yield from (stored.state for stored in page)
+            page = self.query(statement, stream, after, LAST_VERSION if until is None else until)
+            yield from map(itemgetter(1), page)
             if len(page) < PAGE:
                 return
-            after = page[-1].originator_version
+            after = page[-1][0]
 
     def last(self, stream: str) -> Record | None:
         with self.guarded():

@@ -21,6 +21,7 @@ from licit.api import (
     relay,
     reports,
 )
+from licit.api.fast_lane import FastLane
 from licit.api.middleware import Envelope
 from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
@@ -58,6 +59,7 @@ def create_app(venue: Venue) -> FastAPI:
         redirect_slashes=False,
     )
     app.state.venue = venue
+    app.add_middleware(FastLane, venue=venue)
     app.add_middleware(Envelope, max_body_bytes=venue.settings.max_body_bytes)
     answer_with_problems(app)
     for router in (*ROUTERS, *console.ROUTERS):

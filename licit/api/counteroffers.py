@@ -57,7 +57,7 @@ class Amendment(Value):
     confirmed: Flag = False
 
 
-def _acknowledge(receipt: dict[str, Any]) -> dict[str, Any]:
+def acknowledge(receipt: dict[str, Any]) -> dict[str, Any]:
     status = "cancelled" if receipt["action"] == "cancel" else "open"
     terms = {name: receipt[name] for name in ("id", "quantity", "price", "account")}
     return terms | {"status": status, "receipt": receipt}
@@ -69,14 +69,14 @@ async def enter(
 ) -> Any:
     """Enter a counteroffer. Without a price it is non-competitive."""
     [receipt] = await bid(venue, caller, auction, command, key)
-    return _acknowledge(receipt)
+    return acknowledge(receipt)
 
 
 @router.post("/batch", status_code=201, response_model=Acknowledgements)
 async def batch(venue: TheVenue, caller: Caller, auction: Name, key: Key, command: Batch) -> Any:
     """Cancel, amend and enter counteroffers, in that order: all of them, or none."""
     receipts = await bid(venue, caller, auction, command, key)
-    return {"items": [_acknowledge(receipt) for receipt in receipts]}
+    return {"items": [acknowledge(receipt) for receipt in receipts]}
 
 
 @router.patch("/{id}", response_model=Acknowledgement)
@@ -85,13 +85,13 @@ async def amend(
 ) -> Any:
     """It loses time priority, unless it only lowers the quantity or changes the account."""
     [receipt] = await bid(venue, caller, auction, AmendCounteroffer(id=id, **vars(changes)), key)
-    return _acknowledge(receipt)
+    return acknowledge(receipt)
 
 
 @router.delete("/{id}", response_model=Acknowledgement)
 async def cancel(venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key) -> Any:
     [receipt] = await bid(venue, caller, auction, CancelCounteroffer(id=id), key)
-    return _acknowledge(receipt)
+    return acknowledge(receipt)
 
 
 @router.get("", response_model=Page[Counteroffer])

@@ -18,6 +18,15 @@ from licit.services.errors import Denied, Failure
 
 MEDIA_TYPE = "application/problem+json"
 MOST_FAULTS = 200
+FORESEEN = (
+    Refused,
+    RequestValidationError,
+    Denied,
+    KeyReused,
+    Overloaded,
+    StoreError,
+    HTTPException,
+)
 
 FAILURES = {
     Failure.UNAUTHENTICATED: 401,
@@ -157,13 +166,5 @@ def answer_with_problems(app: FastAPI) -> None:
     async def handler(_: Request, error: Exception) -> Response:
         return as_problem(error)
 
-    for kind in (
-        Refused,
-        RequestValidationError,
-        Denied,
-        KeyReused,
-        Overloaded,
-        StoreError,
-        HTTPException,
-    ):
+    for kind in FORESEEN:
         app.add_exception_handler(kind, handler)

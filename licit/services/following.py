@@ -1,8 +1,6 @@
 """Following an auction as it happens."""
 
-import asyncio
 from collections.abc import AsyncIterator
-from contextlib import suppress
 
 from domain.aggregates import auction_stream
 from domain.messages import Actor
@@ -14,7 +12,6 @@ from projections.feeds import DESK, PUBLIC, Message
 from projections.view import AuctionView
 from projections.visibility import party
 
-HEARTBEAT_SECONDS = 5
 MOST_AT_ONCE = 500
 News = list[tuple[int, Message]]
 
@@ -62,9 +59,8 @@ async def _news(
             if seen == len(feed):
                 if view.finished:
                     return
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(HEARTBEAT_SECONDS):
-                        await venue.views.news(stream, audience).wait()
+                if not venue.stopping:
+                    await venue.views.news(stream, audience).wait()
     except (Denied, StoreError):
         return
     finally:

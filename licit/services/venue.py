@@ -31,6 +31,7 @@ from projections.view import AuctionView
 from projections.visibility import INSIDERS, party
 
 BURST_SECONDS = 5
+HEARTBEAT_SECONDS = 5
 CHECKPOINT_SECONDS = 600
 
 
@@ -72,7 +73,8 @@ class Venue:
         writing = asyncio.create_task(self.queue.run())
         refreshing = asyncio.create_task(self.logins.keep_fresh())
         checkpointing = asyncio.create_task(self._take_checkpoints())
-        for task in (writing, refreshing, checkpointing):
+        beating = asyncio.create_task(self._beat())
+        for task in (writing, refreshing, checkpointing, beating):
             task.add_done_callback(self._stop_if_crashed)
         try:
             yield
@@ -80,8 +82,15 @@ class Venue:
             self.queue.close()
             refreshing.cancel()
             checkpointing.cancel()
+            beating.cancel()
             await asyncio.wait([writing, refreshing, checkpointing])
             await self._take_checkpoint()
+
+    async def _beat(self) -> None:
+        """One timer for all streams: each sends a heartbeat, and checks its login."""
+        while True:
+            await asyncio.sleep(HEARTBEAT_SECONDS)
+            self.views.wake_all()
 
     async def _take_checkpoints(self) -> None:
         while True:
