@@ -20,6 +20,9 @@ from domain.auction import (  # noqa: F401
     rescheduling,
 )
 from domain.auction.state import Auction
+from domain.market import listing, orders  # noqa: F401
+from domain.market.phases import AdvanceDay
+from domain.market.state import MarketDay
 from domain.messages import Aggregate, Command
 from domain.participants import (  # noqa: F401
     access,
@@ -51,6 +54,7 @@ class Log:
 
 KINDS = {
     "auction": Kind(Auction, phases.Advance()),
+    "market": Kind(MarketDay, AdvanceDay()),
     REGISTER: Kind(Register, traders.ExpireSuspensions()),
     "refusals": Kind(Log),
     "seals": Kind(Log),
@@ -64,6 +68,10 @@ def kind_of(stream: str) -> Kind:
 
 def auction_stream(auction: str) -> str:
     return f"auction/{auction}"
+
+
+def market_stream(day: str) -> str:
+    return f"market/{day}"
 
 
 def refusals_stream(stream: str) -> str:

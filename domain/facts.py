@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from domain.calendar import DayKind
@@ -82,6 +83,21 @@ class Facts:
 
     def has_discount(self, firm: str, year: int) -> bool:
         return self._ask("discount", lambda r: (firm, year) in r.discounts)
+
+    def is_killed(self, firm: str) -> bool:
+        return self._ask(
+            f"killed {firm}", lambda r: firm in r.kill_switches and r.kill_switches[firm].on
+        )
+
+    def euro_rate(self, day: date) -> Decimal | None:
+        """The one that counts on this day."""
+
+        def answer(register: Register) -> str | None:
+            rate = register.euro_rates.get(register.calendar.shift("working", day, -1))
+            return format(rate.forints, "f") if rate else None
+
+        found = self._ask("euro rate", answer)
+        return Decimal(found) if found else None
 
     def is_open(self, kind: DayKind, day: date) -> bool:
         return self._ask(f"{kind} day {day}", lambda r: r.calendar.is_open(kind, day))

@@ -108,6 +108,24 @@ class Rule(Enum):
     EXCHANGE_RATE = "exchange-rate", "18.4.6-7"
     OTHER_FEES = "other-fees", "21.2"
 
+    # The market, by section of the Xtend parameters
+    MARKET_CLOSED = "market-closed", "Xtend 1"
+    MARKET_HALTED = "market-halted", "Xtend 1"
+    NOT_IN_THIS_PHASE = "not-in-this-phase", "Xtend 1"
+    ORDER_TERMS = "order-terms", "Xtend 2-3"
+    CONDITION_NOT_NOW = "condition-not-now", "Xtend 3"
+    WOULD_TRADE = "would-trade", "Xtend 3"
+    CANNOT_FILL = "cannot-fill", "Xtend 3"
+    ORDER_TOO_LARGE = "order-too-large", "Xtend 4"
+    NO_EURO_RATE = "no-euro-rate", "Xtend 4"
+    ICEBERG_TOO_SMALL = "iceberg-too-small", "Xtend 5"
+    UNKNOWN_INSTRUMENT = "unknown-instrument", "Xtend 8"
+    MARKET_TICK = "off-tick", "Xtend 8"
+    NOT_LARGE_IN_SCALE = "not-large-in-scale", "Xtend 9"
+    UNKNOWN_ORDER = "unknown-order", None
+    NOT_A_MARKET_MAKER = "not-a-market-maker", None
+    KILL_SWITCH = "kill-switch", None
+
     # Licit's own
     UNCONFIRMED = "unconfirmed", None
     SECOND_OPERATOR = "second-operator", None

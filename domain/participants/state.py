@@ -1,11 +1,13 @@
 """What the register's events add up to."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Literal
 
 from domain.calendar import Calendar
 from domain.fees import Section
 from domain.identifiers import Isin, Lei
+from domain.market.parameters import Instrument, Parameters
 from domain.rules import Rule
 from domain.values import Code, Number, Positive, Quantity, Text, Value
 
@@ -124,6 +126,18 @@ class DiscountYear(Value):
     settled: date | None = None
 
 
+class EuroRate(Value):
+    day: date
+    forints: Decimal
+
+
+class KillSwitch(Value):
+    firm: str
+    on: bool
+    pulled: datetime | None
+    """When it was last switched on."""
+
+
 class Register:
     finished = False
 
@@ -143,6 +157,10 @@ class Register:
         self.limits: dict[tuple[str, str | None], Limits] = {}
         self.notices: dict[str, Notice] = {}
         self.discounts: dict[tuple[str, int], DiscountYear] = {}
+        self.instruments: dict[str, Instrument] = {}
+        self.parameters = Parameters()
+        self.euro_rates: dict[date, EuroRate] = {}
+        self.kill_switches: dict[str, KillSwitch] = {}
         self.calendar = Calendar()
         self.public_keys: dict[str, str] = {}
         """By id. The last one signs."""

@@ -1,0 +1,1 @@
+"""The Xtend order-book market: one aggregate for each instrument and day."""

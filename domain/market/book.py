@@ -1,0 +1,240 @@
+"""The order book. It keeps orders in their priority, and decides nothing."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass
+from decimal import Decimal
+from heapq import heapify, heappop, heappush
+from operator import attrgetter
+from typing import Literal
+
+Condition = Literal["ioc", "fok", "boc"]
+Call = Literal["opening", "intraday", "closing"]
+Restriction = Literal[Call, "auctions"]
+Mode = Literal[Call, "continuous", "closing-price", "shut"]
+Place = tuple[Decimal | int, int, str]
+"""In a queue: the price, so that the best is least; the priority; and the order's id."""
+SPARE_PLACES = 1_000
+
+
+@dataclass(slots=True)
+class Order:
+    id: str
+    buys: bool
+    open: int
+    price: Decimal | None
+    peak: int | None = None
+    stop: Decimal | None = None
+    dormant: bool = False
+    """A stop order is, until its turn comes. One that cancels the other rests at its limit."""
+    trail: tuple[Decimal, bool] | None = None
+    """The stop's distance from the reference price, and whether that is a percentage."""
+    condition: Condition | None = None
+    only_in: Restriction | None = None
+    at_closing_price: bool = False
+
+    shown: int = 0
+    priority: int = 0
+    place: Place | None = None
+    level: Decimal | None = None
+    """The price at which it is queued, which is none when only time counts."""
+
+    def accepts(self, price: Decimal) -> bool:
+        return self.price is None or (price <= self.price if self.buys else price >= self.price)
+
+
+@dataclass(slots=True)
+class Level:
+    orders: int = 0
+    shown: int = 0
+    open: int = 0
+
+
+class Side:
+    """Two heaps. A place that is given up stays in its heap until it comes to the top."""
+
+    def __init__(self) -> None:
+        self.markets: list[Place] = []
+        self.limits: list[Place] = []
+        self.levels: dict[Decimal | None, Level] = {}
+
+
+class Book:
+    def __init__(self, reference: Decimal | None, mode: Mode) -> None:
+        self.orders: dict[str, Order] = {}
+        self.stops: set[str] = set()
+        self.sides = {True: Side(), False: Side()}
+        """By whether its orders buy."""
+        self.mode = mode
+        self.reference = self.static_reference = reference
+        """The last trade's price, and the last auction's."""
+        self._priority = 0
+        self._before: dict[str, Order | None] | None = None
+
+    def add(self, order: Order) -> None:
+        self._remember(order.id)
+        self.orders[order.id] = order
+        self._send_back(order)
+
+    def remove(self, order: Order) -> None:
+        self._remember(order.id)
+        self._unlist(order)
+        del self.orders[order.id]
+
+    def amend(
+        self,
+        order: Order,
+        open: int,
+        price: Decimal | None,
+        peak: int | None,
+        stop: Decimal | None,
+        keeps_priority: bool,
+    ) -> None:
+        self._take_out(order)
+        order.open, order.price, order.peak, order.stop = open, price, peak, stop
+        if keeps_priority:
+            order.shown = min(order.shown, peak or open, open)
+            self._list(order)
+        else:
+            self._send_back(order)
+
+    def trade(self, buy: Order, sell: Order, quantity: int, price: Decimal) -> None:
+        self._fill(buy, quantity)
+        self._fill(sell, quantity)
+        self.reference = price
+        if self.mode != "continuous":
+            self.static_reference = price
+
+    def move_stop(self, order: Order, stop: Decimal) -> None:
+        self._remember(order.id)
+        order.stop = stop
+
+    def trigger(self, order: Order) -> None:
+        """It waits for its turn. If it was resting at a limit, that limit is gone."""
+        self._take_out(order)
+        order.price = order.price if order.dormant else None
+        order.stop, order.trail, order.dormant = None, None, True
+
+    def release(self, order: Order) -> None:
+        self._remember(order.id)
+        order.dormant = False
+        self._send_back(order)
+
+    def change_mode(self, mode: Mode) -> None:
+        """Orders that have no part in it leave the queues, and keep their priority."""
+        self.mode = mode
+        for order in self.orders.values():
+            queued = self._queued_at(order)
+            if queued != (order.place is not None, order.level):
+                self._take_out(order)
+                self._list(order)
+
+    def first(self, queue: list[Place]) -> Order | None:
+        while queue:
+            order = self.orders.get(queue[0][2])
+            if order is not None and order.place is queue[0]:
+                return order
+            heappop(queue)
+        return None
+
+    def queued(self, buys: bool) -> list[Order]:
+        """One side, in its priority."""
+        listed = (o for o in self.orders.values() if o.place and o.buys == buys)
+        return sorted(listed, key=lambda order: (order.level is not None, order.place))
+
+    def in_time_order(self, ids: Iterable[str] | None = None) -> list[Order]:
+        chosen = self.orders.values() if ids is None else map(self.orders.__getitem__, ids)
+        return sorted(chosen, key=attrgetter("priority"))
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Whatever is done inside is undone, so that a decision leaves the book as it found it."""
+        scalars = self.mode, self.reference, self.static_reference, self._priority
+        before: dict[str, Order | None] = {}
+        self._before = before
+        try:
+            yield
+        finally:
+            self._before = None
+            self.mode, self.reference, self.static_reference, self._priority = scalars
+            for id, order in before.items():
+                if id in self.orders:
+                    self.remove(self.orders[id])
+                if order:
+                    self.orders[id] = order
+                    self._list(order)
+
+    def _remember(self, id: str) -> None:
+        if self._before is not None and id not in self._before:
+            self._before[id] = copy(self.orders.get(id))
+
+    def _take_out(self, order: Order) -> None:
+        self._remember(order.id)
+        self._unlist(order)
+
+    def _fill(self, order: Order, quantity: int) -> None:
+        self._remember(order.id)
+        if quantity < order.shown:
+            level = self.sides[order.buys].levels[order.level]
+            order.open, order.shown = order.open - quantity, order.shown - quantity
+            level.open, level.shown = level.open - quantity, level.shown - quantity
+            return
+        self._unlist(order)
+        order.open -= quantity
+        if order.open:
+            self._send_back(order)
+        else:
+            del self.orders[order.id]
+
+    def _send_back(self, order: Order) -> None:
+        """With a new peak, behind all others at its price."""
+        self._priority = order.priority = self._priority + 1
+        order.shown = min(order.peak, order.open) if order.peak else order.open
+        self._list(order)
+
+    def _queued_at(self, order: Order) -> tuple[bool, Decimal | None]:
+        mode = self.mode
+        if order.dormant or mode == "shut":
+            return False, None
+        if mode == "closing-price":
+            assert self.reference is not None
+            return order.at_closing_price and order.accepts(self.reference), None
+        only_in = order.only_in
+        if only_in is None or only_in == mode or (only_in == "auctions" and mode != "continuous"):
+            return True, order.price
+        return False, None
+
+    def _list(self, order: Order) -> None:
+        if order.stop is not None:
+            self.stops.add(order.id)
+        order.place = None
+        takes_part, price = self._queued_at(order)
+        order.level = price
+        if not takes_part:
+            return
+        side = self.sides[order.buys]
+        queue = side.markets if price is None else side.limits
+        rank = 0 if price is None else price.copy_negate() if order.buys else price
+        if len(queue) > 2 * len(self.orders) + SPARE_PLACES:
+            queue[:] = (p for p in queue if p[2] in self.orders and self.orders[p[2]].place is p)
+            heapify(queue)
+        order.place = rank, order.priority, order.id
+        heappush(queue, order.place)
+        level = side.levels.get(price) or side.levels.setdefault(price, Level())
+        level.orders += 1
+        level.shown += order.shown
+        level.open += order.open
+
+    def _unlist(self, order: Order) -> None:
+        self.stops.discard(order.id)
+        if order.place is None:
+            return
+        levels = self.sides[order.buys].levels
+        level = levels[order.level]
+        level.orders -= 1
+        level.shown -= order.shown
+        level.open -= order.open
+        if not level.orders:
+            del levels[order.level]
+        order.place = order.level = None

@@ -1,0 +1,142 @@
+"""The checks at entry. Sections are those of the Xtend parameters."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from domain.arithmetic import is_multiple
+from domain.market.book import Order
+from domain.market.state import MarketDay
+from domain.market.terms import Terms
+from domain.messages import Context
+from domain.mifid import mifid_faults
+from domain.participants.standing import require_good_standing
+from domain.rules import Fault, Rule
+from domain.time import clock_face
+
+
+def member(day: MarketDay, context: Context) -> str:
+    """The firm that is entering something, if it may now."""
+    day.require_running()
+    firm = context.actor.firm or ""
+    if day.phase == "scheduled":
+        raise Rule.MARKET_CLOSED.refuse(
+            f"orders are taken from {clock_face(day.hours['pre_trading'])}"
+        )
+    if day.phase == "halted":
+        raise Rule.MARKET_HALTED.refuse("trading is halted; orders can only be cancelled")
+    require_good_standing(context, "equity" if context.origin == "live" else None)
+    if context.origin != "imported" and context.facts.is_killed(firm):
+        raise Rule.KILL_SWITCH.refuse("your firm's kill switch is on")
+    return firm
+
+
+def combination_faults(day: MarketDay, terms: Terms) -> Iterator[Fault]:
+    """2 and 3: which types, conditions and validities go together."""
+    fault, immediate = Rule.ORDER_TERMS.fault, terms.condition in ("ioc", "fok")
+    kinds = [name for name in ("peak", "stop", "trail", "trail_percent") if getattr(terms, name)]
+    extras = [name for name in ("condition", "only_in") if getattr(terms, name)]
+    for field in (kinds + extras)[1:]:
+        yield fault(f"cannot be combined with {(kinds + extras)[0]}", field)
+    if terms.price is None and (terms.peak or terms.one_cancels_other or terms.condition == "boc"):
+        yield fault("this kind of order needs one", "price")
+    if terms.price and terms.trailing:
+        yield fault("a trailing stop becomes a market order, so it has none", "price")
+    if terms.trail_percent and terms.trail_percent >= 100:
+        yield fault("should be below 100", "trail_percent")
+    if terms.peak and terms.peak > terms.quantity:
+        yield fault(f"should be at most {terms.quantity}", "peak")
+    if terms.one_cancels_other and terms.price:
+        buys = terms.side == "buy"
+        if terms.stop is None or (terms.stop <= terms.price if buys else terms.stop >= terms.price):
+            yield fault("should be above the price for a buy, and below it for a sell", "stop")
+    if (terms.validity == "until-date") != (terms.until is not None):
+        yield fault("goes with the validity until-date, and only with that", "until")
+    elif terms.until and terms.until < day.day:
+        yield fault("is in the past", "until")
+    if immediate and terms.validity != "day":
+        yield fault("an immediate order does not stay in the book", "validity")
+    elif day.phase == "post-trading" and not outlives(terms, day):
+        yield Rule.MARKET_CLOSED.fault(
+            "after trading, only orders for later days are taken", "validity"
+        )
+
+
+def outlives(terms: Terms, day: MarketDay) -> bool:
+    return terms.validity == "until-cancelled" or (
+        terms.until is not None and terms.until > day.day
+    )
+
+
+def tick_faults(day: MarketDay, **prices: Decimal | None) -> Iterator[Fault]:
+    for field, price in prices.items():
+        if price and not is_multiple(
+            price, tick := day.parameters.tick_at(price, day.security.band)
+        ):
+            yield Rule.MARKET_TICK.fault(f"{price} is not a multiple of the tick, {tick}", field)
+
+
+def euro_rate(day: MarketDay, context: Context) -> Fraction | None:
+    """The European Central Bank's, of the working day before."""
+    rate = day.euro_rate or context.facts.euro_rate(day.day)
+    return Fraction(rate) if rate else None
+
+
+def in_forints(day: MarketDay, context: Context, price: Decimal) -> Fraction:
+    if day.security.currency == "HUF":
+        return Fraction(price)
+    if (rate := euro_rate(day, context)) is None:
+        raise Rule.NO_EURO_RATE.refuse(
+            "the exchange has not recorded the euro's rate of the day before"
+        )
+    return Fraction(price) * rate
+
+
+def size_faults(day: MarketDay, context: Context, terms: Terms) -> Iterator[Fault]:
+    """4 and 5. An order with no price is valued at its stop, or else at the reference price."""
+    parameters, quantity = day.parameters, terms.quantity
+    price = max(filter(None, (terms.price, terms.stop)), default=day.book.reference)
+    assert price
+    each = in_forints(day, context, price)
+    most = min(parameters.max_quantity, parameters.max_value // each)
+    if quantity > most:
+        yield Rule.ORDER_TOO_LARGE.fault(f"should be at most {most}", "quantity")
+    firm = context.actor.firm or ""
+    if context.origin != "imported" and (own := context.facts.limits(firm, day.instrument.isin)):
+        by_value = Fraction(own.max_value) // Fraction(price) if own.max_value else quantity
+        if quantity > (most := min(own.max_quantity or quantity, by_value)):
+            yield Rule.ORDER_TOO_LARGE.fault(f"is above your firm's limit of {most}", "quantity")
+    if terms.peak:
+        least = -(-parameters.iceberg_value // each)
+        if rate := euro_rate(day, context):
+            least = max(least, parameters.iceberg_euros * rate // each + 1)
+        if quantity < least:
+            yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "quantity")
+        if terms.peak < (least := -(-parameters.iceberg_peak_value // each)):
+            yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "peak")
+
+
+def account_faults(context: Context, terms: Terms) -> Iterator[Fault]:
+    if context.origin == "imported":
+        return
+    if terms.account is None:
+        yield Rule.ACCOUNT_REQUIRED.fault("name one of your firm's trading accounts", "account")
+    elif kind := context.facts.account_kind(context.actor.firm or "", terms.account):
+        yield from mifid_faults(terms.mifid, kind)
+    else:
+        yield Rule.UNKNOWN_ACCOUNT.fault("is not one of your firm's trading accounts", "account")
+
+
+def require_condition_met(day: MarketDay, order: Order) -> None:
+    if order.condition is None:
+        return
+    mode, matcher = day.book.mode, day.matcher()
+    at_the_close = mode == "closing-price" and order.at_closing_price and order.condition != "boc"
+    if mode != "continuous" and not at_the_close:
+        raise Rule.CONDITION_NOT_NOW.refuse("is for continuous trading only", "condition")
+    if order.condition == "boc" and matcher.opposite(order):
+        raise Rule.WOULD_TRADE.refuse("a book-or-cancel order may not trade at once", "price")
+    if order.condition == "fok" and not matcher.can_fill(order):
+        raise Rule.CANNOT_FILL.refuse(
+            "not all of it can trade now within the price ranges", "quantity"
+        )

@@ -1,0 +1,141 @@
+"""One decision: the matcher runs on the book on trial, and its steps become events."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+
+from domain.market.book import Mode, Order
+from domain.market.call import Uncrossing
+from domain.market.events import (
+    MarketPhaseChanged,
+    OrderAmended,
+    OrderEntered,
+    OrderRemoved,
+    StopMoved,
+    StopReleased,
+    StopTriggered,
+    TradeMade,
+    Why,
+)
+from domain.market.matching import Happened, Step, Traded, Trailed
+from domain.market.state import CALLS, MarketDay, Phase, Trade
+from domain.market.terms import Side
+from domain.messages import Context, Event
+
+
+class Decision:
+    """Each event's `apply` later does to the book just what was done here."""
+
+    def __init__(self, day: MarketDay, context: Context) -> None:
+        self.day, self.book, self.context, self.matcher = day, day.book, context, day.matcher()
+        self.events: list[Event] = []
+        self._new: dict[str, str] = {}
+
+    def enter(self, entered: OrderEntered) -> None:
+        order = entered.terms.as_order(entered.id, entered.stop)
+        self._new[order.id] = entered.dealer
+        self.book.add(order)
+        self._match(entered, order)
+
+    def amend(self, amended: OrderAmended) -> None:
+        order, peak = self.book.orders[amended.id], amended.terms.peak
+        self.book.amend(
+            order, amended.open, amended.price, peak, amended.stop, amended.keeps_priority
+        )
+        self._match(amended, order)
+
+    def remove(self, order: str, why: Why, reason: str | None = None) -> None:
+        self.book.remove(self.book.orders[order])
+        self.events.append(
+            OrderRemoved(id=order, dealer=self._dealer(order), why=why, reason=reason)
+        )
+
+    def uncross(self, found: Uncrossing) -> None:
+        self.matcher.uncross(found)
+        self._take_steps()
+
+    def begin(
+        self, phase: Phase, mode: Mode, ends: datetime | None, reason: str | None = None
+    ) -> None:
+        """Stops that an auction has triggered enter now."""
+        self.book.change_mode(mode)
+        self.events.append(self._changed(phase, mode, ends, reason))
+        if mode in CALLS:
+            self.matcher.drop_book_or_cancel()
+        self.matcher.release_stops()
+        self._take_steps()
+
+    def volatility_call_ends(self) -> datetime:
+        return self.context.at + timedelta(seconds=self.day.parameters.volatility_call_seconds)
+
+    def _changed(
+        self, phase: Phase, mode: Mode, ends: datetime | None, reason: str | None = None
+    ) -> Event:
+        """A call gets a random end. The closing call takes over from any before it."""
+        hours, at = self.day.hours, self.context.at
+        limit = hours["closing_call" if mode in ("opening", "intraday") else "ended"]
+        due = ends or limit
+        if ends and mode in CALLS:
+            milliseconds = 1000 * self.day.parameters.random_end_seconds
+            chance = int(self.context.new_id("random end"), 16)
+            due += timedelta(milliseconds=chance % (milliseconds + 1))
+        return MarketPhaseChanged(
+            phase=phase,
+            mode=mode,
+            not_before=ends and max(min(ends, limit), at),
+            due=max(min(due, limit), at),
+            reason=reason,
+        )
+
+    def _match(self, event: Event, order: Order) -> None:
+        self.events.append(event)
+        self.matcher.match(order)
+        self._take_steps()
+
+    def _take_steps(self) -> None:
+        for step in self.matcher.steps:
+            self.events.append(self._event(step))
+        self.matcher.steps.clear()
+
+    def _event(self, step: Step) -> Event:
+        match step:
+            case Traded():
+                return TradeMade(trade=self._trade(step))
+            case Trailed(order, stop):
+                return StopMoved(id=order, dealer=self._dealer(order), stop=stop)
+            case Happened(order, "triggered"):
+                return StopTriggered(id=order, dealer=self._dealer(order))
+            case Happened(order, "released"):
+                return StopReleased(id=order, dealer=self._dealer(order))
+            case Happened(order, "ioc" | "fok" | "boc" as why):
+                return OrderRemoved(id=order, dealer=self._dealer(order), why=why)
+        return self._changed("volatility-call", "intraday", self.volatility_call_ends())
+
+    def _trade(self, step: Traded) -> Trade:
+        sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}
+        at_close = self.book.mode == "closing-price"
+        return Trade(
+            id=self.context.new_id(len(self.events)),
+            at=self.context.at,
+            kind="auction"
+            if step.incoming is None
+            else "closing-price"
+            if at_close
+            else "continuous",
+            quantity=step.quantity,
+            price=step.price,
+            buy=step.buy,
+            sell=step.sell,
+            buyer=self._dealer(step.buy),
+            seller=self._dealer(step.sell),
+            aggressor=sides.get(step.incoming),
+        )
+
+    def _dealer(self, order: str) -> str:
+        return self._new.get(order) or self.day.tickets[order].dealer
+
+
+@contextmanager
+def deciding(day: MarketDay, context: Context) -> Iterator[Decision]:
+    with day.book.trial():
+        yield Decision(day, context)

@@ -1,0 +1,151 @@
+"""What happens to orders, and the phase that they happen in."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+
+from domain.market.book import Mode
+from domain.market.state import MarketDay, Phase, Trade
+from domain.market.terms import Carried, Terms, Ticket
+from domain.messages import Event, Refusal
+from domain.rules import Rule
+
+Why = Literal["cancelled", "kill-switch", "operator", "expired", "ioc", "fok", "boc"]
+
+
+class MarketPhaseChanged(Event, stored_as="market.phase-changed.v1"):
+    phase: Phase
+    mode: Mode
+    not_before: datetime | None
+    due: datetime
+    reason: str | None = None
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        day.phase, day.due, day.not_before = self.phase, self.due, self.not_before
+        day.book.change_mode(self.mode)
+
+
+class OrderEvent(Event):
+    id: str
+    dealer: str
+
+
+class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
+    user: str
+    terms: Terms
+    stop: Decimal | None = None
+    """Where it starts, which a trailing stop takes from the reference price."""
+    quote: bool = False
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        terms = self.terms
+        day.tickets[self.id] = Ticket(
+            id=self.id,
+            dealer=self.dealer,
+            user=self.user,
+            terms=terms,
+            entered=at,
+            quote=self.quote,
+        )
+        day.book.add(terms.as_order(self.id, self.stop))
+        day.count(self.dealer, day.parameters.ratios.weights.enter, terms.quantity)
+        if self.quote:
+            day.quotes[self.dealer, terms.side] = self.id
+
+
+class OrderCarried(OrderEvent, stored_as="market-order.carried.v1"):
+    """They come in the order of their priority."""
+
+    carried: Carried
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        ticket = day.tickets[self.id] = self.carried.ticket
+        order = ticket.terms.as_order(self.id, self.carried.stop)
+        order.open, order.price = self.carried.open, self.carried.price
+        day.book.add(order)
+
+
+class OrderAmended(OrderEvent, stored_as="market-order.amended.v1"):
+    terms: Terms
+    open: int
+    price: Decimal | None
+    stop: Decimal | None
+    """These three are the book's, and differ from the terms once a stop has moved or triggered."""
+    keeps_priority: bool
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        order, weights = day.book.orders[self.id], day.parameters.ratios.weights
+        day.count(
+            self.dealer, weights.amend if order.stop is None else weights.amend_stop, self.open
+        )
+        day.tickets[self.id] = day.tickets[self.id].model_copy(update={"terms": self.terms})
+        day.book.amend(
+            order, self.open, self.price, self.terms.peak, self.stop, self.keeps_priority
+        )
+
+
+class OrderRemoved(OrderEvent, stored_as="market-order.removed.v1"):
+    why: Why
+    reason: str | None = None
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        order, weights = day.book.orders[self.id], day.parameters.ratios.weights
+        if self.why in ("cancelled", "ioc"):
+            day.count(
+                self.dealer, weights.drop_ioc if self.why == "ioc" else weights.cancel, order.open
+            )
+        day.book.remove(order)
+        day.forget(self.id)
+
+
+class StopMoved(OrderEvent, stored_as="market-order.stop-moved.v1"):
+    stop: Decimal
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        day.book.move_stop(day.book.orders[self.id], self.stop)
+
+
+class StopTriggered(OrderEvent, stored_as="market-order.triggered.v1"):
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        order = day.book.orders[self.id]
+        day.count(self.dealer, day.parameters.ratios.weights.trigger, order.open)
+        day.book.trigger(order)
+
+
+class StopReleased(OrderEvent, stored_as="market-order.released.v1"):
+    """Its turn has come, and it enters the book."""
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        day.book.release(day.book.orders[self.id])
+
+
+class OrderRefused(Refusal, stored_as="market-order.refused.v1"):
+    action: Literal["enter", "amend", "cancel"]
+    id: str
+    dealer: str | None
+    terms: Terms | None = None
+    """Of an entry, or of the order as an amendment would have left it."""
+
+    def apply(self, day: object, at: datetime) -> None:
+        # A fill-or-kill order that found too little has been sent all the same.
+        killed = self.faults[0].code == Rule.CANNOT_FILL.code
+        if killed and isinstance(day, MarketDay) and self.dealer and self.terms:
+            day.count(self.dealer, day.parameters.ratios.weights.enter, self.terms.quantity)
+
+
+class TradeMade(Event, stored_as="market-trade.made.v1"):
+    trade: Trade
+
+    def apply(self, day: MarketDay, at: datetime) -> None:
+        trade, book = self.trade, day.book
+        day.trades.append(trade)
+        if trade.kind == "negotiated":
+            return
+        book.trade(book.orders[trade.buy], book.orders[trade.sell], trade.quantity, trade.price)
+        for order, dealer in ((trade.buy, trade.buyer), (trade.sell, trade.seller)):
+            activity = day.activity[dealer]
+            activity.executed += order not in day.executed
+            activity.traded += trade.quantity
+            day.executed.add(order)
+            if order not in book.orders:
+                day.forget(order)

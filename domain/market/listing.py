@@ -1,0 +1,107 @@
+"""What the register holds for the market: instruments, parameters, rates and kill switches."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from domain.market.parameters import Instrument, Parameters, Ticker
+from domain.messages import Command, Context, Event
+from domain.participants.state import EuroRate, KillSwitch, Register
+from domain.rules import Rule
+from domain.time import Day
+from domain.values import Code, Flag, Positive
+
+
+class InstrumentListed(Event, stored_as="instrument.listed.v1"):
+    instrument: Instrument
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.instruments[self.instrument.ticker] = self.instrument
+
+
+class InstrumentDelisted(Event, stored_as="instrument.delisted.v1"):
+    ticker: str
+
+    def apply(self, register: Register, at: datetime) -> None:
+        del register.instruments[self.ticker]
+
+
+class ParametersLoaded(Event, stored_as="parameters.loaded.v1"):
+    parameters: Parameters
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.parameters = self.parameters
+
+
+class RateRecorded(Event, stored_as="euro-rate.recorded.v1"):
+    day: date
+    forints: Decimal
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.euro_rates[self.day] = EuroRate(day=self.day, forints=self.forints)
+
+
+class KillSwitchSet(Event, stored_as="kill-switch.set.v1"):
+    firm: str
+    on: bool
+
+    def apply(self, register: Register, at: datetime) -> None:
+        before = register.kill_switches.get(self.firm)
+        pulled = at if self.on else before.pulled if before else None
+        register.kill_switches[self.firm] = KillSwitch(firm=self.firm, on=self.on, pulled=pulled)
+
+
+class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
+    """List an instrument, or change one from its next day on. Its days then open by themselves."""
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        for firm in self.market_makers:
+            register.firm(firm, "market_makers")
+        if self.terms is None and self.ticker not in register.parameters.securities:
+            raise Rule.UNKNOWN_INSTRUMENT.refuse(
+                "are needed, since the parameters have none", "terms"
+            )
+        return [InstrumentListed(instrument=Instrument(**vars(self)))]
+
+
+class DelistInstrument(Command, stored_as="instrument.delist.v1"):
+    """Open no more days for an instrument. One that is open runs to its end."""
+
+    ticker: Ticker
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        if self.ticker not in register.instruments:
+            raise Rule.UNKNOWN_INSTRUMENT.refuse("is not listed", "ticker")
+        return [InstrumentDelisted(ticker=self.ticker)]
+
+
+class LoadParameters(Command, Parameters, stored_as="parameters.load.v1"):
+    """Replace the parameters for the days that open from now. What is left out is as in 2024."""
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        for instrument in register.instruments.values():
+            if instrument.terms is None and instrument.ticker not in self.securities:
+                raise Rule.UNKNOWN_INSTRUMENT.refuse(
+                    f"should cover {instrument.ticker}", "securities"
+                )
+        return [ParametersLoaded(parameters=Parameters(**vars(self)))]
+
+
+class RecordEuroRate(Command, stored_as="euro-rate.record.v1"):
+    """Record the European Central Bank's rate of a day. It counts on the working day after."""
+
+    day: Day
+    forints: Positive
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        return [RateRecorded(**vars(self))]
+
+
+class SetKillSwitch(Command, stored_as="kill-switch.set.v1"):
+    """On: cancel a firm's orders in every instrument, and refuse new ones until it is off."""
+
+    firm: Code
+    on: Flag
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        register.firm(self.firm)
+        return [KillSwitchSet(**vars(self))]

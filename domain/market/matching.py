@@ -1,0 +1,174 @@
+"""Matching: what an incoming order, or the end of a call, does to the book."""
+
+from collections import deque
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from domain.arithmetic import EXACT, round_half_up
+from domain.market.book import Book, Order
+from domain.market.call import Uncrossing, pairs
+
+STOP_PLACES = 6
+
+
+class Traded(NamedTuple):
+    buy: str
+    sell: str
+    quantity: int
+    price: Decimal
+    incoming: str | None
+
+
+class Happened(NamedTuple):
+    order: str
+    what: Literal["triggered", "released", "ioc", "fok", "boc"]
+    """The last three drop what is left of it."""
+
+
+class Trailed(NamedTuple):
+    order: str
+    stop: Decimal
+
+
+class Interrupted(NamedTuple):
+    """A volatility call has begun."""
+
+
+Step = Traded | Happened | Trailed | Interrupted
+
+
+class Ranges(NamedTuple):
+    """In percent. A price on the boundary is inside."""
+
+    dynamic: Decimal | None = None
+    static: Decimal | None = None
+
+
+def within(price: Decimal, centre: Decimal | None, percent: Decimal | None) -> bool:
+    if centre is None or percent is None:
+        return True
+    distance = EXACT.subtract(price, centre).copy_abs()
+    return EXACT.multiply(distance, 100) <= EXACT.multiply(centre, percent)
+
+
+def trailing_stop(buys: bool, trail: tuple[Decimal, bool], reference: Decimal) -> Decimal:
+    distance, is_percentage = trail
+    if is_percentage:
+        distance = round_half_up(EXACT.scaleb(EXACT.multiply(reference, distance), -2), STOP_PLACES)
+    return (EXACT.add if buys else EXACT.subtract)(reference, distance)
+
+
+class Matcher:
+    """It changes the book, and lists what it did in `steps`."""
+
+    def __init__(self, book: Book, ranges: Ranges) -> None:
+        self.book, self.ranges = book, ranges
+        self.steps: list[Step] = []
+        self._triggered: deque[Order] = deque()
+
+    def match(self, order: Order) -> None:
+        """Trade an order that has just been added or amended, and the stops that this triggers."""
+        self._trade(order)
+        self.release_stops()
+
+    def release_stops(self) -> None:
+        while self._triggered:
+            order = self._triggered.popleft()
+            self.book.release(order)
+            self.steps.append(Happened(order.id, "released"))
+            self._trade(order)
+
+    def uncross(self, found: Uncrossing) -> None:
+        """The stops that it triggers wait for `release_stops`, in the phase that follows."""
+        book, before = self.book, self.book.reference
+        for buy, sell, quantity in pairs(book, found.volume):
+            book.trade(buy, sell, quantity, found.price)
+            self.steps.append(Traded(buy.id, sell.id, quantity, found.price, None))
+        self._look_at_stops(before, [found.price])
+
+    def drop_book_or_cancel(self) -> None:
+        book = self.book
+        for order in book.in_time_order(o.id for o in book.orders.values() if o.condition == "boc"):
+            self._drop(order)
+
+    def in_range(self, price: Decimal, reference: Decimal | None) -> bool:
+        dynamic, static = self.ranges
+        return within(price, reference, dynamic) and within(
+            price, self.book.static_reference, static
+        )
+
+    def opposite(self, order: Order) -> tuple[Order, Decimal] | None:
+        """The resting order that this one would trade with next, and at what price."""
+        book, side = self.book, self.book.sides[not order.buys]
+        limit = book.first(side.limits)
+        market = book.first(side.markets) if side.markets else None
+        if market is None:
+            return (
+                (limit, limit.price)
+                if limit and limit.price and order.accepts(limit.price)
+                else None
+            )
+        if book.mode == "closing-price":
+            return (market, book.reference) if book.reference else None
+        prices = list(filter(None, (book.reference, limit.price if limit else None, order.price)))
+        return (market, max(prices) if market.buys else min(prices)) if prices else None
+
+    def can_fill(self, order: Order) -> bool:
+        """Whether all of it would trade now, without leaving a range."""
+        found = self.opposite(order)
+        if found is None:
+            return False
+        levels, left = self.book.sides[not order.buys].levels, order.open
+        for level in (None, *sorted(filter(None, levels), reverse=not order.buys)):
+            price = level or found[1]
+            if not (order.accepts(price) and self.in_range(price, self.book.reference)):
+                return False
+            left -= levels[level].open if level in levels else 0
+            if left <= 0:
+                return True
+        return False
+
+    def _trade(self, order: Order) -> None:
+        book, before, prices = self.book, self.book.reference, []
+        trades = order.place is not None and book.mode in ("continuous", "closing-price")
+        if trades and order.condition == "fok":
+            trades = self.can_fill(order)
+        while trades and order.open and (found := self.opposite(order)):
+            resting, price = found
+            if not self.in_range(price, before):
+                book.change_mode("intraday")
+                self.steps.append(Interrupted())
+                self.drop_book_or_cancel()
+                break
+            buy, sell = (order, resting) if order.buys else (resting, order)
+            quantity = min(order.shown, resting.shown)
+            book.trade(buy, sell, quantity, price)
+            self.steps.append(Traded(buy.id, sell.id, quantity, price, order.id))
+            prices.append(price)
+        if order.open and order.condition in ("ioc", "fok") and not order.dormant:
+            self._drop(order)
+        if prices and book.stops:
+            self._look_at_stops(before, prices)
+
+    def _drop(self, order: Order) -> None:
+        assert order.condition
+        self.book.remove(order)
+        self.steps.append(Happened(order.id, order.condition))
+
+    def _look_at_stops(self, before: Decimal | None, prices: list[Decimal]) -> None:
+        """Buys go first, then the stop nearest the price before these trades, then the oldest."""
+        book, low, high, hit = self.book, min(prices), max(prices), []
+        for order in book.in_time_order(book.stops):
+            assert order.stop is not None
+            if order.stop <= high if order.buys else order.stop >= low:
+                distance = EXACT.subtract(order.stop, before or prices[0]).copy_abs()
+                hit.append((not order.buys, distance, order.priority, order))
+            elif order.trail:
+                stop = trailing_stop(order.buys, order.trail, prices[-1])
+                if stop < order.stop if order.buys else stop > order.stop:
+                    book.move_stop(order, stop)
+                    self.steps.append(Trailed(order.id, stop))
+        for *_, order in sorted(hit):
+            book.trigger(order)
+            self.steps.append(Happened(order.id, "triggered"))
+            self._triggered.append(order)

@@ -1,0 +1,222 @@
+"""Entering, amending and cancelling orders and quotes."""
+
+from domain.market import checks
+from domain.market.deals import lapsed
+from domain.market.decision import deciding
+from domain.market.entry import order_id, refusal, resolved
+from domain.market.events import OrderAmended, OrderEntered
+from domain.market.matching import trailing_stop
+from domain.market.state import MarketDay
+from domain.market.terms import Side, Terms
+from domain.messages import Command, Context, Event
+from domain.mifid import Mifid
+from domain.rules import Fault, Rule, refuse_if_any
+from domain.values import Code, Positive, Quantity, Text, Value
+
+SIDES: tuple[Side, ...] = ("buy", "sell")
+
+
+class OrdersKilled(Event, stored_as="market.orders-killed.v1"):
+    firm: str
+
+
+class QuoteWithdrawn(Event, stored_as="market.quote-withdrawn.v1"):
+    firm: str
+
+
+def _entered(
+    day: MarketDay, context: Context, id: str, asked: Terms, *, quote: bool = False
+) -> OrderEntered:
+    dealer, terms, stop = checks.member(day, context), resolved(asked, context), asked.stop
+    refuse_if_any(
+        [
+            *checks.combination_faults(day, terms),
+            *checks.tick_faults(day, price=terms.price, stop=terms.stop),
+            *checks.size_faults(day, context, terms),
+            *checks.account_faults(context, terms),
+        ]
+    )
+    if terms.trailing:
+        assert day.book.reference
+        stop = trailing_stop(terms.side == "buy", terms.trailing, day.book.reference)
+        if stop <= 0:
+            raise Rule.ORDER_TERMS.refuse(f"should be below {day.book.reference}", "trail")
+    checks.require_condition_met(day, terms.as_order(id, stop))
+    return OrderEntered(
+        id=id, dealer=dealer, user=context.actor.user, terms=terms, stop=stop, quote=quote
+    )
+
+
+class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        entered = _entered(day, context, order_id(context), self._terms())
+        with deciding(day, context) as decision:
+            decision.enter(entered)
+        return decision.events
+
+    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [refusal("enter", order_id(context), self._terms(), context, faults)]
+
+    def _terms(self) -> Terms:
+        return Terms.model_construct(**vars(self))
+
+
+class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
+    """What is left out stays as it is. The quantity is the total, fills included."""
+
+    id: Text
+    quantity: Quantity | None = None
+    price: Positive | None = None
+    peak: Quantity | None = None
+    stop: Positive | None = None
+
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        ticket = day.owned_by(checks.member(day, context), self.id)
+        order, terms = day.book.orders[self.id], self._applied_to(ticket.terms)
+        if ticket.quote:
+            raise Rule.ORDER_TERMS.refuse("a quote is changed by sending another")
+        for field in ("price", "peak", "stop"):
+            if getattr(self, field) and (
+                getattr(order, field) is None or (field == "stop" and order.trail)
+            ):
+                raise Rule.ORDER_TERMS.refuse("this order has none to change", field)
+        filled = ticket.terms.quantity - order.open
+        if terms.quantity <= filled:
+            raise Rule.ORDER_TERMS.refuse(
+                f"should be above the {filled} that have traded", "quantity"
+            )
+        refuse_if_any(
+            [
+                *checks.combination_faults(day, terms),
+                *checks.tick_faults(day, price=self.price, stop=self.stop),
+                *checks.size_faults(day, context, terms),
+            ]
+        )
+        price, stop = self.price or order.price, self.stop or order.stop
+        if price != order.price:
+            checks.require_condition_met(day, terms.as_order(self.id, stop))
+        grows = terms.quantity > ticket.terms.quantity or (terms.peak or 0) > (order.peak or 0)
+        amended = OrderAmended(
+            id=self.id,
+            dealer=ticket.dealer,
+            terms=terms,
+            open=terms.quantity - filled,
+            price=price,
+            stop=stop,
+            keeps_priority=not grows and (price, stop) == (order.price, order.stop),
+        )
+        with deciding(day, context) as decision:
+            decision.amend(amended)
+        return decision.events
+
+    def refused(self, day: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        ticket = day.tickets.get(self.id)
+        own = ticket is not None and ticket.dealer == context.actor.firm
+        terms = self._applied_to(ticket.terms) if ticket and own else None
+        return [refusal("amend", self.id, terms, context, faults)]
+
+    def _applied_to(self, terms: Terms) -> Terms:
+        changes = {name: value for name, value in vars(self).items() if value and name != "id"}
+        return terms.model_copy(update=changes)
+
+
+class CancelOrder(Command, stored_as="market-order.cancel.v1"):
+    """It is never barred, since it only lowers a risk."""
+
+    id: Text
+
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        day.require_running()
+        day.owned_by(context.actor.firm or "", self.id)
+        with deciding(day, context) as decision:
+            decision.remove(self.id, "cancelled")
+        return decision.events
+
+    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [refusal("cancel", self.id, None, context, faults)]
+
+
+class QuoteSide(Value):
+    quantity: Quantity
+    price: Positive
+
+
+class Quote(Command, stored_as="market.quote.v1"):
+    """A market maker's two orders for the day. They replace its earlier quote, both or neither."""
+
+    buy: QuoteSide
+    sell: QuoteSide
+    account: Text | None = None
+    mifid: Mifid = Mifid()
+
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        firm = checks.member(day, context)
+        if firm not in day.instrument.market_makers:
+            raise Rule.NOT_A_MARKET_MAKER.refuse(f"{firm} is no market maker in this instrument")
+        if self.buy.price >= self.sell.price:
+            raise Rule.ORDER_TERMS.refuse("should be above the price to buy at", "sell.price")
+        new = [
+            _entered(day, context, order_id(context, s), self._terms(s), quote=True) for s in SIDES
+        ]
+        with deciding(day, context) as decision:
+            for order in _standing_quote(day, firm):
+                decision.remove(order, "cancelled")
+            for entered in new:
+                decision.enter(entered)
+        return decision.events
+
+    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [
+            refusal("enter", order_id(context, s), self._terms(s), context, faults) for s in SIDES
+        ]
+
+    def _terms(self, side: Side) -> Terms:
+        mifid = self.mifid.model_copy(update={"liquidity_provision": True})
+        return Terms(side=side, account=self.account, mifid=mifid, **vars(getattr(self, side)))
+
+
+class WithdrawQuote(Command, stored_as="market.withdraw-quote.v1"):
+    """Cancel what is left of your firm's quote."""
+
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        day.require_running()
+        firm = context.actor.firm or ""
+        with deciding(day, context) as decision:
+            for order in _standing_quote(day, firm):
+                decision.remove(order, "cancelled")
+        return [QuoteWithdrawn(firm=firm), *decision.events]
+
+
+def _standing_quote(day: MarketDay, firm: str) -> list[str]:
+    ids = (day.quotes.get((firm, side), "") for side in SIDES)
+    return [id for id in ids if id in day.tickets]
+
+
+class KillOrders(Command, stored_as="market.kill-orders.v1"):
+    """One day's part of a kill switch. It ends the firm's proposed deals too."""
+
+    firm: Code
+
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        day.require_running()
+        own = (id for id, ticket in day.tickets.items() if ticket.dealer == self.firm)
+        with deciding(day, context) as decision:
+            for order in day.book.in_time_order(own):
+                decision.remove(order.id, "kill-switch")
+        deals = (deal for deal in day.deals.values() if deal.ticket.dealer == self.firm)
+        return [OrdersKilled(firm=self.firm), *decision.events, *map(lapsed, deals)]
+
+
+class RemoveOrder(Command, stored_as="market-order.remove.v1"):
+    """The exchange removes an order. Its member reads why."""
+
+    id: Text
+    reason: Text
+
+    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+        day.require_running()
+        if self.id not in day.tickets:
+            raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id", "id")
+        with deciding(day, context) as decision:
+            decision.remove(self.id, "operator", self.reason)
+        return decision.events

@@ -1,0 +1,143 @@
+"""The market's parameters. The defaults are those of 1 April 2024, by section of that decision."""
+
+from datetime import time
+from decimal import Decimal
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StringConstraints, model_validator
+
+from domain.fees import Forints
+from domain.identifiers import Isin
+from domain.values import Code, Number, Percent, Positive, Quantity, Text, Value
+
+Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
+Band = Annotated[int, Field(strict=True, ge=1, le=6)]
+Count = Annotated[int, Field(strict=True, ge=0, le=1_000)]
+Seconds = Annotated[int, Field(strict=True, ge=0, le=3_600)]
+
+
+class Hours(Value):
+    """1: when each phase begins, on Budapest's clock. A call's end is its earliest."""
+
+    pre_trading: time = time(8, 15)
+    opening_call: time = time(8, 30)
+    continuous: time = time(9)
+    closing_call: time = time(17)
+    closing_price: time = time(17, 5)
+    post_trading: time = time(17, 15)
+    ended: time = time(17, 20)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        hours = vars(self).values()
+        if any(hour.tzinfo for hour in hours) or any(a >= b for a, b in pairwise(hours)):
+            raise ValueError("should be times of day with no offset, each after the one before")
+        return self
+
+
+class Weights(Value):
+    """7. Each side of a quote counts as an order, and replacing one cancels and enters it."""
+
+    enter: Count = 1
+    amend: Count = 2
+    cancel: Count = 1
+    amend_stop: Count = 1
+    trigger: Count = 1
+    drop_ioc: Count = 1
+
+
+class RatioLimits(Value):
+    minimum: Quantity
+    most: Quantity
+    most_for_market_makers: Quantity
+
+
+class Ratios(Value):
+    weights: Weights = Weights()
+    by_number: RatioLimits = RatioLimits(minimum=1, most=20_000, most_for_market_makers=100_000)
+    by_volume: RatioLimits = RatioLimits(
+        minimum=1_000, most=100_000, most_for_market_makers=1_000_000
+    )
+    warnings: Count = 3
+    """A year's first days with a breach. Each later one is fined."""
+    fine: Forints = 100_000
+
+
+class TickRow(Value):
+    from_price: Number
+    ticks: Annotated[tuple[Positive, ...], Field(min_length=6, max_length=6)]
+    """By liquidity band."""
+
+
+class Class(Value):
+    """8 and 9: what the parameters say of one security."""
+
+    currency: Literal["HUF", "EUR"] = "HUF"
+    band: Band = 1
+    large_in_scale: Forints = 7_500_000
+
+
+def _tick_table() -> tuple[TickRow, ...]:
+    """Prices and ticks climb the same 1-2-5 ladder, and each band starts a rung lower."""
+    rungs = [
+        Decimal(format(Decimal(f"{digit}E{power}"), "f"))
+        for power in range(-4, 5)
+        for digit in (1, 2, 5)
+    ]
+    return tuple(
+        TickRow(from_price=start, ticks=tuple(rungs[max(row + 2 - band, 0)] for band in range(6)))
+        for row, start in enumerate([Decimal(0), *rungs[9:]])
+    )
+
+
+_USUAL = (
+    "ASTRASUN BIGGEORGE CDSYS CHOME CYBERG ENERGYINVEST EU-SOLAR GOODWILLPHRM GOPD MULTIHOME NAP"
+    " NATURLAND NAVIGATOR POLYDUCT VALBERG VERTIKAL VVT"
+)
+_SECURITIES = dict.fromkeys(_USUAL.split(), Class()) | {
+    "DELTAKAMATOZ": Class(band=6, large_in_scale=50_000_000),
+    "EPDUFERR": Class(band=2),
+    "OXOTECH": Class(currency="EUR"),
+    "STRT": Class(band=2),
+}
+
+
+class Parameters(Value):
+    hours: Hours = Hours()
+    volatility_call_seconds: Annotated[Seconds, Field(gt=0)] = 180
+    random_end_seconds: Seconds = 30
+    max_value: Forints = 9_900_000_000  # 4
+    max_quantity: Quantity = 999_999_999
+    iceberg_peak_value: Forints = 1_500_000  # 5
+    iceberg_value: Forints = 15_000_000
+    iceberg_euros: Forints = 10_000
+    dynamic_range: Percent = Decimal(10)  # 6
+    static_range: Percent = Decimal(10)
+    extended_range: Percent = Decimal(20)
+    ratios: Ratios = Ratios()
+    tick_table: Annotated[tuple[TickRow, ...], Field(min_length=1, max_length=100)] = _tick_table()
+    securities: Annotated[dict[Ticker, Class], Field(max_length=5_000)] = _SECURITIES
+
+    @model_validator(mode="after")
+    def _covers_every_price(self) -> Self:
+        starts = [row.from_price for row in self.tick_table]
+        if starts[0] != 0 or any(a >= b for a, b in pairwise(starts)):
+            raise ValueError("tick_table should start from the price 0, and rise")
+        return self
+
+    def tick_at(self, price: Decimal, band: int) -> Decimal:
+        return next(row for row in reversed(self.tick_table) if row.from_price <= price).ticks[
+            band - 1
+        ]
+
+
+class Instrument(Value):
+    ticker: Ticker
+    isin: Isin
+    name: Text
+    reference_price: Positive
+    """For its first day."""
+    market_makers: Annotated[tuple[Code, ...], Field(max_length=200)] = ()
+    terms: Class | None = None
+    """Its currency, band and large-in-scale minimum, if not those in the parameters."""

@@ -1,0 +1,54 @@
+"""7: order-to-trade ratios, and what a breach costs."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from domain.arithmetic import round_half_up
+from domain.market.parameters import RatioLimits
+from domain.market.state import MarketDay
+from domain.values import Value
+
+
+class Ratio(Value):
+    """One member's, in one instrument on one day."""
+
+    firm: str
+    orders: int
+    executed: int
+    by_number: Decimal
+    volume: int
+    traded: int
+    by_volume: Decimal
+    breach: bool
+
+
+def ratios(day: MarketDay) -> Iterator[Ratio]:
+    limits = day.parameters.ratios
+    for firm, activity in sorted(day.activity.items()):
+        makes_market = firm in day.instrument.market_makers
+        by_number, too_many = _ratio(
+            activity.orders, activity.executed, limits.by_number, makes_market
+        )
+        by_volume, too_much = _ratio(
+            activity.volume, activity.traded, limits.by_volume, makes_market
+        )
+        yield Ratio(
+            firm=firm,
+            orders=activity.orders,
+            executed=activity.executed,
+            by_number=by_number,
+            volume=activity.volume,
+            traded=activity.traded,
+            by_volume=by_volume,
+            breach=too_many or too_much,
+        )
+
+
+def _ratio(
+    sent: int, executed: int, limits: RatioLimits, makes_market: bool
+) -> tuple[Decimal, bool]:
+    exact = Fraction(sent, executed + limits.minimum) - 1
+    return round_half_up(exact, 2), exact > (
+        limits.most_for_market_makers if makes_market else limits.most
+    )

@@ -1,0 +1,125 @@
+"""What a market day's events add up to."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from domain.market.book import Book, Mode
+from domain.market.matching import Matcher, Ranges
+from domain.market.parameters import Class, Instrument, Parameters
+from domain.market.terms import Side, Ticket
+from domain.messages import Origin
+from domain.rules import Rule
+from domain.values import Value
+
+Phase = Literal[
+    "scheduled",
+    "pre-trading",
+    "opening-call",
+    "continuous",
+    "volatility-call",
+    "extended-volatility-call",
+    "closing-call",
+    "closing-price",
+    "post-trading",
+    "halted",
+    "ended",
+]
+
+
+class Trade(Value):
+    id: str
+    at: datetime
+    kind: Literal["continuous", "auction", "closing-price", "negotiated"]
+    quantity: int
+    price: Decimal
+    buy: str
+    sell: str
+    buyer: str
+    seller: str
+    aggressor: Side | None = None
+
+
+class Deal(Value):
+    """A negotiated deal that waits for its other side."""
+
+    ticket: Ticket
+    counterparty: str
+
+
+@dataclass(slots=True)
+class Activity:
+    """A member's part in the order-to-trade ratios. Orders and their volume are weighted."""
+
+    orders: int = 0
+    volume: int = 0
+    executed: int = 0
+    traded: int = 0
+
+
+class MarketDay:
+    # These are set from the first event on.
+    instrument: Instrument
+    security: Class
+    parameters: Parameters
+    day: date
+    origin: Origin
+    hours: dict[str, datetime]
+    book: Book
+
+    def __init__(self) -> None:
+        self.phase: Phase | None = None
+        self.due: datetime | None = None
+        """Secret during a call, since it is the random end."""
+        self.not_before: datetime | None = None
+        """What the market is told of that."""
+        self.euro_rate: Decimal | None = None
+        self.tickets: dict[str, Ticket] = {}
+        self.executed: set[str] = set()
+        """The open orders that have traded today."""
+        self.quotes: dict[tuple[str, Side], str] = {}
+        self.deals: dict[str, Deal] = {}
+        self.trades: list[Trade] = []
+        self.activity: defaultdict[str, Activity] = defaultdict(Activity)
+
+    @property
+    def finished(self) -> bool:
+        return self.phase == "ended"
+
+    @property
+    def name(self) -> str:
+        return day_name(self.instrument.ticker, self.day)
+
+    def matcher(self) -> Matcher:
+        return Matcher(
+            self.book, Ranges(self.parameters.dynamic_range, self.parameters.static_range)
+        )
+
+    def count(self, dealer: str, weight: int, pieces: int) -> None:
+        activity = self.activity[dealer]
+        activity.orders += weight
+        activity.volume += weight * pieces
+
+    def forget(self, order: str) -> None:
+        del self.tickets[order]
+        self.executed.discard(order)
+
+    def owned_by(self, dealer: str, order: str) -> Ticket:
+        ticket = self.tickets.get(order)
+        # A rival's id must answer exactly as an unknown one does.
+        if ticket is None or ticket.dealer != dealer:
+            raise Rule.UNKNOWN_ORDER.refuse("your firm has no such order in the book")
+        return ticket
+
+    def require_running(self) -> None:
+        if self.phase is None or self.finished:
+            raise Rule.MARKET_CLOSED.refuse("the market is closed")
+
+
+def day_name(ticker: str, day: date) -> str:
+    return f"{ticker}-{day}"
+
+
+CALLS: tuple[Mode, ...] = ("opening", "intraday", "closing")

@@ -1,0 +1,91 @@
+"""What a member asks for in an order."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+
+from domain.market.book import Condition, Order, Restriction
+from domain.mifid import Mifid
+from domain.time import Day
+from domain.values import Flag, Positive, Quantity, Text, Value
+
+Side = Literal["buy", "sell"]
+Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cancels-other", "quote"]
+
+
+class Terms(Value):
+    side: Side
+    quantity: Quantity
+    """In all, fills included."""
+    price: Positive | None = None
+    """Without one it is a market order."""
+    account: Text | None = None
+    peak: Quantity | None = None
+    stop: Positive | None = None
+    trail: Positive | None = None
+    trail_percent: Positive | None = None
+    one_cancels_other: Flag = False
+    """It rests at its price, and its stop turns what is left into a market order."""
+    condition: Condition | None = None
+    validity: Literal["day", "until-date", "until-cancelled"] = "day"
+    until: Day | None = None
+    only_in: Restriction | None = None
+    at_closing_price: Flag = False
+    mifid: Mifid | None = None
+
+    @property
+    def trailing(self) -> tuple[Decimal, bool] | None:
+        distance = self.trail or self.trail_percent
+        return (distance, self.trail is None) if distance else None
+
+    def as_order(self, id: str, stop: Decimal | None) -> Order:
+        return Order(
+            id,
+            self.side == "buy",
+            self.quantity,
+            self.price,
+            self.peak,
+            stop,
+            dormant=stop is not None and not self.one_cancels_other,
+            trail=self.trailing if stop is not None else None,
+            condition=self.condition,
+            only_in=self.only_in,
+            at_closing_price=self.at_closing_price,
+        )
+
+
+class Ticket(Value):
+    """Whose an order in the book is."""
+
+    id: str
+    dealer: str
+    user: str
+    terms: Terms
+    entered: datetime
+    quote: bool = False
+
+    @property
+    def kind(self) -> Kind:
+        terms = self.terms
+        if self.quote:
+            return "quote"
+        if terms.one_cancels_other or terms.trailing:
+            return "trailing-stop" if terms.trailing else "one-cancels-other"
+        return (
+            "stop"
+            if terms.stop
+            else "iceberg"
+            if terms.peak
+            else "limit"
+            if terms.price
+            else "market"
+        )
+
+
+class Carried(Value):
+    """An order that outlives its day, as it stood at the end."""
+
+    ticket: Ticket
+    open: int
+    price: Decimal | None
+    stop: Decimal | None
