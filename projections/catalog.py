@@ -7,8 +7,10 @@ from typing import NamedTuple
 from domain.allocation.terms import Side
 from domain.auction.schedule import Phase
 from domain.auction.state import Auction, Ending
+from domain.market.state import MarketDay
 from domain.messages import Origin
 from domain.values import Value
+from projections.market import public
 from projections.result import Result, published_result
 
 
@@ -40,6 +42,8 @@ class Entry(NamedTuple):
 
 
 def catalog_entry(stream: str, version: int, state: object) -> Entry | None:
+    if isinstance(state, MarketDay) and state.phase:
+        return Entry(stream, version, state.finished, state.day.isoformat(), public.summary(state))
     if not isinstance(state, Auction) or state.phase is None:
         return None
     form = state.form

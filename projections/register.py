@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from domain.calendar import add_months
+from domain.market.parameters import Instrument
 from domain.messages import Actor
 from domain.participants import state
 from domain.participants.sanctions import PUBLIC
@@ -56,6 +57,9 @@ LISTINGS = {
     ),
     "limits": Listing(state.Limits, "limits"),
     "notices": Listing(state.Notice, "notices", lambda firm, row, _: row.auctioneer == firm),
+    "instruments": Listing(Instrument, "instruments", lambda *_: True),
+    "euro-rates": Listing(state.EuroRate, "euro_rates", lambda *_: True),
+    "kill-switches": Listing(state.KillSwitch, "kill_switches"),
     "discounts": Listing(state.DiscountYear, "discounts"),
 }
 

@@ -171,10 +171,10 @@ class Store:
         rows = self.query("SELECT stream FROM licit_catalog WHERE finished = 0 ORDER BY stream")
         return [stream for (stream,) in rows]
 
-    def summaries(self, kind: str) -> list[dict[str, Any]]:
+    def summaries(self, kind: str, like: str = "%") -> list[dict[str, Any]]:
         rows = self.query(
             "SELECT summary FROM licit_catalog WHERE stream LIKE ? ORDER BY day, stream",
-            f"{kind}/%",
+            f"{kind}/{like}",
         )
         return [orjson.loads(summary) for (summary,) in rows]
 

@@ -3,40 +3,55 @@
 import asyncio
 from collections import OrderedDict
 from collections.abc import Iterable
+from typing import Any
 
 from domain.aggregates import REGISTER
 from domain.participants.state import Register
 from domain.record import Record
 from infrastructure.store.store import Store
+from projections.market.view import MarketView
 from projections.view import AuctionView
 
 FINISHED_VIEWS = 16
+View = AuctionView | MarketView
 
 
 class Views:
-    """It belongs to the event loop. Only unfinished auctions stay in memory for certain."""
+    """It belongs to the event loop. Only unfinished aggregates stay in memory for certain."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
         # The position is taken first, so following from it can repeat an event but not miss one.
         self.position = store.position()
         self.register, self.register_version = Register(), 0
-        self.live = {name: AuctionView(store.read(name)) for name in store.unfinished()}
-        self._finished: OrderedDict[str, AuctionView] = OrderedDict()
+        self.live: dict[str, AuctionView] = {}
+        self.markets: dict[str, MarketView] = {}
+        self._kinds: dict[str, tuple[type[View], dict[str, Any]]] = {
+            "auction": (AuctionView, self.live),
+            "market": (MarketView, self.markets),
+        }
+        for name in store.unfinished():
+            new, unfinished = self._kind_of(name)
+            unfinished[name] = new(store.read(name))
+        self._finished: OrderedDict[str, View] = OrderedDict()
         self._waiting: dict[tuple[str, str], asyncio.Event] = {}
         self.publish(store.read(REGISTER))
 
+    def _kind_of(self, name: str) -> tuple[type[View], dict[str, Any]]:
+        return self._kinds[name.partition("/")[0]]
+
     def publish(self, records: Iterable[Record]) -> None:
-        touched: dict[str, AuctionView] = {}
+        touched: dict[str, View] = {}
         for record in records:
             name = record.stream
             if name == REGISTER and record.version > self.register_version:
                 record.event.apply(self.register, record.at)
                 self.register_version = record.version
-            elif name.startswith("auction/"):
+            elif kind := self._kinds.get(name.partition("/")[0]):
+                new, unfinished = kind
                 if record.version == 1:
-                    self.live.setdefault(name, AuctionView())
-                view = self.live.get(name)
+                    unfinished.setdefault(name, new())
+                view = unfinished.get(name)
                 if view is not None and record.version > view.version:
                     view.fold(record)
                     touched[name] = view
@@ -44,19 +59,21 @@ class Views:
             self._wake((name, audience) for audience in view.feeds.touched)
             view.feeds.touched.clear()
             if view.finished:
-                self._keep(name, self.live.pop(name))
+                self._keep(name, self._kind_of(name)[1].pop(name))
 
-    async def get(self, name: str) -> AuctionView | None:
-        """For an unfinished auction this never yields, so it cannot delay a request's stamp."""
-        if view := self.live.get(name) or self._finished.get(name):
+    async def get(self, name: str) -> View | None:
+        """For an unfinished one this never yields, so it cannot delay a request's stamp."""
+        new, unfinished = self._kind_of(name)
+        view: View | None = unfinished.get(name) or self._finished.get(name)
+        if view:
             return view
-        view = await asyncio.to_thread(lambda: AuctionView(self.store.read(name)))
+        view = await asyncio.to_thread(lambda: new(self.store.read(name)))
         if not view.finished:
-            return self.live.get(name)
+            return unfinished.get(name)
         self._keep(name, view)
         return view
 
-    def _keep(self, name: str, view: AuctionView) -> None:
+    def _keep(self, name: str, view: View) -> None:
         self._finished[name] = view
         if len(self._finished) > FINISHED_VIEWS:
             self._finished.popitem(last=False)

@@ -17,6 +17,7 @@ from licit.api import (
     health,
     logins,
     long_codes,
+    markets,
     register,
     relay,
     reports,
@@ -27,7 +28,14 @@ from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
 
 ROUTERS = [m.router for m in (counteroffers, auctions, events, commands, register, logins, health)]
-ROUTERS += [relay.router, evidence.router, exports.router, long_codes.router, reports.router]
+ROUTERS += [
+    markets.router,
+    relay.router,
+    evidence.router,
+    exports.router,
+    long_codes.router,
+    reports.router,
+]
 
 
 class _App(FastAPI):

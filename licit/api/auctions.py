@@ -2,10 +2,10 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, get_type_hints
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
-from pydantic import WrapValidator, create_model
+from pydantic import WrapValidator
 
 from domain.allocation.ladder import Rung
 from domain.auction.form import OrderForm
@@ -13,7 +13,7 @@ from domain.auction.form_input import parse_form
 from domain.auction.state import Trade
 from domain.rules import Fault
 from domain.values import MAX_QUANTITY, Number, Value
-from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict
+from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
 from licit.services import auctions, books
 from projections.audit import AuditRow
 from projections.book import Level
@@ -29,12 +29,6 @@ FilledInForm = Annotated[
         lambda body, strictly: parse_form(body) if isinstance(body, dict) else strictly(body)
     ),
 ]
-
-
-def page_of(row: Any) -> Any:
-    """A named tuple is an object in JSON, not an array."""
-    fields: dict[str, Any] = {name: (hint, ...) for name, hint in get_type_hints(row).items()}
-    return Page[create_model(row.__name__, **fields)]  # type: ignore[misc]
 
 
 class BookEntry(Value):

@@ -14,7 +14,7 @@ from licit.services.venue import accepted
 router = APIRouter(prefix="/v1")
 
 
-def _without_body(kind: type[Command]) -> Any:
+def without_body(kind: type[Command]) -> Any:
     """A command with no required field needs no body."""
     return ... if any(field.is_required() for field in kind.model_fields.values()) else kind()
 
@@ -25,7 +25,7 @@ def _on_an_auction(kind: Any) -> Any:
         caller: Caller,
         auction: Name,
         key: Key,
-        command: kind = _without_body(kind),  # noqa: B008
+        command: kind = without_body(kind),  # noqa: B008
     ) -> Done:
         return Done.of(accepted(await venue.act(caller, auction, command, key)))
 

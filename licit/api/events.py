@@ -1,7 +1,7 @@
 """Server-sent events."""
 
 from collections.abc import AsyncIterator
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Response
 from fastapi.responses import StreamingResponse
@@ -12,17 +12,14 @@ from licit.services.following import News, follow
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
 MEDIA_TYPE = "text/event-stream"
+STREAM_ANSWERS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {MEDIA_TYPE: {}}},
+    204: {"description": "It has ended, and you have had every message."},
+}
 LastEventId = Annotated[int, Header(alias="Last-Event-ID", ge=0)]
 
 
-@router.get(
-    "/{auction}/events",
-    response_class=Response,
-    responses={
-        200: {"content": {MEDIA_TYPE: {}}},
-        204: {"description": "The auction has ended, and you have had every message."},
-    },
-)
+@router.get("/{auction}/events", response_class=Response, responses=STREAM_ANSWERS)
 async def follow_auction(
     venue: TheVenue, caller: Caller, secret: Secret, auction: Name, seen: LastEventId = 0
 ) -> Response:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
-from typing import Annotated, Any, Generic, TypeVar
+from functools import cache
+from typing import Annotated, Any, Generic, TypeVar, get_type_hints
 
 from fastapi import Depends, Header, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
-from pydantic import BaseModel
+from pydantic import BaseModel, create_model
 
 from domain.messages import Actor
 from domain.record import Record
@@ -118,3 +119,14 @@ Paging = Annotated[Pager, Depends(_pager)]
 def as_dict(row: Any) -> dict[str, Any]:
     fields: dict[str, Any] = row._asdict()
     return fields
+
+
+@cache
+def model_of(row: Any) -> Any:
+    """A named tuple is an object in JSON, not an array."""
+    fields: dict[str, Any] = {name: (hint, ...) for name, hint in get_type_hints(row).items()}
+    return create_model(row.__name__, **fields)
+
+
+def page_of(row: Any) -> Any:
+    return Page[model_of(row)]  # type: ignore[misc]

@@ -42,7 +42,10 @@ REFUSALS = {
     Rule.FIRM_SUSPENDED.code: 403,
     Rule.TRADER_SUSPENDED.code: 403,
     Rule.TRADER_BANNED.code: 403,
+    Rule.KILL_SWITCH.code: 403,
+    Rule.NOT_A_MARKET_MAKER.code: 403,
     Rule.UNKNOWN_COUNTEROFFER.code: 404,
+    Rule.UNKNOWN_ORDER.code: 404,
 } | {
     rule.code: 409
     for rule in (
@@ -59,6 +62,13 @@ REFUSALS = {
         Rule.FORM_ALREADY_DECIDED,
         Rule.MINUTES_UNSIGNED,
         Rule.NAME_TAKEN,
+        Rule.CANNOT_FILL,
+        Rule.CONDITION_NOT_NOW,
+        Rule.MARKET_CLOSED,
+        Rule.MARKET_HALTED,
+        Rule.NO_EURO_RATE,
+        Rule.NOT_IN_THIS_PHASE,
+        Rule.WOULD_TRADE,
         Rule.NO_FORM,
         Rule.NOT_ENDED,
         Rule.OUTSIDE_COLLECTION,

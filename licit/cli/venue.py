@@ -53,7 +53,8 @@ def serve(
             raise StoreError(f"the store in {store.database.name} is a rehearsal; add --demo")
         if not database:
             store.become_writer()
-        logs.configure()
+        # A line for each request would scroll the rehearsal's logins out of sight.
+        logs.configure(quiet=demo and sys.stderr.isatty())
         listener = server.listen(host, port)
         address = settings.address or server.address_for_peers(listener)
         venue = Venue(store, location.key_file, settings, address=address)

@@ -15,6 +15,7 @@ from infrastructure.files.atomic import written_whole
 from infrastructure.keys import SigningKey
 from infrastructure.store.store import Store
 from licit.demo.cast import bid, bond, bond_form, own_account
+from licit.demo.market import set_up_market
 from licit.demo.register import USERS
 from licit.services.importing import Player
 
@@ -45,6 +46,7 @@ def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
         _draw_passwords(store, logins_file)
     if not store.known_version(auction_stream(LIVE)):
         _open_live_auction(store, key)
+    set_up_market(store, key)
 
 
 def welcome(logins_file: Path, *, with_passwords: bool) -> str:

@@ -12,6 +12,7 @@ from domain.auction import (
     removal,
     rescheduling,
 )
+from domain.market import listing
 from domain.messages import Command
 from domain.participants import access, diary, discounts, firms, limits, sanctions, traders, users
 
@@ -69,6 +70,9 @@ ON_THE_REGISTER: dict[str, type[Command]] = {
     "notices": diary.GiveNotice,
     "notices/confirm": diary.ConfirmNotice,
     "notices/decline": diary.DeclineNotice,
+    "instruments": listing.ListInstrument,
+    "instruments/delist": listing.DelistInstrument,
+    "euro-rates": listing.RecordEuroRate,
     "discounts": discounts.GrantDiscount,
     "discounts/settle": discounts.SettleDiscount,
 }

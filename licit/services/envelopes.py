@@ -9,12 +9,18 @@ import orjson
 from domain.auction.offering import SubmitForm
 from domain.auction.phases import Advance
 from domain.auction.state import Auction
+from domain.market.phases import AdvanceDay
 from domain.messages import SYSTEM, Actor, Command, Origin, Role
 from domain.record import Record
 from infrastructure.errors import Damaged
 from infrastructure.store.codec import canonical
 from licit.services.errors import Denied
-from licit.services.permissions import BIDDING, require_may_change_register, require_may_give
+from licit.services.permissions import (
+    BIDDING,
+    MARKET_ROLES,
+    require_may_change_register,
+    require_may_give,
+)
 
 ORIGINS, ROLES = get_args(Origin), get_args(Role)
 CAUSE: dict[str, set[type]] = {
@@ -33,7 +39,7 @@ def well_formed(records: Iterable[Record]) -> Iterator[Record]:
         if not _is_well_formed(record):
             raise Damaged(record.stream, record.version, "is not a well-formed event")
         origin = origin or record.origin
-        if record.origin != origin and record.stream.startswith("auction/"):
+        if record.origin != origin and record.stream.startswith(("auction/", "market/")):
             raise Damaged(record.stream, record.version, "has another origin than its auction")
         yield record
 
@@ -64,12 +70,14 @@ def _is_a_cause(cause: object) -> bool:
 
 
 def may_give(actor: Actor, command: Command, state: Any) -> bool:
-    if isinstance(command, Advance):
+    if isinstance(command, Advance | AdvanceDay):
         return actor == SYSTEM
     if isinstance(command, SubmitForm):
         return actor.role == "operator" or actor.firm == command.form.submitter
     if isinstance(command, BIDDING):
         return actor.role == "trader"
+    if type(command) in MARKET_ROLES:
+        return actor.role == MARKET_ROLES[type(command)]
     try:
         if isinstance(state, Auction):
             # The list of dealers may have changed while the command waited for the writer.

@@ -1,11 +1,12 @@
-"""Following an auction as it happens."""
+"""Following an auction or a market as it happens."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 
 from domain.aggregates import auction_stream
 from domain.messages import Actor
 from domain.rules import Rule
 from infrastructure.errors import StoreError
+from infrastructure.store.views import View
 from licit.services.errors import Denied, Failure
 from licit.services.venue import Venue
 from projections.feeds import DESK, PUBLIC, Message
@@ -27,7 +28,22 @@ async def follow(
 ) -> AsyncIterator[News] | None:
     """The messages after the first `seen`, with their numbers. None if no more can come."""
     view = await venue.view(actor, name)
-    audience = audience_of(actor, view)
+    return follow_feed(
+        venue, actor, secret, view, auction_stream(name), audience_of(actor, view), seen
+    )
+
+
+def follow_feed(
+    venue: Venue,
+    actor: Actor,
+    secret: str | None,
+    view: View,
+    stream: str,
+    audience: str,
+    seen: int,
+    latest: Callable[[], list[Message]] = list,
+) -> AsyncIterator[News] | None:
+    """`latest` gives messages that replace their predecessors, and so are not numbered."""
     sent = len(view.feeds.of(audience))
     if seen > sent:
         raise Rule.INVALID_VALUE.refuse("is beyond the last message sent to you", "Last-Event-ID")
@@ -35,32 +51,38 @@ async def follow(
         raise Failure.TOO_MANY_REQUESTS.because("your firm has too many streams open", wait=1)
     if view.finished and seen == sent:
         return None
-    return _news(venue, actor, secret, view, auction_stream(name), audience, seen)
+    return _news(venue, actor, secret, view, stream, audience, seen, latest)
 
 
 async def _news(
     venue: Venue,
     actor: Actor,
     secret: str | None,
-    view: AuctionView,
+    view: View,
     stream: str,
     audience: str,
     seen: int,
+    latest: Callable[[], list[Message]],
 ) -> AsyncIterator[News]:
     """An empty list is a heartbeat. It ends with the auction, the login or the server."""
-    feed = view.feeds.of(audience)
+    feed, beats = view.feeds.of(audience), -1
     venue.open_streams[actor.firm or actor.user] += 1
     try:
         while not venue.stopping:
             await venue.logins.authenticate(secret)
             news = list(enumerate(feed[seen : seen + MOST_AT_ONCE], seen + 1))
             seen += len(news)
-            yield news
-            if seen == len(feed):
-                if view.finished:
-                    return
-                if not venue.stopping:
-                    await venue.views.news(stream, audience).wait()
+            more, is_current = venue.views.news(stream, audience), seen == len(feed)
+            is_over = is_current and view.finished
+            news += ((seen, message) for message in (latest() if is_current else ()))
+            # Being woken for nothing must not show: it would tell of a stop or a refusal.
+            if news or beats != venue.beats:
+                beats = venue.beats
+                yield news
+            if is_over:
+                return
+            if is_current and not venue.stopping:
+                await more.wait()
     except (Denied, StoreError):
         return
     finally:

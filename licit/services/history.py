@@ -19,6 +19,7 @@ from infrastructure.store.store import Store
 from infrastructure.store.stream import Stream
 from licit.services.permissions import COMMAND_LINE
 from projections.catalog import AuctionSummary
+from projections.market.public import MarketSummary
 
 Records = Iterable[Record]
 
@@ -30,6 +31,12 @@ class Replay(NamedTuple):
 
 def list_auctions(store: Store) -> list[AuctionSummary]:
     return [AuctionSummary.model_validate(summary) for summary in store.summaries("auction")]
+
+
+def list_markets(store: Store, ticker: str | None = None) -> list[MarketSummary]:
+    """The earliest day first."""
+    found = store.summaries("market", f"{ticker}-____-__-__" if ticker else "%")
+    return [MarketSummary.model_validate(s) for s in found if ticker in (None, s["ticker"])]
 
 
 def read_whole(

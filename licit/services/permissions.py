@@ -15,6 +15,8 @@ from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterC
 from domain.auction.decision import AmendOrder, CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.disclosure import ShowBook
 from domain.auction.form import OrderForm
+from domain.market import deals, orders, phases
+from domain.market.listing import SetKillSwitch
 from domain.messages import Actor, Command, Role
 from domain.participants.diary import GiveNotice
 from domain.participants.limits import SetLimits
@@ -61,6 +63,21 @@ WHO_MAY: dict[type[Command], tuple[Party, ...]] = {
     approvals.Approve: _OPERATOR,
     approvals.Reject: _OPERATOR,
 }
+MARKET_ROLES: dict[type[Command], Role] = {
+    orders.EnterOrder: "trader",
+    orders.AmendMarketOrder: "trader",
+    orders.CancelOrder: "trader",
+    orders.Quote: "trader",
+    orders.WithdrawQuote: "trader",
+    deals.ProposeDeal: "trader",
+    deals.ConfirmDeal: "trader",
+    deals.EndDeal: "trader",
+    orders.RemoveOrder: "operator",
+    phases.Halt: "operator",
+    phases.Resume: "operator",
+    phases.EndCall: "operator",
+    phases.SkipMarketPhase: "operator",
+}
 
 
 def require_role(actor: Actor, *roles: Role) -> None:
@@ -92,11 +109,11 @@ def require_may_give(actor: Actor, form: OrderForm, kind: type[Command]) -> None
 
 
 def require_may_change_register(actor: Actor, command: Command) -> None:
-    """Besides the operator, an auctioneer gives its own notices and a firm sets its own limits."""
+    """Besides the operator, a firm sees to its own notices, limits and kill switch."""
     own: tuple[Role, str] | None = None
     if isinstance(command, GiveNotice):
         own = "auctioneer", command.auctioneer
-    elif isinstance(command, SetLimits):
+    elif isinstance(command, SetLimits | SetKillSwitch | orders.KillOrders):
         own = "trader", command.firm
     if own != (actor.role, actor.firm):
         require_role(actor, "operator")

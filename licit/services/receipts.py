@@ -8,26 +8,36 @@ from domain.auction.bidding import (
     CounterofferEntered,
     CounterofferRefused,
 )
+from domain.market import events as market
+from domain.market.deals import DealConfirmed, DealProposed
+from domain.messages import Event
 from domain.record import Record
 from infrastructure.files.cells import as_text
 from infrastructure.keys import SigningKey
 
 FORMAT = "licit.receipt.v1"
-ACTIONS = {
+ACTIONS: dict[type[Event], str] = {
     CounterofferEntered: "enter",
     CounterofferAmended: "amend",
     CounterofferCancelled: "cancel",
+    market.OrderEntered: "enter",
+    market.OrderAmended: "amend",
+    market.OrderRemoved: "cancel",
+    DealProposed: "enter",
+    DealConfirmed: "enter",
 }
 
 
 def statement(record: Record, idempotency_key: str | None) -> dict[str, Any] | None:
     """What a receipt for this event says, if it is an event that gets one."""
     event, facts = record.event, vars(record.event)
-    refused = isinstance(event, CounterofferRefused)
-    if not refused and type(event) not in ACTIONS:
+    refused = isinstance(event, CounterofferRefused | market.OrderRefused)
+    if not refused and (type(event) not in ACTIONS or facts.get("why", "cancelled") != "cancelled"):
         return None
+    terms = facts.get("terms")
+    facts = facts | vars(terms) if terms else facts
     price = facts.get("price")
-    return {
+    return ({"side": terms.side} if terms else {}) | {
         "auction": record.stream.rpartition("/")[2],
         "origin": record.origin,
         "at": as_text(record.at),

@@ -3,18 +3,18 @@
 import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 from domain.aggregates import auction_stream
-from domain.messages import Actor, Command, Refusal
+from domain.messages import SYSTEM, Actor, Command, Refusal
 from domain.record import Record
 from domain.rules import Refused
 from infrastructure import logs
 from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.clock import Clock, random_id
 from infrastructure.credentials import Credentials
-from infrastructure.errors import Damaged, StoreError, WriterBusy
+from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, WriterBusy
 from infrastructure.settings import Settings
 from infrastructure.store.relay import Relay
 from infrastructure.store.rounds import Rounds
@@ -26,6 +26,7 @@ from infrastructure.throttle import Throttle
 from licit.services.errors import Failure
 from licit.services.keys import signing_key
 from licit.services.logins import Logins
+from licit.services.market_days import days_to_open
 from licit.services.permissions import require_may_give
 from projections.view import AuctionView
 from projections.visibility import INSIDERS, party
@@ -33,6 +34,7 @@ from projections.visibility import INSIDERS, party
 BURST_SECONDS = 5
 HEARTBEAT_SECONDS = 5
 CHECKPOINT_SECONDS = 600
+OPENING_SECONDS = 1
 
 
 class Venue:
@@ -65,31 +67,40 @@ class Venue:
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.open_streams: Counter[str] = Counter()
+        self.beats = 0
         self.stopping = self.crashed = False
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """On the way out, what is queued is still committed."""
         writing = asyncio.create_task(self.queue.run())
-        refreshing = asyncio.create_task(self.logins.keep_fresh())
-        checkpointing = asyncio.create_task(self._take_checkpoints())
-        beating = asyncio.create_task(self._beat())
-        for task in (writing, refreshing, checkpointing, beating):
+        chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)
+        others = [asyncio.create_task(chore()) for chore in chores]
+        for task in (writing, *others):
             task.add_done_callback(self._stop_if_crashed)
         try:
             yield
         finally:
             self.queue.close()
-            refreshing.cancel()
-            checkpointing.cancel()
-            beating.cancel()
-            await asyncio.wait([writing, refreshing, checkpointing])
+            for task in others:
+                task.cancel()
+            await asyncio.wait([writing, *others])
             await self._take_checkpoint()
+
+    async def _open_markets(self) -> None:
+        while True:
+            if self.queue.is_writer and self.register.instruments:
+                days = days_to_open(self.store, self.register, self.clock.now())
+                with suppress(StoreError, Overloaded, KeyReused):  # The next turn tries again.
+                    for stream, opening in await asyncio.to_thread(list, days):
+                        await self.queue.submit(stream, opening, SYSTEM, "opening")
+            await asyncio.sleep(OPENING_SECONDS)
 
     async def _beat(self) -> None:
         """One timer for all streams: each sends a heartbeat, and checks its login."""
         while True:
             await asyncio.sleep(HEARTBEAT_SECONDS)
+            self.beats += 1
             self.views.wake_all()
 
     async def _take_checkpoints(self) -> None:
@@ -126,7 +137,9 @@ class Venue:
     async def view(self, actor: Actor, auction: str) -> AuctionView:
         """Until it is announced, an auction exists only for those who are preparing it."""
         view = await self.views.get(auction_stream(auction))
-        if view and (view.auction.accepted or party(actor, view.auction.form) in INSIDERS):
+        if isinstance(view, AuctionView) and (
+            view.auction.accepted or party(actor, view.auction.form) in INSIDERS
+        ):
             return view
         raise Failure.NOT_FOUND.because("there is no such auction")
 

@@ -1,0 +1,237 @@
+"""The order-book market. `{market}` is a ticker for its latest day, or `TICKER-2026-03-26`."""
+
+import asyncio
+from datetime import timedelta
+from inspect import getdoc
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel
+
+from domain.calendar import add_months
+from domain.market import deals, orders, phases
+from domain.market.listing import LoadParameters, SetKillSwitch
+from domain.market.parameters import Parameters
+from domain.messages import Command
+from domain.values import Code, Positive, Quantity, Value
+from licit.api.commands import without_body
+from licit.api.counteroffers import Id
+from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
+from licit.api.parameters import (
+    Caller,
+    Done,
+    Key,
+    Month,
+    Name,
+    Page,
+    Paging,
+    Secret,
+    TheVenue,
+    as_dict,
+    model_of,
+    page_of,
+)
+from licit.client.models import Receipt
+from licit.services import markets
+from licit.services.participants import change_register
+from licit.services.permissions import require_role
+from licit.services.ratios import RatioReport, ratio_report
+from licit.services.venue import accepted
+from projections.market.public import Depth, MarketSummary, PublicTrade, public_trade
+from projections.market.view import OwnDeal, OwnOrder, OwnTrade
+
+router = APIRouter(prefix="/v1", tags=["market"])
+MARKET = "/markets/{market}"
+Firm = Annotated[Code | None, Query(description="For staff. A trader gets its own firm's.")]
+AS_THEY_STAND: dict[str, type[Command]] = {
+    "quotes/withdraw": orders.WithdrawQuote,
+    "deals/end": deals.EndDeal,
+    "book/remove": orders.RemoveOrder,
+    "halt": phases.Halt,
+    "resume": phases.Resume,
+    "end-call": phases.EndCall,
+    "next-phase": phases.SkipMarketPhase,
+}
+
+
+class Taken(BaseModel):
+    id: str
+    receipt: Receipt
+
+
+class AllTaken(BaseModel):
+    items: list[Taken]
+
+
+class OrderAmendment(Value):
+    """What is left out stays as it is. The quantity is the total, fills included."""
+
+    quantity: Quantity | None = None
+    price: Positive | None = None
+    peak: Quantity | None = None
+    stop: Positive | None = None
+
+
+async def _taken(
+    venue: TheVenue, caller: Caller, market: str, command: Command, key: str
+) -> list[Any]:
+    return [
+        {"id": r["id"], "receipt": r}
+        for r in await markets.order(venue, caller, market, command, key)
+    ]
+
+
+@router.get("/markets", response_model=Page[MarketSummary])
+async def list_markets(venue: TheVenue, _: Caller, paging: Paging) -> Any:
+    return paging.page(await markets.list_markets(venue))
+
+
+@router.get(f"{MARKET}/depth")
+async def get_depth(venue: TheVenue, _: Caller, market: Name) -> Depth:
+    """The phase, the best 20 levels of each side, and in a call the indicative price."""
+    return (await markets.view(venue, market)).depth
+
+
+@router.get(f"{MARKET}/tape", response_model=Page[PublicTrade])
+async def list_public_trades(venue: TheVenue, _: Caller, market: Name, paging: Paging) -> Any:
+    return paging.page((await markets.view(venue, market)).day.trades, public_trade)
+
+
+@router.get(f"{MARKET}/feed", response_class=Response, responses=STREAM_ANSWERS)
+async def follow_market(
+    venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
+) -> Response:
+    """Every trade and phase, and the latest depth. A depth repeats the id before it."""
+    return event_stream(await markets.follow_tape(venue, caller, secret, market, seen))
+
+
+@router.get(f"{MARKET}/events", response_class=Response, responses=STREAM_ANSWERS)
+async def follow_own(
+    venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
+) -> Response:
+    """Phases, and a firm's own orders, refusals, trades and deals, from the start of the day."""
+    return event_stream(await markets.follow_own(venue, caller, secret, market, seen))
+
+
+@router.post(f"{MARKET}/orders", status_code=201, response_model=Taken)
+async def enter_order(
+    venue: TheVenue, caller: Caller, market: Name, key: Key, command: orders.EnterOrder
+) -> Any:
+    return (await _taken(venue, caller, market, command, key))[0]
+
+
+@router.patch(f"{MARKET}/orders/{{id}}", response_model=Taken)
+async def amend_order(
+    venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key, changes: OrderAmendment
+) -> Any:
+    return (
+        await _taken(venue, caller, market, orders.AmendMarketOrder(id=id, **vars(changes)), key)
+    )[0]
+
+
+@router.delete(f"{MARKET}/orders/{{id}}", response_model=Taken)
+async def cancel_order(venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key) -> Any:
+    return (await _taken(venue, caller, market, orders.CancelOrder(id=id), key))[0]
+
+
+@router.post(f"{MARKET}/quotes", status_code=201, response_model=AllTaken)
+async def quote(
+    venue: TheVenue, caller: Caller, market: Name, key: Key, command: orders.Quote
+) -> Any:
+    """A market maker's. The receipts are for what it replaces, then its buy and its sell."""
+    return {"items": await _taken(venue, caller, market, command, key)}
+
+
+@router.post(f"{MARKET}/deals", status_code=201, response_model=Taken)
+async def propose_deal(
+    venue: TheVenue, caller: Caller, market: Name, key: Key, command: deals.ProposeDeal
+) -> Any:
+    return (await _taken(venue, caller, market, command, key))[0]
+
+
+@router.post(f"{MARKET}/deals/confirm", status_code=201, response_model=Taken)
+async def confirm_deal(
+    venue: TheVenue, caller: Caller, market: Name, key: Key, command: deals.ConfirmDeal
+) -> Any:
+    return (await _taken(venue, caller, market, command, key))[0]
+
+
+@router.get(f"{MARKET}/orders", response_model=page_of(OwnOrder))
+async def list_orders(
+    venue: TheVenue,
+    caller: Caller,
+    market: Name,
+    paging: Paging,
+    firm: Firm = None,
+    include_gone: bool = False,
+) -> Any:
+    ids, by_id = await markets.own_orders(venue, caller, market, firm)
+    return paging.page(
+        ids, lambda id: as_dict(by_id[id]) if include_gone or by_id[id].status == "open" else None
+    )
+
+
+@router.get(f"{MARKET}/orders/{{id}}", response_model=model_of(OwnOrder))
+async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> Any:
+    return as_dict(await markets.own_order(venue, caller, market, id))
+
+
+@router.get(f"{MARKET}/trades", response_model=page_of(OwnTrade))
+async def list_own_trades(
+    venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
+) -> Any:
+    return paging.page(await markets.own_trades(venue, caller, market, firm), as_dict)
+
+
+@router.get(f"{MARKET}/deals", response_model=page_of(OwnDeal))
+async def list_deals(venue: TheVenue, caller: Caller, market: Name, paging: Paging) -> Any:
+    """Those that wait for a confirmation, by or from your firm."""
+    return paging.page(await markets.own_deals(venue, caller, market), as_dict)
+
+
+@router.post("/kill-switches", status_code=201, description=getdoc(SetKillSwitch))
+async def set_kill_switch(
+    venue: TheVenue, caller: Caller, key: Key, command: SetKillSwitch
+) -> Done:
+    return Done.of(await markets.set_kill_switch(venue, caller, command, key))
+
+
+@router.get("/market-parameters")
+async def get_parameters(venue: TheVenue, _: Caller) -> Parameters:
+    return venue.register.parameters
+
+
+@router.post("/market-parameters", status_code=201, description=getdoc(LoadParameters))
+async def load_parameters(
+    venue: TheVenue, caller: Caller, key: Key, command: LoadParameters
+) -> Done:
+    return Done.of(await change_register(venue, caller, command, key))
+
+
+@router.get("/ratios")
+async def get_ratios(
+    venue: TheVenue, caller: Caller, month: Month, firm: Firm = None
+) -> RatioReport:
+    """A month's order-to-trade ratios for each day and instrument, with warnings and fines."""
+    if caller.role != "trader" or firm not in (None, caller.firm):
+        require_role(caller, "operator", "auditor")
+    last = add_months(month, 1) - timedelta(days=1)
+    return await asyncio.to_thread(ratio_report, venue.store, month, last, caller.firm or firm)
+
+
+def _add(path: str, kind: Any) -> None:
+    async def route(
+        venue: TheVenue,
+        caller: Caller,
+        market: Name,
+        key: Key,
+        command: kind = without_body(kind),  # noqa: B008
+    ) -> Done:
+        return Done.of(accepted(await markets.act(venue, caller, market, command, key)))
+
+    name = kind.TYPE.rpartition(".")[0]
+    router.post(f"{MARKET}/{path}", status_code=201, name=name, description=getdoc(kind))(route)
+
+
+for path, kind in AS_THEY_STAND.items():
+    _add(path, kind)

@@ -1,0 +1,97 @@
+"""What every member sees. It has no hidden size, no stop, no name, and no call's random end."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from heapq import nlargest, nsmallest
+
+from domain.market.book import Book
+from domain.market.call import call_price
+from domain.market.state import CALLS, MarketDay, Phase, Trade
+from domain.messages import Origin
+from domain.values import Value
+
+LEVELS = 20
+
+
+class DepthLevel(Value):
+    price: Decimal | None
+    """None for market orders, and at the closing price."""
+    quantity: int
+    orders: int
+
+
+class Depth(Value):
+    phase: Phase
+    not_before: datetime | None
+    """The earliest end of this phase. A call goes on for a random time after it."""
+    reference_price: Decimal
+    indicative_price: Decimal | None
+    indicative_volume: int | None
+    buys: list[DepthLevel]
+    sells: list[DepthLevel]
+
+
+class PublicTrade(Value):
+    id: str
+    at: datetime
+    kind: str
+    quantity: int
+    price: Decimal
+
+
+class MarketSummary(Value):
+    market: str
+    ticker: str
+    date: date
+    name: str
+    isin: str
+    currency: str
+    phase: Phase
+    origin: Origin
+
+
+def summary(day: MarketDay) -> MarketSummary:
+    assert day.phase
+    instrument = day.instrument
+    return MarketSummary(
+        market=day.name,
+        ticker=instrument.ticker,
+        date=day.day,
+        name=instrument.name,
+        isin=instrument.isin,
+        currency=day.security.currency,
+        phase=day.phase,
+        origin=day.origin,
+    )
+
+
+def depth(day: MarketDay) -> Depth:
+    book = day.book
+    found = call_price(book) if book.mode in CALLS else None
+    assert day.phase
+    assert book.reference
+    return Depth(
+        phase=day.phase,
+        not_before=day.not_before,
+        reference_price=book.reference,
+        indicative_price=found.price if found else None,
+        indicative_volume=found.volume if found else None,
+        buys=_levels(book, buys=True),
+        sells=_levels(book, buys=False),
+    )
+
+
+def _levels(book: Book, *, buys: bool) -> list[DepthLevel]:
+    levels = book.sides[buys].levels
+    best = (nlargest if buys else nsmallest)(LEVELS, (price for price in levels if price))
+    return [
+        DepthLevel(price=price, quantity=levels[price].shown, orders=levels[price].orders)
+        for price in (None, *best)
+        if price in levels
+    ]
+
+
+def public_trade(trade: Trade) -> PublicTrade:
+    return PublicTrade(
+        id=trade.id, at=trade.at, kind=trade.kind, quantity=trade.quantity, price=trade.price
+    )

@@ -1,0 +1,156 @@
+"""A market day as its readers find it: one fold, for live pushes and for any replay."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from domain.market import events
+from domain.market.deals import DealConfirmed, DealEnded, DealProposed
+from domain.market.phases import DayEnded
+from domain.market.state import MarketDay, Trade
+from domain.market.terms import Kind, Side, Ticket
+from domain.record import Record
+from projections.feeds import Feeds
+from projections.market.public import Depth, depth, public_trade
+
+TAPE = "/tape"
+"""The audience of the trades and phases, as the whole market gets them."""
+Status = Literal["open", "filled", events.Why]
+
+
+class OwnOrder(NamedTuple):
+    id: str
+    dealer: str
+    kind: Kind
+    side: Side
+    quantity: int
+    filled: int
+    price: Decimal | None
+    peak: int | None
+    stop: Decimal | None
+    validity: str
+    account: str | None
+    status: Status
+    changed_at: datetime
+    reason: str | None = None
+
+
+class OwnTrade(NamedTuple):
+    """It does not name the other side."""
+
+    id: str
+    at: datetime
+    kind: str
+    order: str
+    side: Side
+    quantity: int
+    price: Decimal
+
+
+class OwnDeal(NamedTuple):
+    id: str
+    proposer: str
+    counterparty: str
+    side: Side
+    """The proposer's."""
+    quantity: int
+    price: Decimal | None
+
+
+def own_deal(ticket: Ticket, counterparty: str) -> OwnDeal:
+    terms = ticket.terms
+    return OwnDeal(ticket.id, ticket.dealer, counterparty, terms.side, terms.quantity, terms.price)
+
+
+class MarketView:
+    def __init__(self, records: Iterable[Record] = ()) -> None:
+        self.version = 0
+        self.day = MarketDay()
+        self.feeds = Feeds()
+        self.orders: dict[str, OwnOrder] = {}
+        self.order_ids: defaultdict[str, list[str]] = defaultdict(list)
+        self.trades: defaultdict[str, list[OwnTrade]] = defaultdict(list)
+        """These two are by firm, and only ever grow."""
+        self._depth: Depth | None = None
+        for record in records:
+            self.fold(record)
+
+    @property
+    def finished(self) -> bool:
+        return self.day.finished
+
+    @property
+    def depth(self) -> Depth:
+        self._depth = self._depth or depth(self.day)
+        return self._depth
+
+    def fold(self, record: Record) -> None:
+        event, day, feeds, at = record.event, self.day, self.feeds, record.at
+        event.apply(day, at)
+        self.version, self._depth = record.version, None
+        feeds.touched.add(TAPE)
+        match event:
+            case events.TradeMade():
+                self._traded(event.trade)
+            case events.OrderRemoved():
+                self._tell(
+                    self.orders[event.id]._replace(
+                        status=event.why, reason=event.reason, changed_at=at
+                    )
+                )
+            case DealProposed():
+                deal = own_deal(day.deals[event.id].ticket, event.counterparty)._asdict()
+                for firm in (event.dealer, event.counterparty):
+                    feeds.tell(firm, "deal", deal | {"status": "proposed"})
+            case DealEnded():
+                for firm in (event.dealer, event.counterparty):
+                    feeds.tell(firm, "deal", {"id": event.id, "status": "ended"})
+            case events.OrderEvent() if not isinstance(event, DealConfirmed):
+                self._tell(self._as_it_stands(event.id, at))
+            case events.OrderRefused() if event.dealer:
+                feeds.tell(event.dealer, "refusal", vars(event) | {"at": at})
+            case events.MarketPhaseChanged() | DayEnded():
+                told = {"phase": day.phase, "not_before": day.not_before, "at": at}
+                feeds.tell_all("phase", told | {"reason": vars(event).get("reason")})
+
+    def _traded(self, trade: Trade) -> None:
+        self.feeds.tell(TAPE, "trade", vars(public_trade(trade)))
+        sides: tuple[tuple[Side, str, str], ...] = (
+            ("buy", trade.buy, trade.buyer),
+            ("sell", trade.sell, trade.seller),
+        )
+        for side, order, firm in sides:
+            own = OwnTrade(trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price)
+            self.trades[firm].append(own)
+            self.feeds.tell(firm, "trade", own._asdict())
+            if before := self.orders.get(order):
+                filled = before.filled + trade.quantity
+                status: Status = "filled" if filled == before.quantity else "open"
+                self._tell(before._replace(filled=filled, status=status, changed_at=trade.at))
+
+    def _as_it_stands(self, id: str, at: datetime) -> OwnOrder:
+        ticket, order = self.day.tickets[id], self.day.book.orders[id]
+        terms = ticket.terms
+        return OwnOrder(
+            id=id,
+            dealer=ticket.dealer,
+            kind=ticket.kind,
+            side=terms.side,
+            quantity=terms.quantity,
+            filled=terms.quantity - order.open,
+            price=order.price,
+            peak=order.peak,
+            stop=order.stop,
+            validity=terms.validity,
+            account=terms.account,
+            status="open",
+            changed_at=at,
+        )
+
+    def _tell(self, order: OwnOrder) -> None:
+        if order.id not in self.orders:
+            self.order_ids[order.dealer].append(order.id)
+        self.orders[order.id] = order
+        self.feeds.tell(order.dealer, "order", order._asdict())
