@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     from infrastructure.store.location import Location
     from licit.api.server import spare_the_collector
-    from ops.benchmarks import growth, load, storage
+    from ops.benchmarks import growth, load, market, storage
     from ops.postgres import ThrowAwayPostgres
 
     spare_the_collector()
@@ -31,13 +31,16 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
                 other, 3_000 * scale, 2 * scale
             )
             yield from ((f"{name}_{database}", value) for name, value in found.items())
+    yield from market.matching(30_000 * scale).items()
     yield from growth.allocation(40_000 * scale).items()
     yield from growth.history(Location(folder / "history"), 40 * scale).items()
+    if not quick:
+        yield from market.restart(Location(folder / "market"), 1_000_000).items()
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the work")
+    parser.add_argument("--quick", action="store_true", help="a fifth of the work, and no restart")
     parser.add_argument("--json", action="store_true", help="one flat object")
     options, found = parser.parse_args(), {}
     # In the checkout, since the system's temporary folder may be in memory.

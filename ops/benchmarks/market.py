@@ -1,0 +1,173 @@
+"""The market's book beside `pyorderbook`, and a restart in the middle of a long day."""
+
+import resource
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from random import Random
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import pyorderbook
+
+from domain.aggregates import REGISTER
+from domain.market.book import Book, Order
+from domain.market.listing import ListInstrument
+from domain.market.matching import Matcher, Ranges, Traded
+from domain.market.orders import CancelOrder, EnterOrder
+from domain.market.parameters import Class
+from domain.participants.access import GrantAccess
+from infrastructure.clock import random_id
+from infrastructure.settings import Settings
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.location import Location
+from licit.services.market_days import days_to_open
+from licit.services.venue import Venue, accepted
+from ops.benchmarks import workload
+from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED
+
+CENTRE = Decimal(1_000)
+RANGES = Ranges(Decimal(10), Decimal(10))
+Trades = list[tuple[int, int, int, Decimal]]
+"""The incoming and the resting order, by their places in the flow; the quantity; the price."""
+
+
+class Limit(NamedTuple):
+    buys: bool
+    quantity: int
+    price: Decimal
+
+
+def flow(count: int) -> Iterator[Limit | int]:
+    """Limit orders around one price. Three in ten cancel a recent one, which may have traded."""
+    random, entered = Random(1), 0
+    for _ in range(count):
+        if entered and random.random() < 0.3:
+            yield random.randrange(max(entered - 500, 0), entered)
+        else:
+            buys, entered = random.random() < 0.5, entered + 1
+            away = random.randint(-4, 15)
+            yield Limit(buys, random.randint(1, 500), CENTRE - away if buys else CENTRE + away)
+
+
+def _licit(operations: list[Limit | int]) -> tuple[float, Trades]:
+    book, ids = Book(CENTRE, "continuous"), list[str]()
+    matcher, start = Matcher(book, RANGES), perf_counter()
+    for operation in operations:
+        if isinstance(operation, Limit):
+            # It draws a random id for each order, as the other book does.
+            order = Order(random_id(), operation.buys, operation.quantity, operation.price)
+            ids.append(order.id)
+            book.add(order)
+            matcher.match(order)
+        elif standing := book.orders.get(ids[operation]):
+            book.remove(standing)
+    seconds, place = perf_counter() - start, {id: n for n, id in enumerate(ids)}
+    trades = (step for step in matcher.steps if isinstance(step, Traded))
+    return seconds, [
+        (max(place[t.buy], place[t.sell]), min(place[t.buy], place[t.sell]), t.quantity, t.price)
+        for t in trades
+    ]
+
+
+def _theirs(operations: list[Limit | int]) -> tuple[float, Trades]:
+    book, orders, trades = pyorderbook.Book(), list[Any](), list[Any]()
+    start = perf_counter()
+    for operation in operations:
+        if isinstance(operation, Limit):
+            new = pyorderbook.bid if operation.buys else pyorderbook.ask
+            orders.append(new("X", operation.price, operation.quantity))
+            trades += book.match(orders[-1]).trades
+        elif orders[operation].quantity and orders[operation].id in book.order_map:
+            book.cancel(orders[operation])
+    seconds, place = perf_counter() - start, {order.id: n for n, order in enumerate(orders)}
+    return seconds, [
+        (place[t.incoming_order_id], place[t.standing_order_id], t.fill_quantity, t.fill_price)
+        for t in trades
+    ]
+
+
+def matching(count: int) -> dict[str, float]:
+    operations = list(flow(count))
+    runs = [(_licit(operations), _theirs(operations)) for _ in range(3)]
+    (seconds, trades), (their_seconds, their_trades) = (
+        min(side) for side in zip(*runs, strict=True)
+    )
+    if trades != their_trades or not trades:
+        raise RuntimeError("the two books made different trades")
+    return {
+        "matching_per_second": count / seconds,
+        "pyorderbook_per_second": count / their_seconds,
+        "matching_vs_pyorderbook": their_seconds / seconds,
+        "cancel_growth": _best(lambda: _cancelling(20_000)) / _best(lambda: _cancelling(2_000)),
+    }
+
+
+def _best(timed: Callable[[], float]) -> float:
+    return min(timed() for _ in range(3))
+
+
+def _cancelling(size: int) -> float:
+    """The seconds for a thousand, from all over one level of that size."""
+    book = Book(CENTRE, "continuous")
+    for number in range(size):
+        book.add(Order(str(number), True, 1, CENTRE))
+    chosen, start = Random(1).sample(list(book.orders.values()), 1_000), perf_counter()
+    for order in chosen:
+        book.remove(order)
+    return perf_counter() - start
+
+
+def restart(location: Location, events: int) -> dict[str, float]:
+    """From opening the store until the server could take the next order."""
+    _fill_a_day(location, events)
+    start = perf_counter()
+    with location.open() as store:
+        venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
+        seconds, [view] = perf_counter() - start, venue.views.markets.values()
+    return {
+        "restart_events": view.version,
+        "restart_seconds": seconds,
+        "restart_peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+    }
+
+
+def _fill_a_day(location: Location, events: int) -> None:
+    workload.prepare(location)
+    with location.open() as store:
+        store.become_writer()
+        ledger = Ledger(store, "live")
+        listing = ListInstrument(
+            ticker="X",
+            isin="HU000DEMO029",
+            name="Invented",
+            reference_price=CENTRE,
+            terms=Class(band=4),
+        )
+        for command in (
+            listing,
+            *(GrantAccess(firm=f, section="equity", basis="member") for f in DEALERS),
+        ):
+            accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
+        [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
+        accepted(ledger.execute(name, opening, OPERATOR, OPEN))
+        stream, ids = ledger.stream(name), list[str]()
+        for number, operation in enumerate(flow(2 * events)):
+            if isinstance(operation, Limit):
+                firm, (buys, quantity, price) = DEALERS[len(ids) % len(DEALERS)], operation
+                order = EnterOrder(
+                    side="buy" if buys else "sell",
+                    quantity=quantity,
+                    price=price,
+                    account=f"{firm}-OWN",
+                )
+                entered = accepted(
+                    ledger.execute(name, order, workload.trader(firm), OPEN, key=str(number))
+                )
+                ids.append(vars(entered.event)["id"])
+            elif ticket := stream.state.tickets.get(ids[operation]):
+                cancel, actor = CancelOrder(id=ticket.id), workload.trader(ticket.dealer)
+                accepted(ledger.execute(name, cancel, actor, OPEN, key=str(number)))
+            if len(ledger.pending) >= 10_000 or stream.version >= events:
+                ledger.commit()
+            if stream.version >= events:
+                return
