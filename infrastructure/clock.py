@@ -1,7 +1,7 @@
 """Time and chance, which the domain is handed and never fetches."""
 
 from datetime import UTC, datetime
-from secrets import token_hex
+from os import urandom
 
 
 class Clock:
@@ -16,4 +16,4 @@ class Clock:
 
 
 def random_id() -> str:
-    return token_hex(12)
+    return urandom(12).hex()

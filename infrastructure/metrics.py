@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from time import perf_counter
 
 from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector, generate_latest
@@ -11,7 +12,7 @@ SECONDS = (0.001, 0.005, 0.025, 0.05, 0.1, 0.5, 2.5)
 
 READY = Gauge("licit_ready", "1 while the server can store commands", registry=OPEN)
 WRITER = Gauge("licit_writer", "1 on the server that writes, 0 on one that follows", registry=OPEN)
-REQUESTS = Histogram(
+_REQUESTS = Histogram(
     "licit_request_seconds",
     "Time to answer a request",
     ["method", "route", "status"],
@@ -28,6 +29,7 @@ _BATCHES = Histogram(
     "licit_batch_commands", "Commands in a batch", buckets=(1, 8, 64, 512), registry=STAFF_ONLY
 )
 ProcessCollector(registry=STAFF_ONLY)
+requests = cache(_REQUESTS.labels)
 
 
 @contextmanager

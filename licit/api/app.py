@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import FastAPI
+from starlette.types import ASGIApp
 
 from licit import console
 from licit.api import (
@@ -27,14 +28,23 @@ from licit.api.middleware import Envelope
 from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
 
-ROUTERS = [m.router for m in (counteroffers, auctions, events, commands, register, logins, health)]
-ROUTERS += [
-    markets.router,
-    relay.router,
-    evidence.router,
-    exports.router,
-    long_codes.router,
-    reports.router,
+ROUTERS = [
+    module.router
+    for module in (
+        counteroffers,
+        markets,
+        relay,
+        auctions,
+        events,
+        evidence,
+        reports,
+        exports,
+        long_codes,
+        commands,
+        register,
+        logins,
+        health,
+    )
 ]
 
 
@@ -50,7 +60,7 @@ class _App(FastAPI):
         return schema
 
 
-def create_app(venue: Venue) -> FastAPI:
+def create_app(venue: Venue) -> ASGIApp:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         async with venue.running():
@@ -67,9 +77,7 @@ def create_app(venue: Venue) -> FastAPI:
         redirect_slashes=False,
     )
     app.state.venue = venue
-    app.add_middleware(FastLane, venue=venue)
-    app.add_middleware(Envelope, max_body_bytes=venue.settings.max_body_bytes)
     answer_with_problems(app)
     for router in (*ROUTERS, *console.ROUTERS):
         app.include_router(router)
-    return app
+    return Envelope(FastLane(app, venue), venue.settings.max_body_bytes)

@@ -75,7 +75,7 @@ def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None
     # The route's pattern and not its path, which can hold anything that a caller typed.
     route = getattr(scope.get("route"), "path", "none")
     method = scope["method"] if scope["method"] in METHODS else "other"
-    metrics.REQUESTS.labels(method, route, status).observe(seconds)
+    metrics.requests(method, route, status).observe(seconds)
     if (route, status) == ("/pulse", 200):
         return  # Every open page asks each second.
     logs.log.info(

@@ -176,5 +176,5 @@ def answer_with_problems(app: FastAPI) -> None:
     async def handler(_: Request, error: Exception) -> Response:
         return as_problem(error)
 
-    for kind in FORESEEN:
+    for kind in (*FORESEEN, Exception):
         app.add_exception_handler(kind, handler)

@@ -56,6 +56,7 @@ def serve(
         # A line for each request would scroll the rehearsal's logins out of sight.
         logs.configure(quiet=demo and sys.stderr.isatty())
         listener = server.listen(host, port)
+        server.spare_the_collector()  # Loading a long day makes millions of objects.
         address = settings.address or server.address_for_peers(listener)
         venue = Venue(store, location.key_file, settings, address=address)
         print(f"Licit is serving {store.database.name} at {server.url_of(listener)}")
