@@ -6,37 +6,23 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import ConfigDict, ValidationError
+from pydantic import ValidationError
 
 from domain.allocation import allocate
 from domain.allocation.equilibrium import uncross
 from domain.allocation.ladder import Ladder
 from domain.rules import Refused, faults_in
-from domain.values import Number, Positive, Quantity, Text, Value
+from domain.values import Number, Positive, Quantity
 from infrastructure.errors import InputError
 from infrastructure.files.json_lines import json_lines, parse_json
+from licit.services.case_format import Case, Difference, Loose
+from licit.services.market_cases import MarketCase
 from licit.services.what_if import Id, offers_in_rows, parse_terms, parse_terms_and_order
-
-Difference = tuple[str, str, str]
-"""What differs, what the case expects, and what the engine gives."""
 
 
 class Checked(NamedTuple):
     name: str
     differences: list[Difference]
-
-
-class Loose(Value):
-    """Cases may carry notes of their own."""
-
-    model_config = ConfigDict(extra="ignore")
-
-
-class Case(Loose):
-    name: Text | None = None
-
-    def differences(self) -> Iterator[Difference]:
-        raise NotImplementedError
 
 
 class _Trade(Loose):
@@ -116,7 +102,7 @@ def _traded(trade: tuple[int, Decimal] | None) -> str:
     return f"{trade[0]} at {trade[1]}" if trade else "no trade"
 
 
-KINDS: dict[str, type[Case]] = {"rows": LadderCase, "buys": CallCase}
+KINDS: dict[str, type[Case]] = {"rows": LadderCase, "buys": CallCase, "orders": MarketCase}
 """By the key that only that kind of case has."""
 
 Lines = Iterable[tuple[int, str]]
