@@ -22,6 +22,14 @@ from tests.scenario import NAME, at, form_fields
 
 AUCTION = f"/v1/auctions/{NAME}"
 OFFERS = f"{AUCTION}/counteroffers"
+MARKET = "/v1/markets/NAP"
+LISTING = {
+    "ticker": "NAP",
+    "isin": "HU000DEMO029",
+    "name": "Test share",
+    "reference_price": "1000",
+    "market_makers": ["MAIN"],
+}
 USERS = {
     "operator": ("operator", None),
     "operator2": ("operator", None),
@@ -150,10 +158,21 @@ class Site:
         self.post("main", f"{AUCTION}/minutes/countersign", {"id": minutes["id"]})
         self.post("operator", f"{AUCTION}/order")
 
-    def pushed(self, user, after=0):
+    def open_market(self):
+        """The clock must be within the trading day."""
+        self.post("operator", "/v1/instruments", LISTING)
+        eventually(lambda: self.call("operator", "GET", f"{MARKET}/depth").is_success)
+        return self
+
+    def order(self, user, side, quantity, price=None, key=None, **terms):
+        body = {"side": side, "quantity": quantity, "price": price} | terms
+        body["account"] = f"{USERS[user][1]}-1"
+        return self.call(user, "POST", f"{MARKET}/orders", body, key)
+
+    def pushed(self, user, after=0, path=f"{AUCTION}/events"):
         """All that the stream has for a user now, as (id, event, data)."""
         headers = {"Authorization": f"Bearer {user}", "Last-Event-ID": str(after)}
-        with self.http.stream("GET", f"{AUCTION}/events", headers=headers) as answer:
+        with self.http.stream("GET", path, headers=headers) as answer:
             if answer.status_code != 200:
                 return answer.status_code
             text = ""

@@ -33,29 +33,33 @@ def member(day: MarketDay, context: Context) -> str:
 
 def combination_faults(day: MarketDay, terms: Terms) -> Iterator[Fault]:
     """2 and 3: which types, conditions and validities go together."""
-    fault, immediate = Rule.ORDER_TERMS.fault, terms.condition in ("ioc", "fok")
+
+    def fault(field: str, detail: str) -> Fault:
+        return Rule.ORDER_TERMS.fault(detail, field)
+
+    immediate = terms.condition in ("ioc", "fok")
     kinds = [name for name in ("peak", "stop", "trail", "trail_percent") if getattr(terms, name)]
     extras = [name for name in ("condition", "only_in") if getattr(terms, name)]
     for field in (kinds + extras)[1:]:
-        yield fault(f"cannot be combined with {(kinds + extras)[0]}", field)
+        yield fault(field, f"cannot be combined with {(kinds + extras)[0]}")
     if terms.price is None and (terms.peak or terms.one_cancels_other or terms.condition == "boc"):
-        yield fault("this kind of order needs one", "price")
+        yield fault("price", "this kind of order needs one")
     if terms.price and terms.trailing:
-        yield fault("a trailing stop becomes a market order, so it has none", "price")
+        yield fault("price", "a trailing stop becomes a market order, so it has none")
     if terms.trail_percent and terms.trail_percent >= 100:
-        yield fault("should be below 100", "trail_percent")
+        yield fault("trail_percent", "should be below 100")
     if terms.peak and terms.peak > terms.quantity:
-        yield fault(f"should be at most {terms.quantity}", "peak")
+        yield fault("peak", f"should be at most {terms.quantity}")
     if terms.one_cancels_other and terms.price:
         buys = terms.side == "buy"
         if terms.stop is None or (terms.stop <= terms.price if buys else terms.stop >= terms.price):
-            yield fault("should be above the price for a buy, and below it for a sell", "stop")
+            yield fault("stop", "should be above the price for a buy, and below it for a sell")
     if (terms.validity == "until-date") != (terms.until is not None):
-        yield fault("goes with the validity until-date, and only with that", "until")
+        yield fault("until", "goes with the validity until-date, and only with that")
     elif terms.until and terms.until < day.day:
-        yield fault("is in the past", "until")
+        yield fault("until", "is in the past")
     if immediate and terms.validity != "day":
-        yield fault("an immediate order does not stay in the book", "validity")
+        yield fault("validity", "an immediate order does not stay in the book")
     elif day.phase == "post-trading" and not outlives(terms, day):
         yield Rule.MARKET_CLOSED.fault(
             "after trading, only orders for later days are taken", "validity"

@@ -1,15 +1,21 @@
-"""Every route, with who may call it on a non-public auction that is collecting."""
+"""Every route, with who may call it on a non-public auction that is collecting, and a market."""
 
 from tests.scenario import at, form_fields
+from tests.site import LISTING
 
 PUBLIC = {None, "operator", "auditor", "issuer", "other-issuer", "main", "a", "outsider"}
 USERS = PUBLIC - {None}
 OPERATOR = {"operator"}
 STAFF = {"operator", "auditor"}
 DEALERS = {"main", "a"}
+TRADERS = DEALERS | {"outsider"}
 ON_ITS_WORD = {"operator", "issuer"}
 A = "/v1/auctions/{auction}"
+M = "/v1/markets/{market}"
+STREAMS = ("/events", "/feed")
 BID = {"quantity": 1, "price": "99", "account": "A-1"}
+ORDER = {"side": "buy", "quantity": 1, "price": "990", "account": "A-1"}
+QUOTE = {"buy": {"quantity": 1, "price": "900"}, "sell": {"quantity": 1, "price": "1100"}}
 ACCOUNT = {"firm": "B", "id": "B-9"}
 NEW_USER = {"username": "new", "role": "auditor", "password": "long enough password"}
 PASSWORDS = {"password": "long enough password", "your_password": "the current password"}
@@ -21,7 +27,7 @@ LONG_CODE = {"trader": "a", "national_id": "ZZ1", "valid_from": "2026-01-01"}
 NOON = at("12:00")
 PERIODS = {"periods": [{"kind": "transaction", "start": NOON, "end": at("13:00")}]}
 
-# Where `{username}` is "a2", `{id}` is a counteroffer of firm A.
+# Where `{username}` is "a2", `{id}` is a counteroffer or an order of firm A.
 ROUTES = {
     "GET /healthz": (PUBLIC, None),
     "GET /readyz": (PUBLIC, None),
@@ -131,6 +137,38 @@ ROUTES = {
     f"POST {A}/departures": (OPERATOR, {"authority": "17.2"} | WHY),
     f"POST {A}/proposals/approve": (OPERATOR, UNKNOWN),
     f"POST {A}/proposals/reject": (OPERATOR, UNKNOWN | WHY),
+    "GET /v1/instruments": (USERS, None),
+    "GET /v1/euro-rates": (USERS, None),
+    "GET /v1/kill-switches": (USERS, None),
+    "GET /v1/market-parameters": (USERS, None),
+    "GET /v1/markets": (USERS, None),
+    "GET /v1/ratios": (STAFF | TRADERS, None),
+    "POST /v1/instruments": (OPERATOR, LISTING),
+    "POST /v1/instruments/delist": (OPERATOR, {"ticker": "NAP"}),
+    "POST /v1/euro-rates": (OPERATOR, {"day": "2026-03-25", "forints": "400"}),
+    "POST /v1/kill-switches": ({"operator", "a"}, {"firm": "A", "on": False}),
+    "POST /v1/market-parameters": (OPERATOR, {}),
+    f"GET {M}/depth": (USERS, None),
+    f"GET {M}/tape": (USERS, None),
+    f"GET {M}/feed": (USERS, None),
+    f"GET {M}/events": (USERS, None),
+    f"GET {M}/orders": (STAFF | TRADERS, None),
+    f"GET {M}/orders/{{id}}": (STAFF | TRADERS, None),
+    f"GET {M}/trades": (STAFF | TRADERS, None),
+    f"GET {M}/deals": (STAFF | TRADERS, None),
+    f"POST {M}/orders": (TRADERS, ORDER),
+    f"PATCH {M}/orders/{{id}}": (TRADERS, {"quantity": 2}),
+    f"DELETE {M}/orders/{{id}}": (TRADERS, None),
+    f"POST {M}/quotes": ({"main"}, QUOTE | {"account": "MAIN-1"}),
+    f"POST {M}/quotes/withdraw": (TRADERS, None),
+    f"POST {M}/deals": (TRADERS, ORDER | {"quantity": 8000, "counterparty": "C"}),
+    f"POST {M}/deals/confirm": (TRADERS, UNKNOWN),
+    f"POST {M}/deals/end": (TRADERS, UNKNOWN),
+    f"POST {M}/book/remove": (OPERATOR, UNKNOWN | WHY),
+    f"POST {M}/halt": (OPERATOR, WHY),
+    f"POST {M}/resume": (OPERATOR, None),
+    f"POST {M}/end-call": (OPERATOR, None),
+    f"POST {M}/next-phase": (OPERATOR, None),
     # These change what the rows above would find, so they come last.
     f"POST {A}/book/show": (OPERATOR, None),
     f"POST {A}/next-phase": (OPERATOR, None),
@@ -141,6 +179,7 @@ QUERIES = {
     "/v1/long-codes": "?firm=A",
     "/v1/calendar": "?month=2026-03",
     "/v1/statements": "?month=2026-03",
+    "/v1/ratios": "?month=2026-03",
     f"{A}/ladder": "?step=10",
     f"{A}/preview": "?quantity=100",
 }
@@ -149,8 +188,9 @@ QUERIES = {
 def call(site, user, route, offer):
     method, path = route.split()
     kind = "announcement" if "/documents/" in path else "orders"
-    url = path.format(auction="T-1", username="a2", kind=kind, id=offer) + QUERIES.get(path, "")
-    if path.endswith("/events"):
+    url = path.format(auction="T-1", market="NAP", username="a2", kind=kind, id=offer)
+    url += QUERIES.get(path, "")
+    if path.endswith(STREAMS):
         headers = {"Authorization": f"Bearer {user}"} if user else {}
         with site.http.stream(method, url, headers=headers) as answer:
             return answer

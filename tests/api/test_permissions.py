@@ -1,4 +1,4 @@
-from tests.api.routes import PUBLIC, ROUTES, call
+from tests.api.routes import PUBLIC, ROUTES, M, call
 from tests.scenario import EDITION_2022, form_fields
 from tests.site import AUCTION, OFFERS
 
@@ -11,8 +11,10 @@ def test_the_table_has_a_row_for_every_route(site):
 def test_every_route_for_every_role(site):
     site.venue.logins.credentials.set_password("operator", "the current password")
     offer = site.open().bid("a", 10, "99").json()["id"]
+    order = site.open_market().order("a", "buy", 10, "990").json()["id"]
     for route, (allowed, _) in ROUTES.items():
-        answers = {user: call(site, user, route, offer).status_code for user in PUBLIC}
+        own = order if M in route else offer
+        answers = {user: call(site, user, route, own).status_code for user in PUBLIC}
         assert {user for user in PUBLIC if answers[user] not in (401, 403)} == allowed, route
         assert max(answers.values()) < 500, route
 

@@ -7,19 +7,24 @@ import pytest
 
 CONFORMANCE = ("status_code", "content_type", "response_schema")
 CHECKS = ",".join(["not_a_server_error", *(f"{what}_conformance" for what in CONFORMANCE)])
-# Most requests name the real auction, so that they get past the 404.
+# Most requests name the real auction or market, so that they get past the 404.
 CONFIG = """
 [dictionaries.auctions]
 values = ["T-1"]
 
+[dictionaries.markets]
+values = ["NAP"]
+
 [parameters]
+"path.market" = { dictionary = "markets", probability = 0.8 }
 "path.auction" = { dictionary = "auctions", probability = 0.8 }
 """
 
 
-@pytest.mark.parametrize(("user", "paths"), [("operator", "^/"), ("a", "counteroffers")])
+@pytest.mark.parametrize(("user", "paths"), [("operator", "^/"), ("a", "counteroffers|markets")])
 def test_the_api_keeps_to_its_schema(site, tmp_path, user, paths):
     site.open().bid("a", 10, "99")
+    site.open_market().order("a", "buy", 10, "990")
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     done = subprocess.run(
         [
@@ -28,8 +33,8 @@ def test_the_api_keeps_to_its_schema(site, tmp_path, user, paths):
             *("--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "10"),
             *("--seed", "1", "--generation-database", "none", "--suppress-health-check", "all"),
             *("--include-path-regex", paths),
-            # The one would end the run's own login, and the other never ends.
-            *("--exclude-name-regex", "DELETE /v1/sessions|/events$"),
+            # The one would end the run's own login, and the others never end.
+            *("--exclude-name-regex", "DELETE /v1/sessions|/events$|/feed$"),
         ],
         cwd=tmp_path,
         capture_output=True,

@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 
 from infrastructure.store.location import Location
-from tests.api.routes import ROUTES, call
+from tests.api.routes import ROUTES, STREAMS, call
 from tests.site import AUCTION, OFFERS, USERS, Site
 
 # What these answer is drawn at random, or ends the dealer's login.
@@ -17,7 +17,7 @@ def received(folder, dealer, rivals_bid):
     """Everything that the dealer gets, with random ids numbered as they appear."""
     transcript = []
     with Site(Location(folder)) as site:
-        site.open()
+        site.open().open_market()
         rival = site.bid("b", 7, "99").json()["id"] if rivals_bid else "f" * 24
         own = site.bid(dealer, 10, "99", key="first").json()["id"]
 
@@ -35,7 +35,7 @@ def received(folder, dealer, rivals_bid):
                     headers = {
                         k: v for k, v in answer.headers.items() if k not in ("date", "x-request-id")
                     }
-                    text = "" if route.endswith("events") else answer.text
+                    text = "" if route.endswith(STREAMS) else answer.text
                     transcript.append(f"{route} {answer.status_code} {headers} {text}")
             transcript.append(site.get(dealer, f"{OFFERS}?limit=1&include_gone=true"))
             transcript.append(site.pushed(dealer))
@@ -75,7 +75,7 @@ def test_after_the_result_a_dealer_still_sees_only_its_own(site):
     texts = [
         call(site, "a", route, rival).text
         for route in ROUTES
-        if re.match("GET.*(?<!events)$", route)
+        if route.startswith("GET") and not route.endswith(STREAMS)
     ]
     assert not [
         text for text in [*texts, str(site.pushed("a"))] if re.search(f"['\"]B['\"-]|{rival}", text)
