@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 DEVELOPING := .venv/developing
 
-.PHONY: demo serve test lint lock
+.PHONY: demo serve test lint drill lock
 
 demo: $(INSTALLED)
 	$(BIN)/licit demo
@@ -19,6 +19,10 @@ lint: $(DEVELOPING)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+# Needs Linux and PostgreSQL's server programs.
+drill: $(INSTALLED)
+	$(BIN)/python -m ops.drill
 
 # Needs uv. Versions that are locked already stay as they are.
 lock:

@@ -4,11 +4,16 @@ import json
 import os
 import subprocess
 import sys
+from select import select
 from typing import Any, Self
+
+import httpx
 
 from infrastructure.store.location import Location
 from licit.client.client import Client
 from ops.postgres import free_port
+
+START_SECONDS = 120
 
 
 class DemoServer:
@@ -36,12 +41,16 @@ class DemoServer:
                 command, stdout=subprocess.PIPE, stderr=log, env=self.environment
             )
         assert self.process.stdout
-        if not self.process.stdout.readline():
+        speaks, _, _ = select([self.process.stdout], [], [], START_SECONDS)
+        if not speaks or not self.process.stdout.readline():
+            self.kill()
             raise RuntimeError(f"the server did not start: {self.log.read_text()}")
 
     def kill(self) -> None:
         self.process.kill()
-        self.process.communicate()
+        self.process.wait()
+        assert self.process.stdout
+        self.process.stdout.close()
 
     def logins(self) -> list[dict[str, Any]]:
         logins: list[dict[str, Any]] = json.loads(
@@ -50,5 +59,13 @@ class DemoServer:
         return logins
 
     def client(self, username: str, **options: Any) -> Client:
+        return Client(self.url, username, self._password(username), **options)
+
+    def token(self, username: str) -> str:
+        login = {"username": username, "password": self._password(username)}
+        session = httpx.post(f"{self.url}/v1/sessions", json=login, timeout=START_SECONDS)
+        return str(session.raise_for_status().json()["token"])
+
+    def _password(self, username: str) -> str:
         [password] = [login["password"] for login in self.logins() if login["username"] == username]
-        return Client(self.url, username, password, **options)
+        return str(password)
