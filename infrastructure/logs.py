@@ -3,6 +3,7 @@
 import logging
 import sys
 import traceback
+from contextlib import suppress
 
 import orjson
 import structlog
@@ -22,7 +23,7 @@ def configure(*, quiet: bool = False) -> None:
         wrapper_class=structlog.make_filtering_bound_logger(
             logging.WARNING if quiet else logging.INFO
         ),
-        logger_factory=structlog.BytesLoggerFactory(sys.stderr.buffer),
+        logger_factory=lambda *_: _StandardError(sys.stderr.buffer),
         cache_logger_on_first_use=True,
     )
     logging.captureWarnings(True)
@@ -37,6 +38,15 @@ def failure(event: str, error: BaseException, **fields: object) -> None:
         frames=[f"{f.filename}:{f.lineno}" for f in traceback.extract_tb(error.__traceback__)],
         **fields,
     )
+
+
+class _StandardError(structlog.BytesLogger):
+    def msg(self, message: bytes) -> None:
+        # The disk that is too full for the store is too full for the news of it.
+        with suppress(OSError):
+            super().msg(message)
+
+    info = warning = error = msg
 
 
 class _Libraries(logging.Handler):
