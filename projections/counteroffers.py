@@ -81,7 +81,7 @@ class Counteroffers:
                     for t in event.trades
                 ]
             case RestDeleted():
-                return [
-                    change(o, "unfilled") for o in event.counteroffers if not self.by_id[o].filled
-                ]
+                # Sorted, as storing sorts them: a live feed must number them as a replay does.
+                rest = sorted(event.counteroffers)
+                return [change(o, "unfilled") for o in rest if not self.by_id[o].filled]
         return []
