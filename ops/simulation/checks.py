@@ -79,6 +79,15 @@ def check_memory(history: History, ledger: Ledger) -> None:
         require(_contents(held) == _contents(rebuilt), f"the writer's {name} is not the store's")
 
 
+def check_up_to_date(views: Views, followers: Views) -> None:
+    """After every round, since the next crash would wipe out the evidence."""
+
+    def shown(views: Views) -> object:
+        return views.register_version, {name: view.version for name, view in views.live.items()}
+
+    require(shown(views) == shown(followers), "the writer's readers have missed an event")
+
+
 def check_projections(history: History, views: Views, store: Store) -> None:
     register = Stream(REGISTER, history[REGISTER]).state
     require(_contents(views.register) == _contents(register), "the live register differs")

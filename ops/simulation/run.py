@@ -1,7 +1,6 @@
-"""One run: callers, a server that keeps failing, and a reader that watches the store."""
+"""One run: callers, a server that keeps failing, and another that follows the store."""
 
 from collections import Counter
-from contextlib import suppress
 from datetime import timedelta
 from hashlib import sha256
 from pathlib import Path
@@ -18,6 +17,8 @@ from infrastructure.errors import Unavailable
 from infrastructure.keys import SigningKey
 from infrastructure.store.database import Database
 from infrastructure.store.location import Location
+from infrastructure.store.relay import Relay
+from infrastructure.store.rounds import Rounds
 from infrastructure.store.sqlite import SQLite
 from infrastructure.store.store import Store
 from infrastructure.store.views import Views
@@ -59,7 +60,7 @@ class Run:
         self.clock = JumpyClock(self.faults)
         self.players = [player for casting in CAST for player in casting(random)]
         self.states: dict[str, Any] = {p.stream: kind_of(p.stream).new() for p in self.players}
-        self.views, self.position = Views(reader), 0
+        self.followers_views, self.position = Views(reader), 0
         self.requests: list[Request] = []
         self.unanswered: list[Request] = []
         self._start_server()
@@ -83,6 +84,9 @@ class Run:
         database = FaultyDatabase(SQLite(self.folder, create=False), self.faults)
         store = Store(cast(Database, database))
         self.writer = Writer(store, lambda: self.random.randbytes(12).hex(), self.key)
+        self.views = Views(store)
+        unused = Relay(self.key, max_body_bytes=0)  # SQLite has no second server.
+        self.rounds = Rounds(self.writer, unused, self.views.position)
         self.clock.restart()
         self.faults.armed = True
 
@@ -113,29 +117,38 @@ class Run:
         return batch
 
     def _round(self, batch: list[Request]) -> None:
-        self.unanswered = batch
         try:
-            with suppress(Unavailable):
-                self._serve(batch)
-                self.unanswered = []
+            self.unanswered = self._serve(batch)
         except Crash:
+            self.unanswered = batch
             self.writer.store.database.close()
             self._start_server()
-        self._watch()
 
-    def _serve(self, batch: list[Request]) -> None:
+    def _serve(self, batch: list[Request]) -> list[Request]:
+        """Returns those that were told to try again."""
         stamped = [Submission(*request.move, request.key, self.clock.tick()) for request in batch]
-        answers = self.writer.process(stamped, self.clock.tick())
+        answers, committed, failure = self.rounds.take(stamped, self.clock.tick())
+        if failure and not isinstance(failure, Unavailable):
+            raise failure
+        self.views.publish(committed)
+        self._watch()
+        if not failure:
+            checks.check_up_to_date(self.views, self.followers_views)
         if self.faults.strikes("crashes before the replies", 0.01):
             raise Crash
+        unanswered = []
         for request, answer in zip(batch, answers, strict=True):
-            if isinstance(answer, Exception):
+            if isinstance(answer, Unavailable):
+                unanswered.append(request)
+            elif isinstance(answer, Exception):
                 raise Violation(f"the command {request.key} raised {answer!r}") from answer
-            request.answers.append(answer)
+            else:
+                request.answers.append(answer)
+        return unanswered
 
     def _watch(self) -> None:
         self.position, records = self.reader.follow(self.position)
-        self.views.publish(records)
+        self.followers_views.publish(records)
         for record in records:
             if record.stream in self.states:
                 record.event.apply(self.states[record.stream], record.at)
@@ -145,7 +158,8 @@ class Run:
         checks.check_answers(history, self.requests)
         checks.check_refusals(history)
         checks.check_memory(history, self.writer.load())
-        checks.check_projections(history, self.views, self.reader)
+        for views in (self.views, self.followers_views):
+            checks.check_projections(history, views, self.reader)
         check_store(self.reader, [self.key.public_key])
         _, log = self.reader.follow(0)
         return Outcome(sha256(b"".join(record.line for record in log)).hexdigest(), self._counts())

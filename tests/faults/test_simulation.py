@@ -11,14 +11,19 @@ import pytest
 from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
 from infrastructure.errors import Damaged, Unavailable
+from infrastructure.store.rounds import Rounds
 from infrastructure.store.store import Store
 from infrastructure.store.writer import Writer
 from ops.simulation.checks import Violation
 from ops.simulation.run import simulate
 
 
+def quick_batch():
+    return sum((simulate(seed).counts for seed in range(8)), Counter())
+
+
 def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
-    counts = sum((simulate(seed).counts for seed in range(8)), Counter())
+    counts = quick_batch()
     assert counts["commands accepted"] > 500
     assert set(counts) >= {
         *("commands refused", "duplicates", "callers who give up", "ended traded", "ended invalid"),
@@ -71,25 +76,35 @@ def a_refusal_changes_the_state(patch):
     patch(CounterofferRefused, "apply", apply)
 
 
-def the_catalog_misses_the_end(patch):
+def the_catalog_is_not_told_the_result(patch):
     commit = Store.commit
 
-    def unfinished_only(store, records, entries):
-        return commit(store, records, [entry for entry in entries if not entry.finished])
+    def without_results(store, records, entries):
+        blank = {"result": None}
+        entries = [e._replace(summary=e.summary.model_copy(update=blank)) for e in entries]
+        return commit(store, records, entries)
 
-    patch(Store, "commit", unfinished_only)
+    patch(Store, "commit", without_results)
+
+
+def readers_never_hear_of_a_commit_whose_reply_was_lost(patch):
+    def own_commits_only(rounds):
+        return rounds.writer.ledger.take_committed()
+
+    patch(Rounds, "_committed", own_commits_only)
 
 
 @pytest.mark.parametrize(
     ("plant", "finding"),
     [
-        (a_failed_commit_is_taken_for_a_lost_reply, "is lost|is missing"),
+        (a_failed_commit_is_taken_for_a_lost_reply, "is lost|is missing|missed an event"),
         (keys_are_forgotten_in_a_reload, "stored twice"),
         (a_refusal_changes_the_state, "a refused command took effect"),
-        (the_catalog_misses_the_end, "the catalog's row"),
+        (readers_never_hear_of_a_commit_whose_reply_was_lost, "missed an event"),
+        (the_catalog_is_not_told_the_result, "the catalog's row"),
     ],
 )
 def test_a_planted_bug_is_caught(monkeypatch, plant, finding):
     plant(monkeypatch.setattr)
     with pytest.raises((Violation, Damaged), match=finding):
-        simulate(0)
+        quick_batch()
