@@ -143,6 +143,8 @@ def perform(name: str, drill: Callable[[Stage], None]) -> bool:
 def main(names: list[str]) -> None:
     if unknown := set(names) - DRILLS.keys():
         sys.exit(f"there is no drill {min(unknown)}; there are {', '.join(DRILLS)}")
+    # As with Ctrl-C, so that no server outlives it.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     print(f"{'drill':<20}{'acknowledged':>13}{'lost':>6}{'doubled':>9}")
     failed = [name for name in names or DRILLS if not perform(name, DRILLS[name])]
     if failed:
