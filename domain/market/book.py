@@ -182,25 +182,28 @@ class Book:
             return
         self._unlist(order)
         order.open -= quantity
-        if order.open:
-            self._send_back(order)
-        else:
+        if not order.open:
             del self.orders[order.id]
+            return
+        # Only a call trades past a peak. What then shows must not depend on how it was paired.
+        assert order.peak
+        self._send_back(order, (quantity - order.shown) % order.peak)
 
-    def _send_back(self, order: Order) -> None:
-        """With a new peak, behind all others at its price."""
+    def _send_back(self, order: Order, used: int = 0) -> None:
+        """With a new peak, less what is already used of it, behind all others at its price."""
         self._priority = order.priority = self._priority + 1
-        order.shown = min(order.peak, order.open) if order.peak else order.open
+        order.shown = min(order.peak - used, order.open) if order.peak else order.open
         self._list(order)
 
     def _queued_at(self, order: Order) -> tuple[bool, Decimal | None]:
-        mode = self.mode
+        mode, only_in = self.mode, order.only_in
         if order.dormant or mode == "shut":
             return False, None
         if mode == "closing-price":
             assert self.reference is not None
-            return order.at_closing_price and order.accepts(self.reference), None
-        only_in = order.only_in
+            # One that was kept out of the closing call could cross what that call has left.
+            opted_in = order.at_closing_price and only_in not in ("opening", "intraday")
+            return opted_in and order.accepts(self.reference), None
         if only_in is None or only_in == mode or (only_in == "auctions" and mode != "continuous"):
             return True, order.price
         return False, None

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from domain.allocation.equilibrium import best_candidates
+from domain.arithmetic import EXACT
 from domain.market.book import Book, Order
 
 
@@ -32,7 +33,12 @@ def call_price(book: Book) -> Uncrossing | None:
     high = min(
         (candidate.price for candidate in kept if candidate.surplus < 0), default=kept[-1].price
     )
-    return Uncrossing(min(max(reference or low, low), high), kept[0].volume)
+    return Uncrossing(_shortest(min(max(reference or low, low), high)), kept[0].volume)
+
+
+def _shortest(price: Decimal) -> Decimal:
+    """A level is filed under 100 or 100.00 as chance has it, and a trial can change which."""
+    return Decimal(format(price.normalize(EXACT), "f"))
 
 
 def pairs(book: Book, volume: int) -> Iterator[tuple[Order, Order, int]]:
