@@ -2,6 +2,7 @@
 
 from collections import deque
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from domain.arithmetic import EXACT, round_half_up
@@ -44,6 +45,7 @@ class Ranges(NamedTuple):
     static: Decimal | None = None
 
 
+@lru_cache(maxsize=4096)  # The same few prices come again and again.
 def within(price: Decimal, centre: Decimal | None, percent: Decimal | None) -> bool:
     if centre is None or percent is None:
         return True
@@ -69,7 +71,8 @@ class Matcher:
     def match(self, order: Order) -> None:
         """Trade an order that has just been added or amended, and the stops that this triggers."""
         self._trade(order)
-        self.release_stops()
+        if self._triggered:
+            self.release_stops()
 
     def release_stops(self) -> None:
         while self._triggered:
@@ -103,11 +106,9 @@ class Matcher:
         limit = book.first(side.limits)
         market = book.first(side.markets) if side.markets else None
         if market is None:
-            return (
-                (limit, limit.price)
-                if limit and limit.price and order.accepts(limit.price)
-                else None
-            )
+            if limit and (price := limit.price) and order.accepts(price):
+                return limit, price
+            return None
         if book.mode == "closing-price":
             return (market, book.reference) if book.reference else None
         prices = list(filter(None, (book.reference, limit.price if limit else None, order.price)))
@@ -158,7 +159,8 @@ class Matcher:
     def _look_at_stops(self, before: Decimal | None, prices: list[Decimal]) -> None:
         """Buys go first, then the stop nearest the price before these trades, then the oldest."""
         book, low, high, hit = self.book, min(prices), max(prices), []
-        for order in book.in_time_order(book.stops):
+        moved = {}
+        for order in map(book.orders.__getitem__, book.stops):
             assert order.stop is not None
             if order.stop <= high if order.buys else order.stop >= low:
                 distance = EXACT.subtract(order.stop, before or prices[0]).copy_abs()
@@ -166,8 +168,10 @@ class Matcher:
             elif order.trail:
                 stop = trailing_stop(order.buys, order.trail, prices[-1])
                 if stop < order.stop if order.buys else stop > order.stop:
-                    book.move_stop(order, stop)
-                    self.steps.append(Trailed(order.id, stop))
+                    moved[order.id] = stop
+        for order in book.in_time_order(moved):
+            book.move_stop(order, moved[order.id])
+            self.steps.append(Trailed(order.id, moved[order.id]))
         for *_, order in sorted(hit):
             book.trigger(order)
             self.steps.append(Happened(order.id, "triggered"))

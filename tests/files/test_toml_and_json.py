@@ -17,13 +17,18 @@ FORM = SAMPLE.read_text(encoding="utf-8")
         ("\n", "\r\n", "utf-16"),
         ("side = ", "side\xa0=\xa0", "cp1250"),
         ('"0.0001"', "0.0001", "utf-8-sig"),
-        (FORM[FORM.index("[order]") :], "", "utf-8"),
     ],
 )
 def test_one_form_saved_in_many_ways(tmp_path, old, new, encoding):
     path = tmp_path / "form.toml"
     path.write_bytes(FORM.replace(old, new).encode(encoding))
     assert read_form(path) == read_form(SAMPLE)
+
+
+def test_without_an_order_the_quantity_is_left_to_the_form(tmp_path):
+    (tmp_path / "form.toml").write_text(FORM[: FORM.index("[order]")], "utf-8")
+    form, decision = read_form(tmp_path / "form.toml")
+    assert (form, decision.quantity) == (read_form(SAMPLE)[0], None)
 
 
 @pytest.mark.parametrize(
