@@ -7,6 +7,7 @@ from licit.console import (
     board,
     logins,
     looking_back,
+    market,
     order_form,
     register,
     ticket,
@@ -23,6 +24,7 @@ ROUTERS = [
         looking_back,
         order_form,
         actions,
+        market,
         register,
     )
 ]

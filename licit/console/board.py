@@ -8,8 +8,8 @@ from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, milliseconds, new_router
 from licit.services import auctions
 from licit.services.auctions import ANYONE
-from licit.services.pulse import pulse
-from projections.catalog import AuctionSummary
+from licit.services.pulse import market_pulse, pulse
+from projections.market.public import summary
 
 router = new_router()
 MOST_LISTED = 200
@@ -25,7 +25,10 @@ async def board(page: ThePage, q: str = "") -> Response:
     reader = Reader(page.request.query_params, page.language, today)
     first, last = (reader.value(input) for input in DAYS)
     found = [
-        s for s in listed if _matches(s, q) and (first or s.date) <= s.date <= (last or s.date)
+        s
+        for s in listed
+        if _matches(q, s.auction, s.security, s.isin, s.auctioneer, s.main_dealer)
+        and (first or s.date) <= s.date <= (last or s.date)
     ]
     running = [s for s in found if s.phase != "ended"]
     return await page.render(
@@ -35,6 +38,11 @@ async def board(page: ThePage, q: str = "") -> Response:
         today=[s for s in found if s.date == today or (s.date < today and s in running)],
         coming=[s for s in found if s.date > today],
         earlier=[s for s in found if s.date < today and s.phase == "ended"][::-1],
+        markets=[
+            (summary(view.day), view.day.not_before)
+            for _, view in sorted(page.venue.views.markets.items())
+            if _matches(q, *(getattr(view.day.instrument, n) for n in ("ticker", "name", "isin")))
+        ],
         most=MOST_LISTED,
         notices=[
             n
@@ -44,14 +52,7 @@ async def board(page: ThePage, q: str = "") -> Response:
     )
 
 
-def _matches(summary: AuctionSummary, text: str) -> bool:
-    known = (
-        summary.auction,
-        summary.security,
-        summary.isin,
-        summary.auctioneer,
-        summary.main_dealer,
-    )
+def _matches(text: str, *known: str | None) -> bool:
     return all(part in " ".join(filter(None, known)).casefold() for part in text.casefold().split())
 
 
@@ -68,10 +69,13 @@ async def public(page: ThePage) -> Response:
 
 
 @router.get("/pulse")
-async def get_pulse(page: ThePage, auction: str | None = None) -> Response:
+async def get_pulse(page: ThePage, auction: str | None = None, market: str = "") -> Response:
     """Polled, since a browser opens only six connections to a site, and a stream would hold one."""
     known = auction and auction.isprintable()
-    token = await pulse(page.venue, page.actor or ANYONE, auction if known else None)
+    if market and market.isprintable() and page.actor:
+        token = await market_pulse(page.venue, page.actor, market)
+    else:
+        token = await pulse(page.venue, page.actor or ANYONE, auction if known else None)
     now = milliseconds(page.venue.clock.now())
     user = page.actor.user if page.actor else ""
     return JSONResponse({"pulse": token, "now": now, "ready": page.venue.ready, "user": user})

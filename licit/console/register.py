@@ -5,24 +5,32 @@ from collections.abc import Container, Sequence
 from fastapi import Response
 from pydantic import BaseModel
 
+from domain.market.listing import SetKillSwitch
 from domain.messages import Actor
 from domain.participants.users import AddUser
 from domain.rules import refuse_if_any
 from domain.time import day_of
 from licit.api.register import NewUser
 from licit.console.inputs import Form, Reader, inputs_of
-from licit.console.page import Page, ThePage, go, new_router
+from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
-from licit.services import participants
+from licit.services import markets, participants
 from licit.services.catalogue import ON_THE_REGISTER
 from licit.services.errors import Failure
 from licit.services.pulse import pulse
 from projections.register import LISTINGS
 
 router = new_router()
-COMMANDS: dict[str, type[BaseModel]] = {"users": NewUser, **ON_THE_REGISTER}
-OWN = {"trader": {"limits": "firm"}, "auctioneer": {"notices": "auctioneer"}}
+COMMANDS: dict[str, type[BaseModel]] = {
+    "users": NewUser,
+    "kill-switches": SetKillSwitch,
+    **ON_THE_REGISTER,
+}
+OWN = {
+    "trader": {"limits": "firm", "kill-switches": "firm"},
+    "auctioneer": {"notices": "auctioneer"},
+}
 """What a firm may do for itself, and the field that names it."""
 
 
@@ -108,13 +116,15 @@ async def act(page: ThePage, path: str) -> Response:
             new = NewUser.model_validate(fields | {"password": form.typed.get("password", "")})
             user = AddUser(username=new.username, role=new.role, firm=new.firm)
             await participants.add_user(venue, actor, user, new.password, key)
+        elif path == "kill-switches":
+            await markets.set_kill_switch(venue, actor, SetKillSwitch.model_validate(fields), key)
         else:
             command = ON_THE_REGISTER[path].model_validate(fields)
             refuse_if_any(reader.faults)
             await participants.change_register(venue, actor, command, key)
 
     return (
-        go(_home(path))
+        go(local(page.request.query_params.get("next", _home(path))))
         if await went_through(form, reader, send())
         else await _render(page, path, form, 422)
     )

@@ -26,14 +26,18 @@ PASTED_COLUMNS = Columns(HEADINGS, ("quantity",))
 CELL_BREAK = re.compile("[\t;]")
 
 
-def inputs(page: Page, form: OrderForm) -> list[Input]:
+def account_input(page: Page) -> Input:
     accounts = [a.id for a in page.venue.register.accounts.values() if a.firm == page.user.firm]
+    return Input("account", "choice", True, accounts, literal=True)
+
+
+def inputs(page: Page, form: OrderForm) -> list[Input]:
     old = [Input("in_exchange", "choice", True, [o.isin for o in form.switch], literal=True)]
     return [
         Input("quantity", "whole", required=True),
         Input("price", "number"),
         Input("yield", "number"),
-        Input("account", "choice", True, accounts, literal=True),
+        account_input(page),
         *(old if form.switch else []),
         replace(_MIFID, parts=_MIFID.parts[:-1]),
         Input("rows", "prose"),
@@ -53,8 +57,8 @@ def ticket_form(page: Page, form: OrderForm, amended: Standing | None) -> Form:
     return Form(inputs(page, form), typed)
 
 
-def as_typed(number: Decimal | None, language: Language) -> str:
-    return "" if number is None else format(number, "f").replace(".", language.point)
+def as_typed(number: Decimal | int | None, language: Language) -> str:
+    return "" if number is None else format(Decimal(number), "f").replace(".", language.point)
 
 
 def terms_in(reader: Reader, auction: Auction) -> tuple[int | None, Decimal | None]:

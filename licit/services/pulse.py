@@ -3,15 +3,18 @@
 from domain.messages import Actor
 from domain.time import day_of
 from infrastructure.credentials import digest
+from licit.services import markets
+from licit.services.auctions import ANYONE
 from licit.services.following import audience_of
 from licit.services.venue import Venue
+from projections.feeds import PUBLIC
 from projections.register import LISTINGS
 from projections.view import AuctionView
 from projections.visibility import INSIDERS, STAFF, party, sight
 
 
 async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
-    """For one auction, or else for the lists of auctions and the register."""
+    """For one auction, or else for the lists of auctions and markets, and the register."""
     if auction:
         return digest(repr(_seen(actor, await venue.view(actor, auction))))[:16]
     running = [
@@ -19,12 +22,22 @@ async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
         for name, view in venue.views.live.items()
         if (state := view.auction).accepted or party(actor, state.form) in INSIDERS
     ]
+    days = [view.day for view in venue.views.markets.values() if actor != ANYONE]
+    trading = [(day.name, day.phase, day.not_before) for day in days]
     register: object = venue.views.register_version
     if actor.role not in STAFF:
         register = [
             listing.seen_by(actor, venue.register) for listing in LISTINGS.values() if actor.firm
         ]
-    return digest(repr((day_of(venue.clock.now()), running, register)))[:16]
+    return digest(repr((day_of(venue.clock.now()), running, trading, register)))[:16]
+
+
+async def market_pulse(venue: Venue, actor: Actor, market: str) -> str:
+    """Not the day's version, which a rival's stop or refusal would move."""
+    view = await markets.view(venue, market)
+    told = len(view.feeds.of(actor.firm or PUBLIC))
+    switch = venue.register.kill_switches.get(actor.firm or "")
+    return digest(repr((view.day.name, view.depth, len(view.day.trades), told, switch)))[:16]
 
 
 def _seen(actor: Actor, view: AuctionView) -> object:

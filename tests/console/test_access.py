@@ -6,7 +6,7 @@ import pytest
 
 from infrastructure.store.location import Location
 from licit.console import ROUTERS
-from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed
+from tests.console.visitor import FORMS, PAGE, TICKER, Visitor, open_market, pages, parsed
 from tests.scenario import NAME
 from tests.site import AUCTION, OFFERS, Site
 
@@ -32,6 +32,8 @@ ROUTES = {
     "POST /auctions/{name}/cancel": DEALERS,
     "GET /auctions/{name}/do/{path:path}": {"operator"},
     "POST /auctions/{name}/do/{path:path}": {"operator"},
+    "GET /markets/{market}": USERS,
+    "POST /markets/{market}/do/{path}": {"operator"},
     "GET /exports": STAFF,
     "GET /order-form": USERS - {"auditor"},
     "POST /order-form": USERS - {"auditor"},
@@ -45,9 +47,9 @@ ROUTES = {
 def visit(site, user, route, offer, fields=(), **headers):
     method, path = route.split()
     name = "console.css" if "static" in path else NAME
-    command = "firms" if "register" in path else "outage"
+    command = "firms" if "register" in path else "halt" if "market" in path else "outage"
     path = path.replace(":path", "").format(
-        name=name, code="hu", id=offer, path=command, listing="firms"
+        name=name, code="hu", id=offer, path=command, listing="firms", market=TICKER
     )
     visitor = Visitor(site, user)
     return visitor.get(path) if method == "GET" else visitor.post(path, fields, **headers)
@@ -59,7 +61,7 @@ def test_the_table_has_a_row_for_every_route():
 
 
 def test_every_route_for_every_role(site):
-    offer = site.open().bid("a", 10, "99").json()["id"]
+    offer = open_market(site.open()).bid("a", 10, "99").json()["id"]
     for route, allowed in ROUTES.items():
         answers = {user: visit(site, user, route, offer) for user in ANYONE}
         admitted = {
@@ -81,7 +83,7 @@ def test_every_route_for_every_role(site):
 @pytest.mark.parametrize("route", [route for route in ROUTES if route.startswith("POST")])
 def test_a_post_needs_its_own_visitors_token_and_this_site(site, route):
     user = "a" if "a" in ROUTES[route] else "operator"
-    site.open()
+    open_market(site.open())
     for fields, headers in [
         ({"csrf": ""}, {}),
         ({"csrf": Visitor(site, "b").csrf}, {}),

@@ -8,13 +8,25 @@ from licit.console.register import COMMANDS
 from licit.services.catalogue import ON_AN_AUCTION
 from projections.register import LISTINGS
 from tests.scenario import NAME
+from tests.site import eventually
 
 PAGE = f"/auctions/{NAME}"
+TICKER = "MINTA"
+MARKET = f"/markets/{TICKER}"
 FORMS = [
     *(f"{PAGE}/do/{path}" for path in ON_AN_AUCTION),
     *(f"/register/do/{path}" for path in COMMANDS),
     "/order-form",
 ]
+
+
+def open_market(site):
+    """In continuous trading at 1,000, with MAIN as its market maker."""
+    listing = {"ticker": TICKER, "isin": "HU000DEMO029", "name": "Minta", "terms": {"band": 4}}
+    listing |= {"reference_price": "1000", "market_makers": ["MAIN"]}
+    site.post("operator", "/v1/instruments", listing)
+    eventually(lambda: site.at("10:00").venue.views.markets)
+    return site.at("10:00")
 
 
 def pages(offer):

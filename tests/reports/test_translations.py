@@ -13,9 +13,13 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Phase
 from domain.auction.state import Ending
+from domain.market.events import Why
+from domain.market.state import Phase as MarketPhase
+from domain.market.terms import Kind
 from domain.messages import Role
 from domain.rules import faults_in
 from domain.values import Code, Flag, Quantity, Text
+from licit.console import market
 from licit.console.inputs import inputs_of
 from licit.console.order_form import SECTIONS
 from licit.console.register import COMMANDS
@@ -85,10 +89,11 @@ def worded_names():
     """Whatever the `word` filter can be given."""
     commands = ON_AN_AUCTION | COMMANDS
     listed = [listing.kind for listing in LISTINGS.values()]
-    models = [*commands.values(), *listed, OrderForm, EnterCounteroffer]
+    models = [*commands.values(), *listed, OrderForm, EnterCounteroffer, *market.COMMANDS.values()]
     names = {name for model in models for name in names_of(inputs_of(model))}
     names |= {*map(action, commands), *LISTINGS, *ROLES, "rows"}
     names |= {*get_args(Phase), *get_args(Ending), *get_args(Status)}
+    names |= {*get_args(MarketPhase), *get_args(Why), *(f"kind/{k}" for k in get_args(Kind))}
     return {name for name in names if not name.isdigit()}
 
 

@@ -61,8 +61,7 @@ function replaceRegions(fresh) {
 async function pulse() {
   try {
     const sent = performance.now();
-    const query = page.auction ? `?auction=${page.auction}` : "";
-    const news = await (await get(`/pulse${query}`, PATIENCE_MS)).json();
+    const news = await (await get(`/pulse?${page.subject}`, PATIENCE_MS)).json();
     // Taken from when it was asked, so that a countdown errs on the early side.
     offset = news.now - sent;
     const loggedOut = Boolean(page.user) && news.user !== page.user;
@@ -176,14 +175,19 @@ document.addEventListener("paste", (event) => {
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   const typing = target.matches("input, select, textarea");
+  const modified = event.ctrlKey || event.metaKey || event.altKey;
+  const start = document.querySelector(":is(#ticket, #market-ticket) [autofocus]");
   if (key === "Enter" && (event.repeat || (typing && target.form?.getAttribute("id") === "order"))) {
     // A key that is held down confirms nothing, and typing a quantity signs nothing.
     event.preventDefault();
   } else if (key === "Escape") {
     byId("escape")?.click();
-  } else if (key === "n" && !typing && !event.ctrlKey && !event.metaKey && byId("ticket")) {
+  } else if (key === "n" && !typing && !modified && start) {
     event.preventDefault();
-    byId("f-quantity").select();
+    start.focus();
+    start.select?.();
+  } else if (/^[1-9]$/.test(key) && (!typing || target.id === "f-side") && !modified) {
+    byId(`ticket-${key}`)?.click();
   } else if (target.id === "slider" && key.startsWith("Arrow")) {
     event.preventDefault();
     const direction = key === "ArrowLeft" || key === "ArrowDown" ? -1 : 1;

@@ -1,0 +1,126 @@
+"""A market's page: what every member sees, and a firm's own part or the operator's controls."""
+
+from itertools import islice
+from typing import Any
+
+from fastapi import Response
+
+from domain.market import orders, phases
+from domain.market.state import CALLS
+from domain.messages import Command
+from domain.rules import refuse_if_any
+from licit.api.parameters import Name
+from licit.console.auction import MOST_ROWS
+from licit.console.inputs import Form, Reader, inputs_of
+from licit.console.market_tickets import KINDS, TICKETS, as_it_stands, fields_in, ticket_inputs
+from licit.console.page import Fields, Page, ThePage, go, new_router
+from licit.console.sending import key_in, went_through
+from licit.services import markets
+from licit.services.errors import Failure
+from licit.services.permissions import MARKET_ROLES, require_role
+from licit.services.pulse import market_pulse
+from licit.services.venue import accepted
+from projections.feeds import PUBLIC
+from projections.market.public import public_trade, summary
+from projections.market.view import MarketView
+
+router = new_router()
+RECENT = 50
+WITH_RECEIPTS: dict[str, type[Command]] = {**TICKETS, "cancel": orders.CancelOrder}
+COMMANDS: dict[str, type[Command]] = WITH_RECEIPTS | {
+    "withdraw-quote": orders.WithdrawQuote,
+    "halt": phases.Halt,
+    "resume": phases.Resume,
+    "end-call": phases.EndCall,
+    "next-phase": phases.SkipMarketPhase,
+}
+
+
+def _form(page: Page, path: str, typed: Fields) -> Form:
+    inputs = ticket_inputs(page, path, typed) if path in TICKETS else inputs_of(COMMANDS[path])
+    return Form(inputs, typed, fixed=["id"])
+
+
+@router.get("/markets/{market}")
+async def market_page(page: ThePage, market: Name) -> Response:
+    return await _show(page, market, page.request.query_params.get("ticket", ""))
+
+
+@router.post("/markets/{market}/do/{path}")
+async def act(page: ThePage, market: Name, path: str) -> Response:
+    venue, actor = page.venue, page.user
+    if path not in COMMANDS:
+        raise Failure.NOT_FOUND.because("there is no such page")
+    require_role(actor, MARKET_ROLES[COMMANDS[path]])
+    form, day = _form(page, path, await page.posted()), (await markets.view(venue, market)).day
+    reader, key = Reader(form.typed, page.language, day.day), key_in(form.typed)
+    query = {"ticket": path} if path in KINDS or path == "quote" else {}
+
+    async def send() -> None:
+        command = COMMANDS[path].model_validate(fields_in(reader, path, form.inputs))
+        refuse_if_any(reader.faults)
+        if path in WITH_RECEIPTS:
+            query["stored"] = (await markets.order(venue, actor, day.name, command, key))[-1]["id"]
+        else:
+            accepted(await markets.act(venue, actor, day.name, command, key))
+
+    if await went_through(form, reader, send()):
+        return go(f"/markets/{day.instrument.ticker}", **query)
+    return await _show(page, day.instrument.ticker, path, form)
+
+
+async def _show(page: Page, market: str, path: str, refused: Form | None = None) -> Response:
+    # The pulse is taken first, so that a page is never older than it says.
+    token = await market_pulse(page.venue, page.user, market)
+    view = await markets.view(page.venue, market)
+    day, phases_so_far = view.day, view.feeds.of(PUBLIC)
+    values: dict[str, Any] = {
+        "market": market,
+        "summary": summary(day),
+        "depth": view.depth,
+        "in_call": day.book.mode in CALLS,
+        "shut": day.book.mode == "shut",
+        "reason": phases_so_far[-1].data["reason"] if phases_so_far else None,
+        "tape": [public_trade(trade) for trade in reversed(day.trades[-RECENT:])],
+        "ticket": None,
+    }
+    if page.user.role == "trader":
+        values |= await _own_part(page, view, path, refused)
+    elif page.user.role == "operator":
+        values["ticket"] = refused if refused and path == "halt" else _form(page, "halt", {})
+    # A mere button has no field to show its refusal beside.
+    values["faults"] = refused.faults if refused and refused is not values["ticket"] else ()
+    source = f"/markets/{market}" if refused else page.here
+    status = 422 if refused else 200
+    return await page.render("market.html", status, pulse=token, source=source, **values)
+
+
+async def _own_part(
+    page: Page, view: MarketView, path: str, refused: Form | None
+) -> dict[str, Any]:
+    venue, actor, query, day = page.venue, page.user, page.request.query_params, view.day
+    ids, by_id = await markets.own_orders(venue, actor, day.name, None)
+    own = {id: by_id[id] for id in reversed(ids)}
+    standing = [order for order in own.values() if order.status == "open"]
+    gone = islice((order for order in own.values() if order.status != "open"), RECENT)
+    kinds = [*KINDS, *(["quote"] if actor.firm in day.instrument.market_makers else [])]
+    amended = own.get(query.get("amend", ""))
+    if refused and path in TICKETS:
+        ticket = refused
+    elif amended and amended.status == "open":
+        path, ticket = "amend", _form(page, "amend", as_it_stands(page, amended))
+    else:
+        path = path if path in kinds else kinds[0]
+        ticket = _form(page, path, {"validity": "day"})
+    switch = venue.register.kill_switches.get(actor.firm or "")
+    return {
+        "kinds": kinds,
+        "path": path,
+        "ticket": ticket,
+        "stored": own.get(query.get("stored", "")),
+        "orders": [*standing[:MOST_ROWS], *gone],
+        "unlisted": max(0, len(standing) - MOST_ROWS),
+        "trades": (await markets.own_trades(venue, actor, day.name, None))[: -RECENT - 1 : -1],
+        "told": len(view.feeds.of(actor.firm or PUBLIC)),
+        "killed": bool(switch and switch.on),
+    }

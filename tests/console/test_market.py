@@ -1,0 +1,196 @@
+"""A market's page: its tickets, its controls, and what it keeps from rivals."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.console.test_browser import click, overheard, press
+from tests.console.test_pages import MARKUP, ODD, unlabelled
+from tests.console.visitor import MARKET, TICKER, Visitor, open_market, parsed, text
+
+API = f"/v1{MARKET}"
+TICKETS = {
+    "limit": {"price": "990", "condition": "boc", "validity": "until-date", "until": "2026.04.01"},
+    "market": {"only_in": "closing"},
+    "iceberg": {"price": "990", "peak": "2000"},
+    "stop": {"stop": "1010", "price": "1012"},
+    "trailing-stop": {"trail_percent": "1,125"},
+    "one-cancels-other": {"price": "990", "stop": "1010"},
+}
+QUOTE = {"buy.quantity": "5", "buy.price": "990", "sell.quantity": "6", "sell.price": "1010"}
+
+
+@pytest.fixture
+def market(site):
+    return open_market(site)
+
+
+def send(site, user, path, language="en", **fields):
+    usual = {"side": "buy", "quantity": "20000", "account": f"{user.upper()}-1"}
+    return Visitor(site, user, language).post(f"{MARKET}/do/{path}", usual | fields)
+
+
+def orders(site, user):
+    return site.get(user, f"{API}/orders")["items"]
+
+
+def type_order(page, side, *figures):
+    expect(page.locator("#f-side")).to_be_focused()
+    page.keyboard.press(side)
+    for figure in figures:
+        page.keyboard.press("Tab")
+        page.keyboard.type(figure)
+
+
+def choose(page, digit):
+    expect(page.locator("#f-side")).to_be_focused()
+    press(page, str(digit))
+
+
+def test_two_rivals_trade_and_learn_nothing_more_of_each_other(market, screen):
+    a, b = screen("a", "/"), screen("b", MARKET)
+    click(a, TICKER, "link")
+    choose(a, 3)
+    type_order(a, "s", "23457", "1002", "1600")
+    heard_by_b = overheard(b)
+    press(a, "Enter")
+    expect(a.locator("#stored")).to_contain_text("Sell 23,457 @ 1,002")
+    choose(a, 4)
+    type_order(a, "s", "4321", "941")
+    press(a, "Enter")
+    expect(a.locator("#own")).to_contain_text("Awaits its stop")
+
+    heard_by_a = overheard(a)
+    type_order(b, "b", "600", "1002.3")
+    expect(b.locator("#sells")).to_contain_text("1,600")
+    press(b, "Enter")
+    expect(b.locator("#e-price")).to_contain_text("not a multiple of the tick")
+    expect(b.locator("#f-price")).to_be_focused()
+    b.fill("#f-price", "1002")
+    with b.expect_navigation():
+        b.get_by_role("button", name="Send").dblclick()
+    for page, side in ((a, "Sell"), (b, "Buy")):
+        expect(page.locator("#fills tbody")).to_have_text(re.compile(f"{side} 600"))
+        expect(page.locator("#sells")).to_contain_text("1,000")
+    assert len(market.get("a", f"{API}/tape")["items"]) == 1
+
+    choose(b, 6)
+    type_order(b, "b", "77", "990", "1063")
+    press(b, "Enter")
+    click(b, "Amend", "link")
+    b.fill("#f-quantity", "55")
+    press(b, "Enter")
+    expect(a.locator("#buys")).to_contain_text("55")
+    click(b, "Cancel")
+    expect(a.locator("#buys")).not_to_contain_text("55")
+
+    operator = screen("operator", MARKET)
+    operator.fill("#f-reason", "News is pending")
+    click(operator, "Halt trading")
+    expect(b.locator("#heading")).to_contain_text("News is pending")
+    a.get_by_text("Kill switch").click()
+    with a.expect_navigation():
+        a.locator("#kill-switch button").click()
+    expect(a.locator("#stored")).to_contain_text("kill switch is on")
+    assert orders(market, "a") == []
+    click(operator, "Resume trading")
+    expect(b.locator("#heading")).to_contain_text("Volatility call")
+
+    assert "1,600" in "".join(heard_by_b)
+    assert not re.findall(r"\b(?:2[23],?[48]57|4,?321|941|A-1)\b|>A<", "".join(heard_by_b))
+    assert not re.findall(r"\b(?:1,?063|B-1)\b|>B<", "".join(heard_by_a))
+
+
+@pytest.mark.parametrize("language", ["en", "hu"])
+def test_each_ticket_enters_its_kind_of_order_and_offers_its_amendment(market, language):
+    visitor = Visitor(market, "main", language)
+    for kind, fields in (TICKETS | {"quote": QUOTE}).items():
+        page = visitor.read(f"{MARKET}?ticket={kind}")
+        ids = page.xpath("//@id")
+        assert (unlabelled(page), len(set(ids))) == ([], len(ids))
+        assert fields.keys() <= set(page.get_element_by_id("market-ticket").inputs.keys())
+        assert send(market, "main", kind, language, **fields).status_code == 303
+    entered = orders(market, "main")
+    assert [order["kind"] for order in entered] == [*TICKETS, "quote", "quote"]
+    for order in entered[:-2]:
+        form = visitor.read(f"{MARKET}?amend={order['id']}").get_element_by_id("market-ticket")
+        assert visitor.post(form.action, dict(form.fields, quantity="19000")).status_code == 303
+    assert send(market, "main", "withdraw-quote").status_code == 303
+    assert [order["quantity"] for order in orders(market, "main")] == [19_000] * len(TICKETS)
+
+
+def test_a_forgotten_figure_never_makes_a_market_order(market):
+    for kind, field in [("limit", "price"), ("stop", "stop"), ("trailing-stop", "trail")]:
+        assert "is missing" in text(parsed(send(market, "a", kind)), f"e-{field}")
+    assert orders(market, "a") == []
+
+
+def test_bad_input_is_refused_with_a_reason_and_stays_text(market):
+    for kind in (*TICKETS, "quote", "amend", "cancel"):
+        form = Visitor(market, "main").read(f"{MARKET}?ticket={kind}").forms[1]
+        names = {"id", *form.inputs.keys()} - {"csrf", "key"}
+        for odd in ODD:
+            answer = send(market, "main", kind, **dict.fromkeys(names, odd))
+            assert (answer.status_code, "<b>" in answer.text) == (422, False), (kind, odd)
+            assert parsed(answer).find_class("faults"), (kind, odd)
+    for odd in ODD:
+        assert Visitor(market, "a").get("/pulse", params={"market": odd}).status_code < 500
+    send(market, "operator", "halt", reason=MARKUP)
+    assert MARKUP in text(Visitor(market, "a").read(MARKET), "heading")
+
+
+def test_only_a_trader_orders_and_only_an_operator_halts(market):
+    for user in ("operator", "auditor", "issuer"):
+        assert send(market, user, "limit", price="990").status_code == 403
+    assert send(market, "a", "halt", reason="-").status_code == 403
+    rivals = {"firm": "B", "on": "true"}
+    assert Visitor(market, "a").post("/register/do/kill-switches", rivals).status_code == 303
+    assert list(market.venue.register.kill_switches) == ["A"]
+
+
+@pytest.mark.parametrize("user", ["a", "operator", "issuer"])
+def test_the_page_and_its_pulse_move_only_with_what_the_visitor_may_see(market, user):
+    visitor = Visitor(market, user)
+
+    def seen():
+        texts = [visitor.get(path).text for path in (MARKET, f"/pulse?market={TICKER}")]
+        return [re.sub('name="key" value="[^"]+"', "", text) for text in texts]
+
+    send(market, "b", "iceberg", price="990", peak="2000")
+    before = seen()
+    [iceberg] = orders(market, "b")
+    assert send(market, "b", "stop", stop="1010").status_code == 303
+    assert send(market, "b", "limit", price="990.001").status_code == 422
+    assert send(market, "b", "amend", id=iceberg["id"], quantity="19000").status_code == 303
+    market.post("main", "/v1/kill-switches", {"firm": "MAIN", "on": True})
+    assert seen() == before
+    send(market, "b", "limit", price="991")
+    assert all(now != then for now, then in zip(seen(), before, strict=True))
+
+
+def test_a_call_shows_its_price_and_earliest_end_and_the_operator_ends_a_long_one(market):
+    send(market, "a", "limit", price="1300", quantity="10")
+    send(market, "b", "limit", price="1300", quantity="10", side="sell")
+    [view] = market.venue.views.markets.values()
+    earliest = str(int(view.day.not_before.timestamp()) * 1000)
+    page = Visitor(market, "a").read(MARKET)
+    assert text(page, "indicative") == "1,300"
+    for shown in (page, Visitor(market, "a").read("/").get_element_by_id("markets")):
+        assert shown.xpath(".//@data-until") == [earliest]
+    operator = Visitor(market, "operator")
+    for button in ("next-phase-button", "end-call-button"):
+        form = operator.read(MARKET).get_element_by_id(button).getparent()
+        assert operator.post(form.action).status_code == 303
+        market.at("10:00")
+    assert "1,300" in text(operator.read(MARKET), "tape")
+    assert "no extended volatility call" in text(parsed(operator.post(form.action)))
+
+
+@pytest.mark.parametrize("language", ["en", "hu"])
+def test_the_register_lists_instruments_rates_and_kill_switches(market, language):
+    operator = Visitor(market, "operator", language)
+    operator.post("/register/do/euro-rates", {"day": "2026-03-25", "forints": "391,5"})
+    operator.post("/register/do/kill-switches", {"firm": "B", "on": "true"})
+    for listing, shown in [("instruments", "MAIN"), ("euro-rates", "391"), ("kill-switches", "B")]:
+        assert shown in operator.read(f"/register/{listing}").xpath("string(//tr[2])")
