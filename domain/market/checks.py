@@ -14,6 +14,9 @@ from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule
 from domain.time import clock_face
 
+MOST_PEAKS = 10_000
+"""Each is a trade. The minimums of 2024 allow 6,600, and no parameters may allow millions."""
+
 
 def member(day: MarketDay, context: Context) -> str:
     """The firm that is entering something, if it may now."""
@@ -116,7 +119,8 @@ def size_faults(day: MarketDay, context: Context, terms: Terms) -> Iterator[Faul
             least = max(least, parameters.iceberg_euros * rate // each + 1)
         if quantity < least:
             yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "quantity")
-        if terms.peak < (least := -(-parameters.iceberg_peak_value // each)):
+        least = max(-(-parameters.iceberg_peak_value // each), -(-quantity // MOST_PEAKS))
+        if terms.peak < least:
             yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "peak")
 
 

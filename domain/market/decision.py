@@ -93,9 +93,13 @@ class Decision:
         self._take_steps()
 
     def _take_steps(self) -> None:
-        for step in self.matcher.steps:
-            self.events.append(self._event(step))
-        self.matcher.steps.clear()
+        """Only a trailing stop's last move is kept, or a cascade of stops would be squared."""
+        steps = self.matcher.steps
+        last_moves = {step.order: step for step in steps if isinstance(step, Trailed)}
+        for step in steps:
+            if not isinstance(step, Trailed) or last_moves[step.order] is step:
+                self.events.append(self._event(step))
+        steps.clear()
 
     def _event(self, step: Step) -> Event:
         match step:

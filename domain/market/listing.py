@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from domain.market.parameters import Instrument, Parameters, Ticker
 from domain.messages import Command, Context, Event
+from domain.participants.standing import require_trader_may_act
 from domain.participants.state import EuroRate, KillSwitch, Register
 from domain.rules import Rule
 from domain.time import Day
@@ -104,4 +105,6 @@ class SetKillSwitch(Command, stored_as="kill-switch.set.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.firm)
+        if not self.on:
+            require_trader_may_act(context)
         return [KillSwitchSet(**vars(self))]

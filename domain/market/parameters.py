@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, WithJsonSchema, model_validator
 
 from domain.fees import Forints
 from domain.identifiers import Isin
@@ -15,18 +15,20 @@ Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
 Band = Annotated[int, Field(strict=True, ge=1, le=6)]
 Count = Annotated[int, Field(strict=True, ge=0, le=1_000)]
 Seconds = Annotated[int, Field(strict=True, ge=0, le=3_600)]
+# JSON Schema's own "time" has an offset.
+Hour = Annotated[time, WithJsonSchema({"type": "string", "pattern": "^[0-2][0-9]:[0-5][0-9]"})]
 
 
 class Hours(Value):
     """1: when each phase begins, on Budapest's clock. A call's end is its earliest."""
 
-    pre_trading: time = time(8, 15)
-    opening_call: time = time(8, 30)
-    continuous: time = time(9)
-    closing_call: time = time(17)
-    closing_price: time = time(17, 5)
-    post_trading: time = time(17, 15)
-    ended: time = time(17, 20)
+    pre_trading: Hour = time(8, 15)
+    opening_call: Hour = time(8, 30)
+    continuous: Hour = time(9)
+    closing_call: Hour = time(17)
+    closing_price: Hour = time(17, 5)
+    post_trading: Hour = time(17, 15)
+    ended: Hour = time(17, 20)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import accumulate
 
 from domain.market.book import Book
 from domain.market.call import call_price
@@ -36,7 +37,10 @@ class DayOpened(Event, stored_as="market.day-opened.v1"):
             self.parameters,
         )
         day.day, day.origin, day.euro_rate = self.day, self.origin, self.euro_rate
-        day.hours = {name: in_budapest(self.day, hour) for name, hour in self.parameters.hours}
+        hours = vars(self.parameters.hours)
+        # When the clocks go forward, 02:30 would otherwise come after 03:00.
+        instants = accumulate((in_budapest(self.day, hour) for hour in hours.values()), max)
+        day.hours = dict(zip(hours, instants, strict=True))
         day.book, day.phase = Book(self.reference_price, "shut"), "scheduled"
         day.due = day.not_before = max(day.hours["pre_trading"], at)
 

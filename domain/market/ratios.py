@@ -17,8 +17,9 @@ class Ratio(Value):
     orders: int
     executed: int
     by_number: Decimal
-    volume: int
-    traded: int
+    volume: Decimal
+    traded: Decimal
+    """These two are whole, but can outgrow the 64 bits of a stored integer."""
     by_volume: Decimal
     breach: bool
 
@@ -38,8 +39,8 @@ def ratios(day: MarketDay) -> Iterator[Ratio]:
             orders=activity.orders,
             executed=activity.executed,
             by_number=by_number,
-            volume=activity.volume,
-            traded=activity.traded,
+            volume=Decimal(activity.volume),
+            traded=Decimal(activity.traded),
             by_volume=by_volume,
             breach=too_many or too_much,
         )

@@ -21,7 +21,7 @@ from licit.services.receipts import receipts
 from licit.services.venue import Venue, accepted
 from projections.feeds import PUBLIC, Message
 from projections.market.public import Depth, MarketSummary
-from projections.market.view import TAPE, MarketView, OwnDeal, OwnOrder, own_deal
+from projections.market.view import TAPE, MarketView, OwnDeal, OwnOrder, OwnTrade, own_deal
 
 DATED = re.compile(r".+-[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
@@ -64,11 +64,19 @@ async def order(
 async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key: str) -> Record:
     """The switch and the cancellations are queued in one step, so no order gets in between."""
     require_may_change_register(actor, switch)
-    waiting = [venue.queue.submit(REGISTER, switch, actor, key)]
-    if switch.on:
-        kill = orders.KillOrders(firm=switch.firm)
-        waiting += (venue.queue.submit(stream, kill, actor, key) for stream in venue.views.markets)
-    return accepted((await asyncio.gather(*waiting))[0])
+    kill = orders.KillOrders(firm=switch.firm)
+    told: set[str] = set()
+
+    def tell_open_days() -> list[asyncio.Future[list[Record]]]:
+        days = [day for day in venue.views.markets if switch.on and day not in told]
+        told.update(days)
+        # No header can hold this key, so an order's key cannot stand in its way.
+        return [venue.queue.submit(day, kill, actor, f" {key}") for day in days]
+
+    switched = venue.queue.submit(REGISTER, switch, actor, key)
+    await asyncio.gather(switched, *tell_open_days())
+    await asyncio.gather(*tell_open_days())  # A day that was opening just then.
+    return accepted(switched.result())
 
 
 async def _whose(venue: Venue, actor: Actor, found: MarketView, firm: str | None, what: str) -> str:
@@ -101,12 +109,10 @@ async def own_order(venue: Venue, actor: Actor, market: str, id: str) -> OwnOrde
     return standing
 
 
-async def own_trades(venue: Venue, actor: Actor, market: str, firm: str | None) -> list[Any]:
+async def own_trades(venue: Venue, actor: Actor, market: str, firm: str | None) -> list[OwnTrade]:
     found = await view(venue, market)
     whose = await _whose(venue, actor, found, firm, "trades")
-    return (
-        found.trades.get(whose, []) if whose else [t for own in found.trades.values() for t in own]
-    )
+    return found.trades.get(whose, []) if whose else found.all_trades
 
 
 async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:

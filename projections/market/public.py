@@ -21,6 +21,8 @@ class DepthLevel(Value):
 
 
 class Depth(Value):
+    market: str
+    """The day's name."""
     phase: Phase
     not_before: datetime | None
     """The earliest end of this phase. A call goes on for a random time after it."""
@@ -71,6 +73,7 @@ def depth(day: MarketDay) -> Depth:
     assert day.phase
     assert book.reference
     return Depth(
+        market=day.name,
         phase=day.phase,
         not_before=day.not_before,
         reference_price=book.reference,

@@ -73,6 +73,7 @@ class MarketView:
         self.order_ids: defaultdict[str, list[str]] = defaultdict(list)
         self.trades: defaultdict[str, list[OwnTrade]] = defaultdict(list)
         """These two are by firm, and only ever grow."""
+        self.all_trades: list[OwnTrade] = []
         self._depth: Depth | None = None
         for record in records:
             self.fold(record)
@@ -88,6 +89,9 @@ class MarketView:
 
     def fold(self, record: Record) -> None:
         event, day, feeds, at = record.event, self.day, self.feeds, record.at
+        if isinstance(event, DealConfirmed):
+            for firm in (day.deals[event.deal].ticket.dealer, event.dealer):
+                feeds.tell(firm, "deal", {"id": event.deal, "status": "confirmed"})
         event.apply(day, at)
         self.version, self._depth = record.version, None
         feeds.touched.add(TAPE)
@@ -124,6 +128,7 @@ class MarketView:
         for side, order, firm in sides:
             own = OwnTrade(trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price)
             self.trades[firm].append(own)
+            self.all_trades.append(own)
             self.feeds.tell(firm, "trade", own._asdict())
             if before := self.orders.get(order):
                 filled = before.filled + trade.quantity

@@ -1,0 +1,23 @@
+import pytest
+
+from infrastructure.store.location import Location
+
+pytest.register_assert_rewrite("tests.market.trading")
+
+from tests.market.trading import Trading  # noqa: E402
+
+
+@pytest.fixture
+def market(store):
+    """Every day that a test has traded must also replay to the same state."""
+    story = Trading(store, "live")
+    yield story
+    story.check_replay()
+
+
+@pytest.fixture
+def rehearsal(tmp_path):
+    with Location(tmp_path / "rehearsal").open(create_as="rehearsal") as store:
+        story = Trading(store)
+        yield story
+        story.check_replay()
