@@ -12,7 +12,7 @@ class Answer(BaseModel):
 
 
 class Receipt(Answer):
-    """The venue's signed word on one counteroffer. Its values are exactly as they were signed."""
+    """The venue's signed word on one counteroffer or order. Its values are as they were signed."""
 
     format: str
     auction: str
@@ -114,6 +114,43 @@ class Auction(Answer):
     """Why the form cannot be accepted yet."""
     minutes: dict[str, Any] | None
     fee: Fee | None
+
+
+class Order(Answer):
+    """On the market."""
+
+    id: str
+    dealer: str
+    kind: str
+    side: str
+    quantity: int
+    filled: int
+    price: Decimal | None
+    peak: int | None
+    stop: Decimal | None
+    validity: str
+    account: str | None
+    status: str
+    changed_at: datetime
+    reason: str | None
+    """Why the exchange removed it."""
+
+
+class DepthLevel(Answer):
+    price: Decimal | None
+    quantity: int
+    orders: int
+
+
+class Depth(Answer):
+    market: str
+    phase: str
+    not_before: datetime | None
+    reference_price: Decimal
+    indicative_price: Decimal | None
+    indicative_volume: int | None
+    buys: list[DepthLevel]
+    sells: list[DepthLevel]
 
 
 class Proof(Answer):

@@ -1,0 +1,160 @@
+"""What every call shares: idempotency keys, checked receipts, pages and streams."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
+from decimal import Decimal
+from secrets import token_hex
+from ssl import SSLContext
+from typing import Any, Self
+from urllib.parse import urlencode
+from uuid import UUID
+
+import httpx
+
+from licit.client.connection import Connection, Silence, server_sent_events
+from licit.client.errors import BadReceipt, NoAnswer, Refused
+from licit.client.models import Message, Receipt
+from licit.client.signatures import key_id, verify_receipt
+
+Key = str | int | UUID
+Fields = Mapping[str, Any]
+KEY = re.compile("[!-~]([ -~]{0,198}[!-~])?")
+
+
+def given(**fields: object) -> dict[str, object]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _key(chosen: Key | None) -> str:
+    key = token_hex(16) if chosen is None else str(chosen)
+    if not KEY.fullmatch(key):
+        raise ValueError("a key has 1 to 200 printable ASCII characters, and no space at its ends")
+    return key
+
+
+class BaseClient:
+    def __init__(
+        self,
+        url: str,
+        username: str | None = None,
+        password: str | None = None,
+        *,
+        token: str | None = None,
+        public_keys: Iterable[str] | None = None,
+        patience: float = 30,
+        tls: SSLContext | None = None,
+    ) -> None:
+        login = {"username": username, "password": password or ""} if username else None
+        self._connection = Connection(url, login, token, patience, tls)
+        self._pinned = public_keys is not None
+        self._keys = list(public_keys or ())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.http.close()
+
+    def get(self, path: str, /, **query: object) -> Any:
+        """Any route that reads, by its path under `/v1`. A document comes as bytes."""
+        answer = self._send("GET", f"{path}?{urlencode(given(**query))}")
+        return answer.json() if "json" in answer.headers["content-type"] else answer.content
+
+    def items(self, path: str, /, **query: object) -> Iterator[Any]:
+        """Every item of a paged list."""
+        page = self.get(path, **query)
+        yield from page["items"]
+        while page["next"]:
+            # Only the link's query is used, so that the token goes to no other host.
+            page = self.get(path, **dict(httpx.URL(page["next"]).params))
+            yield from page["items"]
+
+    def post(self, path: str, body: Fields | None = None, *, key: Key | None = None) -> Any:
+        """Any route that gives a command, by its path under `/v1`."""
+        return self._send("POST", path, body, _key(key)).json()
+
+    def _follow(self, path: str, after: int) -> Iterator[Message]:
+        while True:
+            answer = self._send("GET", path, last_event=after)
+            if answer.status_code == 204:
+                answer.close()
+                return
+            with closing(answer), suppress(httpx.TransportError):
+                for fields in server_sent_events(answer):
+                    message = Message.model_validate(fields)
+                    after = message.id
+                    yield message
+
+    def _receipts(
+        self,
+        method: str,
+        path: str,
+        body: object,
+        key: Key | None,
+        asked: Sequence[Fields],
+        subject: str,
+    ) -> list[Receipt]:
+        """One for each thing asked. `subject` is a pattern for their auction or day."""
+        key = _key(key)
+        answer = self._send(method, path, body, key).json()
+        receipts = [self._verified(item["receipt"], key) for item in answer.get("items", [answer])]
+        if len(receipts) != len(asked) or not all(
+            re.fullmatch(subject, receipt.auction) and _says(receipt, fields)
+            for receipt, fields in zip(receipts, asked, strict=True)
+        ):
+            raise BadReceipt("the receipt is not for what was asked")
+        return receipts
+
+    def _keys_for(self, fields: Fields, key: str | None) -> list[str]:
+        if not self._pinned and fields.get("key_id") not in list(map(key_id, self._keys)):
+            try:
+                self._keys = [item["public_key"] for item in self.items("keys")]
+            except (NoAnswer, Refused) as error:
+                raise NoAnswer("the venue's keys could not be fetched", key) from error
+        return self._keys
+
+    def _verified(self, fields: Fields, key: str | None) -> Receipt:
+        receipt = verify_receipt(fields, self._keys_for(fields, key))
+        if receipt.idempotency_key != key:
+            raise BadReceipt("the receipt is for another request")
+        return receipt
+
+    def _send(
+        self,
+        method: str,
+        path: str,
+        body: object = None,
+        key: str | None = None,
+        last_event: int | None = None,
+    ) -> httpx.Response:
+        headers = given(**{"Idempotency-Key": key, "Last-Event-ID": last_event})
+        try:
+            answer = self._connection.send(
+                method,
+                f"/v1/{path}",
+                body,
+                {name: str(value) for name, value in headers.items()},
+                stream=last_event is not None,
+            )
+        except Silence as silence:
+            raise NoAnswer(str(silence), key) from None
+        if answer.is_success:
+            return answer
+        answer.read()
+        if answer.headers.get("content-type") != "application/problem+json":
+            raise NoAnswer(f"status {answer.status_code}, and not from Licit", key)
+        problem = answer.json()
+        signed = [problem["receipt"]] if "receipt" in problem else problem.get("receipts", [])
+        raise Refused(problem, [self._verified(receipt, key) for receipt in signed])
+
+
+def _says(receipt: Receipt, asked: Fields) -> bool:
+    price = asked.get("price")
+    same_price = price is None or Decimal(receipt.price or "NaN") == Decimal(price)
+    named = [name for name in ("id", "quantity", "side") if asked.get(name) is not None]
+    same = all(asked[name] == getattr(receipt, name, None) for name in named)
+    return receipt.outcome == "accepted" and same_price and same
