@@ -23,9 +23,9 @@ class AuditRow(NamedTuple):
     hash: str
 
 
-def audit_row(record: Record) -> AuditRow:
+def audit_row(record: Record, without: tuple[str, ...] = ()) -> AuditRow:
     event = record.event
-    details = ", ".join(_details(event.model_dump(mode="json", exclude={"faults"})))
+    details = ", ".join(_details(event.model_dump(mode="json", exclude={"faults", *without})))
     if isinstance(event, Refusal):
         details += ": " + "; ".join(f"[{fault.code}] {fault}" for fault in event.faults)
     return AuditRow(
@@ -46,6 +46,8 @@ def _details(fields: dict[str, Any]) -> Iterator[str]:
         if name == "form":
             size = value["quantity"] or f"a value of {value['value']}"
             yield f"{value['side']} {size} of {value['security']['isin']}"
+        elif name == "parameters":
+            continue
         elif isinstance(value, dict) and name != "counteroffers":
             yield from _details(value)
         elif isinstance(value, list) and len(value) <= LONGEST_LIST and _all_text(value):

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import compress, repeat
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -78,7 +79,7 @@ def read_book(
     columns_read = (
         [number for number, _ in table.rows],
         read_ids(table),
-        _read_dealers(table),
+        read_dealers(table),
         quantities,
         read_column(table, quote, price),
         read_column(table, "account", text),
@@ -131,9 +132,9 @@ def text(cell: object) -> str:
     return value
 
 
-def _read_dealers(table: Table) -> list[str | None]:
+def read_dealers(table: Table, *, required: bool = True) -> list[str | None]:
     """A dealer typed in two ways is one dealer, with one cap and one hand of cards."""
-    names = read_column(table, "dealer", text, required=True)
+    names = read_column(table, "dealer", text, required=required)
     spellings: dict[str, str] = {}
     unaccented: dict[str, str] = {}
     usual: dict[str | None, str] = {}
@@ -154,11 +155,12 @@ def _used(table: Table, name: str) -> bool:
     return name in table.columns and any(cell is not None for cell in table.cells(name))
 
 
-def read_ids(table: Table) -> list[str]:
+def read_ids(table: Table, new: Iterable[bool] | None = None) -> list[str]:
+    """`new` says which rows bring an id, where others may refer to one."""
     given = read_column(table, "id", text)
     ids = [name or str(ordinal) for ordinal, name in enumerate(given, 1)]
     first_row: dict[str, int] = {}
-    for (number, _), name in zip(table.rows, ids, strict=True):
+    for (number, _), name in compress(zip(table.rows, ids, strict=True), new or repeat(True)):
         if first_row.setdefault(name, number) != number:
             table.note(number, "id", f"{quoted(name)} is also the id of row {first_row[name]}")
     return ids

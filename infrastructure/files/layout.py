@@ -21,14 +21,17 @@ SPLIT_PRICE = re.compile(r"-?[0-9 ]+,[0-9]+")
 DATED = re.compile(r"[0-9]+[-./] ?[0-9]+[-./]")
 
 
-def check(table: Table, quote: str) -> None:
+def check(table: Table, quote: str, no_price: str = "NC") -> None:
+    """`no_price` is the word that says that a price is left out on purpose."""
     _check_unit(table)
     _check_subtotals(table)
-    _check_stray_prices(table, quote)
+    if quote in table.columns:
+        _check_stray_prices(table, quote, no_price)
     _check_days(table)
     if table.delimiter == ",":
         _check_split(table, "quantity", SPLIT_QUANTITY)
-        _check_split(table, quote, SPLIT_PRICE)
+        if quote in table.columns:
+            _check_split(table, quote, SPLIT_PRICE)
     elif table.delimiter is None:
         _check_merged_quantities(table)
 
@@ -58,8 +61,8 @@ def _check_subtotals(table: Table) -> None:
             table.note(number, "dealer", f"{quoted(name)} looks like a subtotal; remove the row")
 
 
-def _check_stray_prices(table: Table, quote: str) -> None:
-    """An empty price means non-competitive, unless the figure has only gone one column astray."""
+def _check_stray_prices(table: Table, quote: str, no_price: str) -> None:
+    """An empty price means any price, unless the figure has only gone one column astray."""
     _, header = table.header
     own = table.columns[quote]
     places = {index for index in (own - 1, own + 1) if not _text_at(header, index)}
@@ -68,7 +71,7 @@ def _check_stray_prices(table: Table, quote: str) -> None:
         if price is None:
             for stray in filter(NUMBER.fullmatch, (_text_at(cells, index) for index in places)):
                 problem = f"is empty, but {quoted(stray)} stands in another column"
-                table.note(number, quote, f"{problem}; give the {quote}, or write NC")
+                table.note(number, quote, f"{problem}; give the {quote}, or write {no_price}")
 
 
 def _check_days(table: Table) -> None:
@@ -91,7 +94,7 @@ def _check_split(table: Table, name: str, halves: re.Pattern[str]) -> None:
     next_is_unnamed = not _text_at(header, index + 1)
     for number, cells in table.rows:
         if next_is_unnamed or len(cells) > len(header):
-            joined = f"{cells[index]},{_text_at(cells, index + 1)}"
+            joined = f"{_text_at(cells, index)},{_text_at(cells, index + 1)}"
             if halves.fullmatch(joined):
                 problem = f"{quoted(joined)} may be one number or two cells"
                 table.note(number, name, f"{problem}; put a number with a comma in quotes")

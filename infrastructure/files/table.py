@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +33,10 @@ class Unreadable(NamedTuple):
     """A cell that holds no value, though it is not empty."""
 
     why: str
+
+
+class Percentage(Decimal):
+    """A number that a workbook shows with a percent sign."""
 
 
 class Merged(NamedTuple):

@@ -30,6 +30,17 @@ def read_time(cell: object, day: date | None = None) -> datetime | time:
     return in_budapest(value.date(), value.timetz())
 
 
+def read_date(cell: object, likely: date | None = None) -> date:
+    """`likely` settles a date such as 03/04/2026."""
+    value = cell
+    if isinstance(cell, str):
+        text = " ".join(cell.upper().split())
+        value = _parse(text if ":" in text else f"{text} 12:00", likely)
+    if not isinstance(value, date) or value.year not in YEARS:
+        raise ValueError(f"{quoted(cell)} is not a date such as 2026-03-27")
+    return value.date() if isinstance(value, datetime) else value
+
+
 def _parse(text: str, known_day: date | None) -> datetime | time | None:
     dated = DAY.fullmatch(text)
     hour = _hour(dated[4] if dated else text)

@@ -14,7 +14,7 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from infrastructure.errors import InputError
-from infrastructure.files.table import MAX_COLUMNS, Merged, Row, Unreadable
+from infrastructure.files.table import MAX_COLUMNS, Merged, Percentage, Row, Unreadable
 from infrastructure.files.text import MEGABYTE
 
 MAX_UNPACKED_MEGABYTES = 400
@@ -117,4 +117,4 @@ def _value(cell: Any, is_formula: bool) -> object:
     # Excel shows 15 digits. What lies beyond them is the noise of binary fractions.
     number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
     shown_as_percent = "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "")
-    return number.scaleb(2) if shown_as_percent else number
+    return Percentage(number.scaleb(2)) if shown_as_percent else number

@@ -15,6 +15,7 @@ from licit.cli import (
     backups,
     export,
     looking_back,
+    market,
     pricing,
     regulator,
     venue,
@@ -29,6 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(auctions.app)
+app.add_typer(market.app)
 app.add_typer(what_if.app)
 app.add_typer(pricing.app)
 app.add_typer(looking_back.app)

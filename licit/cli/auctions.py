@@ -7,30 +7,33 @@ from typing import Annotated, Literal
 from typer import Argument, Option, Typer
 
 from domain.allocation.ladder import Ladder
+from domain.market.state import MarketDay
 from infrastructure.clock import Clock
 from infrastructure.files.book import read_book
 from infrastructure.files.form import read_form
 from infrastructure.store.location import Location
+from licit.cli.market import emit_day
 from licit.cli.options import (
     DATA,
     DEMO_DATA,
-    AuctionName,
     Book,
     Data,
     Database,
     DecimalMark,
     Format,
+    StoredName,
 )
 from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
-from licit.cli.tables import book_table, emit_outcome, ladder_table
+from licit.cli.tables import book_table, emit_outcome, emit_trail, ladder_table, refusals_table
 from licit.demo import finished
 from licit.services import history
 from licit.services.importing import import_auction
 from licit.services.keys import signing_key
-from projections.audit import AuditRow, audit_row
+from projections.audit import audit_row
 from projections.book import Level, book_rows, levels
 from projections.catalog import AuctionSummary
+from projections.market.public import MarketSummary
 from projections.result import outcome_of
 
 app = Typer()
@@ -94,15 +97,7 @@ def run(
             auction, refused = import_auction(
                 store, key, order_form, order, lines, step("Entering")
             )
-    refusals = Table(
-        "Refused",
-        ("id", "row", "dealer", "code", "rule", "detail"),
-        [
-            (r.id, r.row, r.dealer, f.code, f.rule, f.detail)
-            for r, faults in refused
-            for f in faults
-        ],
-    )
+    refusals = refusals_table(refused)
     emit_outcome(format, outcome_of(auction), {"auction": order_form.auction, "refused": refusals})
     warn(f"{book}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
@@ -111,42 +106,52 @@ def run(
 
 @app.command("list")
 def list_(data: Data = DATA, database: Database = None, format: Format = "table") -> None:
-    """List the stored auctions."""
+    """List the stored auctions and market days."""
     with Location(data, database).open() as store:
-        summaries = history.list_auctions(store)
+        summaries, days = history.list_auctions(store), history.list_markets(store)
     table = Table.of("Auctions", AuctionSummary, summaries).only(
         "auction", "date", "security", "isin", "side", "quantity", "phase", "ending", "origin"
     )
-    emit(format, {"auctions": table}, table)
+    markets = Table.of("Market days", MarketSummary, days)
+    if format == "csv":
+        table = table._replace(rows=[*table.rows, *map(_as_listed, days)])
+    emit(format, {"auctions": table, "markets": markets}, table, *([markets] if days else []))
+
+
+def _as_listed(day: MarketSummary) -> tuple[object, ...]:
+    """CSV has one table, in which a market day has no side, quantity or ending."""
+    return day.market, day.date, day.name, day.isin, None, None, day.phase, None, day.origin
 
 
 @app.command()
 def replay(
-    auction: AuctionName,
+    auction: StoredName,
     at: Annotated[
         str | None,
         Option(metavar="TIME", help="As of 10:30 on its day, or 2026-03-26T09:30:00Z."),
     ] = None,
     show: Annotated[
         Literal["book", "levels", "trades", "audit"] | None,
-        Option(help="[default: the trades once there are any, and the book until then]"),
+        Option(help="[default: the trades at the end, and the book until then]"),
     ] = None,
     data: Data = DATA,
     database: Database = None,
     format: Format = "table",
 ) -> None:
-    """Rebuild an auction from its events, as it stood at any moment."""
+    """Rebuild an auction or a market day from its events, as it stood at any moment."""
     with Location(data, database).open() as store, progress() as step:
-        state, records = history.replay(store, auction, at, step("Replaying"))
+        past = history.look_back(store, auction, at, step("Replaying"))
+    state, records, _ = past
+    if isinstance(state, MarketDay):
+        emit_day(format, past, show)
+        return
     heading = {"auction": auction, "phase": state.phase, "ending": state.ending}
     if format == "table":
         print(f"{auction} after {len(records):,} events: {state.ending or state.phase}\n")
     if show == "trades" or (show is None and state.ending == "traded"):
         emit_outcome(format, outcome_of(state), heading)
     elif show == "audit":
-        trail = Table.of("Audit trail", AuditRow, map(audit_row, records))
-        brief = trail.only("version", "at", "user", "firm", "event", "details")
-        emit(format, heading | {"audit": trail}, brief if format == "table" else trail)
+        emit_trail(format, heading, map(audit_row, records))
     elif show == "levels":
         table = Table.of("Levels", Level, levels(book_rows(state)))
         emit(format, heading | {"levels": table}, table)

@@ -15,7 +15,7 @@ from infrastructure.store.codec import canonical
 from infrastructure.store.location import Location
 from infrastructure.store.redecide import OlderRules
 from licit.cli import export
-from licit.cli.options import DATA, AuctionName, Data, Database, Format, FormatName
+from licit.cli.options import DATA, Data, Database, Format, FormatName, StoredName
 from licit.cli.output import Table, emit
 from licit.cli.progress import progress
 from licit.services import store_checks
@@ -29,9 +29,9 @@ app = Typer()
 
 @export.app.command()
 def bundle(
-    auction: AuctionName, output: export.Output, data: Data = DATA, database: Database = None
+    auction: StoredName, output: export.Output, data: Data = DATA, database: Database = None
 ) -> None:
-    """A finished auction's events, trades, report and signed manifest, as a zip archive."""
+    """A finished auction's or day's events, trades, report and signed manifest, in a zip file."""
     from licit.services.evidence import export_bundle
 
     location = Location(data, database)
@@ -61,7 +61,7 @@ def verify(
     ] = None,
     receipt: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Receipts whose counteroffers must be there."),
+        Option(metavar="FILE", help="Receipts whose counteroffers or orders must be there."),
     ] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="An earlier one, all of which a store must hold.")

@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from domain.aggregates import auction_stream
 from domain.allocation.terms import Algorithm, Method
 from domain.editions import EditionName
 from domain.record import Record
+from infrastructure.errors import InputError
 from infrastructure.store.location import Location
 from licit.cli.options import DATA, AuctionName, Data, Database, Format, quantity_option
 from licit.cli.output import Table, emit
@@ -19,8 +21,13 @@ from projections.view import AuctionView
 app = Typer()
 
 
-def _records(location: Location, auction: str) -> list[Record]:
+def _records(location: Location, auction: str, command: str) -> list[Record]:
     with location.open() as store:
+        if history.stream_named(store, auction) != auction_stream(auction):
+            raise InputError(
+                f"{auction} is a market day, and `{command}` is for auctions; "
+                f"`licit replay {auction} --show audit` shows what happened to each order"
+            )
         return history.read_whole(store, auction)[1]
 
 
@@ -38,7 +45,7 @@ def explain(
     """Show the steps that led to a counteroffer's fill, with their numbers and rules."""
     from licit.services import explaining
 
-    records = _records(Location(data, database), auction)
+    records = _records(Location(data, database), auction, "explain")
     view = AuctionView(records)
     table = steps_table(explaining.steps(view, counteroffer, records, as_dealer=as_dealer))
     offer = view.counteroffers.by_id[counteroffer]
@@ -69,7 +76,7 @@ def what_if(
         "non_competitive_share": non_competitive_share,
         "edition": edition,
     }
-    state = AuctionView(_records(Location(data, database), auction)).auction
+    state = AuctionView(_records(Location(data, database), auction, "what-if")).auction
     found = comparing.what_if_stored(state, quantity, price, changes)
     dealers = Table.of("Dealers", comparing.Change, found.dealers)
     rows = [

@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Literal
@@ -27,6 +28,27 @@ def _number(text: object) -> Decimal:
         raise BadParameter(str(error).partition(". Name")[0]) from None
 
 
+def _positive(text: object) -> Decimal:
+    if (number := _number(text)) <= 0:
+        raise BadParameter("should be above 0")
+    return number
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise BadParameter("should be a date such as 2026-03-27") from None
+
+
+def day_option(name: str, help: str) -> object:
+    return Option(name, parser=_day, metavar="DATE", help=help)
+
+
+def positive_option(help: str) -> object:
+    return Option(help=help, parser=_positive, metavar="X")
+
+
 def quantity_option(help: str) -> object:
     return Option(help=help, parser=_quantity, metavar="N")
 
@@ -44,6 +66,7 @@ Database = Annotated[
 ]
 Book = Annotated[Path, Argument(help="The counteroffers, as CSV or xlsx.")]
 AuctionName = Annotated[str, Argument(help="The auction's name.")]
+StoredName = Annotated[str, Argument(help="An auction's name, or a market day's: TICKER-DATE.")]
 DecimalMark = Annotated[
     Literal[".", ","] | None,
     Option(help="The file's decimal mark, if it leaves a number like 1.234 open."),

@@ -3,12 +3,12 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from typer import Argument, BadParameter, Option, Typer
+from typer import Argument, Option, Typer
 
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.location import Location
 from licit.cli.export import Output
-from licit.cli.options import DATA, Data, Database
+from licit.cli.options import DATA, Data, Database, day_option
 from licit.cli.output import warn
 from licit.services.permissions import COMMAND_LINE
 
@@ -22,29 +22,18 @@ HELP = {
 }
 
 
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise BadParameter("should be a date such as 2026-03-27") from None
-
-
-def _day_option(name: str, help: str) -> object:
-    return Option(name, parser=_day, metavar="DATE", help=help)
-
-
 def _add_command(kind: str) -> None:
     @app.command(kind, help=HELP[kind])
     def command(
         output: Output,
-        auction: Annotated[str | None, Argument(help="One auction, whatever its origin.")] = None,
-        first: Annotated[date | None, _day_option("--from", "A period's first day.")] = None,
-        last: Annotated[date | None, _day_option("--to", "Its last day.")] = None,
+        auction: Annotated[str | None, Argument(help="One auction or market day.")] = None,
+        first: Annotated[date | None, day_option("--from", "A period's first day.")] = None,
+        last: Annotated[date | None, day_option("--to", "Its last day.")] = None,
         firm: Annotated[
             list[str] | None, Option(metavar="CODE", help="Only this firm's. It can be repeated.")
         ] = None,
         include_imported: Annotated[
-            bool, Option("--include-imported", help="In a period, also auctions from `licit run`.")
+            bool, Option("--include-imported", help="In a period, also what came from files.")
         ] = False,
         format: Annotated[
             Literal["csv", "xlsx", "xml"] | None,

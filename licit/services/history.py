@@ -1,10 +1,10 @@
-"""Looking back at stored auctions, from their events alone."""
+"""Looking back at stored auctions and market days, from their events alone."""
 
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from domain.aggregates import auction_stream
+from domain.aggregates import auction_stream, market_stream
 from domain.auction.state import Auction
 from domain.log import ViewBook
 from domain.record import Record
@@ -29,6 +29,19 @@ class Replay(NamedTuple):
     records: list[Record]
 
 
+class Past(NamedTuple):
+    state: Any
+    records: list[Record]
+    unfinished: list[Record]
+    """All of its events so far if it has yet to end, whatever the moment looked at."""
+
+
+def stream_named(store: Store, name: str) -> str:
+    """Should an auction have a market day's name, that day is `market/NAME`."""
+    auction, market = auction_stream(name), market_stream(name.removeprefix("market/"))
+    return market if not store.known_version(auction) and store.known_version(market) else auction
+
+
 def list_auctions(store: Store) -> list[AuctionSummary]:
     return [AuctionSummary.model_validate(summary) for summary in store.summaries("auction")]
 
@@ -42,31 +55,39 @@ def list_markets(store: Store, ticker: str | None = None) -> list[MarketSummary]
 def read_whole(
     store: Store, name: str, track: Callable[[Records], Records] = iter
 ) -> tuple[str, list[Record]]:
-    """An auction's stream and its events. Whoever shows them must record the look."""
-    stream = auction_stream(name)
+    """A stream's name and its events. Whoever shows them must record the look."""
+    stream = stream_named(store, name)
     known, records = store.known_version(stream), list(track(store.read(stream)))
     if len(records) < known:
         raise Damaged(stream, len(records) + 1, "is missing")
     if not records:
-        raise InputError(f"there is no auction named {quoted(name)}; `licit list` shows them")
+        raise InputError(
+            f"there is no auction named {quoted(name)}, nor a market day; `licit list` shows them"
+        )
     return stream, records
 
 
-def replay(
+def look_back(
     store: Store, name: str, at: str | None = None, track: Callable[[Records], Records] = iter
-) -> Replay:
-    """The auction once everything up to that moment, inclusive, had happened."""
+) -> Past:
+    """An auction or a market day once everything up to that moment, inclusive, had happened."""
     stream, records = read_whole(store, name, track)
-    auction = Stream(stream, records).state
-    if not auction.finished:
+    state = Stream(stream, records).state
+    unfinished = [] if state.finished else records
+    if unfinished:
         append_to_log(store, stream, ViewBook(what="replay"), COMMAND_LINE, Clock())
     if at is None:
-        return Replay(auction, records)
-    moment = _moment(at, auction.form.date)
+        return Past(state, records, unfinished)
+    moment = _moment(at, state.form.date if isinstance(state, Auction) else state.day)
     if moment < records[0].at:
         raise InputError(f"--at: {name} begins at {clock_face(records[0].at)}, Budapest time")
     earlier = [record for record in records if record.at <= moment]
-    return Replay(Stream(stream, earlier).state, earlier)
+    return Past(Stream(stream, earlier).state, earlier, unfinished)
+
+
+def replay(store: Store, auction: str, at: str | None = None) -> Replay:
+    past = look_back(store, auction, at)
+    return Replay(past.state, past.records)
 
 
 def _moment(text: str, day: date) -> datetime:
