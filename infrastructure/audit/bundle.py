@@ -13,7 +13,9 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from domain.market.state import MarketDay
 from domain.record import Record
+from infrastructure.audit.market_report import market_report
 from infrastructure.audit.report import report
 from infrastructure.errors import InputError
 from infrastructure.files.cells import as_cell
@@ -31,12 +33,18 @@ TRADE_COLUMNS = (
     *("id", "counteroffer", "dealer", "account", "quantity", "price", "net_price", "value"),
     *("amount", "fee", "in_exchange", "pieces_in_exchange"),
 )
+MARKET_COLUMNS = (
+    *("id", "at", "kind", "quantity", "price", "buy", "sell", "buyer", "seller", "aggressor"),
+)
 
 
 def derived_files(state: Any, records: Sequence[Record]) -> dict[str, bytes]:
     """What follows from the events alone."""
-    rows = ([getattr(trade, column) for column in TRADE_COLUMNS] for trade in state.trades)
-    return {TRADES: as_csv(TRADE_COLUMNS, rows), REPORT: report(state, records)}
+    is_market = isinstance(state, MarketDay)
+    columns = MARKET_COLUMNS if is_market else TRADE_COLUMNS
+    rows = ([getattr(trade, column) for column in columns] for trade in state.trades)
+    page = market_report(state, records) if is_market else report(state, records)
+    return {TRADES: as_csv(columns, rows), REPORT: page}
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:

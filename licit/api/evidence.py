@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
+from domain.aggregates import market_stream
 from domain.allocation.terms import Algorithm, Method
 from domain.editions import EditionName
 from domain.values import MAX_QUANTITY, Number
@@ -14,7 +15,7 @@ from licit.api.counteroffers import Id
 from licit.api.downloads import download
 from licit.api.parameters import Caller, Name, Page, Paging, TheVenue
 from licit.client.models import Proof, Receipt
-from licit.services import comparing, evidence
+from licit.services import comparing, evidence, markets
 from licit.services.explaining import explain
 from licit.services.permissions import require_party, require_role
 
@@ -92,6 +93,21 @@ async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response
         f"{auction}.zip",
         ZIP,
         lambda file: evidence.export_bundle(venue.store, venue.key, caller, auction, file),
+    )
+
+
+@router.get(
+    "/markets/{market}/bundle", response_class=Response, responses={200: {"content": {ZIP: {}}}}
+)
+async def get_market_bundle(venue: TheVenue, caller: Caller, market: Name) -> Response:
+    """All that an auditor needs to verify a finished market day with no store."""
+    require_role(caller, "operator", "auditor")
+    name = (await markets.view(venue, market)).day.name
+    stream = market_stream(name)
+    return await download(
+        f"{name}.zip",
+        ZIP,
+        lambda file: evidence.export_bundle(venue.store, venue.key, caller, stream, file),
     )
 
 

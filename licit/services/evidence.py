@@ -38,11 +38,14 @@ def export_bundle(
     stream, records = history.read_whole(store, name, track)
     sealed, keys = list(store.read(seals_stream(stream))), read_register(store).public_keys
     state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
+    name = stream.partition("/")[2]
+    if not state.finished and not isinstance(state, Auction):
+        raise Rule.NOT_ENDED.refuse(f"{name} has not ended, and only a finished day has a bundle")
     if not state.finished:
         raise Rule.NOT_ENDED.refuse(
             f"{name} has not ended, and only a finished auction has a bundle"
         )
-    with recorded(store, actor, file, "bundle", {"auction": name}):
+    with recorded(store, actor, file, "bundle", {stream.partition("/")[0]: name}):
         write_bundle(file, state, records, sealed, key, keys)
 
 

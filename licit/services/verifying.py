@@ -186,19 +186,20 @@ def check_receipts(
         return []
     stated = (receipts.statement(record, None) for record in records)
     known = {_substance(statement) for statement in stated if statement}
-    notes = []
+    is_day, notes = stream.startswith("market/"), []
+    whole, part = ("day", "order") if is_day else ("auction", "counteroffer")
     for receipt in held:
         what = f"the receipt for {quoted(receipt.get('id'))}"
         if not is_signed(receipt, receipts.FORMAT, keys):
             raise Damaged(what, None, "has been altered, or none of the venue's keys signed it")
         if receipt["auction"] != stream.partition("/")[2]:
-            raise Damaged(what, None, f"is from another auction, {quoted(receipt['auction'])}")
+            raise Damaged(what, None, f"is from another {whole}, {quoted(receipt['auction'])}")
         if _substance(receipt) in known:
             notes.append(f"{what} matches its event")
         elif receipt["outcome"] == "refused" and receipt["at"] >= as_text(records[-1].at):
             notes.append(f"{what} is of a refusal after the end, which is kept apart")
         else:
-            raise Damaged(what, None, "is valid, but its counteroffer is missing from the events")
+            raise Damaged(what, None, f"is valid, but its {part} is missing from the events")
     return notes
 
 

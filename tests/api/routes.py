@@ -148,6 +148,7 @@ ROUTES = {
     "POST /v1/euro-rates": (OPERATOR, {"day": "2026-03-25", "forints": "400"}),
     "POST /v1/kill-switches": ({"operator", "a"}, {"firm": "A", "on": False}),
     "POST /v1/market-parameters": (OPERATOR, {}),
+    f"GET {M}/bundle": (STAFF, None),
     f"GET {M}/depth": (USERS, None),
     f"GET {M}/tape": (USERS, None),
     f"GET {M}/feed": (USERS, None),
