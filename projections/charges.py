@@ -24,9 +24,10 @@ class Charge(Value):
         "access-refund",
         "fine",
         "fine-revoked",
+        "ratio-fine",
     ]
     reference: str
-    """The auction, the discount's year, the section or the sanction."""
+    """The auction, the discount's year, the section, the sanction or the breach's number."""
     amount: int
     """In forints, without VAT. Below zero, the exchange owes it."""
     due: date | None = None

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from domain.mifid import Mifid
 
 EventType = Literal[
-    "NEWO", "TRIG", "REME", "REMA", "REMH", "CAME", "CAMO", "REMO", "EXPI", "PARF", "FILL"
+    "NEWO", "TRIG", "REME", "REMA", "REMH", "CHMO", "CAME", "CAMO", "REMO", "EXPI", "PARF", "FILL"
 ]
 
 
@@ -38,17 +38,28 @@ class OrderState(NamedTuple):
     id: str
     party: Party
     received: datetime
-    side: Literal["BUYI", "SELL"]
-    type: str
+    side: Literal["BUYI", "SELL"] | None
+    """None, as its type, where a refused change names no order of the firm's."""
+    type: str | None
     """The venue's own name for it."""
     quantity: int | None
     remaining: int
     price: Decimal | None
     priority: datetime | None = None
-    validity: str = "DAVY"
+    validity: str | None = "DAVY"
     restriction: str | None = None
+    """Codes, with spaces between them."""
     stop_price: Decimal | None = None
     displayed: int | None = None
+    valid_until: datetime | None = None
+    has_stop: bool = False
+    """Also once it has triggered."""
+    dormant: bool = False
+    passive_only: bool | None = None
+
+    @property
+    def status(self) -> Literal["ACTI", "INAC"]:
+        return "ACTI" if self.remaining and not self.dormant else "INAC"
 
 
 class Fill(NamedTuple):
@@ -59,10 +70,12 @@ class Fill(NamedTuple):
     net_price: Decimal
     amount: Decimal | None
     counterparty: str | None
+    aggressive: bool | None = None
+    """None in a call and in a negotiated deal."""
 
 
 class OrderEvent(NamedTuple):
-    """With no order it is a change of phase, and with a fill it is one side of a transaction."""
+    """With no order it is a new phase or indicative price, and with a fill one side of a trade."""
 
     book: str
     sequence: int
@@ -73,3 +86,5 @@ class OrderEvent(NamedTuple):
     fill: Fill | None = None
     phase: str | None = None
     reason: str | None = None
+    indicative_price: Decimal | None = None
+    indicative_volume: int | None = None

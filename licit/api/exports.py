@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from domain.aggregates import log_stream
+from domain.aggregates import auction_stream, log_stream
 from domain.time import Day
 from domain.values import Code, Text, Value
 from licit.api.downloads import download
@@ -17,6 +17,7 @@ from licit.api.parameters import Caller, Page, Paging, TheVenue
 from licit.exports.selection import Selection, Source
 from licit.exports.writing import Exported, export
 from licit.services.exporting import EXPORTS
+from licit.services.history import stream_named
 from licit.services.permissions import require_role
 
 router = APIRouter(prefix="/v1/exports", tags=["exports"])
@@ -72,10 +73,12 @@ async def download_export(
     kind: Literal["orders", "transactions", "settlement", "fees"],
     wanted: Annotated[Wanted, Query()],
 ) -> StreamingResponse:
-    """Of an auction or a period. `Licit-Complete` says whether anything is missing."""
+    """Of an auction, a market day or a period. `Licit-Complete` says if anything is missing."""
     require_role(caller, "operator", "auditor")
-    if wanted.auction:
-        await venue.view(caller, wanted.auction)
+    if name := wanted.auction:
+        stream = await asyncio.to_thread(stream_named, venue.store, name)
+        if stream == auction_stream(name):
+            await venue.view(caller, name)
     selection = Selection(
         wanted.auction, wanted.first, wanted.last, tuple(wanted.firm), wanted.include_imported
     )

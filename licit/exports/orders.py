@@ -16,8 +16,11 @@ COLUMNS = (
     *("liquidity_provision", "side", "order_type", "validity", "restriction", "priority"),
     *("price_notation", "currency", "face_value", "limit_price", "stop_price"),
     *("initial_quantity", "remaining_quantity", "displayed_quantity"),
-    *("trade_id", "traded_quantity", "trade_price", "reason", "missing"),
+    *("trade_id", "traded_quantity", "trade_price", "passive_or_aggressive"),
+    *("status", "valid_until", "passive_only", "indicative_price", "indicative_volume"),
+    *("reason", "missing"),
 )
+LIQUIDITY = {True: "AGRE", False: "PASV", None: None}
 
 
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:
@@ -29,6 +32,9 @@ def rows(source: Source, known: Identities) -> Iterator[list[object]]:
             "sequence": event.sequence,
             "isin": event.instrument.isin,
             "phase": event.phase,
+            "indicative_price": event.indicative_price,
+            "indicative_volume": event.indicative_volume,
+            "reason": event.reason,
         }
         if event.order:
             row |= _order_cells(event, event.order, known)
@@ -37,6 +43,7 @@ def rows(source: Source, known: Identities) -> Iterator[list[object]]:
                 "trade_id": fill.trade,
                 "traded_quantity": fill.quantity,
                 "trade_price": fill.price,
+                "passive_or_aggressive": LIQUIDITY[fill.aggressive],
             }
         row["missing"] = known.lately_missing()
         yield [row.get(column) for column in COLUMNS]
@@ -68,7 +75,9 @@ def _order_cells(event: OrderEvent, order: OrderState, known: Identities) -> dic
         "initial_quantity": order.quantity,
         "remaining_quantity": order.remaining,
         "displayed_quantity": order.displayed,
-        "reason": event.reason,
+        "status": order.status,
+        "valid_until": order.valid_until,
+        "passive_only": order.passive_only,
     }
 
 
@@ -94,16 +103,25 @@ def elements(source: Source, known: Identities) -> Iterator[Element]:
             "FinInstrm/Id": event.instrument.isin,
         }
         if order is None:
-            yield {"OrdrIdData": identification, "AuctnData/TradgPhs": event.phase}
+            yield {"OrdrIdData": identification, "AuctnData": _phase_data(event, known)}
             continue
         identification |= {
             "OrdrId": shortened(order.id, 50),
             "DtOfRct": order.received.astimezone(UTC).date(),
             "VldtyPrd/VldtyPrdCd": order.validity,
-            "OrdrRstrctn/OrdrRstrctnCd": order.restriction,
+            "OrdrRstrctn": [{"OrdrRstrctnCd": code} for code in (order.restriction or "").split()],
+            "VldtyDtTm": order.valid_until,
             "EvtTp/Cd": event.type,
         }
         yield {"OrdrIdData": identification, "OrdrData": _order_data(event, order, known)}
+
+
+def _phase_data(event: OrderEvent, known: Identities) -> Element:
+    return {
+        "TradgPhs": event.phase,
+        "IndctvAuctnPric": price(event.indicative_price, event.instrument, known),
+        "IndctvAuctnVol": quantity(event.indicative_volume, event.instrument),
+    }
 
 
 def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Element:
@@ -118,7 +136,7 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
         "LqdtyPrvsnActvty": behind.liquidity_provision,
         "OrdrClssfctn": {
             "OrdrTp": order.type,
-            "OrdrTpClssfctn": "LMTO" if order.stop_price is None else "STOP",
+            "OrdrTpClssfctn": order.type and ("STOP" if order.has_stop else "LMTO"),
         },
         "OrdrPrics": {
             "LmtPric": price(order.price, instrument, known),
@@ -126,16 +144,18 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
         },
         "InstrData": {
             "BuySellInd": order.side,
-            "OrdrVldtySts": "ACTI" if order.remaining else "INAC",
+            "OrdrVldtySts": order.status,
             "OrdrSts": "FIRM",
             "InitlQty": quantity(order.quantity, instrument),
             "RmngQty": quantity(order.remaining, instrument),
             "DispdQty": quantity(order.displayed, instrument),
+            "PssvOnlyInd": order.passive_only,
         },
         "TxData": fill
         and {
             "TxPric/Pric": price(fill.price, instrument, known),
             "TraddQty": quantity(fill.quantity, instrument),
+            "PssvOrAggrssvInd": LIQUIDITY[fill.aggressive],
             "TxId": fill.trade,
         },
     }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from domain.aggregates import auction_stream, kind_of, refusals_stream
+from domain.aggregates import kind_of, refusals_stream
 from domain.auction.state import Auction
 from domain.log import ViewBook
 from domain.messages import Actor
@@ -18,18 +18,22 @@ from infrastructure.files.text import quoted
 from infrastructure.store.log import append_to_log
 from infrastructure.store.store import Store
 from infrastructure.store.stream import Stream
+from licit.services.history import stream_named
 from projections.auction_orders import auction_order_events
+from projections.market.order_events import market_order_events
 from projections.order_events import OrderEvent
 
 Records = Iterable[Record]
 ORDER_EVENTS: dict[str, Callable[[Records, Records], Iterator[OrderEvent]]] = {
     "auction": auction_order_events,
+    "market": market_order_events,
 }
 """By kind of stream. Each gets a stream's records, and the refusals that are kept beside it."""
 
 
 class Selection(NamedTuple):
     auction: str | None = None
+    """Or a market day."""
     first: date | None = None
     last: date | None = None
     firms: tuple[str, ...] = ()
@@ -43,7 +47,7 @@ class Selection(NamedTuple):
             raise refuse(f"the period ends on {self.last}, before it begins")
         if any(UNPRINTABLE.search(name) for name in (self.auction or "", *self.firms)):
             raise refuse("the name of an auction or a firm holds no control characters")
-        if self.auction and not store.known_version(auction_stream(self.auction)):
+        if self.auction and not store.known_version(stream_named(store, self.auction)):
             raise refuse(f"there is no auction named {quoted(self.auction)}")
 
     def has(self, day: date, firm: str | None) -> bool:
@@ -72,7 +76,7 @@ class Source(NamedTuple):
         auction, first, last, *_ = self.selection
         if first and last:
             return first, last
-        opening, end = self._span(auction_stream(auction or ""))
+        opening, end = self._span(stream_named(self.store, auction or ""))
         return day_of(opening.at), day_of(end)
 
     def streams(self) -> Iterator[tuple[str, bool]]:
@@ -80,7 +84,8 @@ class Source(NamedTuple):
         chosen = self.selection
         statement = "SELECT day, stream, finished FROM licit_catalog"
         if chosen.auction:
-            rows = self.store.query(f"{statement} WHERE stream = ?", auction_stream(chosen.auction))
+            named = stream_named(self.store, chosen.auction)
+            rows = self.store.query(f"{statement} WHERE stream = ?", named)
         else:
             rows = self.store.query(statement)
         # Sorted here, because each database has its own order for text.

@@ -35,7 +35,7 @@ class Transaction(NamedTuple):
 def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
     for event in source.fills():
         order, fill = event.order, event.fill
-        assert order and fill
+        assert order and order.side and fill
         behind = known.behind(order)
         owner = _owner(order, behind, known)
         other = _firm(known.lei(fill.counterparty, event.at))

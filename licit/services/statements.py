@@ -15,6 +15,7 @@ from infrastructure.store.store import Store
 from licit.services import history
 from licit.services.errors import Failure
 from licit.services.keys import read_register
+from licit.services.ratios import ratio_report
 from licit.services.venue import Venue
 from projections.catalog import AuctionSummary
 from projections.charges import (
@@ -92,6 +93,15 @@ def _charges(
     for year in range(first.year, last.year + 1):
         yield from access_charges(register, year)
     yield from fines(register)
+    for breach in ratio_report(store, first, last, firm).breaches:
+        if breach.fine:
+            yield Charge(
+                firm=breach.firm,
+                day=breach.day,
+                kind="ratio-fine",
+                reference=f"{breach.day.year}/{breach.number}",
+                amount=breach.fine,
+            )
 
 
 def _may_concern(row: AuctionSummary, firm: str) -> bool:
