@@ -64,8 +64,11 @@ class AuctionDay:
     def __init__(self, name: str, variant: dict[str, Any], random: Random) -> None:
         fields = TERMS | variant | {"auction": name}
         self.form = parse_form({key: value for key, value in fields.items() if value is not None})
-        self.stream, self.random = auction_stream(name), random
+        self.random = random
         self.bad_luck = random.choice((0.02, 0.1, 0.4))
+
+    def stream(self, now: datetime) -> str:
+        return auction_stream(self.form.auction)
 
     def opening(self) -> list[Move]:
         name, start = self.form.auction, self.form.periods[0].start
@@ -83,7 +86,7 @@ class AuctionDay:
             deeds = [self._decision(state)]
         else:
             deeds = self._bidding(state)
-        return Move(self.stream, *self.random.choice(deeds))
+        return Move(self.stream(now), *self.random.choice(deeds))
 
     def _paperwork(self, auction: Auction) -> Deed:
         if auction.phase is None:

@@ -6,6 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from domain.aggregates import REGISTER, kind_of
+from domain.market.book import Book
+from domain.market.events import OrderCarried
+from domain.market.phases import DayEnded, DayOpened
+from domain.market.state import MarketDay
+from domain.market.terms import Carried
 from domain.messages import Refusal
 from domain.record import Record
 from domain.values import Value
@@ -16,8 +21,11 @@ from infrastructure.store.stream import Stream
 from infrastructure.store.views import Views
 from ops.simulation.player import Move
 from projections.catalog import catalog_entry
+from projections.market.public import depth
+from projections.market.view import MarketView
 from projections.view import AuctionView
 
+VIEWS = {"auction": AuctionView, "market": MarketView}
 History = Mapping[str, Sequence[Record]]
 
 
@@ -69,7 +77,11 @@ def check_refusals(history: History) -> None:
             refused = isinstance(record.event, Refusal) if record.cause else refused
             if not refused:
                 record.event.apply(state, record.at)
-        same = _contents(state) == _contents(Stream(name, records).state)
+        whole = Stream(name, records).state
+        for either in (state, whole):
+            # A fill-or-kill order that is refused does count in the order-to-trade ratio.
+            vars(either).pop("activity", None)
+        same = _contents(state) == _contents(whole)
         require(same, f"a refused command took effect in {name}")
 
 
@@ -96,18 +108,58 @@ def check_projections(history: History, views: Views, store: Store) -> None:
         if entry := catalog_entry(name, len(records), Stream(name, records).state):
             summary = canonical(entry.summary).decode()
             require(catalog.get(name) == summary, f"the catalog's row of {name} differs")
-        if name.startswith("auction/"):
-            live = asyncio.run(views.get(name))
-            same = _contents(live) == _contents(AuctionView(records))
-            require(same, f"the live view of {name} differs")
+        if name.partition("/")[0] in VIEWS:
+            check_view(name, asyncio.run(views.get(name)), records)
+
+
+def check_view(name: str, live: object, records: Sequence[Record]) -> None:
+    rebuilt = VIEWS[name.partition("/")[0]](records)
+    require(_contents(live) == _contents(rebuilt), f"the live view of {name} differs")
+
+
+def check_depth(view: MarketView) -> None:
+    shown = view.depth
+    require(shown == depth(view.day), f"the depth of {view.day.name} is out of date")
+    bids, asks = ([level.price for level in s if level.price] for s in (shown.buys, shown.sells))
+    crossed = shown.phase == "continuous" and bids and asks and bids[0] >= asks[0]
+    require(not crossed, f"the book of {view.day.name} is crossed")
+
+
+def check_carry_over(history: History) -> None:
+    """Each day starts with just the orders that its instrument's last day left, in their order."""
+    left: dict[str, Sequence[Carried]] = {}
+    for name in sorted(name for name in history if name.startswith("market/")):
+        events = [record.event for record in history[name]]
+        opened, ended = events[0], events[-1]
+        if not (isinstance(opened, DayOpened) and isinstance(ended, DayEnded)):
+            raise Violation(f"{name} has not run from its opening to its end")
+        carried = tuple(event.carried for event in events if isinstance(event, OrderCarried))
+        ticker = opened.instrument.ticker
+        require(carried == left.get(ticker, ()), f"{name} did not start with what was left")
+        left[ticker] = ended.carried
+
+
+def _queues(book: Book) -> object:
+    """Without what a decision's trial leaves behind: spent places, and the order of the keys."""
+    heaps = [heap for side in book.sides.values() for heap in (side.markets, side.limits)]
+    held = {id(order.place) for order in book.orders.values()}
+    return vars(book) | {
+        "sides": [side.levels for side in book.sides.values()],
+        "queues": [sorted(place for place in heap if id(place) in held) for heap in heaps],
+    }
 
 
 def _contents(value: Any) -> object:
     """For comparing objects that have no equality. Order counts: in a book it is time priority."""
+    if isinstance(value, Book):
+        return _queues(value)
+    if isinstance(value, MarketDay) and value.phase:
+        # The store sorts the names of the hours, and nothing depends on their order.
+        return _contents(vars(value) | {"hours": sorted(value.hours.items())})
     if isinstance(value, dict):
         # Merely looking into a defaultdict leaves an empty entry.
         return [(key, _contents(item)) for key, item in value.items() if item not in ({}, [])]
     if hasattr(value, "__dict__") and not isinstance(value, Value):
-        passing = ("_hash", "touched")
+        passing = ("_hash", "_depth", "touched")
         return {name: _contents(item) for name, item in vars(value).items() if name not in passing}
     return value

@@ -38,7 +38,7 @@ class FaultyDatabase:
         self._real, self._faults = real, faults
 
     def __getattr__(self, name: str) -> Any:
-        if name == "recorder" and self._faults.strikes("failed reads", 0.01):
+        if name == "recorder" and self._faults.strikes("failed reads", 0.02):
             raise OperationalError("a read failed")
         return getattr(self._real, name)
 

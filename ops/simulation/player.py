@@ -1,4 +1,4 @@
-"""What the simulation needs of each kind of aggregate. `run.CAST` lists those that take part."""
+"""What the simulation needs of each kind of aggregate. `run.CASTS` lists those that take part."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
@@ -19,9 +19,10 @@ class Move(NamedTuple):
 
 
 class Player(Protocol):
-    """Everyone who acts on one stream."""
+    """Everyone who acts on one stream at a time."""
 
-    stream: str
+    def stream(self, now: datetime) -> str:
+        """A market has a new one each day."""
 
     def opening(self) -> Sequence[Move]:
         """What must be in place first. It is sent in this order, until it has been answered."""

@@ -4,6 +4,7 @@ from datetime import datetime
 from random import Random
 
 from domain.aggregates import REGISTER
+from domain.market.listing import SetKillSwitch
 from domain.messages import Command
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
@@ -21,10 +22,11 @@ def registrars(random: Random) -> list[Player]:
 
 
 class Registrar:
-    stream = REGISTER
-
     def __init__(self, random: Random) -> None:
         self.random = random
+
+    def stream(self, now: datetime) -> str:
+        return REGISTER
 
     def opening(self) -> list[Move]:
         return [
@@ -40,6 +42,8 @@ class Registrar:
         ]
 
     def move(self, state: Register, now: datetime) -> Move:
+        if killed := [switch.firm for switch in state.kill_switches.values() if switch.on]:
+            return Move(REGISTER, SetKillSwitch(firm=killed[0], on=False))
         firm = self.random.choice(DEALERS)
         commands: list[Command] = [
             SuspendTrader(username=firm.lower()),

@@ -1,7 +1,7 @@
 """One run: callers, a server that keeps failing, and another that follows the store."""
 
 from collections import Counter
-from datetime import timedelta
+from datetime import datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
 from random import Random
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, cast
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from domain.aggregates import REGISTER, kind_of
+from domain.market.phases import OpenDay
 from domain.messages import SYSTEM, Refusal
 from domain.participants.keys import AddKey
 from infrastructure.errors import Unavailable
@@ -23,15 +24,19 @@ from infrastructure.store.sqlite import SQLite
 from infrastructure.store.store import Store
 from infrastructure.store.views import Views
 from infrastructure.store.writer import Submission, Writer
+from licit.services.market_days import days_to_open
 from licit.services.store_checks import check_store
 from ops.simulation import checks
 from ops.simulation.auctions import auctions
 from ops.simulation.checks import Request, Violation
 from ops.simulation.faults import Crash, Faults, FaultyDatabase, JumpyClock
-from ops.simulation.player import Casting, Move
+from ops.simulation.markets import markets, next_opening, sighting
+from ops.simulation.player import Casting, Move, Player
 from ops.simulation.register import registrars
+from projections.market.view import MarketView
 
-CAST: list[Casting] = [registrars, auctions]
+CASTS: list[list[Casting]] = [[registrars, auctions], [registrars, markets]]
+"""Seeds take them in turn: a market's many deadlines would hold the clock back from an auction."""
 ROUNDS, ROUNDS_OF_PAPERWORK, LARGEST_BATCH, ATTEMPTS = 200, 25, 8, 100
 
 
@@ -49,18 +54,21 @@ def simulate(seed: int) -> Outcome:
         # Whoever creates a store holds its writer's lock.
         location.open(create_as=random.choice(("real", "rehearsal"))).database.close()
         with location.open() as reader:
-            return Run(location.folder, reader, random).play()
+            players = [player for casting in CASTS[seed % len(CASTS)] for player in casting(random)]
+            return Run(location.folder, reader, players, random).play()
 
 
 class Run:
-    def __init__(self, folder: Path, reader: Store, random: Random) -> None:
+    def __init__(self, folder: Path, reader: Store, players: list[Player], random: Random) -> None:
         self.folder, self.reader, self.random = folder, reader, random
         self.key = SigningKey(Ed25519PrivateKey.from_private_bytes(random.randbytes(32)))
         self.faults = Faults(random)
         self.clock = JumpyClock(self.faults)
-        self.players = [player for casting in CAST for player in casting(random)]
-        self.states: dict[str, Any] = {p.stream: kind_of(p.stream).new() for p in self.players}
+        self.players = players
+        self.states: dict[str, Any] = {}
         self.followers_views, self.position = Views(reader), 0
+        self.watched: dict[str, MarketView] = {}
+        """Each day as the follower folded it. Its own memory keeps only the last few."""
         self.requests: list[Request] = []
         self.unanswered: list[Request] = []
         self._start_server()
@@ -70,11 +78,14 @@ class Run:
             self._open()
             for number in range(ROUNDS):
                 if number > ROUNDS_OF_PAPERWORK:
-                    self.clock.maybe_jump(self.writer.next_due())
+                    self.clock.maybe_jump(self._next_due())
                 self._round(self._next_batch())
             self.faults.armed = False
-            self.clock.set(self.clock.now + timedelta(days=30))
             self._round(self.unanswered)
+            # Also now, since what has ended has no book and has left the writer's memory.
+            self._check_copies(self._history())
+            self.clock.set(self.clock.now + timedelta(days=30))
+            self._round([])
             return self._check()
         finally:
             self.writer.store.database.close()
@@ -104,15 +115,28 @@ class Run:
         self.requests.append(Request(move, f"#{len(self.requests)}"))
         return self.requests[-1]
 
+    def _next_due(self) -> datetime | None:
+        times = self.writer.next_due(), next_opening(self.views.register, self.clock.now)
+        return min(filter(None, times), default=None)
+
+    def _state(self, stream: str) -> Any:
+        if stream not in self.states:
+            self.states[stream] = kind_of(stream).new()
+        return self.states[stream]
+
     def _next_batch(self) -> list[Request]:
         batch = [r for r in self.unanswered if not self.faults.strikes("callers who give up", 0.1)]
         for _ in range(self.random.randint(0, LARGEST_BATCH)):
             player = self.random.choice(self.players)
-            state = self.states[player.stream]
+            state = self._state(player.stream(self.clock.now))
             if not state.finished or self.random.random() < 0.1:
                 batch.append(self._request(player.move(state, self.clock.now)))
             if self.faults.strikes("duplicates", 0.1):
                 batch.append(self.random.choice(self.requests[-self.random.choice((1, 10, 500)) :]))
+        # As in a server, a day's opening is never sent again but worked out afresh.
+        batch = [request for request in batch if not isinstance(request.move.command, OpenDay)]
+        for stream, opening in days_to_open(self.reader, self.views.register, self.clock.now):
+            batch.append(self._request(Move(stream, opening, SYSTEM)))
         self.random.shuffle(batch)
         return batch
 
@@ -150,19 +174,31 @@ class Run:
         self.position, records = self.reader.follow(self.position)
         self.followers_views.publish(records)
         for record in records:
-            if record.stream in self.states:
-                record.event.apply(self.states[record.stream], record.at)
+            record.event.apply(self._state(record.stream), record.at)
+        self.watched |= self.followers_views.markets
+        for view in (*self.views.markets.values(), *self.followers_views.markets.values()):
+            checks.check_depth(view)
 
-    def _check(self) -> Outcome:
-        history = {name: list(self.reader.read(name)) for name in self.reader.versions()}
+    def _history(self) -> checks.History:
+        return {name: list(self.reader.read(name)) for name in self.reader.versions()}
+
+    def _check_copies(self, history: checks.History) -> None:
         checks.check_answers(history, self.requests)
-        checks.check_refusals(history)
         checks.check_memory(history, self.writer.load())
+        for name, view in self.watched.items():
+            checks.check_view(name, view, history[name])
         for views in (self.views, self.followers_views):
             checks.check_projections(history, views, self.reader)
+
+    def _check(self) -> Outcome:
+        history = self._history()
+        checks.check_refusals(history)
+        checks.check_carry_over(history)
+        self._check_copies(history)
         check_store(self.reader, [self.key.public_key])
         _, log = self.reader.follow(0)
-        return Outcome(sha256(b"".join(record.line for record in log)).hexdigest(), self._counts())
+        counts = self._counts() + Counter(filter(None, (sighting(r.event) for r in log)))
+        return Outcome(sha256(b"".join(record.line for record in log)).hexdigest(), counts)
 
     def _counts(self) -> Counter[str]:
         firsts = (request.answers[0][0].event for request in self.requests if request.answers)

@@ -4,32 +4,43 @@ import os
 import subprocess
 import sys
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
+from domain.market.events import OrderRemoved
+from domain.market.phases import OpenDay
 from infrastructure.errors import Damaged, Unavailable
 from infrastructure.store.rounds import Rounds
 from infrastructure.store.store import Store
 from infrastructure.store.writer import Writer
 from ops.simulation.checks import Violation
 from ops.simulation.run import simulate
+from projections.market.view import MarketView
 
 
-def quick_batch():
-    return sum((simulate(seed).counts for seed in range(8)), Counter())
+def until_a_check_fails():
+    for seed in range(8):
+        # A lost command that is sent again can trip the writer before any check has run.
+        with suppress(IndexError):
+            simulate(seed)
 
 
 def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
-    counts = quick_batch()
+    counts = sum((simulate(seed).counts for seed in range(8)), Counter())
     assert counts["commands accepted"] > 500
     assert set(counts) >= {
         *("commands refused", "duplicates", "callers who give up", "ended traded", "ended invalid"),
         *("failed reads", "failed commits", "lost commit replies"),
         *("crashes before a commit", "crashes after a commit", "crashes before the replies"),
         *("clock jumps back", "clock jumps ahead", "clock jumps to a deadline"),
+        *(f"market phases: {phase}" for phase in ("halted", "extended-volatility-call")),
+        *(f"market trades: {kind}" for kind in ("continuous", "auction", "negotiated")),
+        *(f"market orders {fate}" for fate in ("amended", "triggered", "removed: kill-switch")),
+        *(f"market orders carried: {kind}" for kind in ("limit", "iceberg", "trailing-stop")),
     }
 
 
@@ -107,4 +118,49 @@ def readers_never_hear_of_a_commit_whose_reply_was_lost(patch):
 def test_a_planted_bug_is_caught(monkeypatch, plant, finding):
     plant(monkeypatch.setattr)
     with pytest.raises((Violation, Damaged), match=finding):
-        quick_batch()
+        until_a_check_fails()
+
+
+def orders_lose_their_priority_overnight(patch):
+    decide = OpenDay.decide
+
+    def backwards(opening, day, context):
+        return decide(opening.model_copy(update={"carried": opening.carried[::-1]}), day, context)
+
+    patch(OpenDay, "decide", backwards)
+
+
+def the_depth_outlives_a_cancellation(patch):
+    fold = MarketView.fold
+
+    def lazy(view, record):
+        before = view._depth
+        fold(view, record)
+        if isinstance(record.event, OrderRemoved):
+            view._depth = before
+
+    patch(MarketView, "fold", lazy)
+
+
+def a_view_depends_on_who_looked(patch):
+    depth = MarketView.depth.fget
+
+    def noted(view):
+        view.feeds.tell("A", "depth", {})
+        return depth(view)
+
+    patch(MarketView, "depth", property(noted))
+
+
+@pytest.mark.parametrize(
+    ("plant", "finding"),
+    [
+        (orders_lose_their_priority_overnight, "did not start with what was left"),
+        (the_depth_outlives_a_cancellation, "is out of date"),
+        (a_view_depends_on_who_looked, "the live view of market/"),
+    ],
+)
+def test_a_bug_planted_in_the_market_is_caught(monkeypatch, plant, finding):
+    plant(monkeypatch.setattr)
+    with pytest.raises(Violation, match=finding):
+        simulate(1)
