@@ -119,7 +119,7 @@ class Decision:
         sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}
         at_close = self.book.mode == "closing-price"
         return Trade(
-            id=self.context.new_id(len(self.events)),
+            id=self.context.new_id(f"{self.day.name} {len(self.events)}"),
             at=self.context.at,
             kind="auction"
             if step.incoming is None

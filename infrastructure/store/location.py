@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from infrastructure.store.sqlite import SQLite
+from infrastructure.store.sqlite import FILE, LOCK, SQLite
 from infrastructure.store.store import Purpose, Store
+
+KEY_FILE = "signing-key.pem"
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,7 @@ class Location:
 
     @property
     def key_file(self) -> Path:
-        return self.folder / "signing-key.pem"
+        return self.folder / KEY_FILE
 
     def open(self, create_as: Purpose | None = None) -> Store:
         if self.url is None:
@@ -23,3 +25,7 @@ class Location:
         from infrastructure.store.postgres import Postgres  # psycopg is slow to import
 
         return Store(Postgres(self.url), create_as)
+
+
+def is_part_of_a_store(path: Path) -> bool:
+    return path.resolve().name in (FILE, f"{FILE}-wal", f"{FILE}-shm", LOCK, KEY_FILE)

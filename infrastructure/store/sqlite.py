@@ -18,7 +18,7 @@ from domain.record import Record
 from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.database import EVENTS_TABLE, Transaction
 
-FILE = "licit.sqlite"
+FILE, LOCK = "licit.sqlite", "writer.lock"
 ROWS_A_STATEMENT = 250
 
 
@@ -95,7 +95,7 @@ class SQLite:
         if self._lock is not None:
             return
         try:
-            lock = sqlite3.connect(self.folder / "writer.lock", timeout=0, check_same_thread=False)
+            lock = sqlite3.connect(self.folder / LOCK, timeout=0, check_same_thread=False)
             lock.execute("PRAGMA journal_mode=OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.Error as error:

@@ -3,9 +3,21 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import BadParameter, Option, Typer
+
+from infrastructure.store.location import is_part_of_a_store
 
 app = Typer(
     name="export", help="Write a file for an auditor or the regulator.", no_args_is_help=True
 )
-Output = Annotated[Path, Option("--output", "-o", metavar="FILE", help="The file to write.")]
+
+
+def _harmless(path: Path) -> Path:
+    if is_part_of_a_store(path):
+        raise BadParameter(f"{path} is part of the store; name another file")
+    return path
+
+
+Output = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="The file to write.", callback=_harmless)
+]

@@ -3,12 +3,11 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from infrastructure.errors import Conflict, Damaged, InputError
+from infrastructure.errors import Conflict, Damaged
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.backup import read_backup, write_backup
 from infrastructure.store.contents import contents_of, fill
 from infrastructure.store.location import Location
-from infrastructure.store.sqlite import FILE
 from licit.services.exporting import recorded
 from licit.services.permissions import COMMAND_LINE
 from licit.services.store_checks import check_store, rebuild
@@ -17,9 +16,6 @@ from licit.services.verifying import Track, Verified
 
 def back_up(location: Location, output: Path, track: Track = iter) -> int:
     """Returns the number of events. It holds sealed bids, so it is recorded like any export."""
-    own = (location.folder / name for name in (FILE, f"{FILE}-wal", location.key_file.name))
-    if output.resolve() in map(Path.resolve, own):
-        raise InputError(f"{output} is part of the store; name another file")
     with location.open() as store, written_whole(output) as file:
         contents = contents_of(store)
         with recorded(store, COMMAND_LINE, file, "backup", {}):

@@ -95,17 +95,19 @@ class MarketCase(Case):
         return [step for step in matcher.steps if isinstance(step, Traded)]
 
     def _order_faults(self) -> Iterator[Fault]:
-        fault, tick, seen = Rule.INVALID_VALUE.fault, self.market.tick, set()
+        tick, seen = self.market.tick, set()
         for index, order in enumerate(self.orders):
             if isinstance(order, _Cancel):
                 continue
             if order.id in seen:
-                yield fault(f"{order.id} is the id of an earlier order", f"orders.{index}.id")
+                yield Rule.INVALID_VALUE.fault(
+                    f"{order.id} is the id of an earlier order", f"orders.{index}.id"
+                )
             seen.add(order.id)
             for field, price in (("price", order.price), ("stop", order.stop)):
                 if tick and price and not is_multiple(price, tick):
                     detail = f"{price} is not a multiple of the tick, {tick}"
-                    yield fault(detail, f"orders.{index}.{field}")
+                    yield Rule.INVALID_VALUE.fault(detail, f"orders.{index}.{field}")
 
     def _peak_faults(self) -> Iterator[Fault]:
         """Each peak is a trade, so with no minimum peak two orders could run for years."""
