@@ -84,6 +84,9 @@ class OpenDay(Command, stored_as="market.open-day.v1"):
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
         if day.phase is not None:
             raise Rule.NAME_TAKEN.refuse("this day has been opened already")
+        # By then the next day may have taken over the same orders.
+        if context.at >= in_budapest(self.day, self.parameters.hours.ended):
+            raise Rule.MARKET_CLOSED.refuse("the market is closed")
         instrument = self.instrument
         opened = DayOpened(
             instrument=instrument,

@@ -8,8 +8,9 @@ import pytest
 from domain.market.events import MarketPhaseChanged
 from domain.market.listing import DelistInstrument, LoadParameters, SetKillSwitch
 from domain.market.orders import KillOrders
-from domain.market.phases import EndCall, Halt, Resume, SkipMarketPhase
+from domain.market.phases import EndCall, Halt, OpenDay, Resume, SkipMarketPhase
 from domain.market.state import CALLS
+from domain.messages import SYSTEM
 from licit.services import history
 from tests.scenario import at, codes
 
@@ -306,3 +307,15 @@ def test_whatever_members_and_the_operator_do_each_day_ends_and_replays(rehearsa
                 assert max(depth[True].levels) < min(depth[False].levels)
             market.later(seconds=random.choice([1, 30, 100, 900]))
     assert market.day.day == date(2026, 3, 28)
+
+
+def test_a_day_cannot_be_opened_once_it_is_over(market):
+    market.listed().at("08:15")
+    opening = OpenDay(
+        instrument=market.day.instrument,
+        parameters=market.day.parameters,
+        day="2026-03-25",
+        reference_price=1,
+    )
+    [record] = market.ledger.execute("market/LATE-2026-03-25", opening, SYSTEM, at("08:15"))
+    assert codes(record.event) == ["market-closed"]
