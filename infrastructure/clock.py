@@ -15,5 +15,15 @@ class Clock:
         return self._latest
 
 
+_ID_DIGITS, _IDS_A_DRAW = 24, 1024
+_drawn: list[str] = []
+
+
 def random_id() -> str:
-    return urandom(12).hex()
+    """Drawn many at a time: each draw hands the interpreter to another thread."""
+    while True:
+        try:
+            return _drawn.pop()
+        except IndexError:
+            digits = urandom(_ID_DIGITS // 2 * _IDS_A_DRAW).hex()
+            _drawn.extend(digits[n : n + _ID_DIGITS] for n in range(0, len(digits), _ID_DIGITS))
