@@ -1,5 +1,7 @@
 """What a decision may ask of the register. Each answer is stored with the decision."""
 
+from __future__ import annotations  # or each bid would evaluate those of the inner functions
+
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
@@ -57,13 +59,13 @@ class Facts:
         return self._ask(f"access {firm}", lambda r: (firm, section) in r.access)
 
     def is_suspended(self, firm: str) -> bool:
-        return self._ask(f"suspended {firm}", lambda r: bool(r.suspensions_of(firm)))
+        return self._ask(f"suspended {firm}", lambda r: bool(r.suspensions and r.suspensions_of(firm)))
 
     def trader_bar(self, username: str, at: datetime) -> str | None:
         """ "suspended", "banned", or None for a trader who may act."""
 
         def answer(register: Register) -> str | None:
-            if register.is_banned(username, day_of(at)):
+            if username in register.bans and register.is_banned(username, day_of(at)):
                 return "banned"
             suspension = register.trader_suspensions.get(username)
             return "suspended" if suspension and suspension.starts <= at else None

@@ -62,13 +62,16 @@ class Envelope:
 def _require_unique_keys(body: bytearray) -> None:
     """Of two prices, a parser keeps the last. What is not JSON at all is the route's to refuse."""
     with suppress(ValueError, RecursionError):
-        json.loads(body, object_pairs_hook=_refuse_repeats)
+        _STRICT.decode(body.decode(json.detect_encoding(body)))
 
 
 def _refuse_repeats(pairs: list[tuple[str, object]]) -> None:
     if len(dict(pairs)) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
         raise RepeatedKey(key)
+
+
+_STRICT = json.JSONDecoder(object_pairs_hook=_refuse_repeats)
 
 
 def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None:
