@@ -59,7 +59,9 @@ class Facts:
         return self._ask(f"access {firm}", lambda r: (firm, section) in r.access)
 
     def is_suspended(self, firm: str) -> bool:
-        return self._ask(f"suspended {firm}", lambda r: bool(r.suspensions and r.suspensions_of(firm)))
+        return self._ask(
+            f"suspended {firm}", lambda r: bool(r.suspensions and r.suspensions_of(firm))
+        )
 
     def trader_bar(self, username: str, at: datetime) -> str | None:
         """ "suspended", "banned", or None for a trader who may act."""

@@ -120,7 +120,7 @@ class Rule(Enum):
     NO_EURO_RATE = "no-euro-rate", "Xtend 4"
     ICEBERG_TOO_SMALL = "iceberg-too-small", "Xtend 5"
     UNKNOWN_INSTRUMENT = "unknown-instrument", "Xtend 8"
-    MARKET_TICK = "off-tick", "Xtend 8"
+    MARKET_TICK = "off-tick-table", "Xtend 8"
     NOT_LARGE_IN_SCALE = "not-large-in-scale", "Xtend 9"
     UNKNOWN_ORDER = "unknown-order", None
     NOT_A_MARKET_MAKER = "not-a-market-maker", None

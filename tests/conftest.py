@@ -7,6 +7,8 @@ import pytest
 from infrastructure.store.location import Location
 from ops.postgres import ThrowAwayPostgres, find_programs
 
+# The tests start hundreds of processes, and each would compile the whole source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 pytest.register_assert_rewrite("tests.scenario", "tests.site")
 
 from tests.scenario import Scenario  # noqa: E402

@@ -1,11 +1,12 @@
 """One turn of the write path, as the writer or as a server that follows it."""
 
+from contextlib import suppress
 from datetime import datetime
 from typing import NamedTuple
 
 from domain.record import Record
 from infrastructure import metrics
-from infrastructure.errors import StoreError, Unavailable, WriterBusy
+from infrastructure.errors import Damaged, StoreError, Unavailable, WriterBusy
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.relay import Relay
 from infrastructure.store.writer import Answer, Submission, Writer
@@ -38,7 +39,12 @@ class Rounds:
                 if isinstance(error, StoreError)
                 else error
             )
-            return Round(answers or [told] * len(batch), [], error)
+            committed: list[Record] = []
+            # A writer that is out of reach may still be writing, and readers must keep up.
+            with suppress(StoreError, Damaged):
+                if not self.is_writer:
+                    committed = self._committed()
+            return Round(answers or [told] * len(batch), committed, error)
 
     def _answer(self, batch: list[Submission], now: datetime) -> list[Answer]:
         try:

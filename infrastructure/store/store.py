@@ -17,7 +17,6 @@ from projections.catalog import Entry
 
 FORMAT = 1
 PAGE = 2_000
-LAST_VERSION = 2**63 - 1
 Purpose = Literal["real", "rehearsal"]
 
 CATALOG = (
@@ -124,17 +123,24 @@ class Store:
         return decode_chain(stream, self._lines(stream, after, until), after)
 
     def _lines(self, stream: str, after: int, until: int | None) -> Iterator[bytes]:
-        # Not through the recorder, whose object for each row costs a fifth of a replay.
-        statement = (
-            f"SELECT originator_version, state FROM {EVENTS_TABLE} WHERE originator_id = ?"
-            f" AND originator_version > ? AND originator_version <= ? ORDER BY 1 LIMIT {PAGE}"
+        # Not through the recorder, whose object for each row costs a fifth of a replay. A page is a
+        # range and not a LIMIT, for which PostgreSQL sorts all the rest of a table that is new.
+        rows = (
+            f"SELECT originator_version, state FROM {EVENTS_TABLE}"
+            " WHERE originator_id = ? AND originator_version > ? AND originator_version <= ?"
         )
-        while True:
-            page = self.query(statement, stream, after, LAST_VERSION if until is None else until)
+        last = f"SELECT MAX(originator_version) FROM {EVENTS_TABLE} WHERE originator_id = ?"
+        if until is None or until - after > PAGE:
+            stored = self.query(last, stream)[0][0] or 0
+            until = stored if until is None else min(until, stored)
+        while after < until:
+            page = sorted(self.query(rows, stream, after, min(after + PAGE, until)))
             yield from map(itemgetter(1), page)
-            if len(page) < PAGE:
+            if len(page) < PAGE < until - after:
+                # Something is missing, and the last event is enough to show it.
+                yield from map(itemgetter(1), self.query(rows, stream, until - 1, until))
                 return
-            after = page[-1][0]
+            after += PAGE
 
     def last(self, stream: str) -> Record | None:
         with self.guarded():

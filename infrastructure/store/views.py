@@ -32,7 +32,9 @@ class Views:
         }
         for name in store.unfinished():
             new, unfinished = self._kind_of(name)
-            unfinished[name] = new(store.read(name))
+            # Another server may end it between the two reads.
+            if not (view := new(store.read(name))).finished:
+                unfinished[name] = view
         self._finished: OrderedDict[str, View] = OrderedDict()
         self._waiting: dict[tuple[str, str], asyncio.Event] = {}
         self.publish(store.read(REGISTER))

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Callable
 from domain.aggregates import auction_stream
 from domain.messages import Actor
 from domain.rules import Rule
-from infrastructure.errors import StoreError
+from infrastructure.errors import StoreError, Unavailable
 from infrastructure.store.views import View
 from licit.services.errors import Denied, Failure
 from licit.services.venue import Venue
@@ -45,6 +45,8 @@ def follow_feed(
 ) -> AsyncIterator[News] | None:
     """`latest` gives messages that replace their predecessors, and so are not numbered."""
     sent = len(view.feeds.of(audience))
+    if seen > sent and not (venue.queue.is_writer and venue.queue.healthy):
+        raise Unavailable  # Another server may have sent it, and this one has yet to catch up.
     if seen > sent:
         raise Rule.INVALID_VALUE.refuse("is beyond the last message sent to you", "Last-Event-ID")
     if venue.open_streams[actor.firm or actor.user] >= venue.settings.streams_per_firm:

@@ -5,20 +5,22 @@ import re
 from collections.abc import AsyncIterator
 from typing import Any
 
-from domain.aggregates import REGISTER, market_stream
+from domain.aggregates import market_stream
 from domain.log import ViewBook
 from domain.market import orders
 from domain.market.listing import SetKillSwitch
 from domain.messages import Actor, Command, Refusal
 from domain.record import Record
+from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.store.log import append_to_log
 from licit.services import following, history
 from licit.services.bidding import RefusedWithReceipts
 from licit.services.errors import Failure
 from licit.services.following import News
-from licit.services.permissions import MARKET_ROLES, require_may_change_register, require_role
+from licit.services.participants import change_register
+from licit.services.permissions import MARKET_ROLES, require_role
 from licit.services.receipts import receipts
-from licit.services.venue import Venue, accepted
+from licit.services.venue import Venue
 from projections.feeds import PUBLIC, Message
 from projections.market.public import Depth, MarketSummary
 from projections.market.view import TAPE, MarketView, OwnDeal, OwnOrder, OwnTrade, own_deal
@@ -62,21 +64,22 @@ async def order(
 
 
 async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key: str) -> Record:
-    """The switch and the cancellations are queued in one step, so no order gets in between."""
-    require_may_change_register(actor, switch)
-    kill = orders.KillOrders(firm=switch.firm)
-    told: set[str] = set()
-
-    def tell_open_days() -> list[asyncio.Future[list[Record]]]:
-        days = [day for day in venue.views.markets if switch.on and day not in told]
-        told.update(days)
+    """The switch bars new orders, and then each open day is told. A retry finishes the job."""
+    record = await change_register(venue, actor, switch, key)
+    if venue.views.register_version < record.version:
+        raise Unavailable
+    standing = venue.register.kill_switches[switch.firm]
+    # The retry of a switch that has been turned off since must not touch newer orders.
+    if switch.on and standing.on and standing.pulled == record.at:
         # No header can hold this key, so an order's key cannot stand in its way.
-        return [venue.queue.submit(day, kill, actor, f" {key}") for day in days]
-
-    switched = venue.queue.submit(REGISTER, switch, actor, key)
-    await asyncio.gather(switched, *tell_open_days())
-    await asyncio.gather(*tell_open_days())  # A day that was opening just then.
-    return accepted(switched.result())
+        kill, own_key = orders.KillOrders(firm=switch.firm), f" {key}"
+        try:
+            await asyncio.gather(
+                *[venue.queue.submit(d, kill, actor, own_key) for d in venue.views.markets]
+            )
+        except Overloaded:
+            raise Unavailable from None
+    return record
 
 
 async def _whose(venue: Venue, actor: Actor, found: MarketView, firm: str | None, what: str) -> str:

@@ -6,11 +6,18 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
+from domain.auction.offering import AcceptForm
 from infrastructure.errors import Unavailable
+from infrastructure.keys import SigningKey
 from infrastructure.store import write_queue
 from infrastructure.store.location import Location
+from infrastructure.store.relay import Relay
+from infrastructure.store.rounds import Rounds
+from infrastructure.store.writer import Submission, Writer
 from licit import Refused
+from ops.postgres import free_port
 from ops.process import DemoServer
+from tests.scenario import OPERATOR, STREAM, Scenario
 from tests.site import Site, eventually
 
 LIVE = "DEMO-LIVE"
@@ -39,6 +46,11 @@ def test_a_follower_relays_takes_over_and_fences_the_old_writer(postgres, tmp_pa
             there.enter(LIVE, quantity=9, key="one", **BID)
         with pytest.raises(Refused, match="off-tick"):
             there.batch(LIVE, enter=[BID | {"quantity": 9, "price": "99.00001"}])
+        ahead = {"Authorization": f"Bearer {there._connection.token}", "Last-Event-ID": "99"}
+        asked = (
+            httpx.get(f"{s.url}/v1/auctions/{LIVE}/events", headers=ahead) for s in (first, second)
+        )
+        assert [answer.status_code for answer in asked] == [422, 503]
         assert httpx.post(f"{first.url}/internal/relay", content=b"[]").status_code == 403
 
         first.process.send_signal(signal.SIGSTOP)
@@ -54,6 +66,17 @@ def test_a_follower_relays_takes_over_and_fences_the_old_writer(postgres, tmp_pa
         here.enter(LIVE, quantity=4, **BID)
         assert [offer.quantity for offer in here.counteroffers(LIVE)] == [1, 2, 3, 4]
         licit("verify", "--data", location.folder, "--database", location.url)
+
+
+def test_a_follower_keeps_up_with_a_writer_that_it_cannot_reach(postgres, tmp_path):
+    location = Location(tmp_path, postgres.new_database())
+    with location.open(create_as="rehearsal") as writing, location.open() as following:
+        writing.database.advertise(f"http://127.0.0.1:{free_port()}")
+        rounds = Rounds(Writer(following), Relay(SigningKey(), 1_000), following.position())
+        day = Scenario(writing).open()
+        done = rounds.take([Submission(STREAM, AcceptForm(), OPERATOR, "k", day.now)], day.now)
+        assert isinstance(done.answers[0], Unavailable)
+        assert [record.event for record in done.committed] == day.events()
 
 
 def test_a_writer_that_lost_its_session_commits_nothing(postgres, tmp_path):

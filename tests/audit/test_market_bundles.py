@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import pytest
 
@@ -9,8 +8,6 @@ from infrastructure.store.location import Location
 from tests.audit.forging import events_of, no, resigned
 from tests.market_day import NAME, busy_day, next_morning
 from tests.site import MARKET, Site
-
-FROZEN = Path(__file__).parents[1] / "data" / "market-bundle-v1.zip"
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +60,3 @@ def test_an_edited_file_is_named(market, name):
     assert str(
         no(files | {name: files[name].replace(b"1010", b"1011").replace(b"1,010", b"1")})
     ).startswith(name)
-
-
-def test_a_bundle_of_the_first_format_still_verifies(licit):
-    assert "YES" in licit("verify", FROZEN).stdout

@@ -81,7 +81,9 @@ def test_a_server_takes_checkpoints_while_anything_changes(location, licit, monk
         )
 
 
-@pytest.mark.parametrize("export", ["bundle DEMO-1", "checkpoint", "orders DEMO-1"])
-def test_no_export_overwrites_the_store_or_its_key(licit, export):
+@pytest.mark.parametrize(
+    "export", ["export bundle X", "export checkpoint", "export orders X", "backup"]
+)
+def test_no_file_overwrites_the_store_or_its_key(licit, export):
     for file in ("licit-data/licit.sqlite", "licit-data/signing-key.pem"):
-        assert "part of the store" in licit("export", *export.split(), "-o", file, status=2).stderr
+        assert "part of the store" in licit(*export.split(), "-o", file, status=2).stderr

@@ -38,7 +38,10 @@ def test_the_sample_runs_lists_replays_and_verifies(ask, licit):
         *("A-1 B-1 2000 1002", "A-1 G-1 1000 1002", "A-3 G-1 1500 1002", "A-3 D-1 2000 1006"),
         *("A-3 D-1 500 1006", "B-2 D-1 800 1006", "A-2 G-3 600 1000", "B-4 D-2 1000 1004"),
     ]
-    assert [(r["row"], r["code"]) for r in ran["refused"]] == [(9, "off-tick"), (12, "cannot-fill")]
+    assert [(r["row"], r["code"]) for r in ran["refused"]] == [
+        (9, "off-tick-table"),
+        (12, "cannot-fill"),
+    ]
     assert (ran["volume"], ran["assumed"]) == (9400, ["ticker", "reference_price", "band"])
     assert ask("replay", NAME)["trades"] == ran["trades"]
     assert [(d["market"], d["origin"]) for d in ask("list")["markets"]] == [(NAME, "imported")]

@@ -99,12 +99,6 @@ def test_a_backup_that_fails_leaves_the_earlier_one(original, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
-@pytest.mark.parametrize("name", ["licit.sqlite", "signing-key.pem"])
-def test_a_backup_does_not_replace_the_store(original, name):
-    with pytest.raises(InputError, match="part of the store"):
-        back_up(Location(original / "store"), original / "store" / name)
-
-
 def test_a_store_that_has_lost_a_stream_is_not_backed_up_as_if_whole(original, tmp_path):
     restore(original / "backup", place := Location(tmp_path / "store"))
     with place.open() as store:

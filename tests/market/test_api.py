@@ -73,9 +73,9 @@ def test_the_client_enters_amends_and_cancels(site, alfa):
     assert alfa.cancel_order(TODAY, entered.id).action == "cancel"
     assert alfa.orders("NAP") == []
     assert alfa.orders("NAP", include_gone=True)[0].status == "cancelled"
-    with pytest.raises(Refused, match="off-tick") as refused:
+    with pytest.raises(Refused, match="off-tick-table") as refused:
         alfa.enter_order("NAP", quantity=1, price=991, **BUY)
-    assert [receipt.codes for receipt in refused.value.receipts] == [["off-tick"]]
+    assert [receipt.codes for receipt in refused.value.receipts] == [["off-tick-table"]]
 
 
 def test_an_order_whose_answer_is_lost_counts_once_even_across_a_restart(site, alfa):
@@ -129,6 +129,18 @@ def test_the_kill_switch_reaches_the_book_whatever_its_key(site, alfa):
         alfa.post("kill-switches", {"firm": "A", "on": True}, key="k")
     assert (alfa.orders("NAP"), len(alfa.depth("NAP").sells)) == ([], 1)
     assert site.order("a", "buy", 1).status_code == 403
+
+
+def test_a_kill_switch_that_is_refused_or_stale_removes_nothing(site, alfa):
+    alfa.post("kill-switches", {"firm": "A", "on": True}, key="on")
+    alfa.post("kill-switches", {"firm": "A", "on": False}, key="off")
+    site.at("2026-03-27 10:00")
+    eventually(lambda: alfa.depth("NAP").phase == "continuous")
+    alfa.enter_order("NAP", quantity=10, price=990, **BUY)
+    with pytest.raises(Refused, match="key-reused"):
+        alfa.post("kill-switches", {"firm": "A", "on": True}, key="off")
+    alfa.post("kill-switches", {"firm": "A", "on": True}, key="on")
+    assert len(alfa.orders("NAP")) == 1
 
 
 def test_staff_page_through_all_trades_in_order_and_a_firm_gets_its_own_ratios(site, alfa):

@@ -55,7 +55,10 @@ def test_the_securities_are_the_rule_books(rule_book):
 def test_prices_and_stops_keep_to_the_tick_at_their_own_level(market):
     order = market.trading().buy(1, 995)
     assert faults(market.buy(1, 1005)) == faults(market.amend(order, price=996))
-    assert faults(market.buy(1, 1005, stop=1001)) == [("off-tick", "price"), ("off-tick", "stop")]
+    assert faults(market.buy(1, 1005, stop=1001)) == [
+        ("off-tick-table", "price"),
+        ("off-tick-table", "stop"),
+    ]
 
 
 def test_the_largest_order(market):
@@ -231,7 +234,7 @@ def quote(buy, sell, account="MAIN-1"):
 def test_a_quote_replaces_the_one_before_on_both_sides_or_neither(market):
     market.trading().must(quote(990, 1010), trader("MAIN"))
     assert codes(market.send(quote(990, 1010, "A-1"), trader("A"))) == ["not-a-market-maker"]
-    assert codes(market.send(quote(995, 1011), trader("MAIN"))) == ["off-tick"]
+    assert codes(market.send(quote(995, 1011), trader("MAIN"))) == ["off-tick-table"]
     assert codes(market.send(quote(1000, 1000), trader("MAIN"))) == ["order-terms"]
     market.buy(10, 1010)
     bid = market.view().orders[market.day.quotes["MAIN", "buy"]]

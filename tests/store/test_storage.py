@@ -8,8 +8,9 @@ import pytest
 from domain.auction.bidding import EnterCounteroffer
 from domain.log import ViewBook
 from infrastructure.clock import Clock
-from infrastructure.errors import Conflict, KeyReused, StoreError, Unavailable, WriterBusy
+from infrastructure.errors import Conflict, Damaged, KeyReused, StoreError, Unavailable, WriterBusy
 from infrastructure.store.log import append_to_log
+from infrastructure.store.views import Views
 from infrastructure.store.writer import Submission, Writer
 from tests.scenario import OPERATOR, STREAM, Scenario, at, trader
 from tests.site import enrol
@@ -135,3 +136,24 @@ def test_a_store_from_a_newer_version_is_refused(location, store):
     store.change("UPDATE licit_store SET format = format + 1")
     with pytest.raises(StoreError, match="newer version"):
         location.open(create_as="real")
+
+
+@pytest.mark.parametrize("gap", [(4, 4), (5, 12), (9, 20)])
+def test_a_gap_is_named_wherever_it_falls_among_the_pages(store, monkeypatch, gap):
+    monkeypatch.setattr("infrastructure.store.store.PAGE", 4)
+    Writer(store).process([bid(f"k{n}") for n in range(18)], NOW)
+    assert [record.version for record in store.read(STREAM, 2, 99)] == list(range(3, 22))
+    store.change(
+        "DELETE FROM licit_events WHERE originator_id = ? AND originator_version BETWEEN ? AND ?",
+        STREAM,
+        *gap,
+    )
+    with pytest.raises(Damaged, match=f"event {gap[0]}: is missing"):
+        list(store.read(STREAM))
+
+
+def test_what_ends_while_the_views_load_is_not_kept_as_open(store, monkeypatch):
+    listed = store.unfinished()
+    Writer(store).process([], at("14:00"))
+    monkeypatch.setattr(store, "unfinished", lambda: listed)
+    assert (listed, Views(store).live) == ([STREAM], {})

@@ -1,0 +1,57 @@
+"""What the first release stored, every later one must open. These files are never made again."""
+
+import json
+import lzma
+from pathlib import Path
+
+import pytest
+
+import licit as package
+from infrastructure.store.location import Location
+from ops.process import DemoServer
+
+KEPT = Path(__file__).parents[1] / "data" / "format-1"
+KEY = ("--key", KEPT / "public-key.txt")
+RECEIPTS = ("--receipt", KEPT / "receipts.jsonl")
+
+
+def unpacked(name, path):
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(lzma.decompress((KEPT / f"{name}.xz").read_bytes()))
+    return path
+
+
+def test_bundles_receipts_and_proofs_verify(licit):
+    assert (
+        licit("verify", KEPT / "auction.zip", *KEY, *RECEIPTS).stdout.count("matches its event")
+        == 3
+    )
+    assert licit("verify", KEPT / "market-day.zip", *KEY).stdout.startswith("YES")
+    keys = (KEPT / "public-key.txt").read_text().split()
+    assert package.verify_proof((KEPT / "proof.json").read_text(), keys).leaf["dealer"] == "ALFA"
+
+
+@pytest.mark.parametrize("name", ["simulated-auctions", "simulated-markets"])
+def test_a_store_of_many_kinds_of_event_verifies(licit, tmp_path, name):
+    unpacked(f"{name}.sqlite", tmp_path / "licit-data" / "licit.sqlite")
+    assert licit("verify").stdout.startswith("YES")
+
+
+def test_a_store_verifies_exports_and_is_served(licit, tmp_path):
+    folder = unpacked("demo.sqlite", tmp_path / "licit-data" / "licit.sqlite").parent
+    licit("verify", *KEY, *RECEIPTS, "--checkpoint", KEPT / "checkpoint.json")
+    assert json.loads(licit("replay", "DEMO-1", "--format", "json").stdout)["accepted"] == 500_000
+    assert "INCOMPLETE" not in licit("export", "orders", "DEMO-1", "-o", "orders.csv").stdout
+    with DemoServer(Location(folder)) as server, server.client("alfa") as alfa:
+        # 140,000 were left at 99.31, where it had 50,000 of 160,000.
+        assert [(t.quantity, str(t.price)) for t in alfa.trades("DEMO-LIVE")] == [
+            (43_750, "99.3100")
+        ]
+
+
+def test_a_backup_restores_into_either_database(licit, location, tmp_path):
+    where = ["--data", location.folder, *(["--database", location.url] if location.url else [])]
+    licit("restore", unpacked("backup.jsonl", tmp_path / "backup.jsonl"), *where)
+    assert licit(
+        "verify", *KEY, "--checkpoint", KEPT / "checkpoint.json", *where
+    ).stdout.startswith("YES")
