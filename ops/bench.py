@@ -28,7 +28,7 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
                 for n in (1, 2)
             )
             found = storage.measure(one, 10_000 * scale) | load.measure(
-                other, 3_000 * scale, 2 * scale
+                other, 2_000 * scale, 2 * scale
             )
             yield from ((f"{name}_{database}", value) for name, value in found.items())
     yield from market.matching(30_000 * scale).items()

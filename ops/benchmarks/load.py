@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from time import perf_counter
 
 import orjson
+import uvloop
 
 from infrastructure.clock import random_id
 from infrastructure.store.location import Location
@@ -21,24 +22,27 @@ Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 def measure(location: Location, count: int, rush_seconds: int) -> dict[str, float]:
     workload.prepare(location, tokens=True)
     with serving(location) as port:
-        asyncio.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
-        latencies, acknowledged = asyncio.run(
-            _rush(port, list(_bids(rush_seconds * RUSH_PER_SECOND)))
-        )
-        empty = asyncio.run(_flat_out(port, [EMPTY] * 2 * count))
-        bids = asyncio.run(_flat_out(port, list(_bids(count))))
+        uvloop.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
+        half, first = uvloop.run(_rush(port, RUSH_PER_SECOND // 2, rush_seconds))
+        latencies, second = uvloop.run(_rush(port, RUSH_PER_SECOND, rush_seconds))
+        empty = uvloop.run(_flat_out(port, [EMPTY] * 2 * count))
+        bids = uvloop.run(_flat_out(port, list(_bids(count))))
     # The server was killed, so what is here was on disk before it answered.
     with location.open() as store:
         stored = {vars(record.event).get("id") for record in store.read(STREAM)}
-    latencies.sort()
     return {
         "http_per_second": bids,
         "empty_per_second": empty,
         "http_vs_empty": bids / empty,
-        "rush_p50_ms": 1000 * latencies[len(latencies) // 2],
-        "rush_p99_ms": 1000 * latencies[len(latencies) * 99 // 100],
-        "rush_lost": len(set(acknowledged) - stored),
+        "rush_p50_ms": _percentile(latencies, 50),
+        "rush_p99_ms": _percentile(latencies, 99),
+        "half_rush_p99_ms": _percentile(half, 99),
+        "rush_lost": len({*first, *second} - stored),
     }
+
+
+def _percentile(seconds: list[float], percent: int) -> float:
+    return 1000 * sorted(seconds)[len(seconds) * percent // 100]
 
 
 def _bids(count: int) -> Iterator[bytes]:
@@ -74,8 +78,9 @@ async def _flat_out(port: int, requests: list[bytes]) -> float:
     return len(requests) / (perf_counter() - start)
 
 
-async def _rush(port: int, requests: list[bytes]) -> tuple[list[float], list[str]]:
+async def _rush(port: int, per_second: int, seconds: int) -> tuple[list[float], list[str]]:
     """Each answer is timed from when its request was due, so falling behind is not hidden."""
+    requests = list(_bids(per_second * seconds))
     latencies: list[float] = []
     acknowledged: list[str] = []
 
@@ -92,7 +97,7 @@ async def _rush(port: int, requests: list[bytes]) -> tuple[list[float], list[str
 
     async def dealer(first: int, connection: Connection) -> None:
         for number in range(first, len(requests), len(DEALERS)):
-            due = start + number / RUSH_PER_SECOND
+            due = start + number / per_second
             await asyncio.sleep(due - perf_counter())
             answer = await _ask(connection, requests[number])
             latencies.append(perf_counter() - due)
