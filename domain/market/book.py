@@ -1,12 +1,13 @@
 """The order book. It keeps orders in their priority, and decides nothing."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from decimal import Decimal
 from heapq import heapify, heappop, heappush
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Literal
 
 Condition = Literal["ioc", "fok", "boc"]
@@ -58,12 +59,14 @@ class Side:
         self.markets: list[Place] = []
         self.limits: list[Place] = []
         self.levels: dict[Decimal | None, Level] = {}
+        self.stops: list[tuple[Decimal, str]] = []
+        """Each stop price with its order's id, lowest first."""
 
 
 class Book:
     def __init__(self, reference: Decimal | None, mode: Mode) -> None:
         self.orders: dict[str, Order] = {}
-        self.stops: set[str] = set()
+        self.trailing: set[str] = set()
         self.sides = {True: Side(), False: Side()}
         """By whether its orders buy."""
         self.mode = mode
@@ -107,8 +110,9 @@ class Book:
             self.static_reference = price
 
     def move_stop(self, order: Order, stop: Decimal) -> None:
-        self._remember(order.id)
+        self._take_out(order)
         order.stop = stop
+        self._list(order)
 
     def trigger(self, order: Order) -> None:
         """It waits for its turn. If it was resting at a limit, that limit is gone."""
@@ -142,6 +146,13 @@ class Book:
         """One side, in its priority."""
         listed = (o for o in self.orders.values() if o.place and o.buys == buys)
         return sorted(listed, key=lambda order: (order.level is not None, order.place))
+
+    def stops_reached(self, low: Decimal, high: Decimal) -> list[Order]:
+        """By trades between these two prices."""
+        buys, sells, stop = self.sides[True].stops, self.sides[False].stops, itemgetter(0)
+        reached = buys[: bisect_right(buys, high, key=stop)]
+        reached += sells[bisect_left(sells, low, key=stop) :]
+        return [self.orders[id] for _, id in reached]
 
     def in_time_order(self, ids: Iterable[str] | None = None) -> list[Order]:
         chosen = self.orders.values() if ids is None else map(self.orders.__getitem__, ids)
@@ -210,7 +221,9 @@ class Book:
 
     def _list(self, order: Order) -> None:
         if order.stop is not None:
-            self.stops.add(order.id)
+            insort(self.sides[order.buys].stops, (order.stop, order.id))
+            if order.trail:
+                self.trailing.add(order.id)
         order.place = None
         takes_part, price = self._queued_at(order)
         order.level = price
@@ -230,7 +243,10 @@ class Book:
         level.open += order.open
 
     def _unlist(self, order: Order) -> None:
-        self.stops.discard(order.id)
+        if order.stop is not None:
+            stops = self.sides[order.buys].stops
+            del stops[bisect_left(stops, (order.stop, order.id))]
+            self.trailing.discard(order.id)
         if order.place is None:
             return
         levels = self.sides[order.buys].levels

@@ -148,7 +148,7 @@ class Matcher:
             prices.append(price)
         if order.open and order.condition in ("ioc", "fok") and not order.dormant:
             self._drop(order)
-        if prices and book.stops:
+        if prices and (book.sides[True].stops or book.sides[False].stops):
             self._look_at_stops(before, prices)
 
     def _drop(self, order: Order) -> None:
@@ -158,21 +158,25 @@ class Matcher:
 
     def _look_at_stops(self, before: Decimal | None, prices: list[Decimal]) -> None:
         """Buys go first, then the stop nearest the price before these trades, then the oldest."""
-        book, low, high, hit = self.book, min(prices), max(prices), []
-        moved = {}
-        for order in map(book.orders.__getitem__, book.stops):
+        book, start = self.book, before or prices[0]
+
+        def turn(order: Order) -> tuple[bool, Decimal, int]:
             assert order.stop is not None
-            if order.stop <= high if order.buys else order.stop >= low:
-                distance = EXACT.subtract(order.stop, before or prices[0]).copy_abs()
-                hit.append((not order.buys, distance, order.priority, order))
-            elif order.trail:
-                stop = trailing_stop(order.buys, order.trail, prices[-1])
-                if stop < order.stop if order.buys else stop > order.stop:
-                    moved[order.id] = stop
-        for order in book.in_time_order(moved):
-            book.move_stop(order, moved[order.id])
-            self.steps.append(Trailed(order.id, moved[order.id]))
-        for *_, order in sorted(hit):
+            return not order.buys, EXACT.subtract(order.stop, start).copy_abs(), order.priority
+
+        reached = sorted(book.stops_reached(min(prices), max(prices)), key=turn)
+        if book.trailing and prices[-1] != before:
+            self._trail(book.trailing - {order.id for order in reached}, prices[-1])
+        for order in reached:
             book.trigger(order)
             self.steps.append(Happened(order.id, "triggered"))
             self._triggered.append(order)
+
+    def _trail(self, ids: set[str], reference: Decimal) -> None:
+        for order in self.book.in_time_order(ids):
+            assert order.trail
+            assert order.stop is not None
+            stop = trailing_stop(order.buys, order.trail, reference)
+            if stop < order.stop if order.buys else stop > order.stop:
+                self.book.move_stop(order, stop)
+                self.steps.append(Trailed(order.id, stop))

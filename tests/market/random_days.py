@@ -23,7 +23,8 @@ from tests.market import reference
 def snapshot(book):
     """All that the book knows. It hides only the order of keys, on which nothing may depend."""
     return (
-        (book.mode, book.reference, book.static_reference, book._priority, sorted(book.stops)),
+        (book.mode, book.reference, book.static_reference, book._priority, {*book.trailing}),
+        [list(side.stops) for side in book.sides.values()],
         {
             id: [getattr(order, name) for name in order.__slots__]
             for id, order in book.orders.items()
