@@ -1,5 +1,6 @@
 """What happens to orders, and the phase that they happen in."""
 
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal
@@ -78,7 +79,7 @@ class OrderAmended(OrderEvent, stored_as="market-order.amended.v1"):
         day.count(
             self.dealer, weights.amend if order.stop is None else weights.amend_stop, self.open
         )
-        day.tickets[self.id] = day.tickets[self.id].model_copy(update={"terms": self.terms})
+        day.tickets[self.id] = replace(day.tickets[self.id], terms=self.terms)
         day.book.amend(
             order, self.open, self.price, self.terms.peak, self.stop, self.keeps_priority
         )

@@ -29,17 +29,20 @@ Phase = Literal[
 ]
 
 
-class Trade(Value):
-    id: str
-    at: datetime
-    kind: Literal["continuous", "auction", "closing-price", "negotiated"]
-    quantity: int
-    price: Decimal
-    buy: str
-    sell: str
-    buyer: str
-    seller: str
+@dataclass(slots=True, kw_only=True)
+class Trade:
+    """It never changes. It is no `Value`, and is in alphabetical order, as a `Ticket` is."""
+
     aggressor: Side | None = None
+    at: datetime
+    buy: str
+    buyer: str
+    id: str
+    kind: Literal["continuous", "auction", "closing-price", "negotiated"]
+    price: Decimal
+    quantity: int
+    sell: str
+    seller: str
 
 
 class Deal(Value):

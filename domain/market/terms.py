@@ -1,5 +1,6 @@
 """What a member asks for in an order."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal
@@ -54,15 +55,20 @@ class Terms(Value):
         )
 
 
-class Ticket(Value):
-    """Whose an order in the book is."""
+@dataclass(slots=True, kw_only=True)
+class Ticket:
+    """Whose an order in the book is. It never changes.
 
-    id: str
+    A day holds so many that it is no `Value`, which is ten times the size. Its fields are
+    stored in the order in which they stand here, so that order is alphabetical.
+    """
+
     dealer: str
-    user: str
-    terms: Terms
     entered: datetime
+    id: str
     quote: bool = False
+    terms: Terms
+    user: str
 
     @property
     def kind(self) -> Kind:

@@ -28,7 +28,6 @@ from licit.api.parameters import (
     Secret,
     TheVenue,
     as_dict,
-    model_of,
     page_of,
 )
 from licit.client.models import Receipt
@@ -156,7 +155,7 @@ async def confirm_deal(
     return (await _taken(venue, caller, market, command, key))[0]
 
 
-@router.get(f"{MARKET}/orders", response_model=page_of(OwnOrder))
+@router.get(f"{MARKET}/orders", response_model=Page[OwnOrder])
 async def list_orders(
     venue: TheVenue,
     caller: Caller,
@@ -167,20 +166,20 @@ async def list_orders(
 ) -> Any:
     ids, by_id = await markets.own_orders(venue, caller, market, firm)
     return paging.page(
-        ids, lambda id: as_dict(by_id[id]) if include_gone or by_id[id].status == "open" else None
+        ids, lambda id: by_id[id] if include_gone or by_id[id].status == "open" else None
     )
 
 
-@router.get(f"{MARKET}/orders/{{id}}", response_model=model_of(OwnOrder))
+@router.get(f"{MARKET}/orders/{{id}}", response_model=OwnOrder)
 async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> Any:
-    return as_dict(await markets.own_order(venue, caller, market, id))
+    return await markets.own_order(venue, caller, market, id)
 
 
-@router.get(f"{MARKET}/trades", response_model=page_of(OwnTrade))
+@router.get(f"{MARKET}/trades", response_model=Page[OwnTrade])
 async def list_own_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
 ) -> Any:
-    return paging.page(await markets.own_trades(venue, caller, market, firm), as_dict)
+    return paging.page(await markets.own_trades(venue, caller, market, firm))
 
 
 @router.get(f"{MARKET}/deals", response_model=page_of(OwnDeal))

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
 from domain.market.phases import OpenDay
-from domain.market.state import MarketDay, Trade
+from domain.market.state import MarketDay
 from domain.time import day_of
 from infrastructure.clock import Clock
 from infrastructure.files.orders import read_orders
@@ -33,6 +34,10 @@ from licit.services.keys import read_register, signing_key
 from projections.market import replayed
 
 app = Typer(name="market", help="The order-book market.", no_args_is_help=True)
+TRADE_COLUMNS = (
+    *("id", "at", "kind", "quantity", "price"),
+    *("buy", "sell", "buyer", "seller", "aggressor"),
+)
 
 
 @app.command()
@@ -105,7 +110,8 @@ def _terms_table(terms: Mapping[str, object], assumed: list[str]) -> Table:
 def _emit_trades(
     format: FormatName, day: MarketDay, heading: Mapping[str, object], *more: Table
 ) -> None:
-    trades, headline = Table.of("Trades", Trade, day.trades), replayed.figures_of(day)._asdict()
+    trades = Table("Trades", TRADE_COLUMNS, list(map(attrgetter(*TRADE_COLUMNS), day.trades)))
+    headline = replayed.figures_of(day)._asdict()
     shown = trades.only(*trades.columns[1:]) if format == "table" else trades
     document = {**heading, **headline, "trades": trades}
     emit(format, document, shown, *more, figures("Result", headline))

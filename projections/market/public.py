@@ -1,5 +1,6 @@
 """What every member sees. It has no hidden size, no stop, no name, and no call's random end."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from heapq import nlargest, nsmallest
@@ -33,7 +34,8 @@ class Depth(Value):
     sells: list[DepthLevel]
 
 
-class PublicTrade(Value):
+@dataclass(slots=True)
+class PublicTrade:
     id: str
     at: datetime
     kind: str
@@ -95,6 +97,4 @@ def _levels(book: Book, *, buys: bool) -> list[DepthLevel]:
 
 
 def public_trade(trade: Trade) -> PublicTrade:
-    return PublicTrade(
-        id=trade.id, at=trade.at, kind=trade.kind, quantity=trade.quantity, price=trade.price
-    )
+    return PublicTrade(trade.id, trade.at, trade.kind, trade.quantity, trade.price)

@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from domain.market import events
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
 from domain.market.state import MarketDay, Trade
 from domain.market.terms import Kind, Side, Ticket
+from domain.messages import Event
 from domain.record import Record
 from projections.feeds import Feeds
 from projections.market.public import Depth, depth, public_trade
@@ -20,7 +22,10 @@ TAPE = "/tape"
 Status = Literal["open", "filled", events.Why]
 
 
-class OwnOrder(NamedTuple):
+@dataclass(slots=True)
+class OwnOrder:
+    """As one event left it. The next makes another."""
+
     id: str
     dealer: str
     kind: Kind
@@ -34,10 +39,32 @@ class OwnOrder(NamedTuple):
     account: str | None
     status: Status
     changed_at: datetime
-    reason: str | None = None
+    reason: str | None
+
+    def then(
+        self, filled: int, status: Status, at: datetime, reason: str | None = None
+    ) -> "OwnOrder":
+        """Spelt out, since `replace` takes several times as long."""
+        return OwnOrder(
+            self.id,
+            self.dealer,
+            self.kind,
+            self.side,
+            self.quantity,
+            filled,
+            self.price,
+            self.peak,
+            self.stop,
+            self.validity,
+            self.account,
+            status,
+            at,
+            reason,
+        )
 
 
-class OwnTrade(NamedTuple):
+@dataclass(slots=True)
+class OwnTrade:
     """It does not name the other side."""
 
     id: str
@@ -88,22 +115,27 @@ class MarketView:
         return self._depth
 
     def fold(self, record: Record) -> None:
-        event, day, feeds, at = record.event, self.day, self.feeds, record.at
-        if isinstance(event, DealConfirmed):
-            for firm in (day.deals[event.deal].ticket.dealer, event.dealer):
-                feeds.tell(firm, "deal", {"id": event.deal, "status": "confirmed"})
-        event.apply(day, at)
+        event, at = record.event, record.at
+        # A class pattern that fails is slow on a pydantic model, and this runs for every event.
+        if type(event) is DealConfirmed:
+            for firm in (self.day.deals[event.deal].ticket.dealer, event.dealer):
+                self.feeds.tell(firm, "deal", {"id": event.deal, "status": "confirmed"})
+        event.apply(self.day, at)
         self.version, self._depth = record.version, None
-        feeds.touched.add(TAPE)
+        self.feeds.touched.add(TAPE)
+        if type(event) is events.OrderEntered:
+            self._tell(self._as_it_stands(event.id, at))
+        elif type(event) is events.TradeMade:
+            self._traded(event.trade)
+        elif type(event) is events.OrderRemoved:
+            before = self.orders[event.id]
+            self._tell(before.then(before.filled, event.why, at, event.reason))
+        else:
+            self._tell_the_rest(event, at)
+
+    def _tell_the_rest(self, event: Event, at: datetime) -> None:
+        day, feeds = self.day, self.feeds
         match event:
-            case events.TradeMade():
-                self._traded(event.trade)
-            case events.OrderRemoved():
-                self._tell(
-                    self.orders[event.id]._replace(
-                        status=event.why, reason=event.reason, changed_at=at
-                    )
-                )
             case DealProposed():
                 deal = own_deal(day.deals[event.id].ticket, event.counterparty)._asdict()
                 for firm in (event.dealer, event.counterparty):
@@ -120,7 +152,7 @@ class MarketView:
                 feeds.tell_all("phase", told | {"reason": vars(event).get("reason")})
 
     def _traded(self, trade: Trade) -> None:
-        self.feeds.tell(TAPE, "trade", vars(public_trade(trade)))
+        self._share(TAPE, "trade", public_trade(trade))
         sides: tuple[tuple[Side, str, str], ...] = (
             ("buy", trade.buy, trade.buyer),
             ("sell", trade.sell, trade.seller),
@@ -129,11 +161,11 @@ class MarketView:
             own = OwnTrade(trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price)
             self.trades[firm].append(own)
             self.all_trades.append(own)
-            self.feeds.tell(firm, "trade", own._asdict())
+            self._share(firm, "trade", own)
             if before := self.orders.get(order):
                 filled = before.filled + trade.quantity
                 status: Status = "filled" if filled == before.quantity else "open"
-                self._tell(before._replace(filled=filled, status=status, changed_at=trade.at))
+                self._tell(before.then(filled, status, trade.at))
 
     def _as_it_stands(self, id: str, at: datetime) -> OwnOrder:
         ticket, order = self.day.tickets[id], self.day.book.orders[id]
@@ -152,10 +184,15 @@ class MarketView:
             account=terms.account,
             status="open",
             changed_at=at,
+            reason=None,
         )
 
     def _tell(self, order: OwnOrder) -> None:
         if order.id not in self.orders:
             self.order_ids[order.dealer].append(order.id)
         self.orders[order.id] = order
-        self.feeds.tell(order.dealer, "order", order._asdict())
+        self._share(order.dealer, "order", order)
+
+    def _share(self, audience: str, event: str, row: Any) -> None:
+        """The feed holds the row itself, which is an object in JSON. A dict is far bigger."""
+        self.feeds.tell(audience, event, row)

@@ -1,11 +1,13 @@
 """Stories of market days, on a real store, with a clock that the story moves."""
 
+import json
 from datetime import timedelta
 
 from domain.aggregates import REGISTER, market_stream
 from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
 from domain.messages import SYSTEM
+from infrastructure.store.codec import canonical
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.redecide import redecide
 from licit.services import history
@@ -108,6 +110,8 @@ class Trading(Scenario):
             self.stream = market_stream(listed.market)
             replayed = redecide(self.stream, self.store.read(self.stream))
             assert snapshot(replayed) == snapshot(self.day) == snapshot(self.view().day)
+            for record in self.store.read(self.stream):
+                assert record.line == canonical(json.loads(record.line))
 
 
 def snapshot(day):
