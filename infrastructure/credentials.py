@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
+from infrastructure.answers import Write, once
+from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
 
 MIN_PASSWORD, MAX_PASSWORD = 12, 200
@@ -46,17 +48,27 @@ class Credentials:
     def __init__(self, store: Store) -> None:
         self.store = store
 
-    def set_password(self, username: str, password: str) -> None:
-        self.store.change(
-            "INSERT INTO licit_passwords VALUES (?, ?)"
-            " ON CONFLICT (username) DO UPDATE SET hash = excluded.hash",
-            username,
-            _hasher.hash(password),
-        )
+    def set_password(self, username: str, password: str, write: Write | None = None) -> None:
+        """It ends the user's sessions. API keys go on, so that programs do."""
+        hashed = _hasher.hash(password)
+
+        def change(sql: Transaction) -> int:
+            sql.execute(
+                "INSERT INTO licit_passwords VALUES (?, ?)"
+                " ON CONFLICT (username) DO UPDATE SET hash = excluded.hash",
+                username,
+                hashed,
+            )
+            ending = "UPDATE licit_tokens SET revoked = 1 WHERE username = ? AND kind = 'session'"
+            return len(sql.execute(f"{ending} RETURNING 1", username))
+
+        once(self.store, write, change)
 
     def set_first_password(self, username: str, password: str) -> None:
-        statement = "INSERT INTO licit_passwords VALUES (?, ?) ON CONFLICT DO NOTHING"
-        self.store.change(statement, username, _hasher.hash(password))
+        """Raises `KeyReused` if the user was given another, whatever it has changed to since."""
+        statement = "INSERT INTO licit_passwords VALUES (?, ?) ON CONFLICT DO NOTHING RETURNING 1"
+        write, hashed = Write(f"first-password {username}", password), _hasher.hash(password)
+        once(self.store, write, lambda sql: len(sql.execute(statement, username, hashed)))
 
     def password_matches(self, username: str, password: str) -> bool:
         """It takes as long for an unknown user, so that the time tells nothing."""
@@ -80,6 +92,9 @@ class Credentials:
         if hash is None:
             return self._select("revoked = 0 AND expires > ? ORDER BY id", _stamp(now))
         return self._select("revoked = 0 AND expires > ? AND hash = ?", _stamp(now), hash)
+
+    def revoked(self, now: datetime, hash: str) -> list[Token]:
+        return self._select("revoked = 1 AND expires > ? AND hash = ?", _stamp(now), hash)
 
     def revoke(self, ids: list[str]) -> None:
         for token in ids:

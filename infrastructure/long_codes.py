@@ -1,9 +1,11 @@
 """The firms' long codes, in a table that can be changed and erased, as events cannot."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 
 from domain.long_codes import LongCode
+from infrastructure.answers import Write, once
+from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
 
 
@@ -11,9 +13,10 @@ class LongCodes:
     def __init__(self, store: Store) -> None:
         self.store = store
 
-    def put(self, firm: str, codes: Iterable[LongCode]) -> None:
+    def put(self, firm: str, codes: Sequence[LongCode], write: Write | None = None) -> int:
         """All or none. Each replaces the one of the same subject and first day."""
-        with self.store.guarded(), self.store.database.transaction(write=True) as sql:
+
+        def change(sql: Transaction) -> int:
             for code in codes:
                 sql.execute(
                     "INSERT INTO licit_long_codes VALUES (?, ?, ?, ?)"
@@ -23,11 +26,14 @@ class LongCodes:
                     code.valid_from.isoformat(),
                     code.model_dump_json(exclude_none=True),
                 )
+            return len(codes)
 
-    def erase(self, firm: str, label: str) -> int:
+        return once(self.store, write, change)
+
+    def erase(self, firm: str, label: str, write: Write) -> int:
         """Every period of one subject. Returns how many there were."""
         statement = "DELETE FROM licit_long_codes WHERE firm = ? AND subject = ? RETURNING 1"
-        return len(self.store.change(statement, firm, label))
+        return once(self.store, write, lambda sql: len(sql.execute(statement, firm, label)))
 
     def of(self, firm: str) -> list[LongCode]:
         rows = self.store.query(

@@ -17,7 +17,7 @@ from pydantic import BaseModel, Field, ValidationError
 from domain.record import Record
 from infrastructure.errors import Damaged, InputError
 from infrastructure.store.codec import canonical, decode_chain
-from infrastructure.store.contents import CATALOG, TABLES, Contents, Row
+from infrastructure.store.contents import CATALOG, MADE_WHEN_NEEDED, TABLES, Contents, Row
 from infrastructure.store.store import Purpose
 
 VERSION = 1
@@ -35,7 +35,7 @@ class _Index(BaseModel):
 def write_backup(contents: Contents, file: BinaryIO) -> None:
     index = {
         "purpose": contents.purpose,
-        "rows": {table: contents.rows[table] for table in _KEPT},
+        "rows": {table: rows for table, rows in contents.rows.items() if table in _KEPT},
         "streams": list(contents.versions.items()),
     }
     opening = canonical({"format": f"licit.backup.v{VERSION}"}), canonical(index)
@@ -96,7 +96,7 @@ def _index(line: bytes, path: Path) -> _Index:
         index = _Index.model_validate_json(line)
     except ValidationError:
         raise unreadable from None
-    if index.rows.keys() != _KEPT or any(
+    if index.rows.keys() | MADE_WHEN_NEEDED.keys() != _KEPT or any(
         len(row) != len(TABLES[table]) for table, rows in index.rows.items() for row in rows
     ):
         raise unreadable

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from domain.record import Record
+from infrastructure import answers
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store.database import EVENTS_TABLE
 from infrastructure.store.store import PAGE, Purpose, Store
@@ -14,8 +15,10 @@ TABLES = {
     "licit_passwords": ("username", "hash"),
     "licit_tokens": ("id", "hash", "username", "kind", "name", "salt", "expires", "revoked"),
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
+    answers.TABLE: ("name", "body_hash", "answer"),
     CATALOG: ("stream", "version", "finished", "day", "summary"),
 }
+MADE_WHEN_NEEDED = {answers.TABLE: answers.CREATE}
 _HEADS = f"(SELECT originator_id, MAX(originator_version) AS last FROM {EVENTS_TABLE} GROUP BY 1) h"
 Row = tuple[str, ...]
 
@@ -31,13 +34,19 @@ class Contents(NamedTuple):
 
 def contents_of(store: Store) -> Contents:
     """Events never change, so only the tables and the streams' ends need reading at one moment."""
-    rows = _at_one_moment(store, TABLES | {_HEADS: ("originator_id", "last")})
+    rows = _at_one_moment(store, _tables_in(store) | {_HEADS: ("originator_id", "last")})
     versions = {stream: int(last) for stream, last in rows.pop(_HEADS)}
     for stream, known, *_ in rows[CATALOG]:
         if (last := versions.get(stream, 0)) < int(known):
             raise Damaged(stream, last + 1, "is missing, though the catalog has it")
     records = (record for name in versions for record in store.read(name, until=versions[name]))
     return Contents(store.purpose, rows, versions, records)
+
+
+def _tables_in(store: Store) -> dict[str, tuple[str, ...]]:
+    with store.guarded():
+        absent = MADE_WHEN_NEEDED.keys() - store.database.tables()
+    return {table: columns for table, columns in TABLES.items() if table not in absent}
 
 
 def _at_one_moment(store: Store, sources: dict[str, tuple[str, ...]]) -> dict[str, list[Row]]:
@@ -55,12 +64,15 @@ def _at_one_moment(store: Store, sources: dict[str, tuple[str, ...]]) -> dict[st
 
 def fill(store: Store, contents: Contents) -> None:
     """All or nothing, and only into an empty store."""
-    if any(store.query(f"SELECT 1 FROM {table} LIMIT 1") for table in (EVENTS_TABLE, *TABLES)):
+    tables = (EVENTS_TABLE, *_tables_in(store))
+    if any(store.query(f"SELECT 1 FROM {table} LIMIT 1") for table in tables):
         raise StoreError(f"there is a store in {store.database.name} already; name an empty place")
     store.become_writer()
     with store.guarded(), store.database.writer_transaction() as sql:
         sql.execute("UPDATE licit_store SET purpose = ?", contents.purpose)
         for table, rows in contents.rows.items():
+            if table in MADE_WHEN_NEEDED:
+                sql.execute(MADE_WHEN_NEEDED[table])
             marks = ", ".join("?" * len(TABLES[table]))
             for row in rows:
                 sql.execute(f"INSERT INTO {table} VALUES ({marks})", *row)

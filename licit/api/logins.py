@@ -3,12 +3,13 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, StringConstraints
 
 from domain.participants.state import User
 from domain.values import Text, Value
-from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD
+from infrastructure.answers import Write
+from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
 from licit.api.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
 from licit.services.participants import require_self_or_operator
 
@@ -49,6 +50,13 @@ class PasswordChange(Value):
     """The caller's own, so that a stolen token cannot take over an account."""
 
 
+async def _carried(venue: TheVenue, secret: Secret) -> Token:
+    return await venue.logins.token_even_if_revoked(secret)
+
+
+Carried = Annotated[Token, Depends(_carried)]
+
+
 def address(request: Request) -> str:
     return request.client.host if request.client else ""
 
@@ -65,9 +73,9 @@ async def who_am_i(venue: TheVenue, caller: Caller) -> User:
 
 
 @router.delete("/sessions/current", status_code=204)
-async def log_out(venue: TheVenue, _: Caller, secret: Secret) -> None:
+async def log_out(venue: TheVenue, carried: Carried) -> None:
     """Revoke the token that this request carries."""
-    await venue.logins.revoke([await venue.logins.token(secret)])
+    await venue.logins.revoke([carried])
 
 
 @router.post("/api-keys", status_code=201)
@@ -85,16 +93,31 @@ async def list_tokens(venue: TheVenue, caller: Caller, username: Name, paging: P
 
 
 @router.delete("/users/{username}/tokens/{id}", status_code=204)
-async def revoke_token(venue: TheVenue, caller: Caller, username: Name, id: Name) -> None:
-    require_self_or_operator(venue, caller, username)
-    await venue.logins.revoke([t for t in await venue.logins.tokens_of(username) if t.id == id])
+async def revoke_token(
+    venue: TheVenue, carried: Carried, secret: Secret, username: Name, id: Name
+) -> None:
+    if (carried.username, carried.id) == (username, id):
+        tokens = [carried]
+    else:
+        require_self_or_operator(venue, await venue.admit(secret), username)
+        tokens = [token for token in await venue.logins.tokens_of(username) if token.id == id]
+    await venue.logins.revoke(tokens)
 
 
 @router.put("/users/{username}/password", status_code=204)
 async def set_password(
-    venue: TheVenue, caller: Caller, username: Name, body: PasswordChange, request: Request
+    venue: TheVenue,
+    carried: Carried,
+    secret: Secret,
+    key: Key,
+    username: Name,
+    body: PasswordChange,
+    request: Request,
 ) -> None:
     """It ends the user's sessions."""
-    require_self_or_operator(venue, caller, username)
-    await venue.logins.check_password(caller.user, body.your_password, address(request))
-    await venue.logins.set_password(username, body.password)
+    logins, caller = venue.logins, carried.username
+    write = Write(f"password {caller} {key}", f"{username} {body.model_dump_json()}")
+    if not await logins.is_done(write, caller, address(request)):
+        require_self_or_operator(venue, await venue.admit(secret), username)
+        await logins.check_password(caller, body.your_password, address(request))
+        await logins.set_password(username, body.password, write)

@@ -11,8 +11,10 @@ from domain.long_codes import LongCode, Subject
 from domain.messages import Actor, Role
 from domain.rules import Rule
 from domain.values import CODE, Code, Value
+from infrastructure.answers import Write
 from infrastructure.long_codes import LongCodes
-from licit.api.parameters import Caller, Page, Paging, TheVenue
+from infrastructure.store.stream import scoped
+from licit.api.parameters import Caller, Key, Page, Paging, TheVenue
 from licit.services.permissions import require_role
 from licit.services.venue import Venue
 
@@ -39,6 +41,10 @@ def _table(venue: Venue, caller: Actor, firm: str, *staff: Role) -> LongCodes:
     return LongCodes(venue.store)
 
 
+def _write(caller: Actor, key: str, body: Value) -> Write:
+    return Write(f"long-codes {scoped(caller, key)}", body.model_dump_json(exclude_defaults=True))
+
+
 @router.get("", response_model=Page[LongCode])
 async def list_long_codes(
     venue: TheVenue, caller: Caller, paging: Paging, firm: Annotated[str, Query(pattern=CODE)]
@@ -48,18 +54,19 @@ async def list_long_codes(
 
 
 @router.post("")
-async def upload_long_codes(venue: TheVenue, caller: Caller, body: Upload) -> Changed:
+async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upload) -> Changed:
     """All or none. Each replaces the one of the same subject and `valid_from`."""
     table = _table(venue, caller, body.firm, "operator")
     [((label, day), times)] = Counter((c.label, c.valid_from) for c in body.codes).most_common(1)
     if times > 1:
         raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
-    await asyncio.to_thread(table.put, body.firm, body.codes)
-    return Changed(count=len(body.codes))
+    write = _write(caller, key, body)
+    return Changed(count=await venue.logins.slowly(table.put, body.firm, body.codes, write))
 
 
 @router.post("/erase")
-async def erase_long_codes(venue: TheVenue, caller: Caller, body: Erasure) -> Changed:
+async def erase_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Erasure) -> Changed:
     """Erase every period of one short code or trader. Later exports list it as missing."""
     table = _table(venue, caller, body.firm, "operator")
-    return Changed(count=await asyncio.to_thread(table.erase, body.firm, body.label))
+    write = _write(caller, key, body)
+    return Changed(count=await venue.logins.slowly(table.erase, body.firm, body.label, write))

@@ -1,21 +1,22 @@
 """Who is calling: passwords, sessions and API keys."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from secrets import token_hex, token_urlsafe
 from typing import TypeVar
 
 from domain.messages import Actor
 from domain.participants.state import Register
+from infrastructure.answers import Write, first_answer
 from infrastructure.clock import Clock, random_id
 from infrastructure.credentials import NEVER, Credentials, Token, digest
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from infrastructure.keys import SigningKey
 from infrastructure.throttle import Throttle
-from licit.services.errors import Failure
+from licit.services.errors import Denied, Failure
 
 T = TypeVar("T")
 MOST_HASHES_WAITING = 64
@@ -37,8 +38,8 @@ class Logins:
         self._guesses = Throttle(per_second=1 / 30, burst=5)
         self._addresses = Throttle(per_second=1 / 3, burst=100)
 
-    async def slowly(self, work: Callable[..., T], *arguments: str) -> T:
-        """Hash a password away from the event loop."""
+    async def slowly(self, work: Callable[..., T], *arguments: object) -> T:
+        """Do what hashes a password away from the event loop."""
         if self._hashes_waiting >= MOST_HASHES_WAITING:
             raise Overloaded
         self._hashes_waiting += 1
@@ -47,7 +48,8 @@ class Logins:
         finally:
             self._hashes_waiting -= 1
 
-    async def check_password(self, username: str, password: str, address: str) -> None:
+    @contextmanager
+    def _guess(self, username: str, address: str) -> Iterator[None]:
         """Only a wrong password uses up a try, so retrying through an outage locks nobody out."""
         with ExitStack() as refunds:
             for tries, caller in ((self._guesses, (username, address)), (self._addresses, address)):
@@ -56,9 +58,16 @@ class Logins:
                         "too many failed logins; wait", wait=wait
                     )
                 refunds.callback(tries.give_back, caller)
+            try:
+                yield
+            except (Denied, KeyReused):
+                refunds.pop_all()
+                raise
+
+    async def check_password(self, username: str, password: str, address: str) -> None:
+        with self._guess(username, address):
             matches = await self.slowly(self.credentials.password_matches, username, password)
             if not matches or username not in self.register.users:
-                refunds.pop_all()
                 raise Failure.UNAUTHENTICATED.because("the username or the password is wrong")
 
     async def log_in(self, username: str, password: str, address: str) -> tuple[str, Token]:
@@ -96,6 +105,12 @@ class Logins:
             raise Failure.UNAUTHENTICATED.because("send a valid session token or API key")
         return found[0]
 
+    async def token_even_if_revoked(self, secret: str | None) -> Token:
+        """For the retry of a request that has ended its own login. It entitles to nothing new."""
+        now, hash = self.clock.now(), digest(secret or "")
+        found = await asyncio.to_thread(self.credentials.revoked, now, hash)
+        return found[0] if found else await self.token(secret)
+
     async def authenticate(self, secret: str | None) -> Actor:
         user = self.register.users.get((await self.token(secret)).username)
         if user is None:
@@ -112,10 +127,16 @@ class Logins:
         for token in tokens:
             self._tokens.pop(token.hash, None)
 
-    async def set_password(self, username: str, password: str) -> None:
-        """It ends the user's sessions. API keys go on, so that programs do."""
-        await self.slowly(self.credentials.set_password, username, password)
-        await self.revoke([t for t in await self.tokens_of(username) if t.kind == "session"])
+    async def is_done(self, write: Write, username: str, address: str) -> bool:
+        """Whether a change of password is a retry. Its body tells if a guess is right."""
+        with self._guess(username, address):
+            return await self.slowly(first_answer, self.credentials.store, write) is not None
+
+    async def set_password(self, username: str, password: str, write: Write) -> None:
+        await self.slowly(self.credentials.set_password, username, password, write)
+        self._changes += 1
+        ended = (username, "session")
+        self._tokens = {h: t for h, t in self._tokens.items() if (t.username, t.kind) != ended}
 
     async def keep_fresh(self) -> None:
         """Learn what other processes have made and revoked."""

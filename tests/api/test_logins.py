@@ -44,6 +44,32 @@ def test_a_session_can_be_ended(site, token, how):
     assert site.call(token, "GET", ME).status_code == 401
 
 
+@pytest.mark.parametrize("path", [ME, "/v1/users/a/tokens/a"])
+def test_ending_ones_own_login_can_be_retried_and_opens_nothing_else(site, path):
+    assert [site.call("a", "DELETE", path).status_code for _ in range(2)] == [204, 204]
+    for other in ("/v1/users/a/tokens/other", "/v1/users/a2/tokens/a2"):
+        assert site.call("a", "DELETE", other).status_code == 401
+    assert site.call("unknown", "DELETE", path).status_code == 401
+
+
+def test_a_retried_password_change_gets_its_answer_and_undoes_no_later_one(site, token):
+    def change(token, old, new, key):
+        body = {"password": new, "your_password": old}
+        return site.call(token, "PUT", "/v1/users/new/password", body, key).status_code
+
+    assert change(token, PASSWORD, "the second one", "first") == 204
+    later = log_in(site, password="the second one").json()["token"]
+    assert change(later, "the second one", PASSWORD, "second") == 204
+    site.restart()
+    assert change(token, PASSWORD, "the second one", "first") == 204
+    assert change(token, PASSWORD, "the second one", "new key") == 401
+    assert log_in(site).status_code == 201
+    guesses = [change(token, "a guess", "the second one", "first") for _ in range(6)]
+    assert guesses == [422] * 5 + [429]
+    stored = b"".join(path.read_bytes() for path in site.location.folder.iterdir())
+    assert b"the second one" not in stored
+
+
 def test_an_api_key_is_made_once_and_a_retry_does_not_revive_it(site, token):
     def make(name):
         return site.call(token, "POST", "/v1/api-keys", {"name": name}, key="k").json()

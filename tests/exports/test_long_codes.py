@@ -2,6 +2,11 @@ import json
 
 import pytest
 
+from infrastructure.answers import Write, once
+from infrastructure.errors import Conflict
+from infrastructure.store.contents import contents_of
+from infrastructure.store.location import Location
+from licit.services.backups import back_up, restore
 from tests.exports.files import rows_in
 from tests.site import Site, lei
 
@@ -10,8 +15,8 @@ ORDERS = "/v1/exports/orders?auction=T-1&firm=A"
 TRADER = {"trader": "a", "national_id": "ZZFIRST", "valid_from": "2026-01-01"}
 
 
-def upload(site, *codes, user="a"):
-    return site.call(user, "POST", CODES, {"firm": "A", "codes": codes})
+def upload(site, *codes, user="a", key=None):
+    return site.call(user, "POST", CODES, {"firm": "A", "codes": codes}, key)
 
 
 def test_they_are_resolved_as_of_the_order_and_can_be_erased(location):
@@ -39,6 +44,42 @@ def test_they_are_resolved_as_of_the_order_and_can_be_erased(location):
         assert person() == gone
         [left] = site.get("a2", f"{CODES}?firm=A")["items"]
         assert left["short_code"] == 2**64 - 1
+
+
+def test_a_late_retry_gets_the_first_answer_and_undoes_nothing(location, tmp_path):
+    def erase():
+        return site.post("a", f"{CODES}/erase", {"firm": "A", "trader": "a"}, key="erase")
+
+    def listed():
+        return [code["national_id"] for code in site.get("a", f"{CODES}?firm=A")["items"]]
+
+    with Site(location) as site:
+        assert upload(site, TRADER, key="first").json() == erase() == {"count": 1}
+        site.restart()
+        assert (upload(site, TRADER, user="a2", key="first").json(), listed()) == ({"count": 1}, [])
+        later = TRADER | {"national_id": "ZZLATER"}
+        assert upload(site, later, key="first").json()["code"] == "key-reused"
+        upload(site, later)
+        assert (erase(), listed()) == ({"count": 1}, ["ZZLATER"])
+        site.post("b", CODES, {"firm": "B", "codes": [later]}, key="first")
+        back_up(location, tmp_path / "backup")
+        answers = contents_of(site.store).rows["licit_answers"]
+    assert b"ZZFIRST" not in (tmp_path / "backup").read_bytes()
+    restore(tmp_path / "backup", copy := Location(tmp_path / "copy"))
+    with copy.open() as store:
+        assert contents_of(store).rows["licit_answers"] == answers != []
+
+
+def test_of_two_servers_with_one_key_only_the_first_writes(postgres, tmp_path):
+    def overtaken(sql):
+        sql.execute("INSERT INTO licit_long_codes VALUES ('A', '', '', '')")
+        return once(store, Write("key", "body"), lambda _: 1) + 1
+
+    with Location(tmp_path, postgres.new_database()).open(create_as="real") as store:
+        with pytest.raises(Conflict):
+            once(store, Write("key", "body"), overtaken)
+        assert once(store, Write("key", "body"), overtaken) == 1
+        assert store.query("SELECT * FROM licit_long_codes") == []
 
 
 def test_a_firms_codes_are_its_own(site):
