@@ -10,7 +10,6 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from importlib.resources import files
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -139,9 +138,12 @@ def _shown(value: Any) -> Any:
 
 @cache
 def template(name: str) -> "Template":
-    from jinja2 import Environment, StrictUndefined
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True
-    )
-    return environment.from_string((files("infrastructure.audit") / name).read_text("utf-8"))
+    return Environment(
+        loader=PackageLoader("infrastructure.audit", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+    ).get_template(name)
