@@ -6,7 +6,7 @@ from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.selection import Source
-from licit.services.statements import statements
+from licit.services.statements import charges_of
 from projections.charges import Charge, auction_charges
 
 NAMESPACE = "urn:licit:fees"
@@ -15,11 +15,11 @@ COLUMNS = tuple(Charge.model_fields)
 
 def _charges(source: Source) -> Iterator[Charge]:
     chosen = source.selection
+    charges: Iterator[Charge]
     if chosen.auction:
         charges = (c for auction, _ in source.finished_auctions() for c in auction_charges(auction))
     else:
-        found = statements(source.store, *source.days(), include_imported=chosen.include_imported)
-        charges = (charge for statement in found for charge in statement.charges)
+        charges = charges_of(source.store, *source.days(), None, chosen.include_imported)
     return (charge for charge in charges if chosen.has(charge.day, charge.firm))
 
 

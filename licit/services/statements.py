@@ -1,15 +1,14 @@
 """What each firm is charged over some days, from the stored events."""
 
 import asyncio
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from datetime import date, timedelta
 from itertools import groupby
 from operator import attrgetter
 
 from domain.auction.state import Auction
 from domain.calendar import add_months
-from domain.messages import Actor
-from domain.participants.state import Register
+from domain.messages import Actor, Origin
 from domain.values import Value
 from infrastructure.store.store import Store
 from licit.services import history
@@ -40,22 +39,11 @@ def statements(
     store: Store, first: date, last: date, firm: str | None = None, include_imported: bool = False
 ) -> list[Statement]:
     """One for each firm that has a charge on these days, or for just that firm, even if empty."""
-    origins = (store.origin, "imported") if include_imported else (store.origin,)
-    catalog = [
-        row
-        for row in history.list_auctions(store)
-        if row.ending and row.origin in origins and (firm is None or _may_concern(row, firm))
-    ]
-    register = read_register(store)
-    charges = [
-        charge
-        for charge in _charges(store, register, catalog, first, last, firm)
-        if first <= charge.day <= last and firm in (None, charge.firm)
-    ]
+    charges = list(charges_of(store, first, last, firm, include_imported))
     charges.sort(key=attrgetter("firm", "day"))
     by_firm = {code: list(own) for code, own in groupby(charges, attrgetter("firm"))}
     if firm and not by_firm:
-        by_firm[register.firm(firm).code] = []
+        by_firm[read_register(store).firm(firm).code] = []
     return [
         Statement(
             firm=code, first_day=first, last_day=last, charges=own, total=sum(c.amount for c in own)
@@ -69,43 +57,76 @@ async def monthly(
 ) -> list[Statement]:
     if actor.firm and firm not in (None, actor.firm):
         raise Failure.FORBIDDEN.because("a firm sees only its own statement")
-    last = add_months(month, 1) - timedelta(days=1)
     return await asyncio.to_thread(
-        statements, venue.store, month, last, actor.firm or firm, include_imported
+        statements, venue.store, month, _last_day(month), actor.firm or firm, include_imported
     )
 
 
+def charges_of(
+    store: Store, first: date, last: date, firm: str | None, include_imported: bool
+) -> Iterator[Charge]:
+    """Auction by auction, and then the rest. One auction is in memory at a time."""
+    origins: set[Origin | None] = {store.origin, "imported" if include_imported else store.origin}
+    for charge in _charges(store, origins, first, last, firm):
+        if first <= charge.day <= last and firm in (None, charge.firm):
+            yield charge
+
+
 def _charges(
-    store: Store,
-    register: Register,
-    catalog: list[AuctionSummary],
-    first: date,
-    last: date,
-    firm: str | None,
+    store: Store, origins: Container[Origin | None], first: date, last: date, firm: str | None
 ) -> Iterator[Charge]:
     """Some fall on other days or firms, but no auction is replayed for those."""
-    for auction in _replayed(store, (row for row in catalog if first <= row.date <= last)):
+    register, catalog = read_register(store), _ended(store, origins, first, last)
+    for auction in _replayed(store, (row for row in catalog if _may_concern(row, firm))):
         yield from auction_charges(auction)
     for (issuer, year), discount in register.discounts.items():
         if discount.settled and first <= discount.settled <= last and firm in (None, issuer):
-            held = (row for row in catalog if (row.auctioneer, row.date.year) == (issuer, year))
+            catalog = _ended(store, origins, date(year, 1, 1), date(year, 12, 31))
+            held = (row for row in catalog if row.auctioneer == issuer)
             yield final_invoice(discount, filter(None, map(advance_of, _replayed(store, held))))
     for year in range(first.year, last.year + 1):
         yield from access_charges(register, year)
     yield from fines(register)
-    for breach in ratio_report(store, first, last, firm).breaches:
-        if breach.fine:
-            yield Charge(
-                firm=breach.firm,
-                day=breach.day,
-                kind="ratio-fine",
-                reference=f"{breach.day.year}/{breach.number}",
-                amount=breach.fine,
-            )
+    yield from _ratio_fines(store, first, last, firm)
 
 
-def _may_concern(row: AuctionSummary, firm: str) -> bool:
-    return row.dealers is None or firm in (row.auctioneer, row.main_dealer, *row.dealers)
+def _ratio_fines(store: Store, first: date, last: date, firm: str | None) -> Iterator[Charge]:
+    """A month at a time, since a report holds a row for each firm, instrument and day."""
+    for month in sorted({day[:7] for day, _ in _listed(store, "market", first, last)}):
+        start = date.fromisoformat(f"{month}-01")
+        for breach in ratio_report(store, start, _last_day(start), firm).breaches:
+            if breach.fine:
+                yield Charge(
+                    firm=breach.firm,
+                    day=breach.day,
+                    kind="ratio-fine",
+                    reference=f"{breach.day.year}/{breach.number}",
+                    amount=breach.fine,
+                )
+
+
+def _last_day(month: date) -> date:
+    return add_months(month, 1) - timedelta(days=1)
+
+
+def _listed(store: Store, kind: str, first: date, last: date) -> list[tuple[str, str]]:
+    """Days and streams. They are sorted here, because each database has its own order for text."""
+    statement = "SELECT day, stream FROM licit_catalog WHERE stream LIKE ? AND day BETWEEN ? AND ?"
+    return sorted(store.query(statement, f"{kind}/%", first.isoformat(), last.isoformat()))
+
+
+def _ended(
+    store: Store, origins: Container[Origin | None], first: date, last: date
+) -> Iterator[AuctionSummary]:
+    for _, stream in _listed(store, "auction", first, last):
+        [(summary,)] = store.query("SELECT summary FROM licit_catalog WHERE stream = ?", stream)
+        row = AuctionSummary.model_validate_json(summary)
+        if row.ending and row.origin in origins:
+            yield row
+
+
+def _may_concern(row: AuctionSummary, firm: str | None) -> bool:
+    return row.dealers is None or firm in (None, row.auctioneer, row.main_dealer, *row.dealers)
 
 
 def _replayed(store: Store, rows: Iterable[AuctionSummary]) -> Iterator[Auction]:

@@ -5,6 +5,8 @@ from decimal import Decimal
 from lxml import etree
 
 from licit.services.history import replay
+from licit.services.statements import charges_of
+from ops.benchmarks import workload
 from tests.exports.files import exported, rows, valid
 
 MARCH = {"auction": None, "first": date(2026, 3, 1), "last": date(2026, 3, 31)}
@@ -36,6 +38,17 @@ def test_fees_reconcile_with_the_events(demo):
     month = rows(demo, "fees", **MARCH)
     assert {r["firm"]: int(r["amount"]) for r in month if r["reference"] == "DEMO-1"} == expected
     assert [r["firm"] for r in month if r["kind"] == "access-fee"] == ["EPSZILON"]
+
+
+def test_a_periods_fees_come_before_the_next_auction_is_read(location, monkeypatch):
+    workload.prepare(location)
+    workload.add_finished(location, range(3), 2)
+    with location.open() as store:
+        read, streams = store.read, []
+        monkeypatch.setattr(store, "read", lambda name: streams.append(name) or read(name))
+        charges = charges_of(store, workload.DAY, workload.DAY, None, False)
+        seen = {(charge.reference, streams[-1].removeprefix("auction/")) for charge in charges}
+    assert [charged == being_read for charged, being_read in seen] == [True] * 3
 
 
 def test_a_firm_without_a_settlement_account_is_named(day):
