@@ -15,7 +15,7 @@ import httpx
 from licit.client.connection import Connection, Silence, server_sent_events
 from licit.client.errors import BadReceipt, NoAnswer, Refused
 from licit.client.models import Message, Receipt
-from licit.client.signatures import key_id, verify_receipt
+from licit.client.signatures import key_id, listed, verify_receipt
 
 Key = str | int | UUID
 Fields = Mapping[str, Any]
@@ -46,9 +46,9 @@ class BaseClient:
         tls: SSLContext | None = None,
     ) -> None:
         login = {"username": username, "password": password or ""} if username else None
-        self._connection = Connection(url, login, token, patience, tls)
         self._pinned = public_keys is not None
-        self._keys = list(public_keys or ())
+        self._keys = [] if public_keys is None else listed(public_keys)
+        self._connection = Connection(url, login, token, patience, tls)
 
     def __enter__(self) -> Self:
         return self

@@ -1,6 +1,7 @@
 """Checking the venue's signature, with no network."""
 
 import json
+import re
 from base64 import b64decode
 from collections.abc import Iterable, Mapping
 from hashlib import sha256
@@ -15,6 +16,14 @@ from licit.client.models import Answer, Proof, Receipt
 
 def key_id(public_key: str) -> str:
     return sha256(bytes.fromhex(public_key)).hexdigest()[:16]
+
+
+def listed(public_keys: Iterable[str]) -> list[str]:
+    """One key may stand alone, and one that was read from a file ends with a line break."""
+    keys = [key.strip() for key in ([public_keys] if isinstance(public_keys, str) else public_keys)]
+    if not keys or not all(re.fullmatch("[0-9a-fA-F]{64}", key) for key in keys):
+        raise ValueError("give one or more public keys, each of 64 hexadecimal digits")
+    return keys
 
 
 def is_signed(statement: Mapping[str, Any], format: str, public_keys: Iterable[str]) -> bool:
@@ -33,18 +42,19 @@ def verify_receipt(
 ) -> Receipt:
     """Return the receipt if one of these keys signed it, and otherwise raise `BadReceipt`."""
     fields = _fields(receipt)
-    if not is_signed(fields, "licit.receipt.v1", public_keys):
+    if not is_signed(fields, "licit.receipt.v1", listed(public_keys)):
         raise BadReceipt("the receipt has been altered, or none of these keys signed it")
     return Receipt.model_validate(fields)
 
 
 def verify_proof(proof: Proof | Mapping[str, Any] | str, public_keys: Iterable[str]) -> Proof:
     """Return the proof if its leaf is under a root that one of these keys signed."""
+    keys = listed(public_keys)
     try:
         checked = Proof.model_validate(_fields(proof))
         seal, leaf = checked.seal, sha256(b"\0" + _canonical(checked.leaf)).digest()
         root = _root(leaf, checked.index, seal["leaves"], list(map(bytes.fromhex, checked.path)))
-        if is_signed(seal, "licit.seal.v1", public_keys) and root.hex() == seal["root"]:
+        if is_signed(seal, "licit.seal.v1", keys) and root.hex() == seal["root"]:
             return checked
     except (IndexError, KeyError, TypeError, ValueError):
         pass

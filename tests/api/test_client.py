@@ -57,6 +57,15 @@ def test_a_receipt_is_checked_as_it_was_kept(client):
             verify_receipt(damaged, keys)
 
 
+def test_a_pinned_key_may_stand_alone_and_a_bad_one_is_refused_before_any_bid(site):
+    key = site.open().venue.key
+    with Client(site.url, token="a", public_keys=f"{key.public_key}\n") as client:
+        assert verify_receipt(enter(client), key.public_key).outcome == "accepted"
+    for wrong in ([key.id], [], [key.public_key, "licit-data/keys.txt"]):
+        with pytest.raises(ValueError, match="64 hexadecimal"):
+            Client(site.url, token="a", public_keys=wrong)
+
+
 def test_a_token_may_come_from_a_file(site):
     with Client(site.url, token="a\n", patience=0) as client:
         assert client.get("sessions/current")["username"] == "a"
