@@ -2,9 +2,10 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any, BinaryIO
 
-from domain.aggregates import auction_stream, seals_stream
+from domain.aggregates import auction_stream, refusals_stream, seals_stream
 from domain.auction.state import Auction
 from domain.messages import Actor
 from domain.record import Record
@@ -91,8 +92,8 @@ async def own_receipts(venue: Venue, actor: Actor, name: str) -> list[dict[str, 
     await venue.view(actor, name)
 
     def signed() -> list[dict[str, Any]]:
-        found, key = [], None
-        for record in venue.store.read(auction_stream(name)):
+        found, key, stream = [], None, auction_stream(name)
+        for record in chain(venue.store.read(stream), venue.store.read(refusals_stream(stream))):
             if record.cause:
                 key = record.cause["key"] if record.actor.firm == actor.firm else None
             if vars(record.event).get("dealer") == actor.firm:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from domain.aggregates import KINDS, REGISTER, Log, kind_of, seals_stream
+from domain.aggregates import KINDS, REGISTER, Log, kind_of, refusals_stream, seals_stream
 from domain.record import Record
 from domain.seals import CheckpointTaken
 from infrastructure.audit import checkpoints
@@ -69,7 +69,9 @@ def check_store(
         if _is_aggregate(name):
             state = check_stream(name, records, read(seals_stream(name)), keys)
             _check_catalog(name, records, state, catalog.get(name))
-            notes += check_receipts(receipts.get(name, ()), keys, name, records)
+            if name in receipts:
+                refusals = read(refusals_stream(name))
+                notes += check_receipts(receipts[name], keys, name, [*records, *refusals])
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))

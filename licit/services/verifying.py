@@ -1,6 +1,7 @@
 """Checking evidence. Each check raises `Damaged` at the first thing that is not so."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import orjson
@@ -126,7 +127,7 @@ def check_bundle(
     if extra := files.keys() - {*derived, bundle.EVENTS, bundle.SEALS, bundle.MANIFEST}:
         raise Damaged(quoted(min(extra)), None, "does not belong in a bundle")
     _check_signature(manifest, trusted, records, files)
-    notes = check_receipts(held, [*keys, *trusted], stream, records)
+    notes = check_receipts(held, [*keys, *trusted], stream, records, records[-1].at)
     return Verified(stream, 1, len(records), [manifest["key_id"]], bool(trusted), notes)
 
 
@@ -179,9 +180,13 @@ def _check_signature(
 
 
 def check_receipts(
-    held: Sequence[Mapping[str, Any]], keys: Sequence[str], stream: str, records: Sequence[Record]
+    held: Sequence[Mapping[str, Any]],
+    keys: Sequence[str],
+    stream: str,
+    records: Sequence[Record],
+    ended: datetime | None = None,
 ) -> list[str]:
-    """Each receipt that the venue signed must be of one of these events."""
+    """Each signed receipt must be of one of these events, or of a refusal since they `ended`."""
     if not held:
         return []
     stated = (receipts.statement(record, None) for record in records)
@@ -196,7 +201,7 @@ def check_receipts(
             raise Damaged(what, None, f"is from another {whole}, {quoted(receipt['auction'])}")
         if _substance(receipt) in known:
             notes.append(f"{what} matches its event")
-        elif receipt["outcome"] == "refused" and receipt["at"] >= as_text(records[-1].at):
+        elif ended and receipt["outcome"] == "refused" and receipt["at"] >= as_text(ended):
             notes.append(f"{what} is of a refusal after the end, which is kept apart")
         else:
             raise Damaged(what, None, f"is valid, but its {part} is missing from the events")

@@ -3,8 +3,10 @@ import json
 import pytest
 
 from infrastructure.audit.checkpoints import CHECKPOINTS
+from infrastructure.errors import Damaged
 from licit.services import venue
-from tests.site import Site, eventually
+from licit.services.store_checks import check_store
+from tests.site import AUCTION, Site, eventually
 
 
 @pytest.fixture
@@ -44,6 +46,17 @@ def test_a_cut_tail_is_named(location, where, licit, tmp_path):
     del kept["heads"]["auction/DEMO-1"]
     (tmp_path / "kept.json").write_text(json.dumps(kept))
     assert "altered" in licit("verify", "--checkpoint", "kept.json", *where, status=1).stdout
+
+
+def test_a_store_must_hold_a_refusal_that_has_a_receipt_even_after_the_end(site):
+    site.open().bid("a", 100, "99")
+    site.match()
+    late = site.bid("a", 1, "99").json()["receipt"]
+    assert site.get("a", f"{AUCTION}/receipts")["items"][-1] == late
+    assert "matches its event" in check_store(site.store, (), [late]).notes[0]
+    site.store.change("DELETE FROM licit_events WHERE originator_id = 'refusals/auction/T-1'")
+    with pytest.raises(Damaged, match="is valid, but its counteroffer is missing"):
+        check_store(site.store, (), [late])
 
 
 def test_rebuilding_gives_the_same_read_model_and_writes_no_event(location, where, licit):
