@@ -4,12 +4,12 @@ import asyncio
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from domain.aggregates import market_stream
 from domain.allocation.terms import Algorithm, Method
 from domain.editions import EditionName
-from domain.values import MAX_QUANTITY, Number
+from domain.values import MAX_QUANTITY, Number, Value
 from infrastructure.audit.checkpoints import take_checkpoint
 from licit.api.counteroffers import Id
 from licit.api.downloads import download
@@ -30,6 +30,18 @@ class Step(BaseModel):
 
 class Explanation(BaseModel):
     steps: list[Step]
+
+
+class OtherTerms(Value):
+    """An unknown name is refused, or a slip would seem to change nothing."""
+
+    quantity: Annotated[int, Field(gt=0, le=MAX_QUANTITY)] | None = None
+    price: Number | None = None
+    algorithm: Algorithm | None = None
+    allocation: Method | None = None
+    max_share: Number | None = None
+    non_competitive_share: Number | None = None
+    edition: EditionName | None = None
 
 
 class Checkpoint(BaseModel):
@@ -58,28 +70,15 @@ async def list_receipts(venue: TheVenue, caller: Caller, auction: Name, paging: 
 
 @router.get("/auctions/{auction}/what-if")
 async def what_if(
-    venue: TheVenue,
-    caller: Caller,
-    auction: Name,
-    quantity: Annotated[int | None, Query(gt=0, le=MAX_QUANTITY)] = None,
-    price: Annotated[Number | None, Query()] = None,
-    algorithm: Algorithm | None = None,
-    allocation: Method | None = None,
-    max_share: Annotated[Number | None, Query()] = None,
-    non_competitive_share: Annotated[Number | None, Query()] = None,
-    edition: EditionName | None = None,
+    venue: TheVenue, caller: Caller, auction: Name, other: Annotated[OtherTerms, Query()]
 ) -> comparing.WhatIf:
     """Who would gain and lose in a finished auction under other terms. It writes nothing."""
     state = (await venue.view(caller, auction)).auction
     require_party(caller, state.form, "operator", "auditor", "auctioneer")
-    changes = {
-        "algorithm": algorithm,
-        "allocation": allocation,
-        "max_share": max_share,
-        "non_competitive_share": non_competitive_share,
-        "edition": edition,
-    }
-    return await asyncio.to_thread(comparing.what_if_stored, state, quantity, price, changes)
+    changes = other.model_dump(exclude={"quantity", "price"})
+    return await asyncio.to_thread(
+        comparing.what_if_stored, state, other.quantity, other.price, changes
+    )
 
 
 @router.get(

@@ -73,6 +73,8 @@ def verify(
     """Check hashes and signatures, and decide every command again. Exits with 1 on "no"."""
     keys = [found for given in key or () for found in evidence.read_public_keys(given)]
     held = [found for path in receipt or () for found in evidence.read_receipts(path)]
+    if file and file.is_dir():
+        raise InputError(f"{file} is a folder; give a bundle's zip file, or a store with --data")
     if file and checkpoint:
         raise InputError("--checkpoint is for a store, not a bundle")
     kept = evidence.read_checkpoint(checkpoint) if checkpoint else None

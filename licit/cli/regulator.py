@@ -54,6 +54,8 @@ def _add_command(kind: str) -> None:
         warn(f"missing: {what}" for what in done.missing)
         count = {0: "no records", 1: "1 record"}.get(done.records, f"{done.records:,} records")
         print(f"Wrote {count} to {output}.")
+        if not (done.records or auction or include_imported):
+            print("A period has what came from files only with --include-imported.")
         if done.sheets > 1:
             print(f"They pass Excel's row limit, so they are on {done.sheets} sheets.")
         if done.left_out:

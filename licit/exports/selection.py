@@ -19,6 +19,7 @@ from infrastructure.store.log import append_to_log
 from infrastructure.store.store import Store
 from infrastructure.store.stream import Stream
 from licit.services.history import stream_named
+from licit.services.keys import read_register
 from projections.auction_orders import auction_order_events
 from projections.market.order_events import market_order_events
 from projections.order_events import OrderEvent
@@ -49,6 +50,17 @@ class Selection(NamedTuple):
             raise refuse("the name of an auction or a firm holds no control characters")
         if self.auction and not store.known_version(stream_named(store, self.auction)):
             raise refuse(f"there is no auction named {quoted(self.auction)}")
+        if self.firms and not self._has_imported(store):
+            register = read_register(store)
+            for firm in self.firms:
+                register.firm(firm)
+
+    def _has_imported(self, store: Store) -> bool:
+        """The firms in what came from files need not be in the register."""
+        if not self.auction:
+            return self.include_imported
+        opening = store.read(stream_named(store, self.auction), until=1)
+        return any(record.origin == "imported" for record in opening)
 
     def has(self, day: date, firm: str | None) -> bool:
         return self.overlaps(day, day) and (not self.firms or firm in self.firms)

@@ -89,4 +89,4 @@ def _why_empty(missing: list[str]) -> str:
         return "there are no records to export, and an XML file needs at least one"
     more = len(missing) - NAMED_IN_AN_ERROR
     named = "; ".join(missing[:NAMED_IN_AN_ERROR]) + (f"; and {more} more" if more > 0 else "")
-    return f"no record has all that XML requires, so use csv or xlsx, or supply: {named}"
+    return f"no record has all that XML requires, so use csv or xlsx. Missing: {named}"

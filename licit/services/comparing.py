@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from domain.allocation import Match, Offer, Terms, allocate
 from domain.allocation.terms import offer_faults
@@ -29,7 +30,7 @@ def differences(
     """By counteroffer if the file names them, and otherwise by dealer and price."""
     by_id = all(line.counteroffer for line in theirs)
     dealer_of = {offer.id: offer.dealer for offer in book}
-    spelling = {dealer.casefold(): dealer for dealer in dealer_of.values()}
+    spelling = {_plain(dealer): dealer for dealer in dealer_of.values()}
 
     def named(line: TradeLine) -> TradeLine:
         """A program that takes ids for numbers writes 1 as 1.0."""
@@ -40,7 +41,7 @@ def differences(
     def dealer(line: TradeLine) -> str | None:
         if line.dealer is None:
             return dealer_of.get(line.counteroffer or "")
-        return spelling.get(line.dealer.casefold(), line.dealer)
+        return spelling.get(_plain(line.dealer), line.dealer)
 
     def grouped(
         lines: Iterable[TradeLine],
@@ -57,6 +58,11 @@ def differences(
         for key in list(ours | found)
         if ours[key] != found[key]
     ]
+
+
+def _plain(dealer: str) -> str:
+    """A book takes these spellings for one dealer too."""
+    return normalize("NFKD", dealer).casefold().rstrip(".")
 
 
 def _traded(by_price: Counter[Decimal]) -> str:

@@ -98,6 +98,14 @@ def test_a_dealers_explanation_depends_on_no_rival_beyond_the_result(tmp_path):
     assert "asks for 60, but only 30" in one[2][1]["text"]
 
 
+def test_a_what_if_over_http_takes_other_terms_and_no_misspelt_one(site):
+    site.open().bid("a", 100, "99")
+    site.match()
+    [dealer] = site.get("issuer", f"{AUCTION}/what-if?quantity=50&max_share=40&price=98")["dealers"]
+    assert (dealer["accepted"], dealer["would_get"]) == (100, 20)
+    assert site.call("issuer", "GET", f"{AUCTION}/what-if?qantity=50").status_code == 422
+
+
 def test_the_command_line_explains_and_asks_what_if_without_writing(licit, tmp_path):
     def ask(*command):
         return json.loads(licit(*command, "--data", "d", "--format", "json").stdout)
@@ -126,7 +134,7 @@ def test_the_command_line_explains_and_asks_what_if_without_writing(licit, tmp_p
     [
         ("id,quantity,price\n1,60,99\n2,40,98\n3,0,97\n", []),
         ("id,quantity,price\n1.0,60.0,99\n2.0,40.0,98\n", []),
-        ("Bróker cég;Mennyiség;Ár\nb;40;98,00\nA;20;99\nA;40;99\n", []),
+        ("Bróker cég;Mennyiség;Ár\nb;40;98,00\nA;20;99\nA.;40;99\n", []),
         ("id,dealer,quantity,price\n1,A,60,99\n2,B,41,98\n", [("2", "40 at 98.0000", "41 at 98")]),
         (
             "id,quantity,price\n1,60,99\n3,40,97\n",

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from datetime import date
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
@@ -9,6 +10,7 @@ from openpyxl import load_workbook
 
 from domain.aggregates import log_stream
 from domain.auction.bidding import CancelCounteroffer
+from domain.rules import Refused
 from infrastructure.files.sheets import write_xlsx
 from infrastructure.keys import SigningKey
 from licit.demo.venue import set_up
@@ -59,7 +61,10 @@ def test_an_imported_auction(licit, tmp_path):
     )
     refused = licit("export", "transactions", "MINTA-2031A", "-o", "t.xml", status=2)
     assert "the LEI of" in refused.stderr
-    assert "INCOMPLETE" in licit("export", "transactions", "MINTA-2031A", "-o", "t.csv").stdout
+    own = ("--firm", "ALFA")
+    assert (
+        "INCOMPLETE" in licit("export", "transactions", "MINTA-2031A", "-o", "t.csv", *own).stdout
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,6 +87,14 @@ def test_a_failed_export_leaves_the_old_file_and_no_record(
     assert sorted(path.name for path in tmp_path.iterdir()) == ["licit-data", "out.xml"]
     assert (tmp_path / "out.xml").read_text() == "old"
     assert demo.last(log_stream("exports")) is None
+
+
+def test_a_mistyped_firm_gets_no_empty_file_unless_it_may_have_come_from_one(demo):
+    period = {"auction": None, "first": date(2026, 3, 1), "last": date(2026, 3, 31)}
+    for chosen in ({"auction": "DEMO-1"}, period):
+        with pytest.raises(Refused, match="alfa"):
+            rows(demo, firms=("BETA", "alfa"), **chosen)
+    assert rows(demo, firms=("alfa",), include_imported=True, **period) == []
 
 
 def test_a_cut_stream_is_not_exported(demo, licit, tmp_path):

@@ -109,7 +109,7 @@ def test_a_withdrawn_auctions_order_expires(day):
 
 
 def test_without_a_main_dealer_the_auctioneer_deals_for_itself(day):
-    day.open(**EDITION_2022).bid("A", 100, "99")
+    day.enrol("ISSUER").open(**EDITION_2022).bid("A", 100, "99")
     day.match()
     done, _ = exported(day.store, "orders")
     assert rows(day.store, firms=("ISSUER",))[0]["capacity"] == "DEAL"
