@@ -18,6 +18,7 @@ class CounterofferRemoved(Event, stored_as="counteroffer.removed.v1"):
 
     def apply(self, auction: Auction, at: datetime) -> None:
         auction.book.remove(self.id)
+        auction.untrimmed.pop(self.id, None)
         auction.deletion_requests -= {self.id}
 
 

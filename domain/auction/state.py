@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 from domain.allocation import Order
-from domain.auction.book import Book
+from domain.auction.book import Book, Counteroffer
 from domain.auction.form import OrderForm
 from domain.auction.schedule import CLOSED, Period, Phase, Schedule
 from domain.fees import Tariff
@@ -111,6 +111,8 @@ class Auction:
         self.ex_date: date | None = None
 
         self.book = Book()
+        self.untrimmed: dict[str, Counteroffer] = {}
+        """Those that the close has cut to their dealer's ratio, as they were before."""
         self.shown_to: str | None = None
         self.has_closed = False
         """It stays true when collection is reopened."""
@@ -165,6 +167,7 @@ class Auction:
         """One that later events leave alone. With `only`, its book is that dealer's part."""
         other = copy(self)
         other.book = self.book.copy() if only is None else self.book.only(only)
+        other.untrimmed = {id: o for id, o in self.untrimmed.items() if only in (None, o.dealer)}
         other.proposals, other.requested_periods = {**self.proposals}, {**self.requested_periods}
         return other
 
@@ -174,6 +177,8 @@ class Auction:
     def enter_phase(self, phase: Phase, at: datetime) -> None:
         self.phase = phase
         self.has_closed |= self.closed
+        if not self.closed:
+            self.untrimmed = {}
         self.due = None if phase == "ended" else self.schedule.next_change(at) or self.expires
 
     def require_running(self) -> None:

@@ -8,6 +8,7 @@ from domain.auction.off_market import DecideDeletion, RequestDeletion
 from domain.auction.outages import DeclareOutage, ReportFault
 from domain.auction.removal import ExcludeCounteroffer
 from domain.auction.rescheduling import RequestPeriods, Reschedule, SkipAhead
+from projections.auction_orders import auction_order_events
 from tests.scenario import (
     AUCTIONEER,
     BOND,
@@ -15,6 +16,7 @@ from tests.scenario import (
     COMPETITIVE,
     SECOND_OPERATOR,
     SHARE,
+    STREAM,
     TRANSACTION,
     at,
     codes,
@@ -53,6 +55,10 @@ def decision(offer, granted):
 
 
 AFTERNOON = "competitive 13:00 13:30", "transaction 14:00 15:00"
+UNPRICED_FIRST = {
+    "periods": [period("non-competitive", "09:30", "10:00"), COMPETITIVE, TRANSACTION],
+    "dealer_non_competitive_ratio": 10,
+}
 
 
 @pytest.fixture
@@ -101,15 +107,43 @@ def test_a_key_in_under_the_wrong_dealer_shows_that_dealer_nothing(begun):
 
 
 def test_a_late_key_in_is_trimmed_to_its_ratio_and_trims_no_rival(live):
-    unpriced_first = [period("non-competitive", "09:30", "10:00"), COMPETITIVE, TRANSACTION]
-    live.announce_for_real(periods=unpriced_first, dealer_non_competitive_ratio=10)
-    live.at("09:30").bid("A", 10)
+    live.announce_for_real(**UNPRICED_FIRST).at("09:30").bid("A", 10)
     priced = live.at("10:00").bid("A", 100, "99")
     live.bid("B", 50, "99")
     live.at("11:10").must(ExcludeCounteroffer(id=priced.id, reason="outside the terms"), AUCTIONEER)
     live.must(outage(since="09:40"))
     live.approved(e_mail("B", "09:45", 20, None))
     assert live.book() == [("A", 10), ("B", 5), ("B", 50)]
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (1, 0, 2), (2, 1, 0)])
+def test_the_ratio_counts_every_e_mail_whenever_it_is_keyed_in(live, order):
+    live.announce_for_real(**UNPRICED_FIRST).at("09:30").bid("A", 8)
+    live.at("11:10").must(outage(since="09:40"))
+    assert live.book() == []
+    e_mails = [("09:45", 20, None), ("10:20", 50, "99"), ("10:30", 100, "98")]
+    for number in order:
+        live.approved(e_mail("A", *e_mails[number]))
+    assert live.book() == [("A", 8), ("A", 7), ("A", 50), ("A", 100)]
+    assert [quantity for _, quantity, _ in live.match(165)] == [8, 7, 50, 100]
+    assert {offer.status for offer in live.view().counteroffers.by_id.values()} == {"filled"}
+    fills = [e for e in auction_order_events(live.store.read(STREAM), ()) if e.type == "FILL"]
+    assert [event.fill.quantity for event in fills] == [8, 7, 50, 100, 100]
+
+
+def test_a_reopening_takes_the_trim_back_but_not_an_exclusion(live):
+    live.announce_for_real(**UNPRICED_FIRST).at("09:30").bid("A", 8)
+    live.at("09:31").bid("B", 20)
+    excluded = live.bid("C", 20)
+    for dealer in "BC":
+        live.at("10:00").bid(dealer, 50, "99")
+    live.at("11:10").must(ExcludeCounteroffer(id=excluded.id, reason="unsigned"), AUCTIONEER)
+    assert live.book() == [("B", 5), ("B", 50), ("C", 50)]
+    live.must(outage(since="10:05"))
+    live.must(reschedule(*AFTERNOON))
+    assert live.book() == [("A", 8), ("B", 20), ("B", 50), ("C", 50)]
+    live.at("13:00").bid("A", 100, "99")
+    assert live.at("13:30").book() == [("A", 8), ("B", 5), ("B", 50), ("C", 50), ("A", 100)]
 
 
 def test_a_waiting_proposal_holds_up_the_match(begun):
