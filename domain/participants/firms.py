@@ -75,6 +75,10 @@ class CloseAccount(Command, stored_as="account.close.v1"):
 
 def _checked(register: Register, firm: Firm) -> Firm:
     """1.3.5: a firm settles on its own KELER account, or through one firm that has one."""
+    for other in register.firms.values():
+        # One firm under two codes would have two caps, and two hands of cards.
+        if firm.lei and firm.lei == other.lei and firm.code != other.code:
+            raise Rule.NAME_TAKEN.refuse(f"is registered already, for {other.code}", "lei")
     if firm.settles_through:
         if firm.keler_account:
             raise Rule.NO_SETTLEMENT.refuse(

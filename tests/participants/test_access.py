@@ -12,6 +12,7 @@ from domain.participants.access import (
 from domain.participants.firms import ChangeFirm, CloseAccount, OpenAccount, RegisterFirm
 from domain.participants.users import AddUser
 from tests.scenario import codes
+from tests.site import lei
 
 
 def suspend(firm, ground="own-request"):
@@ -37,6 +38,14 @@ def test_a_firm_applies_supplies_what_is_missing_and_is_admitted(office):
     assert office.listed("applications") == []
     assert office.refuses(admit) == ["name-taken"]
     assert office.open().bar("NEW") == []
+
+
+def test_no_two_firms_share_an_lei(office):
+    particulars = {"name": "A", "lei": lei("A"), "keler_account": "K-A"}
+    for _ in range(2):
+        office.record(ChangeFirm(code="A", **particulars))
+    for command in (RegisterFirm(code="NEW", **particulars), ChangeFirm(code="B", **particulars)):
+        assert office.refuses(command) == ["name-taken"]
 
 
 def test_an_application_is_not_public_and_is_declined_once(office):
