@@ -100,6 +100,7 @@ class Rule(Enum):
     # Bad days, and fees
     GOVERNMENT_SECURITY = "government-security", "16"
     NO_OUTAGE = "no-outage", "16.4-16.6"
+    NO_FEE_TO_WAIVE = "no-fee-to-waive", "16.5"
     NO_JOINT_REQUEST = "no-joint-request", "16.7"
     NEW_PERIODS = "new-periods", "16.6-7"
     NO_DELETION = "no-deletion", "16.8"

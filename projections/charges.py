@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Literal
 
-from domain.auction.state import Auction, Fee
+from domain.auction.state import Auction
 from domain.calendar import add_months
 from domain.fees import ACCESS_FEES, Section, discounted, earned_discount
 from domain.participants.state import Access, DiscountYear, Register
@@ -20,6 +20,7 @@ class Charge(Value):
         "auctioneer-fee",
         "advance",
         "final-invoice",
+        "fee-waived",
         "access-fee",
         "access-refund",
         "fine",
@@ -60,27 +61,50 @@ def auction_charges(auction: Auction) -> Iterator[Charge]:
         yield Charge(
             firm=form.auctioneer,
             day=form.date,
-            kind="advance" if advance_of(auction) else "auctioneer-fee",
+            kind="advance" if _is_advance(auction) else "auctioneer-fee",
             reference=form.auction,
             amount=auction.fee.payable,
         )
 
 
-def advance_of(auction: Auction) -> Fee | None:
-    """The auctioneer's fee, if it is to be settled after the year's end (18.3.4.6)."""
-    return auction.fee if auction.tariff and auction.tariff.discount else None
+def _is_advance(auction: Auction) -> bool:
+    return bool(auction.tariff and auction.tariff.discount)
 
 
-def final_invoice(discount: DiscountYear, advances: Iterable[Fee]) -> Charge:
-    """18.3.4.7: what the earned discount leaves to pay. It is issued even if that is nothing."""
-    assert discount.settled and discount.listing_fees is not None
+def _left_to_pay(auction: Auction, discount: DiscountYear) -> int:
+    """Below zero where the full fee was charged, because the discount came on record later."""
+    assert discount.listing_fees is not None
+    earns = _is_advance(auction) or (auction.form.can_earn_discount and not auction.has_agreed_fees)
+    if not (auction.fee and earns):
+        return 0
     earned = earned_discount(discount.listing_fees)
+    return discounted(auction.fee.full, earned) - auction.fee.payable
+
+
+def final_invoice(register: Register, discount: DiscountYear, held: Iterable[Auction]) -> Charge:
+    """18.3.4.7: what the earned discount leaves to pay. It is issued even if that is nothing."""
+    day = discount.settled
+    assert day
+    charged = (a for a in held if register.waived_fees.get(a.form.auction, date.max) > day)
     return Charge(
         firm=discount.firm,
-        day=discount.settled,
+        day=day,
         kind="final-invoice",
         reference=str(discount.year),
-        amount=sum(discounted(fee.full, earned) - fee.payable for fee in advances),
+        amount=sum(_left_to_pay(auction, discount) for auction in charged),
+    )
+
+
+def waiver(register: Register, auction: Auction) -> Charge:
+    """16.5: a credit of the auctioneer's fee, with what a final invoice has made of it."""
+    form = auction.form
+    assert auction.fee
+    day, paid = register.waived_fees[form.auction], auction.fee.payable
+    discount = register.discounts.get((form.auctioneer, form.date.year))
+    if discount and discount.settled and discount.settled < day:
+        paid += _left_to_pay(auction, discount)
+    return Charge(
+        firm=form.auctioneer, day=day, kind="fee-waived", reference=form.auction, amount=-paid
     )
 
 

@@ -44,6 +44,7 @@ class DepartureRecorded(Event, stored_as="departure.recorded.v1"):
     def apply(self, auction: Auction, at: datetime) -> None:
         auction.waived |= set(self.waives)
         auction.tariff = self.tariff or auction.tariff
+        auction.has_agreed_fees |= self.tariff is not None
 
 
 class NeedsApproval(Command):

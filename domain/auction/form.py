@@ -94,6 +94,13 @@ class OrderForm(Terms):
         return not self.has_period("competitive")
 
     @property
+    def can_earn_discount(self) -> bool:
+        """18.3.4.1: it is for an issuer that auctions its own debt."""
+        issuer = self.security.issuer or (self.auctioneer if self.issuance else None)
+        own_debt = self.security.section == "debt" and issuer == self.auctioneer
+        return own_debt and self.rules.has_issuer_discount
+
+    @property
     def lacks_switch_prices(self) -> bool:
         security = self.security
         accrued_unknown = security.accrued_interest is None and security.maturity is None

@@ -183,13 +183,7 @@ def _tariff(form: OrderForm, facts: Facts) -> Tariff | None:
     if rules.tariffs is None:
         return None
     changes: dict[str, object] = {"dealer": FREE} if form.akk and rules.akk_trades_are_free else {}
-    issuer = security.issuer or (form.auctioneer if form.issuance else None)
-    own_debt = security.section == "debt" and issuer == form.auctioneer
-    if (
-        rules.has_issuer_discount
-        and own_debt
-        and facts.has_discount(form.auctioneer, form.date.year)
-    ):
+    if form.can_earn_discount and facts.has_discount(form.auctioneer, form.date.year):
         changes["discount"] = ADVANCE_DISCOUNT
     return rules.tariffs[security.section].model_copy(update=changes)
 

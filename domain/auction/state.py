@@ -108,6 +108,8 @@ class Auction:
         self.due: datetime | None = None
         self.waived: frozenset[Check] = frozenset()
         self.tariff: Tariff | None = None
+        self.has_agreed_fees = False
+        """Whether a departure has put its own tariff in place of the edition's (21.2)."""
         self.ex_date: date | None = None
 
         self.book = Book()

@@ -1,4 +1,4 @@
-"""18.3.4: which issuers get the discount in a year, and what they turn out to have earned."""
+"""What comes off an auctioneer's fee: the issuer's discount (18.3.4), and a waiver (16.5)."""
 
 from datetime import datetime
 from typing import Annotated
@@ -10,7 +10,7 @@ from domain.messages import Command, Context, Event
 from domain.participants.state import DiscountYear, Register
 from domain.rules import Rule
 from domain.time import YEARS, day_of
-from domain.values import Code
+from domain.values import Code, Text
 
 Year = Annotated[int, Field(strict=True, ge=YEARS[0], le=YEARS[-1])]
 
@@ -24,6 +24,14 @@ class DiscountGranted(Event, stored_as="discount.granted.v1"):
 
 class DiscountSettled(DiscountGranted, stored_as="discount.settled.v1"):
     pass
+
+
+class FeeWaived(Event, stored_as="fee.waived.v1"):
+    auction: str
+    reason: str
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.waived_fees[self.auction] = day_of(at)
 
 
 class GrantDiscount(Command, stored_as="discount.grant.v1"):
@@ -55,3 +63,15 @@ class SettleDiscount(Command, stored_as="discount.settle.v1"):
         if today.year <= self.year:
             raise Rule.DISCOUNT_NOT_DUE.refuse("is settled once it is over", "year")
         return [DiscountSettled(discount=DiscountYear(**vars(self), settled=today))]
+
+
+class WaiveFee(Command, stored_as="fee.waive.v1"):
+    """It goes to the register, since an ended auction's stream takes no more events."""
+
+    auction: Code
+    reason: Text
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        if self.auction in register.waived_fees:
+            raise Rule.NO_FEE_TO_WAIVE.refuse("this fee has been waived already")
+        return [FeeWaived(**vars(self))]

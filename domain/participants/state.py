@@ -157,6 +157,8 @@ class Register:
         self.limits: dict[tuple[str, str | None], Limits] = {}
         self.notices: dict[str, Notice] = {}
         self.discounts: dict[tuple[str, int], DiscountYear] = {}
+        self.waived_fees: dict[str, date] = {}
+        """By auction, with the day of the waiver."""
         self.instruments: dict[str, Instrument] = {}
         self.parameters = Parameters()
         self.euro_rates: dict[date, EuroRate] = {}

@@ -12,7 +12,7 @@ from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
 from domain.auction.state import Trade
 from domain.rules import Fault
-from domain.values import MAX_QUANTITY, Number, Value
+from domain.values import MAX_QUANTITY, Number, Text, Value
 from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
 from licit.services import auctions, books
 from projections.audit import AuditRow
@@ -63,10 +63,20 @@ class Preview(Page[PreviewedTrade]):
     book_hash: str
 
 
+class Waiver(Value):
+    reason: Text
+
+
 @router.post("", status_code=201)
 async def submit_form(venue: TheVenue, caller: Caller, key: Key, form: FilledInForm) -> Done:
     """Submit an order form. Its periods may be Budapest times of day, such as "10:00"."""
     return Done.of(await auctions.submit_form(venue, caller, form, key))
+
+
+@router.post("/{auction}/fee/waive", status_code=201)
+async def waive_fee(venue: TheVenue, caller: Caller, auction: Name, key: Key, body: Waiver) -> Done:
+    """Credit the fee of an auction that an outage made invalid before it was abandoned (16.5)."""
+    return Done.of(await auctions.waive_fee(venue, caller, auction, body.reason, key))
 
 
 @router.get("", response_model=Page[AuctionSummary])

@@ -14,11 +14,14 @@ from domain.auction.schedule import Period, Phase
 from domain.auction.state import Ending, Fee, Minutes, Outage
 from domain.facts import Facts
 from domain.messages import Actor, Context, Origin
+from domain.participants.discounts import WaiveFee
 from domain.record import Record
-from domain.rules import Fault
+from domain.rules import Fault, Rule
 from domain.values import Value
 from licit.services import history
 from licit.services.errors import Failure
+from licit.services.participants import change_register
+from licit.services.permissions import require_role
 from licit.services.venue import Venue, accepted
 from projections.catalog import AuctionSummary
 from projections.result import Result
@@ -55,6 +58,14 @@ async def submit_form(venue: Venue, actor: Actor, form: OrderForm, key: str) -> 
         raise Failure.FORBIDDEN.because("an order form comes from its main dealer", "7.3.1")
     stream = auction_stream(form.auction)
     return accepted(await venue.queue.submit(stream, SubmitForm(form=form), actor, key))
+
+
+async def waive_fee(venue: Venue, actor: Actor, name: str, reason: str, key: str) -> Record:
+    require_role(actor, "operator")
+    auction = (await venue.view(actor, name)).auction
+    if auction.ending != "invalid" or auction.fee is None:
+        raise Rule.NO_FEE_TO_WAIVE.refuse("only the fee of an invalid auction can be waived")
+    return await change_register(venue, actor, WaiveFee(auction=name, reason=reason), key)
 
 
 async def list_auctions(venue: Venue, actor: Actor) -> list[AuctionSummary]:

@@ -20,10 +20,10 @@ from projections.catalog import AuctionSummary
 from projections.charges import (
     Charge,
     access_charges,
-    advance_of,
     auction_charges,
     final_invoice,
     fines,
+    waiver,
 )
 
 
@@ -83,7 +83,10 @@ def _charges(
         if discount.settled and first <= discount.settled <= last and firm in (None, issuer):
             catalog = _ended(store, origins, date(year, 1, 1), date(year, 12, 31))
             held = (row for row in catalog if row.auctioneer == issuer)
-            yield final_invoice(discount, filter(None, map(advance_of, _replayed(store, held))))
+            yield final_invoice(register, discount, _replayed(store, held))
+    for name, day in register.waived_fees.items():
+        if first <= day <= last:
+            yield waiver(register, history.replay(store, name).auction)
     for year in range(first.year, last.year + 1):
         yield from access_charges(register, year)
     yield from fines(register)

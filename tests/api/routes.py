@@ -128,6 +128,7 @@ ROUTES = {
     f"POST {A}/faults": (DEALERS, {"description": "no connection"}),
     f"POST {A}/outage": (OPERATOR, {"scope": "partial"} | WHY),
     f"POST {A}/abandon": (OPERATOR, WHY),
+    f"POST {A}/fee/waive": (OPERATOR, WHY),
     f"POST {A}/schedule": (OPERATOR, PERIODS | WHY),
     f"POST {A}/schedule/request": ({"issuer", "main"}, PERIODS),
     f"POST {A}/schedule/extend": (OPERATOR, {"until": at("14:30")} | WHY),

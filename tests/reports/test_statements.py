@@ -4,18 +4,24 @@ import pytest
 
 from domain.aggregates import REGISTER
 from domain.auction.announced import Withdraw
+from domain.auction.approvals import Depart
+from domain.editions import EDITIONS
 from domain.participants.access import EndAccess, GrantAccess
-from domain.participants.discounts import GrantDiscount, SettleDiscount
+from domain.participants.discounts import GrantDiscount, SettleDiscount, WaiveFee
 from domain.participants.firms import RegisterFirm
 from domain.participants.sanctions import ImposeSanction, OpenHearing, RecordComment, RevokeSanction
 from domain.participants.users import AddUser
 from licit.services.statements import statements
 from tests.reports.days import trade
 from tests.scenario import BOND, STREAM, Scenario
+from tests.site import AUCTION
 
 MARCH = date(2026, 3, 1), date(2026, 3, 31)
 YEARS = date(2026, 1, 1), date(2028, 12, 31)
 ROUTE = "/v1/statements?month=2026-03"
+GRANT = GrantDiscount(firm="ISSUER", year=2026)
+SETTLE = SettleDiscount(firm="ISSUER", year=2026, listing_fees=6_000_000)
+WAIVE = WaiveFee(auction="T-1", reason="the server was down")
 
 
 @pytest.fixture
@@ -77,12 +83,57 @@ def test_a_withdrawal_is_charged_only_on_the_day(day, moment, expected):
     ("listing_fees", "difference"), [(10_000_000, 0), (6_000_000, 30_000), (5_999_999, 52_500)]
 )
 def test_an_advance_is_settled_after_the_years_end(day, listing_fees, difference):
-    change(day, "2026-03-20", GrantDiscount(firm="ISSUER", year=2026))
+    change(day, "2026-03-20", GRANT)
     sell(day, security=BOND | {"issuer": "ISSUER"})
     change(day, "2027-01-12", SettleDiscount(firm="ISSUER", year=2026, listing_fees=listing_fees))
     assert charges(day, MARCH, "ISSUER") == [("2026-03-26", "advance", 22_500)]
     january = date(2027, 1, 1), date(2027, 1, 31)
     assert charges(day, january, "ISSUER") == [("2027-01-12", "final-invoice", difference)]
+
+
+@pytest.mark.parametrize(
+    ("issuer", "agreed", "credit"),
+    [("ISSUER", False, -22_500), ("ISSUER", True, 0), ("OTHER", False, 0)],
+)
+def test_a_discount_that_is_recorded_late_is_credited_at_the_end(day, issuer, agreed, credit):
+    day.announce(security=BOND | {"issuer": issuer})
+    if agreed:
+        tariff = EDITIONS["2026"].tariffs["debt"]
+        day.approved(Depart(authority="21.2", reason="agreed", tariff=tariff))
+    change(day, "2026-04-01", GRANT)
+    change(day, "2027-01-12", SETTLE)
+    assert charges(day, YEARS, "ISSUER") == [
+        ("2026-03-26", "auctioneer-fee", 75_000),
+        ("2027-01-12", "final-invoice", credit),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("story", "expected"),
+    [
+        ((WAIVE, SETTLE), [("fee-waived", -22_500), ("final-invoice", 0)]),
+        ((SETTLE, WAIVE), [("final-invoice", 30_000), ("fee-waived", -52_500)]),
+    ],
+)
+def test_a_waived_fee_comes_to_nothing_with_its_final_invoice(day, story, expected):
+    change(day, "2026-03-20", GRANT)
+    day.announce(security=BOND | {"issuer": "ISSUER"})
+    for moment, command in zip(("2027-01-12", "2027-02-01"), story, strict=True):
+        change(day, moment, command)
+    found = [charge[1:] for charge in charges(day, YEARS, "ISSUER")]
+    assert found == [("advance", 22_500), *expected]
+
+
+def test_an_operator_waives_the_fee_of_an_auction_that_expired(site):
+    def waive():
+        return site.call("operator", "POST", f"{AUCTION}/fee/waive", {"reason": "an outage"})
+
+    site.open()
+    assert waive().json()["code"] == "no-fee-to-waive"
+    site.at("17:00")
+    assert (waive().status_code, waive().json()["code"]) == (201, "no-fee-to-waive")
+    [statement] = site.get("issuer", ROUTE)["items"]
+    assert [charge["amount"] for charge in statement["charges"]] == [75_000, -75_000]
 
 
 def access(basis, section="debt"):
