@@ -80,7 +80,7 @@ def _trim_to_ratio(auction: Auction) -> Iterator[Event]:
     for offer in asked:
         wanted[offer.dealer] += offer.quantity
     excess = wanted - Counter({d: percent_of(book.total(d, priced=True), ratio) for d in wanted})
-    for offer in reversed(sorted(asked, key=attrgetter("since"))):
+    for offer in sorted(asked, key=attrgetter("since"))[::-1]:
         cut = min(excess[offer.dealer], offer.quantity)
         excess[offer.dealer] -= cut
         yield from _resized(auction, offer, offer.quantity - cut)

@@ -60,4 +60,8 @@ def read_form(path: Path) -> tuple[OrderForm, Decision]:
         faults += refusal.faults
     if faults:
         raise InputError(f"{path}: {fault}" for fault in faults)
+    if form.lacks_switch_prices:
+        raise InputError(
+            f"{path}: a switch needs each gross_price, and the new security's accrued interest"
+        )
     return form, decision

@@ -25,7 +25,7 @@ from licit.cli.options import (
 )
 from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
-from licit.cli.tables import book_table, emit_outcome, emit_trail, ladder_table, refusals_table
+from licit.cli.tables import book_table, emit_stored, emit_trail, ladder_table, refusals_table
 from licit.demo import finished
 from licit.services import history
 from licit.services.importing import import_auction
@@ -34,7 +34,6 @@ from projections.audit import audit_row
 from projections.book import Level, book_rows, levels
 from projections.catalog import AuctionSummary
 from projections.market.public import MarketSummary
-from projections.result import outcome_of
 
 app = Typer()
 
@@ -47,7 +46,7 @@ def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "ta
         history.check_replay(store, finished.NAME)
     form = auction.form
     if format != "table":
-        emit_outcome(format, outcome_of(auction), {"auction": form.auction})
+        emit_stored(format, auction, {"auction": form.auction})
         return
     print(f"{form.auction}: {form.auctioneer} sells {form.quantity:,} of {form.security.name}")
     print(
@@ -57,7 +56,7 @@ def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "ta
     )
     ladder = Ladder(form, auction.book.offers(), form.limit_price)
     emit(format, {}, book_table(book_rows(auction)), ladder_table(ladder.rows(100_000)))
-    emit_outcome(format, outcome_of(auction))
+    emit_stored(format, auction, {})
     where = "--database URL" if database else f"--data {quote(str(data))}"
     print(
         f"Replay check: {len(records)} events read back, their hash chain holds, and deciding\n"
@@ -98,7 +97,7 @@ def run(
                 store, key, order_form, order, lines, step("Entering")
             )
     refusals = refusals_table(refused)
-    emit_outcome(format, outcome_of(auction), {"auction": order_form.auction, "refused": refusals})
+    emit_stored(format, auction, {"auction": order_form.auction, "refused": refusals})
     warn(f"{book}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
         print(f"Stored as {order_form.auction} in {store.database.name}.")
@@ -149,7 +148,7 @@ def replay(
     if format == "table":
         print(f"{auction} after {len(records):,} events: {state.ending or state.phase}\n")
     if show == "trades" or (show is None and state.ending == "traded"):
-        emit_outcome(format, outcome_of(state), heading)
+        emit_stored(format, state, heading)
     elif show == "audit":
         emit_trail(format, heading, map(audit_row, records))
     elif show == "levels":

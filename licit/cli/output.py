@@ -85,6 +85,10 @@ def _shown(value: object) -> str:
     return "-" if value is None else as_text(value)
 
 
+def _money(value: object) -> str:
+    return f"{value:,f}" if isinstance(value, Decimal) else _shown(value)
+
+
 def _aligned(table: Table) -> Iterator[str]:
     yield f"{table.title}\n"
     if not table.rows:
@@ -93,7 +97,7 @@ def _aligned(table: Table) -> Iterator[str]:
     padded = []
     for index, values in enumerate(zip(*table.rows, strict=True)):
         cells = [_label(name) for name in table.columns[index : index + 1]]
-        cells += map(_shown, values)
+        cells += map(_money if cells in (["value"], ["amount"]) else _shown, values)
         width = min(max(map(len, cells)), WIDEST_PADDING)
         numeric = all(isinstance(value, int | Decimal | None) for value in values)
         padded.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])

@@ -1,9 +1,11 @@
 """The tables that more than one command prints."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
 
 from domain.allocation.ladder import Rung
 from domain.allocation.trace import Step
+from domain.auction.state import Auction
 from domain.rules import Fault
 from infrastructure.files.book import BookLine
 from infrastructure.files.orders import OrderLine
@@ -12,7 +14,7 @@ from licit.cli.output import Table, emit, figures, warn
 from licit.services.pricing import Fees
 from projections.audit import AuditRow
 from projections.book import BookRow
-from projections.result import DealerTotal, Outcome
+from projections.result import DealerTotal, Outcome, outcome_of
 
 
 def trades_table(outcome: Outcome, fees: Fees | None) -> Table:
@@ -53,14 +55,30 @@ def emit_trail(format: FormatName, heading: Mapping[str, object], rows: Iterable
 def emit_outcome(
     format: FormatName, outcome: Outcome, more: Mapping[str, object] = {}, fees: Fees | None = None
 ) -> None:
-    trades, dealers = trades_table(outcome, fees), Table.of("Dealers", DealerTotal, outcome.dealers)
-    headline = vars(outcome.result) | ({"auctioneer_fee": fees.auctioneer} if fees else {})
-    document = {
-        **more,
-        **headline,
-        "warnings": outcome.warnings,
-        "dealers": dealers,
-        "trades": trades,
-    }
-    emit(format, document, trades, dealers, figures("Result", headline))
+    charged = {"auctioneer_fee": fees.auctioneer} if fees else {}
+    _emit(format, outcome, more, charged, trades=trades_table(outcome, fees))
+
+
+def emit_stored(format: FormatName, auction: Auction, more: Mapping[str, object]) -> None:
+    """Its trades read as a what-if's do, so that the two compare. The money stands apart."""
+    outcome, columns = outcome_of(auction), ["dealer", "net_price", "value", "amount", "fee"]
+    if auction.form.switch:
+        columns += "in_exchange", "pieces_in_exchange"
+    rows = map(attrgetter("counteroffer", *columns), auction.trades)
+    ended = {"ending": auction.ending, "auctioneer_fee": auction.fee and auction.fee.payable}
+    amounts = Table("Amounts", ("id", *columns), list(rows))
+    _emit(format, outcome, more, ended, trades=trades_table(outcome, None), amounts=amounts)
+
+
+def _emit(
+    format: FormatName,
+    outcome: Outcome,
+    more: Mapping[str, object],
+    more_figures: Mapping[str, object],
+    **tables: Table,
+) -> None:
+    dealers = Table.of("Dealers", DealerTotal, outcome.dealers)
+    headline = {**vars(outcome.result), **more_figures}
+    document = {**more, **headline, "warnings": outcome.warnings, "dealers": dealers, **tables}
+    emit(format, document, *tables.values(), dealers, figures("Result", headline))
     warn(outcome.warnings)

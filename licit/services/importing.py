@@ -104,8 +104,6 @@ def import_auction(
     schedule = Schedule(form.periods)
     timed = sorted(((_time_of(line, schedule), line) for line in book), key=lambda pair: pair[0])
     listed = {name.casefold(): name for name in (*(form.dealers or ()), form.main_dealer) if name}
-    if form.lacks_switch_prices:
-        raise InputError("a switch needs each gross_price, and the new security's accrued interest")
     player = Player(store, key, form, "imported", "import")
 
     announced = min([schedule.start - timedelta(hours=1), *(at for at, _ in timed[:1])])

@@ -4,9 +4,6 @@ import json
 
 import pytest
 
-from infrastructure.store.location import Location
-from projections.view import AuctionView
-
 FORM = """
 auction = "R-1"
 date = 2026-03-26
@@ -55,13 +52,12 @@ def pieces(answer):
     return [trade["quantity"] for trade in answer["trades"]]
 
 
-def test_a_switch(run, tmp_path):
+def test_a_switch(run):
     assert "needs each gross_price" in run(SWITCH.replace(", gross_price = 80", ""), status=2)
     book = "dealer,quantity,price,in_exchange\nA,50,99,HU000DEMO029\nB,50,98,HU000DEMO037\n"
-    assert pieces(run(SWITCH, book)) == [50, 50]
-    with Location(tmp_path / "licit-data").open() as store:
-        trades = AuctionView(store.read("auction/R-1")).auction.trades
-    assert [trade.pieces_in_exchange for trade in trades] == [63, 481]
+    answer = run(SWITCH, book)
+    assert pieces(answer) == [50, 50]
+    assert [row["pieces_in_exchange"] for row in answer["amounts"]] == [63, 481]
 
 
 def test_an_offering_by_value(run):
@@ -76,10 +72,9 @@ def test_an_offering_by_value(run):
         (100, "true", "traded", [50, 50]),
     ],
 )
-def test_a_missed_minimum_is_the_auctioneers_choice(run, licit, minimum, choice, ending, traded):
+def test_a_missed_minimum_is_the_auctioneers_choice(run, minimum, choice, ending, traded):
     answer = run(f"quantity = 200\nminimum_total = {minimum}\norder.unsuccessful = {choice}")
-    [listed] = json.loads(licit("list", "--format", "json").stdout)["auctions"]
-    assert (listed["ending"], pieces(answer)) == (ending, traded)
+    assert (answer["ending"], pieces(answer), answer["auctioneer_fee"]) == (ending, traded, 75_000)
 
 
 def test_a_missed_minimum_without_a_choice_says_how_to_make_one(run):

@@ -25,7 +25,13 @@ def test_run_replay_and_allocate_agree(ask):
     what_if = ask(
         "allocate", BOOK, "--side=sell", "--quantity=240000", "--non-competitive-share=10"
     )
-    assert ran["trades"] == ask("replay", NAME)["trades"] == what_if["trades"]
+    replayed = ask("replay", NAME)
+    assert ran["trades"] == replayed["trades"] == what_if["trades"]
+    for answer in (ran, replayed):
+        # 180 million at 99.55%, and 6.5% for 67 days. The auctioneer pays 0.004% of 2.4 billion.
+        money = [answer["amounts"][2][name] for name in ("id", "value", "amount", "fee")]
+        assert money == ["G-1", "179190000", "181337760", 3_000]
+        assert answer["auctioneer_fee"] == 96_000
     assert ran["trades"][2] == {
         "id": "G-1",
         "dealer": "GAMMA",
