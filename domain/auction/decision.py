@@ -75,7 +75,7 @@ class AmendOrder(Command, stored_as="order.amend.v1"):
             raise Rule.ORDER_DIFFERS.refuse(
                 "a multiple-price auction's order comes from its minutes"
             )
-        if auction.closed:
+        if auction.closed or auction.phase == "cancellation":
             raise Rule.CHANGES_ONLY_IN_OWN_PERIOD.refuse("collection has closed")
         order = _checked(auction, Order(quantity=self.quantity, price=self.price))
         bound = not auction.form.may_accept_less and "order size" not in auction.waived

@@ -118,7 +118,11 @@ def _periods(form: OrderForm) -> Iterator[Fault]:
 def _kinds_of_period(form: OrderForm) -> Iterator[Fault]:
     kinds = [period.kind for period in form.periods]
     if form.algorithm == "equilibrium":
-        if kinds != ["competitive", "transaction"]:
+        # Whether the edition has a cancellation period is checked above.
+        if kinds not in (
+            ["competitive", "transaction"],
+            ["competitive", "cancellation", "transaction"],
+        ):
             yield Rule.EQUILIBRIUM_PERIODS.fault(
                 "should be one competitive period and then the transaction period", "periods"
             )

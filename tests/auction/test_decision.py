@@ -10,12 +10,14 @@ from domain.auction.decision import (
 )
 from tests.scenario import (
     AUCTIONEER,
+    COMPETITIVE,
     EDITION_2022,
     EQUILIBRIUM,
     NON_COMPETITIVE,
     STREAM,
     TRANSACTION,
     codes,
+    period,
     trader,
 )
 
@@ -112,6 +114,16 @@ def test_an_equilibrium_order_comes_from_the_form_and_can_change_until_the_close
     assert codes(late) == ["changes-only-in-own-period"]
     assert codes(day.sign(100)) == ["order-differs"]
     assert day.match(120) == [("A", 90, "99.00"), ("B", 30, "99.00")]
+
+
+def test_before_2026_an_equilibrium_auction_may_have_a_cancellation_period(day):
+    periods = [COMPETITIVE, period("cancellation", "11:00", "11:10"), TRANSACTION]
+    assert codes(day.submit(**EQUILIBRIUM, periods=periods)) == ["not-in-edition"]
+    offer = day.open(**EQUILIBRIUM, edition="2023", periods=periods).bid("A", 100, "100")
+    day.bid("B", 150, "99")
+    late = day.at("11:05").send(AmendOrder(quantity=130, price="98"), AUCTIONEER)
+    assert (codes(late), codes(day.cancel(offer))) == (["changes-only-in-own-period"], [])
+    assert day.match() == [("B", 100, "99.00")]
 
 
 def test_a_non_competitive_period_alone_trades_at_the_forms_price(day):
