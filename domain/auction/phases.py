@@ -89,8 +89,8 @@ def _trim_to_ratio(auction: Auction) -> Iterator[Event]:
 def _resized(auction: Auction, offer: Counteroffer, quantity: int) -> Iterator[Event]:
     """One that was trimmed to nothing is entered again, with its id and its time."""
     standing = auction.book.by_id.get(offer.id)
+    if quantity and not standing:
+        standing, terms = offer, offer._asdict()
+        yield CounterofferEntered(received=terms.pop("since"), **terms)
     if standing and standing.quantity != quantity:
         yield CounterofferTrimmed(id=offer.id, dealer=offer.dealer, quantity=quantity)
-    elif quantity and not standing:
-        terms = offer._replace(quantity=quantity)._asdict()
-        yield CounterofferEntered(received=terms.pop("since"), **terms)
