@@ -44,5 +44,11 @@ def test_every_field_of_the_form_is_described():
 def test_the_days_steps_name_real_routes_and_every_waiver():
     names = set(cited("auction-day"))
     routes = {name.removeprefix("…/") for name in names if name.startswith("…/")}
-    assert routes - ON_AN_AUCTION.keys() == {"counteroffers", "ladder", "preview", "pending"}
+    assert routes - ON_AN_AUCTION.keys() == {
+        "counteroffers",
+        "ladder",
+        "preview",
+        "pending",
+        "fee/waive",
+    }
     assert names >= set(get_args(Check))
