@@ -37,10 +37,13 @@ class Ledger:
         self._entries: dict[str, Entry | None] = {}
 
     def stream(self, name: str) -> Stream:
-        if name not in self.streams:
-            stream = self.streams[name] = Stream(name, self.store.read(name))
-            self._entries[name] = catalog_entry(name, stream.version, stream.state)
-        return self.streams[name]
+        return self.streams.get(name) or self.keep(Stream(name, self.store.read(name)))
+
+    def keep(self, stream: Stream) -> Stream:
+        """It must be as the store has it."""
+        self.streams[stream.name] = stream
+        self._entries[stream.name] = catalog_entry(stream.name, stream.version, stream.state)
+        return stream
 
     def execute(
         self,

@@ -31,7 +31,7 @@ class Rounds:
         answers: list[Answer] | None = None
         try:
             answers = self._answer(batch, now)
-            return Round(answers, self._committed(), None)
+            return Round(answers, self.committed(), None)
         except Exception as error:
             self._followed = None
             told = (
@@ -43,7 +43,7 @@ class Rounds:
             # A writer that is out of reach may still be writing, and readers must keep up.
             with suppress(StoreError, Damaged):
                 if not self.is_writer:
-                    committed = self._committed()
+                    committed = self.committed()
             return Round(answers or [told] * len(batch), committed, error)
 
     def _answer(self, batch: list[Submission], now: datetime) -> list[Answer]:
@@ -62,7 +62,7 @@ class Rounds:
         self.is_writer = True
         return answers
 
-    def _committed(self) -> list[Record]:
+    def committed(self) -> list[Record]:
         """A ledger that has lasted knows all that was committed. Otherwise only the store does."""
         ledger = self.writer.ledger
         own = ledger.take_committed() if ledger else []
@@ -71,4 +71,4 @@ class Rounds:
             return own
         self._position, records = self.store.follow(self._position)
         self._followed = ledger
-        return records
+        return records if ledger else list(self.writer.standby.passing(records))

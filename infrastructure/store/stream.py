@@ -26,9 +26,9 @@ class Stream:
         self.answers: dict[str, range] = {}
         """The versions that each scoped idempotency key led to."""
         for record in history:
-            self._absorb(record)
+            self.absorb(record)
 
-    def _absorb(self, record: Record) -> None:
+    def absorb(self, record: Record) -> None:
         record.event.apply(self.state, record.at)
         self.version, self.head, self.at = record.version, record.hash, record.at
         if (cause := record.cause) and cause["key"] is not None:
@@ -58,6 +58,6 @@ class Stream:
             records.append(
                 encode(self.name, self.version + 1, self.head, event, context, recorded, cause)
             )
-            self._absorb(records[-1])
+            self.absorb(records[-1])
             cause = None
         return records

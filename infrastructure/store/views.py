@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from domain.aggregates import REGISTER
@@ -14,13 +14,15 @@ from projections.view import AuctionView
 
 FINISHED_VIEWS = 16
 View = AuctionView | MarketView
+Read = Callable[[str], Iterable[Record]]
 
 
 class Views:
     """It belongs to the event loop. Only unfinished aggregates stay in memory for certain."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, read: Read | None = None) -> None:
+        """`read` takes the store's place while the unfinished streams are loaded."""
+        self.store, read = store, read or store.read
         # The position is taken first, so following from it can repeat an event but not miss one.
         self.position = store.position()
         self.register, self.register_version = Register(), 0
@@ -33,11 +35,11 @@ class Views:
         for name in store.unfinished():
             new, unfinished = self._kind_of(name)
             # Another server may end it between the two reads.
-            if not (view := new(store.read(name))).finished:
+            if not (view := new(read(name))).finished:
                 unfinished[name] = view
         self._finished: OrderedDict[str, View] = OrderedDict()
         self._waiting: dict[tuple[str, str], asyncio.Event] = {}
-        self.publish(store.read(REGISTER))
+        self.publish(read(REGISTER))
 
     def _kind_of(self, name: str) -> tuple[type[View], dict[str, Any]]:
         return self._kinds[name.partition("/")[0]]

@@ -11,6 +11,7 @@ from infrastructure.clock import random_id
 from infrastructure.errors import KeyReused, Unavailable
 from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
+from infrastructure.store.standby import Standby
 from infrastructure.store.store import Store
 from infrastructure.store.stream import scoped
 
@@ -46,14 +47,15 @@ class Writer:
     ) -> None:
         self.store, self.new_id, self.key = store, new_id, key
         self.ledger: Ledger | None = None
+        self.standby = Standby(store)
 
     def load(self) -> Ledger:
         if self.ledger is None:
             self.store.become_writer()
             self.store.touch()
             ledger = Ledger(self.store, self.store.origin, self.new_id, self.key)
-            for name in (REGISTER, *self.store.unfinished()):
-                ledger.stream(name)
+            for stream in self.standby.hand_over((REGISTER, *self.store.unfinished())):
+                ledger.keep(stream)
             self.ledger = ledger
         return self.ledger
 

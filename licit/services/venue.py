@@ -52,14 +52,15 @@ class Venue:
         shared = address is not None and store.database.advertise(address)
         self.key = signing_key(store, key_file, self.clock)
         writer = Writer(store, new_id, self.key)
+        self.views = Views(store, writer.standby.read)
         try:
             writer.process([], self.clock.now())
         except WriterBusy:
             if not shared:
                 raise
-        self.views = Views(store)
         self.register = self.views.register
         rounds = Rounds(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
+        self.views.publish(rounds.committed())
         self.queue = WriteQueue(rounds, self.clock, settings.queue_depth, self.views.publish)
         self.logins = Logins(
             Credentials(store), self.register, self.clock, settings.session_seconds

@@ -95,7 +95,7 @@ class Run:
         database = FaultyDatabase(SQLite(self.folder, create=False), self.faults)
         store = Store(cast(Database, database))
         self.writer = Writer(store, lambda: self.random.randbytes(12).hex(), self.key)
-        self.views = Views(store)
+        self.views = Views(store, self.writer.standby.read)
         unused = Relay(self.key, max_body_bytes=0)  # SQLite has no second server.
         self.rounds = Rounds(self.writer, unused, self.views.position)
         self.clock.restart()

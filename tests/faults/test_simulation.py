@@ -102,7 +102,7 @@ def readers_never_hear_of_a_commit_whose_reply_was_lost(patch):
     def own_commits_only(rounds):
         return rounds.writer.ledger.take_committed()
 
-    patch(Rounds, "_committed", own_commits_only)
+    patch(Rounds, "committed", own_commits_only)
 
 
 @pytest.mark.parametrize(
