@@ -1,12 +1,17 @@
 """JSON logs on standard error. They never hold a bid, a password or a token."""
 
+import asyncio
 import logging
 import sys
 import traceback
+from collections import deque
 from contextlib import suppress
+from datetime import UTC, datetime
+from threading import Lock
 
 import orjson
 import structlog
+from structlog.typing import EventDict
 
 from infrastructure.errors import Damaged, StoreError
 
@@ -15,15 +20,11 @@ log = structlog.get_logger()
 
 def configure(*, quiet: bool = False) -> None:
     structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.TimeStamper(fmt="iso", key="time"),
-            structlog.processors.JSONRenderer(orjson.dumps),
-        ],
+        processors=[_as_json],
         wrapper_class=structlog.make_filtering_bound_logger(
             logging.WARNING if quiet else logging.INFO
         ),
-        logger_factory=lambda *_: _StandardError(sys.stderr.buffer),
+        logger_factory=lambda *_: _StandardError(),
         cache_logger_on_first_use=True,
     )
     logging.captureWarnings(True)
@@ -40,13 +41,39 @@ def failure(event: str, error: BaseException, **fields: object) -> None:
     )
 
 
-class _StandardError(structlog.BytesLogger):
-    def msg(self, message: bytes) -> None:
-        # The disk that is too full for the store is too full for the news of it.
-        with suppress(OSError):
-            super().msg(message)
+def _as_json(_: object, level: str, fields: EventDict) -> bytes:
+    fields["level"], fields["time"] = level, datetime.now(UTC)
+    return orjson.dumps(fields, repr, orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE)
 
-    info = warning = error = msg
+
+class _StandardError:
+    """The plain news of one turn of the event loop go out in one write. Trouble goes at once."""
+
+    def __init__(self) -> None:
+        self._lines: deque[bytes] = deque()
+        self._writing = Lock()
+
+    def info(self, line: bytes) -> None:
+        self._lines.append(line)
+        if len(self._lines) == 1:
+            try:
+                asyncio.get_running_loop().call_soon(self._flush)
+            except RuntimeError:
+                self._flush()
+
+    def error(self, line: bytes) -> None:
+        self._lines.append(line)
+        self._flush()
+
+    warning = error
+
+    def _flush(self) -> None:
+        with self._writing:
+            while lines := [self._lines.popleft() for _ in range(len(self._lines))]:
+                # The disk that is too full for the store is too full for the news of it.
+                with suppress(OSError):
+                    sys.stderr.buffer.write(b"".join(lines))
+                    sys.stderr.buffer.flush()
 
 
 class _Libraries(logging.Handler):

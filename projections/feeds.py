@@ -9,7 +9,8 @@ PUBLIC = "/public"
 
 class Message(NamedTuple):
     event: str
-    data: dict[str, Any]
+    data: Any
+    """An object in JSON: a dict, a dataclass or a named tuple. It is spelt out only when sent."""
 
 
 class Feeds:
@@ -24,7 +25,7 @@ class Feeds:
             self._feeds[audience] = list(self._feeds[PUBLIC])
         return self._feeds[audience]
 
-    def tell(self, audience: str, event: str, data: dict[str, Any]) -> None:
+    def tell(self, audience: str, event: str, data: Any) -> None:
         self.of(audience).append(Message(event, data))
         self.touched.add(audience)
 

@@ -38,8 +38,8 @@ class AuctionView:
         self.version = record.version
         changed = self.counteroffers.fold(record)
         for offer in changed:
-            self.feeds.tell(offer.dealer, "counteroffer", offer._asdict())
-        if not changed or isinstance(record.event, TradesMade):
+            self.feeds.tell(offer.dealer, "counteroffer", offer)
+        if not changed or type(record.event) is TradesMade:
             self._tell_the_rest(record)
 
     def _tell_the_rest(self, record: Record) -> None:

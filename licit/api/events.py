@@ -1,14 +1,16 @@
 """Server-sent events."""
 
 from collections.abc import AsyncIterator
+from itertools import starmap
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Response
 from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
-from licit.api.parameters import Caller, Name, Secret, TheVenue
+from licit.api.parameters import Caller, Name, Secret, TheVenue, as_dict
 from licit.services.following import News, follow
+from projections.feeds import Message
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
 MEDIA_TYPE = "text/event-stream"
@@ -37,9 +39,10 @@ def event_stream(feed: AsyncIterator[News] | None) -> Response:
 
 async def _frames(feed: AsyncIterator[News]) -> AsyncIterator[bytes]:
     async for news in feed:
-        frames = (
-            b"id: %d\nevent: %s\ndata: %s\n\n"
-            % (number, message.event.encode(), to_json(message.data))
-            for number, message in news
-        )
-        yield b"".join(frames) or b": alive\n\n"
+        yield b"".join(starmap(_frame, news)) or b": alive\n\n"
+
+
+def _frame(number: int, message: Message) -> bytes:
+    event, data = message
+    data = as_dict(data) if isinstance(data, tuple) else data
+    return b"id: %d\nevent: %s\ndata: %s\n\n" % (number, event.encode(), to_json(data))

@@ -8,6 +8,7 @@ import uvicorn
 
 from infrastructure.errors import InputError
 from licit.api.app import create_app
+from licit.api.gathering import GatheringProtocol
 from licit.services.venue import Venue
 
 GRACE_SECONDS = 10
@@ -38,6 +39,8 @@ class Server(uvicorn.Server):
         super().__init__(
             uvicorn.Config(
                 create_app(venue),
+                http=GatheringProtocol,
+                ws="none",
                 lifespan="on",
                 log_config=None,
                 access_log=False,
