@@ -8,6 +8,7 @@ from infrastructure.errors import Damaged
 from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS, heading
 from licit.console.page import ThePage, new_router
+from licit.console.trail import gist, title
 from licit.services import books, evidence
 from licit.services.permissions import require_role
 from projections.audit import audit_row
@@ -27,7 +28,11 @@ async def timeline(page: ThePage, name: Name, version: int | None = None) -> Res
     return await page.render(
         "timeline.html",
         then=then,
-        trail=list(map(audit_row, then.nearby)),
+        trail=[
+            (record, title(record.event), gist(record.event, page.language, values["form"].quote))
+            for record in then.nearby
+        ],
+        stored=audit_row(then.record),
         rows=rows,
         curve=await asyncio.to_thread(demand_curve, rows, traded),
         most=MOST_ROWS,
