@@ -1,15 +1,18 @@
 """The lists of auctions: the day's board, the search, and the public page."""
 
+from datetime import date
+
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
 from domain.time import day_of
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, milliseconds, new_router
-from licit.services import auctions
+from licit.services import auctions, markets
 from licit.services.auctions import ANYONE
 from licit.services.pulse import market_pulse, pulse
 from projections.market.public import summary
+from projections.visibility import STAFF
 
 router = new_router()
 MOST_LISTED = 200
@@ -24,13 +27,21 @@ async def board(page: ThePage, q: str = "") -> Response:
     listed = await auctions.list_auctions(page.venue, page.user)
     reader = Reader(page.request.query_params, page.language, today)
     first, last = (reader.value(input) for input in DAYS)
+
+    def is_asked_for(day: date) -> bool:
+        return (first or day) <= day <= (last or day)
+
     found = [
         s
         for s in listed
         if _matches(q, s.auction, s.security, s.isin, s.auctioneer, s.main_dealer)
-        and (first or s.date) <= s.date <= (last or s.date)
+        and is_asked_for(s.date)
     ]
     running = [s for s in found if s.phase != "ended"]
+    days = [(summary(v.day), v.day.not_before) for _, v in sorted(page.venue.views.markets.items())]
+    if page.user.role in STAFF and (q or first or last):
+        stored = reversed(await markets.list_markets(page.venue))
+        days += ((day, None) for day in stored if day.phase == "ended")
     return await page.render(
         "board.html",
         pulse=token,
@@ -39,9 +50,9 @@ async def board(page: ThePage, q: str = "") -> Response:
         coming=[s for s in found if s.date > today],
         earlier=[s for s in found if s.date < today and s.phase == "ended"][::-1],
         markets=[
-            (summary(view.day), view.day.not_before)
-            for _, view in sorted(page.venue.views.markets.items())
-            if _matches(q, *(getattr(view.day.instrument, n) for n in ("ticker", "name", "isin")))
+            (day, not_before)
+            for day, not_before in days
+            if _matches(q, day.market, day.name, day.isin) and is_asked_for(day.date)
         ],
         most=MOST_LISTED,
         notices=[

@@ -22,7 +22,7 @@ from licit.services.pulse import market_pulse
 from licit.services.venue import accepted
 from projections.feeds import PUBLIC
 from projections.market.public import public_trade, summary
-from projections.market.view import MarketView
+from projections.market.view import MarketView, OwnOrder
 
 router = new_router()
 RECENT = 50
@@ -100,11 +100,16 @@ async def _own_part(
 ) -> dict[str, Any]:
     venue, actor, query, day = page.venue, page.user, page.request.query_params, view.day
     ids, by_id = await markets.own_orders(venue, actor, day.name, None)
-    own = {id: by_id[id] for id in reversed(ids)}
-    standing = [order for order in own.values() if order.status == "open"]
-    gone = islice((order for order in own.values() if order.status != "open"), RECENT)
+    # A market maker's day has far more orders than the book ever holds.
+    standing = [by_id[t.id] for t in reversed(day.tickets.values()) if t.dealer == actor.firm]
+    gone = islice((by_id[id] for id in reversed(ids) if id not in day.tickets), RECENT)
+
+    def own(parameter: str) -> OwnOrder | None:
+        order = by_id.get(query.get(parameter, ""))
+        return order if order and order.dealer == actor.firm else None
+
     kinds = [*KINDS, *(["quote"] if actor.firm in day.instrument.market_makers else [])]
-    amended = own.get(query.get("amend", ""))
+    amended = own("amend")
     if refused and path in TICKETS:
         ticket = refused
     elif amended and amended.status == "open":
@@ -117,7 +122,7 @@ async def _own_part(
         "kinds": kinds,
         "path": path,
         "ticket": ticket,
-        "stored": own.get(query.get("stored", "")),
+        "stored": own("stored"),
         "orders": [*standing[:MOST_ROWS], *gone],
         "unlisted": max(0, len(standing) - MOST_ROWS),
         "trades": (await markets.own_trades(venue, actor, day.name, None))[: -RECENT - 1 : -1],

@@ -169,6 +169,25 @@ def test_the_page_and_its_pulse_move_only_with_what_the_visitor_may_see(market, 
     assert all(now != then for now, then in zip(seen(), before, strict=True))
 
 
+def test_a_rivals_order_cannot_be_shown_by_naming_it(market):
+    send(market, "b", "stop", stop="1017")
+    [stop] = orders(market, "b")
+    address = f"{MARKET}?amend={stop['id']}&stored={stop['id']}"
+    for user, sees in (("b", True), ("a", False)):
+        page = Visitor(market, user).read(address)
+        assert (bool(text(page, "stored")), "1017" in page.xpath("//@value")) == (sees, sees)
+
+
+def test_an_auditor_finds_an_ended_day_and_its_bundle(market):
+    send(market, "a", "limit", price="990")
+    auditor, search = Visitor(market.at("18:00"), "auditor"), f"/?q={TICKER}"
+    [bundle] = auditor.read(search).xpath("//*[@id='markets']//@href[contains(., 'bundle')]")
+    assert auditor.get(bundle).headers["content-type"] == "application/zip"
+    assert bundle in auditor.get("/?last=2026-03-26").text
+    assert bundle not in auditor.get(f"{search}&first=2026-03-27").text
+    assert bundle not in Visitor(market, "a").get(search).text
+
+
 def test_a_call_shows_its_price_and_earliest_end_and_the_operator_ends_a_long_one(market):
     send(market, "a", "limit", price="1300", quantity="10")
     send(market, "b", "limit", price="1300", quantity="10", side="sell")
