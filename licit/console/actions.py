@@ -15,7 +15,9 @@ from licit.console.auction import heading
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
+from licit.console.ticket_inputs import as_typed
 from licit.console.words import action
+from licit.language import Language
 from licit.services import books
 from licit.services.catalogue import ON_AN_AUCTION
 from licit.services.errors import Denied, Failure
@@ -46,10 +48,14 @@ def _inputs(kind: type[Command], state: Auction) -> Sequence[Input]:
     ]
 
 
-def _suggested(path: str, state: Auction) -> Fields:
+def _suggested(path: str, state: Auction, language: Language) -> Fields:
     """A change starts from what stands, or from what has been asked for."""
     if path == "dealers":
         return {"dealers": ", ".join(state.form.dealers or ())}
+    if path == "switch-prices":
+        stated = {f"gross_prices.{old.isin}": old.gross_price for old in state.form.switch}
+        stated["accrued_interest"] = state.form.security.accrued_interest
+        return {name: as_typed(figure, language) for name, figure in stated.items()}
     periods = (
         next(iter(state.requested_periods.values()), ()) if path.startswith("schedule") else ()
     )
@@ -79,7 +85,7 @@ async def _render(page: Page, name: str, path: str, form: Form, status: int = 20
 @router.get("/auctions/{name}/do/{path:path}")
 async def action_page(page: ThePage, name: Name, path: str) -> Response:
     kind, state = await _command(page, name, path)
-    typed = {**_suggested(path, state), **page.request.query_params}
+    typed = {**_suggested(path, state, page.language), **page.request.query_params}
     return await _render(page, name, path, Form(_inputs(kind, state), typed, fixed=FIXED))
 
 

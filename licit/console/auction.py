@@ -20,6 +20,7 @@ from licit.services import auctions, books, evidence
 from licit.services.auctions import ANYONE
 from licit.services.errors import Denied, Failure
 from licit.services.explaining import explain
+from licit.services.following import audience_of
 from licit.services.pulse import pulse
 from projections.counteroffers import Standing
 from projections.curve import demand_curve
@@ -29,6 +30,7 @@ router = new_router()
 ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))
 LADDER_ROWS = 12
 MOST_ROWS = 5_000
+MOST_LEVELS = 200
 
 
 @router.get("/auctions/{name}")
@@ -39,12 +41,14 @@ async def auction_page(page: ThePage, name: Name) -> Response:
 async def show(page: Page, name: str, ticket: Form | None = None, status: int = 200) -> Response:
     venue, actor, query = page.venue, page.user, page.request.query_params
     values = await heading(page, name)
-    details, state = values["details"], (await venue.view(actor, name)).auction
+    view = await venue.view(actor, name)
+    details, state = values["details"], view.auction
     seen = sight(actor, state)
     values |= {"sight": seen, "book": None, "own": None, "decision": None, "pending": None}
-    values["actions"] = offered(actor, state)
+    values |= {"actions": offered(actor, state), "levels": None, "most_levels": MOST_LEVELS}
 
     if details.you in ("dealer", "main-dealer") and state.accepted:
+        values["told"] = len(view.feeds.of(audience_of(actor, view)))
         ids, by_id = await books.counteroffers(venue, actor, name)
         own = [by_id[id] for id in reversed(ids)]
         values["own"], values["trades"] = own, await books.trades(venue, actor, name)
@@ -53,9 +57,13 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
         values["stored"] = _run_of(own, query.get("stored", ""))
     # Each look by staff is recorded, so their page opens the book only when they ask.
     looks = actor.role not in STAFF or state.finished or "book" in query
-    if seen in ("named", "anonymous") and looks and state.accepted:
+    # Every dealer's page fetches this each second while bids arrive, so it has to be cheap.
+    if seen == "anonymous" and state.accepted and not state.closed:
+        values["levels"] = await books.best_levels(venue, actor, name, MOST_LEVELS + 1)
+    elif seen in ("named", "anonymous") and looks and state.accepted:
         values["book"] = await books.book(venue, actor, name)
-        if seen == "named" and details.you != "main-dealer":
+        begun = state.phase != "announced"
+        if seen == "named" and details.you != "main-dealer" and begun:
             values["decision"] = await _decision(page, name, values["book"], {})
     if actor.role in STAFF and not state.finished and (state.proposals or state.deletion_requests):
         values["pending"] = await books.pending(venue, actor, name)

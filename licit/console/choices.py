@@ -29,7 +29,7 @@ def offered(actor: Actor, auction: Auction) -> list[Choice]:
         "form/sign": submitted and not auction.submission.signed,
         "form/keler-notice": submitted and form.issuance and not auction.submission.keler_notice,
         "form/accept": submitted,
-        "switch-prices": announced and bool(form.switch),
+        "switch-prices": announced and form.lacks_switch_prices,
         "minutes/countersign": closed and bool(minutes) and not signed,
         "order": closed and signed,
         "next-phase": running and auction.origin == "rehearsal" and phase != "transaction",
@@ -37,6 +37,7 @@ def offered(actor: Actor, auction: Auction) -> list[Choice]:
     possible = {
         "form/decline": submitted,
         "dealers": announced,
+        "switch-prices": announced and bool(form.switch),
         "withdraw": announced,
         "order/amend": running and not closed and form.algorithm == "equilibrium",
         "minimum": closed and has_minimum,
@@ -57,7 +58,7 @@ def offered(actor: Actor, auction: Auction) -> list[Choice]:
         "minutes/countersign": {"id": minutes.id if minutes else ""},
     }
     return [
-        Choice(path, action(path), given.get(path, {}), path in awaited)
+        Choice(path, action(path), given.get(path, {}), awaited.get(path, False))
         for path, now in (awaited | possible).items()
         if now and may_give(actor, form, ON_AN_AUCTION[path])
     ]

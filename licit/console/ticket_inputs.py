@@ -96,8 +96,8 @@ def bids_in(reader: Reader, form: Form, auction: Auction, *, confirmed: bool) ->
         bids += _bid(reader, auction, EnterCounteroffer, shared)
     for number, cells in rows:
         row = Reader(cells, reader.language, reader.day)
-        account = {"account": cells["account"]} if cells.get("account") else {}
-        bids += _bid(row, auction, EnterCounteroffer, shared | account)
+        own = {name: cells[name] for name in ("account", "in_exchange") if cells.get(name)}
+        bids += _bid(row, auction, EnterCounteroffer, shared | own)
         reader.faults += (at_row(fault, number) for fault in row.faults)
     return bids
 
@@ -126,11 +126,11 @@ def _bid(reader: Reader, auction: Auction, kind: type[Bid], shared: dict[str, An
 
 
 def _pasted(text: str, quote: str) -> list[tuple[int, dict[str, str]]]:
-    """Quantity, price and perhaps the account, unless a heading gives another order."""
+    """Quantity, price, perhaps the account and the ISIN given, unless a heading says otherwise."""
     lines = [
         (n, CELL_BREAK.split(line)) for n, line in enumerate(text.splitlines(), 1) if line.strip()
     ]
-    columns = {"quantity": 0, quote: 1, "account": 2}
+    columns = {"quantity": 0, quote: 1, "account": 2, "in_exchange": 3}
     if lines and not PASTED_COLUMNS.missing_in(lines[0][1]):
         columns = dict(PASTED_COLUMNS.found_in(lines.pop(0)[1]))
     return [

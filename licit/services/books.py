@@ -1,6 +1,7 @@
 """Looking at bids: every way to see one passes through here."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -92,6 +93,27 @@ async def book(venue: Venue, actor: Actor, name: str) -> Book:
     def compute() -> Book:
         rows = book_rows(auction, anonymous_to=actor.firm if seen == "anonymous" else None)
         return Book(seen, rows, levels(rows), auction.book.hash() if seen == "named" else None)
+
+    return await asyncio.to_thread(compute)
+
+
+async def best_levels(venue: Venue, actor: Actor, name: str, most: int) -> list[Level]:
+    """The first of `book`'s levels, without the cost of ranking every counteroffer."""
+    view, seen = await _look(venue, actor, name, "book")
+    if seen == "own":
+        raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")
+    offers, form = list(view.auction.book.by_id.values()), view.auction.form
+
+    def compute() -> list[Level]:
+        sizes: defaultdict[Decimal | None, list[int]] = defaultdict(list)
+        for offer in offers:
+            sizes[offer.price].append(offer.quantity)
+        priced = sorted((p for p in sizes if p is not None), reverse=form.higher_is_better)
+        found, cumulative = [], 0
+        for price in [*([None] if None in sizes else []), *priced][:most]:
+            cumulative += sum(sizes[price])
+            found.append(Level(price, len(sizes[price]), sum(sizes[price]), cumulative))
+        return found
 
     return await asyncio.to_thread(compute)
 

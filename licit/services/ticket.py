@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from domain.arithmetic import EXACT, round_half_up
 from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
+from domain.auction.book import Counteroffer
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
 from domain.facts import Facts
@@ -36,6 +37,7 @@ class Reviewed(NamedTuple):
     """Why it would be refused."""
     beyond_limits: list[Fault]
     oddities: list[str]
+    in_exchange: str | None = None
 
 
 def figures(auction: Auction, quantity: int | None, quoted: Decimal | None) -> Figures:
@@ -77,22 +79,21 @@ async def review(
             shown = figures(auction, bid.quantity, bid.price)
             reviewed.append(Reviewed(bid.quantity, shown, bid.account, list(event.faults), [], []))
             continue
-        id, quantity, price, account = (
-            vars(event)[n] for n in ("id", "quantity", "price", "account")
-        )
-        odd = list(_oddities(trial, id, quantity, price))
-        reviewed.append(
-            Reviewed(quantity, figures(auction, quantity, price), account, [], beyond, odd)
-        )
         event.apply(trial, now)
+        offer = trial.book.by_id[vars(event)["id"]]
+        shown, odd = figures(auction, offer.quantity, offer.price), list(_oddities(trial, offer))
+        reviewed.append(
+            Reviewed(offer.quantity, shown, offer.account, [], beyond, odd, offer.in_exchange)
+        )
     return reviewed
 
 
-def _oddities(own: Auction, id: str, quantity: int, price: Decimal | None) -> Iterator[str]:
-    form, others = own.form, [offer for offer in own.book.by_id.values() if offer.id != id]
+def _oddities(own: Auction, new: Counteroffer) -> Iterator[str]:
+    form, quantity, price = own.form, new.quantity, new.price
+    others = [offer for offer in own.book.by_id.values() if offer.id != new.id]
     if form.quantity and quantity > form.quantity:
         yield "The quantity is more than the whole offering."
-    if any((offer.quantity, offer.price) == (quantity, price) for offer in others):
+    if (quantity, price, new.in_exchange) in ((o.quantity, o.price, o.in_exchange) for o in others):
         yield "Your firm has the same counteroffer already."
     if price is None:
         return

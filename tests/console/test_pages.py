@@ -2,11 +2,25 @@
 
 import pytest
 
+from domain.messages import EVENTS
 from infrastructure.errors import StoreError
 from infrastructure.store.location import Location
+from licit.console.trail import TITLES
+from licit.language import LANGUAGES
 from tests.api.routes import ROUTES
 from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed, text
-from tests.scenario import BOND, EQUILIBRIUM, NAME, SHARE
+from tests.scenario import (
+    BOND,
+    BOTH,
+    COMPETITIVE,
+    EDITION_2022,
+    EQUILIBRIUM,
+    NAME,
+    SHARE,
+    TRANSACTION,
+    form_fields,
+    period,
+)
 from tests.site import AUCTION, OFFERS, Site
 
 MARKUP = "<b>\"x\" & 'y'</b>"
@@ -188,6 +202,76 @@ def test_other_kinds_of_auction_have_their_pages_in_every_phase(site, terms, typ
     site.at("12:00"), look()
     site.match(int(visitors[1].read(PAGE).get_element_by_id("quantity").value))
     assert all("Eredményes" in page for page in look())
+
+
+def test_a_switch_never_chooses_what_a_dealer_gives_and_shows_it_at_each_step(site):
+    old, older = "HU000DEMO029", "HU000DEMO037"
+    site.announce(switch=[{"name": "Old", "isin": i, "face_value": 1000} for i in (old, older)])
+    issuer, trader, stating = (
+        Visitor(site, "issuer"),
+        Visitor(site, "a"),
+        f"{PAGE}/do/switch-prices",
+    )
+    assert "invalid unless" in text(issuer.read(PAGE), "state")
+    prices = {f"gross_prices.{old}": "80.5", f"gross_prices.{older}": "103"}
+    issuer.post(stating, prices)
+    assert "invalid unless" not in text(issuer.read(PAGE), "state")
+    assert prices.items() <= dict(issuer.read(stating).forms[1].fields).items()
+
+    site.at("10:00")
+    untouched = trader.read(PAGE).get_element_by_id("f-in_exchange").value
+    assert text(
+        parsed(trader.bid(quantity="1", price="99", in_exchange=untouched)), "e-in_exchange"
+    )
+    pasted = {"rows": f"1\t99\n1\t99\tA-1\t{older}", "in_exchange": old}
+    review = parsed(trader.bid("review", **pasted))
+    assert review.xpath("//*[@class='large']//td[6]/text()") == [old, older]
+    assert not review.find_class("slip")
+    trader.bid(**pasted)
+    offers = site.get("a", OFFERS)["items"]
+    assert [offer["in_exchange"] for offer in offers] == [old, older]
+    amending = trader.read(f"{PAGE}?amend={offers[1]['id']}")
+    assert older in text(amending, "own")
+    assert not amending.xpath("//*[@name='in_exchange']")
+
+
+def test_a_cancellation_period_offers_nothing_but_cancelling(site):
+    periods = [COMPETITIVE, period("cancellation", "11:00", "11:30"), TRANSACTION]
+    site.post("issuer", "/v1/auctions", form_fields(**EDITION_2022, periods=periods))
+    site.post("operator", f"{AUCTION}/form/accept")
+    offer = site.at("10:00").bid("a", 10, "99").json()["id"]
+    trader = Visitor(site.at("11:00"), "a")
+    ids = set(trader.read(PAGE).xpath("//@id"))
+    assert ids & {"ticket", f"amend-{offer}", f"cancel-{offer}"} == {f"cancel-{offer}"}
+    assert trader.post(f"{PAGE}/cancel", {"id": offer}).status_code == 303
+
+
+@pytest.mark.parametrize("side", ["sell", "buy"])
+def test_a_public_book_shows_the_apis_best_levels_while_bids_arrive(site, side, monkeypatch):
+    monkeypatch.setattr("licit.console.auction.MOST_LEVELS", 3)
+    site.open(book="public", side=side, periods=BOTH)
+    for user, quantity, price in [("a", 1, "99"), ("b", 2, "98"), ("b", 4, "99"), ("a", 8, "97")]:
+        site.bid(user, quantity, price)
+    site.at("11:00").bid("b", 16, None)
+    page = Visitor(site, "a").read(PAGE)
+    rows = [row.xpath("td/text()") for row in page.xpath("//*[@id='book']//tbody/tr")]
+    levels = site.get("a", f"{AUCTION}/book/levels")["items"]
+    assert rows == [[str(v or "Non-competitive") for v in level.values()] for level in levels[:3]]
+    assert "Only the first 3" in text(page, "book")
+
+
+def test_the_timeline_speaks_the_readers_language(site):
+    site.open().bid("a", 1500, "99.5")
+    site.bid("a", 1, "99.001")
+    page = Visitor(site, "auditor", "hu").read(f"{PAGE}/timeline")
+    assert "Ellenajánlat beadva A · Mennyiség 1 500 · Ár 99,50 · A-1" in " ".join(
+        " ".join(page.xpath("//td/text()")).split()
+    )
+    assert "multiple of" not in " ".join(page.xpath("//td/text()"))
+    assert "counteroffer.refused.v1" in text(page, "as-stored")
+    of_auctions = (e.TYPE for e in EVENTS.values() if e.__module__.startswith("domain.auction"))
+    assert {name.rpartition(".")[0] for name in of_auctions} <= TITLES.keys()
+    assert set(TITLES.values()) <= LANGUAGES["hu"].texts.keys()
 
 
 def test_a_deadline_on_another_day_names_the_day(site):

@@ -5,6 +5,7 @@ const page = document.body.dataset;
 const byId = (id) => document.getElementById(id);
 const PULSE_MS = 1000;
 const PATIENCE_MS = 4000;
+const LONGEST_REST_MS = 5000;
 
 async function get(address, patience = 30_000) {
   const answer = await fetch(address, { signal: AbortSignal.timeout(patience) });
@@ -58,6 +59,9 @@ function replaceRegions(fresh) {
   tick();
 }
 
+// A page that is slow to fetch rests for longer, so that looking leaves the server time for bids.
+let restUntil = 0;
+
 async function pulse() {
   try {
     const sent = performance.now();
@@ -66,9 +70,10 @@ async function pulse() {
     offset = news.now - sent;
     const loggedOut = Boolean(page.user) && news.user !== page.user;
     // While it was cut off, a whole auction may have come and gone and left the same pulse.
-    const behind = news.pulse !== page.pulse || !byId("offline").hidden;
+    const behind = (news.pulse !== page.pulse && sent >= restUntil) || !byId("offline").hidden;
     if (page.source && behind && !loggedOut) {
       const fresh = await parse(await get(page.source));
+      restUntil = performance.now() + Math.min(4 * (performance.now() - sent), LONGEST_REST_MS);
       replaceRegions(fresh);
       page.pulse = fresh.body.dataset.pulse;
       if (byId("quantity")) preview();
