@@ -97,8 +97,10 @@ class Credentials:
         return self._select("revoked = 1 AND expires > ? AND hash = ?", _stamp(now), hash)
 
     def revoke(self, ids: list[str]) -> None:
+        """A repeat writes nothing, so that a revoked token cannot hold up the store's writer."""
         for token in ids:
-            self.store.change("UPDATE licit_tokens SET revoked = 1 WHERE id = ?", token)
+            if self._select("id = ? AND revoked = 0", token):
+                self.store.change("UPDATE licit_tokens SET revoked = 1 WHERE id = ?", token)
 
     def _select(self, condition: str, *values: object) -> list[Token]:
         rows = self.store.query(f"SELECT {_COLUMNS} FROM licit_tokens WHERE {condition}", *values)

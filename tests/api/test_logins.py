@@ -45,8 +45,10 @@ def test_a_session_can_be_ended(site, token, how):
 
 
 @pytest.mark.parametrize("path", [ME, "/v1/users/a/tokens/a"])
-def test_ending_ones_own_login_can_be_retried_and_opens_nothing_else(site, path):
-    assert [site.call("a", "DELETE", path).status_code for _ in range(2)] == [204, 204]
+def test_ending_ones_own_login_can_be_retried_and_opens_nothing_else(site, path, monkeypatch):
+    assert site.call("a", "DELETE", path).status_code == 204
+    monkeypatch.setattr(site.store, "change", None)
+    assert site.call("a", "DELETE", path).status_code == 204
     for other in ("/v1/users/a/tokens/other", "/v1/users/a2/tokens/a2"):
         assert site.call("a", "DELETE", other).status_code == 401
     assert site.call("unknown", "DELETE", path).status_code == 401
