@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from domain.market import events
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
@@ -152,7 +152,7 @@ class MarketView:
                 feeds.tell_all("phase", told | {"reason": vars(event).get("reason")})
 
     def _traded(self, trade: Trade) -> None:
-        self._share(TAPE, "trade", public_trade(trade))
+        self.feeds.tell(TAPE, "trade", public_trade(trade))
         sides: tuple[tuple[Side, str, str], ...] = (
             ("buy", trade.buy, trade.buyer),
             ("sell", trade.sell, trade.seller),
@@ -161,7 +161,7 @@ class MarketView:
             own = OwnTrade(trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price)
             self.trades[firm].append(own)
             self.all_trades.append(own)
-            self._share(firm, "trade", own)
+            self.feeds.tell(firm, "trade", own)
             if before := self.orders.get(order):
                 filled = before.filled + trade.quantity
                 status: Status = "filled" if filled == before.quantity else "open"
@@ -191,8 +191,4 @@ class MarketView:
         if order.id not in self.orders:
             self.order_ids[order.dealer].append(order.id)
         self.orders[order.id] = order
-        self._share(order.dealer, "order", order)
-
-    def _share(self, audience: str, event: str, row: Any) -> None:
-        """The feed holds the row itself, which is an object in JSON. A dict is far bigger."""
-        self.feeds.tell(audience, event, row)
+        self.feeds.tell(order.dealer, "order", order)
