@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from time import perf_counter
 
 import psycopg
+import uvloop
 
 from domain.record import Record
 from infrastructure.settings import Settings
@@ -44,13 +45,14 @@ def measure(location: Location, count: int) -> dict[str, float]:
 
 def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batches]:
     """From the queue to the answer: rules, hashes, the commit, and the readers' views."""
-    batches: Batches = []
+    batches: list[range] = []
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
         commit, waiting = store.commit, enumerate(bids)
 
         def noted(records: Sequence[Record], entries: Iterable[Entry]) -> int:
-            batches.append(records)
+            # Not the records: a server lets go of them, and fresh memory is slow.
+            batches.append(range(records[0].version, records[-1].version + 1))
             return commit(records, entries)
 
         async def dealer() -> None:
@@ -64,9 +66,9 @@ def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batc
                 return len(bids) / (perf_counter() - start)
 
         store.commit = noted  # type: ignore[method-assign]
-        rate = asyncio.run(run())
+        rate = uvloop.run(run())
         assert len(venue.views.live[STREAM].auction.book.by_id) == len(bids)
-    return rate, batches
+        return rate, [list(store.read(STREAM, batch[0] - 1, batch[-1])) for batch in batches]
 
 
 def _rows(batches: Batches) -> list[list[tuple[str, int, str, bytes]]]:
