@@ -17,8 +17,8 @@ from infrastructure.errors import Damaged, StoreError
 
 GENESIS = "0" * 64
 """What a stream's first event names as the one before it."""
-_OPEN, _MIDDLE, _CLOSE = b'{"event":', b',"hash":"', b'"}'
-_TAIL = len(_MIDDLE) + len(GENESIS) + len(_CLOSE)
+_LINE = b'{"event":%b,"hash":"%b"}'
+_BODY = slice(len('{"event":'), -len(f',"hash":"{GENESIS}"}}'))
 _actor = lru_cache(maxsize=10_000)(Actor)
 
 
@@ -38,7 +38,7 @@ def canonical(value: object) -> bytes:
 def seal(body: bytes) -> tuple[str, bytes]:
     """An event's hash, and its line."""
     digest = sha256(body).hexdigest()
-    return digest, b"".join((_OPEN, body, _MIDDLE, digest.encode(), _CLOSE))
+    return digest, _LINE % (body, digest.encode())
 
 
 def encode(
@@ -72,9 +72,9 @@ def encode(
 def decode(stream: str, version: int, line: bytes) -> Record:
     """Read a line that should be this event of this stream."""
     # SQLite lets an edit turn the bytes into something else.
-    text = line[len(_OPEN) : -_TAIL] if isinstance(line, bytes) else b""
-    digest = sha256(text).hexdigest()
-    if not (text and line.startswith(_OPEN) and line.endswith(_MIDDLE + digest.encode() + _CLOSE)):
+    text = line[_BODY] if isinstance(line, bytes) else b""
+    digest, sealed = seal(text)
+    if not text or line != sealed:
         raise Damaged(stream, version, "its bytes do not match its hash")
     try:
         body = orjson.loads(text)
@@ -86,11 +86,12 @@ def decode(stream: str, version: int, line: bytes) -> Record:
             raise StoreError(
                 f"{stream}, event {version}, is of a type from a newer version of Licit"
             )
+        at = datetime.fromisoformat(body["at"])
         return Record(
             stream,
             version,
-            datetime.fromisoformat(body["at"]),
-            datetime.fromisoformat(body["recorded"]),
+            at,
+            at if body["recorded"] == body["at"] else datetime.fromisoformat(body["recorded"]),
             body["origin"],
             _actor(actor["user"], actor["role"], actor["firm"]),
             kind.__pydantic_validator__.validate_python(body["data"]),

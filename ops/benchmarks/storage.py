@@ -18,7 +18,6 @@ from ops.benchmarks.workload import STREAM
 from projections.catalog import Entry
 
 IN_FLIGHT = 256
-REPLAYS = 3
 COLUMNS = "stream TEXT, version BIGINT, topic TEXT, state BYTEA, PRIMARY KEY (stream, version)"
 Batches = list[Sequence[Record]]
 
@@ -29,8 +28,8 @@ def measure(location: Location, count: int) -> dict[str, float]:
     commands, batches = _through_licit(location, bids)
     plain = textbook.commands_a_second(location.folder, location.url, bids[: count // 20])
     floor = count / (_copied if location.url else _inserted)(location, batches)
-    replayed = max(_replayed(location) for _ in range(REPLAYS))
-    library = textbook.replayed_a_second(location.folder, location.url, bids, REPLAYS)
+    replayed = _replayed(location)
+    library = textbook.replayed_a_second(location.folder, location.url, bids)
     return {
         "commands_per_second": commands,
         "textbook_per_second": plain,
@@ -102,7 +101,6 @@ def _copied(location: Location, batches: Batches) -> float:
 
 
 def _replayed(location: Location) -> float:
-    """Read, check the chain, and fold."""
+    """Read, check the chain, and fold. As for the library, the best turn on one connection."""
     with location.open() as store:
-        start = perf_counter()
-        return Stream(STREAM, store.read(STREAM)).version / (perf_counter() - start)
+        return textbook.best_rate(lambda: Stream(STREAM, store.read(STREAM)))

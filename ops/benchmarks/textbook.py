@@ -1,9 +1,10 @@
 """The baseline: an auction as the `eventsourcing` library's own manual would write it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 from uuid import UUID
 
 from eventsourcing.application import Application
@@ -14,6 +15,7 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.messages import Actor
 from infrastructure.clock import random_id
 
+REPLAYS = 3
 Bids = Sequence[tuple[Actor, EnterCounteroffer]]
 
 
@@ -66,15 +68,21 @@ def commands_a_second(folder: Path, url: str | None, bids: Bids) -> float:
     return rate
 
 
-def replayed_a_second(folder: Path, url: str | None, bids: Bids, repeats: int) -> float:
+def replayed_a_second(folder: Path, url: str | None, bids: Bids) -> float:
     plain, created = application(folder, url, cached=False), PlainAuction()
     for actor, bid in bids:
         _enter(created, actor, bid)
     plain.save(created)
-    rates = []
-    for _ in range(repeats):
-        start = perf_counter()
-        auction: PlainAuction = plain.repository.get(created.id)
-        rates.append(auction.version / (perf_counter() - start))
+    rate = best_rate(lambda: plain.repository.get(created.id))
     plain.close()
-    return max(rates)
+    return rate
+
+
+def best_rate(replay: Callable[[], Any]) -> float:
+    """Events a second. Freeing the aggregate afterwards is no part of a replay."""
+
+    def rate() -> float:
+        start, aggregate = perf_counter(), replay()
+        return float(aggregate.version / (perf_counter() - start))
+
+    return max(rate() for _ in range(REPLAYS))
