@@ -1,4 +1,8 @@
-"""Who may give which command. A command that is not listed here is open to nobody."""
+"""Who may give which command. A command that is not listed here is open to nobody.
+
+`envelopes.may_give` holds old events to these tables too. Before one is narrowed, that function
+needs its own copy of the old row; `tests/data/format-1/permissions.json` lists what it must accept.
+"""
 
 from domain.auction import (
     announced,
