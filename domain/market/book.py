@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from heapq import heapify, heappop, heappush
 from operator import attrgetter, itemgetter
@@ -37,6 +38,8 @@ class Order:
 
     shown: int = 0
     priority: int = 0
+    since: datetime | None = None
+    """When it got that priority. It is for the record: only the counter ranks."""
     place: Place | None = None
     level: Decimal | None = None
     """The price at which it is queued, which is none when only time counts."""
@@ -72,6 +75,8 @@ class Book:
         self.mode = mode
         self.reference = self.static_reference = reference
         """The last trade's price, and the last auction's."""
+        self.now: datetime | None = None
+        """The time of the event that is being applied."""
         self._priority = 0
         self._before: dict[str, Order | None] | None = None
 
@@ -203,6 +208,7 @@ class Book:
     def _send_back(self, order: Order, used: int = 0) -> None:
         """With a new peak, less what is already used of it, behind all others at its price."""
         self._priority = order.priority = self._priority + 1
+        order.since = self.now
         order.shown = min(order.peak - used, order.open) if order.peak else order.open
         self._list(order)
 

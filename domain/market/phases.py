@@ -239,8 +239,11 @@ def _end(decision: Decision) -> list[Event]:
     for order in day.book.in_time_order():
         ticket = day.tickets[order.id]
         if outlives(ticket.terms, day):
+            since = None if order.since == ticket.entered else order.since
             carried.append(
-                Carried(ticket=ticket, open=order.open, price=order.price, stop=order.stop)
+                Carried(
+                    ticket=ticket, open=order.open, price=order.price, stop=order.stop, since=since
+                )
             )
         else:
             decision.remove(order.id, "expired")

@@ -95,3 +95,5 @@ class Carried(Value):
     open: int
     price: Decimal | None
     stop: Decimal | None
+    since: datetime | None = None
+    """When it got its priority, if that was after its entry."""

@@ -51,7 +51,6 @@ class _Lives:
         self.day = MarketDay()
         self.sequence = count(1)
         self.standing: dict[str, OrderState] = {}
-        self.priorities: dict[str, int] = {}
         self.indicated: Uncrossing | None = None
 
     def follow(self, record: Record) -> Events:
@@ -65,7 +64,6 @@ class _Lives:
                 yield self._change("NEWO", self._in_book(_as_given(self.day.tickets[event.id])))
             case events.OrderCarried(carried=carried):
                 order = self._in_book(_as_given(carried.ticket))
-                order = order._replace(priority=order.received)
                 yield self._change("CHMO", order, reason="carried over")
             case events.OrderAmended():
                 order = self.standing[event.id]
@@ -116,15 +114,13 @@ class _Lives:
     def _in_book(self, known: OrderState) -> OrderState:
         """An iceberg's new peak and a released stop get a new priority, as an amendment may."""
         order = self.day.book.orders[known.id]
-        kept = self.priorities.get(order.id) == order.priority
-        self.priorities[order.id] = order.priority
         return known._replace(
             remaining=order.open,
             price=order.price,
             stop_price=order.stop,
             displayed=0 if order.dormant else order.shown,
             dormant=order.dormant,
-            priority=known.priority if kept else self.at,
+            priority=order.since,
         )
 
     def _fills(self, trade: Trade) -> Events:
@@ -161,7 +157,6 @@ class _Lives:
         return self._event(type=type, order=order, **more)
 
     def _end(self, type: EventType, id: str, reason: str | None = None, **more: Any) -> OrderEvent:
-        self.priorities.pop(id, None)
         order = self.standing.pop(id)._replace(remaining=0, displayed=0)
         return self._event(type=type, order=order, reason=reason, **more)
 

@@ -73,6 +73,10 @@ def test_an_order_is_carried_over_and_a_rivals_refusal_tells_nothing_of_it(trade
         "CHMO A NAP-2026-03-27 960 GTDV",
     ]
     assert life(traded, "dated", "valid_until")[0] == "NEWO 2026-03-27T22:59:59.999999Z"
+    entered, amended, _, carried = (
+        line.partition(" ")[2] for line in life(traded, "dated", "priority")
+    )
+    assert entered < amended == carried
 
 
 def test_phases_come_with_each_indicative_price(traded):
