@@ -53,6 +53,8 @@ class _Lives:
         self.auction = Auction()
         self.sequence = count(1)
         self.standing: dict[str, OrderState] = {}
+        self.trimmed_away: dict[str, OrderState] = {}
+        """A reopening or a late key-in can enter these again, and they are still their traders'."""
         self.order: OrderState | None = None
         self.signer: str | None = None
         """Who last spoke for the firm that gives the auction order."""
@@ -76,6 +78,9 @@ class _Lives:
     def _of_counteroffers(self, record: Record) -> Events:
         trader = record.actor.user if record.actor.role == "trader" else None
         match event := record.event:
+            case CounterofferEntered() if event.id in self.trimmed_away:
+                back = self.trimmed_away.pop(event.id)._replace(remaining=event.quantity)
+                yield self._change("NEWO", back, reason="trim taken back")
             case CounterofferEntered():
                 party = Party(event.dealer, trader, event.mifid)
                 new = self._counteroffer(event.id, party, event.quantity, event.price)
@@ -92,6 +97,8 @@ class _Lives:
                 yield self._change("REME", amended)
             case CounterofferTrimmed():
                 trimmed = self.standing[event.id]._replace(remaining=event.quantity)
+                if not event.quantity:
+                    self.trimmed_away[event.id] = trimmed
                 yield self._change("REMA" if event.quantity else "CAMO", trimmed, reason="trimmed")
             case CounterofferCancelled():
                 yield self._change("CAME", self.standing[event.id]._replace(remaining=0))

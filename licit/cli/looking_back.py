@@ -45,9 +45,8 @@ def explain(
     """Show the steps that led to a counteroffer's fill, with their numbers and rules."""
     from licit.services import explaining
 
-    records = _records(Location(data, database), auction, "explain")
-    view = AuctionView(records)
-    table = steps_table(explaining.steps(view, counteroffer, records, as_dealer=as_dealer))
+    view = AuctionView(_records(Location(data, database), auction, "explain"))
+    table = steps_table(explaining.steps(view, counteroffer, as_dealer=as_dealer))
     offer = view.counteroffers.by_id[counteroffer]
     facts = {name: getattr(offer, name) for name in ("id", "dealer", "quantity", "price", "filled")}
     heading = Table("Counteroffer", list(facts), [list(facts.values())])

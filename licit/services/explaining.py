@@ -1,26 +1,20 @@
 """Explanations, each as much as its reader may know."""
 
 import asyncio
-from collections.abc import Iterable
 
-from domain.aggregates import auction_stream
 from domain.allocation.trace import Step, step
-from domain.auction.phases import CounterofferTrimmed
 from domain.messages import Actor
-from domain.record import Record
 from domain.rules import Rule
 from infrastructure.errors import InputError
 from infrastructure.files.text import quoted
 from licit.services import books
 from licit.services.venue import Venue
 from projections import explanation
+from projections.counteroffers import Standing
 from projections.view import AuctionView
 
 
-def steps(
-    view: AuctionView, counteroffer: str, records: Iterable[Record], *, as_dealer: bool
-) -> list[Step]:
-    """The records are read only for a non-competitive one, which may have been trimmed."""
+def steps(view: AuctionView, counteroffer: str, *, as_dealer: bool) -> list[Step]:
     if not view.finished:
         raise Rule.NOT_ENDED.refuse("a counteroffer is explained once its auction has ended")
     offer = view.counteroffers.by_id.get(counteroffer)
@@ -28,24 +22,21 @@ def steps(
         raise InputError(
             f"there is no counteroffer {quoted(counteroffer)}; `licit replay` shows the book"
         )
-    trims = _trims(counteroffer, records) if offer.price is None else []
+    trims = _trim(view, offer)
     if as_dealer:
         own = view.auction.copy(only=offer.dealer)
         return trims + explanation.for_its_dealer(own, offer, view.result)
     return trims + explanation.in_full(view.auction, offer)
 
 
-def _trims(counteroffer: str, records: Iterable[Record]) -> list[Step]:
+def _trim(view: AuctionView, offer: Standing) -> list[Step]:
+    """Only the trim that stood: a reopening or a late key-in can take one back."""
+    asked = view.auction.untrimmed.get(offer.id, offer).quantity
     text = "At the close it was cut to {quantity}, to fit its dealer's non-competitive limit."
-    return [
-        step("7.2.7", text, quantity=event.quantity)
-        for event in (record.event for record in records)
-        if isinstance(event, CounterofferTrimmed) and event.id == counteroffer and event.quantity
-    ]
+    return [step("7.2.7", text, quantity=offer.quantity)] if offer.quantity < asked else []
 
 
 async def explain(venue: Venue, actor: Actor, name: str, counteroffer: str) -> list[Step]:
     await books.counteroffer(venue, actor, name, counteroffer)
     view = await venue.view(actor, name)
-    records, as_dealer = venue.store.read(auction_stream(name)), actor.role == "trader"
-    return await asyncio.to_thread(steps, view, counteroffer, records, as_dealer=as_dealer)
+    return await asyncio.to_thread(steps, view, counteroffer, as_dealer=actor.role == "trader")

@@ -8,6 +8,7 @@ from domain.auction.off_market import DecideDeletion, RequestDeletion
 from domain.auction.outages import DeclareOutage, ReportFault
 from domain.auction.removal import ExcludeCounteroffer
 from domain.auction.rescheduling import RequestPeriods, Reschedule, SkipAhead
+from licit.services.explaining import steps
 from projections.auction_orders import auction_order_events
 from tests.scenario import (
     AUCTIONEER,
@@ -144,6 +145,22 @@ def test_a_reopening_takes_the_trim_back_but_not_an_exclusion(live):
     assert live.book() == [("A", 8), ("B", 20), ("B", 50), ("C", 50)]
     live.at("13:00").bid("A", 100, "99")
     assert live.at("13:30").book() == [("A", 8), ("B", 5), ("B", 50), ("C", 50), ("A", 100)]
+
+
+def test_a_trim_that_was_taken_back_leaves_no_false_trace(live):
+    live.announce_for_real(**UNPRICED_FIRST).at("09:30")
+    gone, cut = live.bid("A", 8), live.bid("B", 20)
+    live.at("10:00").bid("B", 50, "99")
+    live.at("11:10").must(outage(since="10:05"))
+    live.must(reschedule(*AFTERNOON))
+    live.at("13:00").bid("A", 100, "99")
+    live.bid("B", 150, "99")
+    live.at("13:30").match(328)
+    told = steps(live.view(), cut.id, as_dealer=True)
+    assert "7.2.7" not in {step.rule for step in told}
+    events = auction_order_events(live.store.read(STREAM), ())
+    first, _, again, _ = (e for e in events if e.order and e.order.id == gone.id)
+    assert (again.type, again.order) == ("NEWO", first.order)
 
 
 def test_a_waiting_proposal_holds_up_the_match(begun):

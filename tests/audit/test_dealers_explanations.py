@@ -12,7 +12,7 @@ from projections.dealers_explanation import Firm, from_the_result
 from projections.explanation import traced
 from projections.result import outcome
 from tests.allocation.books import KINDS, make_up
-from tests.scenario import AUCTIONEER, COMPETITIVE, STREAM, TRANSACTION, period
+from tests.scenario import AUCTIONEER, COMPETITIVE, TRANSACTION, period
 
 REASONS = ("Nothing traded", "worse than", "reached its cap", "does not show", "level was dealt")
 REASONS += ("more than was left", "ran out")
@@ -98,7 +98,7 @@ def test_a_removal_cites_its_own_ground(day):
     day.bid("B", 10, "98")
     day.at("12:00").must(ExcludeCounteroffer(id=offer.id, reason="late"), AUCTIONEER)
     day.match()
-    [step] = steps(day.view(), offer.id, (), as_dealer=True)
+    [step] = steps(day.view(), offer.id, as_dealer=True)
     assert (step.rule, step.numbers) == ("12.1.5", {"reason": "excluded: late"})
 
 
@@ -109,5 +109,5 @@ def test_what_was_trimmed_at_the_close_is_told(day):
     day.at("10:00").bid("A", 80, "99")
     day.match()
     for offer, numbers in ((cut, {"quantity": 8}), (gone, {})):
-        step = steps(day.view(), offer.id, day.store.read(STREAM), as_dealer=True)[0]
+        step = steps(day.view(), offer.id, as_dealer=True)[0]
         assert (step.rule, step.numbers) == ("7.2.7", numbers)
