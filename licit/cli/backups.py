@@ -36,7 +36,9 @@ def restore(
         found = backups.restore(file, location, step("Restoring"))
     print(
         f"Restored {found.events:,} events to {found.what}. They are chained and sealed, and "
-        "deciding every command again gives the same."
+        f"deciding every command again gives the same{', except:' if found.notes else '.'}",
+        *found.notes,
+        sep="\n  ",
     )
     if found.signers:
         print(

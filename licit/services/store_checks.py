@@ -11,6 +11,7 @@ from infrastructure.audit.checkpoints import CHECKPOINTS, Heads, root_of
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.store.codec import canonical
+from infrastructure.store.redecide import OlderRules
 from infrastructure.store.store import CATALOG, Store, put_entry
 from infrastructure.store.stream import Stream
 from licit.client.signatures import is_signed, key_id
@@ -28,8 +29,13 @@ def check_store(
     held: Sequence[Mapping[str, Any]] = (),
     kept: Mapping[str, Any] | None = None,
     track: Track = iter,
+    excused: list[OlderRules] | None = None,
 ) -> Verified:
-    """It reads up to where each stream stood at its start, so a server may go on writing."""
+    """It reads up to where each stream stood at its start, so a server may go on writing.
+
+    With `excused`, differences under older rules are added to it, and are no reason for a "no".
+    """
+    older = [] if excused is None else excused
     rows = store.query("SELECT stream, version, summary FROM licit_catalog")
     catalog = {stream: (version, summary) for stream, version, summary in rows}
     versions = store.versions()
@@ -38,7 +44,7 @@ def check_store(
         records = store.read(name, until=versions[name]) if name in versions else ()
         return list(records if _is_aggregate(name) else well_formed(records))
 
-    keys = list(check_stream(REGISTER, read(REGISTER), (), ()).public_keys.values())
+    keys = list(check_stream(REGISTER, read(REGISTER), (), (), older=older).public_keys.values())
     for key in keys:
         if trusted and key not in trusted:
             raise Damaged(REGISTER, None, f"the store also signs with the key {key_id(key)}")
@@ -67,11 +73,13 @@ def check_store(
                     name, version, "it, or an event before it, is not what a checkpoint has"
                 )
         if _is_aggregate(name):
-            state = check_stream(name, records, read(seals_stream(name)), keys)
+            state = check_stream(name, records, read(seals_stream(name)), keys, older=older)
             _check_catalog(name, records, state, catalog.get(name))
             if name in receipts:
                 refusals = read(refusals_stream(name))
                 notes += check_receipts(receipts[name], keys, name, [*records, *refusals])
+    if older and excused is None:
+        raise older[0]
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))

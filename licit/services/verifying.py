@@ -40,17 +40,24 @@ def check_stream(
     keys: Sequence[str],
     *,
     decide_again: bool = True,
+    older: list[OlderRules] | None = None,
     track: Track = iter,
 ) -> Any:
-    """Return its state. A difference under older rules counts only once the seals have held."""
+    """Return its state. A difference under older rules counts only once the seals have held.
+
+    With `older` it is added to that list instead, so that it cannot hide worse that comes later.
+    """
     try:
         if decide_again:
             redecide(stream, well_formed(track(records)), may_give)
         else:
             records = [*well_formed(records)]
-    except OlderRules:
-        _check_seals(stream, [*well_formed(records)], sealed, keys)
-        raise
+    except OlderRules as difference:
+        state = _check_seals(stream, [*well_formed(records)], sealed, keys)
+        if older is None:
+            raise
+        older.append(difference)
+        return state
     except Damaged as no:
         # A changed bid may first show in the minutes, and the seal before them points closer.
         _check_seals(stream, records[: (no.version or 1) - 1], sealed, keys, whole=False)
@@ -109,11 +116,8 @@ def check_bundle(
     stream, keys = manifest["stream"], manifest["keys"]
     records = list(decode_chain(stream, track(_lines(files, bundle.EVENTS))))
     sealed = list(decode_chain(seals_stream(stream), _lines(files, bundle.SEALS)))
-    try:
-        state = check_stream(stream, records, sealed, keys, track=track)
-    except OlderRules:
-        _check_signature(manifest, trusted, records, files)
-        raise
+    older: list[OlderRules] = []
+    state = check_stream(stream, records, sealed, keys, older=older, track=track)
     if not state.finished:
         raise Damaged(stream, len(records) + 1, "is missing: the stream has no end")
     try:
@@ -128,6 +132,8 @@ def check_bundle(
         raise Damaged(quoted(min(extra)), None, "does not belong in a bundle")
     _check_signature(manifest, trusted, records, files)
     notes = check_receipts(held, [*keys, *trusted], stream, records, records[-1].at)
+    if older:
+        raise older[0]
     return Verified(stream, 1, len(records), [manifest["key_id"]], bool(trusted), notes)
 
 

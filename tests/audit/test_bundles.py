@@ -7,6 +7,7 @@ import pytest
 from infrastructure.audit.bundle import read_archive, write_archive
 from infrastructure.store import redecide
 from infrastructure.store.location import Location
+from licit.services import receipts
 from tests.audit.forging import events_of, no, rechained, resigned, with_lines
 from tests.site import AUCTION
 
@@ -97,6 +98,8 @@ def test_a_difference_under_older_rules_is_told_from_tampering(demo, files, tmp_
     monkeypatch.setattr(redecide, "RULES_VERSION", redecide.RULES_VERSION + 1)
     assert isinstance(no(read_archive(tmp_path / "old.zip")), redecide.OlderRules)
     assert not isinstance(no(with_lines(files, rechained(events))), redecide.OlderRules)
+    left_out = demo[1].signed(receipts.FORMAT, {"auction": "DEMO-1", "outcome": "accepted"})
+    assert "is missing" in str(no(read_archive(tmp_path / "old.zip"), (), [left_out]))
 
 
 def test_receipts_are_held_against_the_events(site, licit, tmp_path):
