@@ -75,7 +75,7 @@ class Book:
         self.mode = mode
         self.reference = self.static_reference = reference
         """The last trade's price, and the last auction's."""
-        self.now: datetime | None = None
+        self.stamp: datetime | None = None
         """The time of the event that is being applied."""
         self._priority = 0
         self._before: dict[str, Order | None] | None = None
@@ -208,7 +208,7 @@ class Book:
     def _send_back(self, order: Order, used: int = 0) -> None:
         """With a new peak, less what is already used of it, behind all others at its price."""
         self._priority = order.priority = self._priority + 1
-        order.since = self.now
+        order.since = self.stamp
         order.shown = min(order.peak - used, order.open) if order.peak else order.open
         self._list(order)
 

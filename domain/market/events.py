@@ -48,7 +48,7 @@ class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
             entered=at,
             quote=self.quote,
         )
-        day.book.now = at
+        day.book.stamp = at
         day.book.add(terms.as_order(self.id, self.stop))
         day.count(self.dealer, day.parameters.ratios.weights.enter, terms.quantity)
         if self.quote:
@@ -82,7 +82,7 @@ class OrderAmended(OrderEvent, stored_as="market-order.amended.v1"):
             self.dealer, weights.amend if order.stop is None else weights.amend_stop, self.open
         )
         day.tickets[self.id] = replace(day.tickets[self.id], terms=self.terms)
-        day.book.now = at
+        day.book.stamp = at
         day.book.amend(
             order, self.open, self.price, self.terms.peak, self.stop, self.keeps_priority
         )
@@ -120,7 +120,7 @@ class StopReleased(OrderEvent, stored_as="market-order.released.v1"):
     """Its turn has come, and it enters the book."""
 
     def apply(self, day: MarketDay, at: datetime) -> None:
-        day.book.now = at
+        day.book.stamp = at
         day.book.release(day.book.orders[self.id])
 
 
@@ -146,7 +146,7 @@ class TradeMade(Event, stored_as="market-trade.made.v1"):
         day.trades.append(trade)
         if trade.kind == "negotiated":
             return
-        book.now = at
+        book.stamp = at
         book.trade(book.orders[trade.buy], book.orders[trade.sell], trade.quantity, trade.price)
         for order, dealer in ((trade.buy, trade.buyer), (trade.sell, trade.seller)):
             activity = day.activity[dealer]
