@@ -1,7 +1,7 @@
 """The counteroffers that stand."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from datetime import datetime
 from decimal import Decimal
 from hashlib import sha256
@@ -31,7 +31,7 @@ class Book:
     def __init__(self) -> None:
         self.by_id: dict[str, Counteroffer] = {}
         self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
-        self._totals: Counter[tuple[str, bool]] = Counter()
+        self._totals: defaultdict[tuple[str, bool], int] = defaultdict(int)
         self._hash: str | None = None
         self.changes = 0
 
@@ -73,7 +73,7 @@ class Book:
 
     def total(self, dealer: str, *, priced: bool) -> int:
         """What counts towards the limits of 7.2.7, which an extra period lifts."""
-        return self._totals[dealer, priced]
+        return self._totals.get((dealer, priced), 0)
 
     def in_time_order(self) -> list[Counteroffer]:
         return sorted(self.by_id.values(), key=attrgetter("since"))

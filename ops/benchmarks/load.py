@@ -11,9 +11,10 @@ from infrastructure.clock import random_id
 from infrastructure.store.location import Location
 from ops.benchmarks import workload
 from ops.benchmarks.server import serving
+from ops.benchmarks.turns import Turns
 from ops.benchmarks.workload import DEALERS, NAME, STREAM
 
-CONNECTIONS = 64
+CONNECTIONS, TURNS = 64, 3
 RUSH_PER_SECOND = 2_000
 EMPTY = b"GET /healthz HTTP/1.1\r\nHost: licit\r\n\r\n"
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
@@ -25,15 +26,18 @@ def measure(location: Location, count: int, rush_seconds: int) -> dict[str, floa
         uvloop.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
         half, first = uvloop.run(_rush(port, RUSH_PER_SECOND // 2, rush_seconds))
         latencies, second = uvloop.run(_rush(port, RUSH_PER_SECOND, rush_seconds))
-        empty = uvloop.run(_flat_out(port, [EMPTY] * 2 * count))
-        bids = uvloop.run(_flat_out(port, list(_bids(count))))
+        turns = Turns(
+            TURNS,
+            empty=lambda: uvloop.run(_flat_out(port, [EMPTY] * 2 * count)),
+            bids=lambda: uvloop.run(_flat_out(port, list(_bids(count)))),
+        )
     # The server was killed, so what is here was on disk before it answered.
     with location.open() as store:
         stored = {vars(record.event).get("id") for record in store.read(STREAM)}
     return {
-        "http_per_second": bids,
-        "empty_per_second": empty,
-        "http_vs_empty": bids / empty,
+        "http_per_second": turns.median("bids"),
+        "empty_per_second": turns.median("empty"),
+        "http_vs_empty": turns.ratio("bids", "empty"),
         "rush_p50_ms": _percentile(latencies, 50),
         "rush_p99_ms": _percentile(latencies, 99),
         "half_rush_p99_ms": _percentile(half, 99),

@@ -1,7 +1,7 @@
 """The market's book beside `pyorderbook`, and a restart in the middle of a long day."""
 
 import resource
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from random import Random
 from time import perf_counter
@@ -23,6 +23,7 @@ from infrastructure.store.location import Location
 from licit.services.market_days import days_to_open
 from licit.services.venue import Venue, accepted
 from ops.benchmarks import workload
+from ops.benchmarks.turns import Turns
 from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED
 
 CENTRE = Decimal(1_000)
@@ -94,23 +95,20 @@ def matching(count: int) -> dict[str, float]:
     )
     if trades != their_trades or not trades:
         raise RuntimeError("the two books made different trades")
+    cancels = Turns(5, one_level=lambda: _cancelling(1), many_levels=lambda: _cancelling(100))
     return {
         "matching_per_second": count / seconds,
         "pyorderbook_per_second": count / their_seconds,
         "matching_vs_pyorderbook": their_seconds / seconds,
-        "cancel_growth": _best(lambda: _cancelling(20_000)) / _best(lambda: _cancelling(2_000)),
+        "cancel_growth": cancels.ratio("one_level", "many_levels"),
     }
 
 
-def _best(timed: Callable[[], float]) -> float:
-    return min(timed() for _ in range(3))
-
-
-def _cancelling(size: int) -> float:
-    """The seconds for a thousand, from all over one level of that size."""
+def _cancelling(levels: int) -> float:
+    """The seconds for a thousand. The book keeps its size, so that CPU caches play no part."""
     book = Book(CENTRE, "continuous")
-    for number in range(size):
-        book.add(Order(str(number), True, 1, CENTRE))
+    for number in range(20_000):
+        book.add(Order(str(number), True, 1, CENTRE - number % levels))
     chosen, start = Random(1).sample(list(book.orders.values()), 1_000), perf_counter()
     for order in chosen:
         book.remove(order)

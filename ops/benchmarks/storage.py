@@ -14,31 +14,62 @@ from infrastructure.store.location import Location
 from infrastructure.store.stream import Stream
 from licit.services.venue import Venue
 from ops.benchmarks import textbook, workload
+from ops.benchmarks.turns import Turns, seconds
 from ops.benchmarks.workload import STREAM
 from projections.catalog import Entry
 
-IN_FLIGHT = 256
-COLUMNS = "stream TEXT, version BIGINT, topic TEXT, state BYTEA, PRIMARY KEY (stream, version)"
+IN_FLIGHT, TURNS, REPLAYS = 256, 3, 5
+FLOOR = (
+    "CREATE TABLE IF NOT EXISTS floor"
+    " (stream TEXT, version BIGINT, topic TEXT, state BYTEA, PRIMARY KEY (stream, version))"
+)
 Batches = list[Sequence[Record]]
 
 
 def measure(location: Location, count: int) -> dict[str, float]:
     workload.prepare(location)
     bids = list(workload.bids(count))
-    commands, batches = _through_licit(location, bids)
-    plain = textbook.commands_a_second(location.folder, location.url, bids[: count // 20])
-    floor = count / (_copied if location.url else _inserted)(location, batches)
-    replayed = _replayed(location)
-    library = textbook.replayed_a_second(location.folder, location.url, bids)
+    return _commands(location, bids) | _replays(location, bids)
+
+
+def _commands(location: Location, bids: textbook.Bids) -> dict[str, float]:
+    parts, batches = (bids[turn::TURNS] for turn in range(TURNS)), Batches()
+
+    def through_licit() -> float:
+        rate, batches[:] = _through_licit(location, next(parts))
+        return rate
+
+    def floor() -> float:
+        return sum(map(len, batches)) / (_copied if location.url else _inserted)(location, batches)
+
+    few = bids[: len(bids) // 20 // TURNS]
+    turns = Turns(
+        TURNS,
+        textbook=lambda: textbook.commands_a_second(location.folder, location.url, few),
+        licit=through_licit,
+        floor=floor,
+    )
     return {
-        "commands_per_second": commands,
-        "textbook_per_second": plain,
-        "floor_per_second": floor,
-        "commands_vs_textbook": commands / plain,
-        "commands_vs_floor": commands / floor,
-        "replay_per_second": replayed,
-        "library_replay_per_second": library,
-        "replay_vs_library": replayed / library,
+        "commands_per_second": turns.median("licit"),
+        "textbook_per_second": turns.median("textbook"),
+        "floor_per_second": turns.median("floor"),
+        "commands_vs_textbook": turns.ratio("licit", "textbook"),
+        "commands_vs_floor": turns.ratio("licit", "floor"),
+    }
+
+
+def _replays(location: Location, bids: textbook.Bids) -> dict[str, float]:
+    """Licit reads, checks the chain, and folds."""
+    with location.open() as store, textbook.stored(location.folder, location.url, bids) as get:
+        turns = Turns(
+            REPLAYS,
+            licit=lambda: len(bids) / seconds(lambda: Stream(STREAM, store.read(STREAM))),
+            library=lambda: len(bids) / seconds(get),
+        )
+    return {
+        "replay_per_second": turns.median("licit"),
+        "library_replay_per_second": turns.median("library"),
+        "replay_vs_library": turns.ratio("licit", "library"),
     }
 
 
@@ -47,7 +78,9 @@ def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batc
     batches: list[range] = []
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
-        commit, waiting = store.commit, enumerate(bids)
+        commit, book = store.commit, venue.views.live[STREAM].auction.book
+        before = len(book.by_id)
+        waiting = enumerate(bids, before)
 
         def noted(records: Sequence[Record], entries: Iterable[Entry]) -> int:
             # Not the records: a server lets go of them, and fresh memory is slow.
@@ -66,7 +99,7 @@ def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batc
 
         store.commit = noted  # type: ignore[method-assign]
         rate = uvloop.run(run())
-        assert len(venue.views.live[STREAM].auction.book.by_id) == len(bids)
+        assert len(book.by_id) == before + len(bids)
         return rate, [list(store.read(STREAM, batch[0] - 1, batch[-1])) for batch in batches]
 
 
@@ -76,9 +109,7 @@ def _rows(batches: Batches) -> list[list[tuple[str, int, str, bytes]]]:
 
 def _inserted(location: Location, batches: Batches) -> float:
     database, rows = sqlite3.connect(location.folder / "floor.sqlite"), _rows(batches)
-    database.executescript(
-        f"PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE floor ({COLUMNS})"
-    )
+    database.executescript(f"PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; {FLOOR}")
     start = perf_counter()
     for batch in rows:
         with database:
@@ -90,7 +121,7 @@ def _inserted(location: Location, batches: Batches) -> float:
 
 def _copied(location: Location, batches: Batches) -> float:
     with psycopg.connect(location.url or "", autocommit=True) as database:
-        database.execute(f"CREATE TABLE floor ({COLUMNS})")
+        database.execute(FLOOR)
         rows, start = _rows(batches), perf_counter()
         for batch in rows:
             with database.cursor().copy("COPY floor FROM STDIN (FORMAT BINARY)") as copy:
@@ -98,9 +129,3 @@ def _copied(location: Location, batches: Batches) -> float:
                 for row in batch:
                     copy.write_row(row)
         return perf_counter() - start
-
-
-def _replayed(location: Location) -> float:
-    """Read, check the chain, and fold. As for the library, the best turn on one connection."""
-    with location.open() as store:
-        return textbook.best_rate(lambda: Stream(STREAM, store.read(STREAM)))

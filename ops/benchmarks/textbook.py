@@ -1,10 +1,10 @@
 """The baseline: an auction as the `eventsourcing` library's own manual would write it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from time import perf_counter
-from typing import Any
 from uuid import UUID
 
 from eventsourcing.application import Application
@@ -15,7 +15,6 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.messages import Actor
 from infrastructure.clock import random_id
 
-REPLAYS = 3
 Bids = Sequence[tuple[Actor, EnterCounteroffer]]
 
 
@@ -68,21 +67,12 @@ def commands_a_second(folder: Path, url: str | None, bids: Bids) -> float:
     return rate
 
 
-def replayed_a_second(folder: Path, url: str | None, bids: Bids) -> float:
+@contextmanager
+def stored(folder: Path, url: str | None, bids: Bids) -> Iterator[Callable[[], PlainAuction]]:
+    """Yields the replay of an auction with these bids."""
     plain, created = application(folder, url, cached=False), PlainAuction()
     for actor, bid in bids:
         _enter(created, actor, bid)
     plain.save(created)
-    rate = best_rate(lambda: plain.repository.get(created.id))
+    yield lambda: plain.repository.get(created.id)
     plain.close()
-    return rate
-
-
-def best_rate(replay: Callable[[], Any]) -> float:
-    """Events a second. Freeing the aggregate afterwards is no part of a replay."""
-
-    def rate() -> float:
-        start, aggregate = perf_counter(), replay()
-        return float(aggregate.version / (perf_counter() - start))
-
-    return max(rate() for _ in range(REPLAYS))
