@@ -11,6 +11,7 @@ from domain.values import Text, Value
 from infrastructure.answers import Write
 from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
 from licit.api.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
+from licit.services.errors import Denied
 from licit.services.participants import require_self_or_operator
 
 router = APIRouter(prefix="/v1", tags=["logins"])
@@ -117,7 +118,14 @@ async def set_password(
     """It ends the user's sessions."""
     logins, caller = venue.logins, carried.username
     write = Write(f"password {caller} {key}", f"{username} {body.model_dump_json()}")
-    if not await logins.is_done(write, caller, address(request)):
+    if await logins.is_done(write, caller, address(request)):
+        return
+    try:
         require_self_or_operator(venue, await venue.admit(secret), username)
         await logins.check_password(caller, body.your_password, address(request))
+    except Denied:
+        # An earlier attempt, still under way, may just have ended this login and this password.
+        if not await logins.is_done(write, caller, address(request)):
+            raise
+    else:
         await logins.set_password(username, body.password, write)

@@ -61,7 +61,8 @@ async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upl
     if times > 1:
         raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
     write = _write(caller, key, body)
-    return Changed(count=await venue.logins.slowly(table.put, body.firm, body.codes, write))
+    count = await venue.long_codes_lane.run(table.put, body.firm, body.codes, write)
+    return Changed(count=count)
 
 
 @router.post("/erase")
@@ -69,4 +70,5 @@ async def erase_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Eras
     """Erase every period of one short code or trader. Later exports list it as missing."""
     table = _table(venue, caller, body.firm, "operator")
     write = _write(caller, key, body)
-    return Changed(count=await venue.logins.slowly(table.erase, body.firm, body.label, write))
+    count = await venue.long_codes_lane.run(table.erase, body.firm, body.label, write)
+    return Changed(count=count)

@@ -1,12 +1,10 @@
 """Who is calling: passwords, sessions and API keys."""
 
 import asyncio
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from secrets import token_hex, token_urlsafe
-from typing import TypeVar
 
 from domain.messages import Actor
 from domain.participants.state import Register
@@ -17,9 +15,8 @@ from infrastructure.errors import KeyReused, Overloaded, StoreError
 from infrastructure.keys import SigningKey
 from infrastructure.throttle import Throttle
 from licit.services.errors import Denied, Failure
+from licit.services.lane import Lane
 
-T = TypeVar("T")
-MOST_HASHES_WAITING = 64
 REFRESH_SECONDS = 1
 
 
@@ -32,21 +29,13 @@ class Logins:
         self.credentials, self.register, self.clock = credentials, register, clock
         self.lifetime = timedelta(seconds=session_seconds)
         self._tokens = {token.hash: token for token in credentials.in_force(clock.now())}
-        self._changes = 0
-        self._hashing, self._hashes_waiting = ThreadPoolExecutor(1, "passwords"), 0
+        self._revocations = 0
+        self.slowly = Lane("passwords", threads=1, depth=64).run
+        """For what hashes a password."""
+        self._quickly = Lane("tokens", threads=2, depth=10_000).run
         # By address too: otherwise a rival could lock a trader out just before a close.
         self._guesses = Throttle(per_second=1 / 30, burst=5)
         self._addresses = Throttle(per_second=1 / 3, burst=100)
-
-    async def slowly(self, work: Callable[..., T], *arguments: object) -> T:
-        """Do what hashes a password away from the event loop."""
-        if self._hashes_waiting >= MOST_HASHES_WAITING:
-            raise Overloaded
-        self._hashes_waiting += 1
-        try:
-            return await asyncio.get_running_loop().run_in_executor(self._hashing, work, *arguments)
-        finally:
-            self._hashes_waiting -= 1
 
     @contextmanager
     def _guess(self, username: str, address: str) -> Iterator[None]:
@@ -89,10 +78,9 @@ class Logins:
         return secret, token
 
     async def _add(self, token: Token) -> Token:
-        stored = await asyncio.to_thread(self.credentials.add, token, self.clock.now())
+        stored = await self._quickly(self.credentials.add, token, self.clock.now())
         if stored == token:
             self._tokens[token.hash] = token
-            self._changes += 1
         return stored
 
     async def token(self, secret: str | None) -> Token:
@@ -100,7 +88,7 @@ class Logins:
         hash = digest(secret or "")
         found = [self._tokens[hash]] if hash in self._tokens else []
         if secret and not found:
-            found = await asyncio.to_thread(self.credentials.in_force, self.clock.now(), hash)
+            found = await self._quickly(self.credentials.in_force, self.clock.now(), hash)
         if not found or found[0].expires <= self.clock.now():
             raise Failure.UNAUTHENTICATED.because("send a valid session token or API key")
         return found[0]
@@ -108,7 +96,7 @@ class Logins:
     async def token_even_if_revoked(self, secret: str | None) -> Token:
         """For the retry of a request that has ended its own login. It entitles to nothing new."""
         now, hash = self.clock.now(), digest(secret or "")
-        found = await asyncio.to_thread(self.credentials.revoked, now, hash)
+        found = await self._quickly(self.credentials.revoked, now, hash)
         return found[0] if found else await self.token(secret)
 
     async def authenticate(self, secret: str | None) -> Actor:
@@ -118,12 +106,12 @@ class Logins:
         return Actor(user.username, user.role, user.firm)
 
     async def tokens_of(self, username: str) -> list[Token]:
-        tokens = await asyncio.to_thread(self.credentials.in_force, self.clock.now())
+        tokens = await self._quickly(self.credentials.in_force, self.clock.now())
         return [token for token in tokens if token.username == username]
 
     async def revoke(self, tokens: list[Token]) -> None:
-        await asyncio.to_thread(self.credentials.revoke, [token.id for token in tokens])
-        self._changes += 1
+        await self._quickly(self.credentials.revoke, [token.id for token in tokens])
+        self._revocations += 1
         for token in tokens:
             self._tokens.pop(token.hash, None)
 
@@ -134,7 +122,7 @@ class Logins:
 
     async def set_password(self, username: str, password: str, write: Write) -> None:
         await self.slowly(self.credentials.set_password, username, password, write)
-        self._changes += 1
+        self._revocations += 1
         ended = (username, "session")
         self._tokens = {h: t for h, t in self._tokens.items() if (t.username, t.kind) != ended}
 
@@ -142,8 +130,10 @@ class Logins:
         """Learn what other processes have made and revoked."""
         while True:
             await asyncio.sleep(REFRESH_SECONDS)
-            changes = self._changes
-            with suppress(StoreError):
-                tokens = await asyncio.to_thread(self.credentials.in_force, self.clock.now())
-                if changes == self._changes:
-                    self._tokens = {token.hash: token for token in tokens}
+            revocations = self._revocations
+            with suppress(StoreError, Overloaded):
+                tokens = await self._quickly(self.credentials.in_force, self.clock.now())
+                # What was revoked here during the read must not come back.
+                if revocations != self._revocations:
+                    tokens = [token for token in tokens if token.hash in self._tokens]
+                self._tokens = {token.hash: token for token in tokens}

@@ -25,6 +25,7 @@ from infrastructure.store.writer import Writer
 from infrastructure.throttle import Throttle
 from licit.services.errors import Failure
 from licit.services.keys import signing_key
+from licit.services.lane import Lane
 from licit.services.logins import Logins
 from licit.services.market_days import days_to_open
 from licit.services.permissions import require_may_give
@@ -65,6 +66,7 @@ class Venue:
         self.logins = Logins(
             Credentials(store), self.register, self.clock, settings.session_seconds
         )
+        self.long_codes_lane = Lane("long-codes", threads=1, depth=64)
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.open_streams: Counter[str] = Counter()

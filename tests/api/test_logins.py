@@ -1,9 +1,18 @@
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from threading import Event
 
 import pytest
 
+from domain.participants.state import Register
+from infrastructure.clock import Clock
+from infrastructure.credentials import NEVER, Credentials, Token, digest
 from infrastructure.errors import Unavailable
+from infrastructure.long_codes import LongCodes
 from licit import Client
+from licit.services import logins
+from licit.services.errors import Denied
 
 PASSWORD = "correct horse battery"
 NEW = {"username": "new", "role": "trader", "firm": "A", "password": PASSWORD}
@@ -134,3 +143,72 @@ def test_retrying_through_an_outage_locks_nobody_out(site, token, monkeypatch):
         outage.setattr(site.store, "query", down)
         assert [log_in(site).status_code for _ in range(8)] == [503] * 8
     assert log_in(site).status_code == 201
+
+
+def test_a_password_change_that_its_own_retry_overtakes_is_not_refused(site, token, monkeypatch):
+    def change():
+        body = {"password": "the second one", "your_password": PASSWORD}
+        return site.call(token, "PUT", "/v1/users/new/password", body, "key").status_code
+
+    async def overtaken(*arguments):
+        monkeypatch.undo()
+        await asyncio.to_thread(change)
+        await site.venue.logins.check_password(*arguments)
+
+    monkeypatch.setattr(site.venue.logins, "check_password", overtaken)
+    assert change() == 204
+    assert log_in(site, password="the second one").status_code == 201
+
+
+def test_no_other_work_holds_up_a_login(site, token, monkeypatch):
+    begun, go_on = Event(), Event()
+
+    def slow(*_):
+        begun.set()
+        go_on.wait()
+        return 0
+
+    monkeypatch.setattr(LongCodes, "erase", slow)
+    [server] = site.server.servers
+    loop = server.get_loop()
+    with ThreadPoolExecutor() as threads:
+        try:
+            threads.submit(site.post, "a", "/v1/long-codes/erase", {"firm": "A", "trader": "a"})
+            assert begun.wait(30)
+            # As many downloads and replays as the event loop's own threads can take.
+            for _ in range(32):
+                loop.call_soon_threadsafe(loop.run_in_executor, None, slow)
+            assert log_in(site).status_code == 201
+        finally:
+            go_on.set()
+
+
+def test_a_token_that_is_revoked_elsewhere_stops_on_a_busy_server(store, monkeypatch):
+    async def story():
+        here, loop = logins.Logins(credentials, Register(), Clock(), 60), asyncio.get_running_loop()
+        credentials.revoke(["elsewhere"])
+
+        def read_during_a_logout(now):
+            monkeypatch.setattr(credentials, "in_force", lambda _: 1 / 0)
+            found = Credentials(store).in_force(now)
+            asyncio.run_coroutine_threadsafe(here.revoke([tokens["here"]]), loop).result()
+            return found
+
+        monkeypatch.setattr(credentials, "in_force", read_during_a_logout)
+        monkeypatch.setattr(logins, "REFRESH_SECONDS", 0)
+        with pytest.raises(ZeroDivisionError):  # The second refresh.
+            await here.keep_fresh()
+        monkeypatch.undo()
+        for secret in ("here", "elsewhere"):
+            with pytest.raises(Denied):
+                await here.token(secret)
+        assert await here.token("kept") == tokens["kept"]
+
+    credentials = Credentials(store)
+    tokens = {
+        name: credentials.add(
+            Token(name, digest(name), "a", "api-key", "", "", NEVER), Clock().now()
+        )
+        for name in ("here", "elsewhere", "kept")
+    }
+    asyncio.run(story())
