@@ -5,38 +5,44 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fastapi import Response
+from pydantic import BaseModel
 
 from domain.auction.state import Auction
 from domain.messages import Command
 from domain.rules import Refused, refuse_if_any
 from domain.time import BUDAPEST
+from licit.api.auctions import Waiver
 from licit.api.parameters import Name
 from licit.console.auction import heading
+from licit.console.choices import COMMANDS, WAIVE
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.ticket_inputs import as_typed
 from licit.console.words import action
 from licit.language import Language
-from licit.services import books
+from licit.services import auctions, books
 from licit.services.catalogue import ON_AN_AUCTION
 from licit.services.errors import Denied, Failure
-from licit.services.permissions import require_may_give
+from licit.services.permissions import require_may_give, require_role
 from licit.services.venue import accepted
 
 router = new_router()
 FIXED = ("id", "submission", "book_hash")
 
 
-async def _command(page: Page, name: str, path: str) -> tuple[type[Command], Auction]:
-    if path not in ON_AN_AUCTION:
+async def _command(page: Page, name: str, path: str) -> tuple[type[BaseModel], Auction]:
+    if path not in COMMANDS:
         raise Failure.NOT_FOUND.because("there is no such page")
     state = (await page.venue.view(page.user, name)).auction
-    require_may_give(page.user, state.form, ON_AN_AUCTION[path])
-    return ON_AN_AUCTION[path], state
+    if path == WAIVE:
+        require_role(page.user, "operator")
+    else:
+        require_may_give(page.user, state.form, ON_AN_AUCTION[path])
+    return COMMANDS[path], state
 
 
-def _inputs(kind: type[Command], state: Auction) -> Sequence[Input]:
+def _inputs(kind: type[BaseModel], state: Auction) -> Sequence[Input]:
     prices = [
         Input(f"gross_prices.{o.isin}", "number", True, literal=True) for o in state.form.switch
     ]
@@ -100,7 +106,11 @@ async def act(page: ThePage, name: Name, path: str) -> Response:
         fields = reader.read(form.inputs)
         command = kind.model_validate({"dealers": None} | fields if path == "dealers" else fields)
         refuse_if_any(reader.faults)
-        accepted(await page.venue.act(page.user, name, command, key_in(typed)))
+        if isinstance(command, Waiver):
+            await auctions.waive_fee(page.venue, page.user, name, command.reason, key_in(typed))
+        else:
+            assert isinstance(command, Command)
+            accepted(await page.venue.act(page.user, name, command, key_in(typed)))
 
     if await went_through(form, reader, send()):
         return go(f"/auctions/{name}")

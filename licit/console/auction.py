@@ -45,7 +45,9 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     details, state = values["details"], view.auction
     seen = sight(actor, state)
     values |= {"sight": seen, "book": None, "own": None, "decision": None, "pending": None}
-    values |= {"actions": offered(actor, state), "levels": None, "most_levels": MOST_LEVELS}
+    values |= {"levels": None, "most_levels": MOST_LEVELS}
+    waived = name in venue.register.waived_fees
+    values |= {"actions": offered(actor, state, fee_waived=waived), "fee_waived": waived}
 
     if details.you in ("dealer", "main-dealer") and state.accepted:
         values["told"] = len(view.feeds.of(audience_of(actor, view)))

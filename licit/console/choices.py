@@ -2,11 +2,17 @@
 
 from typing import NamedTuple
 
+from pydantic import BaseModel
+
 from domain.auction.state import Auction
 from domain.messages import Actor
+from licit.api.auctions import Waiver
 from licit.console.words import action
 from licit.services.catalogue import ON_AN_AUCTION
 from licit.services.permissions import may_give
+
+WAIVE = "fee/waive"
+COMMANDS: dict[str, type[BaseModel]] = {**ON_AN_AUCTION, WAIVE: Waiver}
 
 
 class Choice(NamedTuple):
@@ -16,9 +22,11 @@ class Choice(NamedTuple):
     """The values that the page knows."""
     is_next: bool
     """The step that the auction is waiting for."""
+    asks: bool
+    """It has fields to fill in, so one click cannot give it."""
 
 
-def offered(actor: Actor, auction: Auction) -> list[Choice]:
+def offered(actor: Actor, auction: Auction, *, fee_waived: bool) -> list[Choice]:
     form, phase, minutes = auction.form, auction.phase, auction.valid_minutes
     submitted, running = phase == "submitted", auction.accepted and not auction.finished
     announced, closed = phase == "announced", running and auction.closed
@@ -51,14 +59,34 @@ def offered(actor: Actor, auction: Auction) -> list[Choice]:
         "key-ins": total_outage,
         "abandon": total_outage,
         "departures": submitted or running,
+        WAIVE: auction.ending == "invalid" and auction.fee is not None and not fee_waived,
     }
     given = {
         "form/sign": {"submission": auction.submission.id},
         "form/accept": {"submission": auction.submission.id},
         "minutes/countersign": {"id": minutes.id if minutes else ""},
     }
+    at_a_click = {
+        "form/sign": True,
+        "form/accept": not auction.submission.on_paper,
+        "minutes/countersign": True,
+        "order": form.security.currency == "HUF",
+        "next-phase": True,
+    }
+
+    def is_allowed(path: str) -> bool:
+        if path == WAIVE:
+            return actor.role == "operator"
+        return may_give(actor, form, ON_AN_AUCTION[path])
+
     return [
-        Choice(path, action(path), given.get(path, {}), awaited.get(path, False))
+        Choice(
+            path,
+            action(path),
+            given.get(path, {}),
+            is_next=awaited.get(path, False),
+            asks=not at_a_click.get(path),
+        )
         for path, now in (awaited | possible).items()
-        if now and may_give(actor, form, ON_AN_AUCTION[path])
+        if now and is_allowed(path)
     ]

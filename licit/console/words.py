@@ -91,6 +91,7 @@ WORDS = {
     "do/departures": "Propose a departure",
     "proposals/approve": "Approve a proposal",
     "proposals/reject": "Reject a proposal",
+    "fee/waive": "Waive the auctioneer's fee",
     # Commands on the register
     "do/firms": "Register a firm",
     "firms/change": "Change a firm",

@@ -16,7 +16,10 @@ from projections.visibility import INSIDERS, STAFF, party, sight
 async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
     """For one auction, or else for the lists of auctions and markets, and the register."""
     if auction:
-        return digest(repr(_seen(actor, await venue.view(actor, auction))))[:16]
+        view = await venue.view(actor, auction)
+        inside = party(actor, view.auction.form) in INSIDERS
+        waived = inside and auction in venue.register.waived_fees
+        return digest(repr((_seen(actor, view), waived)))[:16]
     running = [
         (name, state.phase, state.due, state.form.quantity)
         for name, view in venue.views.live.items()

@@ -4,8 +4,7 @@ from lxml import html
 
 from infrastructure.clock import random_id
 from infrastructure.credentials import digest
-from licit.console.register import COMMANDS
-from licit.services.catalogue import ON_AN_AUCTION
+from licit.console import choices, register
 from projections.register import LISTINGS
 from tests.scenario import NAME
 from tests.site import eventually
@@ -14,8 +13,8 @@ PAGE = f"/auctions/{NAME}"
 TICKER = "MINTA"
 MARKET = f"/markets/{TICKER}"
 FORMS = [
-    *(f"{PAGE}/do/{path}" for path in ON_AN_AUCTION),
-    *(f"/register/do/{path}" for path in COMMANDS),
+    *(f"{PAGE}/do/{path}" for path in choices.COMMANDS),
+    *(f"/register/do/{path}" for path in register.COMMANDS),
     "/order-form",
 ]
 

@@ -19,13 +19,12 @@ from domain.market.terms import Kind
 from domain.messages import Role
 from domain.rules import faults_in
 from domain.values import Code, Flag, Quantity, Text
-from licit.console import market
+from licit.console import choices, market
 from licit.console.inputs import inputs_of
 from licit.console.order_form import SECTIONS
 from licit.console.register import COMMANDS
 from licit.console.words import WORDS, action, word
 from licit.language.sentences import BLANK, pattern_of
-from licit.services.catalogue import ON_AN_AUCTION
 from projections.counteroffers import Status
 from projections.register import LISTINGS
 from tests.reports.test_language import ENGLISH, HUNGARIAN, PACKAGE
@@ -87,7 +86,7 @@ def names_of(inputs):
 
 def worded_names():
     """Whatever the `word` filter can be given."""
-    commands = ON_AN_AUCTION | COMMANDS
+    commands = choices.COMMANDS | COMMANDS
     listed = [listing.kind for listing in LISTINGS.values()]
     models = [*commands.values(), *listed, OrderForm, EnterCounteroffer, *market.COMMANDS.values()]
     names = {name for model in models for name in names_of(inputs_of(model))}
