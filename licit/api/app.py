@@ -1,10 +1,13 @@
 """The ASGI application around a venue."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import cached_property
 from typing import Any
 
-from fastapi import FastAPI
+import orjson
+from fastapi import FastAPI, Response
 from starlette.types import ASGIApp
 
 from licit import console
@@ -49,6 +52,14 @@ ROUTERS = [
 
 
 class _App(FastAPI):
+    @cached_property
+    def _document(self) -> asyncio.Task[bytes]:
+        return asyncio.create_task(asyncio.to_thread(lambda: orjson.dumps(self.openapi())))
+
+    async def schema_document(self) -> Response:
+        """Anyone may ask at any moment, and making it would hold up every stamp for a second."""
+        return Response(await asyncio.shield(self._document), media_type="application/json")
+
     def openapi(self) -> dict[str, Any]:
         schema = super().openapi()
         # FastAPI describes a model under the route's own media type, and problems have another.
@@ -71,13 +82,14 @@ def create_app(venue: Venue) -> ASGIApp:
         version="1",
         lifespan=lifespan,
         responses={"default": {"model": Problem, "description": "An RFC 9457 problem"}},
-        # Their pages would load scripts from elsewhere.
-        docs_url=None,
-        redoc_url=None,
+        # It also turns off FastAPI's own pages, which would load scripts from elsewhere.
+        openapi_url=None,
         redirect_slashes=False,
     )
     app.state.venue = venue
     answer_with_problems(app)
     for router in (*ROUTERS, *console.ROUTERS):
         app.include_router(router)
+    # Last: FastAPI prepares routes as a request passes them, and that must not be in two threads.
+    app.add_api_route("/openapi.json", app.schema_document, include_in_schema=False)
     return Envelope(FastLane(app, venue), venue.settings.max_body_bytes)

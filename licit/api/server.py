@@ -11,7 +11,8 @@ from licit.api.app import create_app
 from licit.api.gathering import GatheringProtocol
 from licit.services.venue import Venue
 
-GRACE_SECONDS = 10
+GRACE_SECONDS = 3
+"""Short, because nobody can bid between the signal and the end of it."""
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -34,12 +35,20 @@ def address_for_peers(listener: socket.socket) -> str:
     )
 
 
+class _Protocol(GatheringProtocol):
+    def shutdown(self) -> None:
+        """A stream, the one answer of no known length, can resume. Nobody waits for its reader."""
+        super().shutdown()
+        if self.cycle and self.cycle.chunked_encoding and self.transport.get_write_buffer_size():
+            self.transport.abort()
+
+
 class Server(uvicorn.Server):
     def __init__(self, venue: Venue) -> None:
         super().__init__(
             uvicorn.Config(
                 create_app(venue),
-                http=GatheringProtocol,
+                http=_Protocol,
                 ws="none",
                 lifespan="on",
                 log_config=None,

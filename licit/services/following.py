@@ -1,5 +1,6 @@
 """Following an auction or a market as it happens."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable
 
 from domain.aggregates import auction_stream
@@ -83,7 +84,10 @@ async def _news(
                 yield news
             if is_over:
                 return
-            if is_current and not venue.stopping:
+            if not is_current:
+                # Sending yields only to a slow reader, and bids are waiting for their stamps.
+                await asyncio.sleep(0)
+            elif not venue.stopping:
                 await more.wait()
     except (Denied, StoreError):
         return

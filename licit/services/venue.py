@@ -50,14 +50,14 @@ class Venue:
     ) -> None:
         """With an address, on PostgreSQL, it follows another server that is writing."""
         self.store, self.settings, self.clock = store, settings, clock or Clock()
-        shared = address is not None and store.database.advertise(address)
+        self._shared = address is not None and store.database.advertise(address)
         self.key = signing_key(store, key_file, self.clock)
         writer = Writer(store, new_id, self.key)
         self.views = Views(store, writer.standby.read)
         try:
             writer.process([], self.clock.now())
         except WriterBusy:
-            if not shared:
+            if not self._shared:
                 raise
         self.register = self.views.register
         rounds = Rounds(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
@@ -89,6 +89,9 @@ class Venue:
                 task.cancel()
             await asyncio.wait([writing, *others])
             await self._take_checkpoint()
+            if self._shared:
+                # This frees the writer's lock now. A download's thread can keep the process alive.
+                self.store.database.close()
 
     async def _open_markets(self) -> None:
         while True:
