@@ -34,9 +34,11 @@ class Standby:
             yield record
 
     def hand_over(self, names: Iterable[str]) -> list[Stream]:
-        """These streams as the store has them now. It keeps none."""
-        kept, self._streams = self._streams, {}
-        return [self._brought_up_to_date(kept.get(name) or Stream(name)) for name in names]
+        """These streams as the store has them now. It keeps none, unless a read fails."""
+        kept = self._streams
+        streams = [self._brought_up_to_date(kept.get(name) or Stream(name)) for name in names]
+        self._streams = {}
+        return streams
 
     def _brought_up_to_date(self, stream: Stream) -> Stream:
         name = stream.name

@@ -204,3 +204,30 @@ def test_a_take_over_drops_what_the_store_no_longer_has(store, replaced):
     Writer(store).process([bid("other", quantity) for quantity in replaced], NOW)
     heir.process([bid("two", 2)], NOW)
     assert entered(store) == [*replaced, 2]
+
+
+def test_a_take_over_that_fails_leaves_the_follower_ready(store, monkeypatch):
+    def down(*_, **__):
+        raise Unavailable
+
+    [[seen]] = Writer(store).process([bid("one", 1)], NOW)
+    heir = Writer(store)
+    Views(store, heir.standby.read)
+    with monkeypatch.context() as outage:
+        outage.setattr(store, "read", down)
+        with pytest.raises(Unavailable):
+            heir.load()
+    read = reads_of(store, monkeypatch)
+    heir.load()
+    assert read == [seen.version]
+
+
+def test_readers_miss_nothing_that_a_follower_once_failed_to_fold(store, monkeypatch):
+    heir = Writer(store)
+    rounds = Rounds(heir, None, Views(store, heir.standby.read).position)
+    [[made]] = Writer(store).process([bid("one", 1)], NOW)
+    with monkeypatch.context() as fault:
+        fault.setattr(heir.standby, "passing", lambda _: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            rounds.committed()
+    assert [record.line for record in rounds.committed()] == [made.line]
