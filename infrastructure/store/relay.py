@@ -51,11 +51,16 @@ class Relay:
     def __init__(self, key: SigningKey, max_body_bytes: int) -> None:
         self.key, self.max_body_bytes = key, max_body_bytes
         self._http: httpx.Client | None = None
+        self._reached: str | None = None
 
     def send(self, address: str, batch: Sequence[Submission]) -> list[Answer]:
-        """The writer stamps them, so that one clock decides what was in time."""
+        """The writer stamps them, so that one clock decides what was in time.
+
+        Until the writer has answered, an empty batch is sent too, or `/readyz` would not know.
+        """
         answers: list[Answer] = []
-        for parts in self._in_bodies(batch):
+        for parts in self._in_bodies(batch) if batch or address == self._reached else [[]]:
+            self._reached = None
             body = b"[" + b",".join(parts) + b"]"
             self._http = self._http or httpx.Client(timeout=PATIENCE_SECONDS, trust_env=False)
             try:
@@ -67,6 +72,7 @@ class Relay:
                 raise Unavailable(
                     f"the writer at {address} failed: {type(error).__name__}"
                 ) from None
+            self._reached = address
         return answers
 
     def _in_bodies(self, batch: Sequence[Submission]) -> Iterator[list[bytes]]:

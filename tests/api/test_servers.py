@@ -35,7 +35,7 @@ def test_a_follower_relays_takes_over_and_fences_the_old_writer(postgres, tmp_pa
         DemoServer(location) as second,
         ThreadPoolExecutor() as threads,
     ):
-        assert (role(first), role(second)) == ("writer", "follower")
+        eventually(lambda: (role(first), role(second)) == ("writer", "follower"))
         here, there = first.client("alfa", patience=90), second.client("alfa", patience=90)
         pushed = (m.data["quantity"] for m in there.follow(LIVE) if m.event == "counteroffer")
 
@@ -77,6 +77,16 @@ def test_a_follower_keeps_up_with_a_writer_that_it_cannot_reach(postgres, tmp_pa
         done = rounds.take([Submission(STREAM, AcceptForm(), OPERATOR, "k", day.now)], day.now)
         assert isinstance(done.answers[0], Unavailable)
         assert [record.event for record in done.committed] == day.events()
+        assert isinstance(rounds.take([], day.now).failure, Unavailable)
+
+
+def test_an_idle_follower_asks_the_writer_only_until_it_has_answered(site):
+    relay = Relay(site.venue.key, 1_000)
+    with pytest.raises(Unavailable):
+        Relay(SigningKey(), 1_000).send(site.url, [])
+    assert relay.send(site.url, []) == []
+    site.venue.key = SigningKey()
+    assert relay.send(site.url, []) == []
 
 
 def test_a_writer_that_lost_its_session_commits_nothing(postgres, tmp_path):
