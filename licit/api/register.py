@@ -43,10 +43,10 @@ for path, listing in LISTINGS.items():
     _add_list(path, listing)
 
 
-@router.get("/calendar")
-async def get_calendar(venue: TheVenue, _: Caller, month: Month) -> list[CalendarDay]:
+@router.get("/calendar", response_model=Page[CalendarDay])
+async def get_calendar(venue: TheVenue, _: Caller, month: Month, paging: Paging) -> Any:
     """The month's days, with the operator's overrides."""
-    return days_of(venue.register, month)
+    return paging.page(days_of(venue.register, month))
 
 
 @router.get("/keys", response_model=Page[PublicKey])

@@ -7,7 +7,6 @@ from decimal import Decimal
 from secrets import token_hex
 from ssl import SSLContext
 from typing import Any, Self
-from urllib.parse import urlencode
 from uuid import UUID
 
 import httpx
@@ -45,7 +44,9 @@ class BaseClient:
         patience: float = 30,
         tls: SSLContext | None = None,
     ) -> None:
-        login = {"username": username, "password": password or ""} if username else None
+        if bool(username) != bool(password):
+            raise ValueError("give a username with its password, or else token=")
+        login = {"username": username, "password": password} if username and password else None
         self._pinned = public_keys is not None
         self._keys = [] if public_keys is None else listed(public_keys)
         self._connection = Connection(url, login, token, patience, tls)
@@ -61,7 +62,8 @@ class BaseClient:
 
     def get(self, path: str, /, **query: object) -> Any:
         """Any route that reads, by its path under `/v1`. A document comes as bytes."""
-        answer = self._send("GET", f"{path}?{urlencode(given(**query))}")
+        asked: dict[str, Any] = given(**query)
+        answer = self._send("GET", str(httpx.URL(path).copy_merge_params(asked)))
         return answer.json() if "json" in answer.headers["content-type"] else answer.content
 
     def items(self, path: str, /, **query: object) -> Iterator[Any]:
@@ -74,7 +76,7 @@ class BaseClient:
             yield from page["items"]
 
     def post(self, path: str, body: Fields | None = None, *, key: Key | None = None) -> Any:
-        """Any route that gives a command, by its path under `/v1`."""
+        """Any route that takes a POST, by its path under `/v1`."""
         return self._send("POST", path, body, _key(key)).json()
 
     def _follow(self, path: str, after: int) -> Iterator[Message]:
@@ -135,7 +137,7 @@ class BaseClient:
         try:
             answer = self._connection.send(
                 method,
-                f"/v1/{path}",
+                f"/v1/{path.removeprefix('/')}",
                 body,
                 {name: str(value) for name, value in headers.items()},
                 stream=last_event is not None,

@@ -90,8 +90,9 @@ class Client(BaseClient):
     def auction(self, auction: str) -> Auction:
         return Auction.model_validate(self.get(_path(auction)))
 
-    def counteroffers(self, auction: str) -> list[Counteroffer]:
-        return list(map(Counteroffer.model_validate, self.items(_path(auction, "counteroffers"))))
+    def counteroffers(self, auction: str, *, include_gone: bool = False) -> list[Counteroffer]:
+        items = self.items(_path(auction, "counteroffers"), include_gone=include_gone)
+        return list(map(Counteroffer.model_validate, items))
 
     def book(self, auction: str) -> list[BookEntry]:
         return list(map(BookEntry.model_validate, self.items(_path(auction, "book"))))

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import time
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -41,9 +42,13 @@ class Connection:
     ) -> None:
         if httpx.URL(url).scheme not in ("http", "https"):
             raise ValueError("the server's URL should begin with http:// or https://")
-        self.http = httpx.Client(base_url=url, timeout=SILENCE_SECONDS, verify=tls or True)
+        if url.rstrip("/").endswith("/v1"):
+            raise ValueError("give the server's URL without /v1")
         # A token that was read from a file ends with a line break.
         self.login, self.token, self.patience = login, token and token.strip(), patience
+        if self.token and not re.fullmatch("[!-~]+", self.token):
+            raise ValueError("a token is one word of printable ASCII characters")
+        self.http = httpx.Client(base_url=url, timeout=SILENCE_SECONDS, verify=tls or True)
 
     def send(
         self,
@@ -81,10 +86,14 @@ class Connection:
     def _logged_in(
         self, method: str, path: str, content: str | None, headers: Mapping[str, str], stream: bool
     ) -> httpx.Response:
+        # A large export is made whole before its first byte, and a retry would begin it again.
+        longer = self.patience / 2 if method == "GET" and not stream else 0
+        timeout = httpx.Timeout(SILENCE_SECONDS, read=max(SILENCE_SECONDS, min(longer, 86_400)))
+
         def attempt() -> httpx.Response:
             token = {"Authorization": f"Bearer {self.token}"} if self.token else {}
             request = self.http.build_request(
-                method, path, content=content, headers={**headers, **token}
+                method, path, content=content, headers={**headers, **token}, timeout=timeout
             )
             return self.http.send(request, stream=stream)
 

@@ -71,6 +71,37 @@ def test_a_token_may_come_from_a_file(site):
         assert client.get("sessions/current")["username"] == "a"
 
 
-def test_a_url_needs_its_scheme():
-    with pytest.raises(ValueError, match="http://"):
-        Client("127.0.0.1:8000")
+@pytest.mark.parametrize(
+    ("url", "login", "complaint"),
+    [
+        ("127.0.0.1:8000", {}, "http://"),
+        ("http://127.0.0.1:8000/v1/", {}, "without /v1"),
+        ("http://127.0.0.1:8000", {"username": "an API key"}, "with its password"),
+        ("http://127.0.0.1:8000", {"token": "two\nlines"}, "one word"),
+    ],
+)
+def test_a_client_that_could_never_connect_is_refused_at_once(url, login, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        Client(url, **login)
+
+
+def test_a_path_may_be_written_as_the_manual_writes_it(site, client):
+    assert len(list(client.items("/calendar?month=2026-03", limit=7))) == 31
+    client.cancel(NAME, enter(client).id)
+    assert [offer.status for offer in client.counteroffers(NAME, include_gone=True)] == [
+        "cancelled"
+    ]
+    with Client(site.url, token="auditor") as auditor:
+        assert b"trader a" in auditor.get("exports/orders", auction=NAME, firm=["B", "A"])
+
+
+def test_a_patient_client_waits_for_a_download_but_retries_a_bid(site, monkeypatch):
+    def noted(http, request, **options):
+        waits[request.method] = request.extensions["timeout"]["read"]
+        return send(http, request, **options)
+
+    waits, send = {}, httpx.Client.send
+    with Client(site.open().url, token="a", patience=600) as client:
+        monkeypatch.setattr(httpx.Client, "send", noted)
+        enter(client)
+    assert waits == {"POST": 15, "GET": 300}
