@@ -1,7 +1,7 @@
 """Verifying a whole store, and rebuilding what is derived from its events."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from domain.aggregates import KINDS, REGISTER, Log, kind_of, refusals_stream, seals_stream
 from domain.record import Record
@@ -17,10 +17,17 @@ from infrastructure.store.stream import Stream
 from licit.client.signatures import is_signed, key_id
 from licit.services.envelopes import well_formed
 from licit.services.verifying import Track, Verified, check_receipts, check_stream
-from projections.catalog import catalog_entry
+from projections.catalog import Entry, catalog_entry
 
 Pins = dict[str, set[tuple[int, str]]]
 """The events that checkpoints vouch for, by stream."""
+
+
+class _Row(NamedTuple):
+    version: int
+    finished: int
+    day: str
+    summary: str
 
 
 def check_store(
@@ -34,11 +41,10 @@ def check_store(
     """It reads up to where each stream stood at its start, so a server may go on writing.
 
     With `excused`, differences under older rules are added to it, and are no reason for a "no".
+    Nor is a wrong row in the catalog then, which the caller must rebuild.
     """
     older = [] if excused is None else excused
-    rows = store.query("SELECT stream, version, summary FROM licit_catalog")
-    catalog = {stream: (version, summary) for stream, version, summary in rows}
-    versions = store.versions()
+    catalog, versions, catalog_after = _catalog(store), store.versions(), _catalog(store)
 
     def read(name: str) -> list[Record]:
         records = store.read(name, until=versions[name]) if name in versions else ()
@@ -59,7 +65,7 @@ def check_store(
             )
         receipts.setdefault(stream, []).append(receipt)
 
-    notes = []
+    notes, misfiled = [], []
     sealed = {name.partition("/")[2] for name in versions if name.startswith(seals_stream(""))}
     for name in track(sorted({*versions, *pins, *catalog, *sealed})):
         if name.partition("/")[0] not in KINDS:
@@ -72,14 +78,21 @@ def check_store(
                 raise Damaged(
                     name, version, "it, or an event before it, is not what a checkpoint has"
                 )
+        row, entry = catalog.get(name), None
         if _is_aggregate(name):
             state = check_stream(name, records, read(seals_stream(name)), keys, older=older)
-            _check_catalog(name, records, state, catalog.get(name))
-            if name in receipts:
-                refusals = read(refusals_stream(name))
-                notes += check_receipts(receipts[name], keys, name, [*records, *refusals])
-    if older and excused is None:
-        raise older[0]
+            entry = catalog_entry(name, len(records), state)
+        if row and row.version > len(records):
+            raise Damaged(name, len(records) + 1, "is missing, though the catalog has it")
+        # A row that changed while the versions were read may belong to either side of them.
+        if row == catalog_after.get(name) and not _describes(row, entry):
+            problem = "its row in the catalog is wrong or missing; run `licit rebuild`"
+            misfiled.append(Damaged(name, None, problem))
+        if name in receipts:
+            refusals = read(refusals_stream(name))
+            notes += check_receipts(receipts[name], keys, name, [*records, *refusals])
+    if excused is None and (lesser := [*misfiled, *older]):
+        raise lesser[0]
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))
@@ -124,14 +137,20 @@ def _kept_heads(kept: Mapping[str, Any] | None, keys: Sequence[str]) -> Heads:
     raise Damaged("the checkpoint file", None, "has been altered, or this store did not sign it")
 
 
-def _check_catalog(
-    name: str, records: Sequence[Record], state: Any, row: tuple[int, str] | None
-) -> None:
-    if row and row[0] > len(records):
-        raise Damaged(name, len(records) + 1, "is missing, though the catalog has it")
-    entry = catalog_entry(name, len(records), state)
-    if row and entry and row[0] == len(records) and row[1] != canonical(entry.summary).decode():
-        raise Damaged(name, None, "its row in the catalog is wrong; run `licit rebuild`")
+def _catalog(store: Store) -> dict[str, _Row]:
+    rows = store.query("SELECT stream, version, finished, day, summary FROM licit_catalog")
+    return {stream: _Row(*rest) for stream, *rest in rows}
+
+
+def _describes(row: _Row | None, entry: Entry | None) -> bool:
+    """Listings and exports find their streams by these rows, so each column counts.
+
+    A row is written only when its summary changes, so its version may lag.
+    """
+    if row is None or entry is None:
+        return row is None and entry is None
+    wanted = entry.finished, entry.day, canonical(entry.summary).decode()
+    return row.version > 0 and row[1:] == wanted
 
 
 def rebuild(store: Store, track: Track = iter) -> int:

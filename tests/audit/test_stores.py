@@ -77,6 +77,36 @@ def test_rebuilding_gives_the_same_read_model_and_writes_no_event(location, wher
     assert contents() == before
 
 
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "DELETE FROM licit_catalog",
+        "UPDATE licit_catalog SET day = '2020-01-01'",
+        "UPDATE licit_catalog SET finished = 1",
+        "UPDATE licit_catalog SET version = 0",
+        "UPDATE licit_catalog SET version = 1, summary = '{}'",
+        "INSERT INTO licit_catalog VALUES ('register', 1, 0, '2026-03-26', '{}')",
+    ],
+)
+def test_a_catalog_that_would_mislead_an_export_is_found_but_stops_no_restore(site, damage):
+    site.open().bid("a", 100, "99")
+    check_store(site.store, ())
+    site.store.change(damage)
+    with pytest.raises(Damaged, match="licit rebuild"):
+        check_store(site.store, ())
+    check_store(site.store, (), excused=[])
+
+
+def test_an_auction_that_begins_during_a_check_is_no_damage(site, monkeypatch):
+    def open_first():
+        monkeypatch.undo()
+        site.open()
+        return site.store.versions()
+
+    monkeypatch.setattr(site.store, "versions", open_first)
+    check_store(site.store, ())
+
+
 def test_a_server_takes_checkpoints_while_anything_changes(location, licit, monkeypatch):
     monkeypatch.setattr(venue, "CHECKPOINT_SECONDS", 0.01)
     with Site(location) as site:
