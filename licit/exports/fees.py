@@ -6,8 +6,9 @@ from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.selection import Source
+from licit.services.keys import read_register
 from licit.services.statements import charges_of
-from projections.charges import Charge, auction_charges
+from projections.charges import Charge, auction_charges, waiver
 
 NAMESPACE = "urn:licit:fees"
 COLUMNS = tuple(Charge.model_fields)
@@ -15,12 +16,19 @@ COLUMNS = tuple(Charge.model_fields)
 
 def _charges(source: Source) -> Iterator[Charge]:
     chosen = source.selection
-    charges: Iterator[Charge]
     if chosen.auction:
-        charges = (c for auction, _ in source.finished_auctions() for c in auction_charges(auction))
+        charges = _of_the_auction(source)
     else:
         charges = charges_of(source.store, *source.days(), None, chosen.include_imported)
     return (charge for charge in charges if chosen.has(charge.day, charge.firm))
+
+
+def _of_the_auction(source: Source) -> Iterator[Charge]:
+    register = read_register(source.store)
+    for auction, _ in source.finished_auctions():
+        yield from auction_charges(auction)
+        if auction.form.auction in register.waived_fees:
+            yield waiver(register, auction)
 
 
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:

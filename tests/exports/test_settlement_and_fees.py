@@ -8,6 +8,7 @@ from licit.services.history import replay
 from licit.services.statements import charges_of
 from ops.benchmarks import workload
 from tests.exports.files import exported, rows, valid
+from tests.site import AUCTION
 
 MARCH = {"auction": None, "first": date(2026, 3, 1), "last": date(2026, 3, 31)}
 
@@ -38,6 +39,13 @@ def test_fees_reconcile_with_the_events(demo):
     month = rows(demo, "fees", **MARCH)
     assert {r["firm"]: int(r["amount"]) for r in month if r["reference"] == "DEMO-1"} == expected
     assert [r["firm"] for r in month if r["kind"] == "access-fee"] == ["EPSZILON"]
+
+
+def test_an_auctions_fees_hold_the_credit_for_a_waived_fee(site):
+    site.open().at("17:00")
+    site.call("operator", "POST", f"{AUCTION}/fee/waive", {"reason": "an outage"})
+    found = [(row["kind"], row["amount"]) for row in rows(site.store, "fees")]
+    assert found == [("auctioneer-fee", "75000"), ("fee-waived", "-75000")]
 
 
 def test_a_periods_fees_come_before_the_next_auction_is_read(location, monkeypatch):
