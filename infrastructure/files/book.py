@@ -87,8 +87,7 @@ def read_book(
         read_column(table, "in_exchange", text),
     )
     layout.check(table, quote)
-    if stated_total and not table.problems:
-        _check_total(table, numbers, stated_total, sum(filter(None, quantities)))
+    check_total(table, numbers, stated_total, quantities)
     _check_times_compare(table, times)
     lines = list(map(BookLine._make, zip(*columns_read, strict=True)))
     if terms:
@@ -132,6 +131,11 @@ def text(cell: object) -> str:
     return value
 
 
+def dealer_key(name: str) -> str:
+    """The same for every spelling that is taken for one dealer."""
+    return unicodedata.normalize("NFKD", name).casefold().rstrip(".")
+
+
 def read_dealers(table: Table, *, required: bool = True) -> list[str | None]:
     """A dealer typed in two ways is one dealer, with one cap and one hand of cards."""
     names = read_column(table, "dealer", text, required=required)
@@ -140,7 +144,7 @@ def read_dealers(table: Table, *, required: bool = True) -> list[str | None]:
     usual: dict[str | None, str] = {}
     alike: dict[str | None, str] = {}
     for name, _ in Counter(filter(None, names)).most_common():
-        key = unicodedata.normalize("NFKD", name).casefold().rstrip(".")
+        key = dealer_key(name)
         usual[name] = spellings.setdefault(key, name)
         if (other := unaccented.setdefault(ACCENTS.sub("", key), name)) != usual[name]:
             alike[name] = other
@@ -179,8 +183,15 @@ def take_total_row(table: Table) -> tuple[int, object] | None:
     return number, quantity
 
 
-def _check_total(table: Table, numbers: Numbers, stated: tuple[int, object], total: int) -> None:
-    number, cell = stated
+def check_total(
+    table: Table,
+    numbers: Numbers,
+    stated: tuple[int, object] | None,
+    quantities: Iterable[int | None],
+) -> None:
+    if stated is None or table.problems:
+        return
+    (number, cell), total = stated, sum(filter(None, quantities))
     try:
         if (
             cell is not None

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -101,6 +101,10 @@ class Table:
 
     def drop_last_row(self) -> None:
         self.rows.pop()
+        self._cells.clear()
+
+    def keep_rows(self, wanted: Sequence[bool]) -> None:
+        self.rows = list(compress(self.rows, wanted))
         self._cells.clear()
 
     def _column(self, index: int | None) -> list[object]:

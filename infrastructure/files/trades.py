@@ -1,12 +1,15 @@
 """Another system's list of trades."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from infrastructure.files.book import HEADINGS, read_column, take_total_row, text
+from infrastructure.files.book import HEADINGS, check_total, read_column, take_total_row, text
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.table import Columns, read_table
+
+ZERO = re.compile(r"0+([.,]0+)?")
 
 
 class TradeLine(NamedTuple):
@@ -25,21 +28,22 @@ def read_trades(path: Path, quote: str, decimal_mark: str | None) -> list[TradeL
     numbers = Numbers(
         [*table.cells("quantity"), *table.cells(quote)], table.delimiter, decimal_mark
     )
-    take_total_row(table)
+    stated_total = take_total_row(table)
+    # Some systems list what did not trade too, often with no price.
+    table.keep_rows([not ZERO.fullmatch(str(cell)) for cell in table.cells("quantity")])
     named = "counteroffer" if "counteroffer" in table.columns else "id"
     by_id = any(table.cells(named))
-
-    def quantity(cell: object) -> int:
-        return 0 if cell in ("0", 0) else numbers.quantity(cell)
 
     if not by_id and "dealer" not in table.columns and table.rows:
         table.note(table.header[0], None, "needs a column for the id or the dealer")
         table.raise_problems()
+    quantities = read_column(table, "quantity", numbers.quantity, required=True)
     columns = (
         read_column(table, named, text, required=by_id),
         read_column(table, "dealer", text, required=not by_id),
-        read_column(table, "quantity", quantity, required=True),
+        quantities,
         read_column(table, quote, numbers.price, required=True),
     )
+    check_total(table, numbers, stated_total, quantities)
     table.raise_problems()
-    return [TradeLine._make(line) for line in zip(*columns, strict=True) if line[2]]
+    return list(map(TradeLine._make, zip(*columns, strict=True)))

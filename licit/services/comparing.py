@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
-from unicodedata import normalize
 
 from domain.allocation import Match, Offer, Terms, allocate
 from domain.allocation.terms import offer_faults
@@ -12,6 +11,8 @@ from domain.auction.order_checks import announced_quantity
 from domain.auction.state import Auction
 from domain.rules import Rule
 from domain.values import Value
+from infrastructure.files.book import dealer_key
+from infrastructure.files.cells import as_cell
 from infrastructure.files.trades import TradeLine
 from licit.services.what_if import parse_terms_and_order
 from projections.result import Result, outcome, outcome_of
@@ -30,18 +31,21 @@ def differences(
     """By counteroffer if the file names them, and otherwise by dealer and price."""
     by_id = all(line.counteroffer for line in theirs)
     dealer_of = {offer.id: offer.dealer for offer in book}
-    spelling = {_plain(dealer): dealer for dealer in dealer_of.values()}
+    # CSV puts an apostrophe before some text, and a program may write the id 1 as 1.0.
+    ids = {written: id for id in dealer_of for written in (as_cell(id), f"{id}.0")}
+    dealers = {*dealer_of.values()}
+    spelling = {dealer_key(as_cell(name)): name for name in dealers}
+    spelling |= {dealer_key(name): name for name in dealers}
 
     def named(line: TradeLine) -> TradeLine:
-        """A program that takes ids for numbers writes 1 as 1.0."""
-        if line.counteroffer and line.counteroffer not in dealer_of:
-            return line._replace(counteroffer=line.counteroffer.removesuffix(".0"))
+        if line.counteroffer in ids and line.counteroffer not in dealer_of:
+            return line._replace(counteroffer=ids[line.counteroffer])
         return line
 
     def dealer(line: TradeLine) -> str | None:
         if line.dealer is None:
             return dealer_of.get(line.counteroffer or "")
-        return spelling.get(_plain(line.dealer), line.dealer)
+        return spelling.get(dealer_key(line.dealer), line.dealer)
 
     def grouped(
         lines: Iterable[TradeLine],
@@ -58,11 +62,6 @@ def differences(
         for key in list(ours | found)
         if ours[key] != found[key]
     ]
-
-
-def _plain(dealer: str) -> str:
-    """A book takes these spellings for one dealer too."""
-    return normalize("NFKD", dealer).casefold().rstrip(".")
 
 
 def _traded(by_price: Counter[Decimal]) -> str:

@@ -18,7 +18,7 @@ from domain.messages import Actor, Command, Origin, Refusal, Role
 from domain.rules import Fault
 from infrastructure.clock import Clock
 from infrastructure.errors import InputError
-from infrastructure.files.book import BookLine
+from infrastructure.files.book import BookLine, dealer_key
 from infrastructure.files.form import Decision
 from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
@@ -103,7 +103,8 @@ def import_auction(
     """A row that breaks an entry rule is refused and recorded, as it would have been live."""
     schedule = Schedule(form.periods)
     timed = sorted(((_time_of(line, schedule), line) for line in book), key=lambda pair: pair[0])
-    listed = {name.casefold(): name for name in (*(form.dealers or ()), form.main_dealer) if name}
+    listed = dict.fromkeys(filter(None, (*(form.dealers or ()), form.main_dealer)))
+    spelling = {dealer_key(name): name for name in listed}
     player = Player(store, key, form, "imported", "import")
 
     announced = min([schedule.start - timedelta(hours=1), *(at for at, _ in timed[:1])])
@@ -123,7 +124,9 @@ def import_auction(
             account=line.account,
             in_exchange=line.in_exchange,
         )
-        dealer = listed.get(line.dealer.casefold(), line.dealer)
+        dealer = line.dealer
+        if dealer not in listed:
+            dealer = spelling.get(dealer_key(dealer), dealer)
         if faults := player.attempt(command, "trader", dealer, at, line.id):
             refused.append((line, faults))
     if not player.auction.finished:

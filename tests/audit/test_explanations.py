@@ -4,6 +4,8 @@ from random import Random
 import pytest
 
 from domain.allocation import Order, allocate
+from infrastructure.errors import InputError
+from infrastructure.files.trades import read_trades
 from infrastructure.store.location import Location
 from projections.explanation import traced
 from tests.allocation.books import KINDS, book_of, make_up, terms_for
@@ -132,7 +134,7 @@ def test_the_command_line_explains_and_asks_what_if_without_writing(licit, tmp_p
 @pytest.mark.parametrize(
     ("theirs", "differences"),
     [
-        ("id,quantity,price\n1,60,99\n2,40,98\n3,0,97\n", []),
+        ("id,quantity,price\n1,60,99\n2,40,98\n3,0,97\n3,0.0,\nTotal,100,\n", []),
         ("id,quantity,price\n1.0,60.0,99\n2.0,40.0,98\n", []),
         ("Bróker cég;Mennyiség;Ár\nb;40;98,00\nA;20;99\nA.;40;99\n", []),
         ("id,dealer,quantity,price\n1,A,60,99\n2,B,41,98\n", [("2", "40 at 98.0000", "41 at 98")]),
@@ -152,3 +154,16 @@ def test_another_systems_trades_are_compared(licit, tmp_path, theirs, difference
         (d["counteroffer"], d["by_the_rules"], d["in_the_file"]) for d in found["differences"]
     ] == differences
     assert found["steps"][-1]["text"] == "It gets 40 of its 80, at 98.0000."
+
+
+def test_no_trade_hides_in_a_row_that_looks_like_a_total(tmp_path):
+    (tmp_path / "t.csv").write_text("dealer,quantity,price\nA,60,99\nSum,999,99\n")
+    with pytest.raises(InputError, match=r"row 3, quantity: .* add up to 60"):
+        read_trades(tmp_path / "t.csv", "price", None)
+
+
+def test_licits_own_csv_compares_equal_whatever_the_names(licit, tmp_path):
+    (tmp_path / "b.csv").write_text("id,dealer,quantity,price\n-1,=1+1,10,99\n")
+    command = ["allocate", "b.csv", "--side", "sell", "--quantity", "5"]
+    (tmp_path / "t.csv").write_text(licit(*command, "--format", "csv").stdout)
+    assert "none" in licit(*command, "--compare", "t.csv").stdout

@@ -81,6 +81,12 @@ def test_rows_that_break_a_rule_are_refused_and_the_rest_trade(ask, tmp_path):
     ]
 
 
+def test_a_listed_dealer_may_be_spelt_in_any_way_that_a_book_allows(ask, tmp_path):
+    (tmp_path / "f.toml").write_text(FORM.read_text("utf-8").replace("# dealers", "dealers"))
+    (tmp_path / "b.csv").write_text("dealer,quantity,price\nAlfa.,10,99\nALFA,10,99\n")
+    assert [trade["dealer"] for trade in ask("run", "f.toml", "b.csv")["trades"]] == ["ALFA"] * 2
+
+
 def test_bad_input_stores_nothing(ask, licit, tmp_path):
     (tmp_path / "bad.csv").write_text("dealer,quantity,price\nA,x,99\nB,1,y\n")
     errors = licit("run", FORM, "bad.csv", status=2).stderr
