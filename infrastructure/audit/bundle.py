@@ -117,6 +117,8 @@ def _check_listing(path: Path, members: Sequence[zipfile.ZipInfo]) -> None:
             f"{path}: is too large: it unpacks to {size // MEGABYTE:,} MB, and the limit is "
             f"{MAX_MEGABYTES:,} MB or {MAX_RATIO} times its own size"
         )
+    if not {EVENTS, MANIFEST} & {*names}:
+        raise InputError(f"{path}: is no bundle: it has no {MANIFEST} or {EVENTS} at its top")
     for member in members:
         if names.count(member.filename) > 1:
             raise InputError(f"{path}: is damaged: it holds {quoted(member.filename)} twice")

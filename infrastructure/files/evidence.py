@@ -1,5 +1,6 @@
 """Receipts, checkpoints and public keys, as their holders keep them."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -15,13 +16,22 @@ PUBLIC_KEY = re.compile(r"\b[0-9a-fA-F]{64}\b")
 def read_json(path: Path) -> list[Any]:
     """One value, or one on each line."""
     text = decode(read_bytes(path, MAX_MEGABYTES), path)
-    try:
-        return [parse_json(text)]
-    except ValueError as error:
+    values = []
+    for number, line in enumerate(text.split("\n"), 1):
         try:
-            return [parse_json(line) for line in text.split("\n") if line.strip()]
-        except ValueError:
-            raise InputError(f"{path}: {error}") from None
+            values += [parse_json(line)] if line.strip() else []
+        except ValueError as error:
+            if values:
+                raise InputError(f"{path}: line {number}: {error}") from None
+            return [_whole(text, path)]
+    return values
+
+
+def _whole(text: str, path: Path) -> object:
+    try:
+        return parse_json(text)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def read_receipts(path: Path) -> list[dict[str, Any]]:
@@ -31,7 +41,7 @@ def read_receipts(path: Path) -> list[dict[str, Any]]:
         value = waiting.pop()
         if isinstance(value, list):
             waiting += reversed(value)
-        elif isinstance(value, dict) and "signature" in value:
+        elif isinstance(value, dict) and value.keys() & {"signature", "key_id"}:
             found.append(value)
         elif isinstance(value, dict):
             waiting += (value.get(name) for name in ("receipt", "receipts", "items"))
@@ -50,7 +60,8 @@ def read_checkpoint(path: Path) -> dict[str, Any]:
 def read_public_keys(given: str) -> list[str]:
     """A key's 64 hexadecimal digits, or a file that holds keys, such as `licit keys` prints."""
     text = given
-    if not PUBLIC_KEY.fullmatch(given.strip()) and len(given) < 250 and Path(given).is_file():
+    # Unlike Path.is_file, this does not raise on what no file could be named.
+    if not PUBLIC_KEY.fullmatch(given.strip()) and os.path.isfile(given):  # noqa: PTH113
         text = decode(read_bytes(Path(given), 1), given)
     if keys := PUBLIC_KEY.findall(text):
         return [key.lower() for key in keys]

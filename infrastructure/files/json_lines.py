@@ -25,7 +25,8 @@ def parse_json(text: str) -> object:
     except _RepeatedKey:
         raise
     except json.JSONDecodeError as error:
-        raise ValueError(f"is not JSON: {error.msg} at column {error.colno}") from None
+        line = f"line {error.lineno}, " if "\n" in text else ""
+        raise ValueError(f"is not JSON: {error.msg} at {line}column {error.colno}") from None
     except (ValueError, ArithmeticError, RecursionError):
         raise ValueError("holds a value that is too long or too deeply nested") from None
 

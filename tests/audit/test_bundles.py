@@ -5,6 +5,7 @@ from hashlib import sha256
 import pytest
 
 from infrastructure.audit.bundle import read_archive, write_archive
+from infrastructure.errors import InputError
 from infrastructure.store import redecide
 from infrastructure.store.location import Location
 from licit.services import receipts
@@ -134,6 +135,13 @@ def test_a_damaged_or_oversized_archive_is_refused(demo, licit, tmp_path):
         archive.writestr("events.jsonl", bytes(30_000_000))
     assert "too large" in licit("verify", "bomb", status=2).stderr
     assert "No such file" in licit("verify", "absent.zip", status=2).stderr
+
+
+def test_an_archive_that_is_no_bundle_is_bad_input_and_not_a_no(files, tmp_path):
+    with (tmp_path / "folder.zip").open("wb") as file:
+        write_archive(file, {f"demo/{name}": data for name, data in files.items()})
+    with pytest.raises(InputError, match="is no bundle"):
+        read_archive(tmp_path / "folder.zip")
 
 
 def test_a_bundle_may_be_zipped_again(files, licit, tmp_path):

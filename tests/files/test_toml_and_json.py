@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from infrastructure.errors import InputError
+from infrastructure.files.evidence import read_public_keys, read_receipts
 from infrastructure.files.form import read_form
 from infrastructure.files.json_lines import json_lines, parse_json
 
@@ -64,3 +65,23 @@ def test_json_lines_keep_their_numbers_and_digits(tmp_path):
 def test_refused_json(line, message):
     with pytest.raises(ValueError, match=message):
         parse_json(line)
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [('\n{"a": 1}\n{"a": }\n', "line 3: .*column 7"), ('{\n"a": 1,\n"b": }', "line 3, column 6")],
+)
+def test_broken_evidence_names_its_line(tmp_path, text, place):
+    (tmp_path / "r.json").write_text(text)
+    with pytest.raises(InputError, match=place):
+        read_receipts(tmp_path / "r.json")
+
+
+def test_a_receipt_that_has_lost_its_signature_is_not_passed_over(tmp_path):
+    (tmp_path / "r.json").write_text('[{"key_id": "a", "signature": "b"},\n{"key_id": "a"}]')
+    assert len(read_receipts(tmp_path / "r.json")) == 2
+
+
+def test_a_key_that_cannot_be_a_files_name_is_refused():
+    with pytest.raises(InputError, match="no public key"):
+        read_public_keys("é" * 200)
