@@ -22,6 +22,9 @@ from licit.cli import (
     what_if,
 )
 
+CUT_SHORT = 141
+"""What a shell reports for a command that a closed pipe has ended."""
+
 app = typer.Typer(
     help="Securities auctions by the Budapest Stock Exchange's rule books.",
     add_completion=False,
@@ -46,14 +49,33 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(prog_name="licit")
+        _run()
     except (InputError, Refused, StoreError) as error:
         _fail(error, 2)
     except Damaged as error:
         _fail(error, 1)
     except BrokenPipeError:
-        # The reader has had enough, as `head` does. Python must not flush to it again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
+        sys.exit(CUT_SHORT)
+    except OSError as error:
+        _drop_output()
+        _fail(error, 2)
+
+
+def _run() -> None:
+    try:
+        app(prog_name="licit")
+    except SystemExit as stop:
+        # Typer ends with 1 when the reader has had enough, as `head` does. That is a "no" here.
+        if isinstance(stop.__context__, BrokenPipeError):
+            raise stop.__context__ from None
+        print(end="", flush=True)
+        raise
+
+
+def _drop_output() -> None:
+    """Or Python would try to write it again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(error: Exception, status: int) -> NoReturn:

@@ -40,7 +40,7 @@ app = Typer()
 
 @app.command()
 def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "table") -> None:
-    """Run an invented bond auction from its order form to its trades."""
+    """Run an invented bond auction, from form to trades."""
     with finished.open_rehearsal(Location(data, database)) as store:
         auction, records = history.replay(store, finished.NAME)
         history.check_replay(store, finished.NAME)
@@ -80,7 +80,7 @@ def run(
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
-    """Take an auction from an order form and a book to its trades, and store every step."""
+    """Take an order form and a book to trades, and store it all."""
     order_form, order = read_form(form)
     with progress() as step:
         lines = read_book(
@@ -137,7 +137,7 @@ def replay(
     database: Database = None,
     format: Format = "table",
 ) -> None:
-    """Rebuild an auction or a market day from its events, as it stood at any moment."""
+    """Show an auction or a market day as it stood at any moment."""
     with Location(data, database).open() as store, progress() as step:
         past = history.look_back(store, auction, at, step("Replaying"))
     state, records, _ = past

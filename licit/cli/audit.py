@@ -1,6 +1,7 @@
 """The commands that make evidence, and check it."""
 
 from pathlib import Path
+from shlex import quote
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
@@ -31,19 +32,20 @@ app = Typer()
 def bundle(
     auction: StoredName, output: export.Output, data: Data = DATA, database: Database = None
 ) -> None:
-    """A finished auction's or day's events, trades, report and signed manifest, in a zip file."""
+    """A finished auction or day, as a zip file to verify."""
     from licit.services.evidence import export_bundle
 
     location = Location(data, database)
     with location.open() as store, progress() as step, written_whole(output) as file:
         key = signing_key(store, location.key_file, Clock())
         export_bundle(store, key, COMMAND_LINE, auction, file, step("Reading"))
-    print(f"Wrote {output}. Check it with:\n  licit verify {output} --key {key.public_key}")
+    print(f"Wrote {output}. Check it with:")
+    print(f"  licit verify {quote(str(output))} --key {key.public_key}")
 
 
 @export.app.command()
 def checkpoint(output: export.Output, data: Data = DATA, database: Database = None) -> None:
-    """The signed head of every stream, to keep away from the store."""
+    """The signed head of every stream, to keep elsewhere."""
     location = Location(data, database)
     with location.open() as store, written_whole(output) as file:
         taken = take_checkpoint(store, signing_key(store, location.key_file, Clock()), Clock())
@@ -121,4 +123,4 @@ def rebuild(data: Data = DATA, database: Database = None) -> None:
     """Drop every read model, and build it again from the events. Stop the server first."""
     with Location(data, database).open() as store, progress() as step:
         count = store_checks.rebuild(store, step("Rebuilding"))
-    print(f"Rebuilt the catalog from the events: {count:,} in it.")
+    print(f"Rebuilt the catalog from the events. Auctions and market days: {count:,}.")

@@ -16,7 +16,7 @@ app = Typer()
 
 @app.command()
 def backup(output: Output, data: Data = DATA, database: Database = None) -> None:
-    """Copy events, credentials and long codes to one file, but not the signing key."""
+    """Copy a store, but not its signing key, to one file."""
     location = Location(data, database)
     with progress() as step:
         events = backups.back_up(location, output, step("Copying"))

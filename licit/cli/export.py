@@ -13,6 +13,8 @@ app = Typer(
 
 
 def _harmless(path: Path) -> Path:
+    if str(path) == "-":
+        raise BadParameter("name a file; an export does not go to standard output")
     if is_part_of_a_store(path):
         raise BadParameter(f"{path} is part of the store; name another file")
     return path

@@ -42,7 +42,7 @@ def explain(
     database: Database = None,
     format: Format = "table",
 ) -> None:
-    """Show the steps that led to a counteroffer's fill, with their numbers and rules."""
+    """Show the steps, numbers and rules behind a fill."""
     from licit.services import explaining
 
     view = AuctionView(_records(Location(data, database), auction, "explain"))
@@ -67,7 +67,7 @@ def what_if(
     database: Database = None,
     format: Format = "table",
 ) -> None:
-    """Show who would gain and lose in a finished auction under other terms. Writes nothing."""
+    """Show who would gain and lose under other terms. Writes nothing."""
     changes: dict[str, str | Decimal | None] = {
         "algorithm": algorithm,
         "allocation": allocation,

@@ -61,7 +61,7 @@ def run(
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
-    """Take a day's orders from a file through every phase, and store every step."""
+    """Take a day's orders through every phase, and store it all."""
     symbol = ticker.upper() if ticker else market_import.ticker_from(orders.stem)
     chosen = market_import.Choices(symbol, isin, reference_price, band, tick, euro_rate)
     with progress() as step:

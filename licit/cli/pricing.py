@@ -28,7 +28,7 @@ def price(
     ex_date: Annotated[str | None, _day("From when its next coupon is left out.")] = None,
     format: Format = "table",
 ) -> None:
-    """Turn a bill's or a bond's yield into its price, or its price into its yield."""
+    """Turn a bill's or a bond's yield into its price, or back."""
     found = price_and_yield(
         maturity=maturity,
         settlement=settlement,

@@ -15,9 +15,9 @@ from licit.services.permissions import COMMAND_LINE
 app = Typer()
 
 HELP = {
-    "orders": "Every event in every order's life (RTS 24; as XML, auth.113).",
-    "transactions": "Both sides of every trade (RTS 22; as XML, auth.016).",
-    "settlement": "The settlement instructions of every trade (as XML, sese.023).",
+    "orders": "Every event in every order's life (RTS 24, auth.113).",
+    "transactions": "Both sides of every trade (RTS 22, auth.016).",
+    "settlement": "The settlement instructions of every trade (sese.023).",
     "fees": "The lines of the firms' fee statements.",
 }
 
@@ -55,7 +55,7 @@ def _add_command(kind: str) -> None:
         count = {0: "no records", 1: "1 record"}.get(done.records, f"{done.records:,} records")
         print(f"Wrote {count} to {output}.")
         if not (done.records or auction or include_imported):
-            print("A period has what came from files only with --include-imported.")
+            print("Without --include-imported, a period leaves out what was run from files.")
         if done.sheets > 1:
             print(f"They pass Excel's row limit, so they are on {done.sheets} sheets.")
         if done.left_out:

@@ -113,7 +113,7 @@ def ladder(
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
-    """Show the worst and the average price that each quantity would reach."""
+    """Show the worst and the average price for each quantity."""
     terms, order = what_if.parse_terms_and_order(
         {"quantity": step, "price": price},
         side=side,
@@ -136,7 +136,7 @@ def check(
     cases: Annotated[Path, Argument(help="A file with one JSON case a line.")],
     format: Format = "table",
 ) -> None:
-    """Run worked examples through the engine, and show each difference."""
+    """Run worked examples, and show each difference."""
     with progress() as step:
         checked = check_cases(cases, step("Checking"))
     rows = [(case.name, *difference) for case in checked for difference in case.differences]

@@ -9,6 +9,7 @@ from domain.auction.state import Auction
 from domain.log import ViewBook
 from domain.record import Record
 from domain.time import clock_face
+from domain.values import UNPRINTABLE
 from infrastructure.clock import Clock
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import quoted
@@ -38,6 +39,8 @@ class Past(NamedTuple):
 
 def stream_named(store: Store, name: str) -> str:
     """Should an auction have a market day's name, that day is `market/NAME`."""
+    if UNPRINTABLE.search(name):
+        raise InputError(f"{quoted(name)} holds a character that no name can")
     auction, market = auction_stream(name), market_stream(name.removeprefix("market/"))
     return market if not store.known_version(auction) and store.known_version(market) else auction
 

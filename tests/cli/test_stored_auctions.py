@@ -105,6 +105,12 @@ def test_an_auction_is_stored_once(licit):
     assert "already holds an auction named" in licit("run", FORM, BOOK, status=2).stderr
 
 
+def test_a_name_in_another_encoding_and_a_dash_for_a_file_are_refused(licit):
+    licit("run", FORM, BOOK)
+    assert "no name can" in licit("replay", "\udcf5", status=2).stderr
+    assert "name a file" in licit("export", "orders", NAME, "-o", "-", status=2).stderr
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [

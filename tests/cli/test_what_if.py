@@ -114,6 +114,22 @@ def test_the_output_does_not_depend_on_hash_order(licit, tmp_path):
     assert len(outputs) == 1
 
 
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_output_that_cannot_be_written_is_not_taken_for_a_difference(book, unbuffered):
+    def run(output):
+        command = [sys.executable, "-m", "licit", "allocate", book, *map(str, ORDER)]
+        environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, env=environment)
+        return done.returncode, done.stderr.count(b"\n")
+
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert run(writer) == (141, 0)
+    os.close(writer)
+    with book.open("rb") as read_only:
+        assert run(read_only) == (2, 1)
+
+
 def test_long_work_shows_progress_on_a_terminal(tmp_path):
     os.mkfifo(tmp_path / "slow.csv")
     terminal, child = pty.openpty()
