@@ -20,7 +20,8 @@ def steps(view: AuctionView, counteroffer: str, *, as_dealer: bool) -> list[Step
     offer = view.counteroffers.by_id.get(counteroffer)
     if offer is None:
         raise InputError(
-            f"there is no counteroffer {quoted(counteroffer)}; `licit replay` shows the book"
+            f"no counteroffer {quoted(counteroffer)} was entered; if it was refused, "
+            f"`licit replay {view.auction.form.auction} --show audit` says why"
         )
     trims = _trim(view, offer)
     if as_dealer:
@@ -32,8 +33,9 @@ def steps(view: AuctionView, counteroffer: str, *, as_dealer: bool) -> list[Step
 def _trim(view: AuctionView, offer: Standing) -> list[Step]:
     """Only the trim that stood: a reopening or a late key-in can take one back."""
     asked = view.auction.untrimmed.get(offer.id, offer).quantity
+    stood = offer.id in view.auction.book.by_id and offer.quantity < asked
     text = "At the close it was cut to {quantity}, to fit its dealer's non-competitive limit."
-    return [step("7.2.7", text, quantity=offer.quantity)] if offer.quantity < asked else []
+    return [step("7.2.7", text, quantity=offer.quantity)] if stood else []
 
 
 async def explain(venue: Venue, actor: Actor, name: str, counteroffer: str) -> list[Step]:

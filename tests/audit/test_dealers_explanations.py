@@ -6,13 +6,16 @@ from random import Random
 import pytest
 
 from domain.allocation import allocate
+from domain.auction.approvals import KeyIn
+from domain.auction.bidding import EnterCounteroffer
+from domain.auction.outages import DeclareOutage
 from domain.auction.removal import ExcludeCounteroffer
 from licit.services.explaining import steps
 from projections.dealers_explanation import Firm, from_the_result
 from projections.explanation import traced
 from projections.result import outcome
 from tests.allocation.books import KINDS, make_up
-from tests.scenario import AUCTIONEER, COMPETITIVE, TRANSACTION, period
+from tests.scenario import AUCTIONEER, COMPETITIVE, TRANSACTION, at, period
 
 REASONS = ("Nothing traded", "worse than", "reached its cap", "does not show", "level was dealt")
 REASONS += ("more than was left", "ran out")
@@ -111,3 +114,15 @@ def test_what_was_trimmed_at_the_close_is_told(day):
     for offer, numbers in ((cut, {"quantity": 8}), (gone, {})):
         step = steps(day.view(), offer.id, as_dealer=True)[0]
         assert (step.rule, step.numbers) == ("7.2.7", numbers)
+
+
+def test_a_trim_is_not_told_once_a_late_key_in_has_left_nothing(day):
+    periods = [period("non-competitive", "09:30", "10:00"), COMPETITIVE, TRANSACTION]
+    offer = day.announce(periods=periods, dealer_non_competitive_ratio=10).at("09:50").bid("A", 30)
+    day.at("10:00").bid("A", 80, "99")
+    day.at("11:10").must(DeclareOutage(scope="total", reason="down", since=at("09:35")))
+    earlier = EnterCounteroffer(quantity=8, price=None, account="A-1")
+    day.approved(KeyIn(dealer="A", received=at("09:40"), counteroffer=earlier))
+    day.match()
+    [step] = steps(day.view(), offer.id, as_dealer=True)
+    assert "beyond" in step.worded()
