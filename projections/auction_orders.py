@@ -188,6 +188,7 @@ class _Lives:
             remaining=quantity or 0,
             price=price,
             restriction="VFAR",
+            passive_only=False,
         )
 
     def _auction_order(self, id: str) -> OrderState:
@@ -215,6 +216,9 @@ class _Lives:
         instrument = Instrument(
             security.isin, security.currency, security.par, form.quote == "yield"
         )
+        if order := fields.get("order"):
+            shown = order.remaining if form.book == "public" else 0
+            fields["order"] = order._replace(displayed=shown)
         return OrderEvent(form.auction, next(self.sequence), self.at, instrument, **fields)
 
 

@@ -150,6 +150,7 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
             "RmngQty": quantity(order.remaining, instrument),
             "DispdQty": quantity(order.displayed, instrument),
             "PssvOnlyInd": order.passive_only,
+            "SlfExctnPrvntn": False,
         },
         "TxData": fill
         and {

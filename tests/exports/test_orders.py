@@ -56,6 +56,14 @@ def test_the_demos_xml_reconciles_with_its_events(demo):
     assert expired == set(rest.counteroffers)
 
 
+@pytest.mark.parametrize(("book", "shown"), [("public", "400000"), ("non-public", "0")])
+def test_an_entry_has_every_instruction_that_applies(day, book, shown):
+    day.open(book=book).bid("A", 40, "99")
+    [instructions] = document(day.store, "orders").findall(".//InstrData")
+    paths = ("DispdQty/NmnlVal", "PssvOnlyInd", "SlfExctnPrvntn")
+    assert [instructions.findtext(path) for path in paths] == [shown, "false", "false"]
+
+
 def test_every_step_of_every_life(day):
     day.open(periods=BOTH, may_accept_less=True)
     first, second, third = (day.bid(firm, 40, "99") for firm in "ABC")
