@@ -18,7 +18,7 @@ from licit.console.choices import COMMANDS, WAIVE
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
-from licit.console.ticket_inputs import as_typed
+from licit.console.ticket_inputs import as_typed, in_the_quote
 from licit.console.words import action
 from licit.language import Language
 from licit.services import auctions, books
@@ -48,7 +48,9 @@ def _inputs(kind: type[BaseModel], state: Auction) -> Sequence[Input]:
     ]
     in_forints = state.form.security.currency == "HUF"
     return [
-        replace(input, parts=prices) if input.name == "gross_prices" else input
+        replace(input, parts=prices)
+        if input.name == "gross_prices"
+        else in_the_quote(input, state.form)
         for input in inputs_of(kind)
         if not (input.name == "exchange_rate" and in_forints)
     ]
@@ -58,6 +60,8 @@ def _suggested(path: str, state: Auction, language: Language) -> Fields:
     """A change starts from what stands, or from what has been asked for."""
     if path == "dealers":
         return {"dealers": ", ".join(state.form.dealers or ())}
+    if path == "order/amend" and state.order:
+        return {name: as_typed(figure, language) for name, figure in state.order}
     if path == "switch-prices":
         stated = {f"gross_prices.{old.isin}": old.gross_price for old in state.form.switch}
         stated["accrued_interest"] = state.form.security.accrued_interest

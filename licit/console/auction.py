@@ -14,17 +14,18 @@ from licit.api.counteroffers import Id
 from licit.api.parameters import Name
 from licit.console.choices import offered
 from licit.console.inputs import Form, Input, Reader
+from licit.console.news import news
 from licit.console.page import Fields, Page, ThePage, new_router
-from licit.console.ticket_inputs import as_typed, ticket_form
+from licit.console.ticket_inputs import as_typed, in_the_quote, ticket_form
+from licit.console.trail import particulars
 from licit.services import auctions, books, evidence
 from licit.services.auctions import ANYONE
 from licit.services.errors import Denied, Failure
 from licit.services.explaining import explain
-from licit.services.following import audience_of
 from licit.services.pulse import pulse
 from projections.counteroffers import Standing
 from projections.curve import demand_curve
-from projections.visibility import STAFF, sight
+from projections.visibility import INSIDERS, STAFF, sight
 
 router = new_router()
 ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))
@@ -48,9 +49,10 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     values |= {"levels": None, "most_levels": MOST_LEVELS}
     waived = name in venue.register.waived_fees
     values |= {"actions": offered(actor, state, fee_waived=waived), "fee_waived": waived}
+    values["news"] = await news(venue, actor, view)
+    values["void"] = details.you in INSIDERS and bool(state.minutes) and not details.minutes
 
     if details.you in ("dealer", "main-dealer") and state.accepted:
-        values["told"] = len(view.feeds.of(audience_of(actor, view)))
         ids, by_id = await books.counteroffers(venue, actor, name)
         own = [by_id[id] for id in reversed(ids)]
         values["own"], values["trades"] = own, await books.trades(venue, actor, name)
@@ -68,8 +70,12 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
         if seen == "named" and details.you != "main-dealer" and begun:
             values["decision"] = await _decision(page, name, values["book"], {})
     if actor.role in STAFF and not state.finished and (state.proposals or state.deletion_requests):
-        values["pending"] = await books.pending(venue, actor, name)
-        values["requested"] = [state.book.by_id[id] for id in values["pending"].deletion_requests]
+        pending = values["pending"] = await books.pending(venue, actor, name)
+        values["requested"] = [state.book.by_id[id] for id in pending.deletion_requests]
+        values["proposals"] = [
+            (proposal, particulars(proposal, page.language, state.form.quote))
+            for proposal in pending.proposals
+        ]
     source = f"/auctions/{name}" + ("?book" if "book" in query else "")
     return await page.render("auction.html", status, source=source, most=MOST_ROWS, **values)
 
@@ -118,9 +124,10 @@ async def _decision(
     """The curve, the ladder, and what an auction order would come to."""
     venue, actor = page.venue, page.user
     state = (await venue.view(actor, name)).auction.copy()
-    form, standing = state.form, state.valid_minutes.order if state.valid_minutes else state.order
+    # Void minutes too, so that signing again starts from what was decided.
+    form, standing = state.form, state.minutes.order if state.minutes else state.order
     reader = Reader(typed, page.language, form.date)
-    asked = reader.read(ORDER)
+    asked = reader.read([in_the_quote(input, form) for input in ORDER])
     whole = await asyncio.to_thread(eligible_total, state, form.limit_price)
     quantity: int = asked.get("quantity") or (standing.quantity if standing else 0)
     quantity = quantity or await asyncio.to_thread(announced_quantity, state) or form.lot

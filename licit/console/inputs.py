@@ -32,7 +32,7 @@ Kind = Literal[
     "group",
     "rows",
 ]
-ROWS = 5
+FEWEST_ROWS = 5
 DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 
 
@@ -46,10 +46,16 @@ class Input:
     parts: Sequence["Input"] = field(default=())
     literal: bool = False
     """Its label is data, and not to be translated."""
+    called: str = ""
+    """What people read, where the label would mislead them."""
 
     @property
     def label(self) -> str:
         return self.name.rpartition(".")[2]
+
+    @property
+    def caption(self) -> str:
+        return self.called or self.label
 
 
 @cache
@@ -75,10 +81,11 @@ def _input(name: str, schema: dict[str, Any], known: dict[str, Any]) -> Input:
     if schema["type"] == "object":
         return Input(name, "group", parts=tuple(_parts(schema, f"{name}.", known)))
     if schema["type"] == "array":
-        rows = [_input(f"{name}.{row}", schema["items"], known) for row in range(ROWS)]
-        if rows[0].kind == "group":
-            return Input(name, "rows", parts=rows)
-        return Input(name, "choices" if rows[0].options else "list", options=rows[0].options)
+        item = _input(name, schema["items"], known)
+        if item.kind != "group":
+            return Input(name, "choices" if item.options else "list", options=item.options)
+        rows = [_input(f"{name}.{n}", schema["items"], known) for n in range(schema["maxItems"])]
+        return Input(name, "rows", parts=rows)
     kinds: dict[object, Kind] = {
         "boolean": "flag",
         "integer": "whole",
@@ -185,6 +192,11 @@ class Form:
             f.field or "" for f in self.faults
         ]
         return any(name.startswith(prefix) for name in used)
+
+    def rows_of(self, table: Input) -> Sequence[Input]:
+        """Those in use, and one to spare."""
+        used = (n for n, row in enumerate(table.parts, 1) if self.touches(f"{row.name}."))
+        return table.parts[: max(max(used, default=0) + 1, FEWEST_ROWS)]
 
     @property
     def general_faults(self) -> list[Fault]:

@@ -55,14 +55,17 @@ def _without_extra(input: Input) -> Input:
 INPUTS = {input.name: _without_extra(input) for input in inputs_of(OrderForm)}
 
 
-def _as_typed(page: Page, value: Any, name: str = "") -> Iterator[tuple[str, str]]:
+def _as_typed(
+    page: Page, value: Any, name: str = "", day: date | None = None
+) -> Iterator[tuple[str, str]]:
     if name == "dealers" and value:
         yield name, ", ".join(value)
     elif isinstance(value, dict | tuple):
         for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _as_typed(page, inner, f"{name}.{part}".lstrip("."))
+            yield from _as_typed(page, inner, f"{name}.{part}".lstrip("."), day)
     elif isinstance(value, datetime):
-        yield name, value.astimezone(BUDAPEST).time().isoformat()
+        local = value.astimezone(BUDAPEST)
+        yield name, ("" if local.date() == day else f"{local.date()} ") + local.time().isoformat()
     elif isinstance(value, date):
         yield name, f"{value:%Y.%m.%d.}" if page.language.code == "hu" else value.isoformat()
     elif isinstance(value, Decimal):
@@ -87,7 +90,7 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
     if like and like.isprintable():
         earlier = (await page.venue.view(page.user, like)).auction.form
         require_party(page.user, earlier, *INSIDERS)
-        form.typed = dict(_as_typed(page, earlier.model_dump()))
+        form.typed = dict(_as_typed(page, earlier.model_dump(), day=earlier.date))
         form.faults = (await auctions.details(page.venue, page.user, like)).obstacles
     return await _render(page, form)
 

@@ -100,7 +100,7 @@ async def _review_page(page: Page, name: str, form: Form, rows: list[ticket.Revi
         503 if form.key else 200,
         ticket=form,
         source=f"/auctions/{name}",
-        rows=rows,
+        rows=sorted(rows, key=lambda row: not (row.oddities or row.beyond_limits)),
         carried={name: value for name, value in form.typed.items() if name not in NOT_CARRIED},
         confirmed="confirmed" in form.typed if form.key else any(row.beyond_limits for row in rows),
         **await heading(page, name),

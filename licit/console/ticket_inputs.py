@@ -44,6 +44,17 @@ def inputs(page: Page, form: OrderForm) -> list[Input]:
     ]
 
 
+def in_the_quote(input: Input, form: OrderForm) -> Input:
+    """A command's `price` holds a yield in an auction that is quoted in yields."""
+    if input.label == "price":
+        return replace(input, kind=_kind_of_price(form), called=form.quote)
+    return replace(input, parts=[in_the_quote(part, form) for part in input.parts])
+
+
+def _kind_of_price(form: OrderForm) -> Kind:
+    return "percent" if form.security.section == "debt" else "number"
+
+
 def ticket_form(page: Page, form: OrderForm, amended: Standing | None) -> Form:
     typed = {}
     if amended:
@@ -68,8 +79,7 @@ def terms_in(reader: Reader, auction: Auction) -> tuple[int | None, Decimal | No
     # The script says which was typed last, since it has filled the other one in.
     given = reader.typed.get("given") or (quote if reader.typed.get(quote, "").strip() else other)
     quantity = reader.value(Input("quantity", "whole"))
-    kind: Kind = "percent" if auction.form.security.section == "debt" else "number"
-    figure = reader.value(Input(other if given == other else quote, kind))
+    figure = reader.value(Input(other if given == other else quote, _kind_of_price(auction.form)))
     if figure is not None and given == other:
         figure = ticket.in_the_auctions_quote(auction, figure)
         if figure is None:

@@ -1,9 +1,12 @@
-"""An auction's events, in the reader's words and number format."""
+"""An auction's events and proposals, in the reader's words and number format."""
 
 from collections.abc import Iterator, Mapping
+from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
-from domain.messages import Event
+from domain.auction.state import Proposal
+from domain.messages import COMMANDS, Event
 from domain.values import Value
 from licit.console.words import word
 from licit.language import Language
@@ -84,5 +87,34 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
             yield from (f"{isin} {language.number(price)}" for isin, price in value.items())
         elif name == "trades":
             yield f"{said('quantity')} {language.number(sum(t.quantity for t in value))}"
+        elif name == "proposal":
+            yield from map(" ".join, particulars(value, language, quote))
         elif name in ("order", "fee", "outage") and isinstance(value, Value):
             yield from _parts(vars(value), language, quote)
+
+
+def particulars(proposal: Proposal, language: Language, quote: str) -> list[tuple[str, str]]:
+    """All of it, with times in Budapest's, for the operator who checks it against an e-mail."""
+
+    def said(name: object) -> str:
+        return language.translate(word(name))
+
+    def shown(name: str, value: Any) -> str:
+        if isinstance(value, bool) or name in ("authority", "capacity"):
+            return said(value)
+        if isinstance(value, int | Decimal):
+            return language.number(value)
+        if isinstance(value, tuple):
+            return ", ".join(map(said, value))
+        return language.moment(value) if isinstance(value, datetime) else str(value)
+
+    def lines(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+        for name, value in fields.items():
+            label = prefix + said(quote if name == "price" else name)
+            if isinstance(value, dict):
+                yield from lines(value, "" if name == "counteroffer" else f"{label} · ")
+            else:
+                yield label, shown(name, value)
+
+    command = COMMANDS[proposal.type].model_validate(proposal.command)
+    return list(lines(command.model_dump(exclude_defaults=True)))

@@ -141,6 +141,13 @@ def test_one_bad_pasted_row_is_named_and_none_is_entered(site):
     assert site.get("a", OFFERS)["items"] == []
 
 
+def test_a_slip_deep_in_a_long_paste_is_shown_first(site):
+    rows = "".join(f"{quantity}\t99\n" for quantity in range(1, 30)) + "30\t9.9\n31\t99"
+    page = parsed(Visitor(site.open(), "a").bid("review", rows=rows))
+    assert text(page, "count").startswith("31 counteroffers, 496 in all.")
+    assert page.xpath("//tbody/tr/td[1]/text()")[:2] == ["30", "1"]
+
+
 def test_an_amendment_to_nothing_is_refused(site):
     offer = site.open().bid("a", 10, "99").json()["id"]
     assert text(parsed(Visitor(site, "a").bid(id=offer, quantity="0", price="98")), "e-quantity")

@@ -1,8 +1,10 @@
 """The steps of docs/auction-day.md, taken by following what the pages offer."""
 
+import pytest
+
 from infrastructure.store.location import Location
 from tests.console.visitor import PAGE, Visitor, text
-from tests.scenario import NAME, form_fields
+from tests.scenario import EQUILIBRIUM, NAME, SHARE, form_fields, period
 from tests.site import AUCTION, Site
 
 
@@ -15,6 +17,10 @@ def take(visitor, title, fields=(), path=PAGE):
     form = visitor.read(links(visitor, title, path)[0]).forms[1]
     answer = visitor.post(form.action, dict(form.form_values()) | dict(fields))
     assert answer.status_code == 303, answer.text
+
+
+def words(visitor, id):
+    return " ".join(" ".join(visitor.read(PAGE).get_element_by_id(id).itertext()).split())
 
 
 def pulse(visitor):
@@ -49,3 +55,80 @@ def test_from_the_notice_to_a_form_on_paper_that_is_keyed_in_after_the_deadline(
         assert "cannot be accepted yet" in text(operator.read(PAGE), "state")
         take(operator, "Accept the order form", {"received": "2026-03-25 11:30"})
         assert site.get("a", AUCTION)["phase"] == "announced"
+
+
+def test_the_main_dealer_reads_why_its_form_was_declined(site):
+    site.post("main", "/v1/auctions", form_fields())
+    take(Visitor(site, "operator"), "Decline the order form", {"reason": "The tick is wrong"})
+    assert "The tick is wrong" in text(Visitor(site, "main").read(PAGE), "news")
+
+
+def test_a_long_form_is_corrected_without_losing_a_row_or_a_date(site):
+    isins = ["HU000DEMO029", "HU000DEMO037", "HU000DEMO045", "HU000DEMO052", "HU000DEMO060"]
+    old = [{"name": "Old", "isin": isin, "face_value": 1000} for isin in (*isins, "HU000DEMO078")]
+    late = period("transaction", "12:00", "2026-03-27T12:00:00+01:00")
+    periods = [period("competitive", "10:00", "11:00"), late]
+    site.post("main", "/v1/auctions", form_fields(switch=old, periods=periods))
+    before = site.get("main", AUCTION)["terms"]
+    take(Visitor(site, "main"), "Open the order form", {"quantity": "200"})
+    assert site.get("main", AUCTION)["terms"] == before | {"quantity": 200}
+
+
+def test_more_collection_is_asked_for_by_both_and_dealers_read_why(site):
+    site.open().at("11:05")
+    times = [("competitive", "11:30", "12:00"), ("transaction", "12:00", "14:00")]
+    typed = {
+        f"periods.{row}.{name}": value
+        for row, cells in enumerate(times)
+        for name, value in period(*cells).items()
+    }
+    take(Visitor(site, "issuer"), "Ask for more collection", typed)
+    take(Visitor(site, "main"), "Ask for more collection")
+    take(Visitor(site, "operator"), "Set a new schedule", {"reason": "Demand was thin"})
+    assert "Schedule changed Demand was thin" in words(Visitor(site, "a"), "news")
+    assert site.at("11:30").bid("a", 1, "99").is_success
+
+
+def test_only_its_dealer_reads_what_became_of_a_request_for_deletion(site):
+    offer = site.open().bid("a", 10, "109").json()["id"]
+    dealer, operator = Visitor(site.at("11:05"), "a"), Visitor(site, "operator")
+    take(dealer, "Mistaken price?", {"mistake": "price"})
+    assert "Deletion asked for 10 @ 109.00" in words(dealer, "news")
+    take(operator, "Decide", {"granted": "false", "reason": "It stands alone"})
+    assert "Deletion declined 10 @ 109.00 · It stands alone" in words(dealer, "news")
+    assert "Deletion" not in text(Visitor(site, "b").read(PAGE))
+
+    site.post("issuer", f"{AUCTION}/book/exclude", {"id": offer, "reason": "A slip: plainly"})
+    assert "Kizárva: A slip: plainly" in words(Visitor(site, "a", "hu"), "own")
+
+
+@pytest.mark.parametrize(
+    "quote, tick, figure", [("Yield", "0.01", "6,12"), ("Price", "0.001", "99,125")]
+)
+def test_a_key_in_is_checked_in_the_auctions_quote_and_budapests_time(site, quote, tick, figure):
+    first = Visitor(site.open(quote=quote.lower(), tick=tick).at("10:30"), "operator")
+    take(first, "Declare an outage", {"scope": "total", "reason": "No line", "since": "10:05"})
+    form = first.read(f"{PAGE}/do/key-ins")
+    assert form.xpath("//label[@for='f-counteroffer.price']/text()") == [quote]
+    terms = {"quantity": "4000", "price": figure, "account": "A-1"}
+    typed = {f"counteroffer.{name}": value for name, value in terms.items()}
+    take(first, "Key in a counteroffer", typed | {"dealer": "A", "received": "10:20"})
+    shown = f"Received 26 March 2026 10:20:00 Quantity 4,000 {quote} {figure.replace(',', '.')}"
+    assert shown in words(Visitor(site, "operator2"), "state")
+
+
+def test_void_minutes_are_signed_again_from_what_was_decided(site):
+    offer = site.open(may_accept_less=True).bid("a", 10, "99").json()["id"]
+    site.bid("b", 100, "98")
+    site.at("12:00").post("issuer", f"{AUCTION}/minutes", {"quantity": 60})
+    site.post("issuer", f"{AUCTION}/book/exclude", {"id": offer, "reason": "A slip"})
+    page = Visitor(site, "issuer").read(PAGE)
+    assert "voided" in text(page, "state")
+    assert page.get_element_by_id("quantity").value == "60"
+    assert "voided" not in text(Visitor(site, "b").read(PAGE))
+
+
+def test_an_equilibrium_order_is_amended_from_what_stands(site):
+    issuer = Visitor(site.open(**EQUILIBRIUM, security=SHARE), "issuer")
+    take(issuer, "Amend the auction order", {"price": "99"})
+    assert "stands at 100 @ 99.00" in words(issuer, "state")
