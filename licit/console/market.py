@@ -126,6 +126,5 @@ async def _own_part(
         "orders": [*standing[:MOST_ROWS], *gone],
         "unlisted": max(0, len(standing) - MOST_ROWS),
         "trades": (await markets.own_trades(venue, actor, day.name, None))[: -RECENT - 1 : -1],
-        "told": len(view.feeds.of(actor.firm or PUBLIC)),
         "killed": bool(switch and switch.on),
     }

@@ -176,7 +176,6 @@ def test_the_ticket_by_keyboard_alone(site, screen):
 
     page.locator("#own").get_by_text("Amend").first.focus()
     press(page, "Enter")
-    page.keyboard.press("ControlOrMeta+a")
     bid(page, "25")
     page.locator("#own").get_by_text("Cancel").last.focus()
     press(page, "Enter")
@@ -213,6 +212,8 @@ def test_a_slip_or_a_refusal_leads_back_to_what_was_typed(site, screen):
     expect(page.locator("#f-price")).to_have_accessible_description(re.compile("0.01"))
     expect(page.locator("#f-price")).to_have_value("99.5001")
     expect(page.locator("#f-quantity")).to_have_value("1000")
+    page.keyboard.type("99.5")
+    expect(page.locator("#f-price")).to_have_value("99.5")
     assert stored(site) == []
 
 
@@ -237,6 +238,8 @@ def test_a_lost_connection_is_shown_and_caught_up_with_the_typing_kept(site, scr
     type_in(page, "12")
     page.context.set_offline(True)
     expect(page.locator("#offline")).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(page.locator("#unsent")).to_be_visible()
     site.bid("a2", 34, "98.76")
     page.context.set_offline(False)
     expect(page.locator("#own")).to_contain_text("98.76")
@@ -267,3 +270,28 @@ def test_an_outage_and_a_counteroffer_keyed_in_by_two_operators(site, screen):
     click(second, "Approve")
     expect(trader.locator("#own")).to_contain_text("99.10")
     assert site.get("operator", f"{AUCTION}/pending")["proposals"] == []
+
+
+def test_a_live_page_keeps_the_chosen_quantity_and_the_place_of_the_keyboard(site, screen):
+    site.open().bid("a", 100, "99")
+    site.at("11:00")
+    issuer = screen("issuer", PAGE)
+    issuer.fill("#quantity", "70")
+    untouched = issuer.query_selector("#book")
+    link = issuer.get_by_role("link", name="Auction announcement")
+    link.focus()
+    site.at("12:00")
+    expect(issuer.get_by_role("button", name="Sign the minutes")).to_be_visible()
+    expect(issuer.locator("#quantity")).to_have_value("70")
+    site.post("issuer", f"{AUCTION}/minutes", {"quantity": 100})
+    expect(issuer.get_by_role("link", name="Auction minutes")).to_be_visible()
+    expect(link).to_be_focused()
+    assert untouched.evaluate("region => region.isConnected")
+
+
+def test_typing_in_a_tables_last_row_adds_another(site, screen):
+    page = screen("main", "/order-form")
+    fill(page, {"switch.4.name": "Fifth", "switch.5.name": "Sixth"})
+    expect(page.get_by_label("Name 7")).to_have_value("")
+    click(page, "Submit the order form")
+    expect(page.get_by_label("Name 6")).to_have_value("Sixth")

@@ -46,26 +46,43 @@ function tick() {
   }
 }
 
-// A region with a `data-state` holds typing, and is replaced only when that state changes.
+// A region is replaced only when it has changed, so that a busy book takes no button from under the
+// pointer. One that holds typing says in `data-state` which changes count.
+function statesOf(root) {
+  const content = (region) => region.outerHTML.replaceAll(/ name="key" value="[^"]*"/g, "");
+  return new Map([...root.querySelectorAll("[data-live]")].map((region) => [region.id, region.dataset.state ?? content(region)]));
+}
+
+let states = statesOf(document);
+
 function replaceRegions(fresh) {
-  const focused = document.activeElement.id;
+  const focused = document.activeElement;
   const scrolled = [...document.querySelectorAll(".scroll[id]")].map((box) => [box.id, box.scrollTop]);
-  for (const region of document.querySelectorAll("[data-live]")) {
-    const next = fresh.getElementById(region.id);
-    if (next && (!region.dataset.state || region.dataset.state !== next.dataset.state)) region.replaceWith(next);
+  const chosen = [...document.querySelectorAll("#order input[id]")].filter((input) => input.value !== input.defaultValue);
+  const before = states;
+  states = statesOf(fresh);
+  for (const [id, state] of states) {
+    const next = fresh.getElementById(id);
+    if (next && state !== before.get(id)) byId(id)?.replaceWith(next);
   }
   for (const [id, top] of scrolled) byId(id)?.scrollTo({ top });
-  if (focused) byId(focused)?.focus({ preventScroll: true });
+  for (const { id, value } of chosen) if (byId(id) && byId(id).value !== value) byId(id).value = value;
+  if (!focused.isConnected) {
+    (byId(focused.id) ?? [...document.links].find((link) => link.href === focused.href))?.focus({ preventScroll: true });
+  }
   tick();
 }
 
 // A page that is slow to fetch rests for longer, so that looking leaves the server time for bids.
 let restUntil = 0;
+// The venue cannot be reached at all, which is worse than a slow answer.
+let cutOff = false;
 
 async function pulse() {
   try {
     const sent = performance.now();
     const news = await (await get(`/pulse?${page.subject}`, PATIENCE_MS)).json();
+    cutOff = false;
     // Taken from when it was asked, so that a countdown errs on the early side.
     offset = news.now - sent;
     const loggedOut = Boolean(page.user) && news.user !== page.user;
@@ -81,7 +98,8 @@ async function pulse() {
     byId("expired").hidden = !loggedOut;
     byId("unready").hidden = news.ready;
     byId("offline").hidden = true;
-  } catch {
+  } catch (error) {
+    cutOff = error instanceof TypeError;
     byId("offline").hidden = false;
   }
   document.body.classList.toggle("stale", !byId("offline").hidden || !byId("expired").hidden);
@@ -148,6 +166,21 @@ async function download(form) {
   say("incomplete", JSON.parse(answer.headers.get("Licit-Missing")).join("; "));
 }
 
+function addRowAfter(row) {
+  const table = row.closest("table");
+  const next = row.rowIndex; // The headings are row 0, and names count from 0.
+  if (row.nextElementSibling || next >= table.dataset.most) return;
+  const added = row.cloneNode(true);
+  for (const input of added.querySelectorAll("[name]")) {
+    input.name = input.name.replace(/\d+/, next);
+    input.id = `f-${input.name}`;
+    input.ariaLabel = input.ariaLabel.replace(/\d+$/, next + 1);
+    if (input.type === "checkbox") input.checked = false;
+    else input.value = "";
+  }
+  row.after(added);
+}
+
 document.addEventListener("input", ({ target }) => {
   const form = target.form?.getAttribute("id");
   if (form === "ticket" && ["quantity", "price", "yield"].includes(target.name)) {
@@ -160,6 +193,8 @@ document.addEventListener("input", ({ target }) => {
     preview();
   } else if (form === "timeline") {
     travel();
+  } else if (target.closest(".entry")) {
+    addRowAfter(target.closest("tr"));
   }
 });
 
@@ -181,16 +216,16 @@ document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   const typing = target.matches("input, select, textarea");
   const modified = event.ctrlKey || event.metaKey || event.altKey;
-  const start = document.querySelector(":is(#ticket, #market-ticket) [autofocus]");
+  const ticket = document.querySelector(":is(#ticket, #market-ticket) [autofocus]");
   if (key === "Enter" && (event.repeat || (typing && target.form?.getAttribute("id") === "order"))) {
     // A key that is held down confirms nothing, and typing a quantity signs nothing.
     event.preventDefault();
   } else if (key === "Escape") {
     byId("escape")?.click();
-  } else if (key === "n" && !typing && !modified && start) {
+  } else if (key === "n" && !typing && !modified && ticket) {
     event.preventDefault();
-    start.focus();
-    start.select?.();
+    ticket.focus();
+    ticket.select?.();
   } else if (/^[1-9]$/.test(key) && (!typing || target.id === "f-side") && !modified) {
     byId(`ticket-${key}`)?.click();
   } else if (target.id === "slider" && key.startsWith("Arrow")) {
@@ -201,13 +236,25 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
-document.addEventListener("submit", (event) => {
-  if (event.target.getAttribute("id") !== "export") return;
-  event.preventDefault();
-  download(event.target);
+document.addEventListener("submit", async (event) => {
+  const { target: form, submitter } = event;
+  byId("unsent").hidden = true;
+  if (cutOff) {
+    // The browser's own error page would take what was typed. The line may be back by now, though.
+    event.preventDefault();
+    cutOff = await fetch("/pulse", { signal: AbortSignal.timeout(PATIENCE_MS) }).then(() => false, () => true);
+    if (cutOff) byId("unsent").hidden = false;
+    else form.requestSubmit(submitter);
+  } else if (form.getAttribute("id") === "export") {
+    event.preventDefault();
+    download(form);
+  }
 });
 
-document.querySelector("[aria-invalid]")?.focus();
+// Selected, or what is typed next would join the figure that is there.
+const start = document.querySelector("[aria-invalid]") ?? document.querySelector("input.n[autofocus]");
+start?.focus();
+if (start?.matches("input")) start.select();
 if (byId("ticket") && byId("f-quantity").value) quote();
 tick();
 setInterval(tick, 200);
