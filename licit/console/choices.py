@@ -39,7 +39,8 @@ def offered(actor: Actor, auction: Auction, *, fee_waived: bool) -> list[Choice]
         "form/accept": submitted,
         "switch-prices": announced and form.lacks_switch_prices,
         "minutes/countersign": closed and bool(minutes) and not signed,
-        "order": closed and signed,
+        "order": closed and signed and phase != "frozen",
+        "schedule/extend": phase == "frozen",
         "next-phase": running and auction.origin == "rehearsal" and phase != "transaction",
     }
     possible = {

@@ -45,7 +45,7 @@ def test_an_operator_waives_the_fee_of_an_invalid_auction(site):
     assert not links(operator, waive)
 
 
-def test_from_the_notice_to_a_form_on_paper_that_is_keyed_in_after_the_deadline(tmp_path):
+def test_a_real_auction_whose_paper_form_and_minutes_come_late(tmp_path):
     with Site(Location(tmp_path), purpose="real") as site:
         operator, issuer = Visitor(site, "operator"), Visitor(site, "issuer")
         notice = {"auction": NAME, "start": "2026-03-26 10:00"}
@@ -54,7 +54,13 @@ def test_from_the_notice_to_a_form_on_paper_that_is_keyed_in_after_the_deadline(
         site.at("2026-03-25 13:00").post("operator", "/v1/auctions", form_fields())
         assert "cannot be accepted yet" in text(operator.read(PAGE), "state")
         take(operator, "Accept the order form", {"received": "2026-03-25 11:30"})
-        assert site.get("a", AUCTION)["phase"] == "announced"
+
+        site.at("10:00").bid("a", 100, "99")
+        minutes = site.at("14:10").post("issuer", f"{AUCTION}/minutes", {"quantity": 100})
+        site.post("main", f"{AUCTION}/minutes/countersign", {"id": minutes["id"]})
+        assert "Record the auction order" not in words(operator, "state")
+        take(operator, "Extend the transaction period", {"until": "15:00", "reason": "Late"})
+        assert "Record the auction order" in words(operator, "state")
 
 
 def test_the_main_dealer_reads_why_its_form_was_declined(site):
