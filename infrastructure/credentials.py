@@ -70,11 +70,14 @@ class Credentials:
         write, hashed = Write(f"first-password {username}", password), _hasher.hash(password)
         once(self.store, write, lambda sql: len(sql.execute(statement, username, hashed)))
 
+    def password_hash(self, username: str) -> str | None:
+        rows = self.store.query("SELECT hash FROM licit_passwords WHERE username = ?", username)
+        return str(rows[0][0]) if rows else None
+
     def password_matches(self, username: str, password: str) -> bool:
         """It takes as long for an unknown user, so that the time tells nothing."""
-        rows = self.store.query("SELECT hash FROM licit_passwords WHERE username = ?", username)
         try:
-            return _hasher.verify(rows[0][0] if rows else _nobodys_hash(), password)
+            return _hasher.verify(self.password_hash(username) or _nobodys_hash(), password)
         except VerificationError:
             return False
 

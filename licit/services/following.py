@@ -50,11 +50,15 @@ def follow_feed(
         raise Unavailable  # Another server may have sent it, and this one has yet to catch up.
     if seen > sent:
         raise Rule.INVALID_VALUE.refuse("is beyond the last message sent to you", "Last-Event-ID")
-    if venue.open_streams[actor.firm or actor.user] >= venue.settings.streams_per_firm:
+    if _has_its_fill(venue, actor):
         raise Failure.TOO_MANY_REQUESTS.because("your firm has too many streams open", wait=1)
     if view.finished and seen == sent:
         return None
     return _news(venue, actor, secret, view, stream, audience, seen, latest)
+
+
+def _has_its_fill(venue: Venue, actor: Actor) -> bool:
+    return venue.open_streams[actor.firm or actor.user] >= venue.settings.streams_per_firm
 
 
 async def _news(
@@ -68,6 +72,8 @@ async def _news(
     latest: Callable[[], list[Message]],
 ) -> AsyncIterator[News]:
     """An empty list is a heartbeat. It ends with the auction, the login or the server."""
+    if _has_its_fill(venue, actor):
+        return  # Others were let in at the same moment. Asking again gives the refusal.
     feed, beats = view.feeds.of(audience), -1
     venue.open_streams[actor.firm or actor.user] += 1
     try:

@@ -18,6 +18,7 @@ from licit.services.errors import Denied, Failure
 from licit.services.lane import Lane
 
 REFRESH_SECONDS = 1
+WRONG = "the username or the password is wrong"
 
 
 class Logins:
@@ -57,13 +58,19 @@ class Logins:
         with self._guess(username, address):
             matches = await self.slowly(self.credentials.password_matches, username, password)
             if not matches or username not in self.register.users:
-                raise Failure.UNAUTHENTICATED.because("the username or the password is wrong")
+                raise Failure.UNAUTHENTICATED.because(WRONG)
 
     async def log_in(self, username: str, password: str, address: str) -> tuple[str, Token]:
+        checked = await self._quickly(self.credentials.password_hash, username)
         await self.check_password(username, password, address)
         secret, expires = token_urlsafe(32), self.clock.now() + self.lifetime
         token = Token(random_id(), digest(secret), username, "session", "", "", expires)
-        return secret, await self._add(token)
+        await self._add(token)
+        # Another process may have set a password meanwhile, and ended all sessions but this one.
+        if checked != await self._quickly(self.credentials.password_hash, username):
+            await self.revoke([token])
+            raise Failure.UNAUTHENTICATED.because(WRONG)
+        return secret, token
 
     async def make_api_key(
         self, actor: Actor, name: str, idempotency_key: str, key: SigningKey

@@ -212,3 +212,14 @@ def test_a_token_that_is_revoked_elsewhere_stops_on_a_busy_server(store, monkeyp
         for name in ("here", "elsewhere", "kept")
     }
     asyncio.run(story())
+
+
+def test_a_login_does_not_outlive_a_password_that_is_reset_meanwhile(site, token, monkeypatch):
+    def add_after_a_reset(*arguments):
+        elsewhere.set_password("new", "the second one")
+        return elsewhere.add(*arguments)
+
+    elsewhere = Credentials(site.store)
+    monkeypatch.setattr(site.venue.logins.credentials, "add", add_after_a_reset)
+    assert log_in(site).status_code == 401
+    assert site.get("operator", "/v1/users/new/tokens")["items"] == []

@@ -12,7 +12,7 @@ from infrastructure.store.location import Location
 from licit.services import following
 from licit.services.venue import Venue
 from tests.scenario import NAME, STREAM
-from tests.site import AUCTION, eventually
+from tests.site import AUCTION, Site, eventually
 
 
 def stuck_reader(site):
@@ -75,3 +75,14 @@ def test_a_server_that_stops_lets_another_write_before_its_process_ends(postgres
     with location.open(create_as="real") as old, location.open() as new:
         asyncio.run(run(Venue(old, location.key_file, Settings(), address="http://127.0.0.1:1")))
         eventually(lambda: new.database._lock.take())
+
+
+def test_streams_that_open_at_one_moment_keep_to_the_limit(tmp_path):
+    async def story():
+        actor = await site.venue.logins.authenticate("a")
+        feeds = [await following.follow(site.venue, actor, "a", NAME, 0) for _ in range(3)]
+        return [bool(await anext(feed, None)) for feed in feeds]
+
+    with Site(Location(tmp_path), streams_per_firm=2) as site:
+        loop = site.open().server.servers[0].get_loop()
+        assert asyncio.run_coroutine_threadsafe(story(), loop).result(30) == [True, True, False]
