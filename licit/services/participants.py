@@ -9,7 +9,7 @@ from domain.record import Record
 from domain.values import CODE
 from infrastructure.clock import Clock
 from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
-from infrastructure.errors import InputError, KeyReused
+from infrastructure.errors import InputError
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.location import Location
 from licit.services.errors import Failure
@@ -50,8 +50,6 @@ async def add_user(venue: Venue, actor: Actor, user: AddUser, password: str, key
     record = await change_register(venue, actor, user, key)
     logins = venue.logins
     await logins.slowly(logins.credentials.set_first_password, user.username, password)
-    if not await logins.slowly(logins.credentials.password_matches, user.username, password):
-        raise KeyReused
     return record
 
 

@@ -122,6 +122,13 @@ def test_the_register_refuses_what_would_confuse_it(site, token):
     assert code("/v1/users/remove", {"username": "operator"}) == "last-operator"
 
 
+def test_adding_a_user_can_be_retried_after_it_has_changed_its_password(site, token):
+    change = {"password": PASSWORD + "!", "your_password": PASSWORD}
+    site.must(token, "PUT", "/v1/users/new/password", change)
+    assert site.call("operator", "POST", "/v1/users", NEW, key="add").status_code == 201
+    assert log_in(site).status_code == 401
+
+
 def test_the_client_logs_in_again_when_its_session_expires(site, token):
     with Client(site.url, "new", PASSWORD) as client:
         client.get("firms")
