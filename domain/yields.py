@@ -78,8 +78,8 @@ class Pricer:
     def __init__(self, debt: Debt, settlement: date, ex_date: date | None) -> None:
         assert debt.maturity
         self._debt, self._days = debt, (debt.maturity - settlement).days
-        self._flows: list[tuple[Decimal, Decimal]] = []
-        """What is still to be paid, and in how many years."""
+        self._flows: list[Decimal] = []
+        """What is still to be paid, a year apart."""
         self.accrued = Decimal("0.0000")
         if debt.coupon is None:
             return
@@ -94,9 +94,10 @@ class Pricer:
             since = max(day for day in (debt.issue, *dates) if day <= settlement)
             self.accrued = round_half_up(rate * self._years(since, settlement), 4)
         coupons[debt.maturity] = EXACT.add(coupons[debt.maturity], 100)
-        for day in coming:
-            years = self._years(settlement, day)
-            self._flows.append((coupons[day], _POWERS.divide(*years.as_integer_ratio())))
+        self._flows = [coupons[day] for day in coming]
+        self._years_to_first = _POWERS.divide(
+            *self._years(settlement, coming[0]).as_integer_ratio()
+        )
 
     def _years(self, start: date, end: date) -> Fraction:
         return self._on_time_line(end) - self._on_time_line(start)
@@ -113,9 +114,10 @@ class Pricer:
     def _gross(self, percent: Decimal) -> Fraction:
         if not self._flows:
             return 100 / (1 + Fraction(percent) * self._days / 36_000)
-        growth = EXACT.fma(percent, Decimal("0.01"), 1)
-        discounted = (_POWERS.divide(paid, _POWERS.power(growth, t)) for paid, t in self._flows)
-        return sum(map(Fraction, discounted), Fraction())
+        growth, worth = EXACT.fma(percent, Decimal("0.01"), 1), Decimal(0)
+        for paid in reversed(self._flows):
+            worth = _POWERS.add(paid, _POWERS.divide(worth, growth))
+        return Fraction(_POWERS.divide(worth, _POWERS.power(growth, self._years_to_first)))
 
     def price(self, percent: Decimal) -> Price:
         gross = round_half_up(self._gross(percent), 4)
