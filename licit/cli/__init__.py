@@ -3,10 +3,11 @@
 import io
 import os
 import sys
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
+from domain.messages import RULES_VERSION
 from domain.rules import Refused
 from infrastructure.errors import Damaged, InputError, StoreError
 from licit.cli import (
@@ -42,6 +43,23 @@ app.add_typer(venue.app)
 app.add_typer(backups.app)
 export.app.add_typer(regulator.app)
 app.add_typer(export.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"Licit {version('licit-auctions')}, with version {RULES_VERSION} of the rules' code")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

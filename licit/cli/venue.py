@@ -27,8 +27,12 @@ def serve(
         ),
     ] = None,
     database: Database = None,
-    host: Annotated[str, Option(envvar="LICIT_HOST")] = "127.0.0.1",
-    port: Annotated[int, Option(envvar="LICIT_PORT", min=0, max=65535)] = 8000,
+    host: Annotated[
+        str, Option(envvar="LICIT_HOST", help="The address to listen on.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, Option(envvar="LICIT_PORT", min=0, max=65535, help="With 0, any free one.")
+    ] = 8000,
     demo: Annotated[
         bool, Option("--demo", envvar="LICIT_DEMO", help="Rehearse with invented firms.")
     ] = False,

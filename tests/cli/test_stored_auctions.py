@@ -2,6 +2,7 @@ import json
 import sqlite3
 from contextlib import closing
 from datetime import UTC, datetime
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -142,6 +143,10 @@ def test_the_demo_runs_twice_and_its_suggestions_work(licit):
     suggestions = [line.split()[1:] for line in shown.splitlines() if line.startswith("  licit ")]
     assert suggestions
     assert all(licit(*arguments).stdout for arguments in suggestions)
+
+
+def test_it_names_its_version(licit):
+    assert licit("--version").stdout.startswith(f"Licit {version('licit-auctions')}, ")
 
 
 def test_the_demo_refuses_a_real_store(licit):
