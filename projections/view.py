@@ -1,6 +1,9 @@
 """An auction as its readers find it: one fold, for live pushes and for any replay."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
 
 from domain.auction.announced import SwitchPricesStated
 from domain.auction.approvals import DepartureRecorded
@@ -8,15 +11,27 @@ from domain.auction.bidding import CounterofferRefused
 from domain.auction.decision import MinutesCountersigned, MinutesSigned, TradesMade
 from domain.auction.ending import AuctionEnded
 from domain.auction.off_market import DeletionDeclined, DeletionRequested
-from domain.auction.offering import FormAccepted
-from domain.auction.outages import OutageDeclared
+from domain.auction.offering import FormAccepted, FormDeclined, FormSubmitted
+from domain.auction.outages import FaultReported, OutageDeclared
 from domain.auction.phases import PhaseChanged
 from domain.auction.rescheduling import ScheduleChanged
 from domain.auction.state import Auction
 from domain.record import Record
+from domain.values import Value
 from projections.counteroffers import Counteroffers
 from projections.feeds import DESK, Feeds
 from projections.result import Result, published_result
+
+
+class FaultReport(Value):
+    at: datetime
+    firm: str | None
+    description: str
+
+
+class Declined(NamedTuple):
+    at: datetime
+    reason: str
 
 
 class AuctionView:
@@ -26,6 +41,11 @@ class AuctionView:
         self.counteroffers = Counteroffers()
         self.feeds = Feeds()
         self.result: Result | None = None
+        self.declined: Declined | None = None
+        self.fault_reports: list[FaultReport] = []
+        """Not in a feed: staff share theirs with the auctioneer, and a report may name a bid."""
+        self.versions: defaultdict[str, list[int]] = defaultdict(list)
+        """Of each dealer's own events, so that they are read without its rivals'."""
         for record in records:
             self.fold(record)
 
@@ -36,18 +56,26 @@ class AuctionView:
     def fold(self, record: Record) -> None:
         record.event.apply(self.auction, record.at)
         self.version = record.version
+        if dealer := vars(record.event).get("dealer"):
+            self.versions[dealer].append(record.version)
         changed = self.counteroffers.fold(record)
         for offer in changed:
             self.feeds.tell(offer.dealer, "counteroffer", offer)
         if not changed or type(record.event) is TradesMade:
-            self._tell_the_rest(record)
+            self._fold_the_rest(record)
 
-    def _tell_the_rest(self, record: Record) -> None:
+    def _fold_the_rest(self, record: Record) -> None:
         auction, feeds, when = self.auction, self.feeds, {"at": record.at}
         match event := record.event:
             # Not a refused key-in: under a mistyped dealer, it would show one firm another's bid.
             case CounterofferRefused() if event.dealer and event.dealer == record.actor.firm:
                 feeds.tell(event.dealer, "refusal", vars(event) | when)
+            case FormSubmitted():
+                self.declined = None
+            case FormDeclined():
+                self.declined = Declined(record.at, event.reason)
+            case FaultReported():
+                self.fault_reports.append(FaultReport(at=record.at, **vars(event)))
             case FormAccepted() | PhaseChanged():
                 feeds.tell_all("phase", {"phase": auction.phase} | when)
             case ScheduleChanged():

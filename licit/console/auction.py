@@ -49,7 +49,7 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     values |= {"levels": None, "most_levels": MOST_LEVELS}
     waived = name in venue.register.waived_fees
     values |= {"actions": offered(actor, state, fee_waived=waived), "fee_waived": waived}
-    values["news"] = await news(venue, actor, view)
+    values["news"] = news(actor, view)
     values["void"] = details.you in INSIDERS and bool(state.minutes) and not details.minutes
 
     if details.you in ("dealer", "main-dealer") and state.accepted:

@@ -46,6 +46,7 @@ class AuctionDetails(Value):
     outage: Outage | None
     submission: str | None = None
     obstacles: list[Fault] = Field(default=[], description="Why the form cannot be accepted yet.")
+    declined: str | None = Field(default=None, description="Why the form was declined.")
     requested_periods: dict[str, tuple[Period, ...]] | None = None
     fee: Fee | None = None
     order: Order | None = None
@@ -102,6 +103,7 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
         update={
             "submission": auction.submission.id,
             "obstacles": obstacles(auction, now) if auction.phase == "submitted" else [],
+            "declined": view.declined and view.declined.reason,
             "requested_periods": auction.requested_periods,
             "order": auction.order,
             "minutes": auction.valid_minutes,

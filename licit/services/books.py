@@ -30,7 +30,7 @@ from projections.audit import AuditRow, audit_row
 from projections.book import BookRow, Level, book_rows, levels
 from projections.counteroffers import Standing
 from projections.result import Outcome, outcome, outcome_of
-from projections.view import AuctionView
+from projections.view import AuctionView, FaultReport
 from projections.visibility import STAFF, Sight, sight
 
 Trail = Literal["events", "refusals", "looks"]
@@ -64,6 +64,7 @@ class Pending(Value):
     deletion_requests: list[str]
     off_market: str | None
     """The one counteroffer whose deletion can be granted."""
+    fault_reports: list[FaultReport]
 
 
 async def _look(venue: Venue, actor: Actor, name: str, what: str) -> tuple[AuctionView, Sight]:
@@ -193,11 +194,13 @@ async def as_of(venue: Venue, actor: Actor, name: str, version: int | None, arou
 
 async def pending(venue: Venue, actor: Actor, name: str) -> Pending:
     require_role(actor, "operator", "auditor")
-    auction = (await _look(venue, actor, name, "pending"))[0].auction
+    view, _ = await _look(venue, actor, name, "pending")
+    auction = view.auction
     return Pending(
         proposals=list(auction.proposals.values()),
         deletion_requests=sorted(auction.deletion_requests),
         off_market=auction.off_market,
+        fault_reports=view.fault_reports,
     )
 
 

@@ -67,6 +67,18 @@ def test_the_main_dealer_reads_why_its_form_was_declined(site):
     site.post("main", "/v1/auctions", form_fields())
     take(Visitor(site, "operator"), "Decline the order form", {"reason": "The tick is wrong"})
     assert "The tick is wrong" in text(Visitor(site, "main").read(PAGE), "news")
+    assert site.get("main", AUCTION)["declined"] == "The tick is wrong"
+    site.post("main", "/v1/auctions", form_fields())
+    assert site.get("main", AUCTION)["declined"] is None
+
+
+def test_a_fault_report_reaches_staff_and_no_other_firm(site):
+    site.open().post("a", f"{AUCTION}/faults", {"description": "Cannot bid 99.5"})
+    [report] = site.get("operator", f"{AUCTION}/pending")["fault_reports"]
+    assert (report["firm"], report["description"]) == ("A", "Cannot bid 99.5")
+    users = ("operator", "a", "b", "main", "issuer")
+    told = [user for user in users if "Cannot bid" in text(Visitor(site, user).read(PAGE))]
+    assert told == ["operator", "a"]
 
 
 def test_a_long_form_is_corrected_without_losing_a_row_or_a_date(site):
