@@ -52,16 +52,21 @@ def covers_all(state: Any, sealed: Sealed) -> bool:
     return {*(state.form.dealers or ()), *_bidders(state)} <= set(sealed.dealers)
 
 
-def proof(auction: Auction, sealed: Sealed, dealer: str) -> dict[str, Any]:
-    """For the auction as it stood when it was sealed."""
-    leaves, index = _leaves(auction, sealed.dealers, sealed.secret), sealed.dealers.index(dealer)
-    path = merkle.path([canonical(leaf) for leaf in leaves], index)
-    return {
-        "seal": sealed.statement,
-        "leaf": leaves[index],
-        "index": index,
-        "path": [node.hex() for node in path],
-    }
+class Tree:
+    """A seal's leaves, from the auction as it stood when it was sealed."""
+
+    def __init__(self, auction: Auction, sealed: Sealed) -> None:
+        self.sealed, self._leaves = sealed, _leaves(auction, sealed.dealers, sealed.secret)
+        self._written = [canonical(leaf) for leaf in self._leaves]
+
+    def proof(self, dealer: str) -> dict[str, Any]:
+        index = self.sealed.dealers.index(dealer)
+        return {
+            "seal": self.sealed.statement,
+            "leaf": self._leaves[index],
+            "index": index,
+            "path": [node.hex() for node in merkle.path(self._written, index)],
+        }
 
 
 def _bidders(auction: Auction) -> set[str]:

@@ -3,20 +3,22 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
-import orjson
 from eventsourcing.persistence import IntegrityError, PersistenceError
 
 from domain.messages import Origin
 from domain.record import Record
-from infrastructure.errors import Conflict, StoreError, Unavailable
+from domain.values import Value
+from infrastructure.errors import Conflict, Damaged, StoreError, Unavailable
 from infrastructure.store.codec import canonical, decode, decode_chain
 from infrastructure.store.database import EVENTS_TABLE, Database, Transaction
 from projections.catalog import Entry
 
 FORMAT = 1
-PAGE = 2_000
+PAGE, PICKED_AT_ONCE = 2_000, 500
+_ROWS = f"SELECT originator_version, state FROM {EVENTS_TABLE} WHERE originator_id = ?"
+Summary = TypeVar("Summary", bound=Value)
 Purpose = Literal["real", "rehearsal"]
 
 CATALOG = (
@@ -125,10 +127,7 @@ class Store:
     def _lines(self, stream: str, after: int, until: int | None) -> Iterator[bytes]:
         # Not through the recorder, whose object for each row costs a fifth of a replay. A page is a
         # range and not a LIMIT, for which PostgreSQL sorts all the rest of a table that is new.
-        rows = (
-            f"SELECT originator_version, state FROM {EVENTS_TABLE}"
-            " WHERE originator_id = ? AND originator_version > ? AND originator_version <= ?"
-        )
+        rows = f"{_ROWS} AND originator_version > ? AND originator_version <= ?"
         last = f"SELECT MAX(originator_version) FROM {EVENTS_TABLE} WHERE originator_id = ?"
         if until is None or until - after > PAGE:
             stored = self.query(last, stream)[0][0] or 0
@@ -141,6 +140,14 @@ class Store:
                 yield from map(itemgetter(1), self.query(rows, stream, until - 1, until))
                 return
             after += PAGE
+
+    def pick(self, stream: str, versions: Sequence[int]) -> Iterator[Record]:
+        """Only these events, in order. Each is held to its own hash, but not to the chain."""
+        for start in range(0, len(versions), PICKED_AT_ONCE):
+            wanted = versions[start : start + PICKED_AT_ONCE]
+            statement = f"{_ROWS} AND originator_version IN ({','.join('?' * len(wanted))})"
+            lines = dict(self.query(statement, stream, *wanted))
+            yield from (decode(stream, version, lines.get(version, b"")) for version in wanted)
 
     def last(self, stream: str) -> Record | None:
         with self.guarded():
@@ -177,12 +184,19 @@ class Store:
         rows = self.query("SELECT stream FROM licit_catalog WHERE finished = 0 ORDER BY stream")
         return [stream for (stream,) in rows]
 
-    def summaries(self, kind: str, like: str = "%") -> list[dict[str, Any]]:
+    def summaries(self, model: type[Summary], kind: str, like: str = "%") -> list[Summary]:
         rows = self.query(
             "SELECT summary FROM licit_catalog WHERE stream LIKE ? ORDER BY day, stream",
             f"{kind}/{like}",
         )
-        return [orjson.loads(summary) for (summary,) in rows]
+        return [read_summary(model, summary) for (summary,) in rows]
+
+
+def read_summary(model: type[Summary], text: str) -> Summary:
+    try:
+        return model.model_validate_json(text)
+    except ValueError:
+        raise Damaged("the catalog", None, "cannot be read; run `licit rebuild`") from None
 
 
 def put_entry(sql: Transaction, entry: Entry) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from itertools import chain
 from typing import Any, BinaryIO
 
@@ -74,30 +75,40 @@ async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
 
 
 def _proofs(store: Store, stream: str, firm: str) -> list[dict[str, Any]]:
-    events = (record.event for record in store.read(seals_stream(stream)))
-    by_head = {
-        e.statement["head"]: e for e in events if isinstance(e, Sealed) and firm in e.dealers
-    }
-    auction, found = Auction(), []
-    for record in store.read(stream) if by_head else ():
+    last = store.last(seals_stream(stream))
+    trees = _trees(store, stream, last.version) if last else []
+    return [tree.proof(firm) for tree in trees if firm in tree.sealed.dealers]
+
+
+@lru_cache(maxsize=4)
+def _trees(store: Store, stream: str, count: int) -> list[seals.Tree]:
+    """Of the first so many seals. Every dealer asks just after one, and one replay serves all."""
+    events = (record.event for record in store.read(seals_stream(stream), until=count))
+    by_head = {e.statement["head"]: e for e in events if isinstance(e, Sealed)}
+    auction, trees = Auction(), []
+    for record in store.read(stream):
         record.event.apply(auction, record.at)
         if sealed := by_head.get(record.hash):
-            found.append(seals.proof(auction, sealed, firm))
-    return found
+            trees.append(seals.Tree(auction, sealed))
+    return trees
 
 
 async def own_receipts(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
-    """All of a firm's receipts again, with those for what the exchange keyed in."""
+    """All of a firm's receipts again, with those for what the exchange keyed in.
+
+    No rival's counteroffer is read, or the time that this takes would count them.
+    """
     require_role(actor, "trader")
-    await venue.view(actor, name)
+    store, stream = venue.store, auction_stream(name)
+    own = list((await venue.view(actor, name)).versions.get(actor.firm or "", ()))
 
     def signed() -> list[dict[str, Any]]:
-        found, key, stream = [], None, auction_stream(name)
-        for record in chain(venue.store.read(stream), venue.store.read(refusals_stream(stream))):
-            if record.cause:
-                key = record.cause["key"] if record.actor.firm == actor.firm else None
+        found, key = [], None
+        for record in chain(store.pick(stream, own), store.read(refusals_stream(stream))):
+            key = record.cause["key"] if record.cause else key
             if vars(record.event).get("dealer") == actor.firm:
-                found += receipts(venue.key, [record], key)
+                asked = record.actor.firm == actor.firm
+                found += receipts(venue.key, [record], key if asked else None)
         return found
 
     return await asyncio.to_thread(signed)

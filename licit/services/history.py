@@ -46,13 +46,13 @@ def stream_named(store: Store, name: str) -> str:
 
 
 def list_auctions(store: Store) -> list[AuctionSummary]:
-    return [AuctionSummary.model_validate(summary) for summary in store.summaries("auction")]
+    return store.summaries(AuctionSummary, "auction")
 
 
 def list_markets(store: Store, ticker: str | None = None) -> list[MarketSummary]:
     """The earliest day first."""
-    found = store.summaries("market", f"{ticker}-____-__-__" if ticker else "%")
-    return [MarketSummary.model_validate(s) for s in found if ticker in (None, s["ticker"])]
+    found = store.summaries(MarketSummary, "market", f"{ticker}-____-__-__" if ticker else "%")
+    return [day for day in found if ticker in (None, day.ticker)]
 
 
 def read_whole(

@@ -10,7 +10,7 @@ from domain.auction.state import Auction
 from domain.calendar import add_months
 from domain.messages import Actor, Origin
 from domain.values import Value
-from infrastructure.store.store import Store
+from infrastructure.store.store import Store, read_summary
 from licit.services import history
 from licit.services.errors import Failure
 from licit.services.keys import read_register
@@ -123,7 +123,7 @@ def _ended(
 ) -> Iterator[AuctionSummary]:
     for _, stream in _listed(store, "auction", first, last):
         [(summary,)] = store.query("SELECT summary FROM licit_catalog WHERE stream = ?", stream)
-        row = AuctionSummary.model_validate_json(summary)
+        row = read_summary(AuctionSummary, summary)
         if row.ending and row.origin in origins:
             yield row
 

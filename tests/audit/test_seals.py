@@ -34,6 +34,18 @@ def test_the_tree_is_that_of_rfc_6962():
             assert _root(merkle.root([leaf]), index, count, path) == merkle.root(leaves)
 
 
+def test_a_dealers_receipts_are_found_without_reading_a_rivals_bid(site):
+    first = site.open().bid("a", 60, "99").json()["receipt"]
+    site.bid("b", 70, "98")
+    offers = [{"quantity": n, "price": "99", "account": "A-1"} for n in range(1, 502)]
+    batch = site.post("a", f"{AUCTION}/counteroffers/batch", {"enter": offers})["items"]
+    site.store.change(
+        "UPDATE licit_events SET state = '' WHERE CAST(state AS TEXT) LIKE ?", '%"dealer":"B"%'
+    )
+    found = site.get("a", f"{AUCTION}/receipts?limit=600")["items"]
+    assert found == [first, *(item["receipt"] for item in batch)]
+
+
 def test_a_dealer_proves_its_counteroffers_were_in_the_matched_book(site):
     own = site.open().bid("a", 60, "99").json()["id"]
     excluded = site.bid("a", 5, "98").json()["id"]

@@ -68,6 +68,7 @@ def test_rebuilding_gives_the_same_read_model_and_writes_no_event(location, wher
     with location.open() as store:
         store.change("UPDATE licit_catalog SET summary = '{}'")
     assert "licit rebuild" in licit("verify", *where, status=1).stdout
+    assert "licit rebuild" in licit("list", *where, status=1).stderr
     for _ in range(2):
         licit("rebuild", *where)
         assert contents() == before

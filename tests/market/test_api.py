@@ -210,5 +210,5 @@ def test_a_member_gets_no_id_from_which_a_random_end_follows(site, alfa):
     records = list(site.store.read(f"market/{TODAY}"))
     secrets = [record.cause["id"] for record in records if record.cause]
     secrets.append(f"{records[-1].event.due:%M:%S.%f}"[:-3])
-    told.append(site.store.summaries("market"))
+    told.append(site.store.query("SELECT summary FROM licit_catalog"))
     assert [secret for secret in secrets if secret in str(told)] == []
