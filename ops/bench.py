@@ -27,20 +27,19 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
                 )
                 for n in (1, 2)
             )
-            found = storage.measure(one, 10_000 * scale) | load.measure(
-                other, 2_000 * scale, 2 * scale
-            )
+            found = storage.measure(one, 6_000 * scale)
+            found |= load.measure(other, 1_500 * scale, 2 * scale, half_rush=not quick)
             yield from ((f"{name}_{database}", value) for name, value in found.items())
     yield from market.matching(30_000 * scale).items()
     yield from growth.allocation(40_000 * scale).items()
-    yield from growth.history(Location(folder / "history"), 40 * scale).items()
+    yield from growth.history(folder, 40 * scale).items()
     if not quick:
         yield from market.restart(Location(folder / "market"), 1_000_000).items()
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the work, and no restart")
+    parser.add_argument("--quick", action="store_true", help="a fifth of the work, or less")
     parser.add_argument("--json", action="store_true", help="one flat object")
     options, found = parser.parse_args(), {}
     # In the checkout, since the system's temporary folder may be in memory.

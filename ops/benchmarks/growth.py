@@ -1,8 +1,8 @@
 """What ten times the input costs."""
 
 import tracemalloc
-from collections.abc import Callable
 from decimal import Decimal
+from pathlib import Path
 from random import Random
 from tempfile import TemporaryFile
 from timeit import repeat
@@ -15,6 +15,7 @@ from licit.exports.writing import export
 from licit.services.venue import Venue
 from licit.services.what_if import parse_terms
 from ops.benchmarks import workload
+from ops.benchmarks.turns import Turns, seconds
 from ops.benchmarks.workload import DAY, DEALERS, OPERATOR
 
 METHODS: list[dict[str, str]] = [
@@ -22,11 +23,7 @@ METHODS: list[dict[str, str]] = [
     {"algorithm": "equilibrium"},
     {"max_share": "5", "non_competitive_share": "10"},
 ]
-COUNTEROFFERS_EACH = 30
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    return min(repeat(work, number=1, repeat=3))
+COUNTEROFFERS_EACH, START_UPS = 30, 7
 
 
 def allocation(count: int) -> dict[str, float]:
@@ -48,17 +45,24 @@ def _allocating(fields: dict[str, str], count: int) -> float:
         for n in range(count)
     ]
     order = Order(quantity=count * 3 * 10**9, price=Decimal(99))
-    return _seconds(lambda: allocate(terms, book, order))
+    return min(repeat(lambda: allocate(terms, book, order), number=1, repeat=3))
 
 
-def history(location: Location, auctions: int) -> dict[str, float]:
-    workload.prepare(location)
-    found = []
-    for numbers in (range(auctions // 10), range(auctions // 10, auctions)):
-        workload.add_finished(location, numbers, COUNTEROFFERS_EACH)
-        found.append((_seconds(lambda: _start_up(location)), _export_peak(location)))
-    (few_seconds, few_bytes), (seconds, peak) = found
-    return {"startup_growth": seconds / few_seconds, "export_memory_growth": peak / few_bytes}
+def history(folder: Path, auctions: int) -> dict[str, float]:
+    few, many = Location(folder / "few"), Location(folder / "many")
+    for location, count in ((few, auctions // 10), (many, auctions)):
+        workload.prepare(location)
+        workload.add_finished(location, count, COUNTEROFFERS_EACH)
+    starts = Turns(
+        START_UPS,
+        few=lambda: seconds(lambda: _start_up(few)),
+        many=lambda: seconds(lambda: _start_up(many)),
+    )
+    few_bytes = _export_peak(few)
+    return {
+        "startup_growth": starts.ratio("many", "few"),
+        "export_memory_growth": _export_peak(many) / few_bytes,
+    }
 
 
 def _start_up(location: Location) -> None:

@@ -20,12 +20,15 @@ EMPTY = b"GET /healthz HTTP/1.1\r\nHost: licit\r\n\r\n"
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 
-def measure(location: Location, count: int, rush_seconds: int) -> dict[str, float]:
+def measure(
+    location: Location, count: int, rush_seconds: int, *, half_rush: bool
+) -> dict[str, float]:
+    rates = {"half_rush": RUSH_PER_SECOND // 2} if half_rush else {}
+    rates["rush"] = RUSH_PER_SECOND
     workload.prepare(location, tokens=True)
     with serving(location) as port:
         uvloop.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
-        half, first = uvloop.run(_rush(port, RUSH_PER_SECOND // 2, rush_seconds))
-        latencies, second = uvloop.run(_rush(port, RUSH_PER_SECOND, rush_seconds))
+        rushes = {name: uvloop.run(_rush(port, rate, rush_seconds)) for name, rate in rates.items()}
         turns = Turns(
             TURNS,
             empty=lambda: uvloop.run(_flat_out(port, [EMPTY] * 2 * count)),
@@ -38,10 +41,12 @@ def measure(location: Location, count: int, rush_seconds: int) -> dict[str, floa
         "http_per_second": turns.median("bids"),
         "empty_per_second": turns.median("empty"),
         "http_vs_empty": turns.ratio("bids", "empty"),
-        "rush_p50_ms": _percentile(latencies, 50),
-        "rush_p99_ms": _percentile(latencies, 99),
-        "half_rush_p99_ms": _percentile(half, 99),
-        "rush_lost": len({*first, *second} - stored),
+        **{
+            f"{name}_p{percent}_ms": _percentile(latencies, percent)
+            for name, (latencies, _) in rushes.items()
+            for percent in (50, 99)
+        },
+        "rush_lost": sum(len(set(acknowledged) - stored) for _, acknowledged in rushes.values()),
     }
 
 

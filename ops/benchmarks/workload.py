@@ -81,10 +81,10 @@ def prepare(location: Location, *, tokens: bool = False) -> None:
             Credentials(store).add(Token(name, digest(name), name, "api-key", "", "", NEVER), OPEN)
 
 
-def add_finished(location: Location, numbers: range, counteroffers: int) -> None:
+def add_finished(location: Location, auctions: int, counteroffers: int) -> None:
     with location.open() as store:
         ledger = _ledger(store, location)
-        for name in (f"PAST-{number}" for number in numbers):
+        for name in (f"PAST-{number}" for number in range(auctions)):
             stream = _announce(ledger, name)
             for actor, bid in bids(counteroffers):
                 accepted(ledger.execute(stream, bid, actor, OPEN))

@@ -50,7 +50,7 @@ def test_an_auctions_fees_hold_the_credit_for_a_waived_fee(site):
 
 def test_a_periods_fees_come_before_the_next_auction_is_read(location, monkeypatch):
     workload.prepare(location)
-    workload.add_finished(location, range(3), 2)
+    workload.add_finished(location, 3, 2)
     with location.open() as store:
         read, streams = store.read, []
         monkeypatch.setattr(store, "read", lambda name: streams.append(name) or read(name))
