@@ -20,18 +20,19 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     scale = 1 if quick else 5
     with ThrowAwayPostgres() as postgres:
         for database in ("sqlite", "postgres"):
-            one, other = (
+            first, second, third = (
                 Location(
                     folder / f"{database}-{n}",
                     postgres.new_database() if database == "postgres" else None,
                 )
-                for n in (1, 2)
+                for n in (1, 2, 3)
             )
-            found = storage.measure(one, 6_000 * scale)
-            found |= load.measure(other, 1_500 * scale, 2 * scale, half_rush=not quick)
+            found = storage.measure(first, 6_000 * scale) | load.throughput(second, 1_200 * scale)
+            if not quick:
+                found |= load.rush(third, seconds=10)
             yield from ((f"{name}_{database}", value) for name, value in found.items())
-    yield from market.matching(30_000 * scale).items()
-    yield from growth.allocation(40_000 * scale).items()
+    yield from market.matching(20_000 * scale).items()
+    yield from growth.allocation(30_000 * scale).items()
     yield from growth.history(folder, 40 * scale).items()
     if not quick:
         yield from market.restart(Location(folder / "market"), 1_000_000).items()
@@ -39,7 +40,7 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="a fifth of the work, or less")
+    parser.add_argument("--quick", action="store_true", help="less work, and no rush or restart")
     parser.add_argument("--json", action="store_true", help="one flat object")
     options, found = parser.parse_args(), {}
     # In the checkout, since the system's temporary folder may be in memory.

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 import orjson
@@ -20,34 +21,41 @@ EMPTY = b"GET /healthz HTTP/1.1\r\nHost: licit\r\n\r\n"
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 
-def measure(
-    location: Location, count: int, rush_seconds: int, *, half_rush: bool
-) -> dict[str, float]:
-    rates = {"half_rush": RUSH_PER_SECOND // 2} if half_rush else {}
-    rates["rush"] = RUSH_PER_SECOND
-    workload.prepare(location, tokens=True)
-    with serving(location) as port:
-        uvloop.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
-        rushes = {name: uvloop.run(_rush(port, rate, rush_seconds)) for name, rate in rates.items()}
+def throughput(location: Location, count: int) -> dict[str, float]:
+    with _warm_server(location) as port:
         turns = Turns(
             TURNS,
             empty=lambda: uvloop.run(_flat_out(port, [EMPTY] * 2 * count)),
             bids=lambda: uvloop.run(_flat_out(port, list(_bids(count)))),
         )
-    # The server was killed, so what is here was on disk before it answered.
-    with location.open() as store:
-        stored = {vars(record.event).get("id") for record in store.read(STREAM)}
     return {
         "http_per_second": turns.median("bids"),
         "empty_per_second": turns.median("empty"),
         "http_vs_empty": turns.ratio("bids", "empty"),
-        **{
-            f"{name}_p{percent}_ms": _percentile(latencies, percent)
-            for name, (latencies, _) in rushes.items()
-            for percent in (50, 99)
-        },
-        "rush_lost": sum(len(set(acknowledged) - stored) for _, acknowledged in rushes.values()),
     }
+
+
+def rush(location: Location, seconds: int) -> dict[str, float]:
+    with _warm_server(location) as port:
+        half, first = uvloop.run(_rush(port, RUSH_PER_SECOND // 2, seconds))
+        latencies, second = uvloop.run(_rush(port, RUSH_PER_SECOND, seconds))
+    # The server was killed, so what is here was committed before it answered.
+    with location.open() as store:
+        stored = {vars(record.event).get("id") for record in store.read(STREAM)}
+    return {
+        "rush_p50_ms": _percentile(latencies, 50),
+        "rush_p99_ms": _percentile(latencies, 99),
+        "half_rush_p99_ms": _percentile(half, 99),
+        "rush_lost": len({*first, *second} - stored),
+    }
+
+
+@contextmanager
+def _warm_server(location: Location) -> Iterator[int]:
+    workload.prepare(location, tokens=True)
+    with serving(location) as port:
+        uvloop.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
+        yield port
 
 
 def _percentile(seconds: list[float], percent: int) -> float:
