@@ -32,7 +32,7 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
                 found |= load.rush(third, seconds=10)
             yield from ((f"{name}_{database}", value) for name, value in found.items())
     yield from market.matching(20_000 * scale).items()
-    yield from growth.allocation(30_000 * scale).items()
+    yield from growth.allocation(20_000 * scale).items()
     yield from growth.history(folder, 40 * scale).items()
     if not quick:
         yield from market.restart(Location(folder / "market"), 1_000_000).items()

@@ -1,11 +1,11 @@
 """What ten times the input costs."""
 
 import tracemalloc
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryFile
-from timeit import repeat
 
 from domain.allocation import Offer, Order, allocate
 from infrastructure.settings import Settings
@@ -23,15 +23,21 @@ METHODS: list[dict[str, str]] = [
     {"algorithm": "equilibrium"},
     {"max_share": "5", "non_competitive_share": "10"},
 ]
-COUNTEROFFERS_EACH, START_UPS = 30, 7
+COUNTEROFFERS_EACH, TURNS = 30, 5
 
 
 def allocation(count: int) -> dict[str, float]:
-    worst = max(_allocating(fields, count) / _allocating(fields, count // 10) for fields in METHODS)
-    return {"allocate_growth": worst, "allocate_seconds": _allocating(METHODS[0], count)}
+    methods = [
+        Turns(TURNS, few=_allocating(fields, count // 10), many=_allocating(fields, count))
+        for fields in METHODS
+    ]
+    return {
+        "allocate_growth": max(turns.ratio("many", "few") for turns in methods),
+        "allocate_seconds": max(turns.median("many") for turns in methods),
+    }
 
 
-def _allocating(fields: dict[str, str], count: int) -> float:
+def _allocating(fields: dict[str, str], count: int) -> Callable[[], float]:
     terms, random = parse_terms(side="sell", **fields), Random(1)
     prices: list[Decimal | None] = [Decimal(9_900 + tick).scaleb(-2) for tick in range(100)]
     prices += [None] * 10 if "max_share" in fields else []
@@ -45,7 +51,7 @@ def _allocating(fields: dict[str, str], count: int) -> float:
         for n in range(count)
     ]
     order = Order(quantity=count * 3 * 10**9, price=Decimal(99))
-    return min(repeat(lambda: allocate(terms, book, order), number=1, repeat=3))
+    return lambda: seconds(lambda: allocate(terms, book, order))
 
 
 def history(folder: Path, auctions: int) -> dict[str, float]:
@@ -54,7 +60,7 @@ def history(folder: Path, auctions: int) -> dict[str, float]:
         workload.prepare(location)
         workload.add_finished(location, count, COUNTEROFFERS_EACH)
     starts = Turns(
-        START_UPS,
+        TURNS,
         few=lambda: seconds(lambda: _start_up(few)),
         many=lambda: seconds(lambda: _start_up(many)),
     )
