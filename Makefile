@@ -12,7 +12,7 @@ serve: $(INSTALLED)
 	$(BIN)/licit serve --demo
 
 test: $(DEVELOPING)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check .
