@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -13,6 +14,12 @@ pytest.register_assert_rewrite("tests.scenario", "tests.site")
 
 from tests.scenario import Scenario  # noqa: E402
 from tests.site import Site  # noqa: E402
+
+
+def pytest_collection_finish():
+    """Or every full collection would walk all the modules and tests again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_sessionfinish(session):
