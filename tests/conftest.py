@@ -1,12 +1,11 @@
 import gc
 import os
-import subprocess
-import sys
 
 import pytest
 
 from infrastructure.store.location import Location
 from ops.postgres import ThrowAwayPostgres, find_programs
+from tests.command import run_licit
 
 # The tests start hundreds of processes, and each would compile the whole source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -71,15 +70,7 @@ def licit(tmp_path):
     """Runs the real command in an empty folder."""
 
     def run(*arguments, status=0, input=None, **environment):
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("LICIT_")}
-        done = subprocess.run(
-            [sys.executable, "-m", "licit", *map(str, arguments)],
-            cwd=tmp_path,
-            env=inherited | environment,
-            input=input,
-            capture_output=True,
-            encoding="utf-8",
-        )
+        done = run_licit([*map(str, arguments)], tmp_path, environment, input)
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stderr + done.stdout
         return done
