@@ -11,9 +11,8 @@ demo: $(INSTALLED)
 serve: $(INSTALLED)
 	$(BIN)/licit serve --demo
 
-# One worker more than cores, because tests spend time waiting for servers.
 test: $(DEVELOPING)
-	$(BIN)/pytest -q -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check .

@@ -1,9 +1,9 @@
-import gc
 import os
 
 import pytest
 
 from infrastructure.store.location import Location
+from licit.api.server import spare_the_collector
 from ops.postgres import ThrowAwayPostgres, find_programs
 from tests.command import run_licit
 
@@ -15,10 +15,14 @@ from tests.scenario import Scenario  # noqa: E402
 from tests.site import Site  # noqa: E402
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, because tests spend time waiting for servers."""
+    return (yield) + 1
+
+
 def pytest_collection_finish():
-    """Or every full collection would walk all the modules and tests again."""
-    gc.freeze()
-    gc.set_threshold(50_000)
+    spare_the_collector()
 
 
 def pytest_sessionfinish(session):
