@@ -17,6 +17,8 @@ from domain.values import Text
 
 JOINTLY = {"auctioneer", "trader"}
 """The roles in which the auctioneer and the main dealer ask."""
+SKIPPED_AHEAD = "rehearsal"
+"""The stored reason of a schedule that a rehearsal has brought forward."""
 
 
 class ScheduleChanged(Event, stored_as="schedule.changed.v1"):
@@ -121,7 +123,7 @@ class SkipAhead(Command, stored_as="schedule.skip.v1"):
             period.model_copy(update={"start": earlier(period.start), "end": earlier(period.end)})
             for period in auction.schedule.periods
         )
-        return [ScheduleChanged(periods=periods, reason="rehearsal")]
+        return [ScheduleChanged(periods=periods, reason=SKIPPED_AHEAD)]
 
 
 def _require_may_reopen(auction: Auction) -> None:

@@ -4,6 +4,7 @@ from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 
+from domain.auction.rescheduling import SKIPPED_AHEAD
 from domain.messages import Actor
 from licit.services.following import audience_of
 from projections.counteroffers import Standing
@@ -17,7 +18,6 @@ TITLES = {
     "requested": "Deletion asked for",
     "declined": "Deletion declined",
 }
-SKIPPED_AHEAD = "rehearsal"
 
 
 class Item(NamedTuple):
