@@ -4,7 +4,7 @@ import asyncio
 import hmac
 from collections.abc import Callable, Coroutine, Mapping
 from datetime import UTC, datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from secrets import token_urlsafe
 from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlencode
@@ -21,7 +21,7 @@ from infrastructure.clock import random_id
 from infrastructure.credentials import digest
 from infrastructure.errors import Overloaded, StoreError
 from licit.api.parameters import SESSION_COOKIE
-from licit.console.words import word
+from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
 from licit.services.errors import Denied, Failure
 from licit.services.venue import Venue
@@ -47,7 +47,7 @@ def templates(code: LanguageCode) -> Environment:
     jinja, language = environment("licit.console", code), LANGUAGES[code]
     jinja.globals["new_key"] = random_id
     jinja.filters |= {
-        "word": lambda name: language.translate(word(name)),
+        "word": partial(word_in, language),
         "figure": lambda number: "" if number is None else language.number(number),
         "sentence": language.sentence,
         "milliseconds": milliseconds,

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from domain.auction.state import Proposal
 from domain.messages import COMMANDS, Event
 from domain.values import Value
-from licit.console.words import word
+from licit.console.words import word_in
 from licit.language import Language
 
 TITLES = {
@@ -65,8 +66,7 @@ def gist(event: Event, language: Language, quote: str) -> str:
 
 
 def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterator[str]:
-    def said(name: object) -> str:
-        return language.translate(word(name))
+    said = partial(word_in, language)
 
     for name, value in fields.items():
         if value is None:
@@ -96,8 +96,7 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
 def particulars(proposal: Proposal, language: Language, quote: str) -> list[tuple[str, str]]:
     """All of it, with times in Budapest's, for the operator who checks it against an e-mail."""
 
-    def said(name: object) -> str:
-        return language.translate(word(name))
+    said = partial(word_in, language)
 
     def shown(name: str, value: Any) -> str:
         if isinstance(value, bool) or name in ("authority", "capacity"):

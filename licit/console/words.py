@@ -1,5 +1,7 @@
 """English for the names that commands, fields and states have in the code."""
 
+from licit.language import Language
+
 WORDS = {
     # States and choices
     "competitive": "Competitive collection",
@@ -165,3 +167,7 @@ def word(name: object) -> str:
 def action(path: str) -> str:
     """A command's key in `WORDS`. One that is a single word would collide with a field's."""
     return path if "/" in path else f"do/{path}"
+
+
+def word_in(language: Language, name: object) -> str:
+    return language.translate(word(name))
