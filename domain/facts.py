@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from domain.calendar import DayKind
 from domain.fees import Section
 from domain.participants.state import Limits, Notice, Register
+from domain.stored import stored
 from domain.time import day_of
 from domain.values import Value
 
@@ -79,11 +80,11 @@ class Facts:
             f"limits {firm}",
             lambda r: _plain(r.limits.get((firm, isin)) or r.limits.get((firm, None))),
         )
-        return None if found is None else Limits.model_validate(found)
+        return None if found is None else stored(Limits, found)
 
     def notice(self, auction: str) -> Notice | None:
         found = self._ask("notice", lambda r: _plain(r.notices.get(auction)))
-        return None if found is None else Notice.model_validate(found)
+        return None if found is None else stored(Notice, found)
 
     def has_discount(self, firm: str, year: int) -> bool:
         return self._ask("discount", lambda r: (firm, year) in r.discounts)

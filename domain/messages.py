@@ -9,8 +9,11 @@ from domain.facts import Facts
 from domain.rules import Fault, Refused
 from domain.values import Value
 
-RULES_VERSION = 1
-"""Stored with each decision. Raise it when the same history would now be decided differently."""
+RULES_VERSION = 2
+"""Stored with each decision. Raise it when the same history would now be decided differently.
+
+The old way stays in the code, under `context.rules`, since each decision is verified by its own.
+"""
 
 Origin = Literal["live", "rehearsal", "imported"]
 Role = Literal["operator", "auctioneer", "trader", "auditor", "system"]
@@ -36,6 +39,7 @@ class Context(NamedTuple):
     id: str
     """Random, and new for each command."""
     facts: Facts = NO_FACTS
+    rules: int = RULES_VERSION
 
     def new_id(self, purpose: object) -> str:
         """One of any number of ids that are as hard to guess or to count as the command's own."""

@@ -34,9 +34,11 @@ def _not_a_number(value: object) -> object:
 
 
 def _plausible(value: date) -> date:
+    if isinstance(value, datetime) and value.year in YEARS:
+        value = value.astimezone(UTC)
     if value.year not in YEARS:
         raise PydanticCustomError("date", f"should be in the years {YEARS[0]} to {YEARS[-1]}")
-    return value.astimezone(UTC) if isinstance(value, datetime) else value
+    return value
 
 
 Day = Annotated[date, BeforeValidator(_not_a_number), AfterValidator(_plausible)]

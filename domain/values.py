@@ -81,5 +81,6 @@ Text = Annotated[
 Prose = Annotated[
     str,
     StringConstraints(min_length=1, max_length=MAX_PROSE, pattern=r"\S"),
-    AfterValidator(lambda text: printable(" ".join(text.split()))),
+    # Python takes some control characters for spaces. Text of those alone must not become empty.
+    AfterValidator(lambda text: printable(" ".join(text.split()) or text)),
 ]

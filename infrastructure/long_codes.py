@@ -1,9 +1,11 @@
 """The firms' long codes, in a table that can be changed and erased, as events cannot."""
 
+import json
 from collections.abc import Sequence
 from datetime import date
 
 from domain.long_codes import LongCode
+from domain.stored import stored
 from infrastructure.answers import Write, once
 from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
@@ -39,7 +41,7 @@ class LongCodes:
         rows = self.store.query(
             "SELECT subject, valid_from, code FROM licit_long_codes WHERE firm = ?", firm
         )
-        return [LongCode.model_validate_json(code) for *_, code in sorted(rows)]
+        return [stored(LongCode, json.loads(code)) for *_, code in sorted(rows)]
 
     def valid_on(self, firm: str, label: str, day: date) -> LongCode | None:
         """A period ends, at the latest, where the subject's next one begins."""
@@ -50,5 +52,5 @@ class LongCodes:
             label,
             day.isoformat(),
         )
-        code = LongCode.model_validate_json(rows[0][0]) if rows else None
+        code = stored(LongCode, json.loads(rows[0][0])) if rows else None
         return code if code and day <= (code.valid_to or day) else None

@@ -167,8 +167,7 @@ class _Lives:
 
     def _rejected_key_in(self, rejection: ProposalRejected) -> Events:
         proposal = self.auction.proposals[rejection.id]
-        if proposal.type == KeyIn.TYPE:
-            key_in = KeyIn.model_validate(proposal.command)
+        if isinstance(key_in := proposal.proposed, KeyIn):
             offer = key_in.counteroffer
             party = Party(key_in.dealer, None, offer.mifid)
             asked = self._counteroffer(proposal.id, party, offer.quantity, offer.price)

@@ -10,7 +10,7 @@ from domain.auction.outages import require_total_outage
 from domain.auction.phases import at_the_close
 from domain.auction.state import Auction, Check, Proposal
 from domain.fees import Tariff
-from domain.messages import COMMANDS, Actor, Command, Context, Event
+from domain.messages import Actor, Command, Context, Event
 from domain.rules import Fault, Rule
 from domain.time import Instant, clock_face
 from domain.values import Code, Prose, Text
@@ -118,7 +118,7 @@ class Approve(Command, stored_as="proposal.approve.v1"):
         proposal = _waiting(auction, self.id)
         if proposal.by == context.actor.user:
             raise Rule.SECOND_OPERATOR.refuse("another operator has to approve it")
-        command = COMMANDS[proposal.type].model_validate(proposal.command)
+        command = proposal.proposed
         assert isinstance(command, NeedsApproval)
         return [
             ProposalApproved(id=self.id),

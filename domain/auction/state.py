@@ -10,8 +10,9 @@ from domain.auction.book import Book, Counteroffer
 from domain.auction.form import OrderForm
 from domain.auction.schedule import CLOSED, Period, Phase, Schedule
 from domain.fees import Tariff
-from domain.messages import Origin
+from domain.messages import COMMANDS, Command, Origin
 from domain.rules import Rule
+from domain.stored import stored
 from domain.time import TICK, in_budapest
 from domain.values import Value
 
@@ -86,6 +87,10 @@ class Proposal(Value):
     by: str
     type: str
     command: dict[str, Any]
+
+    @property
+    def proposed(self) -> Command:
+        return stored(COMMANDS[self.type], self.command)
 
 
 class Fee(Value):

@@ -40,7 +40,7 @@ class RegisterFirm(Command, Firm, stored_as="firm.register.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.code.casefold() in map(str.casefold, register.firms):
             raise Rule.NAME_TAKEN.refuse(f"{self.code} is registered already", "code")
-        return [FirmRegistered(firm=_checked(register, Firm(**vars(self))))]
+        return [FirmRegistered(firm=_checked(register, Firm.model_construct(**vars(self))))]
 
 
 class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
@@ -48,7 +48,7 @@ class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.code, "code")
-        return [FirmChanged(firm=_checked(register, Firm(**vars(self))))]
+        return [FirmChanged(firm=_checked(register, Firm.model_construct(**vars(self))))]
 
 
 class OpenAccount(Command, Account, stored_as="account.open.v1"):

@@ -13,7 +13,7 @@ from domain.participants.access import AccessEnded, FirmSuspended, SuspensionLif
 from domain.participants.state import Hearing, Register, Sanction, SanctionKind, Suspension
 from domain.rules import Fault, Rule, refuse_if_any
 from domain.time import day_of
-from domain.values import Code, Flag, Prose, Text
+from domain.values import MAX_QUANTITY, Code, Flag, Prose, Text
 
 DAYS_FOR_COMMENTS = 5  # 5.6
 FINES = range(100_000, 2_000_001)  # 5.14
@@ -103,7 +103,7 @@ class ImposeSanction(Command, stored_as="sanction.impose.v1"):
     hearing: Text | None = None
     urgent: Flag = False
     amount: Forints | None = None
-    months: Annotated[int, Field(strict=True)] | None = None
+    months: Annotated[int, Field(strict=True, ge=0, le=MAX_QUANTITY)] | None = None
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         _require_subject(register, self.firm, self.username)

@@ -12,6 +12,7 @@ import orjson
 import domain.aggregates  # noqa: F401
 from domain.messages import EVENTS, Actor, Context, Event
 from domain.record import Cause, Record
+from domain.stored import stored
 from domain.values import Value
 from infrastructure.errors import Damaged, StoreError
 
@@ -94,7 +95,7 @@ def decode(stream: str, version: int, line: bytes) -> Record:
             at if body["recorded"] == body["at"] else datetime.fromisoformat(body["recorded"]),
             body["origin"],
             _actor(actor["user"], actor["role"], actor["firm"]),
-            kind.__pydantic_validator__.validate_python(body["data"]),
+            stored(kind, body["data"]),
             body["cause"],
             body["previous"],
             digest,

@@ -8,15 +8,12 @@ from domain.aggregates import Kind, kind_of
 from domain.facts import Facts, UnrecordedFact
 from domain.messages import COMMANDS, RULES_VERSION, Actor, Command, Context, Event, Refusal, decide
 from domain.record import Record
+from domain.stored import stored
 from infrastructure.errors import Damaged
 
 MayGive = Callable[[Actor, Command, Any], bool]
 FORGED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
 """What code that trusts its events may raise on a forged one."""
-
-
-class OlderRules(Damaged):
-    """A difference in a decision that an older version of the rules' code made."""
 
 
 def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = None) -> Any:
@@ -62,10 +59,12 @@ def _decisions(stream: str, records: Iterator[Record]) -> Iterator[list[Record]]
 
 def _cause_of(first: Record) -> tuple[Command, Context]:
     assert first.cause is not None
+    cause = first.cause
     try:
-        command = COMMANDS[first.cause["type"]].model_validate(first.cause["command"])
-        facts = Facts(None, dict(first.cause["facts"]))
-        return command, Context(first.at, first.actor, first.origin, first.cause["id"], facts)
+        command, facts = stored(COMMANDS[cause["type"]], cause["command"]), dict(cause["facts"])
+        return command, Context(
+            first.at, first.actor, first.origin, cause["id"], Facts(None, facts), cause["rules"]
+        )
     except FORGED:
         raise Damaged(first.stream, first.version, "its command cannot be read") from None
 
@@ -101,13 +100,6 @@ def _compare(decision: list[Record], events: list[Event]) -> None:
         if type(rules) is int and rules > RULES_VERSION:
             problem += (
                 f"; it claims version {rules} of the rules' code, which a newer Licit may have"
-            )
-        elif type(rules) is int and 0 < rules < RULES_VERSION:
-            raise OlderRules(
-                first.stream,
-                version,
-                f"{problem}. It was decided by version {rules} of the rules' code, and this is "
-                f"version {RULES_VERSION}, so this alone is no sign of tampering",
             )
         raise Damaged(first.stream, version, problem)
 

@@ -1,5 +1,6 @@
 """The event store: the one adapter between Licit and `eventsourcing`."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
@@ -9,6 +10,7 @@ from eventsourcing.persistence import IntegrityError, PersistenceError
 
 from domain.messages import Origin
 from domain.record import Record
+from domain.stored import stored
 from domain.values import Value
 from infrastructure.errors import Conflict, Damaged, StoreError, Unavailable
 from infrastructure.store.codec import canonical, decode, decode_chain
@@ -194,9 +196,20 @@ class Store:
 
 def read_summary(model: type[Summary], text: str) -> Summary:
     try:
-        return model.model_validate_json(text)
+        return stored(model, json.loads(text))
     except ValueError:
         raise Damaged("the catalog", None, "cannot be read; run `licit rebuild`") from None
+
+
+def summary_text(entry: Entry) -> str:
+    """Canonical JSON, but not by `canonical`: all that was bid can add up to over 64 bits."""
+    return json.dumps(
+        entry.summary.model_dump(),
+        default=lambda value: json.loads(canonical(value)),
+        sort_keys=True,
+        separators=(",", ":"),
+        ensure_ascii=False,
+    )
 
 
 def put_entry(sql: Transaction, entry: Entry) -> None:
@@ -208,5 +221,5 @@ def put_entry(sql: Transaction, entry: Entry) -> None:
         entry.version,
         int(entry.finished),
         entry.day,
-        canonical(entry.summary).decode(),
+        summary_text(entry),
     )

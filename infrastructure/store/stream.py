@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from domain.aggregates import kind_of
-from domain.messages import RULES_VERSION, Actor, Command, Context, Event
+from domain.messages import Actor, Command, Context, Event
 from domain.record import Cause, Record
 from infrastructure.store.codec import GENESIS, encode
 
@@ -49,7 +49,7 @@ class Stream:
             "command": command.__dict__,
             "key": key,
             "id": context.id,
-            "rules": RULES_VERSION,
+            "rules": context.rules,
             "facts": context.facts.read,
             "events": len(events),
         }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from domain.aggregates import REGISTER, refusals_stream
 from domain.messages import Actor, Command
 from domain.record import Record
+from domain.stored import stored
 from infrastructure.clock import random_id
 from infrastructure.errors import KeyReused, Unavailable
 from infrastructure.keys import SigningKey
@@ -128,5 +129,5 @@ class Writer:
         records = list(self.store.read(stream, versions[0] - 1, versions[-1]))
         cause, command = records[0].cause, submission.command
         assert cause is not None
-        same = cause["type"] == command.TYPE and command.model_validate(cause["command"]) == command
+        same = cause["type"] == command.TYPE and stored(type(command), cause["command"]) == command
         return records if same else KeyReused()

@@ -4,7 +4,7 @@ from pathlib import Path
 from shlex import quote
 from typing import Annotated
 
-from typer import Argument, Exit, Option, Typer
+from typer import Argument, Context, Exit, Option, Typer
 
 from infrastructure.audit.bundle import read_archive
 from infrastructure.audit.checkpoints import take_checkpoint
@@ -14,7 +14,6 @@ from infrastructure.files import evidence
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.codec import canonical
 from infrastructure.store.location import Location
-from infrastructure.store.redecide import OlderRules
 from licit.cli import export
 from licit.cli.options import DATA, Data, Database, Format, FormatName, StoredName
 from licit.cli.output import Table, emit
@@ -56,6 +55,7 @@ def checkpoint(output: export.Output, data: Data = DATA, database: Database = No
 
 @app.command()
 def verify(
+    context: Context,
     file: Annotated[Path | None, Argument(help="A bundle. Without one, a whole store.")] = None,
     key: Annotated[
         list[str] | None,
@@ -77,8 +77,10 @@ def verify(
     held = [found for path in receipt or () for found in evidence.read_receipts(path)]
     if file and file.is_dir():
         raise InputError(f"{file} is a folder; give a bundle's zip file, or a store with --data")
-    if file and checkpoint:
-        raise InputError("--checkpoint is for a store, not a bundle")
+    for option in ("checkpoint", "data", "database") if file else ():
+        # Not a variable, which is set for every command at once.
+        if getattr(context.get_parameter_source(option), "name", None) == "COMMANDLINE":
+            raise InputError(f"--{option} is for a store, not a bundle")
     kept = evidence.read_checkpoint(checkpoint) if checkpoint else None
     try:
         with progress() as step:
@@ -88,8 +90,7 @@ def verify(
                 with Location(data, database).open() as store:
                     found = store_checks.check_store(store, keys, held, kept, step("Verifying"))
     except Damaged as no:
-        cause = "older-rules" if isinstance(no, OlderRules) else "damaged"
-        verdict = {"verified": False, "cause": cause, "where": no.where, "event": no.version}
+        verdict = {"verified": False, "cause": "damaged", "where": no.where, "event": no.version}
         _say(format, verdict | {"problem": str(no)}, [f"NO: {no}"])
         raise Exit(1) from None
     _say(format, {"verified": True} | found._asdict(), _worded(found))

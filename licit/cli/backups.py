@@ -36,9 +36,7 @@ def restore(
         found = backups.restore(file, location, step("Restoring"))
     print(
         f"Restored {found.events:,} events to {found.what}. They are chained and sealed, and "
-        f"deciding every command again gives the same{', except:' if found.notes else '.'}",
-        *found.notes,
-        sep="\n  ",
+        "deciding every command again gives the same."
     )
     if found.signers:
         print(

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from domain.auction.state import Proposal
-from domain.messages import COMMANDS, Event
+from domain.messages import Event
 from domain.values import Value
 from licit.console.words import word_in
 from licit.language import Language
@@ -115,5 +115,4 @@ def particulars(proposal: Proposal, language: Language, quote: str) -> list[tupl
             else:
                 yield label, shown(name, value)
 
-    command = COMMANDS[proposal.type].model_validate(proposal.command)
-    return list(lines(command.model_dump(exclude_defaults=True)))
+    return list(lines(proposal.proposed.model_dump(exclude_defaults=True)))

@@ -8,7 +8,6 @@ from infrastructure.files.atomic import written_whole
 from infrastructure.store.backup import read_backup, write_backup
 from infrastructure.store.contents import contents_of, fill
 from infrastructure.store.location import Location
-from infrastructure.store.redecide import OlderRules
 from licit.services.exporting import recorded
 from licit.services.permissions import COMMAND_LINE
 from licit.services.store_checks import check_store, rebuild
@@ -25,11 +24,7 @@ def back_up(location: Location, output: Path, track: Track = iter) -> int:
 
 
 def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
-    """It goes through a scratch store, so that the real place never holds the unverified.
-
-    What an older version of the rules decided otherwise did happen, so it is only noted.
-    """
-    older: list[OlderRules] = []
+    """It goes through a scratch store, so that the real place never holds the unverified."""
     with (
         read_backup(backup) as contents,
         TemporaryDirectory(prefix="licit-restore-") as folder,
@@ -39,8 +34,8 @@ def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
             fill(scratch, contents._replace(records=track(contents.records)))
         except Conflict:
             raise Damaged(str(backup), None, "holds a row twice") from None
-        verified = check_store(scratch, trusted=(), track=track, excused=older)
+        verified = check_store(scratch, trusted=(), track=track, with_catalog=False)
         rebuild(scratch, track)
         with location.open(create_as=contents.purpose) as store:
             fill(store, contents_of(scratch))
-            return verified._replace(what=store.database.name, notes=list(map(str, older)))
+            return verified._replace(what=store.database.name, notes=[])

@@ -10,9 +10,7 @@ from infrastructure.audit import checkpoints
 from infrastructure.audit.checkpoints import CHECKPOINTS, Heads, root_of
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
-from infrastructure.store.codec import canonical
-from infrastructure.store.redecide import OlderRules
-from infrastructure.store.store import CATALOG, Store, put_entry
+from infrastructure.store.store import CATALOG, Store, put_entry, summary_text
 from infrastructure.store.stream import Stream
 from licit.client.signatures import is_signed, key_id
 from licit.services.envelopes import well_formed
@@ -36,21 +34,20 @@ def check_store(
     held: Sequence[Mapping[str, Any]] = (),
     kept: Mapping[str, Any] | None = None,
     track: Track = iter,
-    excused: list[OlderRules] | None = None,
+    *,
+    with_catalog: bool = True,
 ) -> Verified:
     """It reads up to where each stream stood at its start, so a server may go on writing.
 
-    With `excused`, differences under older rules are added to it, and are no reason for a "no".
-    Nor is a wrong row in the catalog then, which the caller must rebuild.
+    Without `with_catalog` a wrong row there is no reason for a "no", and the caller must rebuild.
     """
-    older = [] if excused is None else excused
     catalog, versions, catalog_after = _catalog(store), store.versions(), _catalog(store)
 
     def read(name: str) -> list[Record]:
         records = store.read(name, until=versions[name]) if name in versions else ()
         return list(records if _is_aggregate(name) else well_formed(records))
 
-    keys = list(check_stream(REGISTER, read(REGISTER), (), (), older=older).public_keys.values())
+    keys = list(check_stream(REGISTER, read(REGISTER), (), ()).public_keys.values())
     for key in keys:
         if trusted and key not in trusted:
             raise Damaged(REGISTER, None, f"the store also signs with the key {key_id(key)}")
@@ -80,7 +77,7 @@ def check_store(
                 )
         row, entry = catalog.get(name), None
         if _is_aggregate(name):
-            state = check_stream(name, records, read(seals_stream(name)), keys, older=older)
+            state = check_stream(name, records, read(seals_stream(name)), keys)
             entry = catalog_entry(name, len(records), state)
         if row and row.version > len(records):
             raise Damaged(name, len(records) + 1, "is missing, though the catalog has it")
@@ -91,8 +88,8 @@ def check_store(
         if name in receipts:
             refusals = read(refusals_stream(name))
             notes += check_receipts(receipts[name], keys, name, [*records, *refusals])
-    if excused is None and (lesser := [*misfiled, *older]):
-        raise lesser[0]
+    if with_catalog and misfiled:
+        raise misfiled[0]
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))
@@ -149,7 +146,7 @@ def _describes(row: _Row | None, entry: Entry | None) -> bool:
     """
     if row is None or entry is None:
         return row is None and entry is None
-    wanted = entry.finished, entry.day, canonical(entry.summary).decode()
+    wanted = entry.finished, entry.day, summary_text(entry)
     return row.version > 0 and row[1:] == wanted
 
 

@@ -14,7 +14,7 @@ from infrastructure.errors import Damaged, InputError
 from infrastructure.files.cells import as_text
 from infrastructure.files.text import quoted
 from infrastructure.store.codec import canonical, decode_chain
-from infrastructure.store.redecide import FORGED, OlderRules, fold, redecide
+from infrastructure.store.redecide import FORGED, fold, redecide
 from licit.client.signatures import is_signed, key_id
 from licit.services import receipts
 from licit.services.envelopes import may_give, well_formed
@@ -40,24 +40,14 @@ def check_stream(
     keys: Sequence[str],
     *,
     decide_again: bool = True,
-    older: list[OlderRules] | None = None,
     track: Track = iter,
 ) -> Any:
-    """Return its state. A difference under older rules counts only once the seals have held.
-
-    With `older` it is added to that list instead, so that it cannot hide worse that comes later.
-    """
+    """Return its state."""
     try:
         if decide_again:
             redecide(stream, well_formed(track(records)), may_give)
         else:
             records = [*well_formed(records)]
-    except OlderRules as difference:
-        state = _check_seals(stream, [*well_formed(records)], sealed, keys)
-        if older is None:
-            raise
-        older.append(difference)
-        return state
     except Damaged as no:
         # A changed bid may first show in the minutes, and the seal before them points closer.
         _check_seals(stream, records[: (no.version or 1) - 1], sealed, keys, whole=False)
@@ -116,8 +106,7 @@ def check_bundle(
     stream, keys = manifest["stream"], manifest["keys"]
     records = list(decode_chain(stream, track(_lines(files, bundle.EVENTS))))
     sealed = list(decode_chain(seals_stream(stream), _lines(files, bundle.SEALS)))
-    older: list[OlderRules] = []
-    state = check_stream(stream, records, sealed, keys, older=older, track=track)
+    state = check_stream(stream, records, sealed, keys, track=track)
     if not state.finished:
         raise Damaged(stream, len(records) + 1, "is missing: the stream has no end")
     try:
@@ -132,8 +121,6 @@ def check_bundle(
         raise Damaged(quoted(min(extra)), None, "does not belong in a bundle")
     _check_signature(manifest, trusted, records, files)
     notes = check_receipts(held, [*keys, *trusted], stream, records, records[-1].at)
-    if older:
-        raise older[0]
     return Verified(stream, 1, len(records), [manifest["key_id"]], bool(trusted), notes)
 
 

@@ -6,7 +6,6 @@ import pytest
 
 from infrastructure.audit.bundle import read_archive, write_archive
 from infrastructure.errors import InputError
-from infrastructure.store import redecide
 from infrastructure.store.location import Location
 from licit.services import receipts
 from tests.audit.forging import events_of, no, rechained, resigned, with_lines
@@ -93,14 +92,18 @@ def test_a_wrong_allocation_is_found_though_the_real_key_signed_it(demo, files, 
     assert "other trades" in verdict["problem"]
 
 
-def test_a_difference_under_older_rules_is_told_from_tampering(demo, files, tmp_path, monkeypatch):
-    events, _ = wrong_allocation(files)
+def test_claiming_older_rules_excuses_no_difference(demo, files, tmp_path):
+    events, version = wrong_allocation(files)
+    for event in events:
+        event["cause"] = event["cause"] and event["cause"] | {"rules": 1}
     (tmp_path / "old.zip").write_bytes(resigned(events, demo[1]))
-    monkeypatch.setattr(redecide, "RULES_VERSION", redecide.RULES_VERSION + 1)
-    assert isinstance(no(read_archive(tmp_path / "old.zip")), redecide.OlderRules)
-    assert not isinstance(no(with_lines(files, rechained(events))), redecide.OlderRules)
+    found = no(read_archive(tmp_path / "old.zip"))
+    assert (found.version, "other trades" in str(found)) == (version, True)
+
+
+def test_a_receipt_without_its_event_is_found(demo, files):
     left_out = demo[1].signed(receipts.FORMAT, {"auction": "DEMO-1", "outcome": "accepted"})
-    assert "is missing" in str(no(read_archive(tmp_path / "old.zip"), (), [left_out]))
+    assert "is missing" in str(no(files, (), [left_out]))
 
 
 def test_receipts_are_held_against_the_events(site, licit, tmp_path):

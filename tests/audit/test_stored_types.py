@@ -25,9 +25,10 @@ ACTORS = {
 
 
 def read_samples():
-    for line in (KEPT / "types.jsonl").read_bytes().splitlines():
-        event = json.loads(line)["event"]
-        yield decode(event["stream"], event["version"], line)
+    for path in (KEPT / "types.jsonl", *sorted((KEPT.parent / "types").glob("*.jsonl"))):
+        for line in path.read_bytes().splitlines():
+            event = json.loads(line)["event"]
+            yield decode(event["stream"], event["version"], line)
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +51,10 @@ def test_every_type_has_a_sample(samples):
 
 def test_each_sample_is_written_again_as_it_was_stored(samples):
     for record in samples:
-        cause = record.cause and record.cause | {"command": vars(command_of(record))}
+        if cause := record.cause:
+            # A command may have gained optional fields since.
+            fields = vars(command_of(record))
+            cause = cause | {"command": {name: fields[name] for name in cause["command"]}}
         context = Context(record.at, record.actor, record.origin, "")
         place = record.stream, record.version, record.previous
         assert encode(*place, record.event, context, record.recorded, cause).line == record.line
@@ -74,4 +78,5 @@ def test_whoever_could_once_give_a_command_still_passes_verification(samples):
     once_allowed = json.loads((KEPT / "permissions.json").read_text())
     for record in samples:
         if record.cause and kind_of(record.stream).new is not Log:
-            assert set(once_allowed[record.cause["type"]]) <= givers(record), record.cause["type"]
+            allowed = once_allowed.get(record.cause["type"], ["as stored"])
+            assert set(allowed) <= givers(record), record.cause["type"]

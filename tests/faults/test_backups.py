@@ -7,13 +7,13 @@ from random import Random
 
 import pytest
 
+from domain.messages import RULES_VERSION
 from infrastructure.errors import Damaged, InputError, StoreError, Unavailable
-from infrastructure.store import contents, redecide
+from infrastructure.store import contents
 from infrastructure.store.codec import canonical, seal
 from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
 from licit.services.backups import back_up, restore
-from licit.services.store_checks import check_store
 from ops.process import DemoServer
 from tests.site import OFFERS, Site
 
@@ -154,29 +154,16 @@ def test_a_copy_with_other_line_ends_is_as_good(original, lines, tmp_path):
     assert restore(tmp_path / "file", Location(tmp_path / "store")).events == len(lines) - 3
 
 
-def decided_otherwise(lines):
+def decided_otherwise(lines, rules):
     [at] = [n for n, line in enumerate(lines) if b'"key":"seven"' in line]
     event = json.loads(lines[at])["event"]
-    event["data"]["quantity"] = 8
+    event["data"]["quantity"], event["cause"]["rules"] = 8, rules
     return summed([*lines[:at], seal(canonical(event))[1], *lines[at + 1 :]])
 
 
-def test_a_forged_decision_is_refused(lines, tmp_path):
-    refused(tmp_path, decided_otherwise(lines), match="deciding its command again")
-
-
-def test_a_decision_of_older_rules_is_restored_and_hides_no_damage(lines, tmp_path, monkeypatch):
-    monkeypatch.setattr(redecide, "RULES_VERSION", redecide.RULES_VERSION + 1)
-    (tmp_path / "old").write_bytes(decided_otherwise(lines))
-    [note] = restore(tmp_path / "old", Location(tmp_path / "new")).notes
-    assert note.startswith("auction/DEMO-LIVE")
-    with Location(tmp_path / "new").open() as store:
-        with pytest.raises(redecide.OlderRules):
-            check_store(store, ())
-        store.change("UPDATE licit_catalog SET summary = '{}' WHERE stream LIKE ?", "market/%")
-        with pytest.raises(Damaged, match="market/DEMO") as found:
-            check_store(store, ())
-    assert not isinstance(found.value, redecide.OlderRules)
+@pytest.mark.parametrize("rules", range(1, RULES_VERSION + 1))
+def test_a_forged_decision_is_refused_whichever_rules_it_claims(lines, tmp_path, rules):
+    refused(tmp_path, decided_otherwise(lines, rules), match="deciding its command again")
 
 
 def test_a_backup_without_its_seals_is_refused(lines, tmp_path):
