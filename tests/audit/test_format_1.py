@@ -9,6 +9,8 @@ import pytest
 import licit as package
 from infrastructure.store.location import Location
 from ops.process import DemoServer
+from tests.scenario import at
+from tests.site import AUCTION, Site
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"
 KEY = ("--key", KEPT / "public-key.txt")
@@ -55,3 +57,21 @@ def test_a_backup_restores_into_either_database(licit, location, tmp_path):
     assert licit(
         "verify", *KEY, "--checkpoint", KEPT / "checkpoint.json", *where
     ).stdout.startswith("YES")
+
+
+def test_a_store_with_values_that_entry_would_refuse_opens_verifies_and_restores(
+    licit, location, tmp_path
+):
+    """The first release took a time that is 1989 in UTC, and prose of one control character."""
+    spoiled = unpacked("../spoiled-by-format-1.sqlite", tmp_path / "licit-data" / "licit.sqlite")
+    licit("backup", "-o", "backup.jsonl")
+    assert b"1989-12-31T23:00:00Z" in (tmp_path / "backup.jsonl").read_bytes()
+    where = ["--data", location.folder, *(["--database", location.url] if location.url else [])]
+    licit("restore", "backup.jsonl", *where)
+    for place in ([], where):
+        assert licit("verify", *place).stdout.startswith("YES")
+    with Site(Location(tmp_path / "other")) as site:
+        site.location, site.clock.time = Location(spoiled.parent), at("11:40")
+        site.restart()
+        site.match()
+        assert len(site.get("auditor", f"{AUCTION}/trades")["items"]) == 2

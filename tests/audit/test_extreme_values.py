@@ -1,0 +1,164 @@
+"""Whatever a command may hold can be stored, read, verified, backed up and restored."""
+
+import json
+from collections import defaultdict
+from copy import deepcopy
+from datetime import timedelta
+from random import Random
+
+import pytest
+from pydantic import ValidationError
+
+from domain.aggregates import KINDS, Log, kind_of
+from domain.messages import COMMANDS, SYSTEM, Actor, Refusal
+from domain.participants.keys import AddKey
+from domain.stored import stored
+from domain.values import MAX_PROSE, MAX_QUANTITY, MAX_TEXT
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.location import Location
+from infrastructure.store.views import Views
+from licit.services.backups import back_up, restore
+from licit.services.envelopes import may_give
+from licit.services.keys import signing_key
+from licit.services.store_checks import check_store
+from tests.audit.test_format_1 import unpacked
+from tests.audit.test_stored_types import of_the_product, read_samples
+from tests.site import SetClock
+
+EXTREMES = [
+    *(None, True, False, [], {}),
+    *(0, 1, -1, 2, 12, 100, 1990, 2199, 9999, MAX_QUANTITY, 2**63, 2**64, -(2**63) - 1),
+    *("0", "-0", "0.000001", "-0.000001", "100", "-99.999999"),
+    *("999999999999.999999", "-999999999999.999999", "000000000001.100000"),
+    *("1990-01-01", "2199-12-31", "0001-01-01", "9999-12-31", "2028-02-29"),
+    *("1990-01-01T00:00:00+01:00", "1990-01-01T00:00:00Z", "1989-12-31T23:30:00-01:00"),
+    *("2199-12-31T23:59:59.999999Z", "2199-12-31T23:59:59-23:59", "0001-01-01T00:00:00+23:59"),
+    *("9999-12-31T23:59:59-01:00", "2026-10-25T02:30:00+02:00", "00:00", "23:59:59.999999"),
+    *("", " ", "\x1c", "\x00", "\ud800", "\u2028x", " x\u00a0", "ß" * 20, "'\"\\<&%{}", "=1"),
+    *("A" * 35, "\U0010ffff" * MAX_TEXT, "x" * MAX_PROSE),
+]
+VENUES_OWN = {
+    AddKey.TYPE,
+    "checkpoint.take.v1",
+    *(k.when_due.TYPE for k in KINDS.values() if k.when_due),
+}
+"""No request leads to these. With other values or at other times they are forgeries."""
+
+
+def paths(value, path=()):
+    """To each field. Of a list, the first and the last item stand for all."""
+    if path:
+        yield path
+    if isinstance(value, dict):
+        for name in list(value)[:30]:
+            yield from paths(value[name], (*path, name))
+    elif isinstance(value, list) and value:
+        for index in sorted({0, len(value) - 1}):
+            yield from paths(value[index], (*path, index))
+
+
+def with_extreme(kind, fields, path, random):
+    """The command with some extreme value there that passes at entry, if any does."""
+    fields = holder = deepcopy(fields)
+    for step in path[:-1]:
+        holder = holder[step]
+    for value in random.sample(EXTREMES, len(EXTREMES)):
+        holder[path[-1]] = value
+        try:
+            return kind.model_validate(fields)
+        except ValidationError:
+            continue
+    return None
+
+
+def fields_of(record):
+    command = stored(COMMANDS[record.cause["type"]], record.cause["command"])
+    return type(command), json.loads(command.model_dump_json())
+
+
+class Retelling:
+    """A recorded history, told again with extreme values, so that they meet real states."""
+
+    def __init__(self, store, key, random):
+        self.ledger, self.views = Ledger(store, store.origin, key=key), Views(store)
+        self.random, self.written = random, []
+        self.actors = {Actor("operator", "operator"): None, SYSTEM: None}
+        self.taken = set()
+
+    def send(self, stream, command, actor, at, id=None):
+        state = self.ledger.stream(stream).state
+        is_log = isinstance(state, Log)
+        givers = (a for a in (actor, *self.actors) if is_log or may_give(a, command, state))
+        if command and (actor := next(givers, None)):
+            first, *_ = self.ledger.execute(stream, command, actor, at, id=id)
+            self.taken |= set() if isinstance(first.event, Refusal) else {command.TYPE}
+
+    def retell(self, record, share):
+        kind, fields = fields_of(record)
+        self.actors[record.actor], places = None, list(paths(fields))
+        command = kind.model_validate(fields)
+        if places and self.random.random() < share:
+            command = with_extreme(kind, fields, self.random.choice(places), self.random) or command
+        self.send(record.stream, command, record.actor, record.at, record.cause["id"])
+
+    def try_every_field(self, sample, stream, at):
+        kind, fields = fields_of(sample)
+        for path in list(paths(fields)) or [None]:
+            command = with_extreme(kind, fields, path, self.random) if path else kind()
+            if command:
+                self.send(stream, command, sample.actor, at)
+
+    def commit(self):
+        self.ledger.commit()
+        self.written += (records := self.ledger.take_committed())
+        self.views.publish(records)
+
+
+@pytest.fixture(scope="module")
+def histories(tmp_path_factory):
+    found = {}
+    for kind in ("auction", "market"):
+        folder = tmp_path_factory.mktemp(kind)
+        unpacked(f"simulated-{kind}s.sqlite", folder / "licit.sqlite")
+        with Location(folder).open() as store:
+            records = [r for r in store.follow(0)[1] if r.cause and r.cause["key"]]
+            found[kind] = store.purpose, [r for r in records if kind_of(r.stream).new is not Log]
+    return found
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_extreme_values_in_every_field_of_every_command(histories, tmp_path, seed):
+    random, samples, sent = Random(seed), defaultdict(list), set()
+    for sample in (sample for sample in read_samples() if sample.cause):
+        if sample.cause["type"] not in VENUES_OWN:
+            samples[sample.stream.partition("/")[0]].append(sample)
+    for kind, (purpose, history) in histories.items():
+        location = Location(tmp_path / kind)
+        with location.open(create_as=purpose) as store:
+            key = signing_key(store, location.key_file, SetClock(history[0].at - timedelta(days=1)))
+            story, pause = Retelling(store, key, random), random.randrange(len(history) // 2)
+            live = None
+            for number, record in enumerate(history):
+                if record.cause["type"] != AddKey.TYPE:
+                    story.retell(record, share=0.15 if number > 40 else 0)
+                state = story.ledger.stream(record.stream).state
+                if number > pause and not live and record.stream.startswith(kind) and state.due:
+                    live = record.stream
+                    for sample in samples[kind]:
+                        story.try_every_field(sample, live, record.at)
+            for sample in (*samples["register"], *samples["log"]):
+                story.try_every_field(sample, sample.stream, history[-1].at)
+            story.commit()
+            read = store.follow(0)[1][-len(story.written) :]
+            for back, written in zip(read, story.written, strict=True):
+                assert back.event == written.event
+                if cause := back.cause:
+                    command = stored(COMMANDS[cause["type"]], cause["command"])
+                    assert vars(command) == written.cause["command"]
+            check_store(store, ())
+        back_up(location, tmp_path / f"{kind}.backup")
+        restored = restore(tmp_path / f"{kind}.backup", Location(tmp_path / f"{kind}-restored"))
+        assert restored.events >= len(story.written)
+        assert len(story.taken) > 20
+        sent |= {record.cause["type"] for record in story.written if record.cause}
+    assert of_the_product(COMMANDS) - sent <= VENUES_OWN
