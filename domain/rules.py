@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from enum import Enum
+from itertools import islice
 from typing import Any
 
 from pydantic import ValidationError
 
 from domain.values import Value
+
+MOST_FAULTS = 200
+"""In one answer."""
 
 
 class Fault(Value):
@@ -136,6 +140,7 @@ class Rule(Enum):
     INVALID_VALUE = "invalid-value", None
     NAME_TAKEN = "name-taken", None
     LAST_OPERATOR = "last-operator", None
+    TOO_MANY = "too-many", None
     BATCH_REFUSED = "batch-refused", None
     REHEARSAL_ONLY = "rehearsal-only", None
 
@@ -164,7 +169,7 @@ def refuse_if_any(faults: Iterable[Fault]) -> None:
 
 
 def faults_in(error: ValidationError, missing: Rule = Rule.INVALID_VALUE) -> list[Fault]:
-    return as_faults(error.errors(), missing)
+    return as_faults(error.errors(include_url=False), missing)
 
 
 def as_faults(
@@ -172,7 +177,7 @@ def as_faults(
 ) -> list[Fault]:
     """Word pydantic's findings as faults. The values stay out: one may be a password."""
     faults = []
-    for found in findings:
+    for found in islice(findings, MOST_FAULTS):
         field = ".".join(map(str, found["loc"])) or None
         if found["type"] == "missing":
             faults.append(missing.fault("is missing", field))

@@ -96,6 +96,10 @@ class Credentials:
             return self._select("revoked = 0 AND expires > ? ORDER BY id", _stamp(now))
         return self._select("revoked = 0 AND expires > ? AND hash = ?", _stamp(now), hash)
 
+    def held_by(self, username: str, now: datetime) -> list[Token]:
+        condition = "revoked = 0 AND expires > ? AND username = ? ORDER BY id"
+        return self._select(condition, _stamp(now), username)
+
     def revoked(self, now: datetime, hash: str) -> list[Token]:
         return self._select("revoked = 1 AND expires > ? AND hash = ?", _stamp(now), hash)
 

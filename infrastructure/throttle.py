@@ -13,15 +13,19 @@ class Throttle:
         self.per_second, self.burst, self.now = per_second, burst, now
         self._buckets: dict[Hashable, tuple[float, float]] = {}
 
-    def take(self, caller: Hashable) -> float:
-        """0 if the caller may go on, and otherwise the seconds until it may."""
+    def take(self, caller: Hashable, count: int = 1) -> float:
+        """0 if the caller may go on, and otherwise the seconds until it may.
+
+        What no bucket could hold waits for a full one, and leaves it in debt.
+        """
+        needed = min(count, self.burst)
         now = self.now()
         tokens, then = self._buckets.pop(caller, (self.burst, now))
         tokens = min(self.burst, tokens + (now - then) * self.per_second)
-        self._buckets[caller] = tokens - 1 if tokens >= 1 else tokens, now
+        self._buckets[caller] = tokens - count if tokens >= needed else tokens, now
         if len(self._buckets) > MOST_REMEMBERED:
             del self._buckets[next(iter(self._buckets))]
-        return max(1 - tokens, 0) / self.per_second
+        return max(needed - tokens, 0) / self.per_second
 
     def give_back(self, caller: Hashable) -> None:
         if caller in self._buckets:

@@ -1,6 +1,7 @@
 """Several changes to one firm's counteroffers, all or none."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import Annotated
 
 from pydantic import Field
@@ -21,9 +22,14 @@ class Batch(Command, stored_as="counteroffer.batch.v1"):
     amend: Annotated[tuple[AmendCounteroffer, ...], Bounded] = ()
     enter: Annotated[tuple[EnterCounteroffer, ...], Bounded] = ()
 
+    @property
+    def actions(self) -> tuple[Command, ...]:
+        return (*self.cancel, *self.amend, *self.enter)
+
     def decide(self, auction: Auction, context: Context) -> list[Event]:
-        # No check looks at rivals, so a copy with the firm's own part of the book will do.
-        trial = auction.copy(only=context.actor.firm or "")
+        # No check looks at other counteroffers, so a trial needs only those that are named.
+        trial, named = copy(auction), [c.id for c in self.cancel] + [a.id for a in self.amend]
+        trial.book = auction.book.extract(context.actor.firm or "", named)
         events: list[Event] = []
         for action, own in self._actions(context):
             [event] = decide(action, trial, own)
@@ -40,5 +46,5 @@ class Batch(Command, stored_as="counteroffer.batch.v1"):
         ]
 
     def _actions(self, context: Context) -> Iterator[tuple[Command, Context]]:
-        for number, action in enumerate((*self.cancel, *self.amend, *self.enter)):
+        for number, action in enumerate(self.actions):
             yield action, context._replace(id=context.new_id(number))

@@ -12,6 +12,9 @@ from domain.mifid import Mifid, with_capacity
 from domain.rules import Fault, Rule, refuse_if_any
 from domain.values import Flag, Number, Quantity, Text
 
+MOST_STANDING = 50_000
+"""Of one firm in one auction. An imported book has a limit of its own."""
+
 
 class CounterofferEntered(Event, stored_as="counteroffer.entered.v1"):
     id: str
@@ -91,6 +94,11 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
     def entered(self, auction: Auction, context: Context) -> CounterofferEntered:
         dealer, form = bidder(auction, context), auction.form
         extra = open_period(auction, context, self.price).extra
+        is_full = auction.book.count(dealer) >= MOST_STANDING
+        if is_full and context.rules >= 2 and context.origin != "imported":
+            raise Rule.TOO_MANY.refuse(
+                f"a firm may have at most {MOST_STANDING} counteroffers in one auction"
+            )
         old = self.in_exchange or (form.switch[0].isin if len(form.switch) == 1 else None)
         mifid = _resolved(self.mifid, context, self.account)
         offer = Counteroffer(

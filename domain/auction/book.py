@@ -1,7 +1,8 @@
 """The counteroffers that stand."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
 from hashlib import sha256
@@ -32,6 +33,7 @@ class Book:
         self.by_id: dict[str, Counteroffer] = {}
         self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
         self._totals: defaultdict[tuple[str, bool], int] = defaultdict(int)
+        self._counts: Counter[str] = Counter()
         self._hash: str | None = None
         self.changes = 0
 
@@ -39,11 +41,13 @@ class Book:
         """Add a counteroffer behind all others, or change one where it stands."""
         before = self.by_id.get(offer.id)
         self.by_id[offer.id] = self._own[offer.dealer][offer.id] = offer
+        self._counts[offer.dealer] += before is None
         self._count(offer, offer.quantity - (before.quantity if before else 0))
 
     def remove(self, counteroffer: str) -> Counteroffer:
         offer = self.by_id.pop(counteroffer)
         del self._own[offer.dealer][counteroffer]
+        self._counts[offer.dealer] -= 1
         self._count(offer, -offer.quantity)
         return offer
 
@@ -62,14 +66,28 @@ class Book:
     def copy(self) -> "Book":
         other = Book()
         other.by_id, other._totals = self.by_id.copy(), self._totals.copy()
+        other._counts = self._counts.copy()
         other._own.update((dealer, own.copy()) for dealer, own in self._own.items())
         return other
 
     def only(self, dealer: str) -> "Book":
-        own = Book()
-        for offer in self._own.get(dealer, {}).values():
-            own.place(offer)
-        return own
+        return self._part(dealer, self._own.get(dealer, {}).copy())
+
+    def extract(self, dealer: str, ids: Iterable[str]) -> "Book":
+        """Those of a dealer's counteroffers, with the totals and the count of all that it has."""
+        own = self._own.get(dealer, {})
+        return self._part(dealer, {id: own[id] for id in ids if id in own})
+
+    def _part(self, dealer: str, offers: dict[str, Counteroffer]) -> "Book":
+        part = Book()
+        part.by_id, part._own[dealer] = offers.copy(), offers
+        part._counts[dealer] = self.count(dealer)
+        for priced in (True, False):
+            part._totals[dealer, priced] = self.total(dealer, priced=priced)
+        return part
+
+    def count(self, dealer: str) -> int:
+        return self._counts[dealer]
 
     def total(self, dealer: str, *, priced: bool) -> int:
         """What counts towards the limits of 7.2.7, which an extra period lifts."""

@@ -31,13 +31,20 @@ class Ledger:
         """Without a key nothing is sealed, which will do for the register alone."""
         self.store, self.origin, self.new_id, self.key = store, origin, new_id, key
         self.streams: dict[str, Stream] = {}
+        self.read_ahead: dict[str, Stream] = {}
+        """Streams that another thread has replayed, and that may have grown since."""
         self.pending: list[Record] = []
         self.position = 0
         self._committed: list[Record] = []
         self._entries: dict[str, Entry | None] = {}
 
     def stream(self, name: str) -> Stream:
-        return self.streams.get(name) or self.keep(Stream(name, self.store.read(name)))
+        if name not in self.streams:
+            stream = self.read_ahead.pop(name, None) or Stream(name)
+            for record in self.store.read(name, stream.version):
+                stream.absorb(record)
+            self.keep(stream)
+        return self.streams[name]
 
     def keep(self, stream: Stream) -> Stream:
         """It must be as the store has it."""
@@ -130,3 +137,4 @@ class Ledger:
             for forgotten in (name, refusals_stream(name), seals_stream(name)):
                 self.streams.pop(forgotten, None)
                 self._entries.pop(forgotten, None)
+                self.read_ahead.pop(forgotten, None)

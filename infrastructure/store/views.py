@@ -38,6 +38,7 @@ class Views:
             if not (view := new(read(name))).finished:
                 unfinished[name] = view
         self._finished: OrderedDict[str, View] = OrderedDict()
+        self._loading: dict[str, asyncio.Future[View]] = {}
         self._waiting: dict[tuple[str, str], asyncio.Event] = {}
         self.publish(read(REGISTER))
 
@@ -65,13 +66,21 @@ class Views:
             if view.finished:
                 self._keep(name, self._kind_of(name)[1].pop(name))
 
+    def is_live(self, name: str) -> bool:
+        return name == REGISTER or name in self.live or name in self.markets
+
     async def get(self, name: str) -> View | None:
         """For an unfinished one this never yields, so it cannot delay a request's stamp."""
         new, unfinished = self._kind_of(name)
         view: View | None = unfinished.get(name) or self._finished.get(name)
         if view:
             return view
-        view = await asyncio.to_thread(lambda: new(self.store.read(name)))
+        if name not in self._loading:
+            replay = asyncio.to_thread(lambda: new(self.store.read(name)))
+            self._loading[name] = asyncio.ensure_future(replay)
+            self._loading[name].add_done_callback(lambda _: self._loading.pop(name))
+        # One replay serves all who ask meanwhile.
+        view = await asyncio.shield(self._loading[name])
         if not view.finished:
             return unfinished.get(name)
         self._keep(name, view)

@@ -1,20 +1,25 @@
 """The one writer: it decides a batch of commands, commits them at once, and only then answers."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from time import thread_time
+from typing import NamedTuple, TypeVar
 
 from domain.aggregates import REGISTER, refusals_stream
 from domain.messages import Actor, Command
 from domain.record import Record
 from domain.stored import stored
 from infrastructure.clock import random_id
-from infrastructure.errors import KeyReused, Unavailable
+from infrastructure.errors import KeyReused, Overloaded, Unavailable
 from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.standby import Standby
 from infrastructure.store.store import Store
-from infrastructure.store.stream import scoped
+from infrastructure.store.stream import Stream, scoped
+
+USUAL_SECONDS, SHARE_SECONDS = 0.005, 0.3
+"""Of CPU: what an ordinary command stays under, and what a firm may use beyond it in one batch."""
 
 
 class Submission(NamedTuple):
@@ -25,6 +30,7 @@ class Submission(NamedTuple):
     at: datetime
 
 
+T = TypeVar("T")
 Answer = list[Record] | Exception
 
 
@@ -40,6 +46,22 @@ class _Poisoned(Exception):
 
     def __init__(self, index: int) -> None:
         self.index = index
+
+
+class _Shares:
+    """Others wait for the whole batch. So a firm's costly commands must not fill it."""
+
+    def __init__(self) -> None:
+        self._used: defaultdict[str | None, float] = defaultdict(float)
+
+    def spend(self, work: Callable[..., T], submission: Submission, *more: object) -> T | Exception:
+        firm = submission.actor.firm
+        if firm and self._used[firm] > SHARE_SECONDS:
+            return Overloaded()
+        start = thread_time()
+        answer = work(submission, *more)
+        self._used[firm] += max(thread_time() - start - USUAL_SECONDS, 0)
+        return answer
 
 
 class Writer:
@@ -59,6 +81,13 @@ class Writer:
                 ledger.keep(stream)
             self.ledger = ledger
         return self.ledger
+
+    def read_ahead(self, name: str) -> None:
+        """From any thread. Replaying a finished stream in the writer's would hold everyone up."""
+        if ledger := self.ledger:
+            for part in (name, refusals_stream(name)):
+                if part not in ledger.streams and part not in ledger.read_ahead:
+                    ledger.read_ahead[part] = Stream(part, self.store.read(part))
 
     def check_lock(self) -> None:
         """A restart of the database frees the writer's lock, and only a commit would show it."""
@@ -98,11 +127,11 @@ class Writer:
     def _attempt(
         self, batch: Sequence[Submission], now: datetime, failed: dict[int, Exception]
     ) -> list[Answer]:
-        ledger = self.load()
+        ledger, shares = self.load(), _Shares()
         answers: list[Answer | _Earlier] = []
         for index, submission in enumerate(batch):
             try:
-                answers.append(failed.get(index) or self._decide(ledger, submission))
+                answers.append(failed.get(index) or shares.spend(self._decide, submission, ledger))
             except Unavailable:
                 raise
             except Exception as error:
@@ -112,11 +141,13 @@ class Writer:
         ledger.commit()
         ledger.forget_idle()
         return [
-            self._recall(answer, submission) if isinstance(answer, _Earlier) else answer
+            shares.spend(self._recall, submission, answer)
+            if isinstance(answer, _Earlier)
+            else answer
             for answer, submission in zip(answers, batch, strict=True)
         ]
 
-    def _decide(self, ledger: Ledger, submission: Submission) -> list[Record] | _Earlier:
+    def _decide(self, submission: Submission, ledger: Ledger) -> list[Record] | _Earlier:
         stream, command, actor, key, at = submission
         scope = scoped(actor, key)
         for name in (stream, refusals_stream(stream)):
@@ -124,10 +155,14 @@ class Writer:
                 return _Earlier(name, versions)
         return ledger.execute(stream, command, actor, at, key=key)
 
-    def _recall(self, earlier: _Earlier, submission: Submission) -> Answer:
+    def _recall(self, submission: Submission, earlier: _Earlier) -> Answer:
         stream, versions = earlier
-        records = list(self.store.read(stream, versions[0] - 1, versions[-1]))
-        cause, command = records[0].cause, submission.command
+        [first] = self.store.read(stream, versions[0] - 1, versions[0])
+        cause, command = first.cause, submission.command
         assert cause is not None
-        same = cause["type"] == command.TYPE and stored(type(command), cause["command"]) == command
-        return records if same else KeyReused()
+        if cause["type"] != command.TYPE or stored(type(command), cause["command"]) != command:
+            return KeyReused()
+        return [
+            first,
+            *(self.store.read(stream, versions[0], versions[-1]) if versions[1:] else ()),
+        ]

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import orjson
-from fastapi import FastAPI, Response
+from fastapi import Depends, FastAPI, Response
 from starlette.types import ASGIApp
 
 from licit import console
@@ -27,6 +27,8 @@ from licit.api import (
     reports,
 )
 from licit.api.fast_lane import FastLane
+from licit.api.intake import Intake
+from licit.api.leftovers import refuse_leftovers
 from licit.api.middleware import Envelope
 from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.services.venue import Venue
@@ -36,7 +38,6 @@ ROUTERS = [
     for module in (
         counteroffers,
         markets,
-        relay,
         auctions,
         events,
         evidence,
@@ -46,7 +47,6 @@ ROUTERS = [
         commands,
         register,
         logins,
-        health,
     )
 ]
 
@@ -88,8 +88,10 @@ def create_app(venue: Venue) -> ASGIApp:
     )
     app.state.venue = venue
     answer_with_problems(app)
-    for router in (*ROUTERS, *console.ROUTERS):
+    for router in ROUTERS:
+        app.include_router(router, dependencies=[Depends(refuse_leftovers)])
+    for router in (relay.router, health.router, *console.ROUTERS):
         app.include_router(router)
     # Last: FastAPI prepares routes as a request passes them, and that must not be in two threads.
     app.add_api_route("/openapi.json", app.schema_document, include_in_schema=False)
-    return Envelope(FastLane(app, venue), venue.settings.max_body_bytes)
+    return Envelope(Intake(FastLane(app, venue), venue))

@@ -65,7 +65,8 @@ async def list_proofs(venue: TheVenue, caller: Caller, auction: Name, paging: Pa
 
 @router.get("/auctions/{auction}/receipts", response_model=Page[Receipt])
 async def list_receipts(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
-    return paging.page(await evidence.own_receipts(venue, caller, auction))
+    items, after = await evidence.receipt_page(venue, caller, auction, paging.after, paging.limit)
+    return {"items": items, "next": after and paging.link(after)}
 
 
 @router.get("/auctions/{auction}/what-if")

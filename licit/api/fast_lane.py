@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import orjson
 from pydantic import ValidationError
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from domain.auction.bidding import EnterCounteroffer
 from domain.values import CODE
@@ -40,17 +40,14 @@ class FastLane:
             await self.app(scope, receive, send)
 
     async def _enter(self, auction: str, scope: Scope, receive: Receive, send: Send) -> None:
-        headers, first = dict(reversed(scope["headers"])), await receive()
+        headers = dict(scope["headers"])
         scheme, _, secret = headers.get(b"authorization", b"").decode("latin-1").partition(" ")
         key = headers.get(b"idempotency-key", b"").decode("latin-1")
         usual = (scheme, headers.get(b"content-type")) == ("Bearer", b"application/json")
-        # A body often arrives just behind its headers, and so in a second piece.
-        while first.get("more_body"):
-            rest = await receive()
-            first = {**rest, "body": first["body"] + rest.get("body", b"")}
-        command = _command(first) if usual and _KEY.fullmatch(key) else None
+        usual = usual and not scope["query_string"]
+        command = _command(scope["body"]) if usual and _KEY.fullmatch(key) else None
         if command is None:
-            return await self.app(scope, _starting_with(first, receive), send)
+            return await self.app(scope, receive, send)
         scope["route"] = ENTRY
         try:
             actor = await self.venue.admit(secret.strip())
@@ -60,21 +57,11 @@ class FastLane:
         return await _answer(send, 201, orjson.dumps(acknowledge(receipt)))
 
 
-def _command(message: Message) -> EnterCounteroffer | None:
+def _command(body: bytes) -> EnterCounteroffer | None:
     try:
-        whole = message["type"] == "http.request"
-        return EnterCounteroffer.model_validate_json(message["body"]) if whole else None
+        return EnterCounteroffer.model_validate_json(body)
     except ValidationError:
         return None
-
-
-def _starting_with(first: Message, receive: Receive) -> Receive:
-    unread = [first]
-
-    async def again() -> Message:
-        return unread.pop() if unread else await receive()
-
-    return again
 
 
 async def _answer(send: Send, status: int, body: bytes) -> None:

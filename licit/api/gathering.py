@@ -33,6 +33,10 @@ class _Gathering:
         if len(self._held) > MOST_HELD_BYTES:
             self._flush()
 
+    def write_eof(self) -> None:
+        self._flush()
+        self._transport.write_eof()
+
     def close(self) -> None:
         self._flush()
         self._transport.close()

@@ -10,14 +10,13 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from domain.rules import Fault, Refused, Rule, as_faults
+from domain.rules import MOST_FAULTS, Fault, Refused, Rule, as_faults
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.client.models import Receipt
 from licit.services.bidding import RefusedWithReceipts
 from licit.services.errors import Denied, Failure
 
 MEDIA_TYPE = "application/problem+json"
-MOST_FAULTS = 200
 FORESEEN = (
     Refused,
     RequestValidationError,
@@ -89,14 +88,6 @@ class Problem(BaseModel):
     receipts: list[Receipt] = []
 
 
-class RepeatedKey(HTTPException):
-    """FastAPI lets no other kind of error through while it reads a body."""
-
-    def __init__(self, key: str) -> None:
-        super().__init__(422)
-        self.key = key[:100].encode(errors="replace").decode()
-
-
 def problem(
     status: int,
     code: str,
@@ -134,8 +125,6 @@ def as_problem(error: Exception) -> Response:
             return _refusal(error.faults, receipts=error.receipts)
         case Refused():
             return _refusal(error.faults)
-        case RepeatedKey():
-            return _refusal([Rule.INVALID_VALUE.fault("is given more than once", error.key)])
         case RequestValidationError(body=bytes()):
             detail = "send the body as JSON, with the header Content-Type: application/json"
             return problem(415, "unsupported-media-type", detail)

@@ -19,6 +19,6 @@ async def take_relayed(venue: TheVenue, request: Request) -> Response:
         raise Failure.FORBIDDEN.because("this is for the venue's own servers")
     if not venue.queue.is_writer:
         raise Unavailable
-    waiting = [venue.queue.submit(*submission) for submission in relay.submissions_in(body)]
+    waiting = [venue.submit(*submission) for submission in relay.submissions_in(body)]
     answers = await asyncio.gather(*waiting, return_exceptions=True)
     return Response(relay.answers_as_bytes(answers), media_type="application/json")

@@ -3,16 +3,23 @@
 import gc
 import signal
 import socket
+import sys
+from functools import partial
+from time import monotonic
+from typing import cast
 
 import uvicorn
 
 from infrastructure.errors import InputError
 from licit.api.app import create_app
-from licit.api.gathering import GatheringProtocol
+from licit.api.connections import Connection, Connections
 from licit.services.venue import Venue
 
 GRACE_SECONDS = 3
 """Short, because nobody can bid between the signal and the end of it."""
+MOST_CONNECTIONS, SPARE_FILES = 10_000, 500
+SWEEP_TICKS = 5
+"""uvicorn ticks ten times a second."""
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -35,20 +42,27 @@ def address_for_peers(listener: socket.socket) -> str:
     )
 
 
-class _Protocol(GatheringProtocol):
-    def shutdown(self) -> None:
-        """A stream, the one answer of no known length, can resume. Nobody waits for its reader."""
-        super().shutdown()
-        if self.cycle and self.cycle.chunked_encoding and self.transport.get_write_buffer_size():
-            self.transport.abort()
+def most_connections() -> int:
+    """As many as the system lets it open, with room for the store's own files."""
+    if sys.platform == "win32":
+        return MOST_CONNECTIONS
+    import resource
+
+    wanted = MOST_CONNECTIONS + SPARE_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < wanted:
+        wanted = min(wanted, hard) if hard >= 0 else wanted
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return max(wanted - SPARE_FILES, wanted // 2)
 
 
 class Server(uvicorn.Server):
     def __init__(self, venue: Venue) -> None:
+        self.connections = Connections(most_connections(), venue.settings.max_body_bytes)
         super().__init__(
             uvicorn.Config(
                 create_app(venue),
-                http=_Protocol,
+                http=cast(type[Connection], partial(Connection, self.connections)),
                 ws="none",
                 lifespan="on",
                 log_config=None,
@@ -61,6 +75,8 @@ class Server(uvicorn.Server):
         self.venue = venue
 
     async def on_tick(self, counter: int) -> bool:
+        if counter % SWEEP_TICKS == 0:
+            self.connections.sweep(monotonic())
         return await super().on_tick(counter) or self.venue.crashed
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+from collections import defaultdict
 from collections.abc import Callable, Coroutine, Mapping
 from datetime import UTC, datetime, timedelta
 from functools import cache, partial
@@ -16,7 +17,7 @@ from fastapi.routing import APIRoute
 from jinja2 import Environment
 
 from domain.messages import Actor
-from domain.rules import Refused
+from domain.rules import Refused, Rule
 from infrastructure.clock import random_id
 from infrastructure.credentials import digest
 from infrastructure.errors import Overloaded, StoreError
@@ -79,9 +80,12 @@ class Page:
     async def posted(self) -> dict[str, str]:
         """A form's fields. Those that repeat are joined by line feeds."""
         body = (await self.request.body()).decode(errors="replace")
-        fields: dict[str, str] = {}
-        for name, value in parse_qsl(body, keep_blank_values=True)[:MOST_FIELDS]:
-            fields[name] = f"{fields[name]}\n{value}" if name in fields else value
+        if body.count("&") >= MOST_FIELDS:
+            raise Rule.TOO_MANY.refuse(f"a form may have at most {MOST_FIELDS} fields")
+        values = defaultdict(list)
+        for name, value in parse_qsl(body, keep_blank_values=True):
+            values[name].append(value)
+        fields = {name: "\n".join(repeats) for name, repeats in values.items()}
         from_here = self.request.headers.get("sec-fetch-site", "same-origin") in (
             "same-origin",
             "none",

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from domain.auction.batch import Batch
 from domain.messages import Actor, Command, Refusal
 from domain.rules import Fault, Refused, Rule
 from licit.services.receipts import receipts
@@ -18,6 +19,8 @@ async def bid(
     venue: Venue, actor: Actor, auction: str, command: Command, key: str
 ) -> list[dict[str, Any]]:
     """Enter, amend or cancel. There is a receipt for each counteroffer, whatever the outcome."""
+    if isinstance(command, Batch):
+        venue.count_as(actor, len(command.actions) or 1)
     records = await venue.act(actor, auction, command, key)
     signed = receipts(venue.key, records, key)
     if not isinstance(records[0].event, Refusal):

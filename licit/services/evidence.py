@@ -1,12 +1,14 @@
 """Making evidence: bundles, proofs and checkpoints."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from itertools import chain
-from typing import Any, BinaryIO
+from itertools import chain, islice
+from threading import Lock
+from typing import Any, BinaryIO, NamedTuple
 
 from domain.aggregates import auction_stream, refusals_stream, seals_stream
+from domain.auction.batch import MAX_ACTIONS
 from domain.auction.state import Auction
 from domain.messages import Actor
 from domain.record import Record
@@ -21,11 +23,12 @@ from licit.services.errors import Failure
 from licit.services.exporting import recorded
 from licit.services.keys import read_register
 from licit.services.permissions import require_role
-from licit.services.receipts import receipts
+from licit.services.receipts import receipts, statement
 from licit.services.venue import Venue
 from licit.services.verifying import check_stream
 
 Records = Iterable[Record]
+_replaying = Lock()
 
 
 def export_bundle(
@@ -76,7 +79,8 @@ async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
 
 def _proofs(store: Store, stream: str, firm: str) -> list[dict[str, Any]]:
     last = store.last(seals_stream(stream))
-    trees = _trees(store, stream, last.version) if last else []
+    with _replaying:
+        trees = _trees(store, stream, last.version) if last else []
     return [tree.proof(firm) for tree in trees if firm in tree.sealed.dealers]
 
 
@@ -93,22 +97,55 @@ def _trees(store: Store, stream: str, count: int) -> list[seals.Tree]:
     return trees
 
 
-async def own_receipts(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
-    """All of a firm's receipts again, with those for what the exchange keyed in.
+async def own_receipts(
+    venue: Venue, actor: Actor, name: str, id: str | None = None
+) -> list[dict[str, Any]]:
+    """Those for one of a firm's counteroffers."""
+    own = await _own_events(venue, actor, name, 0)
+    wanted = (event for event in own if id in (None, vars(event.record.event).get("id")))
+    return await asyncio.to_thread(_signed, venue.key, wanted)
+
+
+async def receipt_page(
+    venue: Venue, actor: Actor, name: str, after: int, limit: int
+) -> tuple[list[dict[str, Any]], int | None]:
+    """Some of a firm's receipts, and where the next are."""
+    own = await _own_events(venue, actor, name, after)
+
+    def page() -> tuple[list[dict[str, Any]], int | None]:
+        found = list(islice((e for e in own if statement(e.record, e.key)), limit + 1))
+        return _signed(venue.key, found[:limit]), found[limit].place if found[limit:] else None
+
+    return await asyncio.to_thread(page)
+
+
+class _Own(NamedTuple):
+    place: int
+    record: Record
+    key: str | None
+
+
+async def _own_events(venue: Venue, actor: Actor, name: str, after: int) -> Iterator[_Own]:
+    """With what the exchange keyed in. They are read as they are asked for, so ask in a thread.
 
     No rival's counteroffer is read, or the time that this takes would count them.
     """
     require_role(actor, "trader")
     store, stream = venue.store, auction_stream(name)
-    own = list((await venue.view(actor, name)).versions.get(actor.firm or "", ()))
+    versions = list((await venue.view(actor, name)).versions.get(actor.firm or "", ()))
+    # A batch's key is on its first event, which may be on an earlier page.
+    start = min(max(after - 3 * MAX_ACTIONS, 0), len(versions))
 
-    def signed() -> list[dict[str, Any]]:
-        found, key = [], None
-        for record in chain(store.pick(stream, own), store.read(refusals_stream(stream))):
+    def read() -> Iterator[_Own]:
+        late = (r for r in store.read(refusals_stream(stream)) if r.actor.firm == actor.firm)
+        key = None
+        for place, record in enumerate(chain(store.pick(stream, versions[start:]), late), start):
             key = record.cause["key"] if record.cause else key
-            if vars(record.event).get("dealer") == actor.firm:
-                asked = record.actor.firm == actor.firm
-                found += receipts(venue.key, [record], key if asked else None)
-        return found
+            if place >= after:
+                yield _Own(place, record, key if record.actor.firm == actor.firm else None)
 
-    return await asyncio.to_thread(signed)
+    return read()
+
+
+def _signed(key: SigningKey, events: Iterable[_Own]) -> list[dict[str, Any]]:
+    return [receipt for event in events for receipt in receipts(key, [event.record], event.key)]

@@ -4,10 +4,12 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
+from operator import attrgetter
 from secrets import token_hex, token_urlsafe
 
 from domain.messages import Actor
 from domain.participants.state import Register
+from domain.rules import Rule
 from infrastructure.answers import Write, first_answer
 from infrastructure.clock import Clock, random_id
 from infrastructure.credentials import NEVER, Credentials, Token, digest
@@ -18,6 +20,8 @@ from licit.services.errors import Denied, Failure
 from licit.services.lane import Lane
 
 REFRESH_SECONDS = 1
+MOST_API_KEYS, MOST_SESSIONS = 100, 1000
+"""For each user. Every server reads all tokens each second."""
 WRONG = "the username or the password is wrong"
 
 
@@ -33,7 +37,7 @@ class Logins:
         self._revocations = 0
         self.slowly = Lane("passwords", threads=1, depth=64).run
         """For what hashes a password."""
-        self._quickly = Lane("tokens", threads=2, depth=10_000).run
+        self._quickly = Lane("tokens", threads=2, depth=1000).run
         # By address too: otherwise a rival could lock a trader out just before a close.
         self._guesses = Throttle(per_second=1 / 30, burst=5)
         self._addresses = Throttle(per_second=1 / 3, burst=100)
@@ -70,6 +74,9 @@ class Logins:
         if checked != await self._quickly(self.credentials.password_hash, username):
             await self.revoke([token])
             raise Failure.UNAUTHENTICATED.because(WRONG)
+        sessions = [t for t in await self.tokens_of(username) if t.kind == "session"]
+        if oldest := sorted(sessions, key=attrgetter("expires"))[:-MOST_SESSIONS]:
+            await self.revoke(oldest)
         return secret, token
 
     async def make_api_key(
@@ -77,6 +84,9 @@ class Logins:
     ) -> tuple[str, Token]:
         """The secret is derived and not drawn, so that a retry can be given the same one."""
         salt, id = token_hex(32), digest(f"{actor.user} {idempotency_key}")[:24]
+        held = [t.id for t in await self.tokens_of(actor.user) if t.kind == "api-key"]
+        if len(held) >= MOST_API_KEYS and id not in held:
+            raise Rule.TOO_MANY.refuse(f"a user may have {MOST_API_KEYS} API keys; revoke one")
         token = Token(id, digest(key.derive(salt)), actor.user, "api-key", name, salt, NEVER)
         token = await self._add(token)
         secret = key.derive(token.salt)
@@ -113,8 +123,7 @@ class Logins:
         return Actor(user.username, user.role, user.firm)
 
     async def tokens_of(self, username: str) -> list[Token]:
-        tokens = await self._quickly(self.credentials.in_force, self.clock.now())
-        return [token for token in tokens if token.username == username]
+        return await self._quickly(self.credentials.held_by, username, self.clock.now())
 
     async def revoke(self, tokens: list[Token]) -> None:
         await self._quickly(self.credentials.revoke, [token.id for token in tokens])

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Hashable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
@@ -25,7 +25,7 @@ from infrastructure.store.writer import Writer
 from infrastructure.throttle import Throttle
 from licit.services.errors import Failure
 from licit.services.keys import signing_key
-from licit.services.lane import Lane
+from licit.services.lane import CALLER, Lane
 from licit.services.logins import Logins
 from licit.services.market_days import days_to_open
 from licit.services.permissions import require_may_give
@@ -76,6 +76,9 @@ class Venue:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """On the way out, what is queued is still committed."""
+        # It is the one that `asyncio.to_thread` uses.
+        reading = Lane("reading", threads=16, depth=256, share=2)
+        asyncio.get_running_loop().set_default_executor(reading)
         writing = asyncio.create_task(self.queue.run())
         chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)
         others = [asyncio.create_task(chore()) for chore in chores]
@@ -136,9 +139,18 @@ class Venue:
 
     async def admit(self, secret: str | None) -> Actor:
         actor = await self.logins.authenticate(secret)
-        if wait := self._requests.take(actor.firm or actor):
-            raise Failure.TOO_MANY_REQUESTS.because("your firm is sending too fast", wait=wait)
+        CALLER.set(caller_of(actor))
+        self._take(actor, 1)
         return actor
+
+    def count_as(self, actor: Actor, actions: int) -> None:
+        """For a request that was admitted as one action, and turns out to hold several."""
+        self._requests.give_back(caller_of(actor))
+        self._take(actor, actions)
+
+    def _take(self, actor: Actor, actions: int) -> None:
+        if wait := self._requests.take(caller_of(actor), actions):
+            raise Failure.TOO_MANY_REQUESTS.because("your firm is sending too fast", wait=wait)
 
     async def view(self, actor: Actor, auction: str) -> AuctionView:
         """Until it is announced, an auction exists only for those who are preparing it."""
@@ -153,7 +165,18 @@ class Venue:
         """Give a command to an auction. The records that come back are committed."""
         view = await self.view(actor, auction)
         require_may_give(actor, view.auction.form, type(command))
-        return await self.queue.submit(auction_stream(auction), command, actor, key)
+        return await self.submit(auction_stream(auction), command, actor, key)
+
+    async def submit(self, stream: str, command: Command, actor: Actor, key: str) -> list[Record]:
+        """For an unfinished stream it is stamped at once. An old one is replayed first, here."""
+        if not self.views.is_live(stream):
+            await asyncio.to_thread(self.queue.rounds.writer.read_ahead, stream)
+        return await self.queue.submit(stream, command, actor, key)
+
+
+def caller_of(actor: Actor) -> Hashable:
+    """Whose allowance and turns a request uses: a firm's, or one member of staff's."""
+    return (actor.firm,) if actor.firm else actor
 
 
 def accepted(records: list[Record]) -> Record:

@@ -215,7 +215,7 @@ def test_the_stream_resumes_with_no_gap_or_repeat(site):
 
 
 def test_a_reader_that_reads_nothing_delays_nobody(site):
-    site.open()
+    site.open().venue._requests.per_second = 10**6
     with socket.socket() as stalled:
         stalled.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         stalled.connect((site.http.base_url.host, site.http.base_url.port))

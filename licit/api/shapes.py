@@ -1,0 +1,71 @@
+"""What a JSON body may look like, checked before any field is.
+
+Validation finds every fault of every item, so its cost is bounded here, for all routes at once.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+
+from domain.rules import Refused, Rule
+
+MOST_VALUES, MOST_DEPTH = 50_000, 20
+MOST_KEYS, MOST_KEY_CHARACTERS = 5_000, 200
+MOST_OBJECTS_IN_A_LIST, MOST_NAMES_IN_A_LIST = 1_000, 10_000
+
+
+def require_plain_shape(body: bytes) -> None:
+    """What is not JSON at all is the route's to refuse."""
+    # Each value but the first follows one of these. No text field holds many thousands of them.
+    values = body.count(b",") + body.count(b"[") + body.count(b"{")
+    if values > MOST_VALUES:
+        raise _refused(f"may hold at most {MOST_VALUES} values")
+    try:
+        read = _STRICT.decode(body.decode(json.detect_encoding(body)))
+    except RecursionError:
+        raise _too_deep() from None
+    except ValueError:
+        return
+    if values > MOST_DEPTH or len(body) > MOST_KEY_CHARACTERS:
+        _require_bounds(read, ())
+
+
+def _require_bounds(value: object, path: tuple[object, ...]) -> None:
+    if isinstance(value, dict):
+        if len(value) > MOST_KEYS:
+            raise _refused(f"may have at most {MOST_KEYS} keys", *path)
+        if max(map(len, value), default=0) > MOST_KEY_CHARACTERS:
+            raise _refused(f"may have keys of at most {MOST_KEY_CHARACTERS} characters", *path)
+        parts: Iterable[tuple[object, object]] = value.items()
+    elif isinstance(value, list):
+        most = MOST_OBJECTS_IN_A_LIST if dict in map(type, value) else MOST_NAMES_IN_A_LIST
+        if len(value) > most:
+            raise _refused(f"should have at most {most} items", *path)
+        parts = enumerate(value)
+    else:
+        return
+    if len(path) == MOST_DEPTH:
+        raise _too_deep()
+    for name, part in parts:
+        if isinstance(part, dict | list):
+            _require_bounds(part, (*path, name))
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Of two prices, a parser would keep the last."""
+    if len(unique := dict(pairs)) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise _refused("is given more than once", key)
+    return unique
+
+
+_STRICT = json.JSONDecoder(object_pairs_hook=_without_repeats)
+
+
+def _too_deep() -> Refused:
+    return _refused(f"may be nested at most {MOST_DEPTH} deep")
+
+
+def _refused(detail: str, *path: object) -> Refused:
+    field = ".".join(map(str, path))[:100].encode(errors="replace").decode()
+    return Rule.INVALID_VALUE.refuse(detail, field or "body")
