@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol
 
 from domain.facts import Facts
-from domain.rules import Fault, Refused
+from domain.rules import MOST_FAULTS, Fault, Refused
 from domain.values import Value
 
 RULES_VERSION = 2
@@ -106,4 +106,5 @@ def decide(command: Command, state: Aggregate, context: Context) -> Sequence[Eve
     try:
         return command.decide(state, context)
     except Refused as refusal:
-        return command.refused(state, context, refusal.faults)
+        faults = refusal.faults[:MOST_FAULTS] if context.rules >= 2 else refusal.faults
+        return command.refused(state, context, faults)

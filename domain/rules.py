@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from domain.values import Value
 
 MOST_FAULTS = 200
-"""In one answer."""
+"""In one answer, and in one stored refusal."""
 
 
 class Fault(Value):

@@ -1,4 +1,4 @@
-"""Measure Licit beside its baselines: `python ops/bench.py [--quick] [--json]`."""
+"""Measure Licit beside its baselines: `python ops/bench.py [--quick] [--worst] [--json]`."""
 
 import json
 import sys
@@ -38,17 +38,27 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
         yield from market.restart(Location(folder / "market"), 1_000_000).items()
 
 
+def worst_figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
+    from infrastructure.store.location import Location
+    from ops.benchmarks import worst
+
+    found = worst.measure(Location(folder / "crowded"), 2_000 if quick else 100_000)
+    yield from sorted(found.items(), key=lambda item: (item[0].partition(":")[0], -item[1]))
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="less work, and no rush or restart")
+    parser.add_argument("--worst", action="store_true", help="CPU seconds of each route's worst")
     parser.add_argument("--json", action="store_true", help="one flat object")
     options, found = parser.parse_args(), {}
     # In the checkout, since the system's temporary folder may be in memory.
     with TemporaryDirectory(prefix=".bench-", dir=ROOT) as folder:
-        for name, value in figures(Path(folder), quick=options.quick):
+        chosen = worst_figures if options.worst else figures
+        for name, value in chosen(Path(folder), quick=options.quick):
             found[name] = round(value, 3)
             if not options.json:
-                print(f"{name:<38}{value:>12,.2f}", flush=True)
+                print(f"{name:<{80 if options.worst else 38}}{value:>12,.2f}", flush=True)
     if options.json:
         print(json.dumps(found))
 

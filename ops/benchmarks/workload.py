@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from random import Random
+from typing import Any
 
 from domain.aggregates import REGISTER, auction_stream
 from domain.auction.bidding import EnterCounteroffer
@@ -40,7 +41,10 @@ class AuctionDayClock(Clock):
 
     def __init__(self) -> None:
         super().__init__()
-        self._shift = OPEN - datetime.now(UTC)
+        self.move_to(OPEN)
+
+    def move_to(self, instant: datetime) -> None:
+        self._shift = instant - datetime.now(UTC)
 
     def now(self) -> datetime:
         return super().now() + self._shift
@@ -61,7 +65,7 @@ def bids(count: int, dealers: int = len(DEALERS)) -> Iterator[tuple[Actor, Enter
         yield trader(firm), EnterCounteroffer(quantity=quantity, price=price, account=f"{firm}-OWN")
 
 
-def prepare(location: Location, *, tokens: bool = False) -> None:
+def prepare(location: Location, *, tokens: bool = False, **terms: object) -> None:
     """The store, with one auction about to open. Each trader's token is its name."""
     with location.open(create_as="real") as store:
         ledger = _ledger(store, location)
@@ -75,7 +79,7 @@ def prepare(location: Location, *, tokens: bool = False) -> None:
             )
         for command in commands:
             accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
-        _announce(ledger, NAME)
+        _announce(ledger, NAME, **terms)
         ledger.commit()
         for name in (firm.lower() for firm in DEALERS if tokens):
             Credentials(store).add(Token(name, digest(name), name, "api-key", "", "", NEVER), OPEN)
@@ -105,26 +109,32 @@ def _ledger(store: Store, location: Location) -> Ledger:
     return Ledger(store, "live", key=signing_key(store, location.key_file, Then()))
 
 
-def _announce(ledger: Ledger, name: str) -> str:
-    form = bond_form(
-        auction=name,
-        date=DAY,
-        settlement_date=date(2026, 3, 30),
-        security=bond(DAY),
-        issuance=False,
-        main_dealer=DEALERS[0],
-        main_dealer_account=f"{DEALERS[0]}-OWN",
-        dealers=DEALERS,
-        minimum_size=1_000,
-        periods=[
-            {"kind": "competitive", "start": "10:00", "end": "11:00"},
-            {"kind": "transaction", "start": "12:00", "end": "14:00"},
-        ],
+def form(name: str, **terms: object) -> dict[str, Any]:
+    return (
+        bond_form(
+            auction=name,
+            date=DAY,
+            settlement_date=date(2026, 3, 30),
+            security=bond(DAY),
+            issuance=False,
+            main_dealer=DEALERS[0],
+            main_dealer_account=f"{DEALERS[0]}-OWN",
+            dealers=DEALERS,
+            minimum_size=1_000,
+            periods=[
+                {"kind": "competitive", "start": "10:00", "end": "11:00"},
+                {"kind": "transaction", "start": "12:00", "end": "14:00"},
+            ],
+        )
+        | terms
     )
+
+
+def _announce(ledger: Ledger, name: str, **terms: object) -> str:
     for stream, command in (
         (REGISTER, GiveNotice(auction=name, auctioneer="MINTA", start=OPEN)),
         (REGISTER, ConfirmNotice(auction=name)),
-        (auction_stream(name), SubmitForm(form=parse_form(form))),
+        (auction_stream(name), SubmitForm(form=parse_form(form(name, **terms)))),
         (auction_stream(name), AcceptForm()),
     ):
         accepted(ledger.execute(stream, command, OPERATOR, PREPARED))
