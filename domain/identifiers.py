@@ -1,5 +1,6 @@
 """ISINs and LEIs, with their check digits."""
 
+import re
 from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
@@ -8,6 +9,7 @@ from stdnum import isin, lei
 
 _EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 EEA = frozenset([*_EU.split(), "IS", "LI", "NO"])
+_LEI = re.compile("[A-Z0-9]{18}[0-9]{2}")
 
 
 def is_isin(text: str) -> bool:
@@ -15,7 +17,7 @@ def is_isin(text: str) -> bool:
 
 
 def is_lei(text: str) -> bool:
-    return len(text) == 20 and lei.is_valid(text) and text == lei.compact(text)
+    return bool(_LEI.fullmatch(text)) and lei.is_valid(text)
 
 
 def _isin(text: str) -> str:

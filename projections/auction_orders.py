@@ -30,7 +30,17 @@ from domain.auction.state import Auction, Trade
 from domain.messages import CommandRefused, Refusal
 from domain.mifid import BY_CLIENT, Mifid
 from domain.record import Record
-from projections.order_events import EventType, Fill, Instrument, OrderEvent, OrderState, Party
+from domain.stored import stored
+from domain.time import TICK, day_of
+from projections.order_events import (
+    EventType,
+    Fill,
+    Instrument,
+    OrderEvent,
+    OrderState,
+    Party,
+    end_of,
+)
 
 FOR_THE_AUCTIONEER = Mifid(capacity="AOTC", execution_code=BY_CLIENT)
 """The main dealer gives the auction order, and the auctioneer has decided all of it."""
@@ -128,7 +138,7 @@ class _Lives:
                 asked = self.order or self._auction_order(record.cause["id"])
                 amending = event.command == AmendOrder.TYPE
                 if amending:
-                    asked = asked._replace(**vars(AmendOrder(**record.cause["command"])))
+                    asked = asked._replace(**vars(stored(AmendOrder, record.cause["command"])))
                 yield self._refusal(asked, "amend" if amending else "enter", event)
             case RestDeleted() if self.order and self.order.remaining:
                 self.order = self.order._replace(remaining=0)
@@ -150,8 +160,11 @@ class _Lives:
         offer = _less(self.standing[trade.counteroffer], trade.quantity)
         order = self.order = _less(self.order, trade.quantity)
         terms = trade.id, trade.quantity, trade.price, trade.net_price, trade.amount
-        yield self._change(_fill_type(offer), offer, fill=Fill(*terms, order.party.firm))
-        yield self._event(type=_fill_type(order), order=order, fill=Fill(*terms, trade.dealer))
+        fill = Fill(*terms, trade.dealer, in_a_switch=bool(self.auction.form.switch))
+        yield self._change(
+            _fill_type(offer), offer, fill=fill._replace(counterparty=order.party.firm)
+        )
+        yield self._event(type=_fill_type(order), order=order, fill=fill)
 
     def _asked_for(self, refusal: CounterofferRefused, party: Party) -> OrderState:
         """A refused change leaves its counteroffer standing. A rival's id names none."""
@@ -217,7 +230,9 @@ class _Lives:
         )
         if order := fields.get("order"):
             shown = order.remaining if form.book == "public" else 0
-            fields["order"] = order._replace(displayed=shown)
+            # It stands until the auction's last day, whenever it came. A refusal can come later.
+            until = end_of(day_of(max(self.auction.schedule.transaction.end - TICK, self.at)))
+            fields["order"] = order._replace(displayed=shown, valid_until=until)
         return OrderEvent(form.auction, next(self.sequence), self.at, instrument, **fields)
 
 

@@ -1,14 +1,20 @@
 """What a regulator is told of an order's life, whatever kind of market the order was in."""
 
-from datetime import datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from domain.mifid import Mifid
+from domain.time import in_budapest
 
 EventType = Literal[
     "NEWO", "TRIG", "REME", "REMA", "REMH", "CHMO", "CAME", "CAMO", "REMO", "EXPI", "PARF", "FILL"
 ]
+
+
+def end_of(day: date) -> datetime:
+    """An order that is valid for a day is reported as valid until just before its midnight."""
+    return in_budapest(day, time.max)
 
 
 class Instrument(NamedTuple):
@@ -72,6 +78,12 @@ class Fill(NamedTuple):
     counterparty: str | None
     aggressive: bool | None = None
     """None in a call and in a negotiated deal."""
+    in_a_switch: bool = False
+
+    @property
+    def code(self) -> str:
+        """The trade's id as ESMA's pattern has it."""
+        return self.trade.upper()
 
 
 class OrderEvent(NamedTuple):

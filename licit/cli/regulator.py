@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from typer import Argument, Option, Typer
+from typer import Argument, Exit, Option, Typer
 
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.location import Location
@@ -17,7 +17,7 @@ app = Typer()
 HELP = {
     "orders": "Every event in every order's life (RTS 24, auth.113).",
     "transactions": "Both sides of every trade (RTS 22, auth.016).",
-    "settlement": "The settlement instructions of every trade (sese.023).",
+    "settlement": "The settlement instructions of every auction's trades (sese.023).",
     "fees": "The lines of the firms' fee statements.",
 }
 
@@ -39,6 +39,9 @@ def _add_command(kind: str) -> None:
             Literal["csv", "xlsx", "xml"] | None,
             Option(help="By default as the file's name ends, or else csv."),
         ] = None,
+        strict: Annotated[
+            bool, Option("--strict", help="Exit with status 1 if the export is incomplete.")
+        ] = False,
         data: Data = DATA,
         database: Database = None,
     ) -> None:
@@ -64,6 +67,8 @@ def _add_command(kind: str) -> None:
             )
         if done.missing:
             print("The export is INCOMPLETE; the warnings say what is missing.")
+            if strict:
+                raise Exit(1)
 
 
 for name in HELP:

@@ -25,6 +25,7 @@ from licit.demo.cast import (
     own_account,
 )
 
+OPERATOR = Actor("demo", "operator")
 USERS: list[tuple[str, UserRole, str | None]] = [
     ("operator", "operator", None),
     ("operator2", "operator", None),
@@ -66,7 +67,7 @@ def enrol(store: Store, at: datetime) -> None:
     commands.append(OpenAccount(firm=BROKER, id=CLIENT_ACCOUNT, kind="client"))
     commands += (AddUser(username=n, role=role, firm=f) for n, role, f in USERS if role != "trader")
     for command in commands:
-        ledger.execute(REGISTER, command, Actor("demo", "operator"), at)
+        ledger.execute(REGISTER, command, OPERATOR, at)
     _upload_long_codes(LongCodes(store), at.date())
     ledger.commit()
 
@@ -77,10 +78,10 @@ def _upload_long_codes(table: LongCodes, since: date) -> None:
         # The scripted commands are all given by a user named "demo".
         users = ("demo", "auctioneer" if firm == ISSUER else firm.lower())
         codes = [
-            LongCode(trader=user, national_id=f"ZZINVENTED-{firm}-{number}", valid_from=since)
+            LongCode(trader=user, national_id=f"ZZINVENTED{firm}{number}", valid_from=since)
             for number, user in enumerate(users, 1)
         ]
         table.put(firm, codes)
     client = LongCode(short_code=CLIENT, lei=invented_lei("CLIENT"), valid_from=since)
-    manager = LongCode(short_code=PORTFOLIO_MANAGER, national_id="ZZINVENTED-3", valid_from=since)
+    manager = LongCode(short_code=PORTFOLIO_MANAGER, national_id="ZZINVENTED3", valid_from=since)
     table.put(BROKER, [client, manager])

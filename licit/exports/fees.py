@@ -14,7 +14,12 @@ NAMESPACE = "urn:licit:fees"
 COLUMNS = tuple(Charge.model_fields)
 
 
-def _charges(source: Source) -> Iterator[Charge]:
+def _charges(source: Source, known: Identities) -> Iterator[Charge]:
+    if day := source.first_traded_day():
+        known.leaves_out(
+            f"the fees of market trades, such as those of {day}: this export does not cover them. "
+            "Of the market it has only the ratio fines, and those only for a period"
+        )
     chosen = source.selection
     if chosen.auction:
         charges = _of_the_auction(source)
@@ -32,11 +37,11 @@ def _of_the_auction(source: Source) -> Iterator[Charge]:
 
 
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:
-    return (list(vars(charge).values()) for charge in _charges(source))
+    return (list(vars(charge).values()) for charge in _charges(source, known))
 
 
 def elements(source: Source, known: Identities) -> Iterator[Element]:
-    return map(vars, _charges(source))
+    return map(vars, _charges(source, known))
 
 
 def document(source: Source, known: Identities, records: Iterator[Element]) -> Iterator[bytes]:

@@ -6,7 +6,8 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from domain.aggregates import REGISTER
-from domain.long_codes import LongCode, label_of
+from domain.identifiers import is_lei
+from domain.long_codes import HOME, LongCode, label_of
 from domain.mifid import (
     AGGREGATED,
     BY_CLIENT,
@@ -33,6 +34,8 @@ class Who(NamedTuple):
     kind: Literal["lei", "person", "algorithm", "exception"]
     id: str
     person: LongCode | None = None
+    branch: str | None = None
+    """Where the firm serves it or supervises it. A counterparty has none."""
 
 
 EXCEPTIONS: dict[int | None, Who] = {
@@ -61,16 +64,21 @@ class Identities:
         self._mic = settings.venue_mic or (REHEARSAL_MIC if rehearsal else None)
         self._lei = settings.venue_lei or (REHEARSAL_LEI if rehearsal else None)
         self._valid_on = lru_cache(REMEMBERED)(LongCodes(store).valid_on)
-        self._leis: defaultdict[str | None, list[tuple[datetime, str]]] = defaultdict(list)
+        self._leis: defaultdict[str | None, list[tuple[datetime, str | None]]] = defaultdict(list)
+        """Each from when it was registered. None stands for one that is invalid."""
         for record in store.read(REGISTER):
-            if isinstance(event := record.event, FirmRegistered) and event.firm.lei:
-                self._leis[event.firm.code].append((record.at, event.firm.lei))
+            if isinstance(event := record.event, FirmRegistered) and (lei := event.firm.lei):
+                self._leis[event.firm.code].append((record.at, lei if is_lei(lei) else None))
         self.missing: dict[str, None] = {}
         """All so far, in the order found."""
         self._lately: dict[str, None] = {}
 
     def lacks(self, what: str) -> None:
         self.missing[what] = self._lately[what] = None
+
+    def leaves_out(self, what: str) -> None:
+        """Something that has no record at all, and so belongs to no row."""
+        self.missing[what] = None
 
     def lately_missing(self) -> str | None:
         """What has been missed since the last call, for the row that is being written."""
@@ -88,11 +96,22 @@ class Identities:
         return self._lei
 
     def lei(self, firm: str | None, at: datetime) -> str | None:
-        """The one that the firm had then, or else the first that it got afterwards."""
+        """The one that the firm had then, or else the first valid one that it got afterwards."""
         if not (known := self._leis.get(firm)):
             self.lacks(f"the LEI of {firm or 'an unnamed firm'}")
             return None
-        return next((lei for since, lei in reversed(known) if since <= at), known[0][1])
+        then = max(sum(since <= at for since, _ in known) - 1, 0)
+        if (lei := next(filter(None, (lei for _, lei in known[then:])), None)) is None:
+            self.lacks(f"a valid LEI of {firm}, whose registered one is invalid")
+        return lei
+
+    def membership(self, order: OrderState) -> str:
+        """The country of the branch that is the member. Only its traders' long codes tell it."""
+        firm, trader, *_ = order.party
+        if not (firm and trader):
+            return HOME
+        code = self._valid_on(firm, label_of(trader), day_of(order.received))
+        return code.branch if code else HOME
 
     def behind(self, order: OrderState) -> Behind:
         mifid = order.party.mifid or OWN_ACCOUNT
@@ -111,7 +130,7 @@ class Identities:
     def _client(self, order: OrderState, code: int | None) -> Who | None:
         if firm := order.party.on_behalf_of:
             lei = self.lei(firm, order.received)
-            return Who("lei", lei) if lei else None
+            return Who("lei", lei, branch=self.membership(order)) if lei else None
         if code is None or code < FIRST_FREE_CODE:
             return EXCEPTIONS.get(code)
         return self._look_up(order, code)
@@ -140,4 +159,10 @@ class Identities:
         if code is None:
             self.lacks(f"the long code of {firm}'s {label}")
             return None
-        return Who("lei", code.lei) if code.lei else Who("person", code.national_id or "", code)
+        code = code.as_reported()
+        if code.lei and is_lei(code.lei):
+            return Who("lei", code.lei, branch=code.branch)
+        if code.national_id and not code.id_fault:
+            return Who("person", code.national_id, code, code.branch)
+        self.lacks(f"a valid long code of {firm}'s {label}, whose uploaded one is invalid")
+        return None

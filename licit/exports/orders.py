@@ -40,7 +40,7 @@ def rows(source: Source, known: Identities) -> Iterator[list[object]]:
             row |= _order_cells(event, event.order, known)
         if fill := event.fill:
             row |= {
-                "trade_id": fill.trade,
+                "trade_id": fill.code,
                 "traded_quantity": fill.quantity,
                 "trade_price": fill.price,
                 "passive_or_aggressive": LIQUIDITY[fill.aggressive],
@@ -157,7 +157,7 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
             "TxPric/Pric": price(fill.price, instrument, known),
             "TraddQty": quantity(fill.quantity, instrument),
             "PssvOrAggrssvInd": LIQUIDITY[fill.aggressive],
-            "TxId": fill.trade,
+            "TxId": fill.code,
         },
     }
 

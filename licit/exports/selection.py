@@ -7,6 +7,8 @@ from typing import NamedTuple
 from domain.aggregates import kind_of, refusals_stream
 from domain.auction.state import Auction
 from domain.log import ViewBook
+from domain.market.events import TradeMade
+from domain.market.state import MarketDay
 from domain.messages import Actor
 from domain.record import Record
 from domain.rules import Rule
@@ -125,6 +127,18 @@ class Source(NamedTuple):
             if finished and kind_of(name).new is Auction:
                 stream = Stream(name, self.store.read(name))
                 yield stream.state, day_of(stream.at)
+
+    def first_traded_day(self) -> str | None:
+        """The name of the first market day in which a chosen firm traded."""
+        for stream, _ in self.streams():
+            if kind_of(stream).new is MarketDay and any(
+                self.selection.has(day_of(record.at), firm)
+                for record in self.store.read(stream)
+                if isinstance(record.event, TradeMade)
+                for firm in (record.event.trade.buyer, record.event.trade.seller)
+            ):
+                return stream.partition("/")[2]
+        return None
 
     def _events_of(self, stream: str) -> Iterator[OrderEvent]:
         events_of = ORDER_EVENTS[stream.partition("/")[0]]

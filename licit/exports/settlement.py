@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from domain.identifiers import is_lei
 from domain.rules import Refused
 from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
@@ -21,11 +22,26 @@ COLUMNS = (
 
 
 def _instructions(source: Source, known: Identities) -> Iterator[Instruction]:
+    if day := source.first_traded_day():
+        known.leaves_out(
+            f"the settlement of market trades, such as those of {day}: "
+            "this export does not cover the market"
+        )
     for auction, ended in source.finished_auctions():
+        form = auction.form
+        firms = (firm for trade in auction.trades for firm in (trade.dealer, form.submitter))
+        if form.switch and any(source.selection.has(ended, firm) for firm in firms):
+            known.leaves_out(
+                f"the settlement of {form.auction}: this export does not cover a switch, "
+                "which its dealers settle themselves"
+            )
         for instruction in stored_instructions(source.store, auction):
             if source.selection.has(ended, instruction.party.firm):
                 for fault in instruction.faults:
                     known.lacks(fault.detail)
+                for party in (instruction.party, instruction.counterparty):
+                    if party.lei and not is_lei(party.lei):
+                        known.lacks(f"a valid LEI of {party.firm}, whose registered one is invalid")
                 yield instruction
 
 

@@ -42,8 +42,10 @@ def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
         buyer, seller = (owner, other) if order.side == "BUYI" else (other, owner)
         if event.instrument.par and fill.amount is None:
             known.lacks(f"the net amounts in {event.book}, whose terms give no accrued interest")
+        if fill.in_a_switch:
+            known.lacks(f"the securities given in exchange in {event.book}, which are not reported")
         instrument = event.instrument._replace(in_yields=False)
-        id = f"{fill.trade.upper()}{order.side[0]}"
+        id = f"{fill.code}{order.side[0]}"
         yield Transaction(id, event, order, fill, instrument, behind, buyer, seller)
 
 
@@ -68,7 +70,7 @@ def _is_named(who: Who) -> bool:
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:
     for id, event, order, fill, instrument, behind, buyer, seller in _transactions(source, known):
         yield [
-            *(id, fill.trade, event.at, known.venue_mic(), event.book, order.id, instrument.isin),
+            *(id, fill.code, event.at, known.venue_mic(), event.book, order.id, instrument.isin),
             *(order.side, order.party.firm, behind.lei, known.venue_lei(), behind.capacity),
             *(who and who.id for who in (buyer, seller, behind.decision, behind.execution)),
             *(fill.quantity, nominal(fill.quantity, instrument), instrument.price_notation),
@@ -83,13 +85,13 @@ def document(source: Source, known: Identities, records: Iterator[Element]) -> I
 
 def elements(source: Source, known: Identities) -> Iterator[Element | None]:
     for transaction in _transactions(source, known):
-        behind = transaction.behind
+        behind, deciding = transaction.behind, _decision_makers(transaction)
         required = {
             "ExctgPty": behind.lei,
             "InvstmtPtyInd": True,
             "SubmitgPty": known.venue_lei(),
-            "Buyr/AcctOwnr": _account_owner(transaction.buyer),
-            "Sellr/AcctOwnr": _account_owner(transaction.seller),
+            "Buyr": _party(transaction.buyer, deciding.get("BUYI")),
+            "Sellr": _party(transaction.seller, deciding.get("SELL")),
         }
         element: Element = {
             "TxId": transaction.id,
@@ -118,17 +120,30 @@ def _terms(transaction: Transaction, known: Identities) -> Element:
         "Pric": {"Pric": stated} if stated else {"NoPric/Pdg": "PNDG"},
         "NetAmt": amount,
         "TradVn": known.venue_mic(),
-        "TradPlcMtchgId": fill.trade,
+        "CtryOfBrnch": known.membership(transaction.order),
+        "TradPlcMtchgId": fill.code,
     }
 
 
-def _account_owner(who: Who | None) -> Element | None:
+def _decision_makers(transaction: Transaction) -> dict[str | None, str | None]:
+    """By side. A firm that decided for a client is that client's decision maker (CON-571)."""
+    order, behind = transaction.order, transaction.behind
+    for_a_client = behind.capacity != "DEAL" and order.party.mifid and order.party.mifid.decision_by
+    return {order.side: behind.lei} if for_a_client else {}
+
+
+def _party(who: Who | None, decision_maker: str | None) -> Element | None:
     if who is None or not _is_named(who):
         return None
+    owner = {"Id": _identity(who), "CtryOfBrnch": who.branch}
+    return {"AcctOwnr": owner, "DcsnMakr/LEI": decision_maker}
+
+
+def _identity(who: Who) -> Element:
     if (person := who.person) is None:
-        return {"Id/LEI" if who.kind == "lei" else "Id/Intl": who.id}
+        return {"LEI" if who.kind == "lei" else "Intl": who.id}
     names = {"FrstNm": person.first_name, "Nm": person.last_name, "BirthDt": person.birth_date}
-    return {"Id/Prsn": {**names, "Othr": national_id(person)}, "CtryOfBrnch": person.branch}
+    return {"Prsn": {**names, "Othr": national_id(person)}}
 
 
 def _agent(who: Who | None) -> Element | None:

@@ -58,7 +58,7 @@ def export(source: Source, name: str, format: str, settings: Settings, file: Bin
     described, sheets = source.selection.as_recorded() | {"format": format}, 1
     with recorded(source.store, source.actor, file, name, described):
         if format == "xml":
-            _write_xml(file, kind, source, known, _counted(kind.elements(source, known), tally))
+            _write_xml(file, kind, source, known, tally)
         elif format == "xlsx":
             sheets = write_xlsx(file, name, kind.COLUMNS, _counted(kind.rows(source, known), tally))
         else:
@@ -75,18 +75,20 @@ def _counted(records: Iterable[T | None], tally: Counter[str]) -> Iterator[T]:
 
 
 def _write_xml(
-    file: BinaryIO, kind: Kind, source: Source, known: Identities, elements: Iterator[Element]
+    file: BinaryIO, kind: Kind, source: Source, known: Identities, tally: Counter[str]
 ) -> None:
+    elements = _counted(kind.elements(source, known), tally)
     if (first := next(elements, None)) is None:
-        raise Rule.INVALID_VALUE.refuse(_why_empty(list(known.missing)))
+        raise Rule.INVALID_VALUE.refuse(_why_empty(list(known.missing), tally["left out"]))
     file.writelines(kind.document(source, known, chain([first], elements)))
     if known.missing:
         file.write(INCOMPLETE)
 
 
-def _why_empty(missing: list[str]) -> str:
-    if not missing:
-        return "there are no records to export, and an XML file needs at least one"
+def _why_empty(missing: list[str], left_out: int) -> str:
+    why = "there are no records to export, and an XML file needs at least one"
+    if left_out:
+        why = "no record has all that XML requires, so use csv or xlsx"
     more = len(missing) - NAMED_IN_AN_ERROR
     named = "; ".join(missing[:NAMED_IN_AN_ERROR]) + (f"; and {more} more" if more > 0 else "")
-    return f"no record has all that XML requires, so use csv or xlsx. Missing: {named}"
+    return f"{why}. Missing: {named}" if missing else why

@@ -1,7 +1,7 @@
 """A market day's events as the lives of its orders and negotiated deals."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime, time
+from datetime import datetime
 from itertools import count
 from typing import Any
 
@@ -13,8 +13,16 @@ from domain.market.phases import DayEnded
 from domain.market.state import CALLS, MarketDay, Trade
 from domain.market.terms import Terms, Ticket
 from domain.record import Record
-from domain.time import in_budapest
-from projections.order_events import EventType, Fill, Instrument, OrderEvent, OrderState, Party
+from domain.time import day_of
+from projections.order_events import (
+    EventType,
+    Fill,
+    Instrument,
+    OrderEvent,
+    OrderState,
+    Party,
+    end_of,
+)
 
 Events = Iterator[OrderEvent]
 VALIDITIES = {"day": "DAVY", "until-date": "GTDV", "until-cancelled": "GTCV"}
@@ -169,6 +177,8 @@ class _Lives:
 def _as_given(ticket: Ticket) -> OrderState:
     terms = ticket.terms
     restrictions = (terms.only_in and "VFAR", terms.at_closing_price and "SESR")
+    validity = IMMEDIATE.get(terms.condition) or VALIDITIES[terms.validity]
+    last_day = day_of(ticket.entered) if validity == "DAVY" else terms.until
     return OrderState(
         ticket.id,
         Party(ticket.dealer, ticket.user, terms.mifid),
@@ -178,8 +188,8 @@ def _as_given(ticket: Ticket) -> OrderState:
         quantity=terms.quantity,
         remaining=terms.quantity,
         price=terms.price,
-        validity=IMMEDIATE.get(terms.condition) or VALIDITIES[terms.validity],
-        valid_until=in_budapest(terms.until, time.max) if terms.until else None,
+        validity=validity,
+        valid_until=end_of(last_day) if last_day else None,
         restriction=" ".join(code for code in restrictions if code) or None,
         stop_price=terms.stop,
         has_stop=bool(terms.stop or terms.trailing),

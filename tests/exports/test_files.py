@@ -31,10 +31,16 @@ def test_the_demo_is_complete_recorded_and_the_same_in_every_process(demo, licit
     set_up(
         demo, SigningKey.read(tmp_path / "licit-data" / "signing-key.pem"), tmp_path / "logins.json"
     )
+    # Only the auction's month, as two kinds do not cover the demo's market.
+    period = (
+        EVER
+        if kind in ("orders", "transactions")
+        else ("--from", "2026-03-01", "--to", "2026-03-31")
+    )
     for name in ("out.csv", "out.xml"):
         contents = set()
         for seed in "012":
-            done = licit("export", kind, *EVER, "-o", name, PYTHONHASHSEED=seed)
+            done = licit("export", kind, *period, "--strict", "-o", name, PYTHONHASHSEED=seed)
             assert (done.stderr, "INCOMPLETE" in done.stdout) == ("", False)
             contents.add((tmp_path / name).read_bytes())
         [content] = contents
@@ -43,9 +49,17 @@ def test_the_demo_is_complete_recorded_and_the_same_in_every_process(demo, licit
         assert record.event.sha256 == sha256(content).hexdigest()
 
 
+def test_strict_fails_on_a_missing_long_code_and_still_writes(demo, licit, tmp_path):
+    demo.change("DELETE FROM licit_long_codes WHERE firm = 'ALFA'")
+    command = ("export", "transactions", "DEMO-1", "-o")
+    assert "the long code of ALFA" in licit(*command, "lenient.csv").stderr
+    assert "INCOMPLETE" in licit(*command, "strict.csv", "--strict", status=1).stdout
+    assert (tmp_path / "strict.csv").read_bytes() == (tmp_path / "lenient.csv").read_bytes()
+
+
 def test_the_demo_has_a_clients_counteroffer(demo):
     [entry, _] = [row for row in rows(demo, auction="DEMO-1", firms=("BETA",)) if row["client"]]
-    assert (entry["capacity"], entry["decision_by"]) == ("AOTC", "ZZINVENTED-3")
+    assert (entry["capacity"], entry["decision_by"]) == ("AOTC", "ZZINVENTED3")
 
 
 def test_an_imported_auction(licit, tmp_path):

@@ -62,6 +62,9 @@ def test_validities_restrictions_and_ends(traded):
     assert life(traded, "auctions", "restriction") == ["NEWO VFAR SESR", "FILL VFAR SESR"]
     assert life(traded, "passive", "passive_only") == ["NEWO true", "CAMO true"]
     assert life(traded, "cancelled") == ["NEWO", "CAME"]
+    assert life(traded, "ioc", "valid_until")[0] == "NEWO -"
+    for name in ("cancelled", "lapsing"):
+        assert life(traded, name, "valid_until")[0] == "NEWO 2026-03-26T22:59:59.999999Z"
     assert life(traded, "lapsing", "order_type") == ["NEWO negotiated deal", "EXPI negotiated deal"]
 
 
@@ -110,7 +113,9 @@ def test_the_orders_xml_reconciles_with_the_events(traded):
         if o.findtext(".//TxId")
     ]
     assert fills == [
-        (t.id, id, str(t.quantity), str(t.price)) for t in day.trades for id in (t.buy, t.sell)
+        (t.id.upper(), id, str(t.quantity), str(t.price))
+        for t in day.trades
+        for id in (t.buy, t.sell)
     ]
     left = {
         o.findtext(".//OrdrId"): int(o.findtext(".//RmngQty/Unit"))
@@ -129,7 +134,7 @@ def test_both_sides_of_every_trade_and_deal_are_transactions(traded):
     reports = valid(answer.content).findall(".//New")
     names = ("TradPlcMtchgId", "ExctgPty", "Buyr//LEI", "Sellr//LEI", "Qty/Unit", "Pric//Amt")
     assert [[report.findtext(f".//{name}") for name in names] for report in reports] == [
-        [t.id, lei(firm), lei(t.buyer), lei(t.seller), str(t.quantity), str(t.price)]
+        [t.id.upper(), lei(firm), lei(t.buyer), lei(t.seller), str(t.quantity), str(t.price)]
         for t in trades
         for firm in (t.buyer, t.seller)
     ]
@@ -140,6 +145,21 @@ def test_a_period_is_valid_and_has_no_settlement_or_fees(traded):
     store = traded[0].store
     assert document(store, "orders", **BOTH_DAYS).findall(".//Ordr")
     assert rows(store, "settlement", **BOTH_DAYS) == rows(store, "fees", auction=NAME) == []
+
+
+@pytest.mark.parametrize("kind", ["settlement", "fees"])
+def test_an_export_says_that_it_does_not_cover_the_markets_trades(traded, kind):
+    def answer(query):
+        return traded[0].call("auditor", "GET", f"/v1/exports/{kind}?{query}")
+
+    for query in (f"auction={NAME}", "from=2026-03-01&to=2026-03-31", f"auction={NAME}&firm=B"):
+        headers = answer(query).headers
+        assert (headers["Licit-Complete"], headers["Licit-Records"]) == ("false", "0")
+        assert f"{NAME}: this export does not cover" in headers["Licit-Missing"]
+    for query in ("auction=NAP-2026-03-27", f"auction={NAME}&firm=C"):
+        assert answer(query).headers["Licit-Complete"] == "true"
+    refusal = answer(f"auction={NAME}&format=xml").json()["detail"]
+    assert "no records to export" in refusal and "does not cover" in refusal
 
 
 def test_the_demos_market_exports_are_complete(tmp_path, monkeypatch):

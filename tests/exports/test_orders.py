@@ -48,7 +48,11 @@ def test_the_demos_xml_reconciles_with_its_events(demo):
             if order.findtext(".//TxId") and order.findtext(".//BuySellInd") == side
         ]
 
-    assert fills("BUYI") == fills("SELL") == [(t.id, t.quantity, t.price) for t in auction.trades]
+    assert (
+        fills("BUYI")
+        == fills("SELL")
+        == [(t.id.upper(), t.quantity, t.price) for t in auction.trades]
+    )
     last = {o.findtext(".//OrdrId"): o.findtext(".//RmngQty/NmnlVal") for o in orders}
     assert set(last.values()) == {"0", None}
     [rest] = [r.event for r in records if r.event.TYPE == "rest.deleted.v1"]
@@ -109,6 +113,17 @@ def test_an_equilibrium_order_keeps_one_id_from_the_announcement(day):
     ]
     assert len({row["order_id"] for row in own}) == 1
     assert own[2]["limit_price"] == "98.501"
+
+
+def test_an_auctions_orders_are_valid_until_the_end_of_its_day(day):
+    day.open(**EQUILIBRIUM).bid("A", 30, "99")
+    day.at("2026-03-27 10:00").bid("A", 30, "99")
+    orders = document(day.store, "orders").xpath("//OrdrIdData[EvtTp/Cd != 'EXPI']")
+    assert [(o.findtext("DtOfRct"), o.findtext("VldtyDtTm")) for o in orders] == [
+        ("2026-03-20", "2026-03-26T22:59:59.999999Z"),
+        ("2026-03-26", "2026-03-26T22:59:59.999999Z"),
+        ("2026-03-27", "2026-03-27T22:59:59.999999Z"),
+    ]
 
 
 def test_a_withdrawn_auctions_order_expires(day):

@@ -8,6 +8,7 @@ from licit.services.history import replay
 from licit.services.statements import charges_of
 from ops.benchmarks import workload
 from tests.exports.files import exported, rows, valid
+from tests.reports.days import OLD_BOND, trade
 from tests.site import AUCTION
 
 MARCH = {"auction": None, "first": date(2026, 3, 1), "last": date(2026, 3, 31)}
@@ -32,8 +33,8 @@ def test_each_instruction_is_valid_and_they_reconcile_with_the_trades(demo):
 def test_fees_reconcile_with_the_events(demo):
     auction = replay(demo, "DEMO-1").auction
     expected = Counter({"MINTA": auction.fee.payable})
-    for trade in auction.trades:
-        expected[trade.dealer] += trade.fee
+    for made in auction.trades:
+        expected[made.dealer] += made.fee
     charges = etree.fromstring(exported(demo, "fees", "xml", auction="DEMO-1")[1])
     assert {c.findtext("{*}firm"): int(c.findtext("{*}amount")) for c in charges} == expected
     month = rows(demo, "fees", **MARCH)
@@ -57,6 +58,17 @@ def test_a_periods_fees_come_before_the_next_auction_is_read(location, monkeypat
         charges = charges_of(store, workload.DAY, workload.DAY, None, False)
         seen = {(charge.reference, streams[-1].removeprefix("auction/")) for charge in charges}
     assert [charged == being_read for charged, being_read in seen] == [True] * 3
+
+
+def test_what_is_not_covered_of_a_switch_is_named(site):
+    trade(site, switch=[OLD_BOND])
+    done, _ = exported(site.store, "settlement")
+    assert (done.records, ["does not cover a switch" in what for what in done.missing]) == (
+        0,
+        [True],
+    )
+    assert exported(site.store, "settlement", firms=("C",))[0].missing == []
+    assert "given in exchange in T-1" in rows(site.store, "transactions")[0]["missing"]
 
 
 def test_a_firm_without_a_settlement_account_is_named(day):

@@ -1,5 +1,7 @@
 from decimal import Decimal
 
+import pytest
+
 from domain.aggregates import REGISTER
 from domain.long_codes import LongCode
 from domain.participants.firms import ChangeFirm, OpenAccount
@@ -38,7 +40,7 @@ def test_the_demos_xml_reconciles_with_its_trades(demo):
         for report in reports
     ]
     assert found == [
-        (trade.id, firm, trade.quantity * 10_000, trade.net_price, trade.amount)
+        (trade.id.upper(), firm, trade.quantity * 10_000, trade.net_price, trade.amount)
         for trade in trades
         for firm in (trade.dealer, "OMEGA")
     ]
@@ -47,9 +49,9 @@ def test_the_demos_xml_reconciles_with_its_trades(demo):
 
 def test_who_is_named_for_each_combination_of_short_codes(day):
     registered(day)
-    upload(day, "A", short_code=10, lei=lei("CLIENT"))
+    upload(day, "A", short_code=10, lei=lei("CLIENT"), branch="AT")
     upload(day, "A", short_code=11, birth_date="1950-01-31", **PERSON)
-    upload(day, "A", short_code=12, national_id="ZZMANAGER", scheme="CONCAT")
+    upload(day, "A", short_code=12, national_id="ZZMANAGER", scheme="CCPT")
     day.bid("A", 10, "99")
     for mifid in (
         {"client": 10, "execution_code": 3},
@@ -74,6 +76,42 @@ def test_who_is_named_for_each_combination_of_short_codes(day):
         "=1+1",
     ]
     assert set(document(day.store, "orders").xpath("//XcptnId/text()")) == {"AGGR", "PNAL"}
+    reports = document(day.store, "transactions").findall(".//New")
+    paths = ("Buyr/AcctOwnr/CtryOfBrnch", "Sellr/AcctOwnr/CtryOfBrnch", "Tx/CtryOfBrnch")
+    assert [[report.findtext(path) for path in paths] for report in reports[::2]] == [
+        [branch, None, "HU"] for branch in (None, "AT", "HU", None, None)
+    ]
+    assert [reports[1].findtext(path) for path in paths] == [None, "HU", "HU"]
+    assert [len(report.findall(".//DcsnMakr")) for report in reports[::2]] == [0, 0, 1, 0, 0]
+
+
+@pytest.mark.parametrize(("side", "party"), [("sell", "Buyr"), ("buy", "Sellr")])
+def test_a_firm_that_decides_for_a_client_is_its_decision_maker(day, side, party):
+    registered(day, side=side)
+    upload(day, "A", trader="a", national_id="ZZTRADER", branch="DE")
+    upload(day, "A", short_code=10, lei=lei("CLIENT"))
+    for mifid in (
+        {"client": 10, "decision_by": "person"},
+        {"client": 10, "capacity": "MTCH", "decision_by": "algorithm", "decision_code": 77},
+        {"client": 1, "decision_by": "person"},
+    ):
+        day.bid("A", 10, "99", account="CLIENTS", mifid=mifid)
+    day.match()
+    reports = document(day.store, "transactions", firms=("A",)).findall(".//New")
+    assert [
+        (
+            r.findtext(f"{party}/DcsnMakr/LEI"),
+            len(r.findall(".//DcsnMakr")),
+            r.findtext("Tx/CtryOfBrnch"),
+        )
+        for r in reports
+    ] == [(lei("A"), 1, "DE")] * 3
+
+
+def test_orders_and_transactions_name_a_trade_alike_and_in_capitals(demo):
+    ids = {trade.id.upper() for trade in replay(demo, "DEMO-1").auction.trades}
+    for kind in ("orders", "transactions"):
+        assert {row["trade_id"] for row in rows(demo, kind, auction="DEMO-1")} - {""} == ids
 
 
 def test_a_yield_is_reported_as_its_clean_price(day):
