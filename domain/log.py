@@ -1,6 +1,14 @@
 """What is recorded beside an aggregate's stream, by whichever process does it."""
 
+from datetime import date
+from typing import Annotated, Literal
+
+from pydantic import Field
+
 from domain.messages import Command, Context, Event
+from domain.values import Quantity, Text, Value
+
+Action = Literal["uploaded", "requested", "approved", "rejected", "superseded", "erased"]
 
 
 class BookViewed(Event, stored_as="book.viewed.v1"):
@@ -29,3 +37,27 @@ class ExportFile(Command, stored_as="file.export.v1"):
 
     def decide(self, _: object, context: Context) -> list[Event]:
         return [FileExported(**vars(self))]
+
+
+class LongCodeChange(Value):
+    """It names the period, and never whom that stands for. An erasure is of all periods."""
+
+    action: Action
+    subject: Text
+    valid_from: date | None = None
+    valid_to: date | None = None
+    applies_from: date | None = None
+    """Later than `valid_from` while the days before it wait for an operator."""
+    id: Quantity | None = None
+    """Of a change that waits, or did."""
+
+
+class LongCodeChanged(Event, LongCodeChange, stored_as="long-code.changed.v1"):
+    pass
+
+
+class RecordLongCodeChanges(Command, stored_as="long-code.change.v1"):
+    changes: Annotated[tuple[LongCodeChange, ...], Field(min_length=1)]
+
+    def decide(self, _: object, context: Context) -> list[Event]:
+        return [LongCodeChanged(**vars(change)) for change in self.changes]

@@ -16,7 +16,9 @@ CREATE = (
     " (name TEXT PRIMARY KEY, body_hash TEXT NOT NULL, answer BIGINT NOT NULL)"
 )
 """It is made by the first such write, so that a store without it can be read as it is."""
-_hasher = PasswordHasher()
+FULL = PasswordHasher()
+LIGHT = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+"""For a body without a password. It does a fifth of the work, which a large request needs."""
 
 
 class Write(NamedTuple):
@@ -24,6 +26,7 @@ class Write(NamedTuple):
     """Its idempotency key, with whatever that counts within."""
     body: str
     """It holds passwords or personal data, so it is kept only as a password is."""
+    hasher: PasswordHasher = FULL
 
 
 def first_answer(store: Store, write: Write) -> int | None:
@@ -35,7 +38,7 @@ def first_answer(store: Store, write: Write) -> int | None:
     if not rows:
         return None
     try:
-        _hasher.verify(rows[0][0], write.body)
+        write.hasher.verify(rows[0][0], write.body)
     except VerificationError:
         raise KeyReused from None
     return int(rows[0][1])
@@ -48,7 +51,7 @@ def once(store: Store, write: Write | None, change: Callable[[Transaction], int]
     """
     if write and (first := first_answer(store, write)) is not None:
         return first
-    row = (write.name, _hasher.hash(write.body)) if write else None
+    row = (write.name, write.hasher.hash(write.body)) if write else None
     with store.guarded(), store.database.transaction(write=True) as sql:
         answer = change(sql)
         if row:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from domain.arithmetic import EXACT
+from domain.identifiers import is_lei
 from domain.rules import Rule, refuse_if_any
 from projections.settlement import Instruction, SettlingParty
 
@@ -51,14 +52,16 @@ def message(instruction: Instruction) -> dict[str, object]:
 def _chain(party: SettlingParty) -> dict[str, object]:
     """The depository, its participant, and behind that an indirect participant."""
     indirect = party.settles_through is not None
+    # The schema can do without one, and an old register may hold one that it would refuse.
+    lei = party.lei if party.lei and is_lei(party.lei) else None
     return {
         "Dpstry/Id/NmAndAdr/Nm": "KELER",
         "Pty1": {
             "Id/PrtryId": {"Id": party.keler_account, "Issr": KELER},
-            "LEI": None if indirect else party.lei,
+            "LEI": None if indirect else lei,
             "SfkpgAcct/Id": party.keler_account,
         },
-        "Pty2": {"Id/NmAndAdr/Nm": party.name, "LEI": party.lei} if indirect else None,
+        "Pty2": {"Id/NmAndAdr/Nm": party.name, "LEI": lei} if indirect else None,
     }
 
 

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from domain.record import Record
-from infrastructure import answers
+from infrastructure import answers, long_codes
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store.database import EVENTS_TABLE
 from infrastructure.store.store import PAGE, Purpose, Store
@@ -15,10 +15,11 @@ TABLES = {
     "licit_passwords": ("username", "hash"),
     "licit_tokens": ("id", "hash", "username", "kind", "name", "salt", "expires", "revoked"),
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
+    long_codes.WAITING: ("firm", "subject", "id", "author", "applies_from", "code"),
     answers.TABLE: ("name", "body_hash", "answer"),
     CATALOG: ("stream", "version", "finished", "day", "summary"),
 }
-MADE_WHEN_NEEDED = {answers.TABLE: answers.CREATE}
+MADE_WHEN_NEEDED = {answers.TABLE: answers.CREATE, long_codes.WAITING: long_codes.CREATE_WAITING}
 _HEADS = f"(SELECT originator_id, MAX(originator_version) AS last FROM {EVENTS_TABLE} GROUP BY 1) h"
 Row = tuple[str, ...]
 
@@ -34,7 +35,10 @@ class Contents(NamedTuple):
 
 def contents_of(store: Store) -> Contents:
     """Events never change, so only the tables and the streams' ends need reading at one moment."""
-    rows = _at_one_moment(store, _tables_in(store) | {_HEADS: ("originator_id", "last")})
+    tables = _tables_in(store)
+    rows = _at_one_moment(store, tables | {_HEADS: ("originator_id", "last")})
+    if _tables_in(store) != tables:  # One was made meanwhile, perhaps before that moment.
+        return contents_of(store)
     versions = {stream: int(last) for stream, last in rows.pop(_HEADS)}
     for stream, known, *_ in rows[CATALOG]:
         if (last := versions.get(stream, 0)) < int(known):

@@ -2,72 +2,178 @@
 
 import asyncio
 from collections import Counter
+from datetime import date, datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query
-from pydantic import Field
+from fastapi import APIRouter, Query, Response
+from pydantic import BeforeValidator, Field, ValidationError
+from pydantic_core import to_json
 
+from domain.facts import Facts
+from domain.log import LongCodeChange
 from domain.long_codes import LongCode, Subject
-from domain.messages import Actor, Role
-from domain.rules import Rule
-from domain.values import CODE, Code, Value
-from infrastructure.answers import Write
-from infrastructure.long_codes import LongCodes
+from domain.messages import Actor, Context, Role
+from domain.participants.standing import require_trader_may_act
+from domain.rules import MOST_FAULTS, Rule
+from domain.values import CODE, Code, Quantity, Value
+from infrastructure.answers import LIGHT, Write
+from infrastructure.long_codes import LongCodes, changes_stream
 from infrastructure.store.stream import scoped
-from licit.api.parameters import Caller, Key, Page, Paging, TheVenue
+from licit.api.parameters import Caller, Key, Page, Pager, Paging, TheVenue
 from licit.services.permissions import require_role
 from licit.services.venue import Venue
 
 router = APIRouter(prefix="/v1/long-codes", tags=["exports"])
 
+MOST_AT_ONCE = 1_000
+Firm = Annotated[str, Query(pattern=CODE)]
+
+
+def _cut_once_hopeless(codes: object) -> object:
+    """It ends the list at the last fault that an answer has room for. The rest only cost time."""
+    if isinstance(codes, list) and len(codes) <= MOST_AT_ONCE:
+        faults = 0
+        for count, code in enumerate(codes, 1):
+            try:
+                LongCode.model_validate(code)
+            except ValidationError as error:
+                if (faults := faults + error.error_count()) >= MOST_FAULTS:
+                    return codes[:count]
+    return codes
+
 
 class Upload(Value):
     firm: Code
-    codes: Annotated[list[LongCode], Field(min_length=1, max_length=1000)]
+    codes: Annotated[
+        list[LongCode],
+        Field(min_length=1, max_length=MOST_AT_ONCE),
+        BeforeValidator(_cut_once_hopeless),
+    ]
 
 
 class Erasure(Subject):
     firm: Code
 
 
+class WaitingIds(Value):
+    firm: Code
+    ids: Annotated[list[Quantity], Field(min_length=1, max_length=MOST_AT_ONCE)]
+
+
 class Changed(Value):
     count: int
 
 
-def _table(venue: Venue, caller: Actor, firm: str, *staff: Role) -> LongCodes:
-    if caller.firm != firm:
+class Uploaded(Changed):
+    waiting: int = 0
+    """How many of them wait for an operator. It is left out if none does."""
+
+
+class WaitingLongCode(Value):
+    firm: str
+    id: int
+    user: str
+    applies_from: date
+    code: LongCode
+
+
+class RecordedLongCodeChange(LongCodeChange):
+    at: datetime
+    user: str
+
+
+def _table(venue: Venue, caller: Actor, firm: str | None, *staff: Role) -> LongCodes:
+    if caller.firm != firm or firm is None:
         require_role(caller, *staff)
-    venue.register.firm(firm)
-    return LongCodes(venue.store)
+    if firm:
+        venue.register.firm(firm)
+    return LongCodes(venue.store, caller, venue.clock)
 
 
-def _write(caller: Actor, key: str, body: Value) -> Write:
-    return Write(f"long-codes {scoped(caller, key)}", body.model_dump_json(exclude_defaults=True))
+def _write(caller: Actor, key: str, body: Value, action: str = "") -> Write:
+    text = action + body.model_dump_json(exclude_defaults=True)
+    return Write(f"long-codes {scoped(caller, key)}", text, LIGHT)
+
+
+def _page(paging: Pager, items: list[Any]) -> Response:
+    """From one item more than a page holds. What is stored is not held to the checks of entry."""
+    more = paging.link(paging.after + paging.limit) if len(items) > paging.limit else None
+    page = {"items": items[: paging.limit], "next": more}
+    return Response(to_json(page), media_type="application/json")
 
 
 @router.get("", response_model=Page[LongCode])
-async def list_long_codes(
-    venue: TheVenue, caller: Caller, paging: Paging, firm: Annotated[str, Query(pattern=CODE)]
-) -> Any:
+async def list_long_codes(venue: TheVenue, caller: Caller, paging: Paging, firm: Firm) -> Response:
+    """Without the changes that wait for an operator."""
     table = _table(venue, caller, firm, "operator", "auditor")
-    return paging.page(await asyncio.to_thread(table.of, firm))
+    return _page(paging, await asyncio.to_thread(table.of, firm, paging.after, paging.limit + 1))
 
 
-@router.post("")
-async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upload) -> Changed:
-    """All or none. Each replaces the one of the same subject and `valid_from`."""
-    table = _table(venue, caller, body.firm, "operator")
+@router.get("/waiting", response_model=Page[WaitingLongCode])
+async def list_waiting_long_codes(
+    venue: TheVenue,
+    caller: Caller,
+    paging: Paging,
+    firm: Annotated[str | None, Query(pattern=CODE)] = None,
+) -> Response:
+    """The changes that wait for an operator. Without `firm`, staff get every firm's."""
+    firm = firm or caller.firm
+    table = _table(venue, caller, firm, "operator", "auditor")
+    waiting = await asyncio.to_thread(table.waiting, firm, paging.after, paging.limit + 1)
+    return _page(paging, [one._asdict() for one in waiting])
+
+
+@router.get("/changes", response_model=Page[RecordedLongCodeChange])
+async def list_long_code_changes(
+    venue: TheVenue, caller: Caller, paging: Paging, firm: Firm
+) -> Response:
+    """Who changed which period, the oldest first."""
+    store = _table(venue, caller, firm, "operator", "auditor").store
+    records = store.read(changes_stream(firm), paging.after, paging.after + paging.limit + 1)
+    items = ({"at": r.at, "user": r.actor.user} | vars(r.event) for r in records)
+    return _page(paging, await asyncio.to_thread(list, items))
+
+
+@router.post("", response_model_exclude_defaults=True)
+async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upload) -> Uploaded:
+    """All or none. A firm's change to a day that has a value, up to today, waits for approval."""
+    table, facts = _table(venue, caller, body.firm, "operator"), Facts(venue.register, {})
+    require_trader_may_act(Context(venue.clock.now(), caller, venue.store.origin, key, facts))
     [((label, day), times)] = Counter((c.label, c.valid_from) for c in body.codes).most_common(1)
     if times > 1:
         raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
     write = _write(caller, key, body)
-    count = await venue.long_codes_lane.run(table.put, body.firm, body.codes, write)
+    applied = await venue.long_codes_lane.run(table.put, body.firm, body.codes, write)
+    return Uploaded(count=len(body.codes), waiting=len(body.codes) - applied)
+
+
+@router.post("/approve")
+async def approve_long_codes(
+    venue: TheVenue, caller: Caller, key: Key, body: WaitingIds
+) -> Changed:
+    """Let waiting changes apply to all the days of their periods."""
+    return await _decide(venue, caller, body, True, _write(caller, key, body, "approve"))
+
+
+@router.post("/reject")
+async def reject_long_codes(venue: TheVenue, caller: Caller, key: Key, body: WaitingIds) -> Changed:
+    """Drop waiting changes, so that the earlier values hold for all their days."""
+    return await _decide(venue, caller, body, False, _write(caller, key, body, "reject"))
+
+
+async def _decide(
+    venue: Venue, caller: Actor, body: WaitingIds, approved: bool, write: Write
+) -> Changed:
+    require_role(caller, "operator")
+    table = _table(venue, caller, body.firm, "operator")
+    count = await venue.long_codes_lane.run(table.decide, body.firm, body.ids, approved, write)
     return Changed(count=count)
 
 
 @router.post("/erase")
 async def erase_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Erasure) -> Changed:
     """Erase every period of one short code or trader. Later exports list it as missing."""
+    require_role(caller, "operator")
     table = _table(venue, caller, body.firm, "operator")
     write = _write(caller, key, body)
     count = await venue.long_codes_lane.run(table.erase, body.firm, body.label, write)

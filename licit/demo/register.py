@@ -68,7 +68,7 @@ def enrol(store: Store, at: datetime) -> None:
     commands += (AddUser(username=n, role=role, firm=f) for n, role, f in USERS if role != "trader")
     for command in commands:
         ledger.execute(REGISTER, command, OPERATOR, at)
-    _upload_long_codes(LongCodes(store), at.date())
+    _upload_long_codes(LongCodes(store, OPERATOR), at.date())
     ledger.commit()
 
 

@@ -180,7 +180,8 @@ def test_no_other_work_holds_up_a_login(site, token, monkeypatch):
     loop = server.get_loop()
     with ThreadPoolExecutor() as threads:
         try:
-            threads.submit(site.post, "a", "/v1/long-codes/erase", {"firm": "A", "trader": "a"})
+            erasure = {"firm": "A", "trader": "a"}
+            threads.submit(site.post, "operator", "/v1/long-codes/erase", erasure)
             assert begun.wait(30)
             # As many downloads and replays as the event loop's own threads can take.
             for _ in range(32):

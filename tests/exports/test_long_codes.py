@@ -13,6 +13,7 @@ from tests.site import Site, lei
 CODES = "/v1/long-codes"
 ORDERS = "/v1/exports/orders?auction=T-1&firm=A"
 TRADER = {"trader": "a", "national_id": "ZZFIRST", "valid_from": "2026-01-01"}
+CONCAT = "HU19800413JANOSKISS#"
 
 
 def upload(site, *codes, user="a", key=None):
@@ -36,11 +37,13 @@ def test_they_are_resolved_as_of_the_order_and_can_be_erased(location):
         assert person() == "ZZFIRST"
         upload(site, TRADER | {"national_id": "ZZLATER", "valid_from": "2026-03-27"})
         assert person() == "ZZFIRST"
-        upload(site, TRADER | {"national_id": "ZZTHEN", "valid_from": "2026-03-26"})
+        upload(
+            site, TRADER | {"national_id": "ZZTHEN", "valid_from": "2026-03-26"}, user="operator"
+        )
         upload(site, {"short_code": 2**64 - 1, "lei": lei("X"), "valid_from": "2026-01-01"})
         assert person() == "ZZTHEN"
         assert not [record for record in site.store.follow(0)[1] if b"ZZ" in record.line]
-        assert site.post("a", f"{CODES}/erase", {"firm": "A", "trader": "a"}) == {"count": 3}
+        assert site.post("operator", f"{CODES}/erase", {"firm": "A", "trader": "a"}) == {"count": 3}
         assert person() == gone
         [left] = site.get("a2", f"{CODES}?firm=A")["items"]
         assert left["short_code"] == 2**64 - 1
@@ -48,7 +51,7 @@ def test_they_are_resolved_as_of_the_order_and_can_be_erased(location):
 
 def test_a_late_retry_gets_the_first_answer_and_undoes_nothing(location, tmp_path):
     def erase():
-        return site.post("a", f"{CODES}/erase", {"firm": "A", "trader": "a"}, key="erase")
+        return site.post("operator", f"{CODES}/erase", {"firm": "A", "trader": "a"}, key="erase")
 
     def listed():
         return [code["national_id"] for code in site.get("a", f"{CODES}?firm=A")["items"]]
@@ -102,6 +105,15 @@ def test_a_firms_codes_are_its_own(site):
         ({"national_id": "123"}, "national_id"),
         ({"valid_to": "2025-12-31"}, "before valid_from"),
         ({"birth_date": "1970-02-30"}, "birth_date"),
+        ({"lei": "DEMO00ALFA000000005O"}, "not a valid LEI"),
+        ({"national_id": "HU1", "scheme": "CONCAT"}, "has 20 characters"),
+        ({"national_id": "HU19800413#ANOSKISS#", "scheme": "CONCAT"}, "has 20 characters"),
+        ({"national_id": "HU19800231JANOSKISS#"}, "has 20 characters"),
+        ({"national_id": CONCAT, "birth_date": "1980-04-14"}, "birth_date differs"),
+        ({"national_id": CONCAT, "scheme": "NIDN"}, "only a CONCAT"),
+        ({"national_id": "FI12#", "scheme": "CCPT"}, "only a CONCAT"),
+        ({"national_id": "HU12-34"}, "only FI and LV"),
+        ({"national_id": "LV12+34"}, "only FI has +"),
     ],
 )
 def test_one_bad_code_refuses_the_upload(site, change, complaint):
@@ -109,3 +121,37 @@ def test_one_bad_code_refuses_the_upload(site, change, complaint):
     assert answer.status_code == 422
     assert complaint in answer.json()["detail"]
     assert site.get("a", f"{CODES}?firm=A")["items"] == []
+
+
+def test_an_ids_shape_chooses_its_scheme_and_the_list_is_paged(location):
+    ids = {
+        CONCAT: "CONCAT",
+        "HU19800413JANOSKOVAC": "CONCAT",
+        "FI131052-308T": "NIDN",
+        "FI131052+308T": "NIDN",
+        "LV120345-12345": "NIDN",
+    }
+    codes = [
+        {"short_code": number, "national_id": id, "valid_from": "2026-01-01"}
+        for number, id in enumerate(ids, 10)
+    ]
+    with Site(location) as site:
+        assert upload(site, *reversed(codes)).json() == {"count": 5}
+        pages = [site.get("a", f"{CODES}?firm=A&limit=2")]
+        while pages[-1]["next"]:
+            pages.append(site.get("a", pages[-1]["next"]))
+    assert [len(page["items"]) for page in pages] == [2, 2, 1]
+    listed = [(code["national_id"], code["scheme"]) for page in pages for code in page["items"]]
+    assert listed == list(ids.items())
+
+
+def test_a_flood_of_unknown_keys_is_refused_whole(site):
+    flood = TRADER | {f"key{number}": 1 for number in range(150)}
+    faults = upload(site, TRADER, flood, flood, flood).json()["faults"]
+    assert (len(faults), faults[-1]["field"]) == (200, "codes.2.key49")
+    assert site.get("a", f"{CODES}?firm=A")["items"] == []
+
+
+def test_a_list_that_is_too_long_gets_one_fault(site):
+    [fault] = upload(site, *[{}] * 1001).json()["faults"]
+    assert (fault["field"], "at most 1000" in fault["detail"]) == ("codes", True)
