@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from domain.calendar import DayKind
 from domain.fees import Section
-from domain.participants.state import Limits, Notice, Register
+from domain.participants.state import Limits, Notice, Owner, Register
 from domain.stored import stored
 from domain.time import day_of
 from domain.values import Value
@@ -21,8 +21,15 @@ class UnrecordedFact(Exception):
     """A decision that is made again asks for something that the first did not."""
 
 
-def _plain(value: Value | None) -> dict[str, Any] | None:
-    return value.model_dump(mode="json", exclude_none=True) if value else None
+def _plain(value: Value | None, without: set[str] | None = None) -> dict[str, Any] | None:
+    return value.model_dump(mode="json", exclude=without, exclude_none=True) if value else None
+
+
+def _bar(register: Register, username: str, at: datetime) -> str | None:
+    if username in register.bans and register.is_banned(username, day_of(at)):
+        return "banned"
+    suspension = register.trader_suspensions.get(username)
+    return "suspended" if suspension and suspension.starts <= at else None
 
 
 class Facts:
@@ -66,20 +73,21 @@ class Facts:
 
     def trader_bar(self, username: str, at: datetime) -> str | None:
         """ "suspended", "banned", or None for a trader who may act."""
+        return self._ask("trader", lambda r: _bar(r, username, at))
 
-        def answer(register: Register) -> str | None:
-            if username in register.bans and register.is_banned(username, day_of(at)):
-                return "banned"
-            suspension = register.trader_suspensions.get(username)
-            return "suspended" if suspension and suspension.starts <= at else None
-
-        return self._ask("trader", answer)
-
-    def limits(self, firm: str, isin: str) -> Limits | None:
-        found = self._ask(
-            f"limits {firm}",
-            lambda r: _plain(r.limits.get((firm, isin)) or r.limits.get((firm, None))),
+    def proposer_bar(self, username: str, at: datetime) -> str | None:
+        """The same of a trader who acted earlier, and so may also be "removed" by now."""
+        return self._ask(
+            "proposer", lambda r: "removed" if username in r.former_users else _bar(r, username, at)
         )
+
+    def limits(self, firm: str, isin: str, owner: Owner = "firm") -> Limits | None:
+        def answer(register: Register) -> dict[str, Any] | None:
+            kept = register.limits
+            in_force = kept.get((firm, isin, owner)) or kept.get((firm, None, owner))
+            return _plain(in_force, {"owner", "set_by"})
+
+        found = self._ask(f"limits {firm}" if owner == "firm" else f"{owner} limits {firm}", answer)
         return None if found is None else stored(Limits, found)
 
     def notice(self, auction: str) -> Notice | None:
@@ -90,9 +98,10 @@ class Facts:
         return self._ask("discount", lambda r: (firm, year) in r.discounts)
 
     def is_killed(self, firm: str) -> bool:
-        return self._ask(
-            f"killed {firm}", lambda r: firm in r.kill_switches and r.kill_switches[firm].on
-        )
+        return self._ask(f"killed {firm}", lambda r: bool(r.kill_switches and r.killed_by(firm)))
+
+    def is_killed_by_the_exchange(self, firm: str) -> bool:
+        return self._ask(f"exchange killed {firm}", lambda r: "exchange" in r.killed_by(firm))
 
     def euro_rate(self, day: date) -> Decimal | None:
         """The one that counts on this day."""

@@ -18,6 +18,16 @@ class Cause(TypedDict):
     events: int
 
 
+class NeedsItsActor(Event):
+    """An old version of an event, whose successor also says who gave it."""
+
+    def apply(self, state: Any, at: datetime, /) -> None:
+        raise TypeError(f"{self.TYPE} is folded by its record, which has its actor")
+
+    def apply_by(self, actor: Actor, state: Any, at: datetime, /) -> None:
+        raise NotImplementedError
+
+
 class Record(NamedTuple):
     stream: str
     version: int
@@ -33,3 +43,10 @@ class Record(NamedTuple):
     hash: str
     line: bytes
     """The stored bytes."""
+
+    def apply(self, state: Any) -> None:
+        """Fold its event into the state."""
+        if isinstance(self.event, NeedsItsActor):
+            self.event.apply_by(self.actor, state, self.at)
+        else:
+            self.event.apply(state, self.at)

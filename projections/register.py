@@ -55,7 +55,7 @@ LISTINGS = {
     "sanctions": Listing(
         state.Sanction, "sanctions", lambda firm, row, _: row.firm == firm or row.kind in PUBLIC
     ),
-    "limits": Listing(state.Limits, "limits"),
+    "limits": Listing(state.OwnedLimits, "limits"),
     "notices": Listing(state.Notice, "notices", lambda firm, row, _: row.auctioneer == firm),
     "instruments": Listing(Instrument, "instruments", lambda *_: True),
     "euro-rates": Listing(state.EuroRate, "euro_rates", lambda *_: True),
@@ -85,5 +85,5 @@ def register_at(records: Iterable[Record], moment: datetime | None = None) -> Re
     for record in records:
         if moment is not None and record.at > moment:
             break
-        record.event.apply(register, record.at)
+        record.apply(register)
     return register

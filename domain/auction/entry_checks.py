@@ -8,9 +8,15 @@ from domain.arithmetic import percent_of
 from domain.auction.book import Counteroffer
 from domain.auction.schedule import Period, PeriodKind
 from domain.auction.state import Auction
-from domain.fees import value_of
 from domain.messages import Context
 from domain.mifid import mifid_faults
+from domain.participants.limit_checks import (
+    Asked,
+    breaches,
+    exchanges_limits,
+    price_slips,
+    size_slips,
+)
 from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule
 from domain.time import clock_face
@@ -64,8 +70,8 @@ def entry_faults(
     # A book that was collected elsewhere has other accounts, or none.
     if context.origin != "imported":
         faults += _account_faults(context, offer)
-        if not faults and not confirmed:
-            faults += _slips(auction, context, offer)
+        if not faults:
+            faults += _limit_faults(auction, context, offer, confirmed=confirmed)
     return faults
 
 
@@ -104,24 +110,15 @@ def _size_faults(
         )
 
 
-def _slips(auction: Auction, context: Context, offer: Counteroffer) -> Iterator[Fault]:
-    """Where a counteroffer is beyond its own firm's limits."""
-    form, security = auction.form, auction.form.security
-    limits = context.facts.limits(offer.dealer, security.isin)
-    if limits is None:
-        return
-
-    def slip(field: str, what: str) -> Fault:
-        return Rule.UNCONFIRMED.fault(f"{what}; if it is right, send it again confirmed", field)
-
-    if limits.max_quantity and offer.quantity > limits.max_quantity:
-        yield slip("quantity", f"is above your firm's limit of {limits.max_quantity}")
-    each = security.par or offer.price or form.limit_price
-    if limits.max_value and each and value_of(offer.quantity, each, None) > limits.max_value:
-        yield slip("quantity", f"is worth more than your firm's limit of {limits.max_value}")
-    if offer.price is not None:
-        low, high = getattr(limits, f"min_{form.quote}"), getattr(limits, f"max_{form.quote}")
-        if low is not None and offer.price < low:
-            yield slip("price", f"is below your firm's limit of {low}")
-        if high is not None and offer.price > high:
-            yield slip("price", f"is above your firm's limit of {high}")
+def _limit_faults(
+    auction: Auction, context: Context, offer: Counteroffer, *, confirmed: bool
+) -> list[Fault]:
+    """The exchange's limits come first, since confirming would not help."""
+    form, firm, isin = auction.form, offer.dealer, auction.form.security.isin
+    each = form.security.par or offer.price or form.limit_price
+    asked = Asked(offer.quantity, each, offer.price, form.quote)
+    imposed = exchanges_limits(context, firm, isin)
+    if imposed and (faults := list(breaches(imposed, asked, Rule.EXCHANGE_LIMIT))):
+        return faults
+    own = None if confirmed else context.facts.limits(firm, isin)
+    return [*size_slips(own, asked), *price_slips(own, asked)] if own else []

@@ -4,9 +4,10 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from domain.market.parameters import Instrument, Parameters, Ticker
-from domain.messages import Command, Context, Event
-from domain.participants.standing import require_trader_may_act
-from domain.participants.state import EuroRate, KillSwitch, Register
+from domain.messages import Actor, Command, Context, Event
+from domain.participants.standing import owner_of, require_trader_may_act
+from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Register
+from domain.record import NeedsItsActor
 from domain.rules import Rule
 from domain.time import Day
 from domain.values import Code, Flag, Positive
@@ -41,14 +42,35 @@ class RateRecorded(Event, stored_as="euro-rate.recorded.v1"):
         register.euro_rates[self.day] = EuroRate(day=self.day, forints=self.forints)
 
 
-class KillSwitchSet(Event, stored_as="kill-switch.set.v1"):
+class KillSwitchSet(Event, stored_as="kill-switch.set.v2"):
+    firm: str
+    on: bool
+    owner: Owner
+    set_by: str
+    still_on: Owner | None = None
+    """The other owner, if its switch is on."""
+
+    def apply(self, register: Register, at: datetime) -> None:
+        before = register.kill_switches.get((self.firm, self.owner))
+        pulled = at if self.on else before.pulled if before else None
+        register.kill_switches[self.firm, self.owner] = KillSwitch(
+            firm=self.firm, on=self.on, pulled=pulled, owner=self.owner, set_by=self.set_by
+        )
+
+
+class SharedKillSwitchSet(NeedsItsActor, stored_as="kill-switch.set.v1"):
+    """A firm and the exchange had one switch between them, which now belongs to who set it last."""
+
     firm: str
     on: bool
 
-    def apply(self, register: Register, at: datetime) -> None:
-        before = register.kill_switches.get(self.firm)
-        pulled = at if self.on else before.pulled if before else None
-        register.kill_switches[self.firm] = KillSwitch(firm=self.firm, on=self.on, pulled=pulled)
+    def apply_by(self, actor: Actor, register: Register, at: datetime) -> None:
+        switches, owner = register.kill_switches, owner_of(actor)
+        for earlier in OWNERS:
+            # When it was pulled still decides over the orders that wait overnight.
+            if taken_over := switches.pop((self.firm, earlier), None):
+                switches[self.firm, owner] = taken_over
+        KillSwitchSet(**vars(self), owner=owner, set_by=actor.user).apply(register, at)
 
 
 class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
@@ -61,7 +83,15 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
             raise Rule.UNKNOWN_INSTRUMENT.refuse(
                 "are needed, since the parameters have none", "terms"
             )
-        return [InstrumentListed(instrument=Instrument(**vars(self)))]
+        if context.rules >= 2:
+            self._require_its_own_isin(register)
+        return [InstrumentListed(instrument=Instrument.model_construct(**vars(self)))]
+
+    def _require_its_own_isin(self, register: Register) -> None:
+        """Two books of one security would split its orders, and give it two prices."""
+        holders = [i.ticker for i in register.instruments.values() if i.isin == self.isin]
+        if holders and self.ticker not in holders:
+            raise Rule.NAME_TAKEN.refuse(f"is listed already, as {holders[0]}", "isin")
 
 
 class DelistInstrument(Command, stored_as="instrument.delist.v1"):
@@ -98,7 +128,10 @@ class RecordEuroRate(Command, stored_as="euro-rate.record.v1"):
 
 
 class SetKillSwitch(Command, stored_as="kill-switch.set.v1"):
-    """On: cancel a firm's orders in every instrument, and refuse new ones until it is off."""
+    """On: cancel a firm's orders in every instrument, and refuse new ones until it is off.
+
+    A trader sets its firm's own switch, and an operator the exchange's. Either bars new orders.
+    """
 
     firm: Code
     on: Flag
@@ -107,4 +140,8 @@ class SetKillSwitch(Command, stored_as="kill-switch.set.v1"):
         register.firm(self.firm)
         if not self.on:
             require_trader_may_act(context)
-        return [KillSwitchSet(**vars(self))]
+        if context.rules < 2:
+            return [SharedKillSwitchSet(**vars(self))]
+        owner, user = owner_of(context.actor), context.actor.user
+        other = next((other for other in register.killed_by(self.firm) if other != owner), None)
+        return [KillSwitchSet(**vars(self), owner=owner, set_by=user, still_on=other)]

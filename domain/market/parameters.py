@@ -1,17 +1,20 @@
 """The market's parameters. The defaults are those of 1 April 2024, by section of that decision."""
 
+import re
 from datetime import time
 from decimal import Decimal
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StringConstraints, WithJsonSchema, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, WithJsonSchema, model_validator
+from pydantic_core import PydanticCustomError
 
 from domain.fees import Forints
 from domain.identifiers import Isin
 from domain.values import Code, Number, Percent, Positive, Quantity, Text, Value
 
 Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
+DAY_NAME = re.compile(r".+-[0-9]{4}-[0-9]{2}-[0-9]{2}")
 Band = Annotated[int, Field(strict=True, ge=1, le=6)]
 Count = Annotated[int, Field(strict=True, ge=0, le=1_000)]
 Seconds = Annotated[int, Field(strict=True, ge=0, le=3_600)]
@@ -134,8 +137,14 @@ class Parameters(Value):
         ]
 
 
+def _no_days_name(ticker: str) -> str:
+    if DAY_NAME.fullmatch(ticker):
+        raise PydanticCustomError("ticker", "should not end in a date, as a market day's name does")
+    return ticker
+
+
 class Instrument(Value):
-    ticker: Ticker
+    ticker: Annotated[Ticker, AfterValidator(_no_days_name)]
     isin: Isin
     name: Text
     reference_price: Positive

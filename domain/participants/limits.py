@@ -1,25 +1,48 @@
-"""A firm's own limits, beyond which its counteroffers need a confirmation."""
+"""Setting limits on a firm's counteroffers and orders: the firm's own, and the exchange's."""
 
 from datetime import datetime
 
-from domain.messages import Command, Context, Event
-from domain.participants.standing import require_trader_may_act
-from domain.participants.state import Limits, Register
+from domain.messages import Actor, Command, Context, Event
+from domain.participants.standing import owner_of, require_trader_may_act
+from domain.participants.state import OWNERS, Limits, OwnedLimits, Owner, Register
+from domain.record import NeedsItsActor
 from domain.rules import Rule
 
+MOST_ISINS = 1_000
+"""With limits of their own, for each firm and owner."""
 
-class LimitsSet(Event, stored_as="limits.set.v1"):
+
+class LimitsSet(Event, stored_as="limits.set.v2"):
     limits: Limits
+    owner: Owner
+    set_by: str
 
     def apply(self, register: Register, at: datetime) -> None:
-        key = self.limits.firm, self.limits.isin
-        register.limits[key] = self.limits
-        if not self.limits.model_dump(exclude={"firm", "isin"}, exclude_none=True):
-            del register.limits[key]
+        key = self.limits.firm, self.limits.isin, self.owner
+        if self.limits.is_empty:
+            register.limits.pop(key, None)
+        else:
+            register.limits[key] = OwnedLimits.model_construct(
+                **vars(self.limits), owner=self.owner, set_by=self.set_by
+            )
+
+
+class SharedLimitsSet(NeedsItsActor, stored_as="limits.set.v1"):
+    """A firm and the exchange had one set between them, which now belongs to who set it last."""
+
+    limits: Limits
+
+    def apply_by(self, actor: Actor, register: Register, at: datetime) -> None:
+        for owner in OWNERS:
+            register.limits.pop((self.limits.firm, self.limits.isin, owner), None)
+        LimitsSet(limits=self.limits, owner=owner_of(actor), set_by=actor.user).apply(register, at)
 
 
 class SetLimits(Command, Limits, stored_as="limits.set.v1"):
-    """Replace a firm's limits, for one ISIN or in general. With no limit given, remove them."""
+    """Replace limits for one ISIN or in general. With no limit given, remove them.
+
+    A trader sets its firm's own, and an operator the exchange's. Neither changes the other's.
+    """
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.firm)
@@ -28,4 +51,17 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
             low, high = getattr(self, f"min_{quote}"), getattr(self, f"max_{quote}")
             if low is not None and high is not None and low > high:
                 raise Rule.INVALID_VALUE.refuse(f"should be at least {low}", f"max_{quote}")
-        return [LimitsSet(limits=Limits(**vars(self)))]
+        limits, owner = Limits.model_construct(**vars(self)), owner_of(context.actor)
+        if context.rules < 2:
+            return [SharedLimitsSet(limits=limits)]
+        self._require_room(register, owner)
+        return [LimitsSet(limits=limits, owner=owner, set_by=context.actor.user)]
+
+    def _require_room(self, register: Register, owner: Owner) -> None:
+        if self.isin is None or self.is_empty or (self.firm, self.isin, owner) in register.limits:
+            return
+        kept = sum(1 for f, isin, o in register.limits if f == self.firm and o == owner and isin)
+        if kept >= MOST_ISINS:
+            raise Rule.INVALID_VALUE.refuse(
+                f"limits are kept for at most {MOST_ISINS} securities; remove some first", "isin"
+            )

@@ -1,8 +1,14 @@
 """Whether a trader may act for its firm at all (1.5, 3.9, 4, 5.21)."""
 
 from domain.fees import Section
-from domain.messages import Context
+from domain.messages import Actor, Context
+from domain.participants.state import Owner
 from domain.rules import Rule
+
+
+def owner_of(actor: Actor) -> Owner:
+    """Who sends a control decides whose it is."""
+    return "firm" if actor.role == "trader" else "exchange"
 
 
 def require_good_standing(context: Context, section: Section | None) -> None:

@@ -16,6 +16,9 @@ Basis = Literal["member", "contract"]
 Ground = Literal[
     "own-request", "condition-missing", "unpaid-fees", "keler", "direct-participant", "sanction"
 ]
+Owner = Literal["exchange", "firm"]
+"""Whose a control on a firm is. Neither lifts the other's."""
+OWNERS: tuple[Owner, ...] = ("exchange", "firm")
 SanctionKind = Literal["warning", "fine", "suspension", "exclusion", "ban"]
 
 
@@ -98,7 +101,7 @@ class Sanction(Value):
 
 
 class Limits(Value):
-    """A firm's guard against its own slips. Those for an ISIN replace its general ones."""
+    """Those for an ISIN replace the same owner's general ones."""
 
     firm: Code
     isin: Isin | None = None
@@ -109,6 +112,15 @@ class Limits(Value):
     max_price: Number | None = None
     min_yield: Number | None = None
     max_yield: Number | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.model_dump(exclude={"firm", "isin"}, exclude_none=True)
+
+
+class OwnedLimits(Limits):
+    owner: Owner
+    set_by: str
 
 
 class Notice(Value):
@@ -136,6 +148,8 @@ class KillSwitch(Value):
     on: bool
     pulled: datetime | None
     """When it was last switched on."""
+    owner: Owner
+    set_by: str
 
 
 class Register:
@@ -154,7 +168,7 @@ class Register:
         self.hearings: dict[str, Hearing] = {}
         self.sanctions: dict[str, Sanction] = {}
         self.bans: dict[str, date] = {}
-        self.limits: dict[tuple[str, str | None], Limits] = {}
+        self.limits: dict[tuple[str, str | None, Owner], OwnedLimits] = {}
         self.notices: dict[str, Notice] = {}
         self.discounts: dict[tuple[str, int], DiscountYear] = {}
         self.waived_fees: dict[str, date] = {}
@@ -162,7 +176,7 @@ class Register:
         self.instruments: dict[str, Instrument] = {}
         self.parameters = Parameters()
         self.euro_rates: dict[date, EuroRate] = {}
-        self.kill_switches: dict[str, KillSwitch] = {}
+        self.kill_switches: dict[tuple[str, Owner], KillSwitch] = {}
         self.calendar = Calendar()
         self.public_keys: dict[str, str] = {}
         """By id. The last one signs."""
@@ -189,6 +203,11 @@ class Register:
             for suspension in self.suspensions.values()
             if suspension.firm == firm or (suspension.firm, suspension.ground) == (direct, "keler")
         ]
+
+    def killed_by(self, firm: str) -> list[Owner]:
+        """Whose kill switches are on."""
+        switches = (self.kill_switches.get((firm, owner)) for owner in OWNERS)
+        return [switch.owner for switch in switches if switch and switch.on]
 
     def set_trader_suspension(self, username: str, suspension: TraderSuspension | None) -> None:
         self.trader_suspensions.pop(username, None)

@@ -39,8 +39,8 @@ async def market_pulse(venue: Venue, actor: Actor, market: str) -> str:
     """Not the day's version, which a rival's stop or refusal would move."""
     view = await markets.view(venue, market)
     told = len(view.feeds.of(actor.firm or PUBLIC))
-    switch = venue.register.kill_switches.get(actor.firm or "")
-    return digest(repr((view.day.name, view.depth, len(view.day.trades), told, switch)))[:16]
+    killed_by = venue.register.killed_by(actor.firm or "")
+    return digest(repr((view.day.name, view.depth, len(view.day.trades), told, killed_by)))[:16]
 
 
 def _seen(actor: Actor, view: AuctionView) -> object:

@@ -12,7 +12,7 @@ from domain.participants.limits import SetLimits
 from domain.participants.state import Register
 from domain.participants.traders import ReinstateTrader, SuspendTrader
 from domain.participants.users import AddUser
-from ops.simulation.player import Move, Player, account
+from ops.simulation.player import Move, Player, account, trader
 
 ISSUER, MAIN_DEALER, DEALERS = "ISSUER", "MAIN", ("A", "B", "C")
 
@@ -42,12 +42,15 @@ class Registrar:
         ]
 
     def move(self, state: Register, now: datetime) -> Move:
-        if killed := [switch.firm for switch in state.kill_switches.values() if switch.on]:
-            return Move(REGISTER, SetKillSwitch(firm=killed[0], on=False))
+        if on := next((switch for switch in state.kill_switches.values() if switch.on), None):
+            lift = Move(REGISTER, SetKillSwitch(firm=on.firm, on=False))
+            return lift._replace(actor=trader(on.firm)) if on.owner == "firm" else lift
         firm = self.random.choice(DEALERS)
         commands: list[Command] = [
             SuspendTrader(username=firm.lower()),
             ReinstateTrader(username=firm.lower()),
             SetLimits(firm=firm, max_quantity=self.random.randint(90, 200)),
         ]
-        return Move(REGISTER, self.random.choices(commands, (1, 6, 3))[0])
+        move = Move(REGISTER, self.random.choices(commands, (1, 6, 3))[0])
+        is_its_own = isinstance(move.command, SetLimits) and firm != DEALERS[0]
+        return move._replace(actor=trader(firm)) if is_its_own else move

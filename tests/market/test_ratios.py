@@ -75,7 +75,9 @@ def test_the_limit_itself_is_no_breach_and_a_market_makers_is_higher(market):
 
 
 def test_three_days_in_a_year_are_warned_of_and_each_later_one_is_fined(market):
-    market.listed(STRICT).record(ListInstrument(**LISTING | {"ticker": "VVT"}))
+    market.listed(STRICT).record(
+        ListInstrument(**LISTING | {"ticker": "VVT", "isin": "HU000DEMO037"})
+    )
     for day in ("2026-04-29", "2026-04-30", "2026-05-04", "2026-05-05", "2027-01-05"):
         market.at(f"{day} 10:00")
         for stream in market.store.unfinished():

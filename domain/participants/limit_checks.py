@@ -1,0 +1,70 @@
+"""Holding a counteroffer or an order to the limits that are set on its firm."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.fees import value_of
+from domain.messages import Context
+from domain.participants.state import Limits
+from domain.rules import Fault, Rule
+
+
+class Asked(NamedTuple):
+    quantity: int
+    each: Decimal | None
+    """What one piece is worth, if that is known."""
+    price: Decimal | None
+    quote: str = "price"
+    """Whether that is a price or a yield."""
+
+    @property
+    def value(self) -> Fraction | None:
+        return value_of(self.quantity, self.each, None) if self.each else None
+
+    def bounds_in(self, limits: Limits) -> tuple[Decimal | None, Decimal | None]:
+        return getattr(limits, f"min_{self.quote}"), getattr(limits, f"max_{self.quote}")
+
+
+def exchanges_limits(context: Context, firm: str, isin: str) -> Limits | None:
+    return context.facts.limits(firm, isin, "exchange") if context.rules >= 2 else None
+
+
+def breaches(limits: Limits, asked: Asked, too_large: Rule) -> Iterator[Fault]:
+    """Of the exchange's limits, which nothing that a member sends can lift."""
+    rule, (low, high), value = Rule.EXCHANGE_LIMIT, asked.bounds_in(limits), asked.value
+    if limits.max_quantity and asked.quantity > limits.max_quantity:
+        yield too_large.fault(f"is above the exchange's limit of {limits.max_quantity}", "quantity")
+    if limits.max_value and value and value > limits.max_value:
+        yield too_large.fault(
+            f"is worth more than the exchange's limit of {limits.max_value}", "quantity"
+        )
+    if asked.price is None:
+        if (low, high) != (None, None) or (limits.max_value and value is None):
+            yield rule.fault("is needed, to hold it to the exchange's limits", "price")
+    elif low is not None and asked.price < low:
+        yield rule.fault(f"is below the exchange's limit of {low}", "price")
+    elif high is not None and asked.price > high:
+        yield rule.fault(f"is above the exchange's limit of {high}", "price")
+
+
+def slip(field: str, what: str) -> Fault:
+    return Rule.UNCONFIRMED.fault(f"{what}; if it is right, send it again confirmed", field)
+
+
+def size_slips(limits: Limits, asked: Asked) -> Iterator[Fault]:
+    if limits.max_quantity and asked.quantity > limits.max_quantity:
+        yield slip("quantity", f"is above your firm's limit of {limits.max_quantity}")
+    if limits.max_value and (value := asked.value) and value > limits.max_value:
+        yield slip("quantity", f"is worth more than your firm's limit of {limits.max_value}")
+
+
+def price_slips(limits: Limits, asked: Asked, field: str = "price") -> Iterator[Fault]:
+    if asked.price is None:
+        return
+    low, high = asked.bounds_in(limits)
+    if low is not None and asked.price < low:
+        yield slip(field, f"is below your firm's limit of {low}")
+    if high is not None and asked.price > high:
+        yield slip(field, f"is above your firm's limit of {high}")
