@@ -44,6 +44,15 @@ class Order:
     level: Decimal | None = None
     """The price at which it is queued, which is none when only time counts."""
 
+    @property
+    def is_contingent(self) -> bool:
+        """Whether a rival's order can set it off: by a trade, or by starting a volatility call."""
+        return (
+            self.stop is not None
+            or self.condition == "boc"
+            or self.only_in in ("intraday", "auctions")
+        )
+
     def accepts(self, price: Decimal) -> bool:
         return self.price is None or (price <= self.price if self.buys else price >= self.price)
 
@@ -70,6 +79,7 @@ class Book:
     def __init__(self, reference: Decimal | None, mode: Mode) -> None:
         self.orders: dict[str, Order] = {}
         self.trailing: set[str] = set()
+        self.contingent: set[str] = set()
         self.sides = {True: Side(), False: Side()}
         """By whether its orders buy."""
         self.mode = mode
@@ -132,8 +142,9 @@ class Book:
 
     def change_mode(self, mode: Mode) -> None:
         """Orders that have no part in it leave the queues, and keep their priority."""
-        self.mode = mode
-        for order in self.orders.values():
+        # One order can start a volatility call, so that must not walk the whole book.
+        interrupts, self.mode = (self.mode, mode) == ("continuous", "intraday"), mode
+        for order in self.in_time_order(self.contingent) if interrupts else self.orders.values():
             queued = self._queued_at(order)
             if queued != (order.place is not None, order.level):
                 self._take_out(order)
@@ -226,6 +237,8 @@ class Book:
         return False, None
 
     def _list(self, order: Order) -> None:
+        if order.is_contingent:
+            self.contingent.add(order.id)
         if order.stop is not None:
             insort(self.sides[order.buys].stops, (order.stop, order.id))
             if order.trail:
@@ -249,6 +262,7 @@ class Book:
         level.open += order.open
 
     def _unlist(self, order: Order) -> None:
+        self.contingent.discard(order.id)
         if order.stop is not None:
             stops = self.sides[order.buys].stops
             del stops[bisect_left(stops, (order.stop, order.id))]

@@ -6,16 +6,16 @@ from fractions import Fraction
 
 from domain.arithmetic import is_multiple
 from domain.market.book import Order
+from domain.market.bounds import MOST_PEAKS
 from domain.market.state import MarketDay
 from domain.market.terms import Terms
+from domain.market.worth import Worth
 from domain.messages import Context
 from domain.mifid import mifid_faults
+from domain.participants.limit_checks import Asked, breaches, exchanges_limits, price_slips
 from domain.participants.standing import require_good_standing
-from domain.rules import Fault, Rule
+from domain.rules import Fault, Rule, refuse_if_any
 from domain.time import clock_face
-
-MOST_PEAKS = 10_000
-"""Each is a trade. The minimums of 2024 allow 6,600, and no parameters may allow millions."""
 
 
 def member(day: MarketDay, context: Context) -> str:
@@ -30,6 +30,8 @@ def member(day: MarketDay, context: Context) -> str:
         raise Rule.MARKET_HALTED.refuse("trading is halted; orders can only be cancelled")
     require_good_standing(context, "equity" if context.origin == "live" else None)
     if context.origin != "imported" and context.facts.is_killed(firm):
+        if context.rules >= 2 and context.facts.is_killed_by_the_exchange(firm):
+            raise Rule.KILL_SWITCH.refuse("the exchange's kill switch is on for your firm")
         raise Rule.KILL_SWITCH.refuse("your firm's kill switch is on")
     return firm
 
@@ -99,21 +101,18 @@ def in_forints(day: MarketDay, context: Context, price: Decimal) -> Fraction:
     return Fraction(price) * rate
 
 
-def size_faults(day: MarketDay, context: Context, terms: Terms) -> Iterator[Fault]:
-    """4 and 5. An order with no price is valued at its stop, or else at the reference price."""
+def size_faults(day: MarketDay, context: Context, terms: Terms, worth: Worth) -> Iterator[Fault]:
+    """4 and 5, and the limits on the firm that no confirmation lifts."""
     parameters, quantity = day.parameters, terms.quantity
-    price = max(filter(None, (terms.price, terms.stop)), default=day.book.reference)
-    assert price
-    each = in_forints(day, context, price)
-    most = min(parameters.max_quantity, parameters.max_value // each)
+    most = min(
+        parameters.max_quantity, parameters.max_value // in_forints(day, context, worth.most)
+    )
     if quantity > most:
         yield Rule.ORDER_TOO_LARGE.fault(f"should be at most {most}", "quantity")
-    firm = context.actor.firm or ""
-    if context.origin != "imported" and (own := context.facts.limits(firm, day.instrument.isin)):
-        by_value = Fraction(own.max_value) // Fraction(price) if own.max_value else quantity
-        if quantity > (most := min(own.max_quantity or quantity, by_value)):
-            yield Rule.ORDER_TOO_LARGE.fault(f"is above your firm's limit of {most}", "quantity")
+    if context.origin != "imported":
+        yield from _limit_faults(day, context, terms, worth.at_once)
     if terms.peak:
+        each = in_forints(day, context, worth.least)
         least = -(-parameters.iceberg_value // each)
         if rate := euro_rate(day, context):
             least = max(least, parameters.iceberg_euros * rate // each + 1)
@@ -122,6 +121,26 @@ def size_faults(day: MarketDay, context: Context, terms: Terms) -> Iterator[Faul
         least = max(-(-parameters.iceberg_peak_value // each), -(-quantity // MOST_PEAKS))
         if terms.peak < least:
             yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "peak")
+
+
+def _limit_faults(day: MarketDay, context: Context, terms: Terms, each: Decimal) -> Iterator[Fault]:
+    firm, isin, quantity = context.actor.firm or "", day.instrument.isin, terms.quantity
+    if imposed := exchanges_limits(context, firm, isin):
+        asked = Asked(quantity, each, terms.lasting_limit)
+        yield from breaches(imposed, asked, Rule.ORDER_TOO_LARGE)
+    if own := context.facts.limits(firm, isin):
+        by_value = Fraction(own.max_value) // Fraction(each) if own.max_value else quantity
+        if quantity > (most := min(own.max_quantity or quantity, by_value)):
+            yield Rule.ORDER_TOO_LARGE.fault(f"is above your firm's limit of {most}", "quantity")
+
+
+def require_usual_price(day: MarketDay, context: Context, terms: Terms, *, confirmed: bool) -> None:
+    """The firm's own price limits. They are asked last, so that a confirmation is all it takes."""
+    if confirmed or context.rules < 2 or context.origin == "imported":
+        return
+    if own := context.facts.limits(context.actor.firm or "", day.instrument.isin):
+        asked = Asked(terms.quantity, None, terms.price or terms.stop)
+        refuse_if_any(price_slips(own, asked, "price" if terms.price else "stop"))
 
 
 def account_faults(context: Context, terms: Terms) -> Iterator[Fault]:

@@ -2,15 +2,22 @@
 
 from datetime import datetime
 
-from domain.market import checks
+from domain.market import bounds, checks
 from domain.market.entry import order_id, refusal, resolved
 from domain.market.events import OrderEvent, TradeMade
 from domain.market.state import Deal, MarketDay, Trade
 from domain.market.terms import Side, Terms, Ticket
+from domain.market.worth import Worth
 from domain.messages import Command, Context, Event
 from domain.mifid import Mifid
 from domain.rules import Fault, Rule, refuse_if_any
-from domain.values import Positive, Quantity, Text
+from domain.values import Flag, Positive, Quantity, Text
+
+BARS = {
+    "suspended": Rule.TRADER_SUSPENDED,
+    "banned": Rule.TRADER_BANNED,
+    "removed": Rule.UNKNOWN_USER,
+}
 
 
 class DealProposed(OrderEvent, stored_as="market-deal.proposed.v1"):
@@ -50,6 +57,31 @@ def lapsed(deal: Deal, by: str | None = None) -> Event:
     )
 
 
+def _faults(day: MarketDay, context: Context, terms: Terms) -> list[Fault]:
+    """Of either side. A deal trades at its own price, wherever the market is."""
+    assert terms.price
+    worth = Worth.exactly(terms.price)
+    return [*checks.size_faults(day, context, terms, worth), *checks.account_faults(context, terms)]
+
+
+def _require_proposer_may_act(proposal: Ticket, context: Context) -> None:
+    """A proposal binds only while its firm and its trader could still make it."""
+    firm, facts = proposal.dealer, context.facts
+    if facts.is_suspended(firm):
+        raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended", "id")
+    if context.rules < 2:
+        return
+    if context.origin == "live" and not facts.has_access(firm, "equity"):
+        rule = Rule.NO_ACCESS
+    elif bar := facts.proposer_bar(proposal.user, context.at):
+        rule = BARS[bar]
+    elif facts.is_killed(firm):
+        rule = Rule.KILL_SWITCH
+    else:
+        return
+    raise rule.refuse(f"whoever proposed it for {firm} may not trade now", "id")
+
+
 class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
     """Propose a deal to one other member. It trades when that member confirms it."""
 
@@ -59,10 +91,12 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
     price: Positive
     account: Text | None = None
     mifid: Mifid | None = None
+    confirmed: Flag = False
+    """That its price is meant, although it is beyond the firm's own limits."""
 
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
         dealer, terms = checks.member(day, context), resolved(self._terms(), context)
-        faults = [*checks.size_faults(day, context, terms), *checks.account_faults(context, terms)]
+        faults = _faults(day, context, terms)
         least = -(-day.security.large_in_scale // checks.in_forints(day, context, self.price))
         if self.quantity < least:
             faults.append(Rule.NOT_LARGE_IN_SCALE.fault(f"should be at least {least}", "quantity"))
@@ -72,6 +106,8 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
         if not known or self.counterparty == dealer:
             faults.append(Rule.UNKNOWN_FIRM.fault("should be another member", "counterparty"))
         refuse_if_any(faults)
+        bounds.require_room_for_a_deal(day, context)
+        checks.require_usual_price(day, context, terms, confirmed=self.confirmed)
         return [
             DealProposed(
                 id=order_id(context),
@@ -86,9 +122,7 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
-        return Terms(
-            **{name: value for name, value in vars(self).items() if name != "counterparty"}
-        )
+        return Terms.model_construct(**vars(self))
 
 
 class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
@@ -97,20 +131,21 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
     id: Text
     account: Text | None = None
     mifid: Mifid | None = None
+    confirmed: Flag = False
+    """That its price is meant, although it is beyond the firm's own limits."""
 
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
         dealer, deal = checks.member(day, context), day.deals.get(self.id)
         if deal is None or deal.counterparty != dealer:
             raise Rule.UNKNOWN_ORDER.refuse("no such deal waits for your firm", "id")
         proposed, proposer = deal.ticket.terms, deal.ticket.dealer
-        if context.origin != "imported" and context.facts.is_suspended(proposer):
-            raise Rule.FIRM_SUSPENDED.refuse(f"{proposer}'s access is suspended", "id")
+        if context.origin != "imported":
+            _require_proposer_may_act(deal.ticket, context)
         buys = proposed.side == "sell"
         own = {"side": "buy" if buys else "sell", "account": self.account, "mifid": self.mifid}
         terms, id = resolved(proposed.model_copy(update=own), context), order_id(context)
-        refuse_if_any(
-            [*checks.size_faults(day, context, terms), *checks.account_faults(context, terms)]
-        )
+        refuse_if_any(_faults(day, context, terms))
+        checks.require_usual_price(day, context, terms, confirmed=self.confirmed)
         assert terms.price
         (buy, buyer), (sell, seller) = [(id, dealer), (self.id, proposer)][:: 1 if buys else -1]
         trade = Trade(

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 
 from domain.market.book import Mode, Order
+from domain.market.bounds import MOST_TRADES
 from domain.market.call import Uncrossing
 from domain.market.events import (
     MarketPhaseChanged,
@@ -17,17 +18,19 @@ from domain.market.events import (
     TradeMade,
     Why,
 )
-from domain.market.matching import Happened, Step, Traded, Trailed
+from domain.market.matching import Happened, Step, TooManyTrades, Traded, Trailed
 from domain.market.state import CALLS, MarketDay, Phase, Trade
 from domain.market.terms import Side
 from domain.messages import Context, Event
+from domain.rules import Rule
 
 
 class Decision:
     """Each event's `apply` later does to the book just what was done here."""
 
     def __init__(self, day: MarketDay, context: Context) -> None:
-        self.day, self.book, self.context, self.matcher = day, day.book, context, day.matcher()
+        self.day, self.book, self.context = day, day.book, context
+        self.matcher = day.matcher(MOST_TRADES if context.rules >= 2 else None)
         self.events: list[Event] = []
         self._new: dict[str, str] = {}
 
@@ -89,7 +92,12 @@ class Decision:
 
     def _match(self, event: Event, order: Order) -> None:
         self.events.append(event)
-        self.matcher.match(order)
+        try:
+            self.matcher.match(order)
+        except TooManyTrades:
+            raise Rule.TOO_MANY_TRADES.refuse(
+                f"would make over {MOST_TRADES} trades at once; send it in parts", "quantity"
+            ) from None
         self._take_steps()
 
     def _take_steps(self) -> None:

@@ -40,7 +40,7 @@ class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
 
     def apply(self, day: MarketDay, at: datetime) -> None:
         terms = self.terms
-        day.tickets[self.id] = Ticket(
+        ticket = Ticket(
             id=self.id,
             dealer=self.dealer,
             user=self.user,
@@ -48,6 +48,7 @@ class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
             entered=at,
             quote=self.quote,
         )
+        day.keep(ticket)
         day.book.stamp = at
         day.book.add(terms.as_order(self.id, self.stop))
         day.count(self.dealer, day.parameters.ratios.weights.enter, terms.quantity)
@@ -61,7 +62,7 @@ class OrderCarried(OrderEvent, stored_as="market-order.carried.v1"):
     carried: Carried
 
     def apply(self, day: MarketDay, at: datetime) -> None:
-        ticket = day.tickets[self.id] = self.carried.ticket
+        day.keep(ticket := self.carried.ticket)
         order = ticket.terms.as_order(self.id, self.carried.stop)
         order.open, order.price = self.carried.open, self.carried.price
         day.book.add(order)

@@ -10,6 +10,8 @@ from domain.market.book import Book, Order
 from domain.market.call import Uncrossing, pairs
 
 STOP_PLACES = 6
+LOOKS_PER_TRADE = 3
+"""So many looks at a trailing stop take about as long as a trade does, from decision to store."""
 
 
 class Traded(NamedTuple):
@@ -38,6 +40,10 @@ class Interrupted(NamedTuple):
 Step = Traded | Happened | Trailed | Interrupted
 
 
+class TooManyTrades(Exception):
+    """The incoming order's own trades would pass the matcher's budget."""
+
+
 class Ranges(NamedTuple):
     """In percent. A price on the boundary is inside."""
 
@@ -63,14 +69,17 @@ def trailing_stop(buys: bool, trail: tuple[Decimal, bool], reference: Decimal) -
 class Matcher:
     """It changes the book, and lists what it did in `steps`."""
 
-    def __init__(self, book: Book, ranges: Ranges) -> None:
-        self.book, self.ranges = book, ranges
+    def __init__(self, book: Book, ranges: Ranges, budget: int | None = None) -> None:
+        """`budget` is in trades. A triggered stop counts as one, and a call's own trades do not."""
+        self.book, self.ranges, self.budget = book, ranges, budget
+        self._spent = self._looks = 0
         self.steps: list[Step] = []
         self._triggered: deque[Order] = deque()
 
     def match(self, order: Order) -> None:
         """Trade an order that has just been added or amended, and the stops that this triggers."""
-        self._trade(order)
+        # A quote's second side is not refused for what its first has set off.
+        self._trade(order, refusable=not self._spent)
         if self._triggered:
             self.release_stops()
 
@@ -79,7 +88,7 @@ class Matcher:
             order = self._triggered.popleft()
             self.book.release(order)
             self.steps.append(Happened(order.id, "released"))
-            self._trade(order)
+            self._trade(order, refusable=False)
 
     def uncross(self, found: Uncrossing) -> None:
         """The stops that it triggers wait for `release_stops`, in the phase that follows."""
@@ -90,9 +99,9 @@ class Matcher:
         self._look_at_stops(before, [found.price])
 
     def drop_book_or_cancel(self) -> None:
-        book = self.book
-        for order in book.in_time_order(o.id for o in book.orders.values() if o.condition == "boc"):
-            self._drop(order)
+        for order in self.book.in_time_order(self.book.contingent):
+            if order.condition == "boc":
+                self._drop(order)
 
     def in_range(self, price: Decimal, reference: Decimal | None) -> bool:
         dynamic, static = self.ranges
@@ -129,7 +138,7 @@ class Matcher:
                 return True
         return False
 
-    def _trade(self, order: Order) -> None:
+    def _trade(self, order: Order, *, refusable: bool) -> None:
         book, before, prices = self.book, self.book.reference, []
         trades = order.place is not None and book.mode in ("continuous", "closing-price")
         if trades and order.condition == "fok":
@@ -137,10 +146,16 @@ class Matcher:
         while trades and order.open and (found := self.opposite(order)):
             resting, price = found
             if not self.in_range(price, before):
-                book.change_mode("intraday")
-                self.steps.append(Interrupted())
-                self.drop_book_or_cancel()
+                self._interrupt()
                 break
+            if self.budget and self._spent + self._looks // LOOKS_PER_TRADE >= self.budget:
+                if refusable:
+                    raise TooManyTrades
+                # No call can follow the closing one, so then the stops that are left just wait.
+                if book.mode == "continuous":
+                    self._interrupt()
+                break
+            self._spent += 1
             buy, sell = (order, resting) if order.buys else (resting, order)
             quantity = min(order.shown, resting.shown)
             book.trade(buy, sell, quantity, price)
@@ -150,6 +165,11 @@ class Matcher:
             self._drop(order)
         if prices and (book.sides[True].stops or book.sides[False].stops):
             self._look_at_stops(before, prices)
+
+    def _interrupt(self) -> None:
+        self.book.change_mode("intraday")
+        self.steps.append(Interrupted())
+        self.drop_book_or_cancel()
 
     def _drop(self, order: Order) -> None:
         assert order.condition
@@ -167,12 +187,14 @@ class Matcher:
         reached = sorted(book.stops_reached(min(prices), max(prices)), key=turn)
         if book.trailing and prices[-1] != before:
             self._trail(book.trailing - {order.id for order in reached}, prices[-1])
+        self._spent += len(reached)
         for order in reached:
             book.trigger(order)
             self.steps.append(Happened(order.id, "triggered"))
             self._triggered.append(order)
 
     def _trail(self, ids: set[str], reference: Decimal) -> None:
+        self._looks += len(ids)
         for order in self.book.in_time_order(ids):
             assert order.trail
             assert order.stop is not None

@@ -1,6 +1,6 @@
 """Entering, amending and cancelling orders and quotes."""
 
-from domain.market import checks
+from domain.market import bounds, checks
 from domain.market.deals import lapsed
 from domain.market.decision import deciding
 from domain.market.entry import order_id, refusal, resolved
@@ -8,10 +8,11 @@ from domain.market.events import OrderAmended, OrderEntered
 from domain.market.matching import trailing_stop
 from domain.market.state import MarketDay
 from domain.market.terms import Side, Terms
+from domain.market.worth import worth_of
 from domain.messages import Command, Context, Event
 from domain.mifid import Mifid
 from domain.rules import Fault, Rule, refuse_if_any
-from domain.values import Code, Positive, Quantity, Text, Value
+from domain.values import Code, Flag, Positive, Quantity, Text, Value
 
 SIDES: tuple[Side, ...] = ("buy", "sell")
 
@@ -25,14 +26,14 @@ class QuoteWithdrawn(Event, stored_as="market.quote-withdrawn.v1"):
 
 
 def _entered(
-    day: MarketDay, context: Context, id: str, asked: Terms, *, quote: bool = False
+    day: MarketDay, context: Context, id: str, asked: Terms, *, confirmed: bool, quote: bool = False
 ) -> OrderEntered:
     dealer, terms, stop = checks.member(day, context), resolved(asked, context), asked.stop
     refuse_if_any(
         [
             *checks.combination_faults(day, terms),
             *checks.tick_faults(day, price=terms.price, stop=terms.stop),
-            *checks.size_faults(day, context, terms),
+            *checks.size_faults(day, context, terms, worth_of(day, context, terms)),
             *checks.account_faults(context, terms),
         ]
     )
@@ -41,15 +42,22 @@ def _entered(
         stop = trailing_stop(terms.side == "buy", terms.trailing, day.book.reference)
         if stop <= 0:
             raise Rule.ORDER_TERMS.refuse(f"should be below {day.book.reference}", "trail")
-    checks.require_condition_met(day, terms.as_order(id, stop))
+    order = terms.as_order(id, stop)
+    checks.require_condition_met(day, order)
+    if not quote:
+        bounds.require_room(day, context, order)
+    checks.require_usual_price(day, context, terms, confirmed=confirmed)
     return OrderEntered(
         id=id, dealer=dealer, user=context.actor.user, terms=terms, stop=stop, quote=quote
     )
 
 
 class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
+    confirmed: Flag = False
+    """That its price is meant, although it is beyond the firm's own limits."""
+
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
-        entered = _entered(day, context, order_id(context), self._terms())
+        entered = _entered(day, context, order_id(context), self._terms(), confirmed=self.confirmed)
         with deciding(day, context) as decision:
             decision.enter(entered)
         return decision.events
@@ -69,6 +77,7 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
     price: Positive | None = None
     peak: Quantity | None = None
     stop: Positive | None = None
+    confirmed: Flag = False
 
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
         ticket = day.owned_by(checks.member(day, context), self.id)
@@ -85,16 +94,19 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
             raise Rule.ORDER_TERMS.refuse(
                 f"should be above the {filled} that have traded", "quantity"
             )
+        worth = worth_of(day, context, terms, in_book=not order.dormant)
         refuse_if_any(
             [
                 *checks.combination_faults(day, terms),
                 *checks.tick_faults(day, price=self.price, stop=self.stop),
-                *checks.size_faults(day, context, terms),
+                *checks.size_faults(day, context, terms, worth),
             ]
         )
         price, stop = self.price or order.price, self.stop or order.stop
         if price != order.price:
             checks.require_condition_met(day, terms.as_order(self.id, stop))
+        bounds.require_room_to_amend(day, context, order, terms.quantity - filled, terms.peak)
+        checks.require_usual_price(day, context, terms, confirmed=self.confirmed)
         grows = terms.quantity > ticket.terms.quantity or (terms.peak or 0) > (order.peak or 0)
         amended = OrderAmended(
             id=self.id,
@@ -116,7 +128,7 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
         return [refusal("amend", self.id, terms, context, faults)]
 
     def _applied_to(self, terms: Terms) -> Terms:
-        changes = {name: value for name, value in vars(self).items() if value and name != "id"}
+        changes = self.model_dump(exclude={"id", "confirmed"}, exclude_none=True)
         return terms.model_copy(update=changes)
 
 
@@ -148,6 +160,7 @@ class Quote(Command, stored_as="market.quote.v1"):
     sell: QuoteSide
     account: Text | None = None
     mifid: Mifid = Mifid()
+    confirmed: Flag = False
 
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
         firm = checks.member(day, context)
@@ -156,7 +169,15 @@ class Quote(Command, stored_as="market.quote.v1"):
         if self.buy.price >= self.sell.price:
             raise Rule.ORDER_TERMS.refuse("should be above the price to buy at", "sell.price")
         new = [
-            _entered(day, context, order_id(context, s), self._terms(s), quote=True) for s in SIDES
+            _entered(
+                day,
+                context,
+                order_id(context, s),
+                self._terms(s),
+                confirmed=self.confirmed,
+                quote=True,
+            )
+            for s in SIDES
         ]
         with deciding(day, context) as decision:
             for order in _standing_quote(day, firm):
@@ -199,9 +220,8 @@ class KillOrders(Command, stored_as="market.kill-orders.v1"):
 
     def decide(self, day: MarketDay, context: Context) -> list[Event]:
         day.require_running()
-        own = (id for id, ticket in day.tickets.items() if ticket.dealer == self.firm)
         with deciding(day, context) as decision:
-            for order in day.book.in_time_order(own):
+            for order in day.book.in_time_order(day.orders_of.get(self.firm, ())):
                 decision.remove(order.id, "kill-switch")
         deals = (deal for deal in day.deals.values() if deal.ticket.dealer == self.firm)
         return [OrdersKilled(firm=self.firm), *decision.events, *map(lapsed, deals)]

@@ -80,6 +80,8 @@ class MarketDay:
         """What the market is told of that."""
         self.euro_rate: Decimal | None = None
         self.tickets: dict[str, Ticket] = {}
+        self.orders_of: defaultdict[str, set[str]] = defaultdict(set)
+        """The ids of those tickets, by firm."""
         self.executed: set[str] = set()
         """The open orders that have traded today."""
         self.quotes: dict[tuple[str, Side], str] = {}
@@ -95,18 +97,21 @@ class MarketDay:
     def name(self) -> str:
         return day_name(self.instrument.ticker, self.day)
 
-    def matcher(self) -> Matcher:
-        return Matcher(
-            self.book, Ranges(self.parameters.dynamic_range, self.parameters.static_range)
-        )
+    def matcher(self, budget: int | None = None) -> Matcher:
+        ranges = Ranges(self.parameters.dynamic_range, self.parameters.static_range)
+        return Matcher(self.book, ranges, budget)
 
     def count(self, dealer: str, weight: int, pieces: int) -> None:
         activity = self.activity[dealer]
         activity.orders += weight
         activity.volume += weight * pieces
 
+    def keep(self, ticket: Ticket) -> None:
+        self.tickets[ticket.id] = ticket
+        self.orders_of[ticket.dealer].add(ticket.id)
+
     def forget(self, order: str) -> None:
-        del self.tickets[order]
+        self.orders_of[self.tickets.pop(order).dealer].discard(order)
         self.executed.discard(order)
 
     def owned_by(self, dealer: str, order: str) -> Ticket:

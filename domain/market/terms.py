@@ -39,6 +39,11 @@ class Terms(Value):
         distance = self.trail or self.trail_percent
         return (distance, self.trail is None) if distance else None
 
+    @property
+    def lasting_limit(self) -> Decimal | None:
+        """None if it is a market order, or its stop can make it one."""
+        return None if self.one_cancels_other else self.price
+
     def as_order(self, id: str, stop: Decimal | None) -> Order:
         return Order(
             id,

@@ -4,9 +4,11 @@ import json
 from datetime import timedelta
 
 from domain.aggregates import REGISTER, market_stream
+from domain.facts import Facts
 from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.messages import SYSTEM
+from domain.messages import SYSTEM, Context, decide
+from infrastructure.clock import random_id
 from infrastructure.store.codec import canonical
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.redecide import redecide
@@ -77,6 +79,9 @@ class Trading(Scenario):
     def must(self, command, actor=OPERATOR, stream=None):
         return super().must(command, actor, stream)
 
+    def formerly(self, command, actor=OPERATOR, stream=None):
+        return by_the_first_rules(self.ledger, stream or self.stream, command, actor, self.now)
+
     def order(self, firm, side, quantity, price=None, **terms):
         fields = {"side": side, "quantity": quantity, "price": price, "account": f"{firm}-1"}
         return self.send(EnterOrder(**fields | terms), trader(firm))
@@ -112,6 +117,17 @@ class Trading(Scenario):
             assert snapshot(replayed) == snapshot(self.day) == snapshot(self.view().day)
             for record in self.store.read(self.stream):
                 assert record.line == canonical(json.loads(record.line))
+
+
+def by_the_first_rules(ledger, name, command, actor, at):
+    """Store what the first release would have decided."""
+    facts, stream = Facts(ledger.stream(REGISTER).state, {}), ledger.stream(name)
+    context = Context(at, actor, ledger.origin, random_id(), facts, rules=1)
+    events = decide(command, stream.state, context)
+    assert not codes(events[0]), events[0]
+    ledger.pending += stream.append(events, command, context, at)
+    ledger.commit()
+    return events[0]
 
 
 def snapshot(day):

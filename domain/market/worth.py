@@ -1,0 +1,43 @@
+"""What one piece of an order is worth. Its limit alone does not say: a sell at 1 gets the bid."""
+
+from decimal import Decimal
+from typing import NamedTuple, Self
+
+from domain.market.matching import within
+from domain.market.state import MarketDay
+from domain.market.terms import Terms
+from domain.messages import Context
+
+
+class Worth(NamedTuple):
+    least: Decimal
+    """For the minimums of an iceberg."""
+    most: Decimal
+    """For the market's largest order."""
+    at_once: Decimal
+    """For the limits on its firm: also no less than the price of a trade that awaits it."""
+
+    @classmethod
+    def exactly(cls, price: Decimal) -> Self:
+        return cls(price, price, price)
+
+
+def worth_of(day: MarketDay, context: Context, terms: Terms, *, in_book: bool = False) -> Worth:
+    """At the higher of its price and stop, and at the market's where it would trade there.
+
+    `in_book` says that its stop, if it had one, keeps it from trading no longer.
+    """
+    reference, order = day.book.reference, terms.as_order("", terms.stop)
+    assert reference
+    prices = [max(filter(None, (terms.price, terms.stop)), default=reference)]
+    waits = terms.stop and (terms.stop > reference if order.buys else terms.stop < reference)
+    if context.rules < 2 or (waits and order.dormant and not in_book):
+        return Worth.exactly(prices[0])
+    limit = terms.lasting_limit
+    far = limit and not within(limit, reference, day.parameters.dynamic_range)
+    if limit is None or (far and order.accepts(reference)):
+        prices.append(reference)
+    matcher = day.matcher()
+    found = matcher.opposite(order)
+    awaiting = [found[1]] if found and matcher.in_range(found[1], reference) else []
+    return Worth(min(prices), max(prices), max(prices + awaiting))

@@ -1,0 +1,193 @@
+"""The dearest requests that a member can send to a market, each on a book built for it.
+
+A figure is the process's CPU time from the call of the service to its answer: the decision, the
+commit, the readers' view and the receipts. HTTP is left out.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+from time import process_time
+from typing import Any, NamedTuple
+
+from domain.aggregates import REGISTER
+from domain.market import bounds
+from domain.market.listing import ListInstrument, SetKillSwitch
+from domain.market.orders import EnterOrder
+from domain.market.parameters import Class
+from domain.market.phases import Halt, Resume
+from domain.messages import Actor, Command
+from domain.participants.access import GrantAccess
+from domain.rules import Refused
+from infrastructure.errors import KeyReused
+from infrastructure.settings import Settings
+from infrastructure.store.ledger import Ledger
+from infrastructure.store.location import Location
+from licit.services import markets
+from licit.services.market_days import days_to_open
+from licit.services.venue import Venue, accepted
+from ops.benchmarks import workload
+from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED, trader
+
+TICKER, PRICE = "X", 1_000
+BUYER, SELLER, *OTHERS = DEALERS
+Step = tuple[Actor, Command]
+Request = Callable[[Venue], Awaitable[object]]
+
+
+class Case(NamedTuple):
+    book: Callable[[], Iterator[Step]]
+    requests: dict[str, Request]
+    """In this order, on that book. A name that begins with "refused" must be, and no other."""
+
+
+def _order(firm: str, side: Any, quantity: int, price: object = None, **terms: Any) -> Step:
+    fields = {"side": side, "quantity": quantity, "price": price, "account": f"{firm}-OWN"}
+    return trader(firm), EnterOrder.model_validate(fields | terms)
+
+
+def _sent(step: Step, key: str) -> Request:
+    return lambda venue: markets.order(venue, step[0], TICKER, step[1], key)
+
+
+def _buy(quantity: int, key: str, price: int | None = None, **terms: Any) -> Request:
+    return _sent(_order(BUYER, "buy", quantity, price, **terms), key)
+
+
+def _asks(count: int) -> Iterator[Step]:
+    """Of one piece each, and above the reference price, so that trailing stops must move."""
+    return (_order(SELLER, "sell", 1, PRICE + 1) for _ in range(count))
+
+
+def _contingent(side: str, quantity: int, **terms: Any) -> Iterator[Step]:
+    """As many as a book takes."""
+    left = bounds.MOST_CONTINGENT_IN_A_BOOK
+    for firm in OTHERS:
+        share = min(bounds.MOST_CONTINGENT, (left + 1) // 2)
+        yield from (_order(firm, side, quantity, **terms) for _ in range(share))
+        left -= share
+
+
+def _sweep_into_stops() -> Iterator[Step]:
+    yield from _asks(bounds.MOST_TRADES + 1)
+    yield from _contingent("buy", 1, stop=PRICE + 1)
+
+
+def _sweep_under_trailing_stops() -> Iterator[Step]:
+    yield from _asks(bounds.MOST_TRADES)
+    yield from _contingent("sell", 1, trail_percent=5)
+
+
+def _icebergs_and_stops() -> Iterator[Step]:
+    for firm in OTHERS[:40]:
+        yield _order(firm, "sell", 9_900_000, PRICE, peak=1_500)
+        yield _order(BUYER, "buy", 9_900_000, stop=PRICE)
+
+
+def _stairs() -> Iterator[Step]:
+    """Each stop moves the price, and so has every trailing stop looked at again."""
+    for step in range(1, 91):
+        yield _order(SELLER, "sell", 1, PRICE + step)
+        yield _order(BUYER, "buy", 1, stop=PRICE + step)
+    for firm in OTHERS[:2]:
+        yield from (_order(firm, "sell", 1, trail_percent=5) for _ in range(900))
+
+
+def _full_book() -> Iterator[Step]:
+    """One firm's most orders, each at a price of its own."""
+    for level in range(bounds.MOST_ORDERS):
+        yield _order(SELLER, "sell", 1, 50_000 + 10 * level)
+    yield from _contingent("buy", 1, price=PRICE - 1, only_in="auctions")
+
+
+async def _depth(venue: Venue) -> object:
+    return (await markets.view(venue, TICKER)).depth
+
+
+def _by_the_operator(command: Command) -> Request:
+    return lambda venue: markets.act(venue, OPERATOR, TICKER, command, command.TYPE)
+
+
+def _kill(venue: Venue) -> Awaitable[object]:
+    return markets.set_kill_switch(venue, OPERATOR, SetKillSwitch(firm=SELLER, on=True), "kill")
+
+
+CASES = (
+    Case(
+        _sweep_into_stops,
+        {
+            "refused_sweep": _buy(bounds.MOST_TRADES + 1, "too much"),
+            "sweep_into_stops": _buy(bounds.MOST_TRADES, "sweep"),
+            "retried_sweep": _buy(bounds.MOST_TRADES, "sweep"),
+            "refused_key_of_a_sweep": _buy(1, "sweep"),
+        },
+    ),
+    Case(
+        _sweep_under_trailing_stops, {"sweep_under_trailing_stops": _buy(bounds.MOST_TRADES, "k")}
+    ),
+    Case(_icebergs_and_stops, {"cascade_into_icebergs": _buy(1, "k")}),
+    Case(_stairs, {"cascade_under_trailing_stops": _buy(1, "k")}),
+    Case(
+        _full_book,
+        {
+            "refused_fill_or_kill": _buy(2, "fill", 50_000, condition="fok"),
+            "interruption": _buy(1, "interrupt", 50_000),
+            "depth_in_a_call": _depth,
+            "whole_book_halt": _by_the_operator(Halt(reason="-")),
+            "whole_book_resume": _by_the_operator(Resume()),
+            "whole_book_kill_switch": _kill,
+        },
+    ),
+)
+
+
+def worst_requests(folder: Path) -> dict[str, float]:
+    """CPU seconds for each, on SQLite. Those named `whole_book` are exempt from the limits."""
+    found: dict[str, float] = {}
+    for number, case in enumerate(CASES):
+        found |= measure(Location(folder / f"worst-market-{number}"), case)
+    return found
+
+
+def measure(location: Location, case: Case) -> dict[str, float]:
+    _build(location, case.book())
+    with location.open() as store:
+        venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
+        return asyncio.run(_timed(venue, case.requests))
+
+
+async def _timed(venue: Venue, requests: dict[str, Request]) -> dict[str, float]:
+    found = {}
+    async with venue.running():
+        for name, request in requests.items():
+            start, taken = process_time(), False
+            with suppress(Refused, KeyReused):
+                await request(venue)
+                taken = True
+            found[f"market_{name}_cpu_seconds"] = process_time() - start
+            if taken == name.startswith("refused"):
+                raise RuntimeError(f"{name} was {'taken' if taken else 'refused'}")
+    return found
+
+
+def _build(location: Location, steps: Iterator[Step]) -> None:
+    workload.prepare(location)
+    listing = ListInstrument(
+        ticker=TICKER,
+        isin="HU000DEMO029",
+        name="Invented",
+        reference_price=Decimal(PRICE),
+        terms=Class(band=6),
+    )
+    members = (GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS)
+    with location.open() as store:
+        store.become_writer()
+        ledger = Ledger(store, "live")
+        for command in (listing, *members):
+            accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
+        [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
+        for actor, command in ((OPERATOR, opening), *steps):
+            accepted(ledger.execute(name, command, actor, OPEN))
+        ledger.commit()
