@@ -130,6 +130,9 @@ class Rule(Enum):
     UNKNOWN_ORDER = "unknown-order", None
     NOT_A_MARKET_MAKER = "not-a-market-maker", None
     KILL_SWITCH = "kill-switch", None
+    EXCHANGE_LIMIT = "exchange-limit", None
+    TOO_MANY_ORDERS = "too-many-orders", None
+    TOO_MANY_TRADES = "too-many-trades", None
 
     # Licit's own
     UNCONFIRMED = "unconfirmed", None

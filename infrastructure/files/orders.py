@@ -172,7 +172,7 @@ def _command(action: str, id: str, cells: Cells) -> Instruction:
     if action == "cancel":
         return CancelOrder(id=id)
     if action == "amend":
-        return AmendMarketOrder(id=id, **{name: cells.get(name) for name in AMENDABLE})
+        return AmendMarketOrder.model_validate({n: cells.get(n) for n in AMENDABLE} | {"id": id})
     terms = {name: value for name, value in cells.items() if name not in ("type", "trail")}
     if "trail" in cells:
         terms.update([cells["trail"]])

@@ -38,7 +38,7 @@ def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = 
 
 def fold(state: Any, record: Record) -> None:
     try:
-        record.event.apply(state, record.at)
+        record.apply(state)
     except FORGED:
         raise Damaged(record.stream, record.version, "does not fit the events before it") from None
 

@@ -29,7 +29,7 @@ class Stream:
             self.absorb(record)
 
     def absorb(self, record: Record) -> None:
-        record.event.apply(self.state, record.at)
+        record.apply(self.state)
         self.version, self.head, self.at = record.version, record.hash, record.at
         if (cause := record.cause) and cause["key"] is not None:
             versions = range(record.version, record.version + cause["events"])

@@ -50,7 +50,7 @@ class Views:
         for record in records:
             name = record.stream
             if name == REGISTER and record.version > self.register_version:
-                record.event.apply(self.register, record.at)
+                record.apply(self.register)
                 self.register_version = record.version
             elif kind := self._kinds.get(name.partition("/")[0]):
                 new, unfinished = kind

@@ -11,9 +11,11 @@ from pydantic import BaseModel
 from domain.calendar import add_months
 from domain.market import deals, orders, phases
 from domain.market.listing import LoadParameters, SetKillSwitch
-from domain.market.parameters import Parameters
+from domain.market.parameters import Parameters, Ticker
 from domain.messages import Command
-from domain.values import Code, Positive, Quantity, Value
+from domain.participants.standing import owner_of
+from domain.participants.state import Owner
+from domain.values import Code, Flag, Positive, Quantity, Value
 from licit.api.commands import without_body
 from licit.api.counteroffers import Id
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
@@ -31,13 +33,13 @@ from licit.api.parameters import (
     page_of,
 )
 from licit.client.models import Receipt
-from licit.services import markets
+from licit.services import market_feeds, markets
 from licit.services.participants import change_register
 from licit.services.permissions import require_role
 from licit.services.ratios import RatioReport, ratio_report
 from licit.services.venue import accepted
 from projections.market.public import Depth, MarketSummary, PublicTrade, public_trade
-from projections.market.view import OwnDeal, OwnOrder, OwnTrade
+from projections.market.view import NamedTrade, OwnDeal, OwnOrder, OwnTrade
 
 router = APIRouter(prefix="/v1", tags=["market"])
 MARKET = "/markets/{market}"
@@ -69,6 +71,14 @@ class OrderAmendment(Value):
     price: Positive | None = None
     peak: Quantity | None = None
     stop: Positive | None = None
+    confirmed: Flag = False
+
+
+class SwitchSet(Done):
+    owner: Owner
+    """Whose switch was set."""
+    still_on: Owner | None
+    """The other owner, if its switch is on. The firm's orders are then still refused."""
 
 
 async def _taken(
@@ -81,8 +91,10 @@ async def _taken(
 
 
 @router.get("/markets", response_model=Page[MarketSummary])
-async def list_markets(venue: TheVenue, _: Caller, paging: Paging) -> Any:
-    return paging.page(await markets.list_markets(venue))
+async def list_markets(
+    venue: TheVenue, _: Caller, paging: Paging, ticker: Ticker | None = None
+) -> Any:
+    return paging.page(await markets.list_markets(venue, ticker))
 
 
 @router.get(f"{MARKET}/depth")
@@ -101,7 +113,7 @@ async def follow_market(
     venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
 ) -> Response:
     """Every trade and phase, and the latest depth. A depth repeats the id before it."""
-    return event_stream(await markets.follow_tape(venue, caller, secret, market, seen))
+    return event_stream(await market_feeds.follow_tape(venue, caller, secret, market, seen))
 
 
 @router.get(f"{MARKET}/events", response_class=Response, responses=STREAM_ANSWERS)
@@ -109,7 +121,7 @@ async def follow_own(
     venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
 ) -> Response:
     """Phases, and a firm's own orders, refusals, trades and deals, from the start of the day."""
-    return event_stream(await markets.follow_own(venue, caller, secret, market, seen))
+    return event_stream(await market_feeds.follow_own(venue, caller, secret, market, seen))
 
 
 @router.post(f"{MARKET}/orders", status_code=201, response_model=Taken)
@@ -175,11 +187,12 @@ async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> An
     return await markets.own_order(venue, caller, market, id)
 
 
-@router.get(f"{MARKET}/trades", response_model=Page[OwnTrade])
+@router.get(f"{MARKET}/trades", response_model=Page[OwnTrade | NamedTrade])
 async def list_own_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
 ) -> Any:
-    return paging.page(await markets.own_trades(venue, caller, market, firm))
+    """A row for each side. Staff also get the `buyer` and the `seller`."""
+    return paging.page(*await markets.own_trades(venue, caller, market, firm))
 
 
 @router.get(f"{MARKET}/deals", response_model=page_of(OwnDeal))
@@ -191,8 +204,10 @@ async def list_deals(venue: TheVenue, caller: Caller, market: Name, paging: Pagi
 @router.post("/kill-switches", status_code=201, description=getdoc(SetKillSwitch))
 async def set_kill_switch(
     venue: TheVenue, caller: Caller, key: Key, command: SetKillSwitch
-) -> Done:
-    return Done.of(await markets.set_kill_switch(venue, caller, command, key))
+) -> SwitchSet:
+    record = await markets.set_kill_switch(venue, caller, command, key)
+    still_on = vars(record.event).get("still_on")
+    return SwitchSet(**vars(Done.of(record)), owner=owner_of(caller), still_on=still_on)
 
 
 @router.get("/market-parameters")

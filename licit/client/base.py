@@ -67,10 +67,13 @@ class BaseClient:
         return answer.json() if "json" in answer.headers["content-type"] else answer.content
 
     def items(self, path: str, /, **query: object) -> Iterator[Any]:
-        """Every item of a paged list."""
-        page = self.get(path, **query)
-        yield from page["items"]
-        while page["next"]:
+        """Every item of a paged list, or the rows that a report such as `ratios` is named for."""
+        page, name = self.get(path, **query), httpx.URL(path).path.rpartition("/")[2]
+        rows = page.get("items", page.get(name)) if isinstance(page, dict) else None
+        if not isinstance(rows, list):
+            raise ValueError(f"{path} is no list; read it with get()")
+        yield from rows
+        while page.get("next"):
             # Only the link's query is used, so that the token goes to no other host.
             page = self.get(path, **dict(httpx.URL(page["next"]).params))
             yield from page["items"]

@@ -43,12 +43,12 @@ class Client(BaseClient):
         auction: str,
         *,
         quantity: int,
-        price: Price | None,
+        price: Price | None = None,
         account: str,
         key: Key | None = None,
         **more: Any,
     ) -> Receipt:
-        """Enter a counteroffer. A price of None is non-competitive."""
+        """Enter a counteroffer. Without a price it is non-competitive."""
         body = given(quantity=quantity, price=price, account=account, **more)
         return self._bid("POST", auction, (), body, [body], key)[0]
 
@@ -118,12 +118,12 @@ class Client(BaseClient):
         *,
         side: Literal["buy", "sell"],
         quantity: int,
-        price: Price | None,
+        price: Price | None = None,
         account: str,
         key: Key | None = None,
         **more: Any,
     ) -> Receipt:
-        """`market` is a ticker, or a day's name. A price of None makes a market order."""
+        """`market` is a ticker, or a day's name. Without a price it is a market order."""
         body = given(side=side, quantity=quantity, price=price, account=account, **more)
         return self._order("POST", market, None, body, key)
 
@@ -136,10 +136,11 @@ class Client(BaseClient):
         price: Price | None = None,
         peak: int | None = None,
         stop: Price | None = None,
+        confirmed: bool | None = None,
         key: Key | None = None,
     ) -> Receipt:
         """The quantity is the total, fills included."""
-        body = given(quantity=quantity, price=price, peak=peak, stop=stop)
+        body = given(quantity=quantity, price=price, peak=peak, stop=stop, confirmed=confirmed)
         return self._order("PATCH", market, id, body, key)
 
     def cancel_order(self, market: str, id: str, *, key: Key | None = None) -> Receipt:

@@ -8,11 +8,18 @@ from fastapi import Response
 from domain.market import orders, phases
 from domain.market.state import CALLS
 from domain.messages import Command
-from domain.rules import refuse_if_any
+from domain.rules import Rule, refuse_if_any
 from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS
 from licit.console.inputs import Form, Reader, inputs_of
-from licit.console.market_tickets import KINDS, TICKETS, as_it_stands, fields_in, ticket_inputs
+from licit.console.market_tickets import (
+    CONFIRMED,
+    KINDS,
+    TICKETS,
+    as_it_stands,
+    fields_in,
+    ticket_inputs,
+)
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
 from licit.services import markets
@@ -64,9 +71,12 @@ async def act(page: ThePage, market: Name, path: str) -> Response:
         else:
             accepted(await markets.act(venue, actor, day.name, command, key))
 
+    home = summary(day).address
     if await went_through(form, reader, send()):
-        return go(f"/markets/{day.instrument.ticker}", **query)
-    return await _show(page, day.instrument.ticker, path, form)
+        return go(f"/markets/{home}", **query)
+    if any(fault.code == Rule.UNCONFIRMED.code for fault in form.faults):
+        form.inputs = [*form.inputs, CONFIRMED]
+    return await _show(page, home, path, form)
 
 
 async def _show(page: Page, market: str, path: str, refused: Form | None = None) -> Response:
@@ -117,7 +127,7 @@ async def _own_part(
     else:
         path = path if path in kinds else kinds[0]
         ticket = _form(page, path, {"validity": "day"})
-    switch = venue.register.kill_switches.get(actor.firm or "")
+    trades, _ = await markets.own_trades(venue, actor, day.name, None)
     return {
         "kinds": kinds,
         "path": path,
@@ -125,6 +135,6 @@ async def _own_part(
         "stored": own("stored"),
         "orders": [*standing[:MOST_ROWS], *gone],
         "unlisted": max(0, len(standing) - MOST_ROWS),
-        "trades": (await markets.own_trades(venue, actor, day.name, None))[: -RECENT - 1 : -1],
-        "killed": bool(switch and switch.on),
+        "trades": trades[: -RECENT - 1 : -1],
+        "killed_by": venue.register.killed_by(actor.firm or ""),
     }

@@ -25,6 +25,8 @@ KINDS: dict[Kind, tuple[Sequence[str], Sequence[str]]] = {
     "one-cancels-other": (["price", "stop"], []),
 }
 """What each needs, and what it may have. So a forgotten price never makes a market order."""
+CONFIRMED = _FIELDS["confirmed"]
+"""A ticket has it only once it has been refused as unconfirmed."""
 AMENDABLE = ("quantity", "price", "peak", "stop")
 TICKETS: dict[str, type[Command]] = {
     **dict.fromkeys(KINDS, orders.EnterOrder),
@@ -38,6 +40,10 @@ def _needed(*names: str) -> list[Input]:
 
 
 def ticket_inputs(page: Page, path: str, typed: Fields) -> list[Input]:
+    return [*_terms_inputs(page, path, typed), *([CONFIRMED] if CONFIRMED.name in typed else [])]
+
+
+def _terms_inputs(page: Page, path: str, typed: Fields) -> list[Input]:
     if path == "amend":
         return [Input("id", "text"), *_needed(*(name for name in AMENDABLE if name in typed))]
     if path == "quote":

@@ -1,49 +1,54 @@
 """Trading on the order-book market, and looking at it."""
 
 import asyncio
-import re
-from collections.abc import AsyncIterator
+from collections.abc import Callable
 from typing import Any
 
 from domain.aggregates import market_stream
 from domain.log import ViewBook
 from domain.market import orders
 from domain.market.listing import SetKillSwitch
+from domain.market.parameters import DAY_NAME
 from domain.messages import Actor, Command, Refusal
+from domain.participants.standing import owner_of
 from domain.record import Record
 from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.store.log import append_to_log
-from licit.services import following, history
+from licit.services import history
 from licit.services.bidding import RefusedWithReceipts
 from licit.services.errors import Failure
-from licit.services.following import News
 from licit.services.participants import change_register
 from licit.services.permissions import MARKET_ROLES, require_role
 from licit.services.receipts import receipts
 from licit.services.venue import Venue
-from projections.feeds import PUBLIC, Message
-from projections.market.public import Depth, MarketSummary
-from projections.market.view import TAPE, MarketView, OwnDeal, OwnOrder, OwnTrade, own_deal
-
-DATED = re.compile(r".+-[0-9]{4}-[0-9]{2}-[0-9]{2}")
+from projections.market.public import MarketSummary
+from projections.market.view import MarketView, OwnDeal, OwnOrder, OwnTrade, own_deal
+from projections.visibility import STAFF
 
 
 async def view(venue: Venue, market: str) -> MarketView:
-    """A day by its name, or an instrument's latest day by its ticker."""
+    """A day by its name, or an instrument's latest day by its ticker.
+
+    The name comes first, since an older store may list a ticker that looks like one.
+    """
+    if DAY_NAME.fullmatch(market) and (named := await day_named(venue, market)):
+        return named
     open_now = (v for v in venue.views.markets.values() if v.day.instrument.ticker == market)
     if found := next(open_now, None):
         return found
-    if not DATED.fullmatch(market):
-        days = await asyncio.to_thread(history.list_markets, venue.store, market)
-        market = days[-1].market if days else market
-    stored = await venue.views.get(market_stream(market))
-    if not isinstance(stored, MarketView):
-        raise Failure.NOT_FOUND.because("there is no such market")
-    return stored
+    days = await list_markets(venue, market)
+    if days and (latest := await day_named(venue, days[-1].market)):
+        return latest
+    raise Failure.NOT_FOUND.because("there is no such market")
 
 
-async def list_markets(venue: Venue) -> list[MarketSummary]:
-    return await asyncio.to_thread(history.list_markets, venue.store)
+async def day_named(venue: Venue, name: str) -> MarketView | None:
+    found = await venue.views.get(market_stream(name))
+    return found if isinstance(found, MarketView) else None
+
+
+async def list_markets(venue: Venue, ticker: str | None = None) -> list[MarketSummary]:
+    return await asyncio.to_thread(history.list_markets, venue.store, ticker)
 
 
 async def act(venue: Venue, actor: Actor, market: str, command: Command, key: str) -> list[Record]:
@@ -68,9 +73,9 @@ async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key
     record = await change_register(venue, actor, switch, key)
     if venue.views.register_version < record.version:
         raise Unavailable
-    standing = venue.register.kill_switches[switch.firm]
+    standing = venue.register.kill_switches.get((switch.firm, owner_of(actor)))
     # The retry of a switch that has been turned off since must not touch newer orders.
-    if switch.on and standing.on and standing.pulled == record.at:
+    if switch.on and standing and standing.on and standing.pulled == record.at:
         # No header can hold this key, so an order's key cannot stand in its way.
         kill, own_key = orders.KillOrders(firm=switch.firm), f" {key}"
         try:
@@ -112,10 +117,14 @@ async def own_order(venue: Venue, actor: Actor, market: str, id: str) -> OwnOrde
     return standing
 
 
-async def own_trades(venue: Venue, actor: Actor, market: str, firm: str | None) -> list[OwnTrade]:
+async def own_trades(
+    venue: Venue, actor: Actor, market: str, firm: str | None
+) -> tuple[list[OwnTrade], Callable[[OwnTrade], OwnTrade]]:
+    """Each side's row, and how the caller may see it: only staff learn both firms."""
     found = await view(venue, market)
     whose = await _whose(venue, actor, found, firm, "trades")
-    return found.trades.get(whose, []) if whose else found.all_trades
+    sides = found.trades.get(whose, []) if whose else found.all_trades
+    return sides, found.named if actor.role in STAFF else lambda own: own
 
 
 async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:
@@ -123,29 +132,3 @@ async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:
     whose = await _whose(venue, actor, found, None, "deals")
     waiting = (own_deal(deal.ticket, deal.counterparty) for deal in found.day.deals.values())
     return [deal for deal in waiting if whose in ("", deal.proposer, deal.counterparty)]
-
-
-async def follow_own(
-    venue: Venue, actor: Actor, secret: str | None, market: str, seen: int
-) -> AsyncIterator[News] | None:
-    found = await view(venue, market)
-    audience = actor.firm if actor.role == "trader" and actor.firm else PUBLIC
-    return following.follow_feed(
-        venue, actor, secret, found, market_stream(found.day.name), audience, seen
-    )
-
-
-async def follow_tape(
-    venue: Venue, actor: Actor, secret: str | None, market: str, seen: int
-) -> AsyncIterator[News] | None:
-    """Every trade and phase, and the latest depth whenever it is not what was last sent."""
-    found = await view(venue, market)
-    sent: Depth | None = None
-
-    def depth_if_new() -> list[Message]:
-        nonlocal sent
-        before, sent = sent, found.depth
-        return [] if sent == before else [Message("depth", vars(sent))]
-
-    stream = market_stream(found.day.name)
-    return following.follow_feed(venue, actor, secret, found, stream, TAPE, seen, depth_if_new)

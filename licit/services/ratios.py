@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 
 from domain.aggregates import market_stream
 from domain.market.phases import DayEnded
@@ -32,12 +33,20 @@ class RatioReport(Value):
     breaches: list[Consequence]
 
 
+@lru_cache(maxsize=20_000)
+def _end_of(store: Store, market: str) -> DayEnded | None:
+    """Each is read once, since the orders that it carries over can make it megabytes long."""
+    record = store.last(market_stream(market))
+    if record and isinstance(record.event, DayEnded):
+        return record.event.model_copy(update={"carried": ()})
+    return None
+
+
 def _ended_days(store: Store, first: date, last: date) -> Iterator[tuple[date, str, DayEnded]]:
     for day in history.list_markets(store):
-        if first <= day.date <= last and day.origin != "imported":
-            record = store.last(market_stream(day.market))
-            if record and isinstance(record.event, DayEnded):
-                yield day.date, day.ticker, record.event
+        counts = first <= day.date <= last and day.phase == "ended" and day.origin != "imported"
+        if counts and (ended := _end_of(store, day.market)):
+            yield day.date, day.ticker, ended
 
 
 def ratio_report(store: Store, first: date, last: date, firm: str | None) -> RatioReport:

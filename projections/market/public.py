@@ -7,6 +7,7 @@ from heapq import nlargest, nsmallest
 
 from domain.market.book import Book
 from domain.market.call import call_price
+from domain.market.parameters import DAY_NAME
 from domain.market.state import CALLS, MarketDay, Phase, Trade
 from domain.messages import Origin
 from domain.values import Value
@@ -52,6 +53,11 @@ class MarketSummary(Value):
     currency: str
     phase: Phase
     origin: Origin
+
+    @property
+    def address(self) -> str:
+        """Its ticker, unless an older store has listed one that could be another day's name."""
+        return self.market if DAY_NAME.fullmatch(self.ticker) else self.ticker
 
 
 def summary(day: MarketDay) -> MarketSummary:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -76,6 +76,14 @@ class OwnTrade:
     price: Decimal
 
 
+@dataclass(slots=True)
+class NamedTrade(OwnTrade):
+    """One side of a trade, as staff see it."""
+
+    buyer: str
+    seller: str
+
+
 class OwnDeal(NamedTuple):
     id: str
     proposer: str
@@ -101,6 +109,7 @@ class MarketView:
         self.trades: defaultdict[str, list[OwnTrade]] = defaultdict(list)
         """These two are by firm, and only ever grow."""
         self.all_trades: list[OwnTrade] = []
+        self._made: dict[str, Trade] = {}
         self._depth: Depth | None = None
         for record in records:
             self.fold(record)
@@ -113,6 +122,10 @@ class MarketView:
     def depth(self) -> Depth:
         self._depth = self._depth or depth(self.day)
         return self._depth
+
+    def named(self, side: OwnTrade) -> NamedTrade:
+        trade, own = self._made[side.id], {f.name: getattr(side, f.name) for f in fields(side)}
+        return NamedTrade(**own, buyer=trade.buyer, seller=trade.seller)
 
     def fold(self, record: Record) -> None:
         event, at = record.event, record.at
@@ -152,6 +165,7 @@ class MarketView:
                 feeds.tell_all("phase", told | {"reason": vars(event).get("reason")})
 
     def _traded(self, trade: Trade) -> None:
+        self._made[trade.id] = trade
         self.feeds.tell(TAPE, "trade", public_trade(trade))
         sides: tuple[tuple[Side, str, str], ...] = (
             ("buy", trade.buy, trade.buyer),

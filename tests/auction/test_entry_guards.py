@@ -5,11 +5,11 @@ import pytest
 from domain.aggregates import REGISTER
 from domain.participants.firms import OpenAccount
 from domain.participants.limits import SetLimits
-from tests.scenario import BOND, codes
+from tests.scenario import BOND, codes, trader
 
 
 def limit(story, **limits):
-    story.enrol("A").must(SetLimits(firm="A", **limits), stream=REGISTER)
+    story.enrol("A").must(SetLimits(firm="A", **limits), trader("A"), REGISTER)
 
 
 @pytest.mark.parametrize(

@@ -146,7 +146,7 @@ def test_only_a_trader_orders_and_only_an_operator_halts(market):
     assert send(market, "a", "halt", reason="-").status_code == 403
     rivals = {"firm": "B", "on": "true"}
     assert Visitor(market, "a").post("/register/do/kill-switches", rivals).status_code == 303
-    assert list(market.venue.register.kill_switches) == ["A"]
+    assert list(market.venue.register.kill_switches) == [("A", "firm")]
 
 
 @pytest.mark.parametrize("user", ["a", "operator", "issuer"])
@@ -213,3 +213,32 @@ def test_the_register_lists_instruments_rates_and_kill_switches(market, language
     operator.post("/register/do/kill-switches", {"firm": "B", "on": "true"})
     for listing, shown in [("instruments", "MAIN"), ("euro-rates", "391"), ("kill-switches", "B")]:
         assert shown in operator.read(f"/register/{listing}").xpath("string(//tr[2])")
+
+
+@pytest.mark.parametrize("path", ["limit", "quote", "amend"])
+def test_a_price_beyond_the_firms_own_limits_goes_through_once_it_is_ticked(market, path):
+    send(market, "main", "limit", price="1000", quantity="1")
+    [order] = orders(market, "main")
+    market.post("main", "/v1/limits", {"firm": "MAIN", "min_price": "995"})
+    assert "confirmed" not in Visitor(market, "main").read(MARKET).xpath("//@name")
+    refused = parsed(send(market, "main", path, price="990", id=order["id"], **QUOTE))
+    form = refused.get_element_by_id("market-ticket")
+    assert "below your firm's limit" in form.text_content()
+    for ticked, status in ((False, 422), (True, 303)):
+        form.inputs["confirmed"].checked = ticked
+        answer = Visitor(market, "main").post(form.action, dict(form.form_values()))
+        assert answer.status_code == status
+        form = parsed(answer).get_element_by_id("market-ticket") if status == 422 else form
+    assert "990" in [order["price"] for order in orders(market, "main")]
+
+
+def test_a_trader_is_shown_the_exchanges_kill_switch_and_offered_only_its_own(market):
+    Visitor(market, "operator").post("/register/do/kill-switches", {"firm": "A", "on": "true"})
+    visitor = Visitor(market, "a")
+    for on, offered in (("true", "Lift your firm's own"), ("false", "Cancel all")):
+        visitor.post("/register/do/kill-switches", {"on": on})
+        page = visitor.read(MARKET)
+        assert "The exchange's kill switch is on" in text(page, "stored")
+        assert offered in text(page, "kill-switch")
+    row = visitor.read("/register/kill-switches").xpath("//tr[2]/td")
+    assert [cell.text_content().strip() for cell in row[3:5]] == ["The exchange", "operator"]

@@ -9,6 +9,7 @@ import pytest
 from infrastructure.store.location import Location
 from infrastructure.store.redecide import redecide
 from licit import BadReceipt, Client, Refused
+from licit.client.connection import server_sent_events
 from licit.services import history
 from licit.services.envelopes import may_give
 from ops.process import DemoServer
@@ -50,13 +51,14 @@ def test_with_several_servers_a_day_opens_once(postgres, tmp_path):
     with DemoServer(location) as first, DemoServer(location) as second:
         operator = second.client("operator", patience=90)
 
-        def open_as(ticker):
-            operator.post("instruments", LISTING | {"ticker": ticker, "market_makers": []})
+        def open_as(ticker, isin):
+            listing = {"ticker": ticker, "isin": isin, "market_makers": []}
+            operator.post("instruments", LISTING | listing)
             eventually(lambda: ticker in [day["ticker"] for day in operator.items("markets")])
 
-        open_as("NAP")
+        open_as("NAP", "HU000DEMO037")
         first.process.kill()
-        open_as("VVT")
+        open_as("VVT", "HU0000061726")
     with location.open() as store:
         days = [day.name for day in replayed(store)]
         assert [day.partition("-")[0] for day in days] == ["DEMO", "NAP", "VVT"]
@@ -212,3 +214,110 @@ def test_a_member_gets_no_id_from_which_a_random_end_follows(site, alfa):
     secrets.append(f"{records[-1].event.due:%M:%S.%f}"[:-3])
     told.append(site.store.query("SELECT summary FROM licit_catalog"))
     assert [secret for secret in secrets if secret in str(told)] == []
+
+
+def test_each_side_lifts_only_its_own_kill_switch_and_hears_of_the_others(site, alfa):
+    def switch(user, on):
+        answer = site.post(user, "/v1/kill-switches", {"firm": "A", "on": on})
+        return answer["owner"], answer["still_on"], site.order("a", "buy", 1, "990").status_code
+
+    alfa.enter_order("NAP", quantity=10, price=990, **BUY)
+    assert (switch("operator", True), alfa.orders("NAP")) == (("exchange", None, 403), [])
+    assert switch("a", False) == ("firm", "exchange", 403)
+    assert "exchange's kill switch" in site.order("a", "buy", 1, "990").json()["detail"]
+    switch("a2", True)
+    assert switch("operator2", False) == ("exchange", "firm", 403)
+    listed = [(row["owner"], row["set_by"], row["on"]) for row in alfa.items("kill-switches")]
+    assert listed == [("exchange", "operator2", False), ("firm", "a2", True)]
+    assert switch("a", False) == ("firm", None, 201)
+
+
+def test_the_client_confirms_a_price_and_sends_a_market_order_without_one(site, alfa):
+    alfa.post("limits", {"firm": "A", "min_price": "900"})
+    with pytest.raises(Refused, match="unconfirmed"):
+        alfa.enter_order("NAP", quantity=1, price=500, **BUY)
+    far = alfa.enter_order("NAP", quantity=1, price=500, confirmed=True, **BUY)
+    with pytest.raises(Refused, match="unconfirmed"):
+        alfa.amend_order("NAP", far.id, price=400)
+    alfa.amend_order("NAP", far.id, price=400, confirmed=True)
+    alfa.enter_order("NAP", quantity=1, **BUY)
+    assert [(o.kind, o.price) for o in alfa.orders("NAP")] == [("limit", 400), ("market", None)]
+
+
+def test_only_staff_learn_both_firms_of_a_trade(site, alfa):
+    site.order("a", "buy", 1, "990")
+    site.order("b", "sell", 1)
+    for query, sides in (("", ["buy", "sell"]), ("?firm=B", ["sell"])):
+        rows = site.get("auditor", f"{MARKET}/trades{query}")["items"]
+        assert [(r["side"], r["buyer"], r["seller"]) for r in rows] == [
+            (s, "A", "B") for s in sides
+        ]
+    [own] = alfa.items("markets/NAP/trades")
+    assert own.keys() == rows[0].keys() - {"buyer", "seller"}
+
+
+def test_the_client_lists_one_tickers_days_and_a_reports_rows(site, alfa):
+    site.post("operator", "/v1/instruments", LISTING | {"ticker": "VVT", "isin": "HU000DEMO037"})
+    eventually(lambda: len(list(alfa.items("markets"))) == 2)
+    assert [day["market"] for day in alfa.items("markets", ticker="NAP")] == [TODAY]
+    assert list(alfa.items("markets", ticker="NA")) == []
+    assert site.call("a", "GET", "/v1/markets?ticker=%25").status_code == 422
+    site.order("a", "buy", 1, "990")
+    assert list(alfa.items("ratios", month="2026-03")) == []
+    site.at("18:00")
+    assert [row["firm"] for row in alfa.items("ratios", month="2026-03")] == ["A"]
+    with pytest.raises(ValueError, match="is no list"):
+        list(alfa.items("market-parameters"))
+
+
+@pytest.mark.parametrize(
+    ("change", "field"), [({"ticker": "VVT"}, "isin"), ({"ticker": "KET-2026-12-25"}, "ticker")]
+)
+def test_a_listing_takes_no_others_isin_and_no_days_name(site, alfa, change, field):
+    answer = site.call("operator", "POST", "/v1/instruments", LISTING | change)
+    assert [fault["field"] for fault in answer.json()["faults"]] == [field]
+    site.post("operator", "/v1/instruments", LISTING | {"name": "Renamed"})
+
+
+def trade_on(site, day, quantities):
+    site.at(f"{day} 10:00")
+    eventually(lambda: site.get("a", f"{MARKET}/depth")["market"] == f"NAP-{day}")
+    for quantity in quantities:
+        site.order("a", "buy", quantity, "990")
+        site.order("b", "sell", quantity)
+
+
+def resumed(site, path, last_id):
+    """What a browser gets from there on, reconnecting until it is told that there is no more."""
+    told = []
+    while True:
+        headers = {"Authorization": "Bearer a", "Last-Event-ID": str(last_id)}
+        answer = site.http.get(path, headers=headers)
+        if answer.status_code != 200:
+            return answer.status_code, told
+        for fields in server_sent_events(answer):
+            last_id = int(fields["id"])
+            if fields["event"] == "trade":
+                told.append((last_id, fields["data"]["quantity"]))
+
+
+@pytest.mark.parametrize("stream", STREAMS)
+def test_a_tickers_stream_resumes_on_a_later_day_and_loses_nothing(site, alfa, stream):
+    def quantities(path, last_id):
+        status, told = resumed(site, path + stream, last_id)
+        return status, [quantity for _, quantity in told]
+
+    trade_on(site, "2026-03-26", [1, 2])
+    first = next(id for id, event, _ in site.pushed("a", path=MARKET + stream) if event == "trade")
+    day, number = divmod(first, 10**8)
+    assert site.pushed("a", number, MARKET + stream)[0][0] == first + 1
+    trade_on(site, "2026-03-27", [3, 4])
+    trade_on(site, "2026-03-30", [5])
+    site.at("2026-03-30 18:00")
+    assert (day, quantities(MARKET, first)) == (20260326, (204, [2, 3, 4, 5]))
+    assert quantities(MARKET, 0) == quantities(MARKET, number) == (204, [5])
+    by_name = f"/v1/markets/{TODAY}"
+    assert resumed(site, by_name + stream, 0)[1][0] == (number, 1)
+    assert quantities(by_name, number) == quantities(by_name, first) == (204, [2])
+    for never_sent in (first + 1000, first - 10**8, first + 2 * 10**8, 10**30):
+        assert quantities(MARKET, never_sent) == (422, [])
