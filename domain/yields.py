@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Context, Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import NamedTuple
 
 from domain.arithmetic import EXACT, round_half_up
 from domain.calendar import add_months
+from domain.messages import RULES_VERSION
 from domain.rules import Fault, Rule
 from domain.time import Day
 from domain.values import Percent, Value
@@ -34,17 +36,25 @@ class Debt(Value):
     issue: Day | None = None
     first_coupon: Day | None = None
 
+    def anniversary(self, year: int) -> date:
+        """A bond that first pays or matures on 29 February pays on that month's last day."""
+        assert self.first_coupon
+        assert self.maturity
+        known = max(self.first_coupon, self.maturity, key=attrgetter("day"))
+        return add_months(known, 12 * (year - known.year))
+
     def coupon_dates(self) -> list[date]:
         if not (self.first_coupon and self.maturity):
             return []
-        years = range(self.maturity.year - self.first_coupon.year + 1)
-        return [add_months(self.first_coupon, 12 * year) for year in years]
+        return [self.anniversary(y) for y in range(self.first_coupon.year, self.maturity.year + 1)]
 
     def next_coupon(self, after: date) -> date | None:
         return next((day for day in self.coupon_dates() if day > after), None)
 
 
-def debt_faults(debt: Debt, settlement: date, prefix: str = "") -> Iterator[Fault]:
+def debt_faults(
+    debt: Debt, settlement: date, ex_date: date | None, prefix: str = "", rules: int = RULES_VERSION
+) -> Iterator[Fault]:
     def fault(field: str, detail: str) -> Fault:
         return Rule.INVALID_VALUE.fault(detail, prefix + field)
 
@@ -61,8 +71,23 @@ def debt_faults(debt: Debt, settlement: date, prefix: str = "") -> Iterator[Faul
         yield fault("issue", f"should not be after the settlement, {settlement}")
     if debt.issue and debt.first_coupon and debt.first_coupon <= debt.issue:
         yield fault("first_coupon", f"should be after the issue, {debt.issue}")
-    if debt.first_coupon and debt.maturity and debt.maturity not in debt.coupon_dates():
+    if debt.first_coupon and debt.maturity and not _matures_with_a_coupon(debt, rules):
         yield fault("maturity", "should be the first coupon date or one of its anniversaries")
+    if ex_date is None or rules < 2:
+        return
+    if debt.coupon is None:
+        yield fault("ex_date", "is for a bond with a coupon")
+    elif debt.issue and (coming := debt.next_coupon(settlement)):
+        since = max([debt.issue, *(day for day in debt.coupon_dates() if day < coming)])
+        if not since < ex_date <= coming:
+            yield fault("ex_date", f"is for the next coupon, so after {since} and by {coming}")
+
+
+def _matures_with_a_coupon(debt: Debt, rules: int) -> bool:
+    dates = debt.coupon_dates()
+    if not dates or (dates[0], dates[-1]) != (debt.first_coupon, debt.maturity):
+        return False
+    return rules >= 2 or dates[-1].day <= dates[0].day
 
 
 def yield_faults(percent: Decimal, field: str) -> Iterator[Fault]:
@@ -80,6 +105,8 @@ class Pricer:
         self._debt, self._days = debt, (debt.maturity - settlement).days
         self._flows: list[Decimal] = []
         """What is still to be paid, a year apart."""
+        self._edges: dict[int, Fraction] = {}
+        """Gross prices between two yields. Searches for many prices begin with the same ones."""
         self.accrued = Decimal("0.0000")
         if debt.coupon is None:
             return
@@ -103,13 +130,10 @@ class Pricer:
         return self._on_time_line(end) - self._on_time_line(start)
 
     def _on_time_line(self, day: date) -> Fraction:
-        """Years since the first coupon. Each runs from one of its anniversaries to the next."""
-        first = self._debt.first_coupon
-        assert first
-        whole = day.year - first.year
-        whole -= add_months(first, 12 * whole) > day
-        start, end = add_months(first, 12 * whole), add_months(first, 12 * whole + 12)
-        return whole + Fraction((day - start).days, (end - start).days)
+        """In years, each of which runs from one of the coupon's anniversaries to the next."""
+        year = day.year - (self._debt.anniversary(day.year) > day)
+        start, end = self._debt.anniversary(year), self._debt.anniversary(year + 1)
+        return year + Fraction((day - start).days, (end - start).days)
 
     def _gross(self, percent: Decimal) -> Fraction:
         if not self._flows:
@@ -129,7 +153,9 @@ class Pricer:
         steps = range(100 * int(LOWEST_YIELD) - 1, 100 * int(HIGHEST_YIELD) + 1)
 
         def rounds_here_or_lower(step: int) -> bool:
-            return self._gross(EXACT.scaleb(Decimal(10 * step + 5), -3)) < gross
+            if step not in self._edges:
+                self._edges[step] = self._gross(EXACT.scaleb(Decimal(10 * step + 5), -3))
+            return self._edges[step] < gross
 
         found = bisect_left(steps, True, key=rounds_here_or_lower)
         return EXACT.scaleb(Decimal(steps[found]), -2) if 0 < found < len(steps) else None

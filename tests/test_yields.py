@@ -5,11 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from domain.rules import Refused
 from licit.services.pricing import price_and_yield
 
 QUOTES = Path(__file__).parents[2] / "shared" / "standards" / "akk-quotes.csv"
 BOND = ("--coupon", "6.5", "--issue", "2026-01-22", "--first-coupon", "2027-01-22")
 BOND += ("--maturity", "2031-01-22")
+EX_DATE = "ex_date: is for the next coupon, so after 2027-01-22 and by 2028-01-22"
 
 
 @pytest.mark.skipif(not QUOTES.exists(), reason="ÁKK's quotes are not beside the checkout")
@@ -60,7 +62,34 @@ def test_the_coupon_is_gone_from_the_last_working_day_before_it(licit):
         (("--settlement", "2026-03-30", "--yield", "-100"), "yield: a yield should be from"),
         (("--settlement", "2026-03-30", "--price", "99999"), "no yield from"),
         (("--settlement", "30/03/2026", "--yield", "5"), "settlement: should be written as"),
+        *(
+            (("--settlement", "2027-03-30", "--yield", "6.5", "--ex-date", day), EX_DATE)
+            for day in ("2027-01-21", "2027-01-22", "2028-01-23")
+        ),
     ],
 )
 def test_bad_input_names_its_cause(licit, options, cause):
     assert cause in licit("price", *BOND, *options, status=2).stderr
+
+
+def test_a_bill_has_no_ex_date():
+    with pytest.raises(Refused, match="ex_date: is for a bond"):
+        price_and_yield(
+            maturity="2026-09-02", settlement="2026-03-30", ex_date="2026-09-01", percent="5"
+        )
+
+
+@pytest.mark.parametrize(
+    ("first_coupon", "maturity", "accrued"),
+    [
+        ("2027-02-28", "2032-02-29", "1.2740"),  # 93 days of 365
+        ("2028-02-29", "2031-02-28", "1.2740"),
+        ("2027-02-28", "2032-02-28", "1.2842"),  # 94 days of 366
+    ],
+)
+def test_a_bond_that_pays_at_the_end_of_february(first_coupon, maturity, accrued):
+    terms = {"coupon": "5", "issue": "2026-02-28", "settlement": "2028-06-01", "percent": "5"}
+    found = price_and_yield(**terms, first_coupon=first_coupon, maturity=maturity)
+    assert found["accrued"] == Decimal(accrued)
+    if accrued == "1.2740":
+        assert found["net"] == Decimal("99.9769")

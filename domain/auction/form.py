@@ -14,7 +14,8 @@ from domain.time import Day
 from domain.values import Code, Flag, Number, Percent, Positive, Prose, Quantity, Text, Value
 from domain.yields import Debt
 
-Dealers = Annotated[tuple[Text, ...], Field(min_length=1, max_length=10_000)]
+# The length of a list is not checked while its items fail.
+Dealers = Annotated[tuple[Text, ...], Field(min_length=1, max_length=10_000, fail_fast=True)]
 Periods = Annotated[tuple[Period, ...], Field(max_length=50)]
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 
 from domain.allocation.terms import BGS_RULES, price_faults, size_faults, terms_faults
@@ -10,6 +11,7 @@ from domain.arithmetic import is_multiple
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
 from domain.identifiers import EEA
+from domain.messages import RULES_VERSION
 from domain.rules import Fault, Rule
 from domain.time import day_of
 from domain.yields import YIELD_STEP, debt_faults, yield_faults
@@ -35,12 +37,12 @@ def dealer_list_faults(dealers: Sequence[str] | None) -> Iterator[Fault]:
             yield contradiction(f"names {dealer} {count} times", "dealers")
 
 
-def _security(form: OrderForm) -> Iterator[Fault]:
+def _security(form: OrderForm, rules: int) -> Iterator[Fault]:
     security = form.security
     if security.section == "debt" and security.face_value is None:
         yield Rule.FORM_INCOMPLETE.fault("a debt security needs one", "security.face_value")
     if security.section == "debt":
-        yield from debt_faults(security, form.settlement_date, "security.")
+        yield from debt_faults(security, form.settlement_date, security.ex_date, "security.", rules)
         return
     for field in DEBT_ONLY:
         if getattr(security, field) is not None:
@@ -200,22 +202,23 @@ def _growth_bond_scheme(form: OrderForm) -> Iterator[Fault]:
             yield rule.fault(f"{form.allocation} needs {wanted}", field)
 
 
-CHECKS: tuple[Callable[[OrderForm], Iterator[Fault]], ...] = (
-    _parties,
-    _security,
-    _yields,
-    _issuance,
-    _switch,
-    _settlement,
-    terms_faults,
-    _periods,
-    _kinds_of_period,
-    _non_competitive,
-    _quantities,
-    _prices,
-    _growth_bond_scheme,
-)
+def checks(rules: int = RULES_VERSION) -> list[Callable[[OrderForm], Iterator[Fault]]]:
+    return [
+        _parties,
+        partial(_security, rules=rules),
+        _yields,
+        _issuance,
+        _switch,
+        _settlement,
+        terms_faults,
+        _periods,
+        _kinds_of_period,
+        _non_competitive,
+        _quantities,
+        _prices,
+        _growth_bond_scheme,
+    ]
 
 
-def form_faults(form: OrderForm) -> list[Fault]:
-    return [fault for check in CHECKS for fault in check(form)]
+def form_faults(form: OrderForm, rules: int = RULES_VERSION) -> list[Fault]:
+    return [fault for check in checks(rules) for fault in check(form)]

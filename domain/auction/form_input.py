@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from domain.auction.form import OrderForm
-from domain.auction.form_checks import CHECKS, DEALER_LIMITS
+from domain.auction.form_checks import DEALER_LIMITS, checks
 from domain.editions import EDITIONS
 from domain.rules import Fault, Refused, Rule, faults_in
 from domain.time import YEARS, in_budapest
@@ -83,7 +83,7 @@ def _faults_of_the_rest(fields: dict[str, Any], error: ValidationError) -> list[
     for name in bad:
         vars(form).pop(str(name), None)
     faults: list[Fault] = []
-    for check in CHECKS:
+    for check in checks():
         with suppress(AttributeError):
             faults.extend(check(form))
     return faults

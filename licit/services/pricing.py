@@ -34,7 +34,7 @@ def price_and_yield(**fields: Any) -> dict[str, Decimal]:
         asked = _Question.model_validate(fields)
     except ValidationError as error:
         raise Refused(faults_in(error)) from None
-    refuse_if_any(debt_faults(asked, asked.settlement))
+    refuse_if_any(debt_faults(asked, asked.settlement, asked.ex_date))
     pricer = Pricer(asked, asked.settlement, _ex_date(asked))
     if asked.percent is not None and asked.price is None:
         refuse_if_any(yield_faults(asked.percent, "yield"))

@@ -124,3 +124,11 @@ def test_an_accepted_form_cannot_be_replaced(day):
 
 def test_no_two_rules_share_a_code():
     assert len({rule.code for rule in Rule}) == len(Rule.__members__)
+
+
+@pytest.mark.parametrize(
+    ("ex_date", "faulty"), [("2025-01-21", True), ("2027-01-15", False), ("2028-01-21", True)]
+)
+def test_an_ex_date_is_the_next_coupons(day, ex_date, faulty):
+    answer = day.submit(security=BOND | {"ex_date": ex_date})
+    assert [f.field for f in vars(answer).get("faults", ())] == ["security.ex_date"] * faulty
