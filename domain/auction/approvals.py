@@ -94,7 +94,7 @@ class Depart(NeedsApproval, stored_as="departure.propose.v1"):
 
     authority: Literal["17.2", "21.2"]
     reason: Prose
-    waives: Annotated[tuple[Check, ...], Field(max_length=20)] = ()
+    waives: Annotated[tuple[Check, ...], Field(max_length=20, fail_fast=True)] = ()
     tariff: Tariff | None = None
 
     def effect(self, auction: Auction, context: Context) -> list[Event]:

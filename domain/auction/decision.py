@@ -20,6 +20,7 @@ from domain.messages import Command, Context, Event
 from domain.participants.standing import require_good_standing
 from domain.rules import Rule, refuse_if_any
 from domain.time import clock_face
+from domain.unchanged import Unchanged
 from domain.values import Number, Positive, Quantity, Text
 
 
@@ -87,7 +88,7 @@ class AmendOrder(Command, stored_as="order.amend.v1"):
 
 
 class SignMinutes(Command, stored_as="minutes.sign.v1"):
-    """The auctioneer's signature. Signing again replaces the minutes, and both signatures."""
+    """The auctioneer's signature. Other minutes replace those that stand, and both signatures."""
 
     quantity: Quantity
     price: Number | None = None
@@ -100,6 +101,8 @@ class SignMinutes(Command, stored_as="minutes.sign.v1"):
         if self.book_hash not in (None, book_hash):
             raise Rule.BOOK_CHANGED.refuse("the book has changed since; look again", "book_hash")
         order = _checked(auction, proposed_order(auction, self.quantity, self.price))
+        if context.rules >= 2 and (signed := auction.valid_minutes) and signed.order == order:
+            return [Unchanged(id=signed.id)]
         refuse_if_any(size_of_order_faults(auction, order))
         return [MinutesSigned(id=context.id, order=order, book_hash=book_hash)]
 
@@ -129,8 +132,7 @@ class RecordOrder(Command, stored_as="order.record.v1"):
         if auction.form.rules.has_main_dealer and not minutes.countersigned:
             raise Rule.MINUTES_UNSIGNED.refuse("the main dealer has not signed the minutes")
         refuse_if_any(waiting_faults(auction, context.at))
-        if auction.proposals:
-            raise Rule.PROPOSAL_WAITING.refuse("approve or reject each proposal first")
+        auction.require_no_proposal()
         order, rate = minutes.order, self._rate(auction)
         trades = trades_from(auction, match(auction, order), context, rate)
         fee = auctioneer_fee(auction, trades, rate) if auction.tariff else None

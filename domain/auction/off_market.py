@@ -14,6 +14,7 @@ from domain.messages import Command, Context, Event
 from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule
 from domain.time import clock_face
+from domain.unchanged import Unchanged
 from domain.values import Flag, Text
 
 GAP = Decimal("0.50")
@@ -63,6 +64,8 @@ class RequestDeletion(Command, stored_as="deletion.request.v1"):
             )
         if self.mistake != "price" or offer.price is None:
             raise Rule.NO_DELETION.refuse("only a mistaken price is a ground", "mistake")
+        if context.rules >= 2 and offer.id in auction.deletion_requests:
+            return [Unchanged(id=offer.id)]
         return [DeletionRequested(id=offer.id, dealer=offer.dealer)]
 
 

@@ -14,8 +14,10 @@ from domain.fees import ADVANCE_DISCOUNT, FREE, Tariff
 from domain.messages import Command, Context, Event, Origin
 from domain.participants.standing import require_good_standing
 from domain.rules import Fault, Rule, refuse_if_any
+from domain.stated_times import happened
 from domain.time import Instant, clock_face
-from domain.values import Text
+from domain.unchanged import Unchanged
+from domain.values import Flag, Text
 
 SKIPPED_UNLESS_LIVE: tuple[Check, ...] = (
     *("notice", "deadline", "calendar", "hours", "register"),
@@ -33,6 +35,21 @@ class FormSubmitted(Event, stored_as="form.submitted.v1"):
         signed = self.on_paper or self.form.main_dealer is None
         auction.submission = Submission(id=self.id, at=at, on_paper=self.on_paper, signed=signed)
         auction.phase = "submitted"
+
+
+class SignatureAwaited(Event, stored_as="form.unsigned.v1"):
+    """The form that an operator has just keyed in came without the auctioneer's signature."""
+
+    def apply(self, auction: Auction, at: datetime) -> None:
+        auction.submission = auction.submission.model_copy(update={"signed": False})
+
+
+class DeparturesLapsed(Event, stored_as="departures.lapsed.v1"):
+    """Those that were approved or proposed for a form do not pass to the one that replaces it."""
+
+    def apply(self, auction: Auction, at: datetime) -> None:
+        auction.waived, auction.proposals = frozenset(), {}
+        auction.tariff, auction.has_agreed_fees = None, False
 
 
 class FormSigned(Event, stored_as="form.signed.v1"):
@@ -73,18 +90,39 @@ class SubmitForm(Command, stored_as="form.submit.v1"):
     """Until the exchange accepts it, a form can be replaced by a corrected one."""
 
     form: OrderForm
+    signed: Flag | None = None
+    """Whether an operator's copy came signed on paper. Left out, it did."""
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         anothers = auction.phase and context.actor.firm not in (None, auction.form.submitter)
         if auction.accepted or anothers:
             raise Rule.FORM_ALREADY_DECIDED.refuse("an auction of this name exists", "auction")
         require_good_standing(context, None)
-        faults, on_paper = form_faults(self.form), context.actor.role == "operator"
+        faults, on_paper = form_faults(self.form, context.rules), context.actor.role == "operator"
+        if self.signed is not None and not on_paper:
+            raise Rule.INVALID_VALUE.refuse("is for an operator to state", "signed")
+        lapse = context.rules >= 2 and _has_departures(auction) and self.form != auction.form
         # An operator's copy is kept even so, for a departure from the rules to refer to.
         if faults or not on_paper:
-            faults += venue_faults(self.form, context.at, context.facts, _waived(auction, context))
+            waived = frozenset(_skipped(context)) if lapse else _waived(auction, context)
+            faults += venue_faults(self.form, context.at, context.facts, waived)
         refuse_if_any(faults)
-        return [FormSubmitted(id=context.id, form=self.form, on_paper=on_paper)]
+        if context.rules >= 2 and self._adds_nothing(auction, on_paper):
+            return [Unchanged(id=auction.submission.id)]
+        return [
+            FormSubmitted(id=context.id, form=self.form, on_paper=on_paper),
+            *([SignatureAwaited()] if self.signed is False else []),
+            *([DeparturesLapsed()] if lapse else []),
+        ]
+
+    def _adds_nothing(self, auction: Auction, on_paper: bool) -> bool:
+        if auction.phase != "submitted" or self.form != auction.form:
+            return False
+        submission = auction.submission
+        if submission.signed:
+            # An operator takes back its word that the form came signed.
+            return not (self.signed is False and submission.on_paper)
+        return not on_paper or self.signed is False
 
 
 class SignForm(Command, stored_as="form.sign.v1"):
@@ -106,7 +144,10 @@ class RecordKelerNotice(Command, stored_as="keler-notice.record.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_submitted(auction)
-        return [KelerNoticeRecorded(received=min(self.received or context.at, context.at))]
+        if context.rules >= 2 and auction.submission.keler_notice and self.received is None:
+            return [Unchanged()]
+        received = happened(self.received, context.at, context, "received")
+        return [KelerNoticeRecorded(received=received)]
 
 
 class AcceptForm(Command, stored_as="form.accept.v1"):
@@ -146,11 +187,17 @@ class DeclineForm(Command, stored_as="form.decline.v1"):
 def obstacles(auction: Auction, context: Context, received: datetime | None = None) -> list[Fault]:
     """All that keeps a submitted form from being accepted now."""
     form, submission, waived = auction.form, auction.submission, _waived(auction, context)
+    if context.rules >= 2 and received and not submission.on_paper:
+        return [Rule.INVALID_VALUE.fault("is for a form that an operator keyed in", "received")]
     if context.at >= auction.schedule.start:
         start = clock_face(auction.schedule.start)
         return [Rule.FORM_TOO_LATE.fault(f"the auction was to start at {start}")]
-    arrived = min(received, submission.at) if received and submission.on_paper else submission.at
+    arrived = happened(
+        received if submission.on_paper else None, submission.at, context, "received"
+    )
     return [
+        # An earlier version, with fewer checks, may have taken it in.
+        *(form_faults(form, context.rules) if context.rules >= 2 else ()),
         *venue_faults(form, arrived, context.facts, waived),
         *paperwork_faults(form, submission, context.at, context.facts, waived),
     ]
@@ -163,6 +210,10 @@ def _require_submitted(auction: Auction, submission: str | None = None) -> None:
         raise Rule.FORM_ALREADY_DECIDED.refuse("the order form has been decided already")
     if submission not in (None, auction.submission.id):
         raise Rule.NO_FORM.refuse("the form has been replaced; look again", "submission")
+
+
+def _has_departures(auction: Auction) -> bool:
+    return bool(auction.waived or auction.tariff or auction.proposals)
 
 
 def _skipped(context: Context) -> tuple[Check, ...]:

@@ -7,13 +7,20 @@ from domain.auction.ending import end
 from domain.auction.state import Auction, Outage
 from domain.messages import Command, Context, Event
 from domain.rules import Rule
+from domain.stated_times import happened
 from domain.time import Instant
 from domain.values import Text
+
+MOST_FAULT_REPORTS = 100
+"""From one firm, in one auction."""
 
 
 class FaultReported(Event, stored_as="fault.reported.v1"):
     firm: str | None
     description: str
+
+    def apply(self, auction: Auction, at: datetime) -> None:
+        auction.fault_reports[self.firm] += 1
 
 
 class OutageDeclared(Event, stored_as="outage.declared.v1"):
@@ -24,6 +31,13 @@ class OutageDeclared(Event, stored_as="outage.declared.v1"):
         auction.outage = self.outage
 
 
+class OutageEnded(Event, stored_as="outage.ended.v1"):
+    reason: str
+
+    def apply(self, auction: Auction, at: datetime) -> None:
+        auction.outage = None
+
+
 class ReportFault(Command, stored_as="fault.report.v1"):
     """A dealer tells the exchange that it cannot use the auction (16.2-3)."""
 
@@ -31,6 +45,10 @@ class ReportFault(Command, stored_as="fault.report.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         auction.require_running()
+        if context.rules >= 2 and auction.fault_reports[context.actor.firm] >= MOST_FAULT_REPORTS:
+            raise Rule.TOO_MANY.refuse(
+                f"your firm has reported {MOST_FAULT_REPORTS} faults; write to the exchange"
+            )
         return [FaultReported(firm=context.actor.firm, description=self.description)]
 
 
@@ -40,12 +58,28 @@ class DeclareOutage(Command, stored_as="outage.declare.v1"):
     scope: Literal["total", "partial"]
     reason: Text
     since: Instant | None = None
-    """When it began, if the server could not be told at the time."""
+    """When it began, if the server could not be told then. One that stands keeps its start."""
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         require_section_16(auction)
-        outage = Outage(scope=self.scope, since=min(self.since or context.at, context.at))
+        since, standing = self.since, auction.outage
+        if context.rules >= 2 and standing and standing.scope == self.scope:
+            since = since or standing.since
+        outage = Outage(scope=self.scope, since=happened(since, context.at, context, "since"))
         return [OutageDeclared(outage=outage, reason=self.reason)]
+
+
+class EndOutage(Command, stored_as="outage.end.v1"):
+    """Tell everyone that the outage is over. Set the new schedule and key in the e-mails first."""
+
+    reason: Text
+
+    def decide(self, auction: Auction, context: Context) -> list[Event]:
+        auction.require_running()
+        if auction.outage is None:
+            raise Rule.NO_OUTAGE.refuse("there is no outage to end")
+        auction.require_no_proposal()
+        return [OutageEnded(reason=self.reason)]
 
 
 class Abandon(Command, stored_as="auction.abandon.v1"):

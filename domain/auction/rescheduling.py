@@ -29,6 +29,8 @@ class ScheduleChanged(Event, stored_as="schedule.changed.v1"):
         schedule = Schedule(self.periods)
         if schedule.close != auction.schedule.close:
             auction.minutes, auction.requested_periods = None, {}
+        if schedule.periods[:-1] != auction.schedule.periods[:-1]:
+            auction.rescheduled = at
         auction.schedule = schedule
         changes_now = schedule.phase_at(at) != auction.phase
         auction.due = at if changes_now else schedule.next_change(at) or auction.expires
@@ -67,7 +69,9 @@ class Reschedule(Command, stored_as="schedule.change.v1"):
         outage, cut = auction.outage, context.at
         if outage and outage.scope == "total":
             # While the server was down, a new schedule may have been announced and have begun.
-            cut = min([cut, *(max(period.start, outage.since) for period in self.periods[:1])])
+            # Once one is on record, though, all that follows has really happened by it.
+            if context.rules < 2 or not auction.rescheduled or auction.rescheduled < outage.since:
+                cut = min([cut, *(max(period.start, outage.since) for period in self.periods[:1])])
         elif "schedule" not in auction.waived:
             _require_may_reopen(auction)
             asked = {

@@ -1,5 +1,6 @@
 """What an auction's events add up to."""
 
+from collections import Counter
 from copy import copy
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -37,8 +38,9 @@ class Submission(Value):
     id: str
     at: datetime
     on_paper: bool
-    """Keyed in by an operator, who has seen both signatures (7.1.18)."""
+    """Keyed in by an operator."""
     signed: bool
+    """It has both signatures (7.1.18)."""
     keler_notice: datetime | None = None
 
 
@@ -125,6 +127,10 @@ class Auction:
         """It stays true when collection is reopened."""
 
         self.outage: Outage | None = None
+        self.fault_reports: Counter[str | None] = Counter()
+        """By firm."""
+        self.rescheduled: datetime | None = None
+        """When collection last got a new schedule."""
         self.proposals: dict[str, Proposal] = {}
         self.requested_periods: dict[str, tuple[Period, ...]] = {}
         """By the role that asked."""
@@ -176,6 +182,7 @@ class Auction:
         other.book = self.book.copy() if only is None else self.book.only(only)
         other.untrimmed = {id: o for id, o in self.untrimmed.items() if only in (None, o.dealer)}
         other.proposals, other.requested_periods = {**self.proposals}, {**self.requested_periods}
+        other.fault_reports = self.fault_reports.copy()
         return other
 
     def change_form(self, **fields: object) -> None:
@@ -198,6 +205,10 @@ class Auction:
         self.require_running()
         if not self.closed:
             raise Rule.OUTSIDE_TRANSACTION_PERIOD.refuse("this waits for the close of collection")
+
+    def require_no_proposal(self) -> None:
+        if self.proposals:
+            raise Rule.PROPOSAL_WAITING.refuse("approve or reject each proposal first")
 
     def admits(self, firm: str) -> bool:
         """8: the firm that hands the form in may bid, whether or not the list names it."""

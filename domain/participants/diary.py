@@ -1,15 +1,23 @@
 """The exchange's diary: its open days, and the notices of auctions to come (6.5-6.8)."""
 
+import re
 from datetime import date, datetime
 
 from domain.calendar import DayKind
 from domain.messages import Command, Context, Event
 from domain.participants.state import Notice, Register
-from domain.rules import Rule
+from domain.rules import Refused, Rule
+from domain.stated_times import happened
 from domain.time import Day, Instant, clock_face, day_of
+from domain.unchanged import Unchanged
 from domain.values import Code, Flag, Text
 
 DAYS_OF_NOTICE = 3  # 6.5
+MOST_WAITING = 100
+"""How many notices a firm may have that await the exchange's answer, and how many order forms."""
+DATED = re.compile(r"(?P<ticker>.+)-[0-9]{4}-[0-9]{2}-[0-9]{2}")
+A_MARKET_DAYS_NAME = Rule.NAME_TAKEN.fault("is a market day's name; choose another", "auction")
+"""Exports and the command line find an auction or a market day by its name alone."""
 
 
 class DayOverridden(Event, stored_as="day.overridden.v1"):
@@ -44,7 +52,7 @@ class OverrideDay(Command, stored_as="day.override.v1"):
 
 
 class GiveNotice(Command, stored_as="notice.give.v1"):
-    """Ask for an auction's date and time, by the third working day before. It replaces any."""
+    """Ask for an auction's date and time, by the third working day before. It replaces another."""
 
     auction: Code
     auctioneer: Code
@@ -60,7 +68,7 @@ class GiveNotice(Command, stored_as="notice.give.v1"):
         if self.received and context.actor.role != "operator":
             raise Rule.INVALID_VALUE.refuse("is for an operator to state", "received")
         day, facts = day_of(self.start), context.facts
-        arrived = day_of(min(self.received or context.at, context.at))
+        arrived = day_of(happened(self.received, context.at, context, "received"))
         if context.origin == "live":
             if not facts.is_open("exchange", day):
                 raise Rule.NOT_AN_EXCHANGE_DAY.refuse(
@@ -68,8 +76,23 @@ class GiveNotice(Command, stored_as="notice.give.v1"):
                 )
             if arrived > (last := facts.shift("working", day, -DAYS_OF_NOTICE)):
                 raise Rule.NOTICE_TOO_LATE.refuse(f"notice for {day} was due by {last}", "start")
+        if context.rules >= 2:
+            if earlier and earlier.status != "declined" and earlier.start == self.start:
+                return [Unchanged()]
+            require_no_market_days_name(register, self.auction)
+            if context.actor.firm:
+                self._require_room(register)
         notice = Notice(auction=self.auction, auctioneer=self.auctioneer, start=self.start)
         return [NoticeGiven(notice=notice)]
+
+    def _require_room(self, register: Register) -> None:
+        own = (
+            notice for notice in register.notices.values() if notice.auctioneer == self.auctioneer
+        )
+        if sum(n.status == "given" and n.auction != self.auction for n in own) >= MOST_WAITING:
+            raise Rule.TOO_MANY.refuse(
+                f"your firm has {MOST_WAITING} notices that await the exchange's answer"
+            )
 
 
 class ConfirmNotice(Command, stored_as="notice.confirm.v1"):
@@ -80,6 +103,10 @@ class ConfirmNotice(Command, stored_as="notice.confirm.v1"):
     """The one that was examined. If given, the notice must not have been replaced since."""
 
     def decide(self, register: Register, context: Context) -> list[Event]:
+        known = register.notices.get(self.auction)
+        confirmed = known and known.status == "confirmed" and self.start in (None, known.start)
+        if context.rules >= 2 and confirmed:
+            return [Unchanged()]
         notice = _waiting(register, self.auction)
         if self.start not in (None, notice.start):
             raise Rule.NO_NOTICE.refuse(f"the notice is for {clock_face(notice.start)}", "start")
@@ -95,6 +122,11 @@ class DeclineNotice(Command, stored_as="notice.decline.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         declined = {"status": "declined", "reason": self.reason}
         return [NoticeAnswered(notice=_waiting(register, self.auction).model_copy(update=declined))]
+
+
+def require_no_market_days_name(register: Register, auction: str) -> None:
+    if (dated := DATED.fullmatch(auction)) and dated["ticker"] in register.instruments:
+        raise Refused([A_MARKET_DAYS_NAME])
 
 
 def _waiting(register: Register, auction: str) -> Notice:

@@ -103,7 +103,7 @@ class ImposeSanction(Command, stored_as="sanction.impose.v1"):
     hearing: Text | None = None
     urgent: Flag = False
     amount: Forints | None = None
-    months: Annotated[int, Field(strict=True, ge=0, le=MAX_QUANTITY)] | None = None
+    months: Annotated[int, Field(strict=True, ge=-MAX_QUANTITY, le=MAX_QUANTITY)] | None = None
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         _require_subject(register, self.firm, self.username)
@@ -139,12 +139,15 @@ class ImposeSanction(Command, stored_as="sanction.impose.v1"):
                 yield Rule.WRONG_SANCTION.fault(f"is for a {kind} only", field)
 
     def _hearing_faults(self, register: Register, context: Context) -> Iterator[Fault]:
-        if self.urgent:
+        if self.urgent and (self.hearing is None or context.rules < 2):
             return
         hearing = register.hearings.get(self.hearing or "")
         if hearing is None or (hearing.firm, hearing.username) != (self.firm, self.username):
-            yield Rule.NO_HEARING.fault("name this party's hearing, or say urgent", "hearing")
-        elif hearing.comment is None and day_of(context.at) <= hearing.comments_due:
+            wanted = "name this party's hearing, or say urgent"
+            yield Rule.NO_HEARING.fault(
+                "is no hearing of this party" if self.urgent else wanted, "hearing"
+            )
+        elif not (self.urgent or hearing.comment) and day_of(context.at) <= hearing.comments_due:
             yield Rule.NO_HEARING.fault(f"it may comment until {hearing.comments_due}", "hearing")
 
 

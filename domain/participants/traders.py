@@ -37,9 +37,11 @@ class SuspendTrader(Command, stored_as="trader.suspend.v1"):
         user = register.user(self.username)
         if user.role != "trader" or user.firm is None:
             raise Rule.UNKNOWN_USER.refuse(f"{self.username} is no trader", "username")
-        if self.username in register.trader_suspensions:
-            raise Rule.TRADER_SUSPENDED.refuse("it is suspended already", "username")
         starts = max(self.starts or context.at, context.at)
+        known = register.trader_suspensions.get(self.username)
+        # One that has yet to start must not stand in the way of an earlier one.
+        if known and (context.rules < 2 or known.starts <= starts):
+            raise Rule.TRADER_SUSPENDED.refuse("it is suspended already", "username")
         first, facts = day_of(starts), context.facts
         days = LONGEST_SUSPENSION + (not facts.is_open("exchange", first))
         expires = in_budapest(facts.shift("exchange", first, days), time())

@@ -5,7 +5,13 @@ import pytest
 from domain.auction.approvals import Approve, Depart, KeyIn, Reject
 from domain.auction.decision import RecordOrder
 from domain.auction.off_market import DecideDeletion, RequestDeletion
-from domain.auction.outages import DeclareOutage, ReportFault
+from domain.auction.outages import (
+    MOST_FAULT_REPORTS,
+    Abandon,
+    DeclareOutage,
+    EndOutage,
+    ReportFault,
+)
 from domain.auction.removal import ExcludeCounteroffer
 from domain.auction.rescheduling import RequestPeriods, Reschedule, SkipAhead
 from licit.services.explaining import steps
@@ -195,6 +201,67 @@ def test_a_schedule_announced_while_the_server_was_down_is_recorded_afterwards(b
     assert begun.match() == [("A", 100, "99.00")]
 
 
+def collection(story):
+    return [(p.start, p.end) for p in story.auction.schedule.periods[:-1]]
+
+
+def spans(*lines):
+    return [tuple(map(at, line.split())) for line in lines]
+
+
+@pytest.mark.parametrize("declared_again", [False, True])
+@pytest.mark.parametrize(
+    ("now", "since_the_pause"),
+    [("12:00", ["12:00 14:00"]), ("13:10", ["13:00 13:10", "13:10 14:00"])],
+)
+def test_a_second_new_schedule_leaves_the_past_as_it_was(
+    begun, now, since_the_pause, declared_again
+):
+    begun.at("10:20").must(outage(since="10:10"))
+    begun.must(reschedule(*AFTERNOON))
+    begun.at(now)
+    if declared_again:
+        begun.must(outage(since="10:10"))
+    begun.must(reschedule("competitive 10:00 14:00", AFTERNOON[1]))
+    assert collection(begun) == spans("10:00 10:20", *since_the_pause)
+    assert codes(begun.send(e_mail("A", "11:30", 100, "99"))) == ["outside-collection"]
+
+
+def test_a_later_outage_has_its_own_schedule_recorded_afterwards(begun):
+    begun.at("10:20").must(outage())
+    begun.must(reschedule(*AFTERNOON))
+    begun.at("14:10").must(outage(since="13:05"))
+    begun.must(reschedule("competitive 13:40 14:00", AFTERNOON[1]))
+    assert collection(begun) == spans("10:00 10:20", "13:00 13:30", "13:40 14:00")
+
+
+def test_an_outage_keeps_its_start_which_is_not_in_the_future(begun):
+    assert codes(begun.at("10:20").send(outage(since="10:22"))) == ["invalid-value"]
+    begun.must(outage())
+    assert begun.at("10:40").must(outage()).outage.since == at("10:20")
+
+
+def test_an_outage_is_ended_and_with_it_what_it_allowed(begun):
+    end = EndOutage(reason="the switchboard is mended")
+    assert codes(begun.send(end)) == ["no-outage"]
+    begun.at("10:30").must(outage(since="10:10"))
+    proposal = begun.must(e_mail("A", "10:20", 50, "99"))
+    assert codes(begun.send(end)) == ["proposal-waiting"]
+    begun.must(Approve(id=proposal.id), SECOND_OPERATOR)
+    begun.must(end)
+    assert begun.told("B")[-2:] == ["outage", "outage-ended"]
+    for command in (e_mail("A", "10:25", 50, "99"), reschedule(*AFTERNOON), Abandon(reason="-")):
+        assert codes(begun.send(command)) == ["no-outage"]
+
+
+def test_a_firm_reports_only_so_many_faults(begun):
+    report = ReportFault(description="no connection")
+    for _ in range(MOST_FAULT_REPORTS):
+        begun.must(report, trader("A"))
+    assert codes(begun.send(report, trader("A"))) == ["too-many"]
+    begun.must(report, trader("B"))
+
+
 def test_a_reopening_needs_both_parties_and_voids_the_minutes(begun):
     offer = begun.bid("A", 100, "99")
     begun.at("12:00").sign(100)
@@ -238,7 +305,8 @@ def test_an_off_market_counteroffer_is_deleted_at_its_dealers_request(begun):
     begun.at("11:15")
     assert deletion(begun, slip, "quantity") == ["no-deletion"]
     assert deletion(begun, slip.model_copy(update={"dealer": "B"})) == ["unknown-counteroffer"]
-    assert deletion(begun, slip) == []
+    assert deletion(begun, slip) == deletion(begun, slip) == []
+    assert begun.told("A").count("deletion") == 1
     assert deletion(begun.at("11:15:01"), other) == ["no-deletion"]
     begun.at("12:00").sign(100)
     begun.countersign()

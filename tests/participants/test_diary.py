@@ -5,7 +5,13 @@ import pytest
 from domain.auction.form_input import parse_form
 from domain.auction.offering import SubmitForm
 from domain.messages import Actor
-from domain.participants.diary import ConfirmNotice, DeclineNotice, GiveNotice, OverrideDay
+from domain.participants.diary import (
+    MOST_WAITING,
+    ConfirmNotice,
+    DeclineNotice,
+    GiveNotice,
+    OverrideDay,
+)
 from projections.register import days_of
 from tests.scenario import NAME, at, codes, form_fields, trader
 
@@ -85,3 +91,25 @@ def test_closing_a_day_moves_settlement(office):
 def test_an_accepted_auction_keeps_its_day(office):
     office.announce().record(OverrideDay(kind="exchange", day="2026-03-26", open=False))
     assert office.at("10:00").bar("A") == []
+
+
+def test_a_notice_that_is_given_again_stays_confirmed(office):
+    for _ in range(2):
+        office.record(notice(), AUCTIONEER)
+        office.record(ConfirmNotice(auction=NAME))
+    office.record(notice(), AUCTIONEER)
+    assert submit(office) == []
+
+
+def test_a_notice_cannot_have_arrived_in_the_future(office):
+    assert office.refuses(notice(received=at("2026-03-21 09:00"))) == ["invalid-value"]
+
+
+def test_a_firm_has_only_so_many_notices_waiting(office):
+    for number in range(MOST_WAITING):
+        office.record(notice(auction=f"T-{number}"), AUCTIONEER)
+    assert office.refuses(notice(auction="MORE"), AUCTIONEER) == ["too-many"]
+    office.record(notice("11:00"), AUCTIONEER)
+    office.record(notice(auctioneer="B", auction="OTHER"), Actor("b", "auctioneer", "B"))
+    office.record(ConfirmNotice(auction=NAME))
+    office.record(notice(auction="MORE"), AUCTIONEER)

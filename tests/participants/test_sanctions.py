@@ -124,3 +124,10 @@ def test_a_trader_does_not_escape_a_sanction_by_leaving(office):
     office.record(RemoveUser(username="a"))
     office.record(ban(6))
     assert [s.username for s in office.listed("sanctions", "B")] == ["a"]
+
+
+def test_an_urgent_sanction_need_not_wait_but_names_no_wrong_hearing(office):
+    own, other = (office.record(OpenHearing(firm=firm, facts="late")).id for firm in "AB")
+    for hearing in ("unknown", other):
+        assert office.refuses(sanction("warning", hearing=hearing, urgent=True)) == ["no-hearing"]
+    office.record(sanction("warning", hearing=own, urgent=True))

@@ -86,3 +86,10 @@ def test_an_expiry_while_the_server_is_down_takes_effect_as_of_its_time(location
         assert site.get("a2", "/v1/trader-suspensions")["items"] == []
         *_, removal = site.store.read(REGISTER)
         assert (removal.event.username, removal.at) == ("a", at(EXPIRY))
+
+
+def test_a_suspension_that_is_to_come_does_not_keep_off_one_now(office):
+    office.record(SuspendTrader(username="a", starts=at("2199-01-04 09:00")))
+    office.open().record(SuspendTrader(username="a"))
+    assert office.bar("A") == ["trader-suspended"]
+    assert office.refuses(SuspendTrader(username="a")) == ["trader-suspended"]
