@@ -1,6 +1,6 @@
 """What the printed documents need from an auction's events, beyond its state."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import reduce
@@ -9,9 +9,11 @@ from typing import NamedTuple
 from domain.arithmetic import EXACT
 from domain.auction.decision import MinutesCountersigned, MinutesSigned
 from domain.auction.ending import AuctionEnded
+from domain.auction.form import OrderForm
 from domain.auction.offering import FormAccepted
 from domain.auction.phases import PhaseChanged
-from domain.auction.state import Auction, Minutes, Trade
+from domain.auction.schedule import Period
+from domain.auction.state import Auction, Trade
 from domain.record import Record
 
 
@@ -30,30 +32,33 @@ class Totals(NamedTuple):
     fee: int | None
 
 
-def as_announced(records: Iterable[Record]) -> tuple[Auction, datetime]:
-    """An accepted auction as it stood before its start, and when it was accepted.
+class Papers(NamedTuple):
+    accepted: datetime | None = None
+    announced: tuple[OrderForm, tuple[Period, ...]] | None = None
+    """The terms and periods as they stood up to the start."""
+    has_started: bool = False
+    signed: Signature | None = None
+    countersigned: Signature | None = None
+    """Of the latest minutes. Of a signature given twice, the first counts."""
+    ended: datetime | None = None
 
-    No counteroffer is read, and a minimum that is lowered later rewrites nothing.
-    """
-    auction, accepted = Auction(), None
-    for record in records:
-        if isinstance(record.event, PhaseChanged | AuctionEnded):
-            break
-        record.event.apply(auction, record.at)
-        if isinstance(record.event, FormAccepted):
-            accepted = record.at
-    assert accepted
-    return auction, accepted
-
-
-def signatures(records: Iterable[Record], minutes: Minutes) -> tuple[Signature, Signature | None]:
-    """The auctioneer's and the main dealer's. Of one given twice, the first counts."""
-    found: dict[type, Signature] = {}
-    for record in records:
-        event = record.event
-        if isinstance(event, MinutesSigned | MinutesCountersigned) and event.id == minutes.id:
-            found.setdefault(type(event), Signature(record.actor.user, record.at))
-    return found[MinutesSigned], found.get(MinutesCountersigned)
+    def after(self, record: Record, auction: Auction) -> "Papers":
+        """The auction has had the event applied."""
+        papers, signature = self, Signature(record.actor.user, record.at)
+        match record.event:
+            case FormAccepted():
+                papers = self._replace(accepted=record.at)
+            case PhaseChanged():
+                papers = self._replace(has_started=True)
+            case MinutesSigned():
+                papers = self._replace(signed=signature, countersigned=None)
+            case MinutesCountersigned():
+                papers = self._replace(countersigned=self.countersigned or signature)
+            case AuctionEnded():
+                papers = self._replace(ended=record.at)
+        if papers.accepted and not papers.has_started:
+            return papers._replace(announced=(auction.form, auction.schedule.periods))
+        return papers
 
 
 def totals(trades: Sequence[Trade]) -> Totals:

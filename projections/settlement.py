@@ -1,19 +1,24 @@
 """What KELER is to do about an auction's trades: one instruction for each side of each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from domain.arithmetic import EXACT
 from domain.auction.state import Auction, Trade
 from domain.messages import Actor, Origin
-from domain.participants.state import Register
+from domain.participants.state import Firm
 from domain.rules import Fault, Rule
 from domain.values import Value
 from projections.visibility import STAFF, party
 
 TradeSide = Literal["auctioneer", "dealer"]
+
+
+class Leg(NamedTuple):
+    trade: Trade
+    side: TradeSide
 
 
 class SettlingParty(Value):
@@ -50,31 +55,31 @@ class Instruction(Value):
     """Why it cannot be sent."""
 
 
-def instructions(auction: Auction, register: Register) -> Iterator[Instruction]:
+def legs(auction: Auction) -> Iterator[Leg]:
     """A switch has none: its dealers settle it themselves (15.1)."""
     if auction.form.switch:
         return
     for trade in auction.trades:
-        yield _instruction(auction, register, trade, "auctioneer")
-        yield _instruction(auction, register, trade, "dealer")
+        yield Leg(trade, "auctioneer")
+        yield Leg(trade, "dealer")
 
 
-def may_see(actor: Actor, auction: Auction, instruction: Instruction) -> bool:
+def legs_seen_by(actor: Actor, auction: Auction) -> list[Leg]:
     """The auctioneer's side names every dealer with its price, so it is as closed as the book."""
     who = party(actor, auction.form)
-    if who in STAFF:
-        return True
-    if instruction.side == "dealer":
-        return actor.role == "trader" and actor.firm == instruction.party.firm
-    knows_the_trade = actor.firm in (auction.shown_to, instruction.counterparty.firm)
-    return who == "auctioneer" or (who == "main-dealer" and knows_the_trade)
+
+    def is_seen(trade: Trade, side: TradeSide) -> bool:
+        if side == "dealer":
+            return actor.role == "trader" and actor.firm == trade.dealer
+        knows_the_trade = actor.firm in (auction.shown_to, trade.dealer)
+        return who == "auctioneer" or (who == "main-dealer" and knows_the_trade)
+
+    return [leg for leg in legs(auction) if who in STAFF or is_seen(*leg)]
 
 
-def _instruction(
-    auction: Auction, register: Register, trade: Trade, side: TradeSide
-) -> Instruction:
-    form, par = auction.form, auction.form.security.par
-    own, other = _settling(register, trade.dealer), _settling(register, form.submitter)
+def instruction(auction: Auction, firms: Mapping[str, Firm], leg: Leg) -> Instruction:
+    (trade, side), form, par = leg, auction.form, auction.form.security.par
+    own, other = _settling(firms, trade.dealer), _settling(firms, form.submitter)
     if side == "auctioneer":
         own, other = other, own
     delivers = (side == "auctioneer") == (form.side == "sell")
@@ -100,16 +105,16 @@ def _instruction(
     )
 
 
-def _settling(register: Register, code: str) -> SettlingParty:
+def _settling(firms: Mapping[str, Firm], code: str) -> SettlingParty:
     """The firms of a rehearsal or an import need not be in the register."""
-    firm = register.firms.get(code)
+    firm = firms.get(code)
     if firm is None:
         return SettlingParty(firm=code, name=code)
     return SettlingParty(
         firm=code,
         name=firm.name,
         lei=firm.lei,
-        keler_account=register.firms[firm.settles_through or code].keler_account,
+        keler_account=firms[firm.settles_through or code].keler_account,
         settles_through=firm.settles_through,
     )
 

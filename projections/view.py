@@ -11,14 +11,15 @@ from domain.auction.bidding import CounterofferRefused
 from domain.auction.decision import MinutesCountersigned, MinutesSigned, TradesMade
 from domain.auction.ending import AuctionEnded
 from domain.auction.off_market import DeletionDeclined, DeletionRequested
-from domain.auction.offering import FormAccepted, FormDeclined, FormSubmitted
-from domain.auction.outages import FaultReported, OutageDeclared
+from domain.auction.offering import DeparturesLapsed, FormAccepted, FormDeclined, FormSubmitted
+from domain.auction.outages import FaultReported, OutageDeclared, OutageEnded
 from domain.auction.phases import PhaseChanged
 from domain.auction.rescheduling import ScheduleChanged
 from domain.auction.state import Auction
 from domain.record import Record
 from domain.values import Value
 from projections.counteroffers import Counteroffers
+from projections.documents import Papers
 from projections.feeds import DESK, Feeds
 from projections.result import Result, published_result
 
@@ -40,6 +41,7 @@ class AuctionView:
         self.auction = Auction()
         self.counteroffers = Counteroffers()
         self.feeds = Feeds()
+        self.papers = Papers()
         self.result: Result | None = None
         self.declined: Declined | None = None
         self.fault_reports: list[FaultReport] = []
@@ -66,6 +68,7 @@ class AuctionView:
 
     def _fold_the_rest(self, record: Record) -> None:
         auction, feeds, when = self.auction, self.feeds, {"at": record.at}
+        self.papers = self.papers.after(record, auction)
         match event := record.event:
             # Not a refused key-in: under a mistyped dealer, it would show one firm another's bid.
             case CounterofferRefused() if event.dealer and event.dealer == record.actor.firm:
@@ -82,18 +85,20 @@ class AuctionView:
                 feeds.tell_all("schedule", vars(event) | when)
             case OutageDeclared():
                 feeds.tell_all("outage", vars(event.outage) | {"reason": event.reason} | when)
+            case OutageEnded():
+                feeds.tell_all("outage-ended", vars(event) | when)
             case SwitchPricesStated():
                 feeds.tell_all("switch-prices", vars(event) | when)
             case DeletionRequested() | DeletionDeclined():
                 status = "requested" if isinstance(event, DeletionRequested) else "declined"
                 feeds.tell(event.dealer, "deletion", vars(event) | {"status": status} | when)
             case DepartureRecorded():
-                for audience in filter(None, (DESK, auction.form.main_dealer)):
-                    feeds.tell(audience, "departure", vars(event) | when)
+                self._tell_insiders("departure", vars(event) | when)
+            case DeparturesLapsed():
+                self._tell_insiders("departures-lapsed", when)
             case MinutesSigned() | MinutesCountersigned():
                 signed = {"id": event.id, "countersigned": isinstance(event, MinutesCountersigned)}
-                for audience in filter(None, (DESK, auction.form.main_dealer)):
-                    feeds.tell(audience, "minutes", signed | when)
+                self._tell_insiders("minutes", signed | when)
             case TradesMade():
                 for trade in event.trades:
                     feeds.tell(trade.dealer, "trade", vars(trade))
@@ -101,3 +106,7 @@ class AuctionView:
                 self.result = published_result(auction)
                 ended = {"phase": "ended", "ending": event.ending, "result": self.result}
                 feeds.tell_all("phase", ended | when)
+
+    def _tell_insiders(self, event: str, data: object) -> None:
+        for audience in filter(None, (DESK, self.auction.form.main_dealer)):
+            self.feeds.tell(audience, event, data)

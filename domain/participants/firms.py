@@ -13,6 +13,7 @@ class FirmRegistered(Event, stored_as="firm.registered.v1"):
 
     def apply(self, register: Register, at: datetime) -> None:
         register.firms[self.firm.code] = self.firm
+        register.firm_changes.append((at, self.firm))
 
 
 class FirmChanged(FirmRegistered, stored_as="firm.changed.v1"):
@@ -71,6 +72,11 @@ class CloseAccount(Command, stored_as="account.close.v1"):
         if (self.firm, self.id) not in register.accounts:
             raise Rule.UNKNOWN_ACCOUNT.refuse(f"{self.firm} has no such account", "id")
         return [AccountClosed(firm=self.firm, id=self.id)]
+
+
+def firms_at(register: Register, moment: datetime) -> dict[str, Firm]:
+    """As they were then, so that a later change rewrites no document of the past."""
+    return {firm.code: firm for at, firm in register.firm_changes if at <= moment}
 
 
 def _checked(register: Register, firm: Firm) -> Firm:

@@ -39,7 +39,7 @@ async def get_document(
 @router.get("/auctions/{auction}/settlement", response_model=Page[Instruction])
 async def list_instructions(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
     """One for each side of each trade. A firm gets its own side."""
-    return paging.page(await settlement.own_instructions(venue, caller, auction))
+    return paging.page(*await settlement.own_legs(venue, caller, auction))
 
 
 @router.get("/auctions/{auction}/settlement/{id}", response_class=XmlResponse)

@@ -19,13 +19,15 @@ Kind = Literal["announcement", "minutes", "result", "confirmation"]
 async def document(
     venue: Venue, actor: Actor, name: str, kind: Kind, language: LanguageCode, firm: str | None
 ) -> str:
-    auction = (await venue.view(actor, name)).auction
+    view = await venue.view(actor, name)
+    auction = view.auction
     if firm and kind != "confirmation":
         raise Rule.INVALID_VALUE.refuse("is only for a confirmation", "firm")
     if kind == "minutes":
         require_party(actor, auction.form, *INSIDERS)
     # The printer works in a thread, while an unfinished auction goes on.
-    printer = Printer(venue.store, auction if auction.finished else auction.copy(), language)
+    still = auction if auction.finished else auction.copy()
+    printer = Printer(still, view.papers, venue.register, language)
     if kind == "confirmation":
         return await asyncio.to_thread(printer.confirmation, _addressee(actor, auction.form, firm))
     unaddressed = {

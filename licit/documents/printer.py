@@ -2,50 +2,46 @@
 
 from datetime import datetime
 
-from domain.aggregates import REGISTER, auction_stream
 from domain.auction.state import Auction
-from infrastructure.store.store import Store
+from domain.participants.firms import firms_at
+from domain.participants.state import Register
 from licit.language import LanguageCode, environment
 from licit.services.errors import Failure
 from projections.charges import trade_fees_due
-from projections.documents import as_announced, signatures, totals
-from projections.register import register_at
+from projections.documents import Papers, totals
 from projections.result import published_result
 
 
 class Printer:
-    def __init__(self, store: Store, auction: Auction, language: LanguageCode) -> None:
-        self.store, self.auction = store, auction
-        self.stream = auction_stream(auction.form.auction)
+    def __init__(
+        self, auction: Auction, papers: Papers, register: Register, language: LanguageCode
+    ) -> None:
+        self.auction, self.papers, self.register = auction, papers, register
         self.templates = environment("licit.documents", language)
 
     def announcement(self) -> str:
-        if not self.auction.accepted:
+        if not (self.papers.accepted and self.papers.announced):
             raise Failure.NOT_FOUND.because("the order form has not been accepted", "7.3.2")
-        announced, at = as_announced(self.store.read(self.stream))
-        return self._page("announcement", announced, at, periods=announced.schedule.periods)
+        form, periods = self.papers.announced
+        return self._page("announcement", self.papers.accepted, form=form, periods=periods)
 
     def minutes(self) -> str:
-        auction = self.auction
-        if auction.minutes is None:
+        auction, signed = self.auction, self.papers.signed
+        if auction.minutes is None or signed is None:
             raise Failure.NOT_FOUND.because("the auctioneer has signed no minutes", "13.6.1")
         if auction.valid_minutes is None:
             raise Failure.NOT_FOUND.because("the book has changed, which voided the minutes")
-        signed, countersigned = signatures(self.store.read(self.stream), auction.minutes)
         return self._page(
             "minutes",
-            auction,
             signed.at,
             minutes=auction.minutes,
             signed=signed,
-            countersigned=countersigned,
+            countersigned=self.papers.countersigned,
         )
 
     def result(self) -> str:
         auction, ended = self.auction, self._ended()
-        return self._page(
-            "result", auction, ended, ending=auction.ending, result=published_result(auction)
-        )
+        return self._page("result", ended, ending=auction.ending, result=published_result(auction))
 
     def confirmation(self, firm: str) -> str:
         auction, ended = self.auction, self._ended()
@@ -54,7 +50,6 @@ class Printer:
             raise Failure.NOT_FOUND.because(f"{firm} has no trade in this auction")
         return self._page(
             "confirmation",
-            auction,
             ended,
             dealer=firm,
             trades=trades,
@@ -63,19 +58,16 @@ class Printer:
         )
 
     def _ended(self) -> datetime:
-        if not self.auction.finished:
+        if self.papers.ended is None:
             raise Failure.NOT_FOUND.because("this is issued once the auction has ended")
-        last = self.store.last(self.stream)
-        assert last
-        return last.at
+        return self.papers.ended
 
-    def _page(self, template: str, auction: Auction, at: datetime, **content: object) -> str:
+    def _page(self, template: str, at: datetime, **content: object) -> str:
         """Firms have the names that they had at that moment. An unregistered one has its code."""
-        firms = register_at(self.store.read(REGISTER), at).firms
+        firms = firms_at(self.register, at)
         return self.templates.get_template(f"{template}.html").render(
-            form=auction.form,
-            origin=auction.origin,
+            {"form": self.auction.form} | content,
+            origin=self.auction.origin,
             at=at,
             name_of=lambda code: firms[code].name if code in firms else code,
-            **content,
         )

@@ -1,18 +1,20 @@
 """Handing out settlement instructions."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
-from domain.aggregates import REGISTER, auction_stream
+from domain.aggregates import auction_stream
 from domain.auction.state import Auction
 from domain.messages import Actor
+from domain.participants.firms import firms_at
 from infrastructure.files.xml import xml_document
 from infrastructure.store.store import Store
 from licit.services.errors import Failure
+from licit.services.keys import read_register
 from licit.services.venue import Venue
 from projections import sese023
-from projections.register import register_at
-from projections.settlement import Instruction, instructions, may_see
+from projections.settlement import Instruction, Leg, instruction, legs, legs_seen_by
 from projections.visibility import party
 
 
@@ -20,15 +22,20 @@ def stored_instructions(store: Store, auction: Auction) -> Iterator[Instruction]
     """A finished auction's, with the accounts that its firms had when it ended."""
     ended = store.last(auction_stream(auction.form.auction))
     assert ended
-    return instructions(auction, register_at(store.read(REGISTER), ended.at))
+    firms = firms_at(read_register(store), ended.at)
+    return (instruction(auction, firms, leg) for leg in legs(auction))
 
 
 def as_xml(instruction: Instruction) -> bytes:
     return b"".join(xml_document("Document", sese023.NAMESPACE, sese023.message(instruction)))
 
 
-async def own_instructions(venue: Venue, actor: Actor, name: str) -> list[Instruction]:
-    auction = (await venue.view(actor, name)).auction
+async def own_legs(
+    venue: Venue, actor: Actor, name: str
+) -> tuple[list[Leg], Callable[[Leg], Instruction]]:
+    """With what makes an instruction of one, since an answer holds only a few."""
+    view = await venue.view(actor, name)
+    auction = view.auction
     if party(actor, auction.form) == "outsider":
         raise Failure.FORBIDDEN.because("this is for those who take part in the auction", "9")
     if auction.form.switch:
@@ -37,14 +44,15 @@ async def own_instructions(venue: Venue, actor: Actor, name: str) -> list[Instru
         )
     if auction.ending != "traded":
         raise Failure.NOT_FOUND.because("this auction has not traded, so has nothing to settle")
-    return await asyncio.to_thread(
-        lambda: [i for i in stored_instructions(venue.store, auction) if may_see(actor, auction, i)]
-    )
+    assert view.papers.ended
+    made = partial(instruction, auction, firms_at(venue.register, view.papers.ended))
+    return await asyncio.to_thread(legs_seen_by, actor, auction), made
 
 
 async def own_instruction(venue: Venue, actor: Actor, name: str, id: str) -> Instruction:
     """A rival's id answers like an unknown one."""
-    for instruction in await own_instructions(venue, actor, name):
-        if instruction.id == id:
-            return instruction
+    own, made = await own_legs(venue, actor, name)
+    for found in (made(leg) for leg in own if id.startswith(leg.trade.id)):
+        if found.id == id:
+            return found
     raise Failure.NOT_FOUND.because("you have no such instruction")

@@ -1,14 +1,19 @@
 """What each firm is charged over some days, from the stored events."""
 
 import asyncio
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
+from copy import copy
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter
+from typing import NamedTuple
 
+from domain.auction.book import Book
 from domain.auction.state import Auction
 from domain.calendar import add_months
 from domain.messages import Actor, Origin
+from domain.participants.state import Register
 from domain.values import Value
 from infrastructure.store.store import Store, read_summary
 from licit.services import history
@@ -26,6 +31,8 @@ from projections.charges import (
     waiver,
 )
 
+AUCTIONS_KEPT = 1_000
+
 
 class Statement(Value):
     firm: str
@@ -35,15 +42,27 @@ class Statement(Value):
     total: int
 
 
+class _Billed(NamedTuple):
+    auction: Auction
+    """Without its book and its trades."""
+    charges: tuple[Charge, ...]
+
+
 def statements(
-    store: Store, first: date, last: date, firm: str | None = None, include_imported: bool = False
+    store: Store,
+    first: date,
+    last: date,
+    firm: str | None = None,
+    include_imported: bool = False,
+    register: Register | None = None,
 ) -> list[Statement]:
     """One for each firm that has a charge on these days, or for just that firm, even if empty."""
-    charges = list(charges_of(store, first, last, firm, include_imported))
+    register = register or read_register(store)
+    charges = list(charges_of(store, first, last, firm, include_imported, register))
     charges.sort(key=attrgetter("firm", "day"))
     by_firm = {code: list(own) for code, own in groupby(charges, attrgetter("firm"))}
     if firm and not by_firm:
-        by_firm[read_register(store).firm(firm).code] = []
+        by_firm[register.firm(firm).code] = []
     return [
         Statement(
             firm=code, first_day=first, last_day=last, charges=own, total=sum(c.amount for c in own)
@@ -57,36 +76,48 @@ async def monthly(
 ) -> list[Statement]:
     if actor.firm and firm not in (None, actor.firm):
         raise Failure.FORBIDDEN.because("a firm sees only its own statement")
-    return await asyncio.to_thread(
-        statements, venue.store, month, _last_day(month), actor.firm or firm, include_imported
-    )
+    # The work is done in a thread, while the register goes on changing.
+    register = copy(venue.register)
+    vars(register).update({name: copy(part) for name, part in vars(register).items()})
+    asked = month, _last_day(month), actor.firm or firm, include_imported
+    return await asyncio.to_thread(statements, venue.store, *asked, register)
 
 
 def charges_of(
-    store: Store, first: date, last: date, firm: str | None, include_imported: bool
+    store: Store,
+    first: date,
+    last: date,
+    firm: str | None,
+    include_imported: bool,
+    register: Register | None = None,
 ) -> Iterator[Charge]:
-    """Auction by auction, and then the rest. One auction is in memory at a time."""
+    """Auction by auction, and then the rest. One book is in memory at a time."""
     origins: set[Origin | None] = {store.origin, "imported" if include_imported else store.origin}
-    for charge in _charges(store, origins, first, last, firm):
+    for charge in _charges(store, register or read_register(store), origins, first, last, firm):
         if first <= charge.day <= last and firm in (None, charge.firm):
             yield charge
 
 
 def _charges(
-    store: Store, origins: Container[Origin | None], first: date, last: date, firm: str | None
+    store: Store,
+    register: Register,
+    origins: Container[Origin | None],
+    first: date,
+    last: date,
+    firm: str | None,
 ) -> Iterator[Charge]:
     """Some fall on other days or firms, but no auction is replayed for those."""
-    register, catalog = read_register(store), _ended(store, origins, first, last)
-    for auction in _replayed(store, (row for row in catalog if _may_concern(row, firm))):
-        yield from auction_charges(auction)
+    for row in _ended(store, origins, first, last):
+        if _may_concern(row, firm):
+            yield from _billed(store, row.auction).charges
     for (issuer, year), discount in register.discounts.items():
         if discount.settled and first <= discount.settled <= last and firm in (None, issuer):
             catalog = _ended(store, origins, date(year, 1, 1), date(year, 12, 31))
-            held = (row for row in catalog if row.auctioneer == issuer)
-            yield final_invoice(register, discount, _replayed(store, held))
+            held = (_billed(store, r.auction).auction for r in catalog if r.auctioneer == issuer)
+            yield final_invoice(register, discount, held)
     for name, day in register.waived_fees.items():
         if first <= day <= last:
-            yield waiver(register, history.replay(store, name).auction)
+            yield waiver(register, _billed(store, name).auction)
     for year in range(first.year, last.year + 1):
         yield from access_charges(register, year)
     yield from fines(register)
@@ -132,5 +163,10 @@ def _may_concern(row: AuctionSummary, firm: str | None) -> bool:
     return row.dealers is None or firm in (None, row.auctioneer, row.main_dealer, *row.dealers)
 
 
-def _replayed(store: Store, rows: Iterable[AuctionSummary]) -> Iterator[Auction]:
-    return (history.replay(store, row.auction).auction for row in rows)
+@lru_cache(AUCTIONS_KEPT)
+def _billed(store: Store, name: str) -> _Billed:
+    """An auction that has ended never changes, so it need be replayed only once."""
+    auction = history.replay(store, name).auction
+    charges = tuple(auction_charges(auction))
+    auction.book, auction.untrimmed, auction.trades = Book(), {}, ()
+    return _Billed(auction, charges)

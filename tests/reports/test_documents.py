@@ -82,10 +82,12 @@ def test_a_lowered_minimum_does_not_rewrite_the_announcement(site):
 def test_the_minutes_name_the_book_and_each_signature_as_it_is_given(site):
     site.open().bid("a", 100, "99")
     assert ask(site.at("12:00"), "issuer", "minutes").status_code == 404
-    site.post("issuer", f"{AUCTION}/minutes", {"quantity": 100})
+    site.post("issuer", f"{AUCTION}/minutes", {"quantity": 110})
     signed = site.at("12:05").post("issuer", f"{AUCTION}/minutes", {"quantity": 100})
     assert rows(site, "main", "minutes")[-1] == ["Main dealer", "MAIN", "Not signed"]
     site.at("12:10").post("main", f"{AUCTION}/minutes/countersign", {"id": signed["id"]})
+    again = site.at("12:15").post("issuer", f"{AUCTION}/minutes", {"quantity": 100})
+    site.post("main", f"{AUCTION}/minutes/countersign", {"id": again["id"]})
     assert rows(site, "main", "minutes")[-2:] == [
         ["Auctioneer", "ISSUER", "issuer", "26 March 2026 12:05:00"],
         ["Main dealer", "MAIN", "main", "26 March 2026 12:10:00"],
