@@ -1,24 +1,36 @@
 """The bounds on an auction order (6.3-4, 13.6.8-9), by quantity or by value."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
+from math import ceil
 
-from domain.allocation import Match, Order, allocate
+from domain.allocation import Match, Offer, Order, allocate
 from domain.allocation.sharing import total
 from domain.allocation.terms import order_faults
+from domain.auction.form import OrderForm
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
 from domain.rules import Fault, Rule
 from domain.values import MAX_QUANTITY
 from domain.yields import yield_faults
 
+SEARCHES_KEPT = 8
+"""A search matches the book dozens of times, and each preview and signature asks for the same."""
+SMALL_BOOK = 200
+"""In a larger one, no search is made for the mere wording of a refusal."""
+
 
 def match(auction: Auction, order: Order) -> list[Match]:
     """The one way from an auction to its trades, for a preview as for the real thing."""
-    form = auction.form
-    return allocate(form, auction.book.offers(), order, at_fixed_price=form.at_fixed_price)
+    return _match(auction.form, auction.book.offers(), order)
+
+
+def _match(form: OrderForm, offers: Sequence[Offer], order: Order) -> list[Match]:
+    return allocate(form, offers, order, at_fixed_price=form.at_fixed_price)
 
 
 def proposed_order(auction: Auction, quantity: int, price: Decimal | None) -> Order:
@@ -45,17 +57,26 @@ def announced_quantity(auction: Auction) -> int:
 
 
 def _pieces_for(auction: Auction, value: Fraction) -> int:
+    pieces, worth = eligible_total(auction, auction.form.limit_price), _eligible_value(auction)
+    if worth <= value:
+        return value * pieces // worth if worth > 0 else 0
+    return _most_paid_for(
+        auction.form, auction.ex_date, tuple(auction.book.offers()), pieces, value
+    )
+
+
+@lru_cache(SEARCHES_KEPT)
+def _most_paid_for(
+    form: OrderForm, ex_date: date | None, offers: tuple[Offer, ...], pieces: int, value: Fraction
+) -> int:
     """What an order leaves untraded counts at its average price.
 
     Otherwise a cap, being a share of the order, would swell the order until it capped nobody.
     """
-    valuer, limit = Valuer.of(auction), auction.form.limit_price
-    pieces, worth = eligible_total(auction, limit), _eligible_value(auction)
-    if worth <= value:
-        return value * pieces // worth if worth > 0 else 0
+    valuer = Valuer(form, ex_date)
 
     def worth_if_filled(size: int) -> Fraction:
-        matches = match(auction, Order(quantity=size, price=limit))
+        matches = _match(form, offers, Order(quantity=size, price=form.limit_price))
         return valuer.total(matches) * size / (sum(m.quantity for m in matches) or 1)
 
     return bisect_right(range(1, min(pieces, MAX_QUANTITY) + 1), value, key=worth_if_filled)
@@ -63,15 +84,41 @@ def _pieces_for(auction: Auction, value: Fraction) -> int:
 
 def _within_maximum_value(auction: Auction, quantity: int, limit: Decimal | None) -> int:
     """This quantity, or if its trades would be worth too much, the most that would not (6.3)."""
-    form, valuer = auction.form, Valuer.of(auction)
+    if not quantity or not auction.form.maximum_value:
+        return quantity
+    offers = tuple(auction.book.offers())
+    return _most_within(auction.form, auction.ex_date, offers, quantity, limit)
+
+
+@lru_cache(SEARCHES_KEPT)
+def _most_within(
+    form: OrderForm,
+    ex_date: date | None,
+    offers: tuple[Offer, ...],
+    quantity: int,
+    limit: Decimal | None,
+) -> int:
+    assert form.maximum_value
+    valuer = Valuer(form, ex_date)
 
     def worth(size: int) -> Fraction:
-        return valuer.total(match(auction, Order(quantity=size, price=limit)))
+        return valuer.total(_match(form, offers, Order(quantity=size, price=limit)))
 
-    if not quantity or not form.maximum_value or worth(quantity) <= form.maximum_value:
+    if worth(quantity) <= form.maximum_value:
         return quantity
     sizes = range(form.lot, quantity, form.lot)
     return form.lot * bisect_right(sizes, Fraction(form.maximum_value), key=worth)
+
+
+def _too_valuable(auction: Auction, order: Order) -> Iterator[Fault]:
+    most = auction.form.maximum_value
+    if not most or (worth := Valuer.of(auction).total(match(auction, order))) <= most:
+        return
+    detail = f"would trade a value of {ceil(worth)}, and the maximum is {most}"
+    if len(auction.book.by_id) <= SMALL_BOOK:
+        pieces = _within_maximum_value(auction, order.quantity, order.price)
+        detail = f"should be at most {pieces}, to be worth no more than {most}"
+    yield Rule.ORDER_ABOVE_MAXIMUM.fault(detail, "quantity")
 
 
 def bounds_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
@@ -90,15 +137,11 @@ def bounds_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
 
 
 def size_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
-    form = auction.form
     if missed := missed_minimum(auction):
         yield Rule.MINIMUM_TOTAL.fault(f"{missed}; lower it, or declare the auction unsuccessful")
     if "order size" in auction.waived:
         return
-    if (most := _within_maximum_value(auction, order.quantity, order.price)) < order.quantity:
-        yield Rule.ORDER_ABOVE_MAXIMUM.fault(
-            f"should be at most {most}, to be worth no more than {form.maximum_value}", "quantity"
-        )
+    yield from _too_valuable(auction, order)
     if (standing := auction.order) is None:
         yield from _too_small(auction, order)
         return

@@ -27,23 +27,26 @@ class Valuer:
             self.accrued = self.pricer.accrued
         elif security.section == "equity":
             self.accrued = Decimal(0)
-        self.net_price = cache(self._net_price)
+        self._priced = cache(self.pricer.price) if self.pricer else None
 
     @classmethod
     def of(cls, auction: Auction) -> "Valuer":
         return cls(auction.form, auction.ex_date)
 
-    def _net_price(self, quoted: Decimal) -> Decimal:
+    def net_price(self, quoted: Decimal) -> Decimal:
         if self.form.quote == "price":
             return quoted
-        assert self.pricer
-        return self.pricer.price(quoted).net
+        assert self._priced
+        return self._priced(quoted).net
 
     def value(self, quantity: int, quoted: Decimal) -> Fraction:
         return value_of(quantity, self.net_price(quoted), self.par)
 
     def total(self, matches: Iterable[Match | Trade]) -> Fraction:
-        return sum((self.value(match.quantity, match.price) for match in matches), Fraction())
+        prices = Decimal(0)
+        for match in matches:
+            prices = EXACT.fma(match.quantity, self.net_price(match.price), prices)
+        return value_of(1, prices, self.par)
 
     def gross_value(self, quantity: int, quoted: Decimal) -> Fraction | None:
         if self.accrued is None:

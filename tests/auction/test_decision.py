@@ -138,3 +138,18 @@ def test_an_auction_that_is_not_matched_in_time_is_invalid(day):
     assert day.at("13:59:59.999999").auction.ending is None
     assert day.at("14:00").auction.ending == "invalid"
     assert day.events()[-2].counteroffers == {offer.id: 100}
+
+
+@pytest.mark.parametrize(
+    ("small_book", "said"),
+    [(2, "should be at most 51,"), (1, "would trade a value of 594000, and the maximum is 500000")],
+)
+def test_only_a_small_book_is_searched_for_the_most_that_a_maximum_value_allows(
+    day, monkeypatch, small_book, said
+):
+    monkeypatch.setattr("domain.auction.order_checks.SMALL_BOOK", small_book)
+    day.open(maximum_value=500_000).bid("A", 50, "99")
+    day.bid("B", 50, "99")
+    [fault] = day.at("12:00").sign(60).faults
+    assert fault.detail.startswith(said)
+    assert codes(day.sign(51)) == []
