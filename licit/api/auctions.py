@@ -11,7 +11,9 @@ from domain.allocation.ladder import Rung
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
 from domain.auction.state import Trade
+from domain.identifiers import Isin
 from domain.rules import Fault
+from domain.time import Instant
 from domain.values import MAX_QUANTITY, Number, Text, Value
 from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
 from licit.services import auctions, books
@@ -23,6 +25,13 @@ from projections.visibility import Sight
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
 Amount = Query(gt=0, le=MAX_QUANTITY)
+At = Annotated[
+    Instant | None, Query(description="For staff: the book as it was then. Write a + as %2B.")
+]
+Signed = Annotated[
+    bool | None,
+    Query(description="For an operator: false if the form did not come signed on paper."),
+]
 FilledInForm = Annotated[
     OrderForm,
     WrapValidator(
@@ -68,9 +77,11 @@ class Waiver(Value):
 
 
 @router.post("", status_code=201)
-async def submit_form(venue: TheVenue, caller: Caller, key: Key, form: FilledInForm) -> Done:
+async def submit_form(
+    venue: TheVenue, caller: Caller, key: Key, form: FilledInForm, signed: Signed = None
+) -> Done:
     """Submit an order form. Its periods may be Budapest times of day, such as "10:00"."""
-    return Done.of(await auctions.submit_form(venue, caller, form, key))
+    return Done.of(await auctions.submit_form(venue, caller, form, key, signed))
 
 
 @router.post("/{auction}/fee/waive", status_code=201)
@@ -80,8 +91,10 @@ async def waive_fee(venue: TheVenue, caller: Caller, auction: Name, key: Key, bo
 
 
 @router.get("", response_model=Page[AuctionSummary])
-async def list_auctions(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
-    return paging.page(await auctions.list_auctions(venue, caller))
+async def list_auctions(
+    venue: TheVenue, caller: Caller, paging: Paging, isin: Annotated[Isin | None, Query()] = None
+) -> Any:
+    return paging.page(await auctions.list_auctions(venue, caller, isin))
 
 
 @router.get("/{auction}")
@@ -95,15 +108,19 @@ async def get_result(venue: TheVenue, caller: Caller, auction: Name) -> Result:
 
 
 @router.get("/{auction}/book", response_model=Book)
-async def get_book(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+async def get_book(
+    venue: TheVenue, caller: Caller, auction: Name, paging: Paging, at: At = None
+) -> Any:
     """As much of the book as the caller may see, best first."""
-    book = await books.book(venue, caller, auction)
+    book = await books.book(venue, caller, auction, at)
     return paging.page(book.rows, as_dict) | {"sight": book.sight, "hash": book.hash}
 
 
 @router.get("/{auction}/book/levels", response_model=page_of(Level))
-async def get_levels(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
-    return paging.page((await books.book(venue, caller, auction)).levels, as_dict)
+async def get_levels(
+    venue: TheVenue, caller: Caller, auction: Name, paging: Paging, at: At = None
+) -> Any:
+    return paging.page((await books.book(venue, caller, auction, at)).levels, as_dict)
 
 
 @router.get("/{auction}/ladder", response_model=page_of(Rung))

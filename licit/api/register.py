@@ -19,6 +19,11 @@ class NewUser(User):
     password: NewPassword
 
 
+class Recorded(Done):
+    warnings: list[str]
+    """What the change leaves as it was, such as an auction on a day that is now closed."""
+
+
 class PublicKey(BaseModel):
     id: str
     public_key: str

@@ -53,6 +53,8 @@ def _without_extra(input: Input) -> Input:
 
 
 INPUTS = {input.name: _without_extra(input) for input in inputs_of(OrderForm)}
+SIGNED = Input("signed", "flag")
+"""An operator is asked each time, so that its change to a form never passes for a signed one."""
 
 
 def _as_typed(
@@ -78,7 +80,9 @@ async def _render(page: Page, form: Form, status: int = 200) -> Response:
     sections = {
         title: [INPUTS[name] for name in names.split()] for title, names in SECTIONS.items()
     }
-    return await page.render("order_form.html", status, action=form, sections=sections)
+    return await page.render(
+        "order_form.html", status, action=form, sections=sections, signed=SIGNED
+    )
 
 
 @router.get("/order-form")
@@ -105,7 +109,8 @@ async def submit(page: ThePage) -> Response:
     async def send() -> None:
         order_form = parse_form(reader.read(form.inputs))
         refuse_if_any(reader.faults)
-        await auctions.submit_form(page.venue, page.user, order_form, key_in(typed))
+        signed = bool(reader.value(SIGNED)) if page.user.role == "operator" else None
+        await auctions.submit_form(page.venue, page.user, order_form, key_in(typed), signed)
 
     if await went_through(form, reader, send()):
         return go(f"/auctions/{typed['auction'].strip()}")

@@ -8,6 +8,7 @@ from typing import Any
 
 from domain.aggregates import auction_stream
 from domain.auction.form_input import parse_form
+from domain.calendar import Calendar
 from domain.time import day_of
 from infrastructure.clock import Clock
 from infrastructure.credentials import Credentials
@@ -85,7 +86,7 @@ def _open_live_auction(store: Store, key: SigningKey) -> None:
     form = bond_form(
         auction=LIVE,
         date=day_of(start),
-        settlement_date=day_of(start) + timedelta(days=2),
+        settlement_date=Calendar().shift("exchange", day_of(start), 2),
         may_accept_less=True,
         security=bond(issued=day_of(start)),
         periods=[

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
-from domain.aggregates import auction_stream
+from domain.aggregates import auction_stream, market_stream
 from domain.allocation import Order
 from domain.auction.form import OrderForm
 from domain.auction.offering import SubmitForm, obstacles
@@ -14,9 +14,15 @@ from domain.auction.schedule import Period, Phase
 from domain.auction.state import Ending, Fee, Minutes, Outage
 from domain.facts import Facts
 from domain.messages import Actor, Context, Origin
+from domain.participants.diary import (
+    A_MARKET_DAYS_NAME,
+    DATED,
+    MOST_WAITING,
+    require_no_market_days_name,
+)
 from domain.participants.discounts import WaiveFee
 from domain.record import Record
-from domain.rules import Fault, Rule
+from domain.rules import Fault, Refused, Rule
 from domain.values import Value
 from licit.services import history
 from licit.services.errors import Failure
@@ -53,12 +59,31 @@ class AuctionDetails(Value):
     minutes: Minutes | None = None
 
 
-async def submit_form(venue: Venue, actor: Actor, form: OrderForm, key: str) -> Record:
+async def submit_form(
+    venue: Venue, actor: Actor, form: OrderForm, key: str, signed: bool | None = None
+) -> Record:
     role = "trader" if form.rules.has_main_dealer else "auctioneer"
     if actor.role != "operator" and (actor.role, actor.firm) != (role, form.submitter):
         raise Failure.FORBIDDEN.because("an order form comes from its main dealer", "7.3.1")
-    stream = auction_stream(form.auction)
-    return accepted(await venue.queue.submit(stream, SubmitForm(form=form), actor, key))
+    stream, command = auction_stream(form.auction), SubmitForm(form=form, signed=signed)
+    known = venue.views.live.get(stream)
+    if known is None and DATED.fullmatch(form.auction):
+        require_no_market_days_name(venue.register, form.auction)
+        # Its instrument may have been imported, or delisted since.
+        if await asyncio.to_thread(venue.store.known_version, market_stream(form.auction)):
+            raise Refused([A_MARKET_DAYS_NAME])
+    if actor.firm and (known is None or known.auction.phase == "declined"):
+        _require_room(venue, actor.firm)
+    return accepted(await venue.queue.submit(stream, command, actor, key))
+
+
+def _require_room(venue: Venue, firm: str) -> None:
+    """An auction's own rules know nothing of the others."""
+    unfinished = (view.auction for view in venue.views.live.values())
+    if sum(a.phase == "submitted" and a.form.submitter == firm for a in unfinished) >= MOST_WAITING:
+        raise Rule.TOO_MANY.refuse(
+            f"your firm has {MOST_WAITING} order forms that await the exchange's answer"
+        )
 
 
 async def waive_fee(venue: Venue, actor: Actor, name: str, reason: str, key: str) -> Record:
@@ -69,11 +94,14 @@ async def waive_fee(venue: Venue, actor: Actor, name: str, reason: str, key: str
     return await change_register(venue, actor, WaiveFee(auction=name, reason=reason), key)
 
 
-async def list_auctions(venue: Venue, actor: Actor) -> list[AuctionSummary]:
+async def list_auctions(
+    venue: Venue, actor: Actor, isin: str | None = None
+) -> list[AuctionSummary]:
     summaries = await asyncio.to_thread(history.list_auctions, venue.store)
     return [
         summary if insider else summary.model_copy(update={"dealers": None})
         for summary in summaries
+        if isin in (None, summary.isin)
         if (insider := party(actor, summary) in INSIDERS) or summary.origin
     ]
 

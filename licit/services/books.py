@@ -3,7 +3,9 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
+from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from domain.aggregates import auction_stream, log_stream, refusals_stream
@@ -20,6 +22,7 @@ from domain.log import ViewBook
 from domain.messages import Actor
 from domain.record import Record
 from domain.rules import Fault, Rule, refuse_if_any
+from domain.stated_times import require_no_later
 from domain.values import Value
 from infrastructure.store.log import append_to_log
 from infrastructure.store.stream import Stream
@@ -87,15 +90,35 @@ async def _whole_book(venue: Venue, actor: Actor, name: str, what: str) -> Aucti
     return view.auction.copy()
 
 
-async def book(venue: Venue, actor: Actor, name: str) -> Book:
+async def book(venue: Venue, actor: Actor, name: str, at: datetime | None = None) -> Book:
+    """With `at`, once everything up to that moment, inclusive, had happened."""
     view, seen = await _look(venue, actor, name, "book")
-    auction = view.auction.copy(only=actor.firm if seen == "own" else None)
+    if at is None:
+        auction = view.auction.copy(only=actor.firm if seen == "own" else None)
+    elif actor.role in STAFF:
+        auction = await _as_at(venue, view, at)
+    else:
+        raise Failure.FORBIDDEN.because("an earlier book is for operators and auditors", "9")
 
     def compute() -> Book:
         rows = book_rows(auction, anonymous_to=actor.firm if seen == "anonymous" else None)
         return Book(seen, rows, levels(rows), auction.book.hash() if seen == "named" else None)
 
     return await asyncio.to_thread(compute)
+
+
+async def _as_at(venue: Venue, view: AuctionView, at: datetime) -> Auction:
+    """Before there was a form, the book was as empty as with one."""
+    if not view.finished:
+        require_no_later(at, venue.clock.now(), "at")
+    stream = auction_stream(view.auction.form.auction)
+
+    def replay() -> Auction:
+        earlier = takewhile(lambda r: r.at <= at or r.version == 1, venue.store.read(stream))
+        auction: Auction = Stream(stream, earlier).state
+        return auction
+
+    return await asyncio.to_thread(replay)
 
 
 async def best_levels(venue: Venue, actor: Actor, name: str, most: int) -> list[Level]:

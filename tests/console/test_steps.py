@@ -3,9 +3,11 @@
 import pytest
 
 from infrastructure.store.location import Location
-from tests.console.visitor import PAGE, Visitor, text
+from tests.console.visitor import PAGE, Visitor, parsed, text
 from tests.scenario import EQUILIBRIUM, NAME, SHARE, form_fields, period
 from tests.site import AUCTION, Site
+
+FORM = "/order-form"
 
 
 def links(visitor, title, path=PAGE):
@@ -150,3 +152,34 @@ def test_an_equilibrium_order_is_amended_from_what_stands(site):
     issuer = Visitor(site.open(**EQUILIBRIUM, security=SHARE), "issuer")
     take(issuer, "Amend the auction order", {"price": "99"})
     assert "stands at 100 @ 99.00" in words(issuer, "state")
+
+
+def test_an_operator_who_edits_a_form_says_whether_it_came_signed(tmp_path):
+    with Site(Location(tmp_path), purpose="real") as site:
+        operator, unsigned = Visitor(site, "operator"), "has not signed"
+        site.post("operator", "/v1/auctions", form_fields(quantity=240_000))
+        take(operator, "Open the order form", {"quantity": "999000"})
+        assert unsigned in words(operator, "state")
+        take(operator, "Open the order form", {"signed": "true"})
+        assert unsigned not in words(operator, "state")
+        asked = [u for u in ("operator", "main") if "f-signed" in Visitor(site, u).get(FORM).text]
+        assert asked == ["operator"]
+
+
+def test_an_outage_is_ended_and_dealers_read_why(site):
+    operator, dealer = Visitor(site.open(), "operator"), Visitor(site, "a")
+    assert not links(operator, "End the outage")
+    take(operator, "Declare an outage", {"scope": "total", "reason": "No line"})
+    assert "outage" in words(dealer, "heading")
+    take(operator, "End the outage", {"reason": "Mended"})
+    assert "outage" not in words(dealer, "heading")
+    assert "Outage ended Mended" in words(dealer, "news")
+
+
+@pytest.mark.parametrize(
+    ("language", "said"), [("en", "T-1 has been accepted"), ("hu", "T-1 aukció erre a napra")]
+)
+def test_an_operator_who_closes_a_day_reads_what_falls_on_it(site, language, said):
+    operator = Visitor(site.announce(), "operator", language)
+    closing = {"kind": "exchange", "day": "2026-03-26", "open": "false"}
+    assert said in text(parsed(operator.post("/register/do/calendar", closing)), "warnings")
