@@ -1,7 +1,7 @@
 """The register's lists. Staff see all of each, and a firm its own part and what is public."""
 
-from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime, timedelta
+from collections.abc import Callable, Mapping
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from domain.calendar import add_months
@@ -10,7 +10,6 @@ from domain.messages import Actor
 from domain.participants import state
 from domain.participants.sanctions import PUBLIC
 from domain.participants.state import Register
-from domain.record import Record
 from domain.values import Value
 
 
@@ -77,13 +76,3 @@ def days_of(register: Register, month: date) -> list[CalendarDay]:
         CalendarDay(day=day, exchange=is_open("exchange", day), working=is_open("working", day))
         for day in days
     ]
-
-
-def register_at(records: Iterable[Record], moment: datetime | None = None) -> Register:
-    """As it stood then, so that a later change rewrites no document of the past."""
-    register = Register()
-    for record in records:
-        if moment is not None and record.at > moment:
-            break
-        record.apply(register)
-    return register

@@ -157,6 +157,7 @@ class Register:
 
     def __init__(self) -> None:
         self.firms: dict[str, Firm] = {}
+        self.firm_changes: list[tuple[datetime, Firm]] = []
         self.accounts: dict[tuple[str, str], Account] = {}
         self.users: dict[str, User] = {}
         self.former_users: dict[str, User] = {}

@@ -7,6 +7,8 @@ from fastapi import APIRouter
 
 from domain.messages import Command
 from licit.api.parameters import Caller, Done, Key, Name, TheVenue
+from licit.api.register import Recorded
+from licit.services import clashes
 from licit.services.catalogue import ON_AN_AUCTION, ON_THE_REGISTER
 from licit.services.participants import change_register
 from licit.services.venue import accepted
@@ -33,8 +35,9 @@ def _on_an_auction(kind: Any) -> Any:
 
 
 def _on_the_register(kind: Any) -> Any:
-    async def route(venue: TheVenue, caller: Caller, key: Key, command: kind) -> Done:
-        return Done.of(await change_register(venue, caller, command, key))
+    async def route(venue: TheVenue, caller: Caller, key: Key, command: kind) -> Recorded:
+        done = Done.of(await change_register(venue, caller, command, key))
+        return Recorded(**vars(done), warnings=await clashes.warnings(venue, command))
 
     return route
 

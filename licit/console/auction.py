@@ -30,7 +30,7 @@ from projections.visibility import INSIDERS, STAFF, sight
 router = new_router()
 ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))
 LADDER_ROWS = 12
-MOST_ROWS = 5_000
+MOST_ROWS, MOST_ROWS_WITH_FAULTS = 5_000, 200
 MOST_LEVELS = 200
 
 
@@ -77,7 +77,9 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
             for proposal in pending.proposals
         ]
     source = f"/auctions/{name}" + ("?book" if "book" in query else "")
-    return await page.render("auction.html", status, source=source, most=MOST_ROWS, **values)
+    # A refusal has to be cheap, however many counteroffers stand.
+    most = MOST_ROWS_WITH_FAULTS if ticket and ticket.faults else MOST_ROWS
+    return await page.render("auction.html", status, source=source, most=most, **values)
 
 
 def _run_of(own: list[Standing], span: str) -> list[Standing]:

@@ -56,6 +56,7 @@ def offered(actor: Actor, auction: Auction, *, fee_waived: bool) -> list[Choice]
         "schedule/request": closed and form.rules.has_extra_periods,
         "schedule/extend": closed,
         "outage": running,
+        "outage/end": running and auction.outage is not None,
         "schedule": running,
         "key-ins": total_outage,
         "abandon": total_outage,

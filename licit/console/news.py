@@ -13,6 +13,8 @@ from projections.visibility import STAFF
 
 TITLES = {
     "outage": "Outage declared",
+    "outage-ended": "Outage ended",
+    "departures-lapsed": "Departures lapsed with the replaced form",
     "schedule": "Schedule changed",
     "departure": "Departure from the rules",
     "requested": "Deletion asked for",
@@ -44,7 +46,7 @@ def news(actor: Actor, view: AuctionView) -> list[Item]:
             view.counteroffers.by_id.get(data.get("id")),
         )
         for event, data in view.feeds.of(audience_of(actor, view))
-        if event in ("outage", "schedule", "departure", "deletion")
+        if (event in TITLES or event == "deletion")
         and (event, data.get("reason")) != ("schedule", SKIPPED_AHEAD)
     ]
     return sorted([*reports, *told], key=attrgetter("at"))[::-1]

@@ -15,7 +15,7 @@ from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
-from licit.services import markets, participants
+from licit.services import clashes, markets, participants
 from licit.services.catalogue import ON_THE_REGISTER
 from licit.services.errors import Failure
 from licit.services.pulse import pulse
@@ -109,6 +109,7 @@ async def act(page: ThePage, path: str) -> Response:
     venue, actor = page.venue, page.user
     form = _form(page, path, await page.posted())
     reader, key = Reader(form.typed, page.language, day_of(venue.clock.now())), key_in(form.typed)
+    warnings: list[str] = []
 
     async def send() -> None:
         fields = reader.read(form.inputs)
@@ -122,9 +123,11 @@ async def act(page: ThePage, path: str) -> Response:
             command = ON_THE_REGISTER[path].model_validate(fields)
             refuse_if_any(reader.faults)
             await participants.change_register(venue, actor, command, key)
+            warnings.extend(await clashes.warnings(venue, command))
 
-    return (
-        go(local(page.request.query_params.get("next", _home(path))))
-        if await went_through(form, reader, send())
-        else await _render(page, path, form, 422)
-    )
+    if not await went_through(form, reader, send()):
+        return await _render(page, path, form, 422)
+    back = local(page.request.query_params.get("next", _home(path)))
+    if warnings:
+        return await page.render("warnings.html", title=action(path), warnings=warnings, back=back)
+    return go(back)

@@ -7,6 +7,7 @@ from fastapi.responses import JSONResponse
 
 from domain.auction.batch import Batch
 from domain.auction.bidding import CancelCounteroffer, EnterCounteroffer
+from domain.auction.valuation import Valuer
 from domain.messages import Command
 from domain.rules import Fault
 from licit.api.parameters import Name
@@ -36,7 +37,8 @@ async def quote(page: ThePage, name: Name) -> Response:
     """Worked out here, since a browser's numbers are floats."""
     state = (await page.venue.view(page.user, name)).auction
     reader = Reader(page.request.query_params, page.language, state.form.date)
-    figures = ticket.figures(state, *terms_in(reader, state))
+    valuer = Valuer.of(state)
+    figures = ticket.figures(valuer, *terms_in(reader, valuer))
     value = "" if figures.value is None else page.language.number(figures.value)
     shown = {"price": figures.price, "yield": figures.percent}
     return JSONResponse(
@@ -54,10 +56,7 @@ async def send_ticket(page: ThePage, name: Name) -> Response:
     if step == "edit":
         return await show(page, name, form)
     confirmed = step == "send" and "confirmed" in typed
-    bids = await asyncio.to_thread(
-        bids_in, reader, form, state.copy(only=actor.firm), confirmed=confirmed
-    )
-    numbers = row_numbers(typed, state.form.quote, len(bids))
+    bids = await asyncio.to_thread(bids_in, reader, form, Valuer.of(state), confirmed=confirmed)
 
     def placed(fault: Fault, number: int | None) -> Fault:
         named = (
@@ -79,6 +78,7 @@ async def send_ticket(page: ThePage, name: Name) -> Response:
         if await went_through(form, reader, send()):
             return go(f"/auctions/{name}", stored=f"{receipts[0]['id']}~{receipts[-1]['id']}")
     reviewed = await ticket.review(venue, actor, state, bids)
+    numbers = row_numbers(typed, state.form.quote, len(bids))
     faults = [placed(f, n) for row, n in zip(reviewed, numbers, strict=True) for f in row.faults]
     # A refused batch does not say which row was at fault, and the review does.
     if form.faults and not (faults and any(numbers)):

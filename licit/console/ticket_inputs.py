@@ -1,19 +1,21 @@
 """The ticket's fields, and the counteroffers that they and any pasted rows add up to."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from domain.auction.batch import MAX_ACTIONS
 from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
 from domain.auction.form import OrderForm
-from domain.auction.state import Auction
+from domain.auction.valuation import Valuer
 from domain.rules import Fault, Rule, faults_in
 from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
-from infrastructure.files.table import Columns, plain
+from infrastructure.files.table import MAX_COLUMNS, Columns, plain
 from licit.console.inputs import Form, Input, Kind, Reader, inputs_of
 from licit.console.page import Fields, Page
 from licit.language import Language
@@ -24,6 +26,13 @@ Bid = EnterCounteroffer | AmendCounteroffer
 [_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
 PASTED_COLUMNS = Columns(HEADINGS, ("quantity",))
 CELL_BREAK = re.compile("[\t;]")
+
+
+class Pasted(NamedTuple):
+    number: int
+    cells: dict[str, str]
+    unread: int | None
+    """The first column, from 1, that holds something and means nothing."""
 
 
 def account_input(page: Page) -> Input:
@@ -72,16 +81,16 @@ def as_typed(number: Decimal | int | None, language: Language) -> str:
     return "" if number is None else format(Decimal(number), "f").replace(".", language.point)
 
 
-def terms_in(reader: Reader, auction: Auction) -> tuple[int | None, Decimal | None]:
+def terms_in(reader: Reader, valuer: Valuer) -> tuple[int | None, Decimal | None]:
     """The quantity, and the price or yield in which the auction is quoted."""
-    quote = auction.form.quote
+    quote = valuer.form.quote
     other = "yield" if quote == "price" else "price"
     # The script says which was typed last, since it has filled the other one in.
     given = reader.typed.get("given") or (quote if reader.typed.get(quote, "").strip() else other)
     quantity = reader.value(Input("quantity", "whole"))
-    figure = reader.value(Input(other if given == other else quote, _kind_of_price(auction.form)))
+    figure = reader.value(Input(other if given == other else quote, _kind_of_price(valuer.form)))
     if figure is not None and given == other:
-        figure = ticket.in_the_auctions_quote(auction, figure)
+        figure = ticket.in_the_auctions_quote(valuer, figure)
         if figure is None:
             reader.faults.append(
                 Rule.INVALID_VALUE.fault("cannot be converted; give the other", other)
@@ -89,25 +98,32 @@ def terms_in(reader: Reader, auction: Auction) -> tuple[int | None, Decimal | No
     return quantity, figure
 
 
-def bids_in(reader: Reader, form: Form, auction: Auction, *, confirmed: bool) -> list[Bid]:
+def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> list[Bid]:
     """Faults go to the reader. Those of pasted rows name their row."""
     shared = reader.read([i for i in form.inputs if i.name in ("account", "in_exchange", "mifid")])
     shared["confirmed"] = confirmed
+    rows = list(islice(_pasted(form.typed.get("rows", ""), valuer.form.quote), MAX_ACTIONS))
     if id := form.typed.get("id"):
+        if rows:
+            reader.faults.append(Rule.INVALID_VALUE.fault("are for new counteroffers", "rows"))
         shared.pop("in_exchange", None)
-        return _bid(reader, auction, AmendCounteroffer, shared | {"id": id})
-    bids, rows = [], _pasted(form.typed.get("rows", ""), auction.form.quote)
+        return _bid(reader, valuer, AmendCounteroffer, shared | {"id": id})
+    bids = []
     if len(rows) >= MAX_ACTIONS:
         reader.faults.append(
             Rule.INVALID_VALUE.fault(f"should be fewer than {MAX_ACTIONS}", "rows")
         )
         return []
     if not rows or any(form.typed.get(name, "").strip() for name in ("quantity", "price", "yield")):
-        bids += _bid(reader, auction, EnterCounteroffer, shared)
-    for number, cells in rows:
+        bids += _bid(reader, valuer, EnterCounteroffer, shared)
+    for number, cells, unread in rows:
         row = Reader(cells, reader.language, reader.day)
+        if unread:
+            row.faults.append(
+                Rule.INVALID_VALUE.fault(f"column {unread} is no part of a counteroffer; remove it")
+            )
         own = {name: cells[name] for name in ("account", "in_exchange") if cells.get(name)}
-        bids += _bid(row, auction, EnterCounteroffer, shared | own)
+        bids += _bid(row, valuer, EnterCounteroffer, shared | own)
         reader.faults += (at_row(fault, number) for fault in row.faults)
     return bids
 
@@ -118,12 +134,12 @@ def at_row(fault: Fault, number: int) -> Fault:
 
 def row_numbers(typed: Fields, quote: str, count: int) -> list[int | None]:
     """Each bid's pasted row, or None for the one in the ticket's own fields."""
-    numbers = [] if typed.get("id") else [n for n, _ in _pasted(typed.get("rows", ""), quote)]
+    numbers = [row.number for row in _pasted(typed.get("rows", ""), quote)]
     return [*[None] * (count - len(numbers)), *numbers]
 
 
-def _bid(reader: Reader, auction: Auction, kind: type[Bid], shared: dict[str, Any]) -> list[Bid]:
-    quantity, price = terms_in(reader, auction)
+def _bid(reader: Reader, valuer: Valuer, kind: type[Bid], shared: dict[str, Any]) -> list[Bid]:
+    quantity, price = terms_in(reader, valuer)
     try:
         return [
             kind.model_validate(
@@ -135,18 +151,18 @@ def _bid(reader: Reader, auction: Auction, kind: type[Bid], shared: dict[str, An
         return []
 
 
-def _pasted(text: str, quote: str) -> list[tuple[int, dict[str, str]]]:
+def _pasted(text: str, quote: str) -> Iterator[Pasted]:
     """Quantity, price, perhaps the account and the ISIN given, unless a heading says otherwise."""
-    lines = [
-        (n, CELL_BREAK.split(line)) for n, line in enumerate(text.splitlines(), 1) if line.strip()
-    ]
     columns = {"quantity": 0, quote: 1, "account": 2, "in_exchange": 3}
-    if lines and not PASTED_COLUMNS.missing_in(lines[0][1]):
-        columns = dict(PASTED_COLUMNS.found_in(lines.pop(0)[1]))
-    return [
-        (n, {name: _cell(cells[index]) for name, index in columns.items() if index < len(cells)})
-        for n, cells in lines
-    ]
+    lines = ((n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip())
+    for place, (number, line) in enumerate(lines):
+        cells = CELL_BREAK.split(line.rstrip("\t; "), MAX_COLUMNS)
+        if place == 0 and not PASTED_COLUMNS.missing_in(cells):
+            columns = dict(PASTED_COLUMNS.found_in(cells))
+            continue
+        read = {name: _cell(cells[index]) for name, index in columns.items() if index < len(cells)}
+        filled = (index for index, cell in enumerate(cells) if cell.strip())
+        yield Pasted(number, read, next((i + 1 for i in filled if i not in columns.values()), None))
 
 
 def _cell(text: str) -> str:

@@ -82,6 +82,7 @@ WORDS = {
     "do/order": "Record the auction order",
     "do/faults": "Report a fault",
     "do/outage": "Declare an outage",
+    "outage/end": "End the outage",
     "do/abandon": "Abandon the auction",
     "do/schedule": "Set a new schedule",
     "schedule/request": "Ask for more collection",

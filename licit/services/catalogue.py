@@ -35,6 +35,7 @@ ON_AN_AUCTION: dict[str, type[Command]] = {
     "order": decision.RecordOrder,
     "faults": outages.ReportFault,
     "outage": outages.DeclareOutage,
+    "outage/end": outages.EndOutage,
     "abandon": outages.Abandon,
     "schedule": rescheduling.Reschedule,
     "schedule/request": rescheduling.RequestPeriods,

@@ -55,6 +55,7 @@ WHO_MAY: dict[type[Command], tuple[Party, ...]] = {
     RecordOrder: _OPERATOR,
     outages.ReportFault: ("dealer", "main-dealer"),
     outages.DeclareOutage: _OPERATOR,
+    outages.EndOutage: _OPERATOR,
     outages.Abandon: _OPERATOR,
     rescheduling.RequestPeriods: ("auctioneer", "main-dealer"),
     rescheduling.Reschedule: _OPERATOR,

@@ -1,7 +1,9 @@
 """What a counteroffer would come to, and what is odd about it, before it is sent."""
 
 import asyncio
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, insort
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,6 +11,7 @@ from typing import NamedTuple
 from domain.arithmetic import EXACT, round_half_up
 from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
 from domain.auction.book import Counteroffer
+from domain.auction.form import OrderForm
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
 from domain.facts import Facts
@@ -40,8 +43,33 @@ class Reviewed(NamedTuple):
     in_exchange: str | None = None
 
 
-def figures(auction: Auction, quantity: int | None, quoted: Decimal | None) -> Figures:
-    valuer, in_yield = Valuer.of(auction), auction.form.quote == "yield"
+class _Others:
+    """A firm's counteroffers, kept so that a new one is compared with them all at a glance."""
+
+    def __init__(self, offers: Iterable[Counteroffer]) -> None:
+        self.terms = Counter(map(self._terms, offers))
+        self.prices = sorted(price for _, price, _ in self.terms.elements() if price is not None)
+
+    @staticmethod
+    def _terms(offer: Counteroffer) -> tuple[int, Decimal | None, str | None]:
+        return offer.quantity, offer.price, offer.in_exchange
+
+    def add(self, offer: Counteroffer) -> None:
+        self.terms[self._terms(offer)] += 1
+        if offer.price is not None:
+            insort(self.prices, offer.price)
+
+    def repeats(self, offer: Counteroffer) -> bool:
+        return self._terms(offer) in self.terms
+
+    def nearest(self, price: Decimal) -> Decimal | None:
+        place = bisect_left(self.prices, price)
+        beside = self.prices[max(place - 1, 0) : place + 1]
+        return min(beside, key=lambda other: abs(other - price), default=None)
+
+
+def figures(valuer: Valuer, quantity: int | None, quoted: Decimal | None) -> Figures:
+    in_yield = valuer.form.quote == "yield"
     if quoted is None or (not LOWEST_YIELD <= quoted <= HIGHEST_YIELD if in_yield else quoted <= 0):
         return Figures(None, None, None)
     percent = quoted if in_yield else valuer.pricer.yield_of(quoted) if valuer.pricer else None
@@ -49,9 +77,9 @@ def figures(auction: Auction, quantity: int | None, quoted: Decimal | None) -> F
     return Figures(valuer.net_price(quoted), percent, value)
 
 
-def in_the_auctions_quote(auction: Auction, other: Decimal) -> Decimal | None:
+def in_the_auctions_quote(valuer: Valuer, other: Decimal) -> Decimal | None:
     """A yield as a price, or a price as a yield, on the nearest tick."""
-    form, pricer = auction.form, Valuer.of(auction).pricer
+    form, pricer = valuer.form, valuer.pricer
     if pricer is None or (form.quote == "price" and not LOWEST_YIELD <= other <= HIGHEST_YIELD):
         return None
     exact = pricer.price(other).net if form.quote == "price" else pricer.yield_of(other)
@@ -68,6 +96,9 @@ async def review(
 ) -> list[Reviewed]:
     """The rules themselves are asked, on a copy of the firm's own part of the book."""
     trial, now, reviewed = auction.copy(only=actor.firm), venue.clock.now(), []
+    valuer = Valuer.of(auction)
+    amended = {bid.id for bid in bids if isinstance(bid, AmendCounteroffer)}
+    others = _Others(offer for offer in trial.book.by_id.values() if offer.id not in amended)
     for number, bid in enumerate(bids):
         await asyncio.sleep(0)  # A long paste must not hold up the stamping of others' bids.
         context = Context(now, actor, venue.store.origin, str(number), Facts(venue.register, {}))
@@ -76,24 +107,25 @@ async def review(
         if beyond:
             [event] = decide(bid.model_copy(update={"confirmed": True}), trial, context)
         if isinstance(event, Refusal):
-            shown = figures(auction, bid.quantity, bid.price)
+            shown = figures(valuer, bid.quantity, bid.price)
             reviewed.append(Reviewed(bid.quantity, shown, bid.account, list(event.faults), [], []))
             continue
         event.apply(trial, now)
         offer = trial.book.by_id[vars(event)["id"]]
-        shown, odd = figures(auction, offer.quantity, offer.price), list(_oddities(trial, offer))
+        shown = figures(valuer, offer.quantity, offer.price)
+        odd = list(_oddities(auction.form, offer, others))
+        others.add(offer)
         reviewed.append(
             Reviewed(offer.quantity, shown, offer.account, [], beyond, odd, offer.in_exchange)
         )
     return reviewed
 
 
-def _oddities(own: Auction, new: Counteroffer) -> Iterator[str]:
-    form, quantity, price = own.form, new.quantity, new.price
-    others = [offer for offer in own.book.by_id.values() if offer.id != new.id]
+def _oddities(form: OrderForm, new: Counteroffer, others: _Others) -> Iterator[str]:
+    quantity, price = new.quantity, new.price
     if form.quantity and quantity > form.quantity:
         yield "The quantity is more than the whole offering."
-    if (quantity, price, new.in_exchange) in ((o.quantity, o.price, o.in_exchange) for o in others):
+    if others.repeats(new):
         yield "Your firm has the same counteroffer already."
     if price is None:
         return
@@ -102,8 +134,6 @@ def _oddities(own: Auction, new: Counteroffer) -> Iterator[str]:
     low, high = USUAL_YIELDS if form.quote == "yield" else USUAL_DEBT_PRICES
     if form.security.section == "debt" and not low <= price <= high:
         yield "This is far from a usual figure for debt. Are price and yield mixed up?"
-    prices = [offer.price for offer in others if offer.price is not None]
-    if prices:
-        nearest = min(prices, key=lambda other: abs(other - price))
-        if abs(nearest - price) > FAR[form.quote] * abs(Fraction(nearest)):
-            yield "It is far from your firm's other counteroffers."
+    nearest = others.nearest(price)
+    if nearest is not None and abs(nearest - price) > FAR[form.quote] * abs(Fraction(nearest)):
+        yield "It is far from your firm's other counteroffers."

@@ -131,6 +131,7 @@ ROUTES = {
     f"POST {A}/unsuccessful": (ON_ITS_WORD, None),
     f"POST {A}/faults": (DEALERS, {"description": "no connection"}),
     f"POST {A}/outage": (OPERATOR, {"scope": "partial"} | WHY),
+    f"POST {A}/outage/end": (OPERATOR, WHY),
     f"POST {A}/abandon": (OPERATOR, WHY),
     f"POST {A}/fee/waive": (OPERATOR, WHY),
     f"POST {A}/schedule": (OPERATOR, PERIODS | WHY),

@@ -141,6 +141,42 @@ def test_one_bad_pasted_row_is_named_and_none_is_entered(site):
     assert site.get("a", OFFERS)["items"] == []
 
 
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ("10\t99\tA-1\t\t20\t98", "Row 1: column 5 is no part"),
+        ("Quantity;Bid\n10;99", "Row 2: column 2 is no part"),
+        ("Quantity;Price;Price\n10;99;98", "Row 2: column 2 is no part"),
+        ("1\n" * 100_000, "should be fewer than"),
+    ],
+    ids=["no heading", "unknown heading", "repeated heading", "too long"],
+)
+def test_no_pasted_cell_is_ignored(site, rows, fault):
+    trader = Visitor(site.open(), "a")
+    assert fault in text(parsed(trader.bid(rows=rows)), "ticket")
+    assert site.get("a", OFFERS)["items"] == []
+    assert trader.bid(rows="Order #\tQuantity\tPrice\t\n7\t10\t99\t\t").status_code == 303
+
+
+def test_a_review_compares_each_row_with_those_that_stand_and_those_above_it(site):
+    def slips(**typed):
+        page = parsed(Visitor(site, "a").bid("review", **typed))
+        rows = page.xpath("//tr[td[@class='slip']]")
+        return {row.getprevious()[0].text: row.xpath(".//li/text()") for row in rows}
+
+    far = ["It is far from your firm's other counteroffers."]
+    same = ["Your firm has the same counteroffer already."]
+    offer = site.open().bid("a", 1, "99").json()["id"]
+    assert slips(id=offer, quantity="1", price="99") == slips(id=offer, price="90") == {}
+    rows = "1\t99\n2\t90\n3\t91\n3\t91\n4\t94\n5\t98\n6\t100\n7\t103"
+    assert slips(rows=rows) == {"1": same, "2": far, "3": same, "4": far, "7": far}
+
+
+def test_a_long_list_of_bad_dealers_gets_one_fault(site):
+    page = parsed(Visitor(site, "main").post("/order-form", {"dealers": "\x01," * 20_000}))
+    assert text(page).count("control characters") == 1
+
+
 def test_a_slip_deep_in_a_long_paste_is_shown_first(site):
     rows = "".join(f"{quantity}\t99\n" for quantity in range(1, 30)) + "30\t9.9\n31\t99"
     page = parsed(Visitor(site.open(), "a").bid("review", rows=rows))
