@@ -18,8 +18,9 @@ from domain.record import Record
 from infrastructure.audit.market_report import market_report
 from infrastructure.audit.report import report
 from infrastructure.errors import InputError
+from infrastructure.files.archive import Archive
 from infrastructure.files.cells import as_cell
-from infrastructure.files.text import MEGABYTE, quoted
+from infrastructure.files.text import MEGABYTE, open_ordinary, quoted
 from infrastructure.keys import SigningKey
 from infrastructure.store.codec import canonical
 
@@ -27,8 +28,8 @@ FORMAT = "licit.bundle.v1"
 EVENTS, SEALS, TRADES, REPORT = "events.jsonl", "seals.jsonl", "trades.csv", "report.html"
 MANIFEST = "manifest.json"
 MAX_MEGABYTES, MAX_FILES = 2_000, 20
-MAX_RATIO = 100
-"""Events shrink by about ten to one, since each holds two hashes."""
+MAX_LINES = 10_000_000
+"""More than the events that fit, since each holds two hashes."""
 TRADE_COLUMNS = (
     *("id", "counteroffer", "dealer", "account", "quantity", "price", "net_price", "value"),
     *("amount", "fee", "in_exchange", "pieces_in_exchange"),
@@ -94,39 +95,26 @@ def write_archive(file: BinaryIO, files: Mapping[str, bytes]) -> None:
 
 
 def read_archive(path: Path) -> dict[str, bytes]:
-    """Nothing is unpacked to disk, and nothing is read before the sizes are known to be sane."""
+    """Nothing is unpacked to disk."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            members = archive.infolist()
-            _check_listing(path, members)
-            return {member.filename: _read(archive, member) for member in members}
+        with open_ordinary(path) as file:
+            archive = Archive(file, path, MAX_MEGABYTES, MAX_FILES)
+            if not {EVENTS, MANIFEST} & {*archive.names}:
+                raise InputError(
+                    f"{path}: is no bundle: it has no {MANIFEST} or {EVENTS} at its top"
+                )
+            files = {name: archive.read(name) for name in archive.names}
     except InputError:
         raise
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or 'is a damaged archive'}") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"{path}: is no zip archive, or a damaged one: {error}") from None
-
-
-def _check_listing(path: Path, members: Sequence[zipfile.ZipInfo]) -> None:
-    size, names = sum(member.file_size for member in members), [m.filename for m in members]
-    if len(members) > MAX_FILES:
-        raise InputError(f"{path}: holds more than {MAX_FILES} files, so it is no bundle")
-    if size > min(MAX_MEGABYTES * MEGABYTE, MAX_RATIO * path.stat().st_size + MEGABYTE):
-        raise InputError(
-            f"{path}: is too large: it unpacks to {size // MEGABYTE:,} MB, and the limit is "
-            f"{MAX_MEGABYTES:,} MB or {MAX_RATIO} times its own size"
-        )
-    if not {EVENTS, MANIFEST} & {*names}:
-        raise InputError(f"{path}: is no bundle: it has no {MANIFEST} or {EVENTS} at its top")
-    for member in members:
-        if names.count(member.filename) > 1:
-            raise InputError(f"{path}: is damaged: it holds {quoted(member.filename)} twice")
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"{path}: {quoted(member.filename)} is neither stored nor deflated")
-
-
-def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    # An unbounded read would inflate all of a member that understates its size.
-    with archive.open(member) as file:
-        return file.read(member.file_size + 1)
+    if len(files.get(MANIFEST, b"")) > MEGABYTE:
+        raise InputError(f"{path}: {MANIFEST} is larger than the limit of 1 MB")
+    for name, data in files.items():
+        if data.count(b"\n") > MAX_LINES:
+            raise InputError(
+                f"{path}: {quoted(name)} has more than the limit of {MAX_LINES:,} lines"
+            )
+    return files

@@ -19,6 +19,7 @@ from infrastructure.files.text import quoted
 from infrastructure.files.times import read_time
 
 T = TypeVar("T")
+Warn = Callable[[Iterable[str]], None]
 
 HEADINGS = {
     "id": "Aj. sorszáma, Ajánlat sorszáma, Sorszám, Azonosító, Order #, Order number, Order id",
@@ -31,6 +32,9 @@ HEADINGS = {
     "in_exchange": "Ellenértékül szolgáló értékpapír, Ellenpapír",
 }
 ACCENTS = re.compile("[\u0300-\u036f]")
+# What comes along with text from a web page or an e-mail.
+INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+JOINERS = re.compile("[\u200c\u200d]")
 NON_COMPETITIVE = {"nc", "noncompetitive", "nemkompetitiv", "nk"}
 
 
@@ -53,10 +57,11 @@ def read_book(
     decimal_mark: str | None = None,
     track: Track = iter,
     terms: Terms | None = None,
+    warn: Warn | None = None,
 ) -> list[BookLine]:
     """The counteroffers in time order. Raises `InputError` with every bad row and column.
 
-    With terms, a counteroffer that breaks them is a bad row too.
+    With terms, a counteroffer that breaks them is a bad row too. `warn` learns of unread columns.
     """
     # Yields may stand under either heading, but a column headed yield is never read as prices.
     stand_ins = {"yield": "price"} if quote == "yield" else {}
@@ -92,8 +97,14 @@ def read_book(
     lines = list(map(BookLine._make, zip(*columns_read, strict=True)))
     if terms:
         _check_terms(table, lines, terms)
-    table.raise_problems()
+    table.problems.raise_any()
+    if warn:
+        warn(unread_warnings(path, table.unread_headings()))
     return sorted(lines, key=lambda line: line.time or time()) if any(times) else lines
+
+
+def unread_warnings(path: Path, headings: Iterable[str]) -> list[str]:
+    return [f"{path}: the column {heading} was not read" for heading in headings]
 
 
 def read_column(
@@ -123,7 +134,7 @@ def read_column(
 def text(cell: object) -> str:
     value = format(cell, "f") if isinstance(cell, Decimal) else str(cell)
     if not (value.isascii() and value.isalnum()):
-        value = " ".join(unicodedata.normalize("NFC", value).replace("\u200b", "").split())
+        value = " ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", value)).split())
         if UNPRINTABLE.search(value) or not value:
             raise ValueError(f"{quoted(cell)} holds a control character")
     if len(value) > MAX_TEXT:
@@ -133,7 +144,7 @@ def text(cell: object) -> str:
 
 def dealer_key(name: str) -> str:
     """The same for every spelling that is taken for one dealer."""
-    return unicodedata.normalize("NFKD", name).casefold().rstrip(".")
+    return unicodedata.normalize("NFKD", JOINERS.sub("", name)).casefold().rstrip(".")
 
 
 def read_dealers(table: Table, *, required: bool = True) -> list[str | None]:
@@ -204,7 +215,7 @@ def check_total(
 
 
 def _check_terms(table: Table, lines: list[BookLine], terms: Terms) -> None:
-    unreadable = {number for number, _ in table.problems}
+    unreadable = table.problems.rows
     for line in lines:
         if line.row not in unreadable:
             for fault in offer_faults(terms, line.quantity, line.price):

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from infrastructure.errors import InputError
-from infrastructure.files.json_lines import parse_json
-from infrastructure.files.text import decode, quoted, read_bytes
+from infrastructure.files.json_lines import check_size, numbered, parse_json
+from infrastructure.files.text import quoted, read_text
 
 MAX_MEGABYTES = 200
 PUBLIC_KEY = re.compile(r"\b[0-9a-fA-F]{64}\b")
@@ -15,23 +15,24 @@ PUBLIC_KEY = re.compile(r"\b[0-9a-fA-F]{64}\b")
 
 def read_json(path: Path) -> list[Any]:
     """One value, or one on each line."""
-    text = decode(read_bytes(path, MAX_MEGABYTES), path)
-    values = []
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            values += [parse_json(line)] if line.strip() else []
-        except ValueError as error:
-            if values:
-                raise InputError(f"{path}: line {number}: {error}") from None
-            return [_whole(text, path)]
-    return values
-
-
-def _whole(text: str, path: Path) -> object:
+    text = read_text(path, MAX_MEGABYTES)
     try:
-        return parse_json(text)
+        check_size(text)
+        return _values(text)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _values(text: str) -> list[Any]:
+    values = []
+    for number, line in numbered(text):
+        try:
+            values.append(parse_json(line))
+        except ValueError as error:
+            if values:
+                raise ValueError(f"line {number}: {error}") from None
+            return [parse_json(text)]
+    return values
 
 
 def read_receipts(path: Path) -> list[dict[str, Any]]:
@@ -62,7 +63,7 @@ def read_public_keys(given: str) -> list[str]:
     text = given
     # Unlike Path.is_file, this does not raise on what no file could be named.
     if not PUBLIC_KEY.fullmatch(given.strip()) and os.path.isfile(given):  # noqa: PTH113
-        text = decode(read_bytes(Path(given), 1), given)
+        text = read_text(Path(given), 1)
     if keys := PUBLIC_KEY.findall(text):
         return [key.lower() for key in keys]
     raise InputError(

@@ -11,11 +11,15 @@ from pydantic import ValidationError
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import form_faults
 from domain.auction.form_input import parse_form
-from domain.rules import Fault, Refused, faults_in
+from domain.rules import Refused, faults_in
 from domain.values import Flag, Number, Positive, Quantity, Value
 from infrastructure.errors import InputError
-from infrastructure.files.text import decode, read_bytes
+from infrastructure.files.json_lines import TOO_DEEP, TOO_LONG
+from infrastructure.files.problems import Problems
+from infrastructure.files.text import read_text
 
+MAX_MARKS = 5_000
+"""Of those that part or nest values. A dotted key costs `tomllib` the square of its parts."""
 # Text pasted from a word processor or a web page has no-break spaces, which TOML does not allow.
 UP_TO_VALUE = re.compile(r"^[\w.\- \t\xa0]+=[ \t\xa0]*", re.MULTILINE)
 
@@ -35,31 +39,34 @@ class _Rest(Value):
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = UP_TO_VALUE.sub(
-        lambda key: key[0].replace("\xa0", " "), decode(read_bytes(path, 1), path)
-    )
+    text = UP_TO_VALUE.sub(lambda key: key[0].replace("\xa0", " "), read_text(path, 1))
+    if sum(map(text.count, ",.=[{")) > MAX_MARKS:
+        raise InputError(f"{path}: holds more than the limit of {MAX_MARKS:,} keys and values")
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None
-    except (ValueError, ArithmeticError, RecursionError):
-        raise InputError(f"{path}: holds a value that is too long or too deeply nested") from None
+    except RecursionError:
+        raise InputError(f"{path}: {TOO_DEEP}") from None
+    except (ValueError, ArithmeticError):
+        raise InputError(f"{path}: {TOO_LONG}") from None
 
 
 def read_form(path: Path) -> tuple[OrderForm, Decision]:
     fields = read_toml(path)
-    faults: list[Fault] = []
+    problems = Problems(path)
     try:
         decision = _Rest.model_validate({"order": fields.pop("order", {})}).order
     except ValidationError as error:
-        faults += faults_in(error)
+        problems.note(faults_in(error))
     try:
         form = parse_form(fields)
-        faults += form_faults(form)
+        problems.note(form_faults(form))
     except Refused as refusal:
-        faults += refusal.faults
-    if faults:
-        raise InputError(f"{path}: {fault}" for fault in faults)
+        problems.note(refusal.faults)
+    problems.raise_any()
+    if decision.unsuccessful and not (form.minimum_total or form.minimum_total_value):
+        raise InputError(f"{path}: order.unsuccessful: the form has no minimum total to miss")
     if form.lacks_switch_prices:
         raise InputError(
             f"{path}: a switch needs each gross_price, and the new security's accrued interest"

@@ -5,15 +5,12 @@ from collections.abc import Sequence
 
 from infrastructure.files.table import Merged, Table, Unreadable, plain
 from infrastructure.files.text import quoted
+from infrastructure.files.units import check_units
 
 TOTALS = {
     *("total", "subtotal", "grandtotal", "sum"),
     *("osszesen", "osszeg", "reszosszeg", "mindosszesen", "vegosszeg"),
 }
-OTHER_UNIT = re.compile(
-    r"\b(ezer|milli\w+|mrd|thousands?|billions?|bn|mn|[emk] ?db|[em]?ft|huf|eur|usd|x?1?000s?)\b",
-    re.IGNORECASE,
-)
 NUMBER = re.compile(r"-?[0-9][0-9\s.,]*%?")
 # What is left when a comma inside a number has ended its cell.
 SPLIT_QUANTITY = re.compile(r"[0-9]{1,3},[0-9]{3}")
@@ -23,7 +20,7 @@ DATED = re.compile(r"[0-9]+[-./] ?[0-9]+[-./]")
 
 def check(table: Table, quote: str, no_price: str = "NC") -> None:
     """`no_price` is the word that says that a price is left out on purpose."""
-    _check_unit(table)
+    check_units(table)
     _check_subtotals(table)
     if quote in table.columns:
         _check_stray_prices(table, quote, no_price)
@@ -39,13 +36,6 @@ def check(table: Table, quote: str, no_price: str = "NC") -> None:
 def _text_at(cells: Sequence[object], index: int) -> str:
     cell = cells[index] if 0 <= index < len(cells) else None
     return "" if cell is None or isinstance(cell, Unreadable) else str(cell).strip()
-
-
-def _check_unit(table: Table) -> None:
-    number, header = table.header
-    heading = _text_at(header, table.columns["quantity"])
-    if OTHER_UNIT.search(heading):
-        table.note(number, "quantity", f"{quoted(heading)} should count single pieces")
 
 
 def _check_subtotals(table: Table) -> None:

@@ -18,6 +18,7 @@ PLAIN_QUANTITY = re.compile(r"[1-9](?:[0-9]{0,14}|[0-9]{0,2}(?:\s[0-9]{3}){1,4})
 PLAIN_PRICE = re.compile(r"[1-9][0-9]{0,11}(?:[.,](?:[0-9]{1,2}|[0-9]{4,6}))?")
 # One mark before exactly three digits: 1.234 is about one in English, and over 1000 in Hungarian.
 UNCLEAR = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+EXPONENTIAL = re.compile(r"-?[0-9][.,]([0-9]+)e([-+]?[0-9]{1,2})", re.IGNORECASE)
 SPELLINGS = tuple(
     (mark, group, re.compile(rf"-?(?:{whole})(?:{re.escape(mark)}[0-9]+)?"))
     for mark in ".,"
@@ -98,6 +99,10 @@ class Numbers:
         if unclear := UNCLEAR.fullmatch(text):
             separates = self._separates(unclear[1], text, whole=whole)
             return Decimal(text.replace(unclear[1], "" if separates else "."))
+        exponential = EXPONENTIAL.fullmatch(text)
+        # It is taken only if it shows every piece, or a price's four decimals.
+        if exponential and len(exponential[1]) - int(exponential[2]) >= (0 if whole else 4):
+            return Decimal(text.replace(",", "."))
         if (spelling := _spelling(text)) is None:
             shortened = re.fullmatch(r"[0-9.,]+e\+?[0-9]+", text, re.IGNORECASE)
             hint = (

@@ -29,13 +29,18 @@ HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | {
 NO_PRICE = {"market", "mkt", "null", "piaci"}
 IMMEDIATE = ("ioc", "fok", "boc")
 """The conditions, which may also stand as a validity."""
-TYPE_NEEDS: dict[str | None, tuple[str, ...]] = {
-    "limit": ("price",),
-    "iceberg": ("peak",),
-    "stop": ("stop",),
-    "trailing-stop": ("trail", "trail_percent"),
-    "one-cancels-other": ("stop",),
+STOPS = {"stop", "stop-limit", "stop-market"}
+FLAGS = ("one_cancels_other", "at_closing_price")
+TYPE_NEEDS: dict[str | None, list[tuple[str, ...]]] = {
+    "limit": [("price",)],
+    "iceberg": [("peak",)],
+    "stop": [("stop",)],
+    "stop-market": [("stop",)],
+    "stop-limit": [("stop",), ("price",)],
+    "trailing-stop": [("trail", "trail_percent")],
+    "one-cancels-other": [("stop",)],
 }
+"""A value in one column of each group."""
 
 
 class Words:
@@ -71,7 +76,9 @@ CHOICES = {
             "market": "mkt, piaci",
             "limit": "lmt, limitáras",
             "iceberg": "jéghegy",
-            "stop": "stop limit, stop market, stop piaci",
+            "stop": "",
+            "stop-limit": "",
+            "stop-market": "stop piaci",
             "trailing-stop": "követő stop",
             "one-cancels-other": "oco",
         }
@@ -88,6 +95,5 @@ CHOICES = {
     "only_in": Words(
         {"opening": "nyitó", "intraday": "napközi", "closing": "záró", "auctions": "aukció"}
     ),
-    "one_cancels_other": _FLAG,
-    "at_closing_price": _FLAG,
+    **dict.fromkeys(FLAGS, _FLAG),
 }

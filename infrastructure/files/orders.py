@@ -17,6 +17,7 @@ from infrastructure.files.numbers import Numbers
 from infrastructure.files.table import Columns, Percentage, Table, Track, plain, read_table
 from infrastructure.files.text import quoted
 from infrastructure.files.times import read_date, read_time
+from infrastructure.files.units import is_headed_in_percent
 
 Instruction = EnterOrder | AmendMarketOrder | CancelOrder
 Cells = dict[str, Any]
@@ -24,6 +25,7 @@ Cells = dict[str, Any]
 AMENDABLE = ("quantity", "price", "peak", "stop")
 NUMERIC = (*AMENDABLE, "trail", "trail_percent")
 NO_DEALER = "UNNAMED"
+UNAMENDABLE = "cannot be amended; cancel the order and enter another"
 
 
 class OrderLine(NamedTuple):
@@ -62,7 +64,7 @@ def read_orders(
     read_column(table, "date", lambda cell: _on(day, read_date(cell, day), cell))
     layout.check(table, "price", no_price="market")
 
-    unreadable, lines = {number for number, _ in table.problems}, []
+    unreadable, lines = table.problems.rows, []
     entered: dict[str, tuple[str, Cells]] = {}
     for index, (number, _) in enumerate(table.rows):
         action, id, dealer = actions[index], ids[index], dealers[index]
@@ -78,10 +80,10 @@ def read_orders(
         else:
             command = _command(action, id, cells)
             lines.append(OrderLine(number, id, dealer or owner, times[index], command))
-    table.raise_problems()
+    table.problems.raise_any()
     if not lines:
         raise InputError(f"{path}: has no orders under its header")
-    return OrdersFile(day, stated is not None, lines, _ignored(table))
+    return OrdersFile(day, stated is not None, lines, table.unread_headings())
 
 
 def _first_day(table: Table) -> date | None:
@@ -112,9 +114,10 @@ def _read_columns(table: Table, decimal_mark: str | None) -> dict[str, list[Any]
         is_word = isinstance(cell, str) and cell[0].isalpha()
         return None if is_word and plain(cell) in words.NO_PRICE else positive(cell)
 
+    headed_in_percent = is_headed_in_percent(table, "trail")
+
     def trail(cell: object) -> tuple[str, Decimal]:
-        heading = table.header[1][table.columns["trail"]]
-        in_percent = isinstance(cell, Percentage) or "%" in f"{heading}{cell}"
+        in_percent = headed_in_percent or isinstance(cell, Percentage) or "%" in str(cell)
         return "trail_percent" if in_percent else "trail", positive(cell)
 
     readers: Mapping[str, Callable[[object], object]] = {
@@ -141,12 +144,22 @@ def _problems(
         return
     if table.cells("id")[index] is None:
         yield "id", f"is empty; name the order to {action}"
-    if action == "amend" and not cells.keys() & AMENDABLE:
+    if action == "cancel":
+        if "side" in cells and cells["side"] != original.get("side"):
+            yield "side", "is not that of the order to cancel"
+        return
+    if not cells.keys() & AMENDABLE:
         yield None, "changes nothing; give a quantity, price, peak or stop"
     for name, value in cells.items():
         default = "day" if name == "validity" else None
-        if action == "amend" and name not in AMENDABLE and value != original.get(name, default):
-            yield name, "cannot be amended; cancel the order and enter another"
+        if name == "type" and {value, original.get(name)} <= words.STOPS:
+            continue
+        if name not in AMENDABLE and value != original.get(name, default):
+            yield name, UNAMENDABLE
+    # A cell that says "market" or "no" is not among the values.
+    for name in ("price", *words.FLAGS):
+        if name in original and name not in cells and table.cells(name)[index] is not None:
+            yield name, UNAMENDABLE
 
 
 def _entry_problems(table: Table, index: int, cells: Cells) -> Iterator[tuple[str | None, str]]:
@@ -157,10 +170,11 @@ def _entry_problems(table: Table, index: int, cells: Cells) -> Iterator[tuple[st
     if table.delimiter and len(table.rows[index][1]) <= table.columns.get("price", 0):
         yield "price", f"is missing; an empty cell needs its {table.delimiter!r} too"
     kind = cells.get("type")
-    if kind == "market" and "price" in cells:
+    if kind in ("market", "stop-market") and "price" in cells:
         yield "price", "should be empty in a market order"
-    elif (needed := words.TYPE_NEEDS.get(kind)) and not cells.keys() & needed:
-        yield needed[0], f"is empty, but the order's type is {kind}"
+    for needed in words.TYPE_NEEDS.get(kind, ()):
+        if not cells.keys() & needed:
+            yield needed[0], f"is empty, but the order's type is {kind}"
     validity = cells.get("validity")
     if validity in words.IMMEDIATE and cells.get("condition", validity) != validity:
         yield "condition", f"contradicts the validity {validity}"
@@ -183,9 +197,3 @@ def _command(action: str, id: str, cells: Cells) -> Instruction:
     if "until" in terms:
         terms.setdefault("validity", "until-date")
     return EnterOrder(**terms)
-
-
-def _ignored(table: Table) -> list[str]:
-    known = set(table.columns.values())
-    headings = (cell for index, cell in enumerate(table.header[1]) if index not in known)
-    return [quoted(heading) for heading in headings if heading and str(heading).strip()]

@@ -1,7 +1,6 @@
 """A table with named columns, somewhere in a CSV file or a workbook."""
 
 import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -9,18 +8,19 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain, compress, islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from infrastructure.errors import InputError
-from infrastructure.files.text import decode, quoted, read_bytes
+from infrastructure.files.problems import Problems
+from infrastructure.files.text import HEADER_LINES, decode, lines_of, quoted, read_bytes
 
 MAX_MEGABYTES = 200
-MAX_ROWS = 2_000_000
+MAX_CELLS = 30_000_000
 MAX_COLUMNS = 200
 MAX_LINE = 100_000
-HEADER_WITHIN = 100
 DELIMITERS = ",;\t|"
 LONG_LINE = re.compile(rf"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
+MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s{0,100}<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 # No decoded text holds this. Put after the last line, it shows a quotation that runs to the end.
 END = "\0"
 
@@ -29,14 +29,36 @@ Row = tuple[int, Sequence[object]]
 Track = Callable[[Iterable[Row]], Iterable[Row]]
 
 
-class Unreadable(NamedTuple):
+@dataclass(frozen=True)
+class Unreadable:
     """A cell that holds no value, though it is not empty."""
 
     why: str
 
 
+class MergedAcross(Unreadable):
+    def __init__(self, left: object) -> None:
+        super().__init__("is merged with the cell on its left")
+        self.left = left
+
+    def __str__(self) -> str:
+        return ""
+
+
 class Percentage(Decimal):
     """A number that a workbook shows with a percent sign."""
+
+
+class WithUnit(Decimal):
+    """A number that a workbook shows with other text, such as `Ft`."""
+
+    __slots__ = ("unit",)
+    unit: str
+
+    def __new__(cls, number: Decimal, unit: str) -> Self:
+        shown = super().__new__(cls, number)
+        shown.unit = unit
+        return shown
 
 
 class Merged(NamedTuple):
@@ -50,7 +72,7 @@ class Merged(NamedTuple):
 
 def plain(heading: object) -> str:
     """A heading without its case, accents, punctuation and bracketed unit."""
-    text = re.sub(r"\(.*?\)|\[.*?\]", "", str(heading)[:200]).replace("#", "no")
+    text = re.sub(r"(?s)\(.*?\)|\[.*?\]", "", str(heading)[:200]).replace("#", "no")
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
 
 
@@ -84,13 +106,14 @@ class Columns:
 
 @dataclass
 class Table:
-    source: Path
     delimiter: str | None
     """None in a workbook."""
+    above: list[Row]
+    """The titles and upper headings."""
     header: Row
     columns: dict[str, int]
-    rows: list[Row]
-    problems: list[tuple[int, str]]
+    problems: Problems
+    rows: list[Row] = field(default_factory=list)
     _cells: dict[str, list[object]] = field(default_factory=dict)
 
     def cells(self, name: str) -> list[object]:
@@ -116,49 +139,54 @@ class Table:
         return [cell.strip() or None if isinstance(cell, str) else cell for cell in cells]
 
     def note(self, row: int, column: str | None, problem: object) -> None:
-        self.problems.append((row, f"row {row}{f', {column}' if column else ''}: {problem}"))
+        self.problems.note([f"row {row}{f', {column}' if column else ''}: {problem}"], row)
 
-    def raise_problems(self) -> None:
-        if self.problems:
-            in_order = sorted(self.problems, key=lambda problem: problem[0])
-            raise InputError(f"{self.source}: {problem}" for _, problem in in_order)
+    def unread_headings(self) -> list[str]:
+        known = set(self.columns.values())
+        headings = (cell for index, cell in enumerate(self.header[1]) if index not in known)
+        return [quoted(heading) for heading in headings if heading and str(heading).strip()]
 
 
 def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
     data = read_bytes(path, MAX_MEGABYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or locked Excel file; save it as plain xlsx or CSV")
-    readings: Mapping[str, Iterator[Row]]
+    if MARKUP.match(data):
+        raise InputError(f"{path}: is XML or a web page; save it as plain xlsx or CSV")
     if workbook := data.startswith(b"PK\x03\x04"):
         from infrastructure.files.workbook import sheets  # openpyxl is slow to import
 
         readings = sheets(data, path)
     else:
-        text = decode(data, path)
-        if text.count("\n") > MAX_ROWS + HEADER_WITHIN:
-            raise _too_long(path)
-        if long := LONG_LINE.search(text):
-            number = text.count("\n", 0, long.start()) + 1
-            raise InputError(
-                f"{path}: row {number}: is longer than the limit of {MAX_LINE:,} characters"
-            )
-        readings = {delimiter: _csv_rows(text, delimiter) for delimiter in DELIMITERS}
+        readings = _csv_readings(decode(data, path), path)
 
-    tried = {name: _best_header(rows, wanted) for name, rows in readings.items()}
-    usable = [name for name, (_, header) in tried.items() if not wanted.missing_in(header)]
+    tried = {name: _up_to_header(rows, wanted) for name, rows in readings.items()}
+    usable = [name for name, rows in tried.items() if not wanted.missing_in(rows[-1][1])]
     if not usable:
-        raise _no_header(path, wanted, tried.values())
+        raise _no_header(path, wanted, (rows[-1] for rows in tried.values()))
     if workbook and len(usable) > 1:
         raise InputError(f"{path}: the sheets {', '.join(map(quoted, usable))} all fit; keep one")
-    number, header = tried[usable[0]]
-    columns = _one_of_each(path, wanted, number, header)
-    table = Table(path, None if workbook else usable[0], (number, header), columns, [], [])
+    *above, header = tried[usable[0]]
+    columns = _one_of_each(path, wanted, *header)
+    table = Table(None if workbook else usable[0], above, header, columns, Problems(path))
     needed = max(columns[name] for name in wanted.required) + 1
     try:
-        _collect(table, header, needed, track(readings[usable[0]]))
+        _collect(table, header[1], needed, track(readings[usable[0]]))
     except _BrokenCsv as error:
         table.note(error.row, None, f"cannot be read as CSV: {error}")
     return table
+
+
+def _csv_readings(text: str, path: Path) -> dict[str, Iterator[Row]]:
+    """By delimiter."""
+    if long := LONG_LINE.search(text):
+        number = text.count("\n", 0, long.start()) + 1
+        raise InputError(
+            f"{path}: row {number}: is longer than the limit of {MAX_LINE:,} characters"
+        )
+    if sum(map(text.count, DELIMITERS)) > MAX_CELLS:
+        raise InputError(f"{path}: has more than the limit of {MAX_CELLS:,} cells")
+    return {delimiter: _csv_rows(text, delimiter) for delimiter in DELIMITERS}
 
 
 class _BrokenCsv(Exception):
@@ -168,7 +196,7 @@ class _BrokenCsv(Exception):
 
 
 def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(chain(io.StringIO(text), [END]), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(chain(lines_of(text), [END]), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
@@ -188,17 +216,17 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return any(line.count(delimiter) >= max(len(cells) - 1, 2) for line in lines)
 
 
-def _best_header(rows: Iterator[Row], wanted: Columns) -> Row:
-    """Read up to the header, or else give the row that is most like one."""
-    seen: list[Row] = [(0, ())]
+def _up_to_header(rows: Iterator[Row], wanted: Columns) -> list[Row]:
+    """The rows that end with the header, or else the one row that is most like a header."""
+    seen: list[Row] = []
     try:
-        for row in islice((row for row in rows if not _empty(row[1])), HEADER_WITHIN):
-            if not wanted.missing_in(row[1]):
-                return row
+        for row in islice((row for row in rows if not _empty(row[1])), HEADER_LINES):
             seen.append(row)
+            if not wanted.missing_in(row[1]):
+                return seen
     except _BrokenCsv:
         pass  # This may be the wrong delimiter. If none fits, the header is what is missing.
-    return min(seen, key=lambda row: len(wanted.missing_in(row[1])))
+    return [min([(0, ()), *seen], key=lambda row: len(wanted.missing_in(row[1])))]
 
 
 def _no_header(path: Path, wanted: Columns, nearest: Iterable[Row]) -> InputError:
@@ -245,8 +273,6 @@ def _collect(table: Table, header: Sequence[object], needed: int, rows: Iterable
             table.note(number, None, f"has only {len(cells)} of the header's {width} cells{hint}")
         else:
             table.rows.append(row)
-        if len(table.rows) > MAX_ROWS:
-            raise _too_long(table.source)
 
 
 def _empty(cells: Sequence[object]) -> bool:
@@ -254,7 +280,3 @@ def _empty(cells: Sequence[object]) -> bool:
         if cell is not None and (not isinstance(cell, str) or cell.strip()):
             return False
     return True
-
-
-def _too_long(path: Path) -> InputError:
-    return InputError(f"{path}: has more than the limit of {MAX_ROWS:,} rows")

@@ -1,12 +1,19 @@
 """Bytes from a file, and text from bytes."""
 
 import codecs
-import io
+import re
+from collections.abc import Iterator
 from pathlib import Path
+from stat import S_ISREG
+from typing import BinaryIO
 
 from infrastructure.errors import InputError
 
 MEGABYTE = 1_000_000
+MAX_LINES = 2_000_000
+HEADER_LINES = 100
+"""A table may have this many more, up to its header."""
+LINE = re.compile(".*\n|.+")
 # UTF-32's mark begins with UTF-16's, so it goes first.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +37,20 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
     return data
 
 
+def open_ordinary(path: Path) -> BinaryIO:
+    """For a file that is read more than once. A pipe cannot be, and a device may never end."""
+    try:
+        if not S_ISREG(path.stat().st_mode):
+            raise InputError(f"cannot read {path}: it is not an ordinary file")
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_text(path: Path, megabytes: int) -> str:
+    return decode(read_bytes(path, megabytes), path)
+
+
 def decode(data: bytes, source: object) -> str:
     """Unicode where it is that, and otherwise the code page of Hungarian Windows."""
     for encoding in _candidates(data):
@@ -37,9 +58,17 @@ def decode(data: bytes, source: object) -> str:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return io.StringIO(text.lstrip("\ufeff").rstrip("\x1a"), newline=None).read()
+        if "\0" in text:
+            break
+        if text.count("\n") + text.count("\r") - text.count("\r\n") > MAX_LINES + HEADER_LINES:
+            raise InputError(f"{source}: has more than the limit of {MAX_LINES:,} lines")
+        return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{source}: is not text in UTF-8, UTF-16 or Windows-1250")
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """With their ends, and without a copy of the whole."""
+    return (line[0] for line in LINE.finditer(text))
 
 
 def _candidates(data: bytes) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from infrastructure.files.book import HEADINGS, check_total, read_column, take_total_row, text
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.table import Columns, read_table
+from infrastructure.files.units import check_units
 
 ZERO = re.compile(r"0+([.,]0+)?")
 
@@ -36,7 +37,7 @@ def read_trades(path: Path, quote: str, decimal_mark: str | None) -> list[TradeL
 
     if not by_id and "dealer" not in table.columns and table.rows:
         table.note(table.header[0], None, "needs a column for the id or the dealer")
-        table.raise_problems()
+        table.problems.raise_any()
     quantities = read_column(table, "quantity", numbers.quantity, required=True)
     columns = (
         read_column(table, named, text, required=by_id),
@@ -45,5 +46,6 @@ def read_trades(path: Path, quote: str, decimal_mark: str | None) -> list[TradeL
         read_column(table, quote, numbers.price, required=True),
     )
     check_total(table, numbers, stated_total, quantities)
-    table.raise_problems()
+    check_units(table)
+    table.problems.raise_any()
     return list(map(TradeLine._make, zip(*columns, strict=True)))

@@ -3,36 +3,45 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils import range_boundaries
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from infrastructure.errors import InputError
-from infrastructure.files.table import MAX_COLUMNS, Merged, Percentage, Row, Unreadable
+from infrastructure.files.number_formats import NumberFormat
+from infrastructure.files.table import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_MEGABYTES,
+    Merged,
+    MergedAcross,
+    Row,
+    Unreadable,
+)
 from infrastructure.files.text import MEGABYTE
+from infrastructure.files.workbook_parts import Parts
 
-MAX_UNPACKED_MEGABYTES = 400
-EXCEL_ROWS = 1_048_576
 MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})")
-FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-MERGED_ACROSS = Unreadable("is merged with the cell on its left")
+Cell = dict[str, Any]
 
 
 def sheets(data: bytes, path: Path) -> dict[str, Iterator[Row]]:
     """The visible sheets by name."""
     with _reading(path):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MEGABYTES * MEGABYTE:
-            raise InputError(f"{path}: unpacks to more than {MAX_UNPACKED_MEGABYTES} MB")
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        return {sheet.title: _rows(sheet, archive, data, path) for sheet in visible}
+        book = _Workbook(data, path)
+        return {
+            sheet.name: book.rows(part.target)
+            for sheet, part in book.reader.parser.find_sheets()
+            if sheet.state == "visible" and "chartsheet" not in part.Type
+        }
 
 
 @contextmanager
@@ -46,75 +55,115 @@ def _reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read as an xlsx workbook") from error
 
 
-def _rows(sheet: Any, archive: zipfile.ZipFile, data: bytes, path: Path) -> Iterator[Row]:
-    with _reading(path):
-        # Streaming shows a merged cell, or a formula that was never worked out, as empty. An
-        # empty price means non-competitive, so both are looked for in the sheet's own XML.
-        xml = archive.read(sheet._worksheet_path)
-        merges = _merges(xml)
-        formulas = _formulas(data, sheet.title) if FORMULA.search(xml) else {}
-    rows = _cells(sheet)
-    covered: dict[int, tuple[int, object]] = {}
-    for number in range(1, EXCEL_ROWS + 2):
-        with _reading(path):
-            cells = next(rows, None)
-            if cells is None:
-                return
-            values = [_value(cell, (number, i) in formulas) for i, cell in enumerate(cells)]
-        for first, end, last_row in merges.get(number, ()):
-            if first < len(values) and values[first] is not None:
-                covered[first] = last_row, Merged(values[first])
-                covered |= dict.fromkeys(range(first + 1, end), (last_row, MERGED_ACROSS))
-        yield number, _with_merged(values, covered)
-        covered = {column: cover for column, cover in covered.items() if cover[0] > number}
-    raise InputError(f"{path}: has more than the limit of {EXCEL_ROWS:,} rows")
+class _Workbook:
+    """The steps of `load_workbook` that cells need. Its own rows drop a cell that is out of order,
+    and show a formula that was never worked out as empty, which in a price means non-competitive.
+    """
+
+    def __init__(self, data: bytes, path: Path) -> None:
+        self.path, self.parts = path, Parts(data, path)
+        self.reader: Any = ExcelReader(io.BytesIO(data), keep_links=False)
+        self.reader.archive = cast(Any, self.parts)
+        self.reader.read_manifest()
+        self.reader.read_workbook()
+        self.reader.read_strings()
+        apply_stylesheet(self.reader.archive, self.reader.wb)
+        self.formats: dict[int, NumberFormat] = {}
+        self.cells = self.characters = 0
+
+    def rows(self, part: str) -> Iterator[Row]:
+        book = self.reader.wb
+        with _reading(self.path):
+            xml = self.parts.open(part)
+            merges = _merges(xml.getvalue())
+        dates = book.epoch, book._date_formats, book._timedelta_formats
+        rows = _Parser(xml, self.reader.shared_strings, True, *dates).parse()
+        covered: dict[int, tuple[int, object]] = {}
+        above = 0
+        while True:
+            with _reading(self.path):
+                if (row := next(rows, None)) is None:
+                    return
+                number, values = row[0], self._values(row[1])
+            if number <= above:
+                raise InputError(f"{self.path}: is damaged: row {number} is out of its place")
+            above = number
+            # A row with nothing of its own may be the lower part of the one above, and stays empty.
+            if values:
+                covered = {column: cover for column, cover in covered.items() if cover[0] >= number}
+                for first, (end, last_row) in merges.get(number, {}).items():
+                    if first < len(values) and (value := values[first]) is not None:
+                        across = last_row, MergedAcross(value)
+                        covered[first] = last_row, Merged(value)
+                        covered |= dict.fromkeys(range(first + 1, end), across)
+                yield number, self._counted(_with_merged(values, covered))
+
+    def _values(self, cells: list[Cell]) -> list[object]:
+        filled = {c["column"]: self._value(c) for c in cells if c["column"] <= MAX_COLUMNS}
+        return [filled.get(column) for column in range(1, max(filled, default=0) + 1)]
+
+    def _value(self, cell: Cell) -> object:
+        value = cell["value"]
+        if cell["data_type"] == "e":
+            return Unreadable(f"holds the error {value}")
+        if value is None:
+            return Unreadable(
+                "holds a formula with no stored result; open and save the file in Excel"
+            )
+        if type(value) not in (int, float):
+            return value
+        # Excel shows 15 digits. What lies beyond them is the noise of binary fractions.
+        number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
+        return self._format(cell["style_id"] or 0).shown(number)
+
+    def _format(self, style: int) -> NumberFormat:
+        book = self.reader.wb
+        id = book._cell_styles[style].numFmtId
+        if id not in self.formats:
+            own = id - BUILTIN_FORMATS_MAX_SIZE
+            code = book._number_formats[own] if own >= 0 else BUILTIN_FORMATS.get(id, "")
+            self.formats[id] = NumberFormat(code)
+        return self.formats[id]
+
+    def _counted(self, values: list[object]) -> list[object]:
+        """Any number of cells can show one long text, so the file's size says little."""
+        self.cells += len(values)
+        self.characters += sum(len(str(value)) for value in values if value)
+        if self.cells > MAX_CELLS:
+            raise InputError(f"{self.path}: has more than the limit of {MAX_CELLS:,} cells")
+        if self.characters > MAX_MEGABYTES * MEGABYTE:
+            raise InputError(
+                f"{self.path}: shows more than the limit of {MAX_MEGABYTES} MB of text"
+            )
+        return values
+
+
+class _Parser(WorkSheetParser):
+    def parse_row(self, row: Any) -> tuple[int, list[Cell]]:
+        """Only the cells with a value, an error, or a formula that has no result."""
+        number, cells = super().parse_row(row)
+        return number, [
+            cell
+            for cell, element in zip(cells, row, strict=True)
+            if cell["value"] is not None
+            or cell["data_type"] == "e"
+            or (cell["data_type"] == "n" and element.find(FORMULA_TAG) is not None)
+        ]
 
 
 def _with_merged(values: list[object], covered: dict[int, tuple[int, object]]) -> list[object]:
-    """A row with nothing of its own is the lower part of the one above, and stays empty."""
-    if covered and any(value is not None for value in values):
-        values += [None] * (max(covered) + 1 - len(values))
-        for column, (_, value) in covered.items():
-            if values[column] is None:
-                values[column] = value
+    values += [None] * (max(covered, default=0) + 1 - len(values))
+    for column, (_, value) in covered.items():
+        if values[column] is None:
+            values[column] = value
     return values
 
 
-def _cells(sheet: Any) -> Iterator[Any]:
-    # Some programs write the sheet's size wrongly, and trusting it would drop rows.
-    sheet.reset_dimensions()
-    return (cells[:MAX_COLUMNS] for cells in sheet.iter_rows())
-
-
-def _merges(xml: bytes) -> dict[int, list[tuple[int, int, int]]]:
-    """By the row in which they start: the slice of columns of merged cells, and their last row."""
-    merges: dict[int, list[tuple[int, int, int]]] = {}
+def _merges(xml: bytes) -> dict[int, dict[int, tuple[int, int]]]:
+    """By the row and the column's index at which they start: their columns' end and last row."""
+    merges: dict[int, dict[int, tuple[int, int]]] = {}
     for reference in MERGE.findall(xml):
         left, top, right, bottom = range_boundaries(reference.decode())
         if left and top and right and bottom:
-            merges.setdefault(top, []).append((left - 1, min(right, MAX_COLUMNS), bottom))
+            merges.setdefault(top, {})[left - 1] = min(right, MAX_COLUMNS), bottom
     return merges
-
-
-def _formulas(data: bytes, title: str) -> set[tuple[int, int]]:
-    sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]
-    return {
-        (number, column)
-        for number, cells in zip(range(1, EXCEL_ROWS + 1), _cells(sheet), strict=False)
-        for column, cell in enumerate(cells)
-        if cell.data_type == "f"
-    }
-
-
-def _value(cell: Any, is_formula: bool) -> object:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unreadable(f"holds the error {value}")
-    if value is None and is_formula and cell.data_type == "n":
-        return Unreadable("holds a formula with no stored result; open and save the file in Excel")
-    if type(value) not in (int, float):
-        return value
-    # Excel shows 15 digits. What lies beyond them is the noise of binary fractions.
-    number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
-    shown_as_percent = "%" in re.sub(r'".*?"|\\.', "", cell.number_format or "")
-    return Percentage(number.scaleb(2)) if shown_as_percent else number

@@ -7,29 +7,36 @@ import re
 from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from hashlib import sha256
 from itertools import chain, islice
+from os import SEEK_END
 from pathlib import Path
 from typing import Annotated, BinaryIO
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, FailFast, Field, ValidationError
 
 from domain.record import Record
 from infrastructure.errors import Damaged, InputError
+from infrastructure.files.text import MEGABYTE, open_ordinary
 from infrastructure.store.codec import canonical, decode_chain
 from infrastructure.store.contents import CATALOG, MADE_WHEN_NEEDED, TABLES, Contents, Row
 from infrastructure.store.store import Purpose
 
 VERSION = 1
 """Raise it with the store's `FORMAT`."""
+MAX_LINE_MEGABYTES = 1_000
+"""Neither database holds a longer event."""
+MAX_LINES_PER_MEGABYTE = 20_000
+"""Each event holds two hashes, so fewer than 4,000 fit."""
 _FIRST_LINE = re.compile(rb'\{"format":"licit\.backup\.v([1-9][0-9]{0,5})"')
 _KEPT = TABLES.keys() - {CATALOG}
 
 
 class _Index(BaseModel):
     purpose: Purpose
-    rows: dict[str, list[Row]]
-    streams: list[tuple[str, Annotated[int, Field(gt=0, lt=2**31)]]]
+    rows: dict[str, Annotated[list[Row], FailFast()]]
+    streams: Annotated[list[tuple[str, Annotated[int, Field(gt=0, lt=2**31)]]], FailFast()]
 
 
 def write_backup(contents: Contents, file: BinaryIO) -> None:
@@ -52,15 +59,10 @@ def _checksum(digest: str) -> bytes:
 
 @contextmanager
 def read_backup(path: Path) -> Iterator[Contents]:
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    with file:
-        if not file.seekable():
-            raise InputError(f"cannot read {path}: it is not an ordinary file")
+    with open_ordinary(path) as file:
         _check_format(file, path)
-        _check_sum(_lines(file), path)
+        _check_lines(file, path)
+        _check_sum(file, path)
         lines = islice(_lines(file), 1, None)
         index = _index(next(lines), path)
         versions = dict(index.streams)
@@ -81,13 +83,33 @@ def _check_format(file: BinaryIO, path: Path) -> None:
         raise InputError(f"{path} is from a newer version of Licit")
 
 
-def _check_sum(lines: Iterator[bytes], path: Path) -> None:
+def _check_lines(file: BinaryIO, path: Path) -> None:
+    """A backup may have any size, so it is its lines that are bounded, before one is held."""
+    megabytes = 0
+    for piece in iter(partial(file.read, MEGABYTE), b""):
+        ends = piece.count(b"\n")
+        if ends > MAX_LINES_PER_MEGABYTE:
+            raise InputError(
+                f"{path} has more than the limit of {MAX_LINES_PER_MEGABYTE:,} lines in a megabyte"
+            )
+        megabytes = 0 if ends else megabytes + 1
+        if megabytes > MAX_LINE_MEGABYTES:
+            raise InputError(f"{path} has a line over the limit of {MAX_LINE_MEGABYTES:,} MB")
+
+
+def _check_sum(file: BinaryIO, path: Path) -> None:
+    # A look at its end spares reading the lines of a copy that was cut short.
+    file.seek(max(file.seek(0, SEEK_END) - MEGABYTE, 0))
+    if b'{"sha256":' not in file.read() or not _ends_with_its_sum(_lines(file)):
+        raise Damaged(str(path), None, "has been cut short or altered: its checksum does not match")
+
+
+def _ends_with_its_sum(lines: Iterator[bytes]) -> bool:
     digest, last = sha256(), next(lines)
     for line in lines:
         digest.update(last + b"\n")
         last = line
-    if last != _checksum(digest.hexdigest()):
-        raise Damaged(str(path), None, "has been cut short or altered: its checksum does not match")
+    return last == _checksum(digest.hexdigest())
 
 
 def _index(line: bytes, path: Path) -> _Index:

@@ -1,10 +1,15 @@
 """What every kind of worked example has in common."""
 
 from collections.abc import Iterator
+from typing import Annotated, TypeVar
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, FailFast
 
 from domain.values import Text, Value
+
+T = TypeVar("T")
+Entries = Annotated[list[T], FailFast()]
+"""Only the first bad one is named, since there may be a million."""
 
 Difference = tuple[str, str, str]
 """What differs, what the case expects, and what the engine gives."""

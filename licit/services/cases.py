@@ -15,7 +15,8 @@ from domain.rules import Refused, faults_in
 from domain.values import Number, Positive, Quantity
 from infrastructure.errors import InputError
 from infrastructure.files.json_lines import json_lines, parse_json
-from licit.services.case_format import Case, Difference, Loose
+from infrastructure.files.problems import Problems
+from licit.services.case_format import Case, Difference, Entries, Loose
 from licit.services.market_cases import MarketCase
 from licit.services.what_if import Id, offers_in_rows, parse_terms, parse_terms_and_order
 
@@ -35,7 +36,7 @@ class AuctionCase(Case):
     terms: dict[str, Any]
     book: list[Any]
     order: dict[str, Any]
-    trades: list[_Trade]
+    trades: Entries[_Trade]
 
     def differences(self) -> Iterator[Difference]:
         terms, order = parse_terms_and_order(self.order, **self.terms)
@@ -60,7 +61,7 @@ class _Rung(Loose):
 class LadderCase(Case):
     terms: dict[str, Any]
     book: list[Any]
-    rows: list[_Rung]
+    rows: Entries[_Rung]
 
     def differences(self) -> Iterator[Difference]:
         terms = parse_terms(**self.terms)
@@ -84,8 +85,8 @@ class _Limit(Loose):
 class CallCase(Case):
     tick: Positive
     base_price: Number | None = None
-    buys: list[_Limit]
-    sells: list[_Limit]
+    buys: Entries[_Limit]
+    sells: Entries[_Limit]
     price: Number | None
     volume: int
 
@@ -96,6 +97,8 @@ class CallCase(Case):
         expected = None if self.price is None else (self.volume, self.price)
         if expected != actual:
             yield "equilibrium", _traded(expected), _traded(actual)
+        elif self.price is None and self.volume:
+            yield "volume", str(self.volume), "0"
 
 
 def _traded(trade: tuple[int, Decimal] | None) -> str:
@@ -104,14 +107,21 @@ def _traded(trade: tuple[int, Decimal] | None) -> str:
 
 KINDS: dict[str, type[Case]] = {"rows": LadderCase, "buys": CallCase, "orders": MarketCase}
 """By the key that only that kind of case has."""
+KEYS = set(AuctionCase.model_fields).union(*(kind.model_fields for kind in KINDS.values()))
+MAX_KEYS = 1_000
+"""In one object. Each unknown one may be a fault."""
 
 Lines = Iterable[tuple[int, str]]
 
 
 def check_cases(path: Path, track: Callable[[Lines], Lines] = iter) -> list[Checked]:
     checked: list[Checked] = []
-    problems: list[object] = []
+    problems = Problems(path)
     for number, line in track(json_lines(path)):
+        if line.strip() in ("[", "{"):
+            raise InputError(
+                f"{path}: line {number}: write each case on one line, and no list around them"
+            )
         found: Iterable[object] = ()
         try:
             case = _parse(line)
@@ -122,14 +132,20 @@ def check_cases(path: Path, track: Callable[[Lines], Lines] = iter) -> list[Chec
             found = refusal.faults
         except ValueError as error:
             found = str(error).split("\n")
-        problems += (f"{path}: line {number}: {problem}" for problem in found)
-    if problems or not checked:
-        raise InputError(list(map(str, problems)) or f"{path}: holds no cases")
+        problems.note(f"line {number}: {problem}" for problem in found)
+    problems.raise_any()
+    if not checked:
+        raise InputError(f"{path}: holds no cases")
     return checked
 
 
 def _parse(line: str) -> Case:
-    fields = parse_json(line)
+    fields = parse_json(line, MAX_KEYS)
     if not isinstance(fields, dict):
         raise ValueError("should be a JSON object")
-    return next((KINDS[key] for key in KINDS if key in fields), AuctionCase).model_validate(fields)
+    kind = next((KINDS[key] for key in KINDS if key in fields), AuctionCase)
+    case = kind.model_validate(fields)
+    # Taken for a note, such a key would look as if it had been checked.
+    if foreign := sorted(fields.keys() & KEYS - kind.model_fields.keys()):
+        raise InputError(f"{key}: is for another kind of case" for key in foreign)
+    return case

@@ -13,7 +13,7 @@ from domain.market.call import call_price
 from domain.market.matching import Matcher, Ranges, Traded
 from domain.rules import Fault, Rule, refuse_if_any
 from domain.values import Percent, Positive, Quantity, Value
-from licit.services.case_format import Case, Difference, Loose
+from licit.services.case_format import Case, Difference, Entries, Loose
 from licit.services.what_if import Id
 
 MAX_PEAKS = 1_000_000
@@ -68,8 +68,8 @@ class _Trade(Loose):
 class MarketCase(Case):
     market: _Market = _Market()
     phase: Literal["continuous", "call"] = "continuous"
-    orders: list[Annotated[_Order | _Cancel, BeforeValidator(_order_or_cancel)]]
-    trades: list[_Trade]
+    orders: Entries[Annotated[_Order | _Cancel, BeforeValidator(_order_or_cancel)]]
+    trades: Entries[_Trade]
 
     def differences(self) -> Iterator[Difference]:
         refuse_if_any([*self._order_faults(), *self._peak_faults()])

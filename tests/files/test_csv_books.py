@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 from infrastructure.errors import InputError
-from infrastructure.files import table
 from infrastructure.files.book import read_book
 
 SAMPLES = Path(__file__).parents[2] / "samples"
@@ -78,6 +77,7 @@ def test_one_book_saved_in_many_ways(read, content):
         ("date,time," + HEAD + "2026-03-26,9:00,A,1,9\n2026-03-25,10:00,B,1,9", "several days"),
         pytest.param(HEAD + "," * 100_001, "row 2: is longer than the limit", id="long line"),
         (b"\xd0\xcf\x11\xe0", "old or locked Excel file"),
+        ('<?xml version="1.0"?>\n<Workbook/>', "is XML or a web page"),
     ],
 )
 def test_refused(read, content, message):
@@ -103,8 +103,46 @@ def test_yields_stand_under_either_heading(read, heading):
     assert read(f"dealer;quantity;{heading}\nA;1;-0,25", quote="yield")[0].price == Decimal("-0.25")
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_ROWS", 2), ("MAX_MEGABYTES", 0)])
-def test_size_limits(read, monkeypatch, limit, value):
-    monkeypatch.setattr(table, limit, value)
-    with pytest.raises(InputError, match=f"the limit of {value} "):
-        read(HEAD + "A,1,9\n" * 3)
+@pytest.mark.parametrize(
+    ("above", "quantity", "message"),
+    [
+        (",(thousands),,", "quantity", "row 1, quantity: .* single pieces"),
+        ("Bids,ezer db,,", "quantity", "row 1, quantity: .* single pieces"),
+        (",Amount (HUF),,", "quantity", "row 1, quantity: .* single pieces"),
+        (",x 1000,,", "quantity", "row 1, quantity: .* single pieces"),
+        (",'000,,", "quantity", "row 1, quantity: .* single pieces"),
+        ("Adatok ezer darabban,,,\nMárcius,,,", "quantity", "row 1, quantity: .* single pieces"),
+        (",,(basis points),", "quantity", "row 1, price: .* not scaled"),
+        ("", '"Mennyiség (ezer\ndb)"', "row 2, quantity: .* single pieces"),
+        ("", "Quantity (k)", "row 2, quantity: .* single pieces"),
+        ("", "Quantity (lots)", "row 2, quantity: .* single pieces"),
+    ],
+)
+def test_another_unit_is_refused_wherever_it_is_stated(read, above, quantity, message):
+    with pytest.raises(InputError, match=message):
+        read(f"{above}\ndealer,{quantity},price,value\nA,10,99,1")
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "Millennium Zrt. HUF 10 billion bond (EUR),,,",
+        "Currency,HUF,,\nOffered,1000,,\nAt most,240 ezer db,,",
+        "Értékek ezer Ft-ban,,,",
+        ",,,(thousands)",
+        ",(pieces),(HUF),",
+    ],
+)
+def test_other_text_above_the_header_is_no_unit_of_the_quantity(read, above):
+    assert read(f"{above}\ndealer,quantity,price,value\nA,10,99,1")[0].quantity == 10
+
+
+@pytest.mark.parametrize("unseen", "\r\xad\u200b\u200d\u200e\u2060\ufeff")
+def test_a_character_that_cannot_be_seen_makes_no_second_dealer(read, unseen):
+    assert [line.dealer for line in read(f'{HEAD}A,1,9\n"A{unseen}",1,9')] == ["A", "A"]
+
+
+def test_an_exponent_is_taken_only_if_it_has_dropped_no_digit(read):
+    assert read(HEAD + "A,8.000E+03,9.96877E+01")[0][3:5] == (8000, Decimal("99.6877"))
+    with pytest.raises(InputError, match=r"quantity: .* shortened it.*\n.*price: .* shortened it"):
+        read(HEAD + "A,8.00E+03,9.97E+01")

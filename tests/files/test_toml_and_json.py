@@ -47,6 +47,12 @@ def test_refused_forms(tmp_path, new, message):
         read_form(path)
 
 
+def test_only_a_form_with_a_minimum_can_be_unsuccessful(tmp_path):
+    (tmp_path / "form.toml").write_text(FORM + "unsuccessful = true\n", "utf-8")
+    with pytest.raises(InputError, match="no minimum total"):
+        read_form(tmp_path / "form.toml")
+
+
 def test_json_lines_keep_their_numbers_and_digits(tmp_path):
     path = tmp_path / "cases.jsonl"
     path.write_bytes('\r\n{"price": 0.1}\r\n\r\n'.encode("utf-16"))

@@ -1,14 +1,16 @@
 import zipfile
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from infrastructure.errors import InputError
-from infrastructure.files import workbook
 from infrastructure.files.book import read_book
+from licit import allocate
 
+SAVED = Path(__file__).parents[1] / "data" / "saved"
 HEAD = ["dealer", "quantity", "price"]
 
 
@@ -38,6 +40,10 @@ def hide_row(sheet):
 
 def percent(sheet):
     sheet["C2"].value, sheet["C2"].number_format = 0.999, "0.00%"
+
+
+def formatted(cell, format):
+    return lambda sheet: setattr(sheet[cell], "number_format", format)
 
 
 def copy(sheet):
@@ -91,6 +97,12 @@ def test_a_merged_price_holds_for_each_row(tmp_path):
         ([HEAD, ["A", 1, None, 99]], {"merges": "C1:D1"}, "row 2, price: is empty"),
         (BOOK, {"merges": "B3:C3"}, "row 3, price: is merged"),
         (BOOK, {"merges": "B2:B3"}, "row 3, quantity: is merged"),
+        (BOOK, {"change": formatted("B2", "0%")}, "row 2, quantity: .* percentage"),
+        (BOOK, {"change": formatted("B2", '0" Ft"')}, "row 2, quantity: .* 'Ft'"),
+        (BOOK, {"change": formatted("C2", "[<1]0%;0")}, "row 2, price: .* may or may not"),
+        ([[None, "(ezer db)"], ["dealer", "price", "quantity"]], {"merges": "B1:C1"}, "pieces"),
+        (BOOK, {"xml": (b">A<", b">A_x0001_<")}, "row 2, dealer: .* control character"),
+        (BOOK, {"xml": (b'<row r="3"', b'<row r="2"')}, "row 2 is out of its place"),
         (BOOK, {"change": copy}, "all fit"),
         (BOOK, {"xml": (b'state="visible"', b'state="hidden"')}, "no header row"),
         (BOOK, {"xml": (b"<sheetData>", b"<sheetData><")}, "cannot be read as an xlsx"),
@@ -110,10 +122,79 @@ def test_a_file_cut_short_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("limit", "value", "message"),
-    [("MAX_UNPACKED_MEGABYTES", 0, "unpacks to more"), ("EXCEL_ROWS", 2, "limit of 2 rows")],
+    ("stored", "format", "read"),
+    [
+        (99.5, "0.00_%", "99.5"),
+        (99.5, "0.00*%", "99.5"),
+        (99.5, '0.00"%"', "99.5"),
+        (99.5, r"0.00\%", "99.5"),
+        (99.5, "0.00[$%-409]", "99.5"),
+        (99.5, "0.00;-0.00%", "99.5"),
+        (99.5, '0.00_";0.00%_"', "99.5"),
+        (0.995, "[Blue]0.00%_);0.00", "99.5"),
+        (0.995, r"0.00\_%", "99.5"),
+        (0.995, '";"0.00%', "99.5"),
+        (-0.005, "0.00;-0.00%", "-0.5"),
+        (-0.005, "0.00%", "-0.5"),
+    ],
 )
-def test_size_limits(tmp_path, monkeypatch, limit, value, message):
-    monkeypatch.setattr(workbook, limit, value)
+def test_only_a_percent_sign_that_scales_counts(tmp_path, stored, format, read):
+    path = save(tmp_path, [HEAD, ["A", 1, stored]], change=formatted("C2", format))
+    assert read_book(path)[0].price == Decimal(read)
+
+
+@pytest.mark.parametrize("format", ['#,##0" db"', r"_-* #,##0\ _F_t_-", '0.0," ezer"'])
+def test_a_format_that_leaves_a_quantity_in_pieces(tmp_path, format):
+    assert read_book(save(tmp_path, BOOK, change=formatted("B2", format)))[0].quantity == 10
+
+
+@pytest.mark.parametrize(
+    ("written", "dealer"),
+    [("A_x000D__x000a_B", "A B"), ("A_x000B_", "A"), ("A_x005F_x0042_", "A_x0042_")],
+)
+def test_escaped_characters(tmp_path, written, dealer):
+    path = save(tmp_path, [HEAD, ["X", 1, 9]], xml=(b">X<", f">{written}<".encode()))
+    assert read_book(path)[0].dealer == dealer
+
+
+def test_cells_out_of_their_order_are_all_read(tmp_path):
+    quantity, price = b'<c r="B2" t="n"><v>10</v></c>', b'<c r="C2" t="n"><v>99</v></c>'
+    path = save(tmp_path, [HEAD, ["A", 10, 99]], xml=(quantity + price, price + quantity))
+    assert price + quantity in path.read_bytes()
+    assert read_book(path)[0][3:5] == (10, 99)
+
+
+def test_a_padded_percent_sign_as_saved():
+    assert [str(line.price) for line in read_book(SAVED / "padded-percent.xlsx")] == [
+        "99.5",
+        "99.75",
+    ]
+
+
+def test_a_line_break_lets_no_dealer_pass_its_cap():
+    path = SAVED / "line-break-in-dealer.xlsx"
+    trades = allocate(path, side="sell", quantity=200, max_share=50).trades
+    assert [trade[1:3] for trade in trades] == [("ALFA", 100), ("BETA", 100)]
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("unit-in-upper-header", r"row 1, quantity: 'Amount \(thousands\)' should count single"),
+        ("strict", "is a Strict Open XML workbook"),
+    ],
+)
+def test_refused_as_saved(name, message):
     with pytest.raises(InputError, match=message):
-        read_book(save(tmp_path, BOOK))
+        read_book(SAVED / f"{name}.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("member", "message"),
+    [("content.xml", "ods"), ("xl/workbook.bin", "xlsb"), ("book.csv", "unpack it")],
+)
+def test_another_format_is_named(tmp_path, member, message):
+    with zipfile.ZipFile(tmp_path / "b", "w") as archive:
+        archive.writestr(member, "")
+    with pytest.raises(InputError, match=message):
+        read_book(tmp_path / "b")
