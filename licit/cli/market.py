@@ -13,6 +13,8 @@ from domain.market.phases import OpenDay
 from domain.market.state import MarketDay
 from domain.time import day_of
 from infrastructure.clock import Clock
+from infrastructure.errors import InputError
+from infrastructure.files.book import unread_warnings
 from infrastructure.files.orders import read_orders
 from infrastructure.store.location import Location
 from licit.cli.options import (
@@ -62,7 +64,9 @@ def run(
     format: Format = "table",
 ) -> None:
     """Take a day's orders through every phase, and store it all."""
-    symbol = ticker.upper() if ticker else market_import.ticker_from(orders.stem)
+    if band and tick:
+        raise InputError("--band: only chooses the ticks, which --tick replaces; give one of them")
+    symbol = market_import.ticker_from(orders.stem) if ticker is None else ticker.upper()
     chosen = market_import.Choices(symbol, isin, reference_price, band, tick, euro_rate)
     with progress() as step:
         file = read_orders(orders, day_of(Clock().now()), day, decimal_mark, step("Reading"))
@@ -84,7 +88,7 @@ def run(
     refusals = refusals_table(refused)
     heading = {"market": state.name, **terms, "assumed": assumed, "refused": refusals}
     _emit_trades(format, state, heading, refusals, _terms_table(terms, assumed))
-    warn(f"{orders}: the column {heading} was not read" for heading in file.ignored)
+    warn(unread_warnings(orders, file.ignored))
     warn(f"{orders}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
         print(f"Stored as {state.name} in {store.database.name}.")

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from domain.aggregates import REGISTER, auction_stream, market_stream
 from domain.arithmetic import is_multiple
-from domain.market.orders import EnterOrder
+from domain.market.orders import AmendMarketOrder, EnterOrder
 from domain.market.parameters import Class, Instrument, Parameters, TickRow
 from domain.market.phases import EndCall, OpenDay
 from domain.market.state import MarketDay, day_name
@@ -23,7 +23,7 @@ from domain.rules import Fault
 from domain.time import YEARS, day_of, in_budapest
 from infrastructure.clock import Clock
 from infrastructure.errors import InputError
-from infrastructure.files.orders import OrderLine, OrdersFile
+from infrastructure.files.orders import Instruction, OrderLine, OrdersFile
 from infrastructure.files.table import plain
 from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
@@ -71,10 +71,11 @@ def opening_of(orders: OrdersFile, chosen: Choices, register: Register) -> OpenD
         parameters = parameters.model_copy(update={"tick_table": (flat,)})
     band = chosen.band or terms.band
     reference = chosen.reference_price or _usual_price(orders.lines, parameters, band)
+    usual_isin = listed.isin if listed else NO_ISIN
     try:
         instrument = Instrument(
             ticker=ticker,
-            isin=chosen.isin or (listed.isin if listed else NO_ISIN),
+            isin=usual_isin if chosen.isin is None else chosen.isin,
             name=listed.name if listed else ticker,
             reference_price=reference,
             market_makers=listed.market_makers if listed else (),
@@ -132,6 +133,15 @@ class _Player:
         while day.phase != "continuous" and day.due and day.due < day.hours["closing_call"]:
             self.wait_until(day.due)
 
+    def without_repeats(self, command: Instruction) -> Instruction:
+        """A row may repeat its order's stop or price, which a trigger has since taken away."""
+        if not isinstance(command, AmendMarketOrder) or command.id not in self.day.tickets:
+            return command
+        terms, order = self.day.tickets[command.id].terms, self.day.book.orders[command.id]
+        gone = (name for name in ("price", "stop") if getattr(order, name) is None)
+        repeated = (name for name in gone if getattr(command, name) == getattr(terms, name))
+        return command.model_copy(update=dict.fromkeys(repeated))
+
     def timed(self, lines: Sequence[OrderLine]) -> list[OrderLine]:
         """In time order. A row without a time follows the one above it, in continuous trading."""
         random_end = timedelta(seconds=self.day.parameters.random_end_seconds)
@@ -170,7 +180,8 @@ def import_day(
         at = line.time or player.stream.at + gap
         player.wait_until(at)
         id = line.id if isinstance(line.command, EnterOrder) else None
-        if faults := player.give(line.command, Actor(USER, "trader", line.dealer), at, id):
+        command = player.without_repeats(line.command)
+        if faults := player.give(command, Actor(USER, "trader", line.dealer), at, id):
             refused.append((line, faults))
     player.wait_until(player.day.hours["ended"])
     player.ledger.commit()
