@@ -28,7 +28,9 @@ class SigningKey:
         try:
             if os.name == "posix" and path.stat().st_mode & 0o077:
                 raise StoreError(f"others can read the signing key; run chmod 600 {path}")
-            private = pem.load_pem_private_key(path.read_bytes(), None)
+            with path.open("rb") as file:
+                head = file.read(100_000)  # A key has about 120 bytes.
+            private = pem.load_pem_private_key(head, None)
         except OSError as error:
             raise StoreError(f"cannot read the signing key {path}: {error.strerror}") from None
         except (ValueError, TypeError, UnsupportedAlgorithm):

@@ -75,8 +75,12 @@ def allocate(
         )
     except Refused as refusal:
         raise InputError(map(str, refusal.faults)) from None
+    if decimal_mark not in (None, ".", ","):
+        raise InputError("decimal_mark: should be '.' or ','")
     if isinstance(book, str | PathLike):
         offers = what_if.offers_in_file(Path(book), terms, decimal_mark)
+    elif decimal_mark == ",":
+        raise InputError("decimal_mark: is for a file; in mappings it is always a point")
     else:
         offers = what_if.offers_in_rows(book, terms)
     outcome = what_if.what_if(terms, offers, order)

@@ -7,6 +7,7 @@ itself may look at, gets a new interpreter.
 
 import multiprocessing
 import os
+import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -32,17 +33,26 @@ def run_licit(arguments, folder, variables, input=None):
     )
 
 
-def _forked(arguments, folder, environment):
+def run_capped(arguments, folder, caps):
+    """`caps` are the process's limits, by `resource`'s numbers."""
+    return _forked(arguments, folder, {}, caps)
+
+
+def _forked(arguments, folder, environment, caps=None):
     with TemporaryDirectory() as scratch:
         outputs = Path(scratch, "stdout"), Path(scratch, "stderr")
-        process = FORKS.Process(target=_become, args=(arguments, folder, environment, outputs))
+        process = FORKS.Process(
+            target=_become, args=(arguments, folder, environment, outputs, caps)
+        )
         process.start()
         process.join()
         printed = [path.read_text(encoding="utf-8") for path in outputs]
     return subprocess.CompletedProcess(arguments, process.exitcode, *printed)
 
 
-def _become(arguments, folder, environment, outputs):
+def _become(arguments, folder, environment, outputs, caps):
+    for kind, most in (caps or {}).items():
+        resource.setrlimit(kind, (most, most))
     for descriptor, path in enumerate(outputs, start=1):
         with path.open("wb") as file:
             os.dup2(file.fileno(), descriptor)

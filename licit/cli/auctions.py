@@ -89,6 +89,7 @@ def run(
             day=order_form.date,
             decimal_mark=decimal_mark,
             track=step("Reading"),
+            warn=warn,
         )
         location = Location(data, database)
         with location.open(create_as="real") as store:

@@ -81,12 +81,13 @@ def add_operator(
     database: Database = None,
 ) -> None:
     """Add an operator, or reset one's password. It is asked for, or read from standard input."""
+    from infrastructure.credentials import MAX_PASSWORD
     from licit.services import participants
 
     if sys.stdin.isatty():
         password = prompt("Password", hide_input=True, confirmation_prompt=True)
     else:
-        password = sys.stdin.readline().rstrip("\r\n")
+        password = sys.stdin.readline(MAX_PASSWORD + 1).rstrip("\r\n")
     if participants.add_operator(Location(data, database), username, password):
         print(f"{username} can now log in as an operator.")
     else:

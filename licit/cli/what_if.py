@@ -14,7 +14,7 @@ from infrastructure.errors import InputError
 from infrastructure.files.text import quoted
 from infrastructure.files.trades import read_trades
 from licit.cli.options import Book, DecimalMark, Format, number_option, quantity_option
-from licit.cli.output import Table, emit
+from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_outcome, ladder_table, steps_table
 from licit.services import comparing, pricing, what_if
@@ -77,8 +77,12 @@ def allocate(
         edition=edition,
     )
     schedule = pricing.fee_schedule(terms, section, face_value)
+    tables = {"--section": section, "--compare": compare, "--explain": explain}
+    asked = [option for option, value in tables.items() if value is not None]
+    if format == "csv" and len(asked) > 1:
+        raise InputError(f"--format csv: holds one table, so give one of {' and '.join(asked)}")
     with progress() as step:
-        offers = what_if.offers_in_file(book, terms, decimal_mark, step("Reading"))
+        offers = what_if.offers_in_file(book, terms, decimal_mark, step("Reading"), warn)
         outcome = what_if.what_if(terms, offers, order)
     more: dict[str, Table] = {}
     if compare:
@@ -90,9 +94,9 @@ def allocate(
         if offer is None:
             raise InputError(f"--explain: the book has no counteroffer {quoted(explain)}")
         more["steps"] = steps_table(traced(terms, offers, order, offer))
-    if format == "json" or not more:
+    if format == "json" or schedule or not more:
         emit_outcome(format, outcome, more, schedule.of(outcome.matches) if schedule else None)
-    else:
+    if format != "json" and more:
         emit(format, {}, *more.values())
     raise Exit(1 if compare and more["differences"].rows else 0)
 
@@ -125,7 +129,7 @@ def ladder(
         edition=edition,
     )
     with progress() as stage:
-        offers = what_if.offers_in_file(book, terms, decimal_mark, stage("Reading"))
+        offers = what_if.offers_in_file(book, terms, decimal_mark, stage("Reading"), warn)
         rungs = Ladder(terms, offers, order.price)
         table = ladder_table(map(rungs.row, stage("Rows")(rungs.quantities(step, start))))
     emit(format, {"rows": table}, table)

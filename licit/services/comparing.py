@@ -109,6 +109,10 @@ def what_if_stored(
     terms, new_order = parse_terms_and_order(asked, **fields | changes)
     book = [o for o in auction.book.offers() if not any(offer_faults(terms, o.quantity, o.price))]
     fixed = form.at_fixed_price and terms.algorithm == form.algorithm
+    if fixed and "non_competitive_share" in changes:
+        raise Rule.FORM_CONTRADICTS_ITSELF.refuse(
+            "has no effect in an auction at a fixed price", "non_competitive_share"
+        )
     matches = allocate(terms, book, new_order, at_fixed_price=fixed)
     before, after = outcome_of(auction), outcome(terms, offered, auction.book.offers(), matches)
     dealers = [

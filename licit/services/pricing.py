@@ -69,6 +69,8 @@ class FeeSchedule:
             raise InputError("section: should be 'equity' or 'debt'")
         if section == "debt" and not (face_value and face_value > 0):
             raise InputError("face_value: debt's fees need one above 0")
+        if section == "equity" and face_value is not None:
+            raise InputError("face_value: is for debt only")
         if terms.quote == "yield":
             raise InputError("section: fees on yields need the bond's terms; use `licit run`")
         self.tariff, self.par = tariffs[section], face_value if section == "debt" else None

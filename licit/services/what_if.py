@@ -1,6 +1,6 @@
 """Allocating a book that is in no store."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -9,12 +9,15 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, ValidationError
 
 from domain.allocation import Offer, Order, Terms, allocate
-from domain.allocation.terms import offer_faults, order_faults, terms_faults
-from domain.rules import Fault, Refused, faults_in, refuse_if_any
+from domain.allocation.terms import BGS_RULES, offer_faults, order_faults, terms_faults
+from domain.editions import EDITIONS
+from domain.rules import Fault, Refused, Rule, faults_in, refuse_if_any
 from domain.values import Number, Quantity, Text, Value
 from infrastructure.errors import InputError
-from infrastructure.files.book import read_book
+from infrastructure.files.book import Warn, read_book
+from infrastructure.files.problems import Problems
 from infrastructure.files.table import Track
+from infrastructure.files.text import MAX_LINES
 from projections.result import Outcome, outcome
 
 Id = Annotated[Text, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
@@ -40,8 +43,18 @@ def parse_terms(**fields: Any) -> Terms:
         terms = Terms.model_validate(fields)
     except ValidationError as error:
         raise Refused(faults_in(error)) from None
-    refuse_if_any(terms_faults(terms))
+    refuse_if_any([*terms_faults(terms), *_bgs_faults(terms)])
     return terms
+
+
+def _bgs_faults(terms: Terms) -> Iterator[Fault]:
+    """An order form is refused for these too."""
+    if terms.allocation not in BGS_RULES:
+        return
+    if not EDITIONS[terms.edition].has_bgs:
+        yield Rule.NOT_IN_EDITION.fault(f"the {terms.edition} edition has no BGS", "allocation")
+    if terms.side == "buy":
+        yield Rule.ALLOCATION_NOT_FOR_BUYING.fault("a buy auction is pro-rata", "allocation")
 
 
 def parse_terms_and_order(order_fields: object, /, **fields: Any) -> tuple[Terms, Order]:
@@ -59,29 +72,36 @@ def parse_terms_and_order(order_fields: object, /, **fields: Any) -> tuple[Terms
 
 
 def offers_in_file(
-    path: Path, terms: Terms, decimal_mark: str | None = None, track: Track = iter
+    path: Path,
+    terms: Terms,
+    decimal_mark: str | None = None,
+    track: Track = iter,
+    warn: Warn | None = None,
 ) -> list[Offer]:
-    lines = read_book(path, quote=terms.quote, decimal_mark=decimal_mark, track=track, terms=terms)
+    lines = read_book(
+        path, quote=terms.quote, decimal_mark=decimal_mark, track=track, terms=terms, warn=warn
+    )
     return _written(terms, (line[1:5] for line in lines))
 
 
 def offers_in_rows(rows: Iterable[Mapping[str, object]], terms: Terms) -> list[Offer]:
     offers: dict[str, tuple[Any, ...]] = {}
-    problems: list[str] = []
+    problems = Problems()
     for number, fields in enumerate(rows, 1):
+        if number > MAX_LINES:
+            raise InputError(f"has more than the limit of {MAX_LINES:,} counteroffers")
         try:
             row = Row.model_validate(dict(fields) if isinstance(fields, Mapping) else fields)
         except ValidationError as error:
-            problems += (f"counteroffer {number}, {fault}" for fault in faults_in(error))
+            problems.note(f"counteroffer {number}, {fault}" for fault in faults_in(error))
             continue
         faults = offer_faults(terms, row.quantity, row.price)
-        problems += (f"counteroffer {number}, {fault}" for fault in faults)
+        problems.note(f"counteroffer {number}, {fault}" for fault in faults)
         name = row.id or str(number)
         if name in offers:
-            problems.append(f"counteroffer {number}, id: {name!r} is taken by an earlier one")
+            problems.note([f"counteroffer {number}, id: {name!r} is taken by an earlier one"])
         offers[name] = name, row.dealer, row.quantity, row.price
-    if problems:
-        raise InputError(problems)
+    problems.raise_any()
     return _written(terms, offers.values())
 
 

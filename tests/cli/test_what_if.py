@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import licit as package
+from tests.site import AUCTION
 
 DATA = Path(__file__).parents[1] / "data"
 SMALL = "dealer,quantity,price\nA,100,99\nB,100,98\n=1+1,10,NC\n"
@@ -66,6 +67,10 @@ def test_a_dealer_above_the_cap_of_a_smaller_result_is_warned_of(licit, book):
         (["--allocation", "bgs"], "row 4, price: bgs takes no non-competitive"),
         (["--algorithm", "equilibrium"], "price: an equilibrium auction's order needs one"),
         (["--side", "buy", "--allocation", "card-dealing"], "(rule 13.3)"),
+        (["--allocation", "bgs", "--edition", "2011"], "the 2011 edition has no BGS"),
+        (["--allocation", "bgs2", "--side", "buy"], "a buy auction is pro-rata"),
+        (["--compare", "book.csv", "--explain", "1", "--format", "csv"], "holds one table"),
+        (["--section", "equity", "--face-value", "1"], "face_value: is for debt only"),
         (["--max-share", "101"], "max_share: should be a percentage"),
         (["--quantity", "9" * 16], "15 digits"),
         (["--price", "NaN"], "not a number"),
@@ -75,6 +80,46 @@ def test_bad_input_exits_2_and_names_the_cause(licit, book, options, message):
     done = licit("allocate", book, "--side", "sell", "--quantity", 100, *options, status=2)
     assert message in done.stderr
     assert done.stdout == ""
+
+
+def test_fees_are_shown_beside_an_explanation(licit, book):
+    shown = licit("allocate", book, *ORDER, "--section", "equity", "--explain", "1").stdout
+    assert "auctioneer fee" in shown and "Steps" in shown
+
+
+def test_a_column_that_is_not_read_is_named(licit, book):
+    book.write_text("dealer,quantity,price,tiem\nA,100,99,10:00\n")
+    form = DATA.parents[1] / "samples" / "form.toml"
+    for command in (
+        ("allocate", book, *ORDER),
+        ("ladder", book, "--side", "sell", "--step", 50),
+        ("run", form, book),
+    ):
+        assert "the column 'tiem' was not read" in licit(*command).stderr
+
+
+def test_a_stored_auction_has_no_bgs_under_the_2011_edition(licit):
+    licit("demo", "--data", "licit-data")
+    asked = ("what-if", "DEMO-1", "--allocation", "bgs", "--edition")
+    assert "the 2011 edition has no BGS" in licit(*asked, "2011", status=2).stderr
+    licit(*asked, "2022")
+
+
+def test_a_what_if_over_http_has_no_bgs_under_the_2011_edition(site):
+    site.open().bid("a", 100, "99")
+    site.match()
+    answer = site.call("issuer", "GET", f"{AUCTION}/what-if?allocation=bgs&edition=2011")
+    assert (answer.is_client_error, answer.json()["code"]) == (True, "not-in-edition")
+
+
+def test_an_auction_at_a_fixed_price_takes_no_non_competitive_share(licit, book, tmp_path):
+    lines = (DATA.parents[1] / "samples" / "form.toml").read_text("utf-8").splitlines()
+    kept = [line for line in lines if '"competitive"' not in line and "_share" not in line]
+    (tmp_path / "form.toml").write_text("\n".join(['limit_price = "99"', *kept]), "utf-8")
+    book.write_text("dealer,quantity,price\nA,100,NC\n")
+    licit("run", "form.toml", book)
+    done = licit("what-if", "MINTA-2031A", "--non-competitive-share", 10, status=2)
+    assert "non_competitive_share: has no effect" in done.stderr
 
 
 def test_the_ladder_ends_with_the_whole_book(licit, book):
@@ -104,6 +149,26 @@ def test_check_shows_each_difference_and_exits_1(licit, tmp_path):
         (f"counteroffer {wrong['id']}", f"{wrong['quantity']} at {wrong['price']}"),
         (f"counteroffer {dropped['id']}", "no trade"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("file", "more", "status", "said"),
+    [
+        ("ladders", {"trades": []}, 2, "line 1: trades: is for another kind of case"),
+        ("call-auction-cases", {"sells": [], "price": None, "volume": 7}, 1, "volume"),
+    ],
+)
+def test_check_passes_over_no_expectation(licit, tmp_path, file, more, status, said):
+    case = json.loads((DATA / f"{file}.jsonl").read_text("utf-8").splitlines()[0])
+    (tmp_path / "case.jsonl").write_text(json.dumps(case | more))
+    done = licit("check", "case.jsonl", status=status)
+    assert said in done.stdout + done.stderr
+
+
+def test_check_says_once_that_a_case_takes_one_line(licit, tmp_path):
+    (tmp_path / "cases.json").write_text(json.dumps([{"buys": []}], indent=2))
+    [error] = licit("check", "cases.json", status=2).stderr.splitlines()
+    assert "write each case on one line" in error
 
 
 def test_the_output_does_not_depend_on_hash_order(licit, tmp_path):
@@ -155,6 +220,19 @@ def test_python_programs_get_the_same_trades_from_rows_or_a_file(book):
     result = package.allocate(rows, **order)
     assert result == package.allocate(book, **order)
     assert result.trades[2] == package.Allocation.Trade("3", "=1+1", 10, Decimal("98.6667"))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"allocation": "bgs2", "edition": "2011"}, "the 2011 edition has no BGS"),
+        ({"decimal_mark": ";"}, "decimal_mark: should be"),
+        ({"decimal_mark": ","}, "decimal_mark: is for a file"),
+    ],
+)
+def test_python_programs_have_no_option_ignored(options, message):
+    with pytest.raises(package.InputError, match=message):
+        package.allocate([], side="sell", quantity=1, **options)
 
 
 def test_python_programs_learn_every_bad_row():
