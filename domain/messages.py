@@ -76,6 +76,8 @@ class Command(Value):
     """What a caller asks for, and nothing more, so that a retry compares equal."""
 
     TYPE: ClassVar[str]
+    IS_URGENT: ClassVar[bool] = False
+    """It is never put off to give others their turn, and its answer is its first event."""
 
     def __init_subclass__(cls, stored_as: str | None = None) -> None:
         if stored_as:

@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from domain.messages import Command, Event
+from domain.auction.state import Auction
+from domain.messages import Aggregate, Command, Event
+
+
+def moment_of(state: Aggregate) -> str | None:
+    """A seal is due whenever a decision changes this to something."""
+    if state.finished:
+        return "end"
+    return "close" if isinstance(state, Auction) and state.closed else None
 
 
 class Sealed(Event, stored_as="stream.sealed.v1"):

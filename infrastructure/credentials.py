@@ -1,9 +1,7 @@
 """Passwords, sessions and API keys. They are kept as hashes, in tables that can be changed."""
 
 from datetime import UTC, datetime
-from functools import cache
 from hashlib import sha256
-from secrets import token_urlsafe
 from typing import Literal, NamedTuple
 
 from argon2 import PasswordHasher
@@ -31,11 +29,6 @@ class Token(NamedTuple):
 
 def digest(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
-
-
-@cache
-def _nobodys_hash() -> str:
-    return _hasher.hash(token_urlsafe())
 
 
 def _stamp(instant: datetime) -> str:
@@ -76,8 +69,11 @@ class Credentials:
 
     def password_matches(self, username: str, password: str) -> bool:
         """It takes as long for an unknown user, so that the time tells nothing."""
+        if (known := self.password_hash(username)) is None:
+            _hasher.hash(password)
+            return False
         try:
-            return _hasher.verify(self.password_hash(username) or _nobodys_hash(), password)
+            return _hasher.verify(known, password)
         except VerificationError:
             return False
 

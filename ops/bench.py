@@ -40,9 +40,10 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
 
 def worst_figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     from infrastructure.store.location import Location
-    from ops.benchmarks import worst
+    from ops.benchmarks import worst, worst_market
 
     found = worst.measure(Location(folder / "crowded"), 2_000 if quick else 100_000)
+    found |= {} if quick else worst_market.worst_requests(folder)
     yield from sorted(found.items(), key=lambda item: (item[0].partition(":")[0], -item[1]))
 
 

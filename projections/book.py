@@ -28,11 +28,13 @@ class Level(NamedTuple):
 
 def book_rows(auction: Auction, anonymous_to: str | None = None) -> list[BookRow]:
     """Non-competitive first, then by price. An ended auction shows its book as it closed."""
-    book, offers = auction.book.by_id, auction.book.offers()
+    offers = auction.book.in_time_order()
     filled = {trade.counteroffer: trade.quantity for trade in auction.trades}
-    ranked = [offer for offer in offers if offer.price is None] + auction.form.ranked(offers)
+    priced = [offer for offer in offers if offer.price is not None]
+    priced.sort(key=attrgetter("price"), reverse=auction.form.higher_is_better)
+    ranked = [offer for offer in offers if offer.price is None] + priced
     return [
-        BookRow(*book[offer.id][:6], filled.get(offer.id, 0))
+        BookRow(*offer[:6], filled.get(offer.id, 0))
         if anonymous_to in (None, offer.dealer)
         else BookRow(None, None, offer.quantity, offer.price, None, None, None)
         for offer in ranked

@@ -17,6 +17,7 @@ from domain.auction.phases import PhaseChanged
 from domain.auction.rescheduling import ScheduleChanged
 from domain.auction.state import Auction
 from domain.record import Record
+from domain.seals import moment_of
 from domain.values import Value
 from projections.counteroffers import Counteroffers
 from projections.documents import Papers
@@ -48,6 +49,10 @@ class AuctionView:
         """Not in a feed: staff share theirs with the auctioneer, and a report may name a bid."""
         self.versions: defaultdict[str, list[int]] = defaultdict(list)
         """Of each dealer's own events, so that they are read without its rivals'."""
+        self.when_sealed: dict[str, Auction] = {}
+        """By the hash of the event that each seal names, so that a proof needs no replay."""
+        self._moment: str | None = None
+        self._decision_ends = 0
         for record in records:
             self.fold(record)
 
@@ -65,6 +70,12 @@ class AuctionView:
             self.feeds.tell(offer.dealer, "counteroffer", offer)
         if not changed or type(record.event) is TradesMade:
             self._fold_the_rest(record)
+        if record.cause:
+            self._decision_ends = record.version + record.cause["events"] - 1
+        if record.version == self._decision_ends and moment_of(self.auction) != self._moment:
+            self._moment = moment_of(self.auction)
+            if self._moment:
+                self.when_sealed[record.hash] = self.auction.copy()
 
     def _fold_the_rest(self, record: Record) -> None:
         auction, feeds, when = self.auction, self.feeds, {"at": record.at}

@@ -66,7 +66,7 @@ class Book:
     def copy(self) -> "Book":
         other = Book()
         other.by_id, other._totals = self.by_id.copy(), self._totals.copy()
-        other._counts = self._counts.copy()
+        other._counts, other._hash = self._counts.copy(), self._hash
         other._own.update((dealer, own.copy()) for dealer, own in self._own.items())
         return other
 

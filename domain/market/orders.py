@@ -216,6 +216,8 @@ def _standing_quote(day: MarketDay, firm: str) -> list[str]:
 class KillOrders(Command, stored_as="market.kill-orders.v1"):
     """One day's part of a kill switch. It ends the firm's proposed deals too."""
 
+    IS_URGENT = True
+
     firm: Code
 
     def decide(self, day: MarketDay, context: Context) -> list[Event]:

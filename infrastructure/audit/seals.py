@@ -7,19 +7,12 @@ from typing import Any
 from domain import merkle
 from domain.auction.state import Auction
 from domain.record import Record
-from domain.seals import Sealed
+from domain.seals import Sealed, moment_of
 from infrastructure.files.cells import as_text
 from infrastructure.keys import SigningKey
 from infrastructure.store.codec import canonical
 
 FORMAT = "licit.seal.v1"
-
-
-def moment_of(state: Any) -> str | None:
-    """A seal is due whenever a decision changes this to something."""
-    if state.finished:
-        return "end"
-    return "close" if isinstance(state, Auction) and state.closed else None
 
 
 def seal(key: SigningKey, state: Any, head: Record, firms: Iterable[str], secret: str) -> Sealed:
@@ -55,14 +48,14 @@ def covers_all(state: Any, sealed: Sealed) -> bool:
 class Tree:
     """A seal's leaves, from the auction as it stood when it was sealed."""
 
-    def __init__(self, auction: Auction, sealed: Sealed) -> None:
-        self.sealed, self._leaves = sealed, _leaves(auction, sealed.dealers, sealed.secret)
+    def __init__(self, auction: Auction, dealers: Sequence[str], secret: str) -> None:
+        self._leaves = _leaves(auction, dealers, secret)
         self._written = [canonical(leaf) for leaf in self._leaves]
 
-    def proof(self, dealer: str) -> dict[str, Any]:
-        index = self.sealed.dealers.index(dealer)
+    def proof(self, sealed: Sealed, dealer: str) -> dict[str, Any]:
+        index = sealed.dealers.index(dealer)
         return {
-            "seal": self.sealed.statement,
+            "seal": sealed.statement,
             "leaf": self._leaves[index],
             "index": index,
             "path": [node.hex() for node in merkle.path(self._written, index)],

@@ -7,8 +7,8 @@ from domain.aggregates import REGISTER, Log, refusals_stream, seals_stream
 from domain.facts import Facts
 from domain.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
 from domain.record import Record
-from domain.seals import Seal
-from infrastructure.audit.seals import moment_of, seal
+from domain.seals import Seal, moment_of
+from infrastructure.audit.seals import seal
 from infrastructure.clock import random_id
 from infrastructure.keys import SigningKey
 from infrastructure.store.store import Store

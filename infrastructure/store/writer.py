@@ -56,7 +56,7 @@ class _Shares:
 
     def spend(self, work: Callable[..., T], submission: Submission, *more: object) -> T | Exception:
         firm = submission.actor.firm
-        if firm and self._used[firm] > SHARE_SECONDS:
+        if firm and self._used[firm] > SHARE_SECONDS and not submission.command.IS_URGENT:
             return Overloaded()
         start = thread_time()
         answer = work(submission, *more)
@@ -162,7 +162,5 @@ class Writer:
         assert cause is not None
         if cause["type"] != command.TYPE or stored(type(command), cause["command"]) != command:
             return KeyReused()
-        return [
-            first,
-            *(self.store.read(stream, versions[0], versions[-1]) if versions[1:] else ()),
-        ]
+        last = versions[0] if command.IS_URGENT else versions[-1]
+        return [first, *self.store.read(stream, versions[0], last)]

@@ -1,5 +1,6 @@
 """An auction's form, book, trades and history."""
 
+import asyncio
 from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Any
@@ -18,7 +19,7 @@ from domain.values import MAX_QUANTITY, Number, Text, Value
 from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
 from licit.services import auctions, books
 from projections.audit import AuditRow
-from projections.book import Level
+from projections.book import Level, levels
 from projections.catalog import AuctionSummary
 from projections.result import DealerTotal, Result
 from projections.visibility import Sight
@@ -120,7 +121,8 @@ async def get_book(
 async def get_levels(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, at: At = None
 ) -> Any:
-    return paging.page((await books.book(venue, caller, auction, at)).levels, as_dict)
+    book = await books.book(venue, caller, auction, at)
+    return paging.page(await asyncio.to_thread(levels, book.rows), as_dict)
 
 
 @router.get("/{auction}/ladder", response_model=page_of(Rung))

@@ -88,7 +88,7 @@ async def what_if(
 async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response:
     """All that an auditor needs to verify a finished auction with no store."""
     require_role(caller, "operator", "auditor")
-    await venue.view(caller, auction)
+    evidence.require_ended((await venue.view(caller, auction)).auction, auction)
     return await download(
         f"{auction}.zip",
         ZIP,
@@ -102,8 +102,9 @@ async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response
 async def get_market_bundle(venue: TheVenue, caller: Caller, market: Name) -> Response:
     """All that an auditor needs to verify a finished market day with no store."""
     require_role(caller, "operator", "auditor")
-    name = (await markets.view(venue, market)).day.name
-    stream = market_stream(name)
+    day = (await markets.view(venue, market)).day
+    name, stream = day.name, market_stream(day.name)
+    evidence.require_ended(day, name)
     return await download(
         f"{name}.zip",
         ZIP,

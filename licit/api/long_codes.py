@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import Field
 from pydantic_core import to_json
 
 from domain.facts import Facts
@@ -14,7 +14,7 @@ from domain.log import LongCodeChange
 from domain.long_codes import LongCode, Subject
 from domain.messages import Actor, Context, Role
 from domain.participants.standing import require_trader_may_act
-from domain.rules import MOST_FAULTS, Rule
+from domain.rules import Rule
 from domain.values import CODE, Code, Quantity, Value
 from infrastructure.answers import LIGHT, Write
 from infrastructure.long_codes import LongCodes, changes_stream
@@ -29,26 +29,9 @@ MOST_AT_ONCE = 1_000
 Firm = Annotated[str, Query(pattern=CODE)]
 
 
-def _cut_once_hopeless(codes: object) -> object:
-    """It ends the list at the last fault that an answer has room for. The rest only cost time."""
-    if isinstance(codes, list) and len(codes) <= MOST_AT_ONCE:
-        faults = 0
-        for count, code in enumerate(codes, 1):
-            try:
-                LongCode.model_validate(code)
-            except ValidationError as error:
-                if (faults := faults + error.error_count()) >= MOST_FAULTS:
-                    return codes[:count]
-    return codes
-
-
 class Upload(Value):
     firm: Code
-    codes: Annotated[
-        list[LongCode],
-        Field(min_length=1, max_length=MOST_AT_ONCE),
-        BeforeValidator(_cut_once_hopeless),
-    ]
+    codes: Annotated[list[LongCode], Field(min_length=1, max_length=MOST_AT_ONCE)]
 
 
 class Erasure(Subject):
@@ -142,6 +125,7 @@ async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upl
     [((label, day), times)] = Counter((c.label, c.valid_from) for c in body.codes).most_common(1)
     if times > 1:
         raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
+    venue.count_as(caller, len(body.codes))
     write = _write(caller, key, body)
     applied = await venue.long_codes_lane.run(table.put, body.firm, body.codes, write)
     return Uploaded(count=len(body.codes), waiting=len(body.codes) - applied)

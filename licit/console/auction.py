@@ -115,6 +115,8 @@ async def announcement(page: ThePage, name: Name) -> Response:
 
 @router.get("/auctions/{name}/preview")
 async def preview(page: ThePage, name: Name) -> Response:
+    if sight(page.user, (await page.venue.view(page.user, name)).auction) in ("own", "anonymous"):
+        raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")
     values, book = await heading(page, name), await books.book(page.venue, page.user, name)
     decision = await _decision(page, name, book, page.request.query_params, with_ladder=False)
     return await page.render("preview.html", decision=decision, **values)
@@ -174,7 +176,7 @@ async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
     steps = await explain(venue, actor, name, id) if values["details"].phase == "ended" else []
     receipts, proof = [], None
     if actor.role == "trader":
-        receipts = [r for r in await evidence.own_receipts(venue, actor, name) if r["id"] == id]
+        receipts = await evidence.own_receipts(venue, actor, name, id)
         try:
             proof = (await evidence.proofs(venue, actor, name))[-1]
         except Denied:

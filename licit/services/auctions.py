@@ -74,7 +74,7 @@ async def submit_form(
             raise Refused([A_MARKET_DAYS_NAME])
     if actor.firm and (known is None or known.auction.phase == "declined"):
         _require_room(venue, actor.firm)
-    return accepted(await venue.queue.submit(stream, command, actor, key))
+    return accepted(await venue.submit(stream, command, actor, key))
 
 
 def _require_room(venue: Venue, firm: str) -> None:

@@ -30,7 +30,7 @@ from licit.services.errors import Failure
 from licit.services.permissions import require_role
 from licit.services.venue import Venue
 from projections.audit import AuditRow, audit_row
-from projections.book import BookRow, Level, book_rows, levels
+from projections.book import BookRow, Level, book_rows
 from projections.counteroffers import Standing
 from projections.result import Outcome, outcome, outcome_of
 from projections.view import AuctionView, FaultReport
@@ -42,7 +42,6 @@ Trail = Literal["events", "refusals", "looks"]
 class Book(NamedTuple):
     sight: Sight
     rows: list[BookRow]
-    levels: list[Level]
     hash: str | None
 
 
@@ -102,7 +101,7 @@ async def book(venue: Venue, actor: Actor, name: str, at: datetime | None = None
 
     def compute() -> Book:
         rows = book_rows(auction, anonymous_to=actor.firm if seen == "anonymous" else None)
-        return Book(seen, rows, levels(rows), auction.book.hash() if seen == "named" else None)
+        return Book(seen, rows, auction.book.hash() if seen == "named" else None)
 
     return await asyncio.to_thread(compute)
 
@@ -122,7 +121,7 @@ async def _as_at(venue: Venue, view: AuctionView, at: datetime) -> Auction:
 
 
 async def best_levels(venue: Venue, actor: Actor, name: str, most: int) -> list[Level]:
-    """The first of `book`'s levels, without the cost of ranking every counteroffer."""
+    """The book's first levels, without the cost of ranking every counteroffer."""
     view, seen = await _look(venue, actor, name, "book")
     if seen == "own":
         raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")

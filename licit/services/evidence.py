@@ -4,13 +4,12 @@ import asyncio
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, islice
-from threading import Lock
 from typing import Any, BinaryIO, NamedTuple
 
 from domain.aggregates import auction_stream, refusals_stream, seals_stream
 from domain.auction.batch import MAX_ACTIONS
 from domain.auction.state import Auction
-from domain.messages import Actor
+from domain.messages import Actor, Aggregate
 from domain.record import Record
 from domain.rules import Rule
 from domain.seals import Sealed
@@ -28,7 +27,6 @@ from licit.services.venue import Venue
 from licit.services.verifying import check_stream
 
 Records = Iterable[Record]
-_replaying = Lock()
 
 
 def export_bundle(
@@ -44,14 +42,18 @@ def export_bundle(
     sealed, keys = list(store.read(seals_stream(stream))), read_register(store).public_keys
     state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
     name = stream.partition("/")[2]
+    require_ended(state, name)
+    with recorded(store, actor, file, "bundle", {stream.partition("/")[0]: name}):
+        write_bundle(file, state, records, sealed, key, keys)
+
+
+def require_ended(state: Aggregate, name: str) -> None:
     if not state.finished and not isinstance(state, Auction):
         raise Rule.NOT_ENDED.refuse(f"{name} has not ended, and only a finished day has a bundle")
     if not state.finished:
         raise Rule.NOT_ENDED.refuse(
             f"{name} has not ended, and only a finished auction has a bundle"
         )
-    with recorded(store, actor, file, "bundle", {stream.partition("/")[0]: name}):
-        write_bundle(file, state, records, sealed, key, keys)
 
 
 def check_auction(store: Store, name: str) -> Record:
@@ -68,8 +70,9 @@ def check_auction(store: Store, name: str) -> Record:
 async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
     """One for each seal so far. The last, once the auction has ended, is of the matched book."""
     require_role(actor, "trader")
-    await venue.view(actor, name)
-    found = await asyncio.to_thread(_proofs, venue.store, auction_stream(name), actor.firm or "")
+    states = dict((await venue.view(actor, name)).when_sealed)
+    sealed = venue.store.read(seals_stream(auction_stream(name)))
+    found = await asyncio.to_thread(_proofs, sealed, states, actor.firm or "")
     if not found:
         raise Failure.NOT_FOUND.because(
             "no sealed book of this auction lists your firm, or not yet"
@@ -77,32 +80,24 @@ async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
     return found
 
 
-def _proofs(store: Store, stream: str, firm: str) -> list[dict[str, Any]]:
-    last = store.last(seals_stream(stream))
-    with _replaying:
-        trees = _trees(store, stream, last.version) if last else []
-    return [tree.proof(firm) for tree in trees if firm in tree.sealed.dealers]
+def _proofs(sealed: Records, states: dict[str, Auction], firm: str) -> list[dict[str, Any]]:
+    events = (record.event for record in sealed)
+    return [
+        _tree(state, event.dealers, event.secret).proof(event, firm)
+        for event in events
+        if isinstance(event, Sealed) and firm in event.dealers
+        if (state := states.get(event.statement["head"]))
+    ]
 
 
-@lru_cache(maxsize=4)
-def _trees(store: Store, stream: str, count: int) -> list[seals.Tree]:
-    """Of the first so many seals. Every dealer asks just after one, and one replay serves all."""
-    events = (record.event for record in store.read(seals_stream(stream), until=count))
-    by_head = {e.statement["head"]: e for e in events if isinstance(e, Sealed)}
-    auction, trees = Auction(), []
-    for record in store.read(stream):
-        record.event.apply(auction, record.at)
-        if sealed := by_head.get(record.hash):
-            trees.append(seals.Tree(auction, sealed))
-    return trees
+_tree = lru_cache(maxsize=8)(seals.Tree)
+"""Every dealer asks just after a seal, and one tree serves them all."""
 
 
-async def own_receipts(
-    venue: Venue, actor: Actor, name: str, id: str | None = None
-) -> list[dict[str, Any]]:
+async def own_receipts(venue: Venue, actor: Actor, name: str, id: str) -> list[dict[str, Any]]:
     """Those for one of a firm's counteroffers."""
     own = await _own_events(venue, actor, name, 0)
-    wanted = (event for event in own if id in (None, vars(event.record.event).get("id")))
+    wanted = (event for event in own if vars(event.record.event).get("id") == id)
     return await asyncio.to_thread(_signed, venue.key, wanted)
 
 

@@ -54,7 +54,7 @@ async def list_markets(venue: Venue, ticker: str | None = None) -> list[MarketSu
 async def act(venue: Venue, actor: Actor, market: str, command: Command, key: str) -> list[Record]:
     require_role(actor, MARKET_ROLES[type(command)])
     stream = market_stream((await view(venue, market)).day.name)
-    return await venue.queue.submit(stream, command, actor, key)
+    return await venue.submit(stream, command, actor, key)
 
 
 async def order(

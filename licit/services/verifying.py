@@ -8,7 +8,7 @@ import orjson
 
 from domain.aggregates import KINDS, Log, kind_of, seals_stream
 from domain.record import Record
-from domain.seals import Sealed
+from domain.seals import Sealed, moment_of
 from infrastructure.audit import bundle, seals
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.cells import as_text
@@ -69,11 +69,7 @@ def _check_seals(
         fold(state, record)
         if record.cause:
             decision_ends = record.version + record.cause["events"] - 1
-        if (
-            record.version == decision_ends
-            and moment != (moment := seals.moment_of(state))
-            and moment
-        ):
+        if record.version == decision_ends and moment != (moment := moment_of(state)) and moment:
             if not waiting:
                 raise Damaged(stream, record.version, f"the seal of the {moment} is missing")
             _check_seal(state, record, waiting.pop(), keys, vouched)

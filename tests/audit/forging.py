@@ -7,9 +7,9 @@ import pytest
 
 from domain.aggregates import seals_stream
 from domain.messages import SYSTEM, Context
-from domain.seals import Seal
+from domain.seals import Seal, moment_of
 from infrastructure.audit import bundle
-from infrastructure.audit.seals import moment_of, seal
+from infrastructure.audit.seals import seal
 from infrastructure.errors import Damaged
 from infrastructure.store.codec import canonical, decode_chain
 from infrastructure.store.codec import seal as hashed

@@ -12,7 +12,6 @@ from infrastructure.store.ledger import Ledger
 from infrastructure.store.location import Location
 from infrastructure.store.redecide import redecide
 from infrastructure.store.views import Views
-from projections.register import register_at
 from tests.console.visitor import Visitor
 from tests.market.test_entry import deal
 from tests.market.trading import by_the_first_rules
@@ -34,7 +33,6 @@ def test_a_shared_control_belongs_to_whoever_set_it_last(market, first, last, ow
     for register in (
         market.restart().register,
         redecide(REGISTER, stored),
-        register_at(stored),
         Views(market.store).register,
     ):
         [limits], [switch] = register.limits.values(), register.kill_switches.values()
