@@ -24,9 +24,9 @@ class SigningKey:
         self.id = sha256(raw).hexdigest()[:16]
 
     @classmethod
-    def read(cls, path: Path) -> "SigningKey":
+    def read(cls, path: Path, *, to_sign: bool = True) -> "SigningKey":
         try:
-            if os.name == "posix" and path.stat().st_mode & 0o077:
+            if to_sign and os.name == "posix" and path.stat().st_mode & 0o077:
                 raise StoreError(f"others can read the signing key; run chmod 600 {path}")
             with path.open("rb") as file:
                 head = file.read(100_000)  # A key has about 120 bytes.

@@ -64,7 +64,9 @@ class SQLite:
             except OSError as error:
                 raise StoreError(f"cannot keep a store in {folder}: {error.strerror}") from None
         elif not path.is_file():
-            raise StoreError(f"there is no store in {folder}; name its folder with --data")
+            raise StoreError(
+                f"there is no store in {folder}; name its folder with --data, or use --database"
+            )
         uri = path.resolve().as_uri()
         self._datastore = SQLiteDatastore(uri, originator_id_type="text")
         self._datastore.pool = _DurablePool(db_name=uri, max_overflow=60)

@@ -3,12 +3,13 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from infrastructure.errors import Conflict, Damaged
+from infrastructure.errors import Conflict, Damaged, StoreError
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.backup import read_backup, write_backup
 from infrastructure.store.contents import contents_of, fill
 from infrastructure.store.location import Location
 from licit.services.exporting import recorded
+from licit.services.keys import is_foreign
 from licit.services.permissions import COMMAND_LINE
 from licit.services.store_checks import check_store, rebuild
 from licit.services.verifying import Track, Verified
@@ -35,7 +36,12 @@ def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
         except Conflict:
             raise Damaged(str(backup), None, "holds a row twice") from None
         verified = check_store(scratch, trusted=(), track=track, with_catalog=False)
+        if location.has_only_a_key and is_foreign(location.key_file, verified.signers):
+            raise StoreError(
+                f"{location.folder} holds a signing key that this backup does not know; choose "
+                "another folder, or name a PostgreSQL database with --database"
+            )
         rebuild(scratch, track)
-        with location.open(create_as=contents.purpose) as store:
+        with location.open(create_as=contents.purpose, restoring=True) as store:
             fill(store, contents_of(scratch))
             return verified._replace(what=store.database.name, notes=[])

@@ -1,5 +1,6 @@
 """The venue's signing key, whose public half is in the register."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,6 +40,11 @@ def signing_key(store: Store, path: Path, clock: Clock) -> SigningKey:
 def rotate_key(store: Store, path: Path, clock: Clock) -> SigningKey:
     """It needs no old key, so it also recovers from losing one. Old signatures still verify."""
     return _add(store, path, clock, None)
+
+
+def is_foreign(path: Path, ids: Collection[str]) -> bool:
+    """Whether there is a key at `path` that has none of these ids."""
+    return path.exists() and SigningKey.read(path, to_sign=False).id not in ids
 
 
 def _coming(path: Path) -> Path:
