@@ -5,11 +5,16 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Self
 
 import psycopg
+
+from infrastructure.store.database import EVENTS_TABLE
+from infrastructure.store.events_lock import lock_events
 
 
 def find_programs() -> Path | None:
@@ -22,6 +27,20 @@ def find_programs() -> Path | None:
 def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return int(listener.getsockname()[1])
+
+
+def two_hosts(first_port: int, second_port: int, database: str = "postgres") -> str:
+    hosts = f"127.0.0.1:{first_port},127.0.0.1:{second_port}"
+    return f"postgresql://licit@{hosts}/{database}?target_session_attrs=read-write"
+
+
+@contextmanager
+def stalled_append(url: str) -> Iterator[None]:
+    """A session that has taken the events' lock and begun its COPY, and says no more."""
+    with closing(psycopg.connect(url)) as session:
+        lock_events(session.cursor())
+        session.pgconn.exec_(f"COPY {EVENTS_TABLE} FROM STDIN".encode())
+        yield
 
 
 class ThrowAwayPostgres:

@@ -1,21 +1,27 @@
 """A store in PostgreSQL."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from inspect import unwrap
 from typing import Any
 from zlib import crc32
 
 import psycopg
-from eventsourcing.persistence import ApplicationRecorder, IntegrityError, OperationalError
+from eventsourcing.persistence import (
+    ApplicationRecorder,
+    IntegrityError,
+    OperationalError,
+    PersistenceError,
+)
 from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
-from psycopg.conninfo import conninfo_to_dict
+from psycopg.conninfo import conninfo_attempts, conninfo_to_dict, timeout_from_conninfo
 from psycopg.rows import dict_row, tuple_row
 
 from domain.record import Record
 from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.database import EVENTS_TABLE, Transaction
-from infrastructure.store.writers_lock import WritersLock
+from infrastructure.store.events_lock import lock_events
+from infrastructure.store.writers_lock import Connection, WritersLock
 
 TIMEOUT_SECONDS = 2
 LONGEST_ADDRESS = 54
@@ -29,6 +35,24 @@ CONNECTION_DEFAULTS = {
     "tcp_user_timeout": 5000,
     "client_encoding": "utf8",
 }
+# It is set even where it is right already, or the session would follow a later change of the file.
+DURABLE = """
+    SELECT set_config(name, CASE WHEN setting IN ('off', 'local') THEN 'on' ELSE setting END, false)
+    FROM pg_settings WHERE name = 'synchronous_commit'
+"""
+
+
+class _Datastore(PostgresDatastore):
+    """A revocation or a log entry is acknowledged too, so it must last as a bid does."""
+
+    def after_connect_func(self) -> Callable[[Connection], None]:
+        as_the_library_does = super().after_connect_func()
+
+        def prepare(session: Connection) -> None:
+            as_the_library_does(session)
+            session.execute(DURABLE)
+
+        return prepare
 
 
 class _Recorder(PostgresApplicationRecorder):
@@ -40,7 +64,7 @@ class _Recorder(PostgresApplicationRecorder):
 
 
 class _Transaction:
-    def __init__(self, connection: psycopg.Connection[Any]) -> None:
+    def __init__(self, connection: Connection) -> None:
         self._cursor = connection.cursor(row_factory=tuple_row)
 
     def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
@@ -49,14 +73,7 @@ class _Transaction:
         return self._cursor.fetchall() if self._cursor.description else []
 
     def insert_events(self, records: Sequence[Record]) -> int:
-        # The lock makes positions commit in order, so that a follower never skips one.
-        # A lock on the table itself would make bids wait for VACUUM and ANALYZE.
-        self._cursor.execute(
-            f"SELECT (SELECT max(notification_id) FROM {EVENTS_TABLE}), pg_advisory_xact_lock("
-            f"'{EVENTS_TABLE}'::regclass::int, 0)"
-            " WHERE set_config('lock_timeout', '5s', true) <> ''"
-        )
-        [(position, _)] = self._cursor.fetchall()
+        position = lock_events(self._cursor)
         columns = "originator_id, originator_version, topic, state"
         with self._cursor.copy(
             f"COPY {EVENTS_TABLE} ({columns}) FROM STDIN (FORMAT BINARY)"
@@ -64,7 +81,7 @@ class _Transaction:
             copy.set_types(["text", "int8", "text", "bytea"])
             for record in records:
                 copy.write_row((record.stream, record.version, record.event.TYPE, record.line))
-        return position or 0
+        return position
 
 
 @contextmanager
@@ -88,11 +105,24 @@ class Postgres:
         try:
             with self._connect() as connection:
                 [(self._schema,)] = connection.execute("SELECT current_schema()").fetchall()
-        except psycopg.Error as error:
+            self._datastore = self._pooled()
+            self._recorder = _Recorder(self._datastore, events_table_name=EVENTS_TABLE)
+        except (psycopg.Error, PersistenceError) as error:
             raise StoreError(f"cannot reach {self.name}: {str(error).splitlines()[0]}") from None
-        self._datastore = PostgresDatastore(
+        self.recorder: ApplicationRecorder = self._recorder
+        self._lock = WritersLock(self._connect, crc32(f"licit writer {self._schema}".encode()))
+
+    def _connect(self) -> Connection:
+        session = psycopg.connect(autocommit=True, **self._settings)
+        session.execute(DURABLE)
+        return session
+
+    def _pooled(self) -> PostgresDatastore:
+        # The hosts are tried in turn, and each that is silent takes its whole time.
+        hosts = len(conninfo_attempts(self._settings))
+        datastore = _Datastore(
             *("", "", "", "", ""),
-            connect_timeout=TIMEOUT_SECONDS,
+            connect_timeout=hosts * timeout_from_conninfo(self._settings),
             max_overflow=7,
             pre_ping=True,
             idle_in_transaction_session_timeout=TIMEOUT_SECONDS,
@@ -100,14 +130,9 @@ class Postgres:
             originator_id_type="text",
         )
         # The library takes five settings. A URL has more, such as those for TLS.
-        self._datastore.pool.kwargs = self._settings | {"row_factory": dict_row}
-        self._datastore.pool.reconnect_timeout = TIMEOUT_SECONDS
-        self._recorder = _Recorder(self._datastore, events_table_name=EVENTS_TABLE)
-        self.recorder: ApplicationRecorder = self._recorder
-        self._lock = WritersLock(self._connect, crc32(f"licit writer {self._schema}".encode()))
-
-    def _connect(self) -> psycopg.Connection[Any]:
-        return psycopg.connect(autocommit=True, **self._settings)
+        datastore.pool.kwargs = self._settings | {"row_factory": dict_row}
+        datastore.pool.reconnect_timeout = TIMEOUT_SECONDS
+        return datastore
 
     def tables(self) -> set[str]:
         with self.transaction(write=False) as sql:

@@ -12,14 +12,15 @@ import psycopg
 
 Connection = psycopg.Connection[Any]
 BEAT_SECONDS = 0.25
-SILENT = "2 seconds"
 NAME = "licit at "
-HOLDER = """
-    SELECT pid, application_name,
-           wait_event = 'ClientRead' AND clock_timestamp() - state_change > %s::interval
-    FROM pg_locks JOIN pg_stat_activity USING (pid)
-    WHERE locktype = 'advisory' AND granted AND (classid, objid, objsubid) = (0, %s, 1)
-      AND datname = current_database()
+HOLDERS = """
+    pg_locks JOIN pg_stat_activity USING (pid)
+    WHERE locktype = 'advisory' AND granted AND datname = current_database()
+"""
+IS_SILENT = "wait_event = 'ClientRead' AND clock_timestamp() - state_change > '2 seconds'"
+HOLDER = f"""
+    SELECT pid, application_name, {IS_SILENT}
+    FROM {HOLDERS} AND (classid, objid, objsubid) = (0, %s, 1)
 """
 
 
@@ -58,7 +59,7 @@ class WritersLock:
     def holder(self) -> str | None:
         """The writer's address. One that is paused is cut off, and so loses the lock."""
         session = self._live_session()
-        for pid, name, silent in session.execute(HOLDER, [SILENT, self._number]).fetchall():
+        for pid, name, silent in session.execute(HOLDER, [self._number]).fetchall():
             if silent:
                 session.execute("SELECT pg_terminate_backend(%s)", [pid])
             elif name.startswith(NAME):
@@ -70,12 +71,8 @@ class WritersLock:
             if self._session is not None and self._session.execute("SELECT 1"):
                 return self._session
         self.release()
-        session = self._session = self._connect()
-        session.execute(
-            "SELECT set_config('synchronous_commit', 'on', false)"
-            " WHERE current_setting('synchronous_commit') = 'off'"
-        )
-        return session
+        self._session = self._connect()
+        return self._session
 
     def release(self) -> None:
         self._released.set()
