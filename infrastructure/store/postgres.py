@@ -24,6 +24,7 @@ from infrastructure.store.events_lock import lock_events
 from infrastructure.store.writers_lock import Connection, WritersLock
 
 TIMEOUT_SECONDS = 2
+ROWS_A_STATEMENT = 10_000
 LONGEST_ADDRESS = 54
 """It travels in the name of the writer's session, which PostgreSQL cuts at 63 bytes."""
 # A peer that has gone without a word must not hang a request for minutes.
@@ -35,6 +36,9 @@ CONNECTION_DEFAULTS = {
     "tcp_user_timeout": 5000,
     "client_encoding": "utf8",
 }
+COPY = f"""
+    COPY {EVENTS_TABLE} (originator_id, originator_version, topic, state) FROM STDIN (FORMAT BINARY)
+"""
 # It is set even where it is right already, or the session would follow a later change of the file.
 DURABLE = """
     SELECT set_config(name, CASE WHEN setting IN ('off', 'local') THEN 'on' ELSE setting END, false)
@@ -74,13 +78,12 @@ class _Transaction:
 
     def insert_events(self, records: Sequence[Record]) -> int:
         position = lock_events(self._cursor)
-        columns = "originator_id, originator_version, topic, state"
-        with self._cursor.copy(
-            f"COPY {EVENTS_TABLE} ({columns}) FROM STDIN (FORMAT BINARY)"
-        ) as copy:
-            copy.set_types(["text", "int8", "text", "bytea"])
-            for record in records:
-                copy.write_row((record.stream, record.version, record.event.TYPE, record.line))
+        # A statement that goes on for seconds would be taken for a stall, and its session ended.
+        for start in range(0, len(records), ROWS_A_STATEMENT):
+            with self._cursor.copy(COPY) as copy:
+                copy.set_types(["text", "int8", "text", "bytea"])
+                for record in records[start : start + ROWS_A_STATEMENT]:
+                    copy.write_row((record.stream, record.version, record.event.TYPE, record.line))
         return position
 
 

@@ -62,6 +62,14 @@ def test_a_log_gives_up_rather_than_end_a_slow_writer(postgres, tmp_path, monkey
         assert sql.execute("SELECT 1") == [(1,)]
 
 
+def test_a_long_commit_is_many_statements_so_that_none_looks_stalled(site, monkeypatch):
+    monkeypatch.setattr("infrastructure.store.postgres.ROWS_A_STATEMENT", 2)
+    bids = [{"quantity": n, "price": "99", "account": "A-1"} for n in range(1, 6)]
+    site.post("a", f"{OFFERS}/batch", {"enter": bids})
+    statements = "SELECT count(*) FROM licit_events WHERE topic LIKE ? GROUP BY cmin::text"
+    assert sorted(site.store.query(statements, "counteroffer.entered%")) == [(1,), (2,), (2,)]
+
+
 def commit_settings(store):
     """Of a session in the pool, and of the writer's."""
     show = "SELECT setting, source FROM pg_settings WHERE name = 'synchronous_commit'"
