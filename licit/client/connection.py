@@ -17,6 +17,9 @@ RETRIED = {429, 500, 502, 503, 504}
 NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 SILENCE_SECONDS = 15
 """Three of the server's heartbeats."""
+DOWNLOAD = re.compile(r"/v1/(exports/[^/?]+|(auctions|markets)/[^/?]+/bundle)(\?.*)?")
+DOWNLOAD_SECONDS = 3600
+"""A file is made whole before its first byte. Asking again would only start a second beside it."""
 
 
 class Silence(Exception):
@@ -69,7 +72,8 @@ class Connection:
                 answer = self._logged_in(method, path, content, headers, stream)
                 if answer.status_code == 401 and maybe_done and method != "GET":
                     raise Silence("the login ended before the outcome was known")
-                if answer.status_code not in RETRIED:
+                still_being_made = answer.status_code == 504 and DOWNLOAD.fullmatch(path)
+                if answer.status_code not in RETRIED or still_being_made:
                     return answer
                 answer.close()
                 cause = f"status {answer.status_code}"
@@ -86,9 +90,9 @@ class Connection:
     def _logged_in(
         self, method: str, path: str, content: str | None, headers: Mapping[str, str], stream: bool
     ) -> httpx.Response:
-        # A large export is made whole before its first byte, and a retry would begin it again.
+        least = DOWNLOAD_SECONDS if DOWNLOAD.fullmatch(path) else SILENCE_SECONDS
         longer = self.patience / 2 if method == "GET" and not stream else 0
-        timeout = httpx.Timeout(SILENCE_SECONDS, read=max(SILENCE_SECONDS, min(longer, 86_400)))
+        timeout = httpx.Timeout(SILENCE_SECONDS, read=max(least, min(longer, 86_400)))
 
         def attempt() -> httpx.Response:
             token = {"Authorization": f"Bearer {self.token}"} if self.token else {}
