@@ -2,8 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 DEVELOPING := .venv/developing
+LOWEST := .venv/lowest
+# Between them, these use every library.
+LOWEST_TESTS := tests/api/test_requests.py tests/api/test_bidding.py tests/api/test_client.py \
+	tests/api/test_whole_days.py tests/cli/test_stored_auctions.py tests/console/test_steps.py \
+	tests/files tests/store/test_postgres.py
 
-.PHONY: demo serve test lint drill lock
+.PHONY: demo serve test lowest lint drill lock
 
 demo: $(INSTALLED)
 	$(BIN)/licit demo
@@ -13,6 +18,14 @@ serve: $(INSTALLED)
 
 test: $(DEVELOPING)
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+# On the oldest version of each library that pyproject.toml allows.
+lowest: $(DEVELOPING)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct pyproject.toml \
+		-o $(LOWEST)/versions
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/versions --editable '.[dev]'
+	$(LOWEST)/bin/pytest -q -n auto --dist worksteal $(LOWEST_TESTS)
 
 lint: $(DEVELOPING)
 	$(BIN)/ruff check .
