@@ -31,11 +31,16 @@ def configure(*, quiet: bool = False) -> None:
     logging.basicConfig(handlers=[_Libraries()], level=logging.WARNING, force=True)
 
 
+def cause(error: BaseException) -> str:
+    """An unforeseen error's own text stays out, since it may quote a value."""
+    return str(error) if isinstance(error, StoreError | Damaged) else type(error).__name__
+
+
 def failure(event: str, error: BaseException, **fields: object) -> None:
-    """Where it happened. An unforeseen error's own text stays out, since it may quote a value."""
+    """Its cause, and where it happened."""
     log.error(
         event,
-        error=str(error) if isinstance(error, StoreError | Damaged) else type(error).__name__,
+        error=cause(error),
         frames=[f"{f.filename}:{f.lineno}" for f in traceback.extract_tb(error.__traceback__)],
         **fields,
     )

@@ -2,12 +2,14 @@
 
 import resource
 import signal
+import socket
 import sys
 from collections.abc import Callable
 
 import httpx
 
 from ops.bidders import Failed, wait_until
+from ops.postgres import ThrowAwayPostgres, stalled_append, two_hosts
 from ops.process import DemoServer
 from ops.stage import Stage, readiness
 from ops.wire import Wire
@@ -76,14 +78,54 @@ def standby_promotion(stage: Stage) -> None:
     primary = stage.postgres()
     standby = stage.postgres(standby_of=primary)
     primary.configure("synchronous_standby_names", "*")
-    in_step = "SELECT 1 FROM pg_stat_replication WHERE sync_state = 'sync'"
-    wait_until("the standby was synchronous", lambda: primary.execute(in_step))
-    hosts = f"127.0.0.1:{primary.port},127.0.0.1:{standby.port}"
-    stage.server(f"postgresql://licit@{hosts}/postgres?target_session_attrs=read-write")
-    stage.load()
-    primary.crash()
+    _lose_the_primary(stage, primary, standby)
     with stage.then_recovery():
         standby.promote()
+
+
+def inherited_standby(stage: Stage) -> None:
+    """A standby that is made after the setting copies it, and will wait for a standby itself."""
+    primary = stage.postgres()
+    primary.configure("synchronous_standby_names", "*")
+    standby = stage.postgres(standby_of=primary)
+    server = _lose_the_primary(stage, primary, standby)
+    wait_until("the log named the loss", server.storage_failures)
+    standby.promote()
+    wait_until("the log named the wait", lambda: "not answer" in server.storage_failures()[-1])
+    with stage.then_recovery():
+        standby.configure("synchronous_standby_names", "")
+
+
+def _lose_the_primary(
+    stage: Stage, primary: ThrowAwayPostgres, standby: ThrowAwayPostgres
+) -> DemoServer:
+    in_step = "SELECT 1 FROM pg_stat_replication WHERE sync_state = 'sync'"
+    wait_until("the standby was synchronous", lambda: primary.execute(in_step))
+    server = stage.server(two_hosts(primary.port, standby.port))
+    stage.load()
+    primary.crash()
+    return server
+
+
+def silent_first_host(stage: Stage) -> None:
+    """It takes connections and never answers: at the start, and when all must be made anew."""
+    silent = stage.enter_context(socket.create_server(("127.0.0.1", 0)))
+    postgres = stage.postgres()
+    stage.server(two_hosts(silent.getsockname()[1], postgres.port))
+    stage.load()
+    postgres.crash()
+    with stage.then_recovery():
+        postgres.start()
+
+
+def stalled_session(stage: Stage) -> None:
+    """Another process stops halfway through appending to a log, with the events' lock held."""
+    database = stage.postgres().url()
+    server = stage.server(database)
+    stage.load()
+    with stalled_append(database):
+        stage.await_bid(server)
+        stage.bidders.carry_on()
 
 
 def writer_killed(stage: Stage) -> None:
@@ -116,7 +158,8 @@ DRILLS = {
     drill.__name__.replace("_", "-"): drill
     for drill in (
         *(kill_sqlite, kill_postgres, database_restart, cut_connections),
-        *(unwritable_sqlite, unwritable_postgres, standby_promotion, writer_killed, writer_paused),
+        *(unwritable_sqlite, unwritable_postgres, standby_promotion, inherited_standby),
+        *(silent_first_host, stalled_session, writer_killed, writer_paused),
     )
 }
 

@@ -52,6 +52,11 @@ class DemoServer:
         assert self.process.stdout
         self.process.stdout.close()
 
+    def storage_failures(self) -> list[str]:
+        """Their causes, as its log has them."""
+        lines = self.log.read_text().split("\n")[:-1]
+        return [json.loads(line)["error"] for line in lines if '"storage failed"' in line]
+
     def logins(self) -> list[dict[str, Any]]:
         logins: list[dict[str, Any]] = json.loads(
             (self.location.folder / "demo-logins.json").read_text()

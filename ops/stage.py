@@ -64,6 +64,12 @@ class Stage(ExitStack):
         if seconds > TAKE_OVER_SECONDS:
             raise Failed(f"the take-over took {seconds:.1f} s")
 
+    def await_bid(self, server: DemoServer) -> None:
+        seconds = wait_until("a counteroffer was taken", lambda: self._probe(server) == 201)
+        self.notes.append(f"held up for {seconds:.1f} s")
+        if seconds > TAKE_OVER_SECONDS:
+            raise Failed(f"bids were held up for {seconds:.1f} s")
+
     def _probe(self, server: DemoServer) -> int:
         """One counteroffer, with no retry to hide the answer."""
         return httpx.post(

@@ -30,6 +30,7 @@ class WriteQueue:
         self._waiting: list[Waiting] = []
         self._wake = asyncio.Event()
         self._closing = False
+        self._cause: str | None = None
 
     def submit(
         self, stream: str, command: Command, actor: Actor, key: str
@@ -76,7 +77,8 @@ class WriteQueue:
         return running.result()
 
     def _note(self, failure: Exception | None) -> None:
-        if failure and self.healthy:
+        cause, self._cause = self._cause, logs.cause(failure) if failure else None
+        if failure and cause != self._cause:
             logs.failure("storage failed", failure)
         elif not failure and not self.healthy:
             logs.log.info("storage recovered")
