@@ -77,7 +77,7 @@ class Command(Value):
 
     TYPE: ClassVar[str]
     IS_URGENT: ClassVar[bool] = False
-    """It is never put off to give others their turn, and its answer is its first event."""
+    """It is never put off to give others their turn, and a retry gets its first event alone."""
 
     def __init_subclass__(cls, stored_as: str | None = None) -> None:
         if stored_as:

@@ -14,7 +14,7 @@ from domain.identifiers import Isin
 from domain.values import Code, Number, Percent, Positive, Quantity, Text, Value
 
 Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
-DAY_NAME = re.compile(r".+-[0-9]{4}-[0-9]{2}-[0-9]{2}")
+DAY_NAME = re.compile(r"(?P<ticker>.+)-[0-9]{4}-[0-9]{2}-[0-9]{2}")
 Band = Annotated[int, Field(strict=True, ge=1, le=6)]
 Count = Annotated[int, Field(strict=True, ge=0, le=1_000)]
 Seconds = Annotated[int, Field(strict=True, ge=0, le=3_600)]

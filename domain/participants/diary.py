@@ -1,9 +1,9 @@
 """The exchange's diary: its open days, and the notices of auctions to come (6.5-6.8)."""
 
-import re
 from datetime import date, datetime
 
 from domain.calendar import DayKind
+from domain.market.parameters import DAY_NAME
 from domain.messages import Command, Context, Event
 from domain.participants.state import Notice, Register
 from domain.rules import Refused, Rule
@@ -15,7 +15,6 @@ from domain.values import Code, Flag, Text
 DAYS_OF_NOTICE = 3  # 6.5
 MOST_WAITING = 100
 """How many notices a firm may have that await the exchange's answer, and how many order forms."""
-DATED = re.compile(r"(?P<ticker>.+)-[0-9]{4}-[0-9]{2}-[0-9]{2}")
 A_MARKET_DAYS_NAME = Rule.NAME_TAKEN.fault("is a market day's name; choose another", "auction")
 """Exports and the command line find an auction or a market day by its name alone."""
 
@@ -125,7 +124,7 @@ class DeclineNotice(Command, stored_as="notice.decline.v1"):
 
 
 def require_no_market_days_name(register: Register, auction: str) -> None:
-    if (dated := DATED.fullmatch(auction)) and dated["ticker"] in register.instruments:
+    if (dated := DAY_NAME.fullmatch(auction)) and dated["ticker"] in register.instruments:
         raise Refused([A_MARKET_DAYS_NAME])
 
 

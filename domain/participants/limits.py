@@ -62,6 +62,6 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
             return
         kept = sum(1 for f, isin, o in register.limits if f == self.firm and o == owner and isin)
         if kept >= MOST_ISINS:
-            raise Rule.INVALID_VALUE.refuse(
+            raise Rule.TOO_MANY.refuse(
                 f"limits are kept for at most {MOST_ISINS} securities; remove some first", "isin"
             )

@@ -11,7 +11,7 @@ from domain.messages import Actor, Command
 from domain.record import Record
 from domain.stored import stored
 from infrastructure.clock import random_id
-from infrastructure.errors import KeyReused, Overloaded, Unavailable
+from infrastructure.errors import Damaged, KeyReused, Overloaded, Unavailable
 from infrastructure.keys import SigningKey
 from infrastructure.store.ledger import Ledger
 from infrastructure.store.standby import Standby
@@ -157,7 +157,9 @@ class Writer:
 
     def _recall(self, submission: Submission, earlier: _Earlier) -> Answer:
         stream, versions = earlier
-        [first] = self.store.read(stream, versions[0] - 1, versions[0])
+        first = next(self.store.read(stream, versions[0] - 1, versions[0]), None)
+        if first is None:
+            raise Damaged(stream, versions[0], "is missing")
         cause, command = first.cause, submission.command
         assert cause is not None
         if cause["type"] != command.TYPE or stored(type(command), cause["command"]) != command:

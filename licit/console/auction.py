@@ -30,7 +30,7 @@ from projections.visibility import INSIDERS, STAFF, sight
 router = new_router()
 ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))
 LADDER_ROWS = 12
-MOST_ROWS, MOST_ROWS_WITH_FAULTS = 5_000, 200
+MOST_ROWS, MOST_ROWS_WITH_FAULTS = 2_000, 200
 MOST_LEVELS = 200
 
 

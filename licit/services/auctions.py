@@ -13,10 +13,10 @@ from domain.auction.offering import SubmitForm, obstacles
 from domain.auction.schedule import Period, Phase
 from domain.auction.state import Ending, Fee, Minutes, Outage
 from domain.facts import Facts
+from domain.market.parameters import DAY_NAME
 from domain.messages import Actor, Context, Origin
 from domain.participants.diary import (
     A_MARKET_DAYS_NAME,
-    DATED,
     MOST_WAITING,
     require_no_market_days_name,
 )
@@ -67,7 +67,7 @@ async def submit_form(
         raise Failure.FORBIDDEN.because("an order form comes from its main dealer", "7.3.1")
     stream, command = auction_stream(form.auction), SubmitForm(form=form, signed=signed)
     known = venue.views.live.get(stream)
-    if known is None and DATED.fullmatch(form.auction):
+    if known is None and DAY_NAME.fullmatch(form.auction):
         require_no_market_days_name(venue.register, form.auction)
         # Its instrument may have been imported, or delisted since.
         if await asyncio.to_thread(venue.store.known_version, market_stream(form.auction)):

@@ -37,7 +37,7 @@ class Logins:
         self._revocations = 0
         self.slowly = Lane("passwords", threads=1, depth=64).run
         """For what hashes a password."""
-        self._quickly = Lane("tokens", threads=2, depth=1000).run
+        self._quickly = Lane("tokens", threads=2, depth=1000, share=2).run
         # By address too: otherwise a rival could lock a trader out just before a close.
         self._guesses = Throttle(per_second=1 / 30, burst=5)
         self._addresses = Throttle(per_second=1 / 3, burst=100)

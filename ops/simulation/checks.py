@@ -54,10 +54,11 @@ def check_answers(history: History, requests: Sequence[Request]) -> None:
         require(key not in stored, f"the command {key} is stored twice")
         stored[key] = [record.line for record in decision]
     for request in requests:
-        lines = stored.pop(request.key, None)
+        lines = stored.pop(request.key, [])
         for answer in request.answers:
             require(lines, f"the acknowledged command {request.key} is lost")
-            same = [record.line for record in answer] == lines
+            given = [record.line for record in answer]
+            same = given == lines or (request.move.command.IS_URGENT and given == lines[:1])
             require(same, f"the answer to {request.key} is not what is stored")
     require(not stored, f"nobody sent {list(stored)}")
 
@@ -76,7 +77,7 @@ def check_refusals(history: History) -> None:
         for record in records:
             refused = isinstance(record.event, Refusal) if record.cause else refused
             if not refused:
-                record.event.apply(state, record.at)
+                record.apply(state)
         whole = Stream(name, records).state
         for either in (state, whole):
             # A fill-or-kill order that is refused does count in the order-to-trade ratio.

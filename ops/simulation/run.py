@@ -174,7 +174,7 @@ class Run:
         self.position, records = self.reader.follow(self.position)
         self.followers_views.publish(records)
         for record in records:
-            record.event.apply(self._state(record.stream), record.at)
+            record.apply(self._state(record.stream))
         self.watched |= self.followers_views.markets
         for view in (*self.views.markets.values(), *self.followers_views.markets.values()):
             checks.check_depth(view)

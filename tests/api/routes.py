@@ -197,7 +197,7 @@ def call(site, user, route, offer):
     method, path = route.split()
     kind = "announcement" if "/documents/" in path else "orders"
     url = path.format(auction="T-1", market="NAP", username="a2", kind=kind, id=offer)
-    url += QUERIES.get(path, "")
+    url += QUERIES.get(path, "") if method == "GET" else ""
     if path.endswith(STREAMS):
         headers = {"Authorization": f"Bearer {user}"} if user else {}
         with site.http.stream(method, url, headers=headers) as answer:

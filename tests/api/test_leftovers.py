@@ -42,4 +42,4 @@ def test_a_body_is_refused_where_none_is_read(site):
 
 def test_a_form_with_too_many_fields_is_refused_and_not_cut_short(site):
     answer = site.http.post("/login", content="a=1&" * 10_000)
-    assert "at most 10000 fields" in answer.text
+    assert "at most 10,000 fields" in answer.text

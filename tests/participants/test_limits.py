@@ -106,7 +106,7 @@ def test_a_firm_keeps_limits_for_so_many_securities_and_cannot_use_up_the_exchan
     first, second = (SetLimits(firm="A", isin=s["isin"], max_quantity=1) for s in (BOND, SHARE))
     for allowed in (first, first, SetLimits(firm="A", max_quantity=1)):
         office.record(allowed, trader("A"))
-    assert office.refuses(second, trader("A")) == ["invalid-value"]
+    assert office.refuses(second, trader("A")) == ["too-many"]
     office.record(second)
     office.record(SetLimits(firm="A", isin=BOND["isin"]), trader("A"))
     office.record(second, trader("A"))
