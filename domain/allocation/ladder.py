@@ -46,6 +46,16 @@ class _Curve:
         return Fraction(EXACT.fma(rest, self.prices[whole], self.values[whole]))
 
 
+def steps_through(whole_book: int, step: int, start: int | None = None) -> list[int]:
+    """From the start in steps, and then the whole book."""
+    steps = range(start or step, whole_book, step)
+    if steps[MAX_ROWS - 1 :]:
+        raise Rule.INVALID_VALUE.refuse(
+            f"gives more than {MAX_ROWS} rows; take {whole_book // MAX_ROWS + 1} or more", "step"
+        )
+    return [*steps, whole_book] if whole_book else []
+
+
 class Ladder:
     def __init__(self, terms: Terms, book: Sequence[Offer], limit: Decimal | None = None) -> None:
         self.terms = terms
@@ -60,14 +70,7 @@ class Ladder:
         self.curves = {dealer: _Curve(offers, level_of) for dealer, offers in groups.items()}
 
     def quantities(self, step: int, start: int | None = None) -> list[int]:
-        """From the start in steps, and then the whole book."""
-        steps = range(start or step, self.whole_book, step)
-        if steps[MAX_ROWS - 1 :]:
-            raise Rule.INVALID_VALUE.refuse(
-                f"gives more than {MAX_ROWS} rows; take {self.whole_book // MAX_ROWS + 1} or more",
-                "step",
-            )
-        return [*steps, self.whole_book] if self.whole_book else []
+        return steps_through(self.whole_book, step, start)
 
     def rows(self, step: int, start: int | None = None) -> Iterator[Rung]:
         return map(self.row, self.quantities(step, start))

@@ -1,6 +1,5 @@
 """Several changes to one firm's counteroffers, all or none."""
 
-from collections.abc import Iterator
 from copy import copy
 from typing import Annotated
 
@@ -31,7 +30,8 @@ class Batch(Command, stored_as="counteroffer.batch.v1"):
         trial, named = copy(auction), [c.id for c in self.cancel] + [a.id for a in self.amend]
         trial.book = auction.book.extract(context.actor.firm or "", named)
         events: list[Event] = []
-        for action, own in self._actions(context):
+        actions = [(a, context._replace(id=context.new_id(n))) for n, a in enumerate(self.actions)]
+        for action, own in actions:
             [event] = decide(action, trial, own)
             event.apply(trial, context.at)
             events.append(event)
@@ -42,9 +42,5 @@ class Batch(Command, stored_as="counteroffer.batch.v1"):
         faults = (Rule.BATCH_REFUSED.fault("another part of its batch was refused"),)
         return [
             event if isinstance(event, Refusal) else action.refused(auction, own, faults)[0]
-            for (action, own), event in zip(self._actions(context), events, strict=True)
+            for (action, own), event in zip(actions, events, strict=True)
         ]
-
-    def _actions(self, context: Context) -> Iterator[tuple[Command, Context]]:
-        for number, action in enumerate(self.actions):
-            yield action, context._replace(id=context.new_id(number))

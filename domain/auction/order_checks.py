@@ -40,8 +40,8 @@ def proposed_order(auction: Auction, quantity: int, price: Decimal | None) -> Or
 
 
 def eligible_total(auction: Auction, limit: Decimal | None) -> int:
-    book = auction.book.offers()
-    return total(o for o in book if o.price is None) + total(auction.form.ranked(book, limit))
+    offers, accepts = auction.book.by_id.values(), auction.form.accepts
+    return sum(o.quantity for o in offers if o.price is None or accepts(o.price, limit))
 
 
 def announced_quantity(auction: Auction) -> int:

@@ -29,7 +29,7 @@ from licit.services.venue import Venue
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
 YEAR_SECONDS = 365 * 24 * 3600
-MOST_FIELDS = 10_000
+MOST_FIELDS, MOST_WITHOUT_A_LOGIN = 10_000, 40_000
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self'; connect-src 'self'; form-action 'self'; "
@@ -80,6 +80,8 @@ class Page:
     async def posted(self) -> dict[str, str]:
         """A form's fields. Those that repeat are joined by line feeds."""
         body = (await self.request.body()).decode(errors="replace")
+        if self.actor is None and len(body) > MOST_WITHOUT_A_LOGIN:
+            raise Failure.UNAUTHENTICATED.because("log in first")
         if body.count("&") >= MOST_FIELDS:
             raise Rule.TOO_MANY.refuse(f"a form may have at most {MOST_FIELDS} fields")
         values = defaultdict(list)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from domain.auction.batch import Batch
+from domain.auction.batch import MAX_ACTIONS, Batch
 from domain.messages import Actor, Command, Refusal
 from domain.rules import Fault, Refused, Rule
 from licit.services.receipts import receipts
@@ -22,9 +22,10 @@ async def bid(
     if isinstance(command, Batch):
         venue.count_as(actor, len(command.actions) or 1)
     records = await venue.act(actor, auction, command, key)
-    signed = receipts(venue.key, records, key)
     if not isinstance(records[0].event, Refusal):
-        return signed
+        return receipts(venue.key, records, key)
+    # A refusal has to be cheap. The firm's list of receipts has the rest.
+    signed = receipts(venue.key, records[:MAX_ACTIONS], key)
     faults = (fault for record in records for fault in vars(record.event)["faults"])
     causes = [fault for fault in faults if fault.code != Rule.BATCH_REFUSED.code]
     raise RefusedWithReceipts(causes, signed)

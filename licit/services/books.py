@@ -9,10 +9,11 @@ from itertools import takewhile
 from typing import Literal, NamedTuple
 
 from domain.aggregates import auction_stream, log_stream, refusals_stream
-from domain.allocation.ladder import Ladder, Rung
+from domain.allocation.ladder import Ladder, Rung, steps_through
 from domain.auction.order_checks import (
     announced_quantity,
     bounds_of_order_faults,
+    eligible_total,
     match,
     proposed_order,
     size_of_order_faults,
@@ -174,9 +175,13 @@ async def ladder(venue: Venue, actor: Actor, name: str, step: int, start: int | 
     form = auction.form
     if form.algorithm != "multiple-price" or form.at_fixed_price:
         raise Failure.NOT_FOUND.because("an auction at one price has no ladder", "13.6.6")
-    return await asyncio.to_thread(
-        lambda: list(Ladder(form, auction.book.offers(), form.limit_price).rows(step, start))
-    )
+
+    def compute() -> list[Rung]:
+        # Too small a step is refused before the book is ranked.
+        wanted = steps_through(eligible_total(auction, form.limit_price), step, start)
+        return list(map(Ladder(form, auction.book.offers(), form.limit_price).row, wanted))
+
+    return await asyncio.to_thread(compute)
 
 
 async def preview(

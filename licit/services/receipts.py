@@ -1,5 +1,6 @@
 """Receipts. One holds a firm's own data alone: no version or hash, which rivals would affect."""
 
+from functools import lru_cache
 from typing import Any
 
 from domain.auction.bidding import (
@@ -26,12 +27,15 @@ ACTIONS: dict[type[Event], str] = {
     DealProposed: "enter",
     DealConfirmed: "enter",
 }
+REFUSALS = CounterofferRefused, market.OrderRefused
+_stamp = lru_cache(maxsize=1)(as_text)
+"""All the receipts of a batch have the same."""
 
 
 def statement(record: Record, idempotency_key: str | None) -> dict[str, Any] | None:
     """What a receipt for this event says, if it is an event that gets one."""
     event, facts = record.event, vars(record.event)
-    refused = isinstance(event, CounterofferRefused | market.OrderRefused)
+    refused = type(event) in REFUSALS
     if not refused and (type(event) not in ACTIONS or facts.get("why", "cancelled") != "cancelled"):
         return None
     terms = facts.get("terms")
@@ -40,7 +44,7 @@ def statement(record: Record, idempotency_key: str | None) -> dict[str, Any] | N
     return ({"side": terms.side} if terms else {}) | {
         "auction": record.stream.rpartition("/")[2],
         "origin": record.origin,
-        "at": as_text(record.at),
+        "at": _stamp(record.at),
         "dealer": facts["dealer"],
         "idempotency_key": idempotency_key,
         "action": facts["action"] if refused else ACTIONS[type(event)],

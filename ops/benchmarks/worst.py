@@ -33,7 +33,7 @@ TRADER = BIGGEST.lower()
 QUERIES = {
     "limit": 2000,
     "month": "2026-03",
-    "step": 1000,
+    "step": 600_000,
     "quantity": 10**9,
     "firm": BIGGEST,
     "include_gone": True,
@@ -50,7 +50,7 @@ class Caller:
     def send(
         self, route: str, user: str | None, path: str, body: object = None, **query: Any
     ) -> bool:
-        """Keeps the route's highest figure, for staff and members and for each outcome apart."""
+        """Keeps the route's highest figure, for each role and outcome apart."""
         headers = {"Idempotency-Key": random_id(), "Content-Type": "application/json"}
         headers |= (
             {"Authorization": f"Bearer {user}", "Cookie": f"licit_session={user}"} if user else {}
@@ -67,7 +67,7 @@ class Caller:
             self.last = _read(answer)
             if answer.is_server_error:
                 raise RuntimeError(f"{route} answered {self.last!r}")
-            who = "staff" if user == STAFF else "member"
+            who = {None: "anyone", STAFF: "staff", ISSUER: "auctioneer"}.get(user, "dealer")
             note(f"{'refused' if answer.is_error else 'taken'}, {who}: {route}")
         return not answer.is_error
 
@@ -127,7 +127,7 @@ def _before_routing(caller: Caller, address: tuple[str, int]) -> None:
         + b"1\r\nx\r\n" * 10**6,
     }.items():
         with caller.timed() as note, socket.create_connection(address) as connection:
-            note(f"refused, member: {name}")
+            note(f"refused, anyone: {name}")
             with suppress(ConnectionError):
                 connection.sendall(request)
                 connection.recv(1)
@@ -156,6 +156,7 @@ def _refusals(caller: Caller, schema: dict[str, Any]) -> None:
         signed = {"csrf": digest(f"csrf {TRADER}"), "key": "k", "account": f"{BIGGEST}-OWN"}
         for content in form_bodies(signed):
             caller.send(f"POST {path}", TRADER, _filled(path), content)
+    caller.send("POST /v1/sessions", None, "/v1/sessions", {"username": "x", "password": "wrong"})
 
 
 def _largest_commands(caller: Caller) -> None:
@@ -195,6 +196,8 @@ def _reads(caller: Caller, schema: dict[str, Any]) -> None:
         kinds = ["minutes", "result", "confirmation"] if "/documents/" in path else ["orders"]
         if "/exports/" in path:
             query = {"auction": NAME}
+        if path.endswith("/ladder"):
+            caller.send(f"GET {path}", user, _filled(path), step=1)
         for kind in kinds:
             caller.send(f"GET {path}", user, _filled(path, id=id, kind=kind), **query)
 

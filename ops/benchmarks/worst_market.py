@@ -166,7 +166,7 @@ async def _timed(venue: Venue, requests: dict[str, Request]) -> dict[str, float]
             with suppress(Refused, KeyReused):
                 await request(venue)
                 taken = True
-            found[f"market_{name}_cpu_seconds"] = process_time() - start
+            found[f"market: {name}"] = process_time() - start
             if taken == name.startswith("refused"):
                 raise RuntimeError(f"{name} was {'taken' if taken else 'refused'}")
     return found

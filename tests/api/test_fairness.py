@@ -77,6 +77,8 @@ def test_the_allowance_counts_a_batchs_actions(site):
         answers = list(threads.map(lambda _: site.call("a", "POST", BATCH, bad), range(6)))
     assert sorted(answer.status_code for answer in answers) == [404] * 2 + [429] * 4
     assert site.venue.views.live[STREAM].version == before + 4000
+    assert {len(a.json()["receipts"]) for a in answers if a.status_code == 404} == {1000}
+    assert site.get("a", f"{AUCTION}/receipts?after=3999")["items"][0]["action"] == "amend"
     assert [site.bid(user, 1, "99").status_code for user in ("a2", "b")] == [201, 201]
 
 

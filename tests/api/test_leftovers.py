@@ -41,5 +41,5 @@ def test_a_body_is_refused_where_none_is_read(site):
 
 
 def test_a_form_with_too_many_fields_is_refused_and_not_cut_short(site):
-    answer = site.http.post("/login", content="a=1&" * 10_000)
-    assert "at most 10,000 fields" in answer.text
+    assert "at most 10,000 fields" in site.http.post("/login", content="a&" * 10_000).text
+    assert site.http.post("/login", content="a" * 40_001).status_code == 303
