@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from domain.messages import Command, Context, Event
-from domain.values import Quantity, Text, Value
+from domain.values import MAX_QUANTITY, Quantity, Text, Value
 
 Action = Literal["uploaded", "requested", "approved", "rejected", "superseded", "erased"]
 
@@ -16,7 +16,7 @@ class BookViewed(Event, stored_as="book.viewed.v1"):
 
 
 class ViewBook(Command, stored_as="book.view.v1"):
-    what: str
+    what: Text
 
     def decide(self, _: object, context: Context) -> list[Event]:
         return [BookViewed(what=self.what)]
@@ -30,10 +30,10 @@ class FileExported(Event, stored_as="file.exported.v1"):
 
 
 class ExportFile(Command, stored_as="file.export.v1"):
-    what: str
-    selection: dict[str, str]
-    sha256: str
-    size: int
+    what: Text
+    selection: dict[Text, Annotated[str, Field(max_length=100_000)]]
+    sha256: Text
+    size: Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
 
     def decide(self, _: object, context: Context) -> list[Event]:
         return [FileExported(**vars(self))]
