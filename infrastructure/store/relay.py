@@ -19,6 +19,11 @@ PATIENCE_SECONDS = 1.5
 ERRORS: dict[str, type[Exception]] = {"key-reused": KeyReused, "overloaded": Overloaded}
 
 
+def with_wrapping(body_bytes: int) -> int:
+    """Room for the largest command as it is passed on, with its actor and its numbers as text."""
+    return 2 * body_bytes + 10_000
+
+
 def _proof(key: SigningKey, body: bytes) -> str:
     """Only a server of this venue has the key. A replayed body does nothing twice."""
     return hmac.new(key.derive("relay").encode(), body, "sha256").hexdigest()

@@ -31,6 +31,7 @@ from licit.api.intake import Intake
 from licit.api.leftovers import refuse_leftovers
 from licit.api.middleware import Envelope
 from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
+from licit.api.turns import Paced
 from licit.services.venue import Venue
 
 ROUTERS = [
@@ -94,4 +95,4 @@ def create_app(venue: Venue) -> ASGIApp:
         app.include_router(router)
     # Last: FastAPI prepares routes as a request passes them, and that must not be in two threads.
     app.add_api_route("/openapi.json", app.schema_document, include_in_schema=False)
-    return Envelope(Intake(FastLane(app, venue), venue))
+    return Envelope(Intake(FastLane(Paced(app), venue), venue))

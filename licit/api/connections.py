@@ -11,22 +11,23 @@ from typing import Any
 from httptools import HttpParserError, HttpParserUpgrade, HttpRequestParser
 from starlette.exceptions import HTTPException
 from uvicorn.protocols.http.flow_control import FlowControl
-from uvicorn.protocols.http.httptools_impl import STATUS_LINE
+from uvicorn.protocols.http.httptools_impl import STATUS_LINE, RequestResponseCycle
 
 from infrastructure import logs
 from infrastructure.errors import Overloaded
 from licit.api.gathering import GatheringProtocol
 from licit.api.problems import as_problem
 
-MOST_HEAD_BYTES = 32_768
+MOST_HEAD_BYTES, MOST_HEADERS = 32_768, 100
 MOST_PIECES = 10_000
-REQUEST_SECONDS, UNREAD_SECONDS = 20, 60
+REQUEST_SECONDS, UNREAD_SECONDS = 20, 300
 MOST_UNFINISHED_BYTES, MOST_UNREAD_BYTES = 64_000_000, 128_000_000
 
 SLICE = 4096
-"""The parser gets this much at a time, and the bounds are checked in between."""
-FRAMING_BYTES = 200_000
-"""What a head and the marks between chunks may add to a body."""
+"""The most that the parser gets at a time. The bounds are checked in between."""
+END_OF_HEAD = b"\r\n\r\n"
+MOST_FRAMING_BYTES = 200_000
+"""All that is not body: the head, the marks between chunks, and trailers."""
 LINGER_SECONDS, LINGER_READS = 5, 2000
 """A sender that is cut off in mid-write may never read why, so the rest is read and dropped."""
 
@@ -53,6 +54,8 @@ class Connections:
             if leaving is new or leaving in self._unfinished:
                 leaving.refuse(Overloaded())
             leaving.transport.close()
+            if leaving.transport.get_write_buffer_size():
+                leaving.transport.abort()
             self.remove(leaving)
 
     def remove(self, gone: "Connection") -> None:
@@ -64,10 +67,10 @@ class Connections:
                 del self._by_address[gone.address]
 
     def hold(self, connection: "Connection", size: int) -> None:
-        """It holds so many bytes of a request that has not all come."""
+        """It holds so many bytes of requests that have not all come, or cannot begin yet."""
         self._unfinished_bytes += size - self._unfinished.get(connection, 0)
         self._unfinished[connection] = size
-        while self._unfinished_bytes > max(MOST_UNFINISHED_BYTES, 2 * self.max_body_bytes):
+        while self._unfinished_bytes > max(MOST_UNFINISHED_BYTES, 4 * self.max_body_bytes):
             next(iter(self._unfinished)).refuse(Overloaded())
 
     def release(self, connection: "Connection") -> None:
@@ -90,7 +93,9 @@ class Connections:
 class _Flow(FlowControl):
     """uvicorn reads on after each answer, however many requests are still waiting for theirs."""
 
-    backlog = memoryview(b"")
+    def __init__(self, transport: asyncio.Transport) -> None:
+        super().__init__(transport)
+        self.backlog = bytearray()
 
     def resume_reading(self) -> None:
         if not self.backlog:
@@ -105,7 +110,8 @@ class Connection(GatheringProtocol):
         self._all = others
         self.began = self.last_read = 0.0
         self.unread = 0
-        self._size = self._pieces = 0
+        self._running: RequestResponseCycle | None = None
+        self._size = self._body_size = self._pieces = 0
         """Of the request that is arriving. The size is 0 between requests."""
         self._in_head, self._is_refused = True, False
 
@@ -115,8 +121,18 @@ class Connection(GatheringProtocol):
 
     @property
     def is_answering(self) -> bool:
-        cycle = self.cycle
-        return bool(self.pipeline or (cycle and not (cycle.more_body or cycle.response_complete)))
+        cycle = self._running
+        return bool(cycle and not (cycle.more_body or cycle.response_complete))
+
+    def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
+        self._running = cycle
+        super()._start_asgi_task(cycle, app)
+
+    def _disconnect_running(self) -> None:
+        """uvicorn tells only the last request, which may be one that waits behind it."""
+        if self._running:
+            self._running.disconnected = True
+            self._running.message_event.set()
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -133,6 +149,7 @@ class Connection(GatheringProtocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self._all.remove(self)
         self._unset_keepalive_if_required()
+        self._disconnect_running()
         super().connection_lost(exc)
 
     def note_unread(self, now: float) -> int:
@@ -144,11 +161,13 @@ class Connection(GatheringProtocol):
 
     def data_received(self, data: bytes) -> None:
         self._pieces += 1
-        if not self._is_refused:
-            self.flow.backlog = memoryview(bytes(self.flow.backlog) + data)
+        if self._is_refused:
+            if self._pieces > LINGER_READS:
+                self.transport.abort()
+        # Some clients end a body with a line break too many.
+        elif self._pieces > 1 or data != b"\r\n" or self.flow.backlog:
+            self.flow.backlog += data
             self._parse_backlog()
-        elif self._pieces > LINGER_READS:
-            self.transport.abort()
 
     def on_response_complete(self) -> None:
         super().on_response_complete()
@@ -157,15 +176,24 @@ class Connection(GatheringProtocol):
             self.flow.resume_reading()
 
     def _parse_backlog(self) -> None:
+        """A slice ends with its second head, so that few requests are built before their turn."""
         self._unset_keepalive_if_required()
-        flow = self.flow
-        while flow.backlog and not self.pipeline:
-            data, flow.backlog = flow.backlog[:SLICE], flow.backlog[SLICE:]
+        backlog = self.flow.backlog
+        while backlog and not self.pipeline:
+            second = backlog.find(END_OF_HEAD, backlog.find(END_OF_HEAD, 0, SLICE) + 4, SLICE)
+            data = bytes(backlog[: SLICE if second < 0 else second + 4])
+            del backlog[: len(data)]
             self._parse(data)
-        if flow.backlog:
-            flow.pause_reading()
+        if backlog:
+            self.flow.pause_reading()
+        if self._is_refused or not (self._size or backlog):
+            self._all.release(self)
+        else:
+            # Once it has been answered, the rest of a body is dropped as it comes.
+            dropped = self._body_size if self.cycle and self.cycle.response_complete else 0
+            self._all.hold(self, self._size - dropped + len(backlog))
 
-    def _parse(self, data: memoryview) -> None:
+    def _parse(self, data: bytes) -> None:
         if not self._size:
             self.began = monotonic()
         self._size += len(data)
@@ -178,20 +206,15 @@ class Connection(GatheringProtocol):
         return self._check_unfinished() if self._size else None
 
     def _check_unfinished(self) -> None:
-        most = self._all.max_body_bytes
-        # Once it has been answered, the rest of a body is dropped as it comes.
-        is_kept = self._in_head or not self.cycle.response_complete
-        if self._in_head and self._size >= MOST_HEAD_BYTES:
-            detail = f"a request's line and headers may have at most {MOST_HEAD_BYTES} bytes"
+        self._pieces += self._in_head
+        most = MOST_HEAD_BYTES if self._in_head else MOST_FRAMING_BYTES
+        if self._size - self._body_size >= most or len(self.headers or ()) > MOST_HEADERS:
+            detail = f"a request may have {MOST_HEADERS} headers, in {MOST_HEAD_BYTES} bytes"
             self.refuse(HTTPException(431, detail))
-        elif is_kept and self._size > most + FRAMING_BYTES:
-            self.refuse(HTTPException(413, f"a body may have at most {most} bytes"))
-        elif self._pieces > MOST_PIECES + most // SLICE:
+        elif self._pieces > MOST_PIECES + self._all.max_body_bytes // SLICE:
             self.refuse(HTTPException(413, f"a request may come in at most {MOST_PIECES} pieces"))
-        else:
-            self._all.hold(self, self._size if is_kept else 0)
 
-    def _decline_upgrade(self, rest: memoryview) -> None:
+    def _decline_upgrade(self, rest: bytes) -> None:
         """The parser takes the body for another protocol, so it reads the request again."""
         method, version = self.parser.get_method(), self.parser.get_http_version().encode()
         if method == b"CONNECT":
@@ -199,7 +222,7 @@ class Connection(GatheringProtocol):
         head = [b"%b %b HTTP/%b\r\n" % (method, self.url, version)]
         head += (b"%b: %b\r\n" % pair for pair in self.headers if pair[0] != b"upgrade")
         self.parser, self._size = HttpRequestParser(self), 0
-        self.flow.backlog = memoryview(b"".join([*head, b"\r\n", rest, self.flow.backlog]))
+        self.flow.backlog[:0] = b"".join([*head, b"\r\n", rest])
         return None
 
     def on_message_begin(self) -> None:
@@ -214,12 +237,13 @@ class Connection(GatheringProtocol):
 
     def on_body(self, body: bytes) -> None:
         self._pieces += 1
+        self._body_size += len(body)
         super().on_body(body)
 
     def on_message_complete(self) -> None:
         if not self._in_head:
-            self._size, self._pieces, self._in_head = 0, 0, True
-            self._all.release(self)
+            self._size, self._body_size, self._pieces, self._in_head = 0, 0, 0, True
+            self._all.release(self)  # What follows it is not as old.
             super().on_message_complete()
             if self.cycle.response_complete:
                 self._close_when_idle()
@@ -229,19 +253,19 @@ class Connection(GatheringProtocol):
         self._all.release(self)
         if self._is_refused or self.transport.is_closing():
             return
-        self._is_refused, self._pieces, self.flow.backlog = True, 0, memoryview(b"")
+        self._is_refused, self._pieces = True, 0
+        self.flow.backlog.clear()
+        self.pipeline.clear()
         answer = as_problem(error)
         logs.log.info("connection ended", status=answer.status_code)
-        if self.is_answering:
-            self.cycle.keep_alive = False
+        if self._running and self.is_answering:
+            self._running.keep_alive = False
             return
         if self._in_head or not self.cycle.response_started:
             headers = [*answer.raw_headers, (b"connection", b"close")]
             head = b"".join(b"%b: %b\r\n" % pair for pair in headers)
             self.transport.write(STATUS_LINE[answer.status_code] + head + b"\r\n" + answer.body)
-        if self.cycle:
-            self.cycle.disconnected = True
-            self.cycle.message_event.set()
+        self._disconnect_running()
         self.transport.write_eof()
         self.flow.resume_reading()
         self.loop.call_later(LINGER_SECONDS, self.transport.abort)
@@ -249,7 +273,11 @@ class Connection(GatheringProtocol):
     def shutdown(self) -> None:
         """A stream, the one answer of no known length, can resume. Nobody waits for its reader."""
         super().shutdown()
-        if self.cycle and self.cycle.chunked_encoding and self.transport.get_write_buffer_size():
+        if (
+            self._running
+            and self._running.chunked_encoding
+            and self.transport.get_write_buffer_size()
+        ):
             self.transport.abort()
         elif self._is_refused and not self.is_answering:
             self.transport.close()

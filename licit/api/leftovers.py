@@ -14,7 +14,7 @@ NO_BODY = (b"", b"{}", b"null")
 
 async def refuse_leftovers(request: Request) -> None:
     route = request.scope["route"]
-    if route.body_field is None and request.scope["body"].strip() not in NO_BODY:
+    if route.body_field is None and request.scope["body"].removesuffix(b"\n") not in NO_BODY:
         raise Rule.INVALID_VALUE.refuse("is not taken by this route", "body")
     if request.scope["query_string"]:
         refuse_if_any(_query_faults(request, dict(_parameters(route.dependant))))

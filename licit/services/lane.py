@@ -16,7 +16,7 @@ T = TypeVar("T")
 Job = tuple[Future[Any], Callable[[], Any]]
 
 CALLER: ContextVar[Hashable] = ContextVar("caller", default=None)
-"""For whom this task works: an address until its login is known, and None for the venue itself."""
+"""For whom this task works: a firm, a member of staff, a visitor's address, or the venue."""
 
 
 class Lane(ThreadPoolExecutor):

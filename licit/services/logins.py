@@ -122,6 +122,12 @@ class Logins:
             raise Failure.UNAUTHENTICATED.because("this user has been removed")
         return Actor(user.username, user.role, user.firm)
 
+    def known_holder(self, secret: str) -> Actor | None:
+        """From memory alone, so it may be a second out of date."""
+        token = self._tokens.get(digest(secret))
+        user = token and self.register.users.get(token.username)
+        return Actor(user.username, user.role, user.firm) if user else None
+
     async def tokens_of(self, username: str) -> list[Token]:
         return await self._quickly(self.credentials.held_by, username, self.clock.now())
 

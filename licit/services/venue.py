@@ -25,7 +25,7 @@ from infrastructure.store.writer import Writer
 from infrastructure.throttle import Throttle
 from licit.services.errors import Failure
 from licit.services.keys import signing_key
-from licit.services.lane import CALLER, Lane
+from licit.services.lane import Lane
 from licit.services.logins import Logins
 from licit.services.market_days import days_to_open
 from licit.services.permissions import require_may_give
@@ -139,7 +139,6 @@ class Venue:
 
     async def admit(self, secret: str | None) -> Actor:
         actor = await self.logins.authenticate(secret)
-        CALLER.set(caller_of(actor))
         self._take(actor, 1)
         return actor
 

@@ -1,6 +1,7 @@
 """Requests that are too large, too slow or never finished, with no proxy in front."""
 
 import json
+import re
 import socket
 from http.client import HTTPResponse
 from time import monotonic
@@ -12,6 +13,7 @@ from tests.api.test_slow_readers import stuck_reader
 from tests.site import OFFERS, eventually
 
 ALIVE = b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n"
+STREAM = b"GET /v1/auctions/T-1/events HTTP/1.1\r\nAuthorization: Bearer a\r\n\r\n"
 BID = b'{"quantity": 1, "price": "99", "account": "A-1"}'
 
 
@@ -63,7 +65,7 @@ def unfinished(site):
 )
 def test_a_head_past_the_limit_gets_431_even_if_its_sender_goes_on(connect, start):
     status, problem = answer_on(connect(start + b"x" * 20_000_000))
-    assert (status, "32768 bytes" in problem["detail"]) == (431, True)
+    assert (status, "100 headers, in 32768 bytes" in problem["detail"]) == (431, True)
 
 
 def test_a_large_head_below_the_limit_is_served(connect):
@@ -74,7 +76,9 @@ def test_a_large_head_below_the_limit_is_served(connect):
     assert answer_on(connection)[0] == 200
 
 
-@pytest.mark.parametrize("half", [b"\r\n", b"POST /v1/sess", head(size=100) + b"{", head() + b"5"])
+@pytest.mark.parametrize(
+    "half", [b"\r\n\r\n", b"POST /v1/sess", head(size=100) + b"{", head() + b"5"]
+)
 @pytest.mark.parametrize("before", [b"", ALIVE])
 def test_half_a_request_gets_408(site, connect, before, half):
     connection = connect(before)
@@ -90,6 +94,8 @@ def test_half_a_request_gets_408(site, connect, before, half):
 def test_an_idle_connection_is_no_unfinished_request(site, connect):
     connection = connect()
     for _ in range(2):
+        connection.sendall(b"\r\n")
+        site.get(None, "/readyz")
         sweep(site, connections.REQUEST_SECONDS + 1)
         connection.sendall(ALIVE)
         assert answer_on(connection)[0] == 200
@@ -111,8 +117,15 @@ def test_a_body_in_crumbs_is_refused(connect):
     assert (status, "pieces" in problem["detail"]) == (413, True)
 
 
-def test_endless_trailers_are_refused(connect):
-    assert answer_on(connect(head() + b"0\r\nX: " + b"x" * 5_000_000))[0] == 413
+@pytest.mark.parametrize(
+    "trailers", [b"X: " + b"x" * 10**6, b"a: b\r\n" * 200], ids=["long", "many"]
+)
+def test_trailers_are_bounded_also_after_the_answer(connect, trailers):
+    assert answer_on(connect(head() + b"0\r\n" + trailers))[0] == 431
+    refused = connect(head("Content-Type: text/plain"))
+    assert answer_on(refused)[0] == 422
+    refused.sendall(b"0\r\n" + trailers)
+    assert refused.recv(1) == b""
 
 
 def test_a_connection_goes_on_after_a_body_that_was_too_large(connect):
@@ -136,10 +149,22 @@ def test_requests_sent_ahead_are_all_answered_but_not_all_held(site, connect):
     text = all_from(connect(b"".join(bids) + ALIVE * 500 + last))
     assert (text.count(b"HTTP/1.1 201"), text.count(b"HTTP/1.1 200")) == (100, 501)
 
-    stream = b"GET /v1/auctions/T-1/events HTTP/1.1\r\nAuthorization: Bearer a\r\n\r\n"
-    connect(stream + ALIVE * 2000).recv(1)
-    held = [len(c.pipeline) for c in list(site.server.server_state.connections)]
-    assert 0 < max(held) <= connections.SLICE // len(ALIVE) + 1
+    connect(STREAM + ALIVE * 2000).recv(1)
+    assert max(len(c.pipeline) for c in list(site.server.server_state.connections)) == 1
+
+
+def test_a_stream_with_a_request_behind_it_frees_its_place(site, connect):
+    site.open()
+    with connect(STREAM + ALIVE) as connection:
+        eventually(lambda: site.venue.open_streams["A"] == 1)
+        connection.recv(1)
+    eventually(lambda: site.bid("a", 1, "99") and site.venue.open_streams["A"] == 0)
+
+
+def test_a_broken_request_behind_another_is_refused_in_its_turn(site, connect):
+    site.open()
+    text = all_from(connect(head(size=len(BID)) + BID + head(key="other") + b"zz\r\n"))
+    assert re.findall(rb"HTTP/1.1 (\d+)", text) == [b"201", b"400"]
 
 
 @pytest.mark.parametrize("apart", [False, True])

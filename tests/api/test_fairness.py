@@ -15,6 +15,7 @@ from infrastructure.errors import Overloaded
 from infrastructure.store import writer
 from infrastructure.store.stream import Stream
 from infrastructure.store.writer import Submission, Writer
+from licit.api.turns import BEGUN_AT_ONCE, Paced
 from licit.services import logins
 from licit.services.lane import CALLER, Lane
 from tests.scenario import STREAM, Scenario, at, form_fields, trader
@@ -177,3 +178,21 @@ def test_pages_of_receipts_add_up_to_all_of_them(site):
         page = site.get("a", link)
         pages, link = [*pages, page["items"]], page["next"]
     assert pages == [given[n : n + 2] for n in range(0, 7, 2)]
+
+
+def test_a_flood_of_small_requests_lets_anothers_begin():
+    begun = []
+
+    async def app(scope, receive, send):
+        begun.append(CALLER.get())
+
+    async def ask(paced, caller):
+        CALLER.set(caller)
+        await paced({"type": "http", "path": "/"}, None, None)
+
+    async def story():
+        paced = Paced(app)
+        await asyncio.gather(*(ask(paced, caller) for caller in ["flood"] * 100 + ["other"]))
+
+    asyncio.run(story())
+    assert (len(begun), begun.index("other")) == (101, BEGUN_AT_ONCE)

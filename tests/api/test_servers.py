@@ -1,5 +1,6 @@
 """Several server processes on one PostgreSQL."""
 
+import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -46,6 +47,15 @@ def test_a_follower_relays_takes_over_and_fences_the_old_writer(postgres, tmp_pa
             there.enter(LIVE, quantity=9, key="one", **BID)
         with pytest.raises(Refused, match="off-tick"):
             there.batch(LIVE, enter=[BID | {"quantity": 9, "price": "99.00001"}])
+        # It is within the limit of a body, and beyond it as it is passed on.
+        full = {"cancel": [{"id": "x" * 200}] * 1000}
+        full["amend"] = [{"id": "\U0001f4b0" * 192, "price": 10}] * 1000
+        content = json.dumps(full, ensure_ascii=False, separators=(",", ":")).encode()
+        headers = {"Authorization": f"Bearer {there._connection.token}", "Idempotency-Key": "full"}
+        headers["Content-Type"] = "application/json"
+        path = f"{second.url}/v1/auctions/{LIVE}/counteroffers/batch"
+        assert 990_000 < len(content) <= 1_000_000
+        assert httpx.post(path, content=content, headers=headers, timeout=60).status_code == 404
         ahead = {"Authorization": f"Bearer {there._connection.token}", "Last-Event-ID": "99"}
         asked = (
             httpx.get(f"{s.url}/v1/auctions/{LIVE}/events", headers=ahead) for s in (first, second)
