@@ -9,7 +9,7 @@ from domain.market.book import Order
 from domain.market.bounds import MOST_PEAKS
 from domain.market.state import MarketDay
 from domain.market.terms import Terms
-from domain.market.worth import Worth
+from domain.market.worth import Worth, dearest_reached
 from domain.messages import Context
 from domain.mifid import mifid_faults
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits, price_slips
@@ -110,7 +110,7 @@ def size_faults(day: MarketDay, context: Context, terms: Terms, worth: Worth) ->
     if quantity > most:
         yield Rule.ORDER_TOO_LARGE.fault(f"should be at most {most}", "quantity")
     if context.origin != "imported":
-        yield from _limit_faults(day, context, terms, worth.at_once)
+        yield from _limit_faults(day, context, terms, worth)
     if terms.peak:
         each = in_forints(day, context, worth.least)
         least = -(-parameters.iceberg_value // each)
@@ -123,13 +123,16 @@ def size_faults(day: MarketDay, context: Context, terms: Terms, worth: Worth) ->
             yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "peak")
 
 
-def _limit_faults(day: MarketDay, context: Context, terms: Terms, each: Decimal) -> Iterator[Fault]:
+def _limit_faults(day: MarketDay, context: Context, terms: Terms, worth: Worth) -> Iterator[Fault]:
     firm, isin, quantity = context.actor.firm or "", day.instrument.isin, terms.quantity
+    each = worth.at_once
     if imposed := exchanges_limits(context, firm, isin):
+        if imposed.max_value and terms.side == "buy" and terms.lasting_limit is None:
+            each = max(each, dearest_reached(day, quantity) or each)
         asked = Asked(quantity, each, terms.lasting_limit)
         yield from breaches(imposed, asked, Rule.ORDER_TOO_LARGE)
     if own := context.facts.limits(firm, isin):
-        by_value = Fraction(own.max_value) // Fraction(each) if own.max_value else quantity
+        by_value = Fraction(own.max_value) // Fraction(worth.at_once) if own.max_value else quantity
         if quantity > (most := min(own.max_quantity or quantity, by_value)):
             yield Rule.ORDER_TOO_LARGE.fault(f"is above your firm's limit of {most}", "quantity")
 

@@ -10,6 +10,7 @@ from domain.market.terms import Side, Terms, Ticket
 from domain.market.worth import Worth
 from domain.messages import Command, Context, Event
 from domain.mifid import Mifid
+from domain.participants.limit_checks import Asked, breaches, exchanges_limits
 from domain.rules import Fault, Rule, refuse_if_any
 from domain.values import Flag, Positive, Quantity, Text
 
@@ -64,19 +65,23 @@ def _faults(day: MarketDay, context: Context, terms: Terms) -> list[Fault]:
     return [*checks.size_faults(day, context, terms, worth), *checks.account_faults(context, terms)]
 
 
-def _require_proposer_may_act(proposal: Ticket, context: Context) -> None:
+def _require_proposer_may_act(day: MarketDay, proposal: Ticket, context: Context) -> None:
     """A proposal binds only while its firm and its trader could still make it."""
     firm, facts = proposal.dealer, context.facts
     if facts.is_suspended(firm):
         raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended", "id")
     if context.rules < 2:
         return
+    imposed, terms = exchanges_limits(context, firm, day.instrument.isin), proposal.terms
+    asked = Asked(terms.quantity, terms.price, terms.price)
     if context.origin == "live" and not facts.has_access(firm, "equity"):
         rule = Rule.NO_ACCESS
     elif bar := facts.proposer_bar(proposal.user, context.at):
         rule = BARS[bar]
     elif facts.is_killed(firm):
         rule = Rule.KILL_SWITCH
+    elif imposed and any(breaches(imposed, asked, Rule.EXCHANGE_LIMIT)):
+        rule = Rule.EXCHANGE_LIMIT
     else:
         return
     raise rule.refuse(f"whoever proposed it for {firm} may not trade now", "id")
@@ -140,7 +145,7 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
             raise Rule.UNKNOWN_ORDER.refuse("no such deal waits for your firm", "id")
         proposed, proposer = deal.ticket.terms, deal.ticket.dealer
         if context.origin != "imported":
-            _require_proposer_may_act(deal.ticket, context)
+            _require_proposer_may_act(day, deal.ticket, context)
         buys = proposed.side == "sell"
         own = {"side": "buy" if buys else "sell", "account": self.account, "mifid": self.mifid}
         terms, id = resolved(proposed.model_copy(update=own), context), order_id(context)

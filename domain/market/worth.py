@@ -41,3 +41,12 @@ def worth_of(day: MarketDay, context: Context, terms: Terms, *, in_book: bool = 
     found = matcher.opposite(order)
     awaiting = [found[1]] if found and matcher.in_range(found[1], reference) else []
     return Worth(min(prices), max(prices), max(prices + awaiting))
+
+
+def dearest_reached(day: MarketDay, quantity: int) -> Decimal | None:
+    """The last offer on show that a market order to buy would take, in a call if not at once."""
+    offers, price = day.book.sides[False].levels, None
+    for price in sorted(filter(None, offers)):
+        if (quantity := quantity - offers[price].shown) <= 0:
+            break
+    return price

@@ -2,11 +2,14 @@
 
 from datetime import datetime
 
+from pydantic.json_schema import SkipJsonSchema
+
 from domain.messages import Actor, Command, Context, Event
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, Limits, OwnedLimits, Owner, Register
 from domain.record import NeedsItsActor
 from domain.rules import Rule
+from domain.values import Text
 
 MOST_ISINS = 1_000
 """With limits of their own, for each firm and owner."""
@@ -44,6 +47,10 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
     A trader sets its firm's own, and an operator the exchange's. Neither changes the other's.
     """
 
+    # A row of the list has these two, and a program may send a row back as it got it.
+    owner: SkipJsonSchema[Owner | None] = None
+    set_by: SkipJsonSchema[Text | None] = None
+
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.firm)
         require_trader_may_act(context)
@@ -54,11 +61,14 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
         limits, owner = Limits.model_construct(**vars(self)), owner_of(context.actor)
         if context.rules < 2:
             return [SharedLimitsSet(limits=limits)]
-        self._require_room(register, owner)
+        if self.owner not in (None, owner):
+            raise Rule.INVALID_VALUE.refuse("each side sets only its own limits", "owner")
+        if not limits.is_empty:
+            self._require_room(register, owner)
         return [LimitsSet(limits=limits, owner=owner, set_by=context.actor.user)]
 
     def _require_room(self, register: Register, owner: Owner) -> None:
-        if self.isin is None or self.is_empty or (self.firm, self.isin, owner) in register.limits:
+        if self.isin is None or (self.firm, self.isin, owner) in register.limits:
             return
         kept = sum(1 for f, isin, o in register.limits if f == self.firm and o == owner and isin)
         if kept >= MOST_ISINS:

@@ -82,7 +82,7 @@ class Views:
         # One replay serves all who ask meanwhile.
         view = await asyncio.shield(self._loading[name])
         if not view.finished:
-            return unfinished.get(name)
+            return unfinished.get(name) or self._finished.get(name)
         self._keep(name, view)
         return view
 

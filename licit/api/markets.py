@@ -229,6 +229,8 @@ async def get_ratios(
     """A month's order-to-trade ratios for each day and instrument, with warnings and fines."""
     if caller.role != "trader" or firm not in (None, caller.firm):
         require_role(caller, "operator", "auditor")
+    if firm:
+        venue.register.firm(firm)
     last = add_months(month, 1) - timedelta(days=1)
     return await asyncio.to_thread(ratio_report, venue.store, month, last, caller.firm or firm)
 

@@ -149,7 +149,10 @@ class Reader:
                 return [
                     item.strip() for item in text.replace(",", "\n").split("\n") if item.strip()
                 ]
-        return text == "true" if input.kind == "flag" or "true" in input.options else text
+        if input.kind == "flag" or "true" in input.options:
+            # Anything else stays text, which the command refuses.
+            return {"true": True, "false": False}.get(text.lower(), text)
+        return text
 
     def with_faults(self, more: Sequence[Fault]) -> list[Fault]:
         """A value that could not be read is not also said to be missing."""

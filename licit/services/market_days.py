@@ -39,7 +39,9 @@ def _opening(
         reference_price=instrument.reference_price,
     )
     days = history.list_markets(store, instrument.ticker)
-    earlier = [day for day in days if day.origin != "imported" and day.date < today]
+    # A ticker may have stood for another security, whose orders and price are not this one's.
+    own = (day for day in days if day.isin == instrument.isin and day.origin != "imported")
+    earlier = [day for day in own if day.date < today]
     if not earlier:
         return first
     last = store.last(market_stream(earlier[-1].market))

@@ -36,9 +36,10 @@ async def view(venue: Venue, market: str) -> MarketView:
     open_now = (v for v in venue.views.markets.values() if v.day.instrument.ticker == market)
     if found := next(open_now, None):
         return found
-    days = await list_markets(venue, market)
-    if days and (latest := await day_named(venue, days[-1].market)):
-        return latest
+    # A new day is in the catalog a moment before readers are given it.
+    for day in (await list_markets(venue, market))[:-3:-1]:
+        if latest := await day_named(venue, day.market):
+            return latest
     raise Failure.NOT_FOUND.because("there is no such market")
 
 
@@ -92,6 +93,8 @@ async def _whose(venue: Venue, actor: Actor, found: MarketView, firm: str | None
     if actor.role == "trader" and actor.firm and firm in (None, actor.firm):
         return actor.firm
     require_role(actor, "operator", "auditor")
+    if firm and firm not in found.order_ids:  # An imported day names its firms as it likes.
+        venue.register.firm(firm)
     if not found.finished:
         look = ViewBook(what=f"{what} of {firm}" if firm else what)
         await asyncio.to_thread(

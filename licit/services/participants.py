@@ -3,9 +3,11 @@
 import re
 
 from domain.aggregates import REGISTER
+from domain.market.listing import ListInstrument
 from domain.messages import Actor, Command
 from domain.participants.users import AddUser
 from domain.record import Record
+from domain.rules import Rule
 from domain.values import CODE
 from infrastructure.clock import Clock
 from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
@@ -42,7 +44,18 @@ def add_operator(location: Location, username: str, password: str) -> bool:
 
 async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
     require_may_change_register(actor, command)
-    return accepted(await venue.queue.submit(REGISTER, command, actor, key))
+    if isinstance(command, ListInstrument):
+        _require_no_delisted_twin(venue, command)
+    return accepted(await venue.submit(REGISTER, command, actor, key))
+
+
+def _require_no_delisted_twin(venue: Venue, new: ListInstrument) -> None:
+    """The register does not know that a delisted ticker's last day is still running."""
+    for running in (view.day.instrument for view in venue.views.markets.values()):
+        listed = venue.register.instruments.get(running.ticker)
+        is_gone = listed is None or listed.isin != running.isin
+        if is_gone and running.isin == new.isin and running.ticker != new.ticker:
+            raise Rule.NAME_TAKEN.refuse(f"trades as {running.ticker} until its day ends", "isin")
 
 
 async def add_user(venue: Venue, actor: Actor, user: AddUser, password: str, key: str) -> Record:

@@ -169,6 +169,12 @@ def test_the_page_and_its_pulse_move_only_with_what_the_visitor_may_see(market, 
     assert all(now != then for now, then in zip(seen(), before, strict=True))
 
 
+def test_a_switch_is_not_turned_off_by_a_word_that_is_not_false(market):
+    operator, path = Visitor(market, "operator"), "/register/do/kill-switches"
+    answers = [operator.post(path, {"firm": "B", "on": on}).status_code for on in ("True", "yes")]
+    assert (answers, market.venue.register.killed_by("B")) == ([303, 422], ["exchange"])
+
+
 def test_a_rivals_order_cannot_be_shown_by_naming_it(market):
     send(market, "b", "stop", stop="1017")
     [stop] = orders(market, "b")

@@ -114,3 +114,18 @@ def test_a_deal_is_not_confirmed_once_its_proposer_may_not_trade(market, bar, co
     proposed = market.trading().must(deal(), trader("A"))
     market.record(bar)
     assert (confirm(market, proposed), market.trades) == ([code], [])
+
+
+def test_the_exchanges_limit_on_value_counts_every_offer_that_a_market_order_would_reach(market):
+    market.trading().record(SetLimits(firm="A", max_value=100_000))
+    market.sell(50, 1000, "B")
+    market.sell(50, 50_000, "B")
+    assert codes(market.buy(51, firm="A")) == ["order-too-large"]
+    assert codes(market.buy(50, firm="A")) == []
+
+
+def test_a_waiting_deal_is_held_to_the_exchanges_new_limit(market):
+    proposed = market.trading().must(deal(9000, 1000, "MAIN"), trader("A"))
+    market.record(SetLimits(firm="A", max_quantity=100))
+    confirmation = ConfirmDeal(id=proposed.id, account="MAIN-1")
+    assert codes(market.send(confirmation, trader("MAIN"))) == ["exchange-limit"]
