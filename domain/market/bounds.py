@@ -8,7 +8,7 @@ from domain.market.state import MarketDay
 from domain.messages import Context
 from domain.rules import Rule
 
-MOST_TRADES = 8_000
+MOST_TRADES = 7_000
 """From one command. An order that needs more is refused, and a cascade of stops goes to a call."""
 MOST_PEAKS = 10_000
 """Each is a trade. The minimums of 2024 allow an iceberg 6,600, and no parameters millions."""
