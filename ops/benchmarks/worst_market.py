@@ -102,12 +102,31 @@ def _full_book() -> Iterator[Step]:
     yield from _contingent("buy", 1, price=PRICE - 1, only_in="auctions")
 
 
+def _crossed_call() -> Iterator[Step]:
+    yield from ((OPERATOR, Halt(reason="-")), (OPERATOR, Resume()))
+    for _ in range(20_000):
+        yield from (_order(SELLER, "sell", 1, PRICE), _order(BUYER, "buy", 1, PRICE))
+
+
 async def _depth(venue: Venue) -> object:
     return (await markets.view(venue, TICKER)).depth
 
 
 def _by_the_operator(command: Command) -> Request:
-    return lambda venue: markets.act(venue, OPERATOR, TICKER, command, command.TYPE)
+    async def request(venue: Venue) -> object:
+        return accepted(await markets.act(venue, OPERATOR, TICKER, command, command.TYPE))
+
+    return request
+
+
+async def _end_of_the_call(venue: Venue) -> object:
+    """The writer ends it before it decides the next command."""
+    day = (await markets.view(venue, TICKER)).day
+    assert isinstance(venue.clock, workload.AuctionDayClock)
+    assert day.due
+    venue.clock.move_to(day.due)
+    await _buy(1, "after the call", PRICE)(venue)
+    return day.trades[-1]
 
 
 def _kill(venue: Venue) -> Awaitable[object]:
@@ -128,6 +147,7 @@ CASES = (
         _sweep_under_trailing_stops, {"sweep_under_trailing_stops": _buy(bounds.MOST_TRADES, "k")}
     ),
     Case(_icebergs_and_stops, {"cascade_into_icebergs": _buy(1, "k")}),
+    Case(_crossed_call, {"whole_book_end_of_a_call": _end_of_the_call}),
     Case(_stairs, {"cascade_under_trailing_stops": _buy(1, "k")}),
     Case(
         _full_book,
