@@ -56,7 +56,7 @@ def test_a_follower_relays_takes_over_and_fences_the_old_writer(postgres, tmp_pa
         path = f"{second.url}/v1/auctions/{LIVE}/counteroffers/batch"
         assert 990_000 < len(content) <= 1_000_000
         assert httpx.post(path, content=content, headers=headers, timeout=60).status_code == 404
-        ahead = {"Authorization": f"Bearer {there._connection.token}", "Last-Event-ID": "99"}
+        ahead = {"Authorization": f"Bearer {there._connection.token}", "Last-Event-ID": "9999"}
         asked = (
             httpx.get(f"{s.url}/v1/auctions/{LIVE}/events", headers=ahead) for s in (first, second)
         )
