@@ -6,10 +6,11 @@ from decimal import Decimal
 from functools import partial
 from itertools import pairwise
 
-from domain.allocation.terms import BGS_RULES, price_faults, size_faults, terms_faults
+from domain.allocation.terms import BGS_RULES, Terms, price_faults, size_faults, terms_faults
 from domain.arithmetic import is_multiple
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
+from domain.editions import EDITIONS
 from domain.identifiers import EEA
 from domain.messages import RULES_VERSION
 from domain.rules import Fault, Rule
@@ -182,14 +183,21 @@ def _prices(form: OrderForm) -> Iterator[Fault]:
         yield Rule.EQUILIBRIUM_NEEDS_PRICE.fault("an equilibrium auction needs one", "limit_price")
 
 
+def bgs_faults(terms: Terms) -> Iterator[Fault]:
+    """Those that need no order form, and so hold for a what-if too."""
+    if terms.allocation not in BGS_RULES:
+        return
+    if not EDITIONS[terms.edition].has_bgs:
+        yield Rule.NOT_IN_EDITION.fault(f"the {terms.edition} edition has no BGS", "allocation")
+    if terms.side == "buy":
+        yield Rule.ALLOCATION_NOT_FOR_BUYING.fault("a buy auction is pro-rata", "allocation")
+
+
 def _growth_bond_scheme(form: OrderForm) -> Iterator[Fault]:
     rule = BGS_RULES.get(form.allocation)
     if rule is None:
         return
-    if not form.rules.has_bgs:
-        yield Rule.NOT_IN_EDITION.fault(f"the {form.edition} edition has no BGS", "allocation")
-    if form.side == "buy":
-        yield Rule.ALLOCATION_NOT_FOR_BUYING.fault("a buy auction is pro-rata", "allocation")
+    yield from bgs_faults(form)
     for field, holds, wanted in (
         ("book", form.book == "non-public", "a non-public book"),
         ("limit_price", form.limit_price is not None, "a minimum price"),

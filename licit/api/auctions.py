@@ -175,5 +175,4 @@ async def get_audit_trail(
 ) -> Any:
     """The auction's events, the refusals outside its life, or staff's looks at its book."""
     rows = await books.audit_trail(venue, caller, auction, trail, paging.after, paging.limit + 1)
-    more = paging.link(paging.after + paging.limit) if len(rows) > paging.limit else None
-    return {"items": [as_dict(row) for row in rows[: paging.limit]], "next": more}
+    return paging.cut([as_dict(row) for row in rows])

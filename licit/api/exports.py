@@ -58,8 +58,7 @@ async def list_exports(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
         lambda: list(venue.store.read(log_stream(EXPORTS), paging.after, end + 1))
     )
     items = [RecordedExport(at=r.at, user=r.actor.user, **vars(r.event)) for r in records]
-    more = len(items) > paging.limit
-    return {"items": items[: paging.limit], "next": paging.link(end) if more else None}
+    return paging.cut(items)
 
 
 @router.get(

@@ -79,10 +79,8 @@ def _write(caller: Actor, key: str, body: Value, action: str = "") -> Write:
 
 
 def _page(paging: Pager, items: list[Any]) -> Response:
-    """From one item more than a page holds. What is stored is not held to the checks of entry."""
-    more = paging.link(paging.after + paging.limit) if len(items) > paging.limit else None
-    page = {"items": items[: paging.limit], "next": more}
-    return Response(to_json(page), media_type="application/json")
+    """What is stored is not held to the checks of entry."""
+    return Response(to_json(paging.cut(items)), media_type="application/json")
 
 
 @router.get("", response_model=Page[LongCode])

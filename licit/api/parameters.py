@@ -92,6 +92,11 @@ class Pager:
     def link(self, after: int) -> str:
         return str(self.request.url.include_query_params(after=after))
 
+    def cut(self, items: Sequence[object]) -> dict[str, Any]:
+        """For items that were read from `after` on, one more than a page holds."""
+        more = self.link(self.after + self.limit) if len(items) > self.limit else None
+        return {"items": items[: self.limit], "next": more}
+
     def page(
         self, rows: Sequence[T], shape: Callable[[T], object] = lambda row: row
     ) -> dict[str, Any]:

@@ -117,15 +117,17 @@ class Logins:
         return found[0] if found else await self.token(secret)
 
     async def authenticate(self, secret: str | None) -> Actor:
-        user = self.register.users.get((await self.token(secret)).username)
-        if user is None:
-            raise Failure.UNAUTHENTICATED.because("this user has been removed")
-        return Actor(user.username, user.role, user.firm)
+        if actor := self._holder(await self.token(secret)):
+            return actor
+        raise Failure.UNAUTHENTICATED.because("this user has been removed")
 
     def known_holder(self, secret: str) -> Actor | None:
         """From memory alone, so it may be a second out of date."""
         token = self._tokens.get(digest(secret))
-        user = token and self.register.users.get(token.username)
+        return self._holder(token) if token else None
+
+    def _holder(self, token: Token) -> Actor | None:
+        user = self.register.users.get(token.username)
         return Actor(user.username, user.role, user.firm) if user else None
 
     async def tokens_of(self, username: str) -> list[Token]:

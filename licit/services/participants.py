@@ -38,7 +38,7 @@ def add_operator(location: Location, username: str, password: str) -> bool:
             accepted(ledger.execute(REGISTER, command, COMMAND_LINE, now))
             ledger.commit()
         credentials.set_password(username, password)
-        credentials.revoke([t.id for t in credentials.in_force(now) if t.username == username])
+        credentials.revoke([token.id for token in credentials.held_by(username, now)])
     return known is None
 
 

@@ -175,6 +175,7 @@ class Venue:
 
 def caller_of(actor: Actor) -> Hashable:
     """Whose allowance and turns a request uses: a firm's, or one member of staff's."""
+    # In a tuple, so that a firm whose code looks like an address is not taken for a visitor.
     return (actor.firm,) if actor.firm else actor
 
 

@@ -1,6 +1,6 @@
 """Allocating a book that is in no store."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ConfigDict, ValidationError
 
 from domain.allocation import Offer, Order, Terms, allocate
-from domain.allocation.terms import BGS_RULES, offer_faults, order_faults, terms_faults
-from domain.editions import EDITIONS
-from domain.rules import Fault, Refused, Rule, faults_in, refuse_if_any
+from domain.allocation.terms import offer_faults, order_faults, terms_faults
+from domain.auction.form_checks import bgs_faults
+from domain.rules import Fault, Refused, faults_in, refuse_if_any
 from domain.values import Number, Quantity, Text, Value
 from infrastructure.errors import InputError
 from infrastructure.files.book import Warn, read_book
@@ -43,18 +43,8 @@ def parse_terms(**fields: Any) -> Terms:
         terms = Terms.model_validate(fields)
     except ValidationError as error:
         raise Refused(faults_in(error)) from None
-    refuse_if_any([*terms_faults(terms), *_bgs_faults(terms)])
+    refuse_if_any([*terms_faults(terms), *bgs_faults(terms)])
     return terms
-
-
-def _bgs_faults(terms: Terms) -> Iterator[Fault]:
-    """An order form is refused for these too."""
-    if terms.allocation not in BGS_RULES:
-        return
-    if not EDITIONS[terms.edition].has_bgs:
-        yield Rule.NOT_IN_EDITION.fault(f"the {terms.edition} edition has no BGS", "allocation")
-    if terms.side == "buy":
-        yield Rule.ALLOCATION_NOT_FOR_BUYING.fault("a buy auction is pro-rata", "allocation")
 
 
 def parse_terms_and_order(order_fields: object, /, **fields: Any) -> tuple[Terms, Order]:
