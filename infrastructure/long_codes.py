@@ -10,19 +10,19 @@ from datetime import date
 from itertools import chain
 from typing import NamedTuple
 
-from domain.aggregates import log_stream
-from domain.log import LongCodeChange, RecordLongCodeChanges
-from domain.long_code_changes import Held, Revision, in_force
-from domain.long_codes import LongCode
-from domain.messages import SYSTEM, Actor, Context
-from domain.record import Record
-from domain.stored import stored
-from domain.time import day_of
-from infrastructure.answers import Write, first_answer, once
+from domain.audit.log import LongCodeChange, RecordLongCodeChanges
+from domain.audit.long_code_changes import Held, Revision, in_force
+from domain.audit.long_codes import LongCode
+from domain.core.messages import SYSTEM, Actor, Context
+from domain.core.record import Record
+from domain.core.stored import stored
+from domain.core.streams import log_stream
+from domain.core.time import day_of
+from infrastructure.auth.idempotency import Write, first_answer, once
 from infrastructure.clock import Clock, random_id
+from infrastructure.engine.stream import Stream
 from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
-from infrastructure.store.stream import Stream
 
 WAITING = "licit_waiting_long_codes"
 CREATE_WAITING = (

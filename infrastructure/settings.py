@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import PositiveInt, StringConstraints, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from domain.identifiers import Lei
-from domain.rules import faults_in
+from domain.core.identifiers import Lei
+from domain.core.refusals import faults_in
 from infrastructure.errors import InputError
 
 

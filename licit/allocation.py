@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from domain.rules import Refused
+from domain.core.refusals import Refused
 from infrastructure.errors import InputError
-from licit.services import what_if
+from licit.services.cases import what_if
 
 Number = Decimal | str | int
 

@@ -2,22 +2,22 @@
 
 from datetime import date, datetime, time
 
-from domain.aggregates import REGISTER, auction_stream
 from domain.auction.approvals import Approve
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.decision import CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, RecordKelerNotice, SignForm, SubmitForm
-from domain.messages import Actor, Refusal
+from domain.core.messages import Actor, Refusal
+from domain.core.streams import REGISTER, auction_stream
+from domain.core.time import in_budapest
 from domain.participants.access import GrantAccess
 from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.users import AddUser
-from domain.time import in_budapest
+from infrastructure.audit.redecide import redecide
+from infrastructure.engine.ledger import Ledger
 from infrastructure.store.codec import decode_chain
-from infrastructure.store.ledger import Ledger
-from infrastructure.store.redecide import redecide
-from projections.view import AuctionView
+from projections.auction.view import AuctionView
 
 DAY = date(2026, 3, 26)
 NAME = "T-1"

@@ -7,17 +7,17 @@ from time import monotonic, sleep
 
 import httpx
 
-from domain.aggregates import REGISTER
-from domain.messages import SYSTEM
+from domain.core.messages import SYSTEM
+from domain.core.streams import REGISTER
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.users import AddUser
+from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock, random_id
-from infrastructure.credentials import NEVER, Credentials, Token, digest
+from infrastructure.engine.ledger import Ledger
 from infrastructure.settings import Settings
-from infrastructure.store.ledger import Ledger
 from licit.api.server import Server, listen, url_of
-from licit.services.venue import Venue, accepted
+from licit.runtime.venue import Venue, accepted
 from tests.scenario import NAME, at, form_fields
 
 AUCTION = f"/v1/auctions/{NAME}"

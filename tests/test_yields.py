@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from domain.rules import Refused
-from licit.services.pricing import price_and_yield
+from domain.core.refusals import Refused
+from licit.services.cases.pricing import price_and_yield
 
 QUOTES = Path(__file__).parents[2] / "shared" / "standards" / "akk-quotes.csv"
 BOND = ("--coupon", "6.5", "--issue", "2026-01-22", "--first-coupon", "2027-01-22")

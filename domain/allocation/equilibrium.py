@@ -11,7 +11,7 @@ from domain.allocation.fill import Match, fill
 from domain.allocation.sharing import by_time
 from domain.allocation.terms import Offer, Order, Terms, price_of
 from domain.allocation.trace import Trace
-from domain.arithmetic import EXACT
+from domain.core.arithmetic import EXACT
 
 Interest = Iterable[tuple[Decimal, int]]
 """One side of a book, as (limit price, quantity) in any order."""

@@ -12,8 +12,8 @@ from domain.allocation.fill import offers_by_dealer
 from domain.allocation.multiple_price import Demand, majority_limit, max_share
 from domain.allocation.sharing import total
 from domain.allocation.terms import Offer, Terms, price_of
-from domain.arithmetic import EXACT, round_half_up
-from domain.rules import Rule
+from domain.core.arithmetic import EXACT, round_half_up
+from domain.core.refusals import Rule
 
 MAX_ROWS = 10_000
 

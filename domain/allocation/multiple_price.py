@@ -13,8 +13,8 @@ from domain.allocation.fill import Cap, Match, Pieces, fill, fill_with_cap, hold
 from domain.allocation.sharing import METHODS, by_dealer
 from domain.allocation.terms import Offer, Order, Terms, price_of
 from domain.allocation.trace import Trace
-from domain.arithmetic import percent_of, weighted_average
-from domain.editions import EDITIONS
+from domain.auction.editions import EDITIONS
+from domain.core.arithmetic import percent_of, weighted_average
 
 BGS_SHARE = Decimal(50)  # 19.5
 # A round can shrink the non-competitive amount by as little as 100% less its share. These are

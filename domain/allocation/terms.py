@@ -6,10 +6,10 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator
 
-from domain.arithmetic import EXACT, is_multiple
-from domain.editions import EditionName
-from domain.rules import Fault, Rule
-from domain.values import Number, Percent, Positive, Quantity, Value
+from domain.auction.editions import EditionName
+from domain.core.arithmetic import EXACT, is_multiple
+from domain.core.refusals import Fault, Rule
+from domain.core.values import Number, Percent, Positive, Quantity, Value
 
 Side = Literal["sell", "buy"]
 Algorithm = Literal["multiple-price", "equilibrium"]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.allocation.sharing import by_dealer, total
 from domain.allocation.terms import Offer, Order, Terms
-from domain.arithmetic import round_half_up
+from domain.core.arithmetic import round_half_up
 
 METHOD_SECTIONS = {
     "pro-rata": "10.1",

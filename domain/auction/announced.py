@@ -11,10 +11,10 @@ from domain.auction.form import Dealers
 from domain.auction.form_checks import dealer_list_faults
 from domain.auction.state import Auction
 from domain.auction.venue_checks import unregistered_faults
-from domain.messages import Command, Context, Event
-from domain.rules import Rule, refuse_if_any
-from domain.time import clock_face, day_of
-from domain.values import Percent, Positive, Text
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule, refuse_if_any
+from domain.core.time import clock_face, day_of
+from domain.core.values import Percent, Positive, Text
 
 DEALERS_FIXED = timedelta(hours=1)  # 8
 

@@ -9,11 +9,11 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.auction.outages import require_total_outage
 from domain.auction.phases import at_the_close
 from domain.auction.state import Auction, Check, Proposal
-from domain.fees import Tariff
-from domain.messages import Actor, Command, Context, Event
-from domain.rules import Fault, Rule
-from domain.time import Instant, clock_face
-from domain.values import Code, Prose, Text
+from domain.core.fees import Tariff
+from domain.core.messages import Actor, Command, Context, Event
+from domain.core.refusals import Fault, Rule
+from domain.core.time import Instant, clock_face
+from domain.core.values import Code, Prose, Text
 
 
 class Proposed(Event, stored_as="proposal.made.v1"):

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.state import Auction
-from domain.messages import Command, Context, Event, Refusal, decide
-from domain.rules import Rule
+from domain.core.messages import Command, Context, Event, Refusal, decide
+from domain.core.refusals import Rule
 
 MAX_ACTIONS = 1000
 Bounded = Field(max_length=MAX_ACTIONS)

@@ -7,10 +7,10 @@ from typing import Literal
 from domain.auction.book import Counteroffer
 from domain.auction.entry_checks import bidder, entry_faults, open_period, period_for
 from domain.auction.state import Auction
-from domain.messages import Command, Context, Event, Refusal
-from domain.mifid import Mifid, with_capacity
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.values import Flag, Number, Quantity, Text
+from domain.core.messages import Command, Context, Event, Refusal
+from domain.core.mifid import Mifid, with_capacity
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.values import Flag, Number, Quantity, Text
 
 MOST_STANDING = 50_000
 """Of one firm in one auction. An imported book has a limit of its own."""

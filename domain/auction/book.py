@@ -10,8 +10,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from domain.allocation import Offer
-from domain.mifid import Mifid
-from domain.rules import Rule
+from domain.core.mifid import Mifid
+from domain.core.refusals import Rule
 
 
 class Counteroffer(NamedTuple):

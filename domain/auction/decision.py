@@ -16,12 +16,12 @@ from domain.auction.order_checks import (
 )
 from domain.auction.state import Auction, Minutes, Trade
 from domain.auction.valuation import auctioneer_fee, trades_from
-from domain.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule, refuse_if_any
+from domain.core.time import clock_face
+from domain.core.unchanged import Unchanged
+from domain.core.values import Number, Positive, Quantity, Text
 from domain.participants.standing import require_good_standing
-from domain.rules import Rule, refuse_if_any
-from domain.time import clock_face
-from domain.unchanged import Unchanged
-from domain.values import Number, Positive, Quantity, Text
 
 
 class OrderAmended(Event, stored_as="order.amended.v1"):

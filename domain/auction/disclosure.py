@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from domain.auction.state import Auction
-from domain.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event
 
 
 class BookShown(Event, stored_as="book.shown.v1"):

@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from domain.auction.state import Auction, Ending, Fee, Trade
-from domain.fees import discounted
-from domain.messages import Event
+from domain.core.fees import discounted
+from domain.core.messages import Event
 
 
 class FeeCharged(Event, stored_as="fee.charged.v1"):

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from domain.allocation.terms import offer_faults
-from domain.arithmetic import percent_of
 from domain.auction.book import Counteroffer
 from domain.auction.schedule import Period, PeriodKind
 from domain.auction.state import Auction
-from domain.messages import Context
-from domain.mifid import mifid_faults
+from domain.auction.yields import yield_faults
+from domain.core.arithmetic import percent_of
+from domain.core.messages import Context
+from domain.core.mifid import mifid_faults
+from domain.core.refusals import Fault, Rule
+from domain.core.time import clock_face
 from domain.participants.limit_checks import (
     Asked,
     breaches,
@@ -18,9 +21,6 @@ from domain.participants.limit_checks import (
     size_slips,
 )
 from domain.participants.standing import require_good_standing
-from domain.rules import Fault, Rule
-from domain.time import clock_face
-from domain.yields import yield_faults
 
 
 def bidder(auction: Auction, context: Context) -> str:

@@ -7,15 +7,15 @@ from functools import partial
 from itertools import pairwise
 
 from domain.allocation.terms import BGS_RULES, Terms, price_faults, size_faults, terms_faults
-from domain.arithmetic import is_multiple
+from domain.auction.editions import EDITIONS
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
-from domain.editions import EDITIONS
-from domain.identifiers import EEA
-from domain.messages import RULES_VERSION
-from domain.rules import Fault, Rule
-from domain.time import day_of
-from domain.yields import YIELD_STEP, debt_faults, yield_faults
+from domain.auction.yields import YIELD_STEP, debt_faults, yield_faults
+from domain.core.arithmetic import is_multiple
+from domain.core.identifiers import EEA
+from domain.core.messages import RULES_VERSION
+from domain.core.refusals import Fault, Rule
+from domain.core.time import day_of
 
 BGS_TICK = Decimal("0.0001")
 DEALER_LIMITS = ("dealer_non_competitive_ratio", "dealer_non_competitive_quantity")

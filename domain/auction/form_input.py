@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from domain.auction.editions import EDITIONS
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import DEALER_LIMITS, checks
-from domain.editions import EDITIONS
-from domain.rules import Fault, Refused, Rule, faults_in
-from domain.time import YEARS, in_budapest
+from domain.core.refusals import Fault, Refused, Rule, faults_in
+from domain.core.time import YEARS, in_budapest
 
 
 def parse_form(fields: Mapping[str, Any]) -> OrderForm:

@@ -6,9 +6,9 @@ from decimal import Decimal
 from domain.auction.ending import end, least_fee
 from domain.auction.order_checks import missed_minimum
 from domain.auction.state import Auction, Minimum
-from domain.messages import Command, Context, Event
-from domain.rules import Rule
-from domain.values import Positive, Quantity
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.values import Positive, Quantity
 
 
 class MinimumLowered(Event, stored_as="minimum.lowered.v1"):

@@ -6,16 +6,16 @@ from decimal import Decimal
 from typing import Literal
 
 from domain.allocation.terms import price_of
-from domain.arithmetic import EXACT
 from domain.auction.outages import require_section_16
 from domain.auction.removal import CounterofferRemoved, standing
 from domain.auction.state import Auction
-from domain.messages import Command, Context, Event
+from domain.core.arithmetic import EXACT
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Fault, Rule
+from domain.core.time import clock_face
+from domain.core.unchanged import Unchanged
+from domain.core.values import Flag, Text
 from domain.participants.standing import require_good_standing
-from domain.rules import Fault, Rule
-from domain.time import clock_face
-from domain.unchanged import Unchanged
-from domain.values import Flag, Text
 
 GAP = Decimal("0.50")
 WINDOW = timedelta(minutes=15)

@@ -9,15 +9,15 @@ from domain.auction.schedule import Schedule
 from domain.auction.state import Auction, Check, Submission
 from domain.auction.valuation import Valuer
 from domain.auction.venue_checks import lateness_faults, paperwork_faults, venue_faults
-from domain.facts import Facts
-from domain.fees import ADVANCE_DISCOUNT, FREE, Tariff
-from domain.messages import Command, Context, Event, Origin
+from domain.core.facts import Facts
+from domain.core.fees import ADVANCE_DISCOUNT, FREE, Tariff
+from domain.core.messages import Command, Context, Event, Origin
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.stated_times import happened
+from domain.core.time import Instant, clock_face
+from domain.core.unchanged import Unchanged
+from domain.core.values import Flag, Text
 from domain.participants.standing import require_good_standing
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.stated_times import happened
-from domain.time import Instant, clock_face
-from domain.unchanged import Unchanged
-from domain.values import Flag, Text
 
 SKIPPED_UNLESS_LIVE: tuple[Check, ...] = (
     *("notice", "deadline", "calendar", "hours", "register"),

@@ -14,9 +14,9 @@ from domain.allocation.terms import order_faults
 from domain.auction.form import OrderForm
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
-from domain.rules import Fault, Rule
-from domain.values import MAX_QUANTITY
-from domain.yields import yield_faults
+from domain.auction.yields import yield_faults
+from domain.core.refusals import Fault, Rule
+from domain.core.values import MAX_QUANTITY
 
 SEARCHES_KEPT = 8
 """A search matches the book dozens of times, and each preview and signature asks for the same."""

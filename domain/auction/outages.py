@@ -5,11 +5,11 @@ from typing import Literal
 
 from domain.auction.ending import end
 from domain.auction.state import Auction, Outage
-from domain.messages import Command, Context, Event
-from domain.rules import Rule
-from domain.stated_times import happened
-from domain.time import Instant
-from domain.values import Text
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.stated_times import happened
+from domain.core.time import Instant
+from domain.core.values import Text
 
 MOST_FAULT_REPORTS = 100
 """From one firm, in one auction."""

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from datetime import datetime
 from operator import attrgetter
 
-from domain.arithmetic import percent_of
 from domain.auction.bidding import CounterofferEntered
 from domain.auction.book import Counteroffer
 from domain.auction.ending import end, least_fee
 from domain.auction.off_market import OffMarketFound, off_market_counteroffer
 from domain.auction.schedule import CLOSED, Phase
 from domain.auction.state import Auction
-from domain.messages import Command, Context, Event
+from domain.core.arithmetic import percent_of
+from domain.core.messages import Command, Context, Event
 
 
 class PhaseChanged(Event, stored_as="phase.changed.v1"):

@@ -5,9 +5,9 @@ from typing import Literal
 
 from domain.auction.book import Counteroffer
 from domain.auction.state import Auction
-from domain.messages import Command, Context, Event
-from domain.rules import Rule
-from domain.values import Text
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.values import Text
 
 
 class CounterofferRemoved(Event, stored_as="counteroffer.removed.v1"):

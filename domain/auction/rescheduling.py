@@ -10,10 +10,10 @@ from domain.auction.outages import require_section_16
 from domain.auction.schedule import Period, Schedule
 from domain.auction.state import Auction
 from domain.auction.venue_checks import hours_faults
-from domain.messages import Command, Context, Event
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.time import Instant, clock_face
-from domain.values import Text
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.time import Instant, clock_face
+from domain.core.values import Text
 
 JOINTLY = {"auctioneer", "trader"}
 """The roles in which the auctioneer and the main dealer ask."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 
-from domain.time import Instant
-from domain.values import Flag, Value
+from domain.core.time import Instant
+from domain.core.values import Flag, Value
 
 PeriodKind = Literal["competitive", "non-competitive", "cancellation", "transaction"]
 Phase = Literal[

@@ -10,12 +10,12 @@ from domain.allocation import Order
 from domain.auction.book import Book, Counteroffer
 from domain.auction.form import OrderForm
 from domain.auction.schedule import CLOSED, Period, Phase, Schedule
-from domain.fees import Tariff
-from domain.messages import COMMANDS, Command, Origin
-from domain.rules import Rule
-from domain.stored import stored
-from domain.time import TICK, in_budapest
-from domain.values import Value
+from domain.core.fees import Tariff
+from domain.core.messages import COMMANDS, Command, Origin
+from domain.core.refusals import Rule
+from domain.core.stored import stored
+from domain.core.time import TICK, in_budapest
+from domain.core.values import Value
 
 Ending = Literal["traded", "withdrawn", "unsuccessful", "invalid", "abandoned"]
 Check = Literal[

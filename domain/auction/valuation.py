@@ -7,14 +7,14 @@ from fractions import Fraction
 from functools import cache
 
 from domain.allocation import Match
-from domain.arithmetic import EXACT, round_half_up
 from domain.auction.form import OrderForm
 from domain.auction.state import Auction, Trade
-from domain.fees import value_of
-from domain.messages import Context
-from domain.rules import Rule
-from domain.values import MAX_QUANTITY
-from domain.yields import Pricer
+from domain.auction.yields import Pricer
+from domain.core.arithmetic import EXACT, round_half_up
+from domain.core.fees import value_of
+from domain.core.messages import Context
+from domain.core.refusals import Rule
+from domain.core.values import MAX_QUANTITY
 
 
 class Valuer:

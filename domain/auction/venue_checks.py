@@ -10,10 +10,10 @@ from domain.allocation.terms import BGS_RULES
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
 from domain.auction.state import Check, Submission
-from domain.facts import Facts
-from domain.identifiers import EEA
-from domain.rules import Fault, Rule
-from domain.time import clock_face, in_budapest
+from domain.core.facts import Facts
+from domain.core.identifiers import EEA
+from domain.core.refusals import Fault, Rule
+from domain.core.time import clock_face, in_budapest
 
 FORM_DUE, ANSWER_DUE = time(12), time(16)  # 7.3.1-2
 BGS_HOURS = time(10), time(11), time(11), time(14)  # annexes 5 and 7

@@ -3,10 +3,10 @@
 These figures decide, so changing one takes a new version of the rules.
 """
 
+from domain.core.messages import Context
+from domain.core.refusals import Rule
 from domain.market.book import Order
 from domain.market.state import MarketDay
-from domain.messages import Context
-from domain.rules import Rule
 
 MOST_TRADES = 7_000
 """From one command. An order that needs more is refused, and a cascade of stops goes to a call."""

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from domain.allocation.equilibrium import best_candidates
-from domain.arithmetic import EXACT
+from domain.core.arithmetic import EXACT
 from domain.market.book import Book, Order
 
 

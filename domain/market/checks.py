@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from domain.arithmetic import is_multiple
+from domain.core.arithmetic import is_multiple
+from domain.core.messages import Context
+from domain.core.mifid import mifid_faults
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.time import clock_face
 from domain.market.book import Order
 from domain.market.bounds import MOST_PEAKS
 from domain.market.state import MarketDay
 from domain.market.terms import Terms
 from domain.market.worth import Worth, dearest_reached
-from domain.messages import Context
-from domain.mifid import mifid_faults
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits, price_slips
 from domain.participants.standing import require_good_standing
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.time import clock_face
 
 
 def member(day: MarketDay, context: Context) -> str:

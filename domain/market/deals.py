@@ -2,17 +2,17 @@
 
 from datetime import datetime
 
+from domain.core.messages import Command, Context, Event
+from domain.core.mifid import Mifid
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.values import Flag, Positive, Quantity, Text
 from domain.market import bounds, checks
 from domain.market.entry import order_id, refusal, resolved
 from domain.market.events import OrderEvent, TradeMade
 from domain.market.state import Deal, MarketDay, Trade
 from domain.market.terms import Side, Terms, Ticket
 from domain.market.worth import Worth
-from domain.messages import Command, Context, Event
-from domain.mifid import Mifid
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.values import Flag, Positive, Quantity, Text
 
 BARS = {
     "suspended": Rule.TRADER_SUSPENDED,

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
+from domain.core.messages import Context, Event
+from domain.core.refusals import Rule
 from domain.market.book import Mode, Order
 from domain.market.bounds import MOST_TRADES
 from domain.market.call import Uncrossing
@@ -21,8 +23,6 @@ from domain.market.events import (
 from domain.market.matching import Happened, Step, TooManyTrades, Traded, Trailed
 from domain.market.state import CALLS, MarketDay, Phase, Trade
 from domain.market.terms import Side
-from domain.messages import Context, Event
-from domain.rules import Rule
 
 
 class Decision:

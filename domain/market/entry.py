@@ -2,11 +2,11 @@
 
 from typing import Literal
 
+from domain.core.messages import Context, Event
+from domain.core.mifid import with_capacity
+from domain.core.refusals import Fault
 from domain.market.events import OrderRefused
 from domain.market.terms import Terms
-from domain.messages import Context, Event
-from domain.mifid import with_capacity
-from domain.rules import Fault
 
 
 def order_id(context: Context, purpose: str = "order") -> str:

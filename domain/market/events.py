@@ -5,11 +5,11 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
+from domain.core.messages import Event, Refusal
+from domain.core.refusals import Rule
 from domain.market.book import Mode
 from domain.market.state import MarketDay, Phase, Trade
 from domain.market.terms import Carried, Terms, Ticket
-from domain.messages import Event, Refusal
-from domain.rules import Rule
 
 Why = Literal["cancelled", "kill-switch", "operator", "expired", "ioc", "fok", "boc"]
 

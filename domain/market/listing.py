@@ -3,14 +3,14 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from domain.core.messages import Actor, Command, Context, Event
+from domain.core.record import NeedsItsActor
+from domain.core.refusals import Rule
+from domain.core.time import Day
+from domain.core.values import Code, Flag, Positive
 from domain.market.parameters import Instrument, Parameters, Ticker
-from domain.messages import Actor, Command, Context, Event
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Register
-from domain.record import NeedsItsActor
-from domain.rules import Rule
-from domain.time import Day
-from domain.values import Code, Flag, Positive
 
 
 class InstrumentListed(Event, stored_as="instrument.listed.v1"):

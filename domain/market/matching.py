@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from domain.arithmetic import EXACT, round_half_up
+from domain.core.arithmetic import EXACT, round_half_up
 from domain.market.book import Book, Order
 from domain.market.call import Uncrossing, pairs
 

@@ -1,5 +1,9 @@
 """Entering, amending and cancelling orders and quotes."""
 
+from domain.core.messages import Command, Context, Event
+from domain.core.mifid import Mifid
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.values import Code, Flag, Positive, Quantity, Text, Value
 from domain.market import bounds, checks
 from domain.market.deals import lapsed
 from domain.market.decision import deciding
@@ -9,10 +13,6 @@ from domain.market.matching import trailing_stop
 from domain.market.state import MarketDay
 from domain.market.terms import Side, Terms
 from domain.market.worth import worth_of
-from domain.messages import Command, Context, Event
-from domain.mifid import Mifid
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.values import Code, Flag, Positive, Quantity, Text, Value
 
 SIDES: tuple[Side, ...] = ("buy", "sell")
 

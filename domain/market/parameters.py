@@ -9,9 +9,9 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, StringConstraints, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
-from domain.fees import Forints
-from domain.identifiers import Isin
-from domain.values import Code, Number, Percent, Positive, Quantity, Text, Value
+from domain.core.fees import Forints
+from domain.core.identifiers import Isin
+from domain.core.values import Code, Number, Percent, Positive, Quantity, Text, Value
 
 Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
 DAY_NAME = re.compile(r"(?P<ticker>.+)-[0-9]{4}-[0-9]{2}-[0-9]{2}")

@@ -4,6 +4,10 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import accumulate
 
+from domain.core.messages import Command, Context, Event, Origin
+from domain.core.refusals import Rule
+from domain.core.time import Day, in_budapest
+from domain.core.values import Positive, Text
 from domain.market.book import Book
 from domain.market.call import call_price
 from domain.market.checks import outlives
@@ -15,10 +19,6 @@ from domain.market.parameters import Class, Instrument, Parameters
 from domain.market.ratios import Ratio, ratios
 from domain.market.state import MarketDay
 from domain.market.terms import Carried
-from domain.messages import Command, Context, Event, Origin
-from domain.rules import Rule
-from domain.time import Day, in_budapest
-from domain.values import Positive, Text
 
 
 class DayOpened(Event, stored_as="market.day-opened.v1"):

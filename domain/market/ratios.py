@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from domain.arithmetic import round_half_up
+from domain.core.arithmetic import round_half_up
+from domain.core.values import Value
 from domain.market.parameters import RatioLimits
 from domain.market.state import MarketDay
-from domain.values import Value
 
 
 class Ratio(Value):

@@ -6,13 +6,13 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
+from domain.core.messages import Origin
+from domain.core.refusals import Rule
+from domain.core.values import Value
 from domain.market.book import Book, Mode
 from domain.market.matching import Matcher, Ranges
 from domain.market.parameters import Class, Instrument, Parameters
 from domain.market.terms import Side, Ticket
-from domain.messages import Origin
-from domain.rules import Rule
-from domain.values import Value
 
 Phase = Literal[
     "scheduled",

@@ -5,10 +5,10 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
+from domain.core.mifid import Mifid
+from domain.core.time import Day
+from domain.core.values import Flag, Positive, Quantity, Text, Value
 from domain.market.book import Condition, Order, Restriction
-from domain.mifid import Mifid
-from domain.time import Day
-from domain.values import Flag, Positive, Quantity, Text, Value
 
 Side = Literal["buy", "sell"]
 Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cancels-other", "quote"]

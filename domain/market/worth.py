@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import NamedTuple, Self
 
+from domain.core.messages import Context
 from domain.market.matching import within
 from domain.market.state import MarketDay
 from domain.market.terms import Terms
-from domain.messages import Context
 
 
 class Worth(NamedTuple):

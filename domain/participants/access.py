@@ -3,12 +3,12 @@
 from datetime import date, datetime
 from typing import Literal
 
-from domain.fees import Section
-from domain.messages import Command, Context, Event
+from domain.core.fees import Section
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule, refuse_if_any
+from domain.core.time import day_of
+from domain.core.values import Code, Text
 from domain.participants.state import Access, Application, Basis, Register, Suspension
-from domain.rules import Rule, refuse_if_any
-from domain.time import day_of
-from domain.values import Code, Text
 
 DAYS_FOR_DOCUMENTS = 10  # 2.3
 

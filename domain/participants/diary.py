@@ -2,15 +2,15 @@
 
 from datetime import date, datetime
 
-from domain.calendar import DayKind
+from domain.core.calendar import DayKind
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Refused, Rule
+from domain.core.stated_times import happened
+from domain.core.time import Day, Instant, clock_face, day_of
+from domain.core.unchanged import Unchanged
+from domain.core.values import Code, Flag, Text
 from domain.market.parameters import DAY_NAME
-from domain.messages import Command, Context, Event
 from domain.participants.state import Notice, Register
-from domain.rules import Refused, Rule
-from domain.stated_times import happened
-from domain.time import Day, Instant, clock_face, day_of
-from domain.unchanged import Unchanged
-from domain.values import Code, Flag, Text
 
 DAYS_OF_NOTICE = 3  # 6.5
 MOST_WAITING = 100

@@ -5,12 +5,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from domain.fees import Forints
-from domain.messages import Command, Context, Event
+from domain.core.fees import Forints
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.time import YEARS, day_of
+from domain.core.values import Code, Text
 from domain.participants.state import DiscountYear, Register
-from domain.rules import Rule
-from domain.time import YEARS, day_of
-from domain.values import Code, Text
 
 Year = Annotated[int, Field(strict=True, ge=YEARS[0], le=YEARS[-1])]
 

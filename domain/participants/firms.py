@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from domain.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.values import Code
 from domain.participants.state import Account, Firm, Register
-from domain.rules import Rule
-from domain.values import Code
 
 
 class FirmRegistered(Event, stored_as="firm.registered.v1"):

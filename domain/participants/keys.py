@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from domain.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event
 from domain.participants.state import Register
 
 

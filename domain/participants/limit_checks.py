@@ -5,10 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from domain.fees import value_of
-from domain.messages import Context
+from domain.core.fees import value_of
+from domain.core.messages import Context
+from domain.core.refusals import Fault, Rule
 from domain.participants.state import Limits
-from domain.rules import Fault, Rule
 
 
 class Asked(NamedTuple):

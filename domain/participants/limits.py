@@ -4,12 +4,12 @@ from datetime import datetime
 
 from pydantic.json_schema import SkipJsonSchema
 
-from domain.messages import Actor, Command, Context, Event
+from domain.core.messages import Actor, Command, Context, Event
+from domain.core.record import NeedsItsActor
+from domain.core.refusals import Rule
+from domain.core.values import Text
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, Limits, OwnedLimits, Owner, Register
-from domain.record import NeedsItsActor
-from domain.rules import Rule
-from domain.values import Text
 
 MOST_ISINS = 1_000
 """With limits of their own, for each firm and owner."""

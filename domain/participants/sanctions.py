@@ -6,14 +6,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from domain.calendar import add_months
-from domain.fees import Forints
-from domain.messages import Command, Context, Event
+from domain.core.calendar import add_months
+from domain.core.fees import Forints
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.time import day_of
+from domain.core.values import MAX_QUANTITY, Code, Flag, Prose, Text
 from domain.participants.access import AccessEnded, FirmSuspended, SuspensionLifted
 from domain.participants.state import Hearing, Register, Sanction, SanctionKind, Suspension
-from domain.rules import Fault, Rule, refuse_if_any
-from domain.time import day_of
-from domain.values import MAX_QUANTITY, Code, Flag, Prose, Text
 
 DAYS_FOR_COMMENTS = 5  # 5.6
 FINES = range(100_000, 2_000_001)  # 5.14

@@ -1,9 +1,9 @@
 """Whether a trader may act for its firm at all (1.5, 3.9, 4, 5.21)."""
 
-from domain.fees import Section
-from domain.messages import Actor, Context
+from domain.core.fees import Section
+from domain.core.messages import Actor, Context
+from domain.core.refusals import Rule
 from domain.participants.state import Owner
-from domain.rules import Rule
 
 
 def owner_of(actor: Actor) -> Owner:

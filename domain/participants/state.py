@@ -4,12 +4,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
-from domain.calendar import Calendar
-from domain.fees import Section
-from domain.identifiers import Isin, Lei
+from domain.core.calendar import Calendar
+from domain.core.fees import Section
+from domain.core.identifiers import Isin, Lei
+from domain.core.refusals import Rule
+from domain.core.values import Code, Number, Positive, Quantity, Text, Value
 from domain.market.parameters import Instrument, Parameters
-from domain.rules import Rule
-from domain.values import Code, Number, Positive, Quantity, Text, Value
 
 UserRole = Literal["operator", "auctioneer", "trader", "auditor"]
 Basis = Literal["member", "contract"]

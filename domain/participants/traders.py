@@ -2,12 +2,12 @@
 
 from datetime import datetime, time
 
-from domain.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.time import Instant, day_of, in_budapest
+from domain.core.values import Code
 from domain.participants.state import Register, TraderSuspension
 from domain.participants.users import UserRemoved
-from domain.rules import Rule
-from domain.time import Instant, day_of, in_budapest
-from domain.values import Code
 
 LONGEST_SUSPENSION = 10
 """In exchange days, of which the first is the day on which it starts."""

@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from domain.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event
+from domain.core.refusals import Rule
+from domain.core.values import Code
 from domain.participants.state import Register, User
-from domain.rules import Rule
-from domain.values import Code
 
 RESERVED = ("system", "import", "demo", "command-line")
 """The names under which Licit itself appears in an audit trail."""

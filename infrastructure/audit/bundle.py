@@ -13,15 +13,15 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from domain.core.record import Record
 from domain.market.state import MarketDay
-from domain.record import Record
-from infrastructure.audit.market_report import market_report
-from infrastructure.audit.report import report
+from infrastructure.auth.keys import SigningKey
 from infrastructure.errors import InputError
 from infrastructure.files.archive import Archive
 from infrastructure.files.cells import as_cell
 from infrastructure.files.text import MEGABYTE, open_ordinary, quoted
-from infrastructure.keys import SigningKey
+from infrastructure.reports.auction import report
+from infrastructure.reports.market import market_report
 from infrastructure.store.codec import canonical
 
 FORMAT = "licit.bundle.v1"

@@ -3,19 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from domain import merkle
-from domain.aggregates import log_stream
-from domain.messages import SYSTEM, Context
-from domain.record import Record
-from domain.seals import CheckpointTaken, TakeCheckpoint
+from domain.audit import merkle
+from domain.audit.seals import CheckpointTaken, TakeCheckpoint
+from domain.core.messages import SYSTEM, Context
+from domain.core.record import Record
+from domain.core.streams import log_stream
+from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock, random_id
+from infrastructure.engine.access_log import append_decided
+from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.cells import as_text
-from infrastructure.keys import SigningKey
 from infrastructure.store.codec import canonical
-from infrastructure.store.log import append_decided
 from infrastructure.store.store import Store
-from infrastructure.store.stream import Stream
 
 FORMAT = "licit.checkpoint.v1"
 SUBJECT = "checkpoints"

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from domain.allocation.terms import Terms, offer_faults
-from domain.values import MAX_TEXT, UNPRINTABLE
+from domain.core.values import MAX_TEXT, UNPRINTABLE
 from infrastructure.files import layout
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.table import Columns, Table, Track, Unreadable, plain, read_table

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import form_faults
 from domain.auction.form_input import parse_form
-from domain.rules import Refused, faults_in
-from domain.values import Flag, Number, Positive, Quantity, Value
+from domain.core.refusals import Refused, faults_in
+from domain.core.values import Flag, Number, Positive, Quantity, Value
 from infrastructure.errors import InputError
 from infrastructure.files.json_lines import TOO_DEEP, TOO_LONG
 from infrastructure.files.problems import Problems

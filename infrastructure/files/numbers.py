@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 
-from domain.values import MAX_QUANTITY, NUMBER, NUMBER_LIMITS
+from domain.core.values import MAX_QUANTITY, NUMBER, NUMBER_LIMITS
 from infrastructure.files.text import quoted
 
 OTHER = {".": ",", ",": "."}

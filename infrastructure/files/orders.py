@@ -7,8 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from domain.core.time import day_of
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.time import day_of
 from infrastructure.errors import InputError
 from infrastructure.files import layout
 from infrastructure.files import order_words as words

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 
-from domain.time import BUDAPEST, YEARS, in_budapest
+from domain.core.time import BUDAPEST, YEARS, in_budapest
 from infrastructure.files.text import quoted
 
 DAY = re.compile(r"([0-9]{1,4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,4})\.?,?(?:\s+|T)(.+)")

@@ -16,7 +16,7 @@ from typing import Annotated, BinaryIO
 
 from pydantic import BaseModel, FailFast, Field, ValidationError
 
-from domain.record import Record
+from domain.core.record import Record
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import MEGABYTE, open_ordinary
 from infrastructure.store.codec import canonical, decode_chain

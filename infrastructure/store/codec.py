@@ -9,11 +9,11 @@ from typing import Any
 
 import orjson
 
-import domain.aggregates  # noqa: F401
-from domain.messages import EVENTS, Actor, Context, Event
-from domain.record import Cause, Record
-from domain.stored import stored
-from domain.values import Value
+import domain.core.streams  # noqa: F401
+from domain.core.messages import EVENTS, Actor, Context, Event
+from domain.core.record import Cause, Record
+from domain.core.stored import stored
+from domain.core.values import Value
 from infrastructure.errors import Damaged, StoreError
 
 GENESIS = "0" * 64

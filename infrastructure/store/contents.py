@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from domain.record import Record
-from infrastructure import answers, long_codes
+from domain.core.record import Record
+from infrastructure import long_codes
+from infrastructure.auth import idempotency
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store.database import EVENTS_TABLE
 from infrastructure.store.store import PAGE, Purpose, Store
@@ -16,10 +17,13 @@ TABLES = {
     "licit_tokens": ("id", "hash", "username", "kind", "name", "salt", "expires", "revoked"),
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
     long_codes.WAITING: ("firm", "subject", "id", "author", "applies_from", "code"),
-    answers.TABLE: ("name", "body_hash", "answer"),
+    idempotency.TABLE: ("name", "body_hash", "answer"),
     CATALOG: ("stream", "version", "finished", "day", "summary"),
 }
-MADE_WHEN_NEEDED = {answers.TABLE: answers.CREATE, long_codes.WAITING: long_codes.CREATE_WAITING}
+MADE_WHEN_NEEDED = {
+    idempotency.TABLE: idempotency.CREATE,
+    long_codes.WAITING: long_codes.CREATE_WAITING,
+}
 _HEADS = f"(SELECT originator_id, MAX(originator_version) AS last FROM {EVENTS_TABLE} GROUP BY 1) h"
 Row = tuple[str, ...]
 

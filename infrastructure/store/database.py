@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from eventsourcing.persistence import ApplicationRecorder
 
-from domain.record import Record
+from domain.core.record import Record
 
 EVENTS_TABLE = "licit_events"
 

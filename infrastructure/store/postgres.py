@@ -17,7 +17,7 @@ from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastor
 from psycopg.conninfo import conninfo_attempts, conninfo_to_dict, timeout_from_conninfo
 from psycopg.rows import dict_row, tuple_row
 
-from domain.record import Record
+from domain.core.record import Record
 from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.database import EVENTS_TABLE, Transaction
 from infrastructure.store.events_lock import lock_events

@@ -14,7 +14,7 @@ from eventsourcing.sqlite import (
     SQLiteDatastore,
 )
 
-from domain.record import Record
+from domain.core.record import Record
 from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.database import EVENTS_TABLE, Transaction
 

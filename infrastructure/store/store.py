@@ -8,14 +8,14 @@ from typing import Any, Literal, Self, TypeVar
 
 from eventsourcing.persistence import IntegrityError, PersistenceError
 
-from domain.messages import Origin
-from domain.record import Record
-from domain.stored import stored
-from domain.values import Value
+from domain.core.messages import Origin
+from domain.core.record import Record
+from domain.core.stored import stored
+from domain.core.values import Value
 from infrastructure.errors import Conflict, Damaged, StoreError, Unavailable
 from infrastructure.store.codec import canonical, decode, decode_chain
 from infrastructure.store.database import EVENTS_TABLE, Database, Transaction
-from projections.catalog import Entry
+from projections.auction.summary import Entry
 
 FORMAT = 1
 PAGE, PICKED_AT_ONCE = 2_000, 500

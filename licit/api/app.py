@@ -32,7 +32,7 @@ from licit.api.leftovers import refuse_leftovers
 from licit.api.middleware import Envelope
 from licit.api.problems import MEDIA_TYPE, Problem, answer_with_problems
 from licit.api.turns import Paced
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
 
 ROUTERS = [
     module.router

@@ -12,17 +12,17 @@ from domain.allocation.ladder import Rung
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
 from domain.auction.state import Trade
-from domain.identifiers import Isin
-from domain.rules import Fault
-from domain.time import Instant
-from domain.values import MAX_QUANTITY, Number, Text, Value
+from domain.core.identifiers import Isin
+from domain.core.refusals import Fault
+from domain.core.time import Instant
+from domain.core.values import MAX_QUANTITY, Number, Text, Value
 from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
-from licit.services import auctions, books
-from projections.audit import AuditRow
-from projections.book import Level, levels
-from projections.catalog import AuctionSummary
-from projections.result import DealerTotal, Result
-from projections.visibility import Sight
+from licit.services.auction import auctions, books
+from projections.auction.book import Level, levels
+from projections.auction.result import DealerTotal, Result
+from projections.auction.summary import AuctionSummary
+from projections.auction.visibility import Sight
+from projections.core.audit import AuditRow
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
 Amount = Query(gt=0, le=MAX_QUANTITY)

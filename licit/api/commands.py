@@ -5,13 +5,13 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from domain.messages import Command
+from domain.core.messages import Command
 from licit.api.parameters import Caller, Done, Key, Name, TheVenue
 from licit.api.register import Recorded
-from licit.services import clashes
+from licit.runtime.venue import accepted
 from licit.services.catalogue import ON_AN_AUCTION, ON_THE_REGISTER
-from licit.services.participants import change_register
-from licit.services.venue import accepted
+from licit.services.register import clashes
+from licit.services.register.participants import change_register
 
 router = APIRouter(prefix="/v1")
 

@@ -9,13 +9,13 @@ from pydantic import BaseModel
 
 from domain.auction.batch import Batch
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
-from domain.mifid import Mifid
-from domain.values import Flag, Number, Quantity, Text, Value
+from domain.core.mifid import Mifid
+from domain.core.values import Flag, Number, Quantity, Text, Value
 from licit.api.parameters import Caller, Key, Name, Page, Paging, TheVenue
 from licit.client.models import Receipt
-from licit.services import books
-from licit.services.bidding import bid
-from projections.counteroffers import GONE, Status
+from licit.services.auction import books
+from licit.services.auction.bidding import bid
+from projections.auction.counteroffers import GONE, Status
 
 router = APIRouter(prefix="/v1/auctions/{auction}/counteroffers", tags=["counteroffers"])
 Id = Annotated[Text, Path()]

@@ -9,8 +9,8 @@ from fastapi.responses import StreamingResponse
 from pydantic_core import to_json
 
 from licit.api.parameters import Caller, Name, Secret, TheVenue, as_dict
-from licit.services.following import News, follow
-from projections.feeds import Message
+from licit.services.subscriptions import News, follow
+from projections.core.feeds import Message
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])
 MEDIA_TYPE = "text/event-stream"

@@ -6,17 +6,19 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
-from domain.aggregates import market_stream
 from domain.allocation.terms import Algorithm, Method
-from domain.editions import EditionName
-from domain.values import MAX_QUANTITY, Number, Value
+from domain.auction.editions import EditionName
+from domain.core.streams import market_stream
+from domain.core.values import MAX_QUANTITY, Number, Value
 from infrastructure.audit.checkpoints import take_checkpoint
 from licit.api.counteroffers import Id
 from licit.api.downloads import download
 from licit.api.parameters import Caller, Name, Page, Paging, TheVenue
 from licit.client.models import Proof, Receipt
-from licit.services import comparing, evidence, markets
-from licit.services.explaining import explain
+from licit.services.auction.explaining import explain
+from licit.services.audit import evidence
+from licit.services.cases import comparing
+from licit.services.market import markets
 from licit.services.permissions import require_party, require_role
 
 router = APIRouter(prefix="/v1", tags=["audit"])

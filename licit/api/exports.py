@@ -9,15 +9,15 @@ from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from domain.aggregates import auction_stream, log_stream
-from domain.time import Day
-from domain.values import Code, Text, Value
+from domain.core.streams import auction_stream, log_stream
+from domain.core.time import Day
+from domain.core.values import Code, Text, Value
 from licit.api.downloads import download
 from licit.api.parameters import Caller, Page, Paging, TheVenue
 from licit.exports.selection import Selection, Source
 from licit.exports.writing import Exported, export
-from licit.services.exporting import EXPORTS
-from licit.services.history import stream_named
+from licit.services.audit.exporting import EXPORTS
+from licit.services.audit.history import stream_named
 from licit.services.permissions import require_role
 
 router = APIRouter(prefix="/v1/exports", tags=["exports"])

@@ -12,12 +12,12 @@ from pydantic import ValidationError
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from domain.auction.bidding import EnterCounteroffer
-from domain.values import CODE
+from domain.core.values import CODE
 from licit.api.counteroffers import acknowledge
 from licit.api.parameters import KEY
 from licit.api.problems import FORESEEN, as_problem
-from licit.services.bidding import bid
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
+from licit.services.auction.bidding import bid
 
 ENTRY = SimpleNamespace(path="/v1/auctions/{auction}/counteroffers")
 ALIVE = SimpleNamespace(path="/healthz")

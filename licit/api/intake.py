@@ -6,13 +6,13 @@ from starlette.exceptions import HTTPException
 from starlette.requests import cookie_parser
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from domain.rules import Rule
-from infrastructure.store import relay
+from domain.core.refusals import Rule
+from infrastructure.engine import relay
 from licit.api.parameters import SESSION_COOKIE
 from licit.api.shapes import require_plain_shape
 from licit.api.turns import LARGE_BYTES, LargeBodies
-from licit.services.lane import CALLER
-from licit.services.venue import Venue, caller_of
+from licit.runtime.bounded_executor import CALLER
+from licit.runtime.venue import Venue, caller_of
 
 SINGLE = (b"authorization", b"idempotency-key", b"content-type", b"last-event-id")
 

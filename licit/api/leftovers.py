@@ -7,7 +7,7 @@ from fastapi import Request
 from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel
 
-from domain.rules import MOST_FAULTS, Fault, Rule, refuse_if_any
+from domain.core.refusals import MOST_FAULTS, Fault, Rule, refuse_if_any
 
 NO_BODY = (b"", b"{}", b"null")
 

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, StringConstraints
 
+from domain.core.values import Text, Value
 from domain.participants.state import User
-from domain.values import Text, Value
-from infrastructure.answers import Write
-from infrastructure.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
+from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
+from infrastructure.auth.idempotency import Write
 from licit.api.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
-from licit.services.errors import Denied
-from licit.services.participants import require_self_or_operator
+from licit.runtime.errors import Denied
+from licit.services.register.participants import require_self_or_operator
 
 router = APIRouter(prefix="/v1", tags=["logins"])
 Password = Annotated[str, StringConstraints(max_length=MAX_PASSWORD)]

@@ -9,19 +9,19 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 from pydantic_core import to_json
 
-from domain.facts import Facts
-from domain.log import LongCodeChange
-from domain.long_codes import LongCode, Subject
-from domain.messages import Actor, Context, Role
+from domain.audit.log import LongCodeChange
+from domain.audit.long_codes import LongCode, Subject
+from domain.core.facts import Facts
+from domain.core.messages import Actor, Context, Role
+from domain.core.refusals import Rule
+from domain.core.values import CODE, Code, Quantity, Value
 from domain.participants.standing import require_trader_may_act
-from domain.rules import Rule
-from domain.values import CODE, Code, Quantity, Value
-from infrastructure.answers import LIGHT, Write
+from infrastructure.auth.idempotency import LIGHT, Write
+from infrastructure.engine.stream import scoped
 from infrastructure.long_codes import LongCodes, changes_stream
-from infrastructure.store.stream import scoped
 from licit.api.parameters import Caller, Key, Page, Pager, Paging, TheVenue
+from licit.runtime.venue import Venue
 from licit.services.permissions import require_role
-from licit.services.venue import Venue
 
 router = APIRouter(prefix="/v1/long-codes", tags=["exports"])
 

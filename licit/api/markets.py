@@ -8,14 +8,14 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
-from domain.calendar import add_months
+from domain.core.calendar import add_months
+from domain.core.messages import Command
+from domain.core.values import Code, Flag, Positive, Quantity, Value
 from domain.market import deals, orders, phases
 from domain.market.listing import LoadParameters, SetKillSwitch
 from domain.market.parameters import Parameters, Ticker
-from domain.messages import Command
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
-from domain.values import Code, Flag, Positive, Quantity, Value
 from licit.api.commands import without_body
 from licit.api.counteroffers import Id
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
@@ -33,11 +33,11 @@ from licit.api.parameters import (
     page_of,
 )
 from licit.client.models import Receipt
-from licit.services import market_feeds, markets
-from licit.services.participants import change_register
+from licit.runtime.venue import accepted
+from licit.services.market import feeds, markets
+from licit.services.market.ratios import RatioReport, ratio_report
 from licit.services.permissions import require_role
-from licit.services.ratios import RatioReport, ratio_report
-from licit.services.venue import accepted
+from licit.services.register.participants import change_register
 from projections.market.public import Depth, MarketSummary, PublicTrade, public_trade
 from projections.market.view import NamedTrade, OwnDeal, OwnOrder, OwnTrade
 
@@ -113,7 +113,7 @@ async def follow_market(
     venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
 ) -> Response:
     """Every trade and phase, and the latest depth. A depth repeats the id before it."""
-    return event_stream(await market_feeds.follow_tape(venue, caller, secret, market, seen))
+    return event_stream(await feeds.follow_tape(venue, caller, secret, market, seen))
 
 
 @router.get(f"{MARKET}/events", response_class=Response, responses=STREAM_ANSWERS)
@@ -121,7 +121,7 @@ async def follow_own(
     venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
 ) -> Response:
     """Phases, and a firm's own orders, refusals, trades and deals, from the start of the day."""
-    return event_stream(await market_feeds.follow_own(venue, caller, secret, market, seen))
+    return event_stream(await feeds.follow_own(venue, caller, secret, market, seen))
 
 
 @router.post(f"{MARKET}/orders", status_code=201, response_model=Taken)

@@ -9,10 +9,10 @@ from fastapi import Depends, Header, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import BaseModel, create_model
 
-from domain.messages import Actor
-from domain.record import Record
-from domain.values import CODE
-from licit.services.venue import Venue
+from domain.core.messages import Actor
+from domain.core.record import Record
+from domain.core.values import CODE
+from licit.runtime.venue import Venue
 
 T = TypeVar("T")
 SESSION_COOKIE = "licit_session"

@@ -10,11 +10,11 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from domain.rules import MOST_FAULTS, Fault, Refused, Rule, as_faults
+from domain.core.refusals import MOST_FAULTS, Fault, Refused, Rule, as_faults
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.client.models import Receipt
-from licit.services.bidding import RefusedWithReceipts
-from licit.services.errors import Denied, Failure
+from licit.runtime.errors import Denied, Failure
+from licit.services.auction.bidding import RefusedWithReceipts
 
 MEDIA_TYPE = "application/problem+json"
 FORESEEN = (

@@ -9,8 +9,8 @@ from domain.participants.state import User
 from domain.participants.users import AddUser
 from licit.api.logins import NewPassword
 from licit.api.parameters import Caller, Done, Key, Month, Page, Paging, TheVenue
-from licit.services import participants
-from projections.register import LISTINGS, CalendarDay, Listing, days_of
+from licit.services.register import participants
+from projections.register.listings import LISTINGS, CalendarDay, Listing, days_of
 
 router = APIRouter(prefix="/v1", tags=["register"])
 

@@ -4,10 +4,10 @@ import asyncio
 
 from fastapi import APIRouter, Request, Response
 
+from infrastructure.engine import relay
 from infrastructure.errors import Unavailable
-from infrastructure.store import relay
 from licit.api.parameters import TheVenue
-from licit.services.errors import Failure
+from licit.runtime.errors import Failure
 
 router = APIRouter(include_in_schema=False)
 

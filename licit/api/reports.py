@@ -5,12 +5,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
-from domain.values import MAX_TEXT
+from domain.core.values import MAX_TEXT
 from licit.api.parameters import Caller, Month, Name, Page, Paging, TheVenue
 from licit.documents import issuing
 from licit.language import LanguageCode
-from licit.services import settlement, statements
-from projections.settlement import Instruction
+from licit.services.auction import settlement
+from licit.services.register import statements
+from projections.auction.settlement import Instruction
 
 router = APIRouter(prefix="/v1", tags=["reports"])
 # Not a code, since an imported book names its dealers as it likes.

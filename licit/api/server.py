@@ -13,7 +13,7 @@ import uvicorn
 from infrastructure.errors import InputError
 from licit.api.app import create_app
 from licit.api.connections import Connection, Connections
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
 
 GRACE_SECONDS = 3
 """Short, because nobody can bid between the signal and the end of it."""

@@ -7,7 +7,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 
-from domain.rules import Refused, Rule
+from domain.core.refusals import Refused, Rule
 
 MOST_VALUES, MOST_DEPTH = 32_000, 20
 MOST_KEYS, MOST_KEY_CHARACTERS = 5_000, 200

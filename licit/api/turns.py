@@ -8,9 +8,9 @@ from weakref import WeakValueDictionary
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from infrastructure.engine import relay
 from infrastructure.errors import Overloaded
-from infrastructure.store import relay
-from licit.services.lane import CALLER
+from licit.runtime.bounded_executor import CALLER
 
 BEGUN_AT_ONCE = 4
 LARGE_BYTES, MOST_WAITING_BYTES = 8_192, 32_000_000

@@ -7,18 +7,18 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from domain.messages import RULES_VERSION
-from domain.rules import Refused
+from domain.core.messages import RULES_VERSION
+from domain.core.refusals import Refused
 from infrastructure.errors import Damaged, InputError, StoreError
 from licit.cli import (
     auctions,
     audit,
     backups,
     export,
-    looking_back,
     market,
     pricing,
     regulator,
+    replay,
     venue,
     what_if,
 )
@@ -37,7 +37,7 @@ app.add_typer(auctions.app)
 app.add_typer(market.app)
 app.add_typer(what_if.app)
 app.add_typer(pricing.app)
-app.add_typer(looking_back.app)
+app.add_typer(replay.app)
 app.add_typer(audit.app)
 app.add_typer(venue.app)
 app.add_typer(backups.app)

@@ -27,12 +27,12 @@ from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
 from licit.cli.tables import book_table, emit_stored, emit_trail, ladder_table, refusals_table
 from licit.demo import finished
-from licit.services import history
-from licit.services.importing import import_auction
-from licit.services.keys import signing_key
-from projections.audit import audit_row
-from projections.book import Level, book_rows, levels
-from projections.catalog import AuctionSummary
+from licit.runtime.keys import signing_key
+from licit.services.auction.importing import import_auction
+from licit.services.audit import history
+from projections.auction.book import Level, book_rows, levels
+from projections.auction.summary import AuctionSummary
+from projections.core.audit import audit_row
 from projections.market.public import MarketSummary
 
 app = Typer()

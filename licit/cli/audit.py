@@ -18,11 +18,11 @@ from licit.cli import export
 from licit.cli.options import DATA, Data, Database, Format, FormatName, StoredName
 from licit.cli.output import Table, emit
 from licit.cli.progress import progress
-from licit.services import store_checks
-from licit.services.exporting import recorded
-from licit.services.keys import signing_key
+from licit.runtime.keys import signing_key
+from licit.services.audit import store_checks
+from licit.services.audit.exporting import recorded
+from licit.services.audit.verifying import Verified, check_bundle
 from licit.services.permissions import COMMAND_LINE
-from licit.services.verifying import Verified, check_bundle
 
 app = Typer()
 
@@ -32,7 +32,7 @@ def bundle(
     auction: StoredName, output: export.Output, data: Data = DATA, database: Database = None
 ) -> None:
     """A finished auction or day, as a zip file to verify."""
-    from licit.services.evidence import export_bundle
+    from licit.services.audit.evidence import export_bundle
 
     location = Location(data, database)
     with location.open() as store, progress() as step, written_whole(output) as file:

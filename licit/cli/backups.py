@@ -12,8 +12,8 @@ from licit.cli.export import Output
 from licit.cli.options import DATA, Data, Database
 from licit.cli.output import warn
 from licit.cli.progress import progress
-from licit.services import backups
-from licit.services.keys import is_foreign, read_register
+from licit.runtime.keys import is_foreign, read_register
+from licit.services.audit import backups
 
 app = Typer()
 

@@ -9,9 +9,9 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from domain.core.time import day_of
 from domain.market.phases import OpenDay
 from domain.market.state import MarketDay
-from domain.time import day_of
 from infrastructure.clock import Clock
 from infrastructure.errors import InputError
 from infrastructure.files.book import unread_warnings
@@ -30,9 +30,9 @@ from licit.cli.options import (
 from licit.cli.output import Table, emit, figures, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_trail, refusals_table
-from licit.services import market_import
-from licit.services.history import Past
-from licit.services.keys import read_register, signing_key
+from licit.runtime.keys import read_register, signing_key
+from licit.services.audit.history import Past
+from licit.services.market import importing
 from projections.market import replayed
 
 app = Typer(name="market", help="The order-book market.", no_args_is_help=True)
@@ -66,17 +66,15 @@ def run(
     """Take a day's orders through every phase, and store it all."""
     if band and tick:
         raise InputError("--band: only chooses the ticks, which --tick replaces; give one of them")
-    symbol = market_import.ticker_from(orders.stem) if ticker is None else ticker.upper()
-    chosen = market_import.Choices(symbol, isin, reference_price, band, tick, euro_rate)
+    symbol = importing.ticker_from(orders.stem) if ticker is None else ticker.upper()
+    chosen = importing.Choices(symbol, isin, reference_price, band, tick, euro_rate)
     with progress() as step:
         file = read_orders(orders, day_of(Clock().now()), day, decimal_mark, step("Reading"))
         location = Location(data, database)
         with location.open(create_as="real") as store:
-            opening = market_import.opening_of(file, chosen, read_register(store))
+            opening = importing.opening_of(file, chosen, read_register(store))
             key = signing_key(store, location.key_file, Clock())
-            state, refused = market_import.import_day(
-                store, key, opening, file.lines, step("Trading")
-            )
+            state, refused = importing.import_day(store, key, opening, file.lines, step("Trading"))
     given = {
         "ticker": ticker,
         "date": file.is_dated,

@@ -8,8 +8,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from domain.time import BUDAPEST
-from domain.values import Value
+from domain.core.time import BUDAPEST
+from domain.core.values import Value
 from infrastructure.files.cells import as_cell, as_text
 from licit.cli.options import FormatName
 

@@ -7,7 +7,7 @@ from typer import Option, Typer
 
 from licit.cli.options import Format, number_option
 from licit.cli.output import Table, emit
-from licit.services.pricing import price_and_yield
+from licit.services.cases.pricing import price_and_yield
 
 app = Typer()
 

@@ -6,15 +6,15 @@ from operator import attrgetter
 from domain.allocation.ladder import Rung
 from domain.allocation.trace import Step
 from domain.auction.state import Auction
-from domain.rules import Fault
+from domain.core.refusals import Fault
 from infrastructure.files.book import BookLine
 from infrastructure.files.orders import OrderLine
 from licit.cli.options import FormatName
 from licit.cli.output import Table, emit, figures, warn
-from licit.services.pricing import Fees
-from projections.audit import AuditRow
-from projections.book import BookRow
-from projections.result import DealerTotal, Outcome, outcome_of
+from licit.services.cases.pricing import Fees
+from projections.auction.book import BookRow
+from projections.auction.result import DealerTotal, Outcome, outcome_of
+from projections.core.audit import AuditRow
 
 
 def trades_table(outcome: Outcome, fees: Fees | None) -> Table:

@@ -43,8 +43,8 @@ def serve(
     from licit.api import server
     from licit.demo.finished import open_rehearsal
     from licit.demo.venue import set_up, welcome
-    from licit.services.keys import signing_key
-    from licit.services.venue import Venue
+    from licit.runtime.keys import signing_key
+    from licit.runtime.venue import Venue
 
     settings, location = read_settings(), Location(data or (DEMO_DATA if demo else DATA), database)
     logins = location.folder / "demo-logins.json"
@@ -81,8 +81,8 @@ def add_operator(
     database: Database = None,
 ) -> None:
     """Add an operator, or reset one's password. It is asked for, or read from standard input."""
-    from infrastructure.credentials import MAX_PASSWORD
-    from licit.services import participants
+    from infrastructure.auth.credentials import MAX_PASSWORD
+    from licit.services.register import participants
 
     if sys.stdin.isatty():
         password = prompt("Password", hide_input=True, confirmation_prompt=True)
@@ -104,7 +104,7 @@ def keys(
     format: Format = "table",
 ) -> None:
     """Show the public keys that check the venue's signatures. The last is the current one."""
-    from licit.services.keys import read_register, rotate_key, signing_key
+    from licit.runtime.keys import read_register, rotate_key, signing_key
 
     location = Location(data, database)
     with location.open() as store:

@@ -8,8 +8,8 @@ from typer import Argument, Exit, Option, Typer
 
 from domain.allocation.ladder import Ladder
 from domain.allocation.terms import Algorithm, Method, Quote, Side
-from domain.editions import EditionName
-from domain.fees import Section
+from domain.auction.editions import EditionName
+from domain.core.fees import Section
 from infrastructure.errors import InputError
 from infrastructure.files.text import quoted
 from infrastructure.files.trades import read_trades
@@ -17,9 +17,9 @@ from licit.cli.options import Book, DecimalMark, Format, number_option, quantity
 from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_outcome, ladder_table, steps_table
-from licit.services import comparing, pricing, what_if
-from licit.services.cases import check_cases
-from projections.explanation import traced
+from licit.services.cases import comparing, pricing, what_if
+from licit.services.cases.cases import check_cases
+from projections.auction.explanation import traced
 
 app = Typer()
 

@@ -6,10 +6,10 @@ from licit.console import (
     auction,
     board,
     logins,
-    looking_back,
     market,
     order_form,
     register,
+    replay,
     ticket,
 )
 
@@ -21,7 +21,7 @@ ROUTERS = [
         board,
         auction,
         ticket,
-        looking_back,
+        replay,
         order_form,
         actions,
         market,

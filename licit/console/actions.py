@@ -8,9 +8,9 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from domain.auction.state import Auction
-from domain.messages import Command
-from domain.rules import Refused, refuse_if_any
-from domain.time import BUDAPEST
+from domain.core.messages import Command
+from domain.core.refusals import Refused, refuse_if_any
+from domain.core.time import BUDAPEST
 from licit.api.auctions import Waiver
 from licit.api.parameters import Name
 from licit.console.auction import heading
@@ -21,11 +21,11 @@ from licit.console.sending import key_in, went_through
 from licit.console.ticket_inputs import as_typed, in_the_quote
 from licit.console.words import action
 from licit.language import Language
-from licit.services import auctions, books
+from licit.runtime.errors import Denied, Failure
+from licit.runtime.venue import accepted
+from licit.services.auction import auctions, books
 from licit.services.catalogue import ON_AN_AUCTION
-from licit.services.errors import Denied, Failure
 from licit.services.permissions import require_may_give, require_role
-from licit.services.venue import accepted
 
 router = new_router()
 FIXED = ("id", "submission", "book_hash")

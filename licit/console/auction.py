@@ -9,7 +9,7 @@ from fastapi import Response
 
 from domain.allocation.ladder import Rung
 from domain.auction.order_checks import announced_quantity, eligible_total
-from domain.rules import Refused, Rule, refuse_if_any
+from domain.core.refusals import Refused, Rule, refuse_if_any
 from licit.api.counteroffers import Id
 from licit.api.parameters import Name
 from licit.console.choices import offered
@@ -18,14 +18,15 @@ from licit.console.news import news
 from licit.console.page import Fields, Page, ThePage, new_router
 from licit.console.ticket_inputs import as_typed, in_the_quote, ticket_form
 from licit.console.trail import particulars
-from licit.services import auctions, books, evidence
-from licit.services.auctions import ANYONE
-from licit.services.errors import Denied, Failure
-from licit.services.explaining import explain
-from licit.services.pulse import pulse
-from projections.counteroffers import Standing
-from projections.curve import demand_curve
-from projections.visibility import INSIDERS, STAFF, sight
+from licit.runtime.errors import Denied, Failure
+from licit.services.auction import auctions, books
+from licit.services.auction.auctions import ANYONE
+from licit.services.auction.explaining import explain
+from licit.services.audit import evidence
+from licit.services.change_token import pulse
+from projections.auction.counteroffers import Standing
+from projections.auction.curve import demand_curve
+from projections.auction.visibility import INSIDERS, STAFF, sight
 
 router = new_router()
 ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))

@@ -5,14 +5,15 @@ from datetime import date
 from fastapi import Response
 from fastapi.responses import JSONResponse
 
-from domain.time import day_of
+from domain.core.time import day_of
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, milliseconds, new_router
-from licit.services import auctions, markets
-from licit.services.auctions import ANYONE
-from licit.services.pulse import market_pulse, pulse
+from licit.services.auction import auctions
+from licit.services.auction.auctions import ANYONE
+from licit.services.change_token import market_pulse, pulse
+from licit.services.market import markets
+from projections.auction.visibility import STAFF
 from projections.market.public import summary
-from projections.visibility import STAFF
 
 router = new_router()
 MOST_LISTED = 200

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from domain.auction.state import Auction
-from domain.messages import Actor
+from domain.core.messages import Actor
 from licit.api.auctions import Waiver
 from licit.console.words import action
 from licit.services.catalogue import ON_AN_AUCTION

@@ -10,8 +10,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from domain.rules import Fault, Rule
-from domain.values import MAX_PROSE, NUMBER
+from domain.core.refusals import Fault, Rule
+from domain.core.values import MAX_PROSE, NUMBER
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.times import read_time
 from licit.console.page import Fields

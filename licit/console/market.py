@@ -5,10 +5,10 @@ from typing import Any
 
 from fastapi import Response
 
+from domain.core.messages import Command
+from domain.core.refusals import Rule, refuse_if_any
 from domain.market import orders, phases
 from domain.market.state import CALLS
-from domain.messages import Command
-from domain.rules import Rule, refuse_if_any
 from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS
 from licit.console.inputs import Form, Reader, inputs_of
@@ -22,12 +22,12 @@ from licit.console.market_tickets import (
 )
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
-from licit.services import markets
-from licit.services.errors import Failure
+from licit.runtime.errors import Failure
+from licit.runtime.venue import accepted
+from licit.services.change_token import market_pulse
+from licit.services.market import markets
 from licit.services.permissions import MARKET_ROLES, require_role
-from licit.services.pulse import market_pulse
-from licit.services.venue import accepted
-from projections.feeds import PUBLIC
+from projections.core.feeds import PUBLIC
 from projections.market.public import public_trade, summary
 from projections.market.view import MarketView, OwnOrder
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from domain.core.messages import Command
+from domain.core.refusals import Rule
 from domain.market import orders
 from domain.market.terms import Kind
-from domain.messages import Command
-from domain.rules import Rule
 from licit.console.inputs import Input, Reader, inputs_of
 from licit.console.page import Fields, Page
 from licit.console.ticket_inputs import account_input, as_typed

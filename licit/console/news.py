@@ -5,11 +5,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from domain.auction.rescheduling import SKIPPED_AHEAD
-from domain.messages import Actor
-from licit.services.following import audience_of
-from projections.counteroffers import Standing
-from projections.view import AuctionView
-from projections.visibility import STAFF
+from domain.core.messages import Actor
+from licit.services.subscriptions import audience_of
+from projections.auction.counteroffers import Standing
+from projections.auction.view import AuctionView
+from projections.auction.visibility import STAFF
 
 TITLES = {
     "outage": "Outage declared",

@@ -10,14 +10,14 @@ from fastapi import Response
 
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
-from domain.rules import refuse_if_any
-from domain.time import BUDAPEST, day_of
+from domain.core.refusals import refuse_if_any
+from domain.core.time import BUDAPEST, day_of
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
-from licit.services import auctions
+from licit.services.auction import auctions
 from licit.services.permissions import require_party, require_role
-from projections.visibility import INSIDERS
+from projections.auction.visibility import INSIDERS
 
 router = new_router()
 SECTIONS = {

@@ -16,16 +16,16 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.routing import APIRoute
 from jinja2 import Environment
 
-from domain.messages import Actor
-from domain.rules import Refused, Rule
+from domain.core.messages import Actor
+from domain.core.refusals import Refused, Rule
+from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
-from infrastructure.credentials import digest
 from infrastructure.errors import Overloaded, StoreError
 from licit.api.parameters import SESSION_COOKIE
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
-from licit.services.errors import Denied, Failure
-from licit.services.venue import Venue
+from licit.runtime.errors import Denied, Failure
+from licit.runtime.venue import Venue
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
 YEAR_SECONDS = 365 * 24 * 3600

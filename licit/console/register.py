@@ -5,21 +5,22 @@ from collections.abc import Container, Sequence
 from fastapi import Response
 from pydantic import BaseModel
 
+from domain.core.messages import Actor
+from domain.core.refusals import refuse_if_any
+from domain.core.time import day_of
 from domain.market.listing import SetKillSwitch
-from domain.messages import Actor
 from domain.participants.users import AddUser
-from domain.rules import refuse_if_any
-from domain.time import day_of
 from licit.api.register import NewUser
 from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
-from licit.services import clashes, markets, participants
+from licit.runtime.errors import Failure
 from licit.services.catalogue import ON_THE_REGISTER
-from licit.services.errors import Failure
-from licit.services.pulse import pulse
-from projections.register import LISTINGS
+from licit.services.change_token import pulse
+from licit.services.market import markets
+from licit.services.register import clashes, participants
+from projections.register.listings import LISTINGS
 
 router = new_router()
 COMMANDS: dict[str, type[BaseModel]] = {

@@ -8,8 +8,8 @@ from fastapi.responses import JSONResponse
 from domain.auction.batch import Batch
 from domain.auction.bidding import CancelCounteroffer, EnterCounteroffer
 from domain.auction.valuation import Valuer
-from domain.messages import Command
-from domain.rules import Fault
+from domain.core.messages import Command
+from domain.core.refusals import Fault
 from licit.api.parameters import Name
 from licit.console.auction import heading, show
 from licit.console.inputs import Form, Reader
@@ -24,8 +24,8 @@ from licit.console.ticket_inputs import (
     row_numbers,
     terms_in,
 )
-from licit.services import ticket
-from licit.services.bidding import bid
+from licit.services.auction import ticket
+from licit.services.auction.bidding import bid
 from licit.services.permissions import require_party
 
 router = new_router()

@@ -13,14 +13,14 @@ from domain.auction.batch import MAX_ACTIONS
 from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
 from domain.auction.form import OrderForm
 from domain.auction.valuation import Valuer
-from domain.rules import Fault, Rule, faults_in
+from domain.core.refusals import Fault, Rule, faults_in
 from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
 from infrastructure.files.table import MAX_COLUMNS, Columns, plain
 from licit.console.inputs import Form, Input, Kind, Reader, inputs_of
 from licit.console.page import Fields, Page
 from licit.language import Language
-from licit.services import ticket
-from projections.counteroffers import Standing
+from licit.services.auction import ticket
+from projections.auction.counteroffers import Standing
 
 Bid = EnterCounteroffer | AmendCounteroffer
 [_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from domain.auction.state import Proposal
-from domain.messages import Event
-from domain.values import Value
+from domain.core.messages import Event
+from domain.core.values import Value
 from licit.console.words import word_in
 from licit.language import Language
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from domain.auction.bidding import EnterCounteroffer
-from domain.messages import Command
-from domain.mifid import Mifid
+from domain.core.messages import Command
+from domain.core.mifid import Mifid
 
 ISSUER = "MINTA"
 MAIN_DEALER = "OMEGA"

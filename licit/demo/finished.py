@@ -3,11 +3,11 @@
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from domain.aggregates import auction_stream
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer
 from domain.auction.form_input import parse_form
-from domain.messages import Command
-from domain.time import in_budapest
+from domain.core.messages import Command
+from domain.core.streams import auction_stream
+from domain.core.time import in_budapest
 from infrastructure.clock import Clock
 from infrastructure.errors import StoreError
 from infrastructure.files.form import Decision
@@ -15,8 +15,8 @@ from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.demo.cast import DEALERS, bid, bond, bond_form, clients_bid
 from licit.demo.register import enrol
-from licit.services.importing import Player
-from licit.services.keys import signing_key
+from licit.runtime.keys import signing_key
+from licit.services.auction.importing import Player
 
 NAME = "DEMO-1"
 DAY = date(2026, 3, 26)

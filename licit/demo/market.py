@@ -3,18 +3,18 @@
 from datetime import time
 from decimal import Decimal
 
-from domain.aggregates import REGISTER
+from domain.core.messages import Actor, Command
+from domain.core.streams import REGISTER
 from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import EnterOrder
 from domain.market.parameters import Class, Hours
 from domain.market.terms import Side
-from domain.messages import Actor, Command
+from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
-from infrastructure.keys import SigningKey
-from infrastructure.store.ledger import Ledger
+from infrastructure.engine.ledger import Ledger
 from infrastructure.store.store import Store
 from licit.demo.cast import MAIN_DEALER, own_account
-from licit.services.market_days import days_to_open
+from licit.runtime.market_days import days_to_open
 
 TICKER = "DEMO"
 ALL_DAY = Hours(

@@ -4,15 +4,15 @@ from datetime import date, datetime
 
 from stdnum.iso7064 import mod_97_10
 
-from domain.aggregates import REGISTER
-from domain.long_codes import LongCode
-from domain.messages import Actor, Command
+from domain.audit.long_codes import LongCode
+from domain.core.messages import Actor, Command
+from domain.core.streams import REGISTER
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.state import UserRole
 from domain.participants.users import AddUser
+from infrastructure.engine.ledger import Ledger
 from infrastructure.long_codes import LongCodes
-from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
 from licit.demo.cast import (
     BROKER,

@@ -6,19 +6,19 @@ from pathlib import Path
 from secrets import token_urlsafe
 from typing import Any
 
-from domain.aggregates import auction_stream
 from domain.auction.form_input import parse_form
-from domain.calendar import Calendar
-from domain.time import day_of
+from domain.core.calendar import Calendar
+from domain.core.streams import auction_stream
+from domain.core.time import day_of
+from infrastructure.auth.credentials import Credentials
+from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
-from infrastructure.credentials import Credentials
 from infrastructure.files.atomic import written_whole
-from infrastructure.keys import SigningKey
 from infrastructure.store.store import Store
 from licit.demo.cast import bid, bond, bond_form, own_account
 from licit.demo.market import set_up_market
 from licit.demo.register import USERS
-from licit.services.importing import Player
+from licit.services.auction.importing import Player
 
 LIVE = "DEMO-LIVE"
 # These firms have no login, so the others start with a clean slate.

@@ -4,14 +4,14 @@ import asyncio
 from typing import Literal
 
 from domain.auction.form import OrderForm
-from domain.messages import Actor
-from domain.rules import Rule
+from domain.core.messages import Actor
+from domain.core.refusals import Rule
 from licit.documents.printer import Printer
 from licit.language import LanguageCode
-from licit.services.errors import Failure
+from licit.runtime.errors import Failure
+from licit.runtime.venue import Venue
 from licit.services.permissions import require_party
-from licit.services.venue import Venue
-from projections.visibility import INSIDERS, STAFF
+from projections.auction.visibility import INSIDERS, STAFF
 
 Kind = Literal["announcement", "minutes", "result", "confirmation"]
 

@@ -6,10 +6,10 @@ from domain.auction.state import Auction
 from domain.participants.firms import firms_at
 from domain.participants.state import Register
 from licit.language import LanguageCode, environment
-from licit.services.errors import Failure
-from projections.charges import trade_fees_due
-from projections.documents import Papers, totals
-from projections.result import published_result
+from licit.runtime.errors import Failure
+from projections.auction.documents import Papers, totals
+from projections.auction.result import published_result
+from projections.register.charges import trade_fees_due
 
 
 class Printer:

@@ -3,10 +3,10 @@
 from decimal import Decimal
 from hashlib import sha256
 
-from domain.arithmetic import EXACT
-from domain.long_codes import LongCode
+from domain.audit.long_codes import LongCode
+from domain.core.arithmetic import EXACT
 from licit.exports.identities import Identities
-from projections.order_events import Instrument
+from projections.core.order_events import Instrument
 
 Element = dict[str, object]
 

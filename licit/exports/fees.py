@@ -6,9 +6,9 @@ from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.selection import Source
-from licit.services.keys import read_register
-from licit.services.statements import charges_of
-from projections.charges import Charge, auction_charges, waiver
+from licit.runtime.keys import read_register
+from licit.services.register.statements import charges_of
+from projections.register.charges import Charge, auction_charges, waiver
 
 NAMESPACE = "urn:licit:fees"
 COLUMNS = tuple(Charge.model_fields)

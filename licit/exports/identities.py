@@ -5,10 +5,9 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from domain.aggregates import REGISTER
-from domain.identifiers import is_lei
-from domain.long_codes import HOME, LongCode, label_of
-from domain.mifid import (
+from domain.audit.long_codes import HOME, LongCode, label_of
+from domain.core.identifiers import is_lei
+from domain.core.mifid import (
     AGGREGATED,
     BY_CLIENT,
     FIRST_FREE_CODE,
@@ -17,12 +16,13 @@ from domain.mifid import (
     Agent,
     Capacity,
 )
+from domain.core.streams import REGISTER
+from domain.core.time import day_of
 from domain.participants.firms import FirmRegistered
-from domain.time import day_of
 from infrastructure.long_codes import LongCodes
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
-from projections.order_events import OrderState
+from projections.core.order_events import OrderState
 
 NO_MARKET = "XXXX"
 """ISO 10383's code for it."""

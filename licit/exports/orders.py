@@ -7,7 +7,7 @@ from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element, national_id, price, quantity, shortened
 from licit.exports.identities import Identities, Who
 from licit.exports.selection import Source
-from projections.order_events import OrderEvent, OrderState
+from projections.core.order_events import OrderEvent, OrderState
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:auth.113.001.01"
 COLUMNS = (

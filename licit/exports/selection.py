@@ -4,27 +4,27 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from domain.aggregates import kind_of, refusals_stream
 from domain.auction.state import Auction
-from domain.log import ViewBook
+from domain.audit.log import ViewBook
+from domain.core.messages import Actor
+from domain.core.record import Record
+from domain.core.refusals import Rule
+from domain.core.streams import kind_of, refusals_stream
+from domain.core.time import day_of
+from domain.core.values import UNPRINTABLE
 from domain.market.events import TradeMade
 from domain.market.state import MarketDay
-from domain.messages import Actor
-from domain.record import Record
-from domain.rules import Rule
-from domain.time import day_of
-from domain.values import UNPRINTABLE
 from infrastructure.clock import Clock
+from infrastructure.engine.access_log import append_to_log
+from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
-from infrastructure.store.log import append_to_log
 from infrastructure.store.store import Store
-from infrastructure.store.stream import Stream
-from licit.services.history import stream_named
-from licit.services.keys import read_register
-from projections.auction_orders import auction_order_events
+from licit.runtime.keys import read_register
+from licit.services.audit.history import stream_named
+from projections.auction.order_events import auction_order_events
+from projections.core.order_events import OrderEvent
 from projections.market.order_events import market_order_events
-from projections.order_events import OrderEvent
 
 Records = Iterable[Record]
 ORDER_EVENTS: dict[str, Callable[[Records, Records], Iterator[OrderEvent]]] = {

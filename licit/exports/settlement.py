@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
-from domain.identifiers import is_lei
-from domain.rules import Refused
+from domain.core.identifiers import is_lei
+from domain.core.refusals import Refused
 from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.selection import Source
-from licit.services.settlement import stored_instructions
-from projections import sese023
-from projections.settlement import Instruction
+from licit.services.auction.settlement import stored_instructions
+from projections.auction import sese023
+from projections.auction.settlement import Instruction
 
 NAMESPACE = "urn:licit:settlement"
 COLUMNS = (

@@ -7,7 +7,7 @@ from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element, fits, national_id, nominal, price, quantity
 from licit.exports.identities import Behind, Identities, Who
 from licit.exports.selection import Source
-from projections.order_events import Fill, Instrument, OrderEvent, OrderState
+from projections.core.order_events import Fill, Instrument, OrderEvent, OrderState
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:auth.016.001.03"
 COLUMNS = (

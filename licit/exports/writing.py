@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
-from domain.rules import Rule
+from domain.core.refusals import Rule
 from infrastructure.files.sheets import write_csv, write_xlsx
 from infrastructure.settings import Settings
 from licit.exports import fees, orders, settlement, transactions
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.selection import Source
-from licit.services.exporting import recorded
+from licit.services.audit.exporting import recorded
 
 T = TypeVar("T")
 NAMED_IN_AN_ERROR = 10

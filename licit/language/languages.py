@@ -8,7 +8,7 @@ from functools import cached_property
 from importlib.resources import files
 from typing import Literal
 
-from domain.time import BUDAPEST, day_of
+from domain.core.time import BUDAPEST, day_of
 from licit.language.sentences import Sentences
 
 LanguageCode = Literal["hu", "en"]

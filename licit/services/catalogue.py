@@ -12,8 +12,8 @@ from domain.auction import (
     removal,
     rescheduling,
 )
+from domain.core.messages import Command
 from domain.market import listing
-from domain.messages import Command
 from domain.participants import access, diary, discounts, firms, limits, sanctions, traders, users
 
 ON_AN_AUCTION: dict[str, type[Command]] = {

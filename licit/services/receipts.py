@@ -9,12 +9,12 @@ from domain.auction.bidding import (
     CounterofferEntered,
     CounterofferRefused,
 )
+from domain.core.messages import Event
+from domain.core.record import Record
 from domain.market import events as market
 from domain.market.deals import DealConfirmed, DealProposed
-from domain.messages import Event
-from domain.record import Record
+from infrastructure.auth.keys import SigningKey
 from infrastructure.files.cells import as_text
-from infrastructure.keys import SigningKey
 
 FORMAT = "licit.receipt.v1"
 ACTIONS: dict[type[Event], str] = {

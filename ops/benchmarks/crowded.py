@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from domain.aggregates import REGISTER
+from domain.core.messages import Actor, Command
+from domain.core.streams import REGISTER
 from domain.market.listing import ListInstrument
 from domain.market.orders import EnterOrder
 from domain.market.parameters import Class
-from domain.messages import Actor, Command
 from domain.participants.access import GrantAccess
 from domain.participants.users import AddUser
-from infrastructure.credentials import NEVER, Credentials, Token, digest
-from infrastructure.store.ledger import Ledger
+from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
+from infrastructure.engine.ledger import Ledger
 from infrastructure.store.location import Location
-from licit.services.market_days import days_to_open
-from licit.services.venue import accepted
+from licit.runtime.market_days import days_to_open
+from licit.runtime.venue import accepted
 from ops.benchmarks import workload
 from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED, STREAM, trader
 

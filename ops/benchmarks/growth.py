@@ -12,8 +12,8 @@ from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.exports.selection import Selection, Source
 from licit.exports.writing import export
-from licit.services.venue import Venue
-from licit.services.what_if import parse_terms
+from licit.runtime.venue import Venue
+from licit.services.cases.what_if import parse_terms
 from ops.benchmarks import workload
 from ops.benchmarks.turns import Turns, seconds
 from ops.benchmarks.workload import DAY, DEALERS, OPERATOR

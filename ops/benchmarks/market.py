@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pyorderbook
 
-from domain.aggregates import REGISTER
+from domain.core.streams import REGISTER
 from domain.market.book import Book, Order
 from domain.market.listing import ListInstrument
 from domain.market.matching import Matcher, Ranges, Traded
@@ -17,11 +17,11 @@ from domain.market.orders import CancelOrder, EnterOrder
 from domain.market.parameters import Class
 from domain.participants.access import GrantAccess
 from infrastructure.clock import random_id
+from infrastructure.engine.ledger import Ledger
 from infrastructure.settings import Settings
-from infrastructure.store.ledger import Ledger
 from infrastructure.store.location import Location
-from licit.services.market_days import days_to_open
-from licit.services.venue import Venue, accepted
+from licit.runtime.market_days import days_to_open
+from licit.runtime.venue import Venue, accepted
 from ops.benchmarks import workload
 from ops.benchmarks.turns import Turns
 from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED

@@ -10,7 +10,7 @@ from infrastructure import logs
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.api import server
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
 from ops.benchmarks.workload import AuctionDayClock
 
 ROOT = Path(__file__).parents[2]

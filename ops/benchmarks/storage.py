@@ -8,15 +8,15 @@ from time import perf_counter
 import psycopg
 import uvloop
 
-from domain.record import Record
+from domain.core.record import Record
+from infrastructure.engine.stream import Stream
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
-from infrastructure.store.stream import Stream
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
 from ops.benchmarks import textbook, workload
 from ops.benchmarks.turns import Turns, seconds
 from ops.benchmarks.workload import STREAM
-from projections.catalog import Entry
+from projections.auction.summary import Entry
 
 IN_FLIGHT, TURNS, REPLAYS = 256, 3, 5
 FLOOR = (

@@ -12,7 +12,7 @@ from eventsourcing.domain import Aggregate, event
 from psycopg.conninfo import conninfo_to_dict
 
 from domain.auction.bidding import EnterCounteroffer
-from domain.messages import Actor
+from domain.core.messages import Actor
 from infrastructure.clock import random_id
 
 Bids = Sequence[tuple[Actor, EnterCounteroffer]]

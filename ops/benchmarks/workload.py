@@ -6,25 +6,25 @@ from decimal import Decimal
 from random import Random
 from typing import Any
 
-from domain.aggregates import REGISTER, auction_stream
 from domain.auction.bidding import EnterCounteroffer
 from domain.auction.decision import CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, SubmitForm
-from domain.messages import Actor, Command
+from domain.core.messages import Actor, Command
+from domain.core.streams import REGISTER, auction_stream
+from domain.core.time import in_budapest
 from domain.participants.access import GrantAccess
 from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.users import AddUser
-from domain.time import in_budapest
+from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
-from infrastructure.credentials import NEVER, Credentials, Token, digest
-from infrastructure.store.ledger import Ledger
+from infrastructure.engine.ledger import Ledger
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.demo.cast import bond, bond_form
-from licit.services.keys import signing_key
-from licit.services.venue import accepted
+from licit.runtime.keys import signing_key
+from licit.runtime.venue import accepted
 
 DAY = date(2026, 3, 26)
 DEALERS = [f"D{number:03}" for number in range(200)]

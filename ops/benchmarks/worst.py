@@ -16,13 +16,13 @@ import httpx
 import structlog
 
 from domain.auction.batch import MAX_ACTIONS
+from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
-from infrastructure.credentials import digest
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit import console
 from licit.api import server
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
 from ops.benchmarks import crowded, workload
 from ops.benchmarks.bodies import form_bodies, json_bodies
 from ops.benchmarks.crowded import BIGGEST, ISSUER, STAFF, TICKER

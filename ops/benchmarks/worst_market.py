@@ -12,22 +12,22 @@ from pathlib import Path
 from time import process_time
 from typing import Any, NamedTuple
 
-from domain.aggregates import REGISTER
+from domain.core.messages import Actor, Command
+from domain.core.refusals import Refused
+from domain.core.streams import REGISTER
 from domain.market import bounds
 from domain.market.listing import ListInstrument, SetKillSwitch
 from domain.market.orders import EnterOrder
 from domain.market.parameters import Class
 from domain.market.phases import Halt, Resume
-from domain.messages import Actor, Command
 from domain.participants.access import GrantAccess
-from domain.rules import Refused
+from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import KeyReused
 from infrastructure.settings import Settings
-from infrastructure.store.ledger import Ledger
 from infrastructure.store.location import Location
-from licit.services import markets
-from licit.services.market_days import days_to_open
-from licit.services.venue import Venue, accepted
+from licit.runtime.market_days import days_to_open
+from licit.runtime.venue import Venue, accepted
+from licit.services.market import markets
 from ops.benchmarks import workload
 from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED, trader
 

@@ -5,7 +5,6 @@ from decimal import Decimal
 from random import Random
 from typing import Any
 
-from domain.aggregates import REGISTER, auction_stream
 from domain.auction import announced, approvals, decision, minimum, off_market, offering, outages
 from domain.auction.batch import Batch
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
@@ -14,9 +13,10 @@ from domain.auction.removal import ExcludeCounteroffer
 from domain.auction.rescheduling import ExtendTransactionPeriod, Reschedule
 from domain.auction.schedule import Period
 from domain.auction.state import Auction
-from domain.messages import Actor, Command
+from domain.core.messages import Actor, Command
+from domain.core.streams import REGISTER, auction_stream
+from domain.core.time import in_budapest
 from domain.participants.diary import ConfirmNotice, GiveNotice
-from domain.time import in_budapest
 from licit.demo.cast import bond
 from ops.simulation.player import OPERATOR, SECOND_OPERATOR, Move, Player, account, trader
 from ops.simulation.register import DEALERS, ISSUER, MAIN_DEALER

@@ -5,25 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from domain.aggregates import REGISTER, kind_of
+from domain.core.messages import Refusal
+from domain.core.record import Record
+from domain.core.streams import REGISTER, kind_of
+from domain.core.values import Value
 from domain.market.book import Book
 from domain.market.events import OrderCarried
 from domain.market.phases import DayEnded, DayOpened
 from domain.market.state import MarketDay
 from domain.market.terms import Carried
-from domain.messages import Refusal
-from domain.record import Record
-from domain.values import Value
+from infrastructure.engine.ledger import Ledger
+from infrastructure.engine.stream import Stream
+from infrastructure.engine.views import Views
 from infrastructure.store.codec import canonical
-from infrastructure.store.ledger import Ledger
 from infrastructure.store.store import Store
-from infrastructure.store.stream import Stream
-from infrastructure.store.views import Views
 from ops.simulation.player import Move
-from projections.catalog import catalog_entry
+from projections.auction.summary import catalog_entry
+from projections.auction.view import AuctionView
 from projections.market.public import depth
 from projections.market.view import MarketView
-from projections.view import AuctionView
 
 VIEWS = {"auction": AuctionView, "market": MarketView}
 History = Mapping[str, Sequence[Record]]

@@ -9,7 +9,7 @@ from typing import Any
 
 from eventsourcing.persistence import OperationalError
 
-from domain.time import TICK
+from domain.core.time import TICK
 from infrastructure.store.database import Database, Transaction
 from ops.simulation.player import START
 

@@ -5,14 +5,14 @@ from decimal import Decimal
 from random import Random
 from typing import Any
 
-from domain.aggregates import REGISTER, market_stream
+from domain.core.messages import Event
+from domain.core.streams import REGISTER, market_stream
+from domain.core.time import day_of, in_budapest
 from domain.market import deals, events, orders, phases
 from domain.market.listing import ListInstrument, LoadParameters, RecordEuroRate, SetKillSwitch
 from domain.market.parameters import Class, Hours
 from domain.market.state import MarketDay, day_name
-from domain.messages import Event
 from domain.participants.state import Register
-from domain.time import day_of, in_budapest
 from ops.simulation.player import START, Move, Player, account, trader
 from ops.simulation.register import DEALERS, MAIN_DEALER
 

@@ -5,8 +5,8 @@ from datetime import date, datetime, time
 from random import Random
 from typing import Any, NamedTuple, Protocol
 
-from domain.messages import Actor, Command
-from domain.time import in_budapest
+from domain.core.messages import Actor, Command
+from domain.core.time import in_budapest
 
 START = in_budapest(date(2026, 3, 19), time(9))
 OPERATOR, SECOND_OPERATOR = Actor("op", "operator"), Actor("op2", "operator")

@@ -3,9 +3,9 @@
 from datetime import datetime
 from random import Random
 
-from domain.aggregates import REGISTER
+from domain.core.messages import Command
+from domain.core.streams import REGISTER
 from domain.market.listing import SetKillSwitch
-from domain.messages import Command
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.limits import SetLimits

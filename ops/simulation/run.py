@@ -10,22 +10,22 @@ from typing import Any, NamedTuple, cast
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from domain.aggregates import REGISTER, kind_of
+from domain.core.messages import SYSTEM, Refusal
+from domain.core.streams import REGISTER, kind_of
 from domain.market.phases import OpenDay
-from domain.messages import SYSTEM, Refusal
 from domain.participants.keys import AddKey
+from infrastructure.auth.keys import SigningKey
+from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.relay import Relay
+from infrastructure.engine.views import Views
+from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Unavailable
-from infrastructure.keys import SigningKey
 from infrastructure.store.database import Database
 from infrastructure.store.location import Location
-from infrastructure.store.relay import Relay
-from infrastructure.store.rounds import Rounds
 from infrastructure.store.sqlite import SQLite
 from infrastructure.store.store import Store
-from infrastructure.store.views import Views
-from infrastructure.store.writer import Submission, Writer
-from licit.services.market_days import days_to_open
-from licit.services.store_checks import check_store
+from licit.runtime.market_days import days_to_open
+from licit.services.audit.store_checks import check_store
 from ops.simulation import checks
 from ops.simulation.auctions import auctions
 from ops.simulation.checks import Request, Violation

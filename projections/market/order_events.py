@@ -5,16 +5,16 @@ from datetime import datetime
 from itertools import count
 from typing import Any
 
-from domain.arithmetic import EXACT
+from domain.core.arithmetic import EXACT
+from domain.core.record import Record
+from domain.core.time import day_of
 from domain.market import events
 from domain.market.call import Uncrossing, call_price
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
 from domain.market.state import CALLS, MarketDay, Trade
 from domain.market.terms import Terms, Ticket
-from domain.record import Record
-from domain.time import day_of
-from projections.order_events import (
+from projections.core.order_events import (
     EventType,
     Fill,
     Instrument,

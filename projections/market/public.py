@@ -5,12 +5,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from heapq import nlargest, nsmallest
 
+from domain.core.messages import Origin
+from domain.core.values import Value
 from domain.market.book import Book
 from domain.market.call import call_price
 from domain.market.parameters import DAY_NAME
 from domain.market.state import CALLS, MarketDay, Phase, Trade
-from domain.messages import Origin
-from domain.values import Value
 
 LEVELS = 20
 

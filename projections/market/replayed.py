@@ -6,13 +6,13 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
-from domain.arithmetic import weighted_average
+from domain.core.arithmetic import weighted_average
+from domain.core.record import Record
 from domain.market.book import Order
 from domain.market.events import MarketPhaseChanged
 from domain.market.state import CALLS, MarketDay
 from domain.market.terms import Kind, Side
-from domain.record import Record
-from projections.audit import AuditRow, audit_row
+from projections.core.audit import AuditRow, audit_row
 
 
 class Figures(NamedTuple):

@@ -7,14 +7,14 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from domain.core.messages import Event
+from domain.core.record import Record
 from domain.market import events
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
 from domain.market.state import MarketDay, Trade
 from domain.market.terms import Kind, Side, Ticket
-from domain.messages import Event
-from domain.record import Record
-from projections.feeds import Feeds
+from projections.core.feeds import Feeds
 from projections.market.public import Depth, depth, public_trade
 
 TAPE = "/tape"

@@ -7,7 +7,7 @@ import pytest
 from domain.allocation import Order, allocate
 from domain.allocation.equilibrium import uncross
 from domain.allocation.ladder import MAX_ROWS, Ladder
-from domain.rules import Refused
+from domain.core.refusals import Refused
 from tests.allocation.books import book_of, terms_for
 
 

@@ -9,15 +9,15 @@ import pytest
 
 from domain.auction import bidding
 from domain.auction.bidding import EnterCounteroffer
-from domain.mifid import Mifid
-from domain.rules import MOST_FAULTS
+from domain.core.mifid import Mifid
+from domain.core.refusals import MOST_FAULTS
+from infrastructure.engine import writer
+from infrastructure.engine.stream import Stream
+from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Overloaded
-from infrastructure.store import writer
-from infrastructure.store.stream import Stream
-from infrastructure.store.writer import Submission, Writer
 from licit.api.turns import BEGUN_AT_ONCE, Paced
-from licit.services import logins
-from licit.services.lane import CALLER, Lane
+from licit.runtime import logins
+from licit.runtime.bounded_executor import CALLER, Lane
 from tests.scenario import STREAM, Scenario, at, form_fields, trader
 from tests.site import AUCTION, OFFERS
 

@@ -6,13 +6,13 @@ from threading import Event
 import pytest
 
 from domain.participants.state import Register
+from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
-from infrastructure.credentials import NEVER, Credentials, Token, digest
 from infrastructure.errors import Unavailable
 from infrastructure.long_codes import LongCodes
 from licit import Client
-from licit.services import logins
-from licit.services.errors import Denied
+from licit.runtime import logins
+from licit.runtime.errors import Denied
 
 PASSWORD = "correct horse battery"
 NEW = {"username": "new", "role": "trader", "firm": "A", "password": PASSWORD}

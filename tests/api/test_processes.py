@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from domain.time import day_of
+from domain.core.time import day_of
 from infrastructure.store.location import Location
 from licit import BadReceipt, Client, NoAnswer, Refused
 from licit.demo.cast import bond, bond_form

@@ -8,13 +8,13 @@ import httpx
 import pytest
 
 from domain.auction.offering import AcceptForm
+from infrastructure.auth.keys import SigningKey
+from infrastructure.engine import write_queue
+from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.relay import Relay
+from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Unavailable
-from infrastructure.keys import SigningKey
-from infrastructure.store import write_queue
 from infrastructure.store.location import Location
-from infrastructure.store.relay import Relay
-from infrastructure.store.rounds import Rounds
-from infrastructure.store.writer import Submission, Writer
 from licit import Refused
 from ops.postgres import free_port
 from ops.process import DemoServer

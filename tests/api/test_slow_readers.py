@@ -9,15 +9,15 @@ from fastapi import FastAPI
 
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
-from licit.services import following
-from licit.services.venue import Venue
+from licit.runtime.venue import Venue
+from licit.services import subscriptions
 from tests.scenario import NAME, STREAM
 from tests.site import AUCTION, Site, eventually
 
 
 def stuck_reader(site):
     """It has asked for far more than the sockets hold, and reads none of it."""
-    for _ in range(2 * following.MOST_AT_ONCE):
+    for _ in range(2 * subscriptions.MOST_AT_ONCE):
         site.venue.views.live[STREAM].feeds.tell("A", "padding", {"text": "x" * 20_000})
     reader = socket.create_connection((site.http.base_url.host, site.http.base_url.port))
     reader.sendall(f"GET {AUCTION}/events HTTP/1.1\r\nAuthorization: Bearer a\r\n\r\n".encode())
@@ -44,14 +44,14 @@ def test_a_stuck_reader_that_leaves_frees_its_place(site, request):
 def test_a_reader_that_catches_up_lets_others_in_between(site, monkeypatch):
     async def story():
         actor, others = await site.venue.logins.authenticate("a"), []
-        feed = await following.follow(site.venue, actor, "a", NAME, 0)
+        feed = await subscriptions.follow(site.venue, actor, "a", NAME, 0)
         await anext(feed)
         asyncio.get_running_loop().call_soon(others.append, "ran")
         await anext(feed)
         await feed.aclose()
         return list(others)
 
-    monkeypatch.setattr(following, "MOST_AT_ONCE", 1)
+    monkeypatch.setattr(subscriptions, "MOST_AT_ONCE", 1)
     loop = site.open().server.servers[0].get_loop()
     assert asyncio.run_coroutine_threadsafe(story(), loop).result(30) == ["ran"]
 
@@ -80,7 +80,7 @@ def test_a_server_that_stops_lets_another_write_before_its_process_ends(postgres
 def test_streams_that_open_at_one_moment_keep_to_the_limit(tmp_path):
     async def story():
         actor = await site.venue.logins.authenticate("a")
-        feeds = [await following.follow(site.venue, actor, "a", NAME, 0) for _ in range(3)]
+        feeds = [await subscriptions.follow(site.venue, actor, "a", NAME, 0) for _ in range(3)]
         return [bool(await anext(feed, None)) for feed in feeds]
 
     with Site(Location(tmp_path), streams_per_firm=2) as site:

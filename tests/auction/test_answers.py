@@ -5,13 +5,13 @@ from zipfile import ZipFile
 
 import pytest
 
-from domain.calendar import Calendar
+from domain.core.calendar import Calendar
 from domain.participants.diary import MOST_WAITING
 from infrastructure.store.location import Location
 from licit.demo import venue as demo
 from licit.demo.finished import open_rehearsal
-from licit.services import history
-from licit.services.keys import signing_key
+from licit.runtime.keys import signing_key
+from licit.services.audit import history
 from tests.scenario import NAME, SHARE, at, form_fields
 from tests.site import AUCTION, OFFERS, SetClock, Site, eventually
 

@@ -8,7 +8,7 @@ import pytest
 from domain.auction import announced, approvals, decision, minimum, off_market, outages, removal
 from domain.auction.disclosure import ShowBook
 from domain.auction.rescheduling import ExtendTransactionPeriod, Reschedule, SkipAhead
-from projections.audit import audit_row
+from projections.core.audit import audit_row
 from tests.scenario import (
     AUCTIONEER,
     BOTH,

@@ -2,10 +2,10 @@
 
 import pytest
 
-from domain.aggregates import REGISTER
 from domain.auction.announced import Withdraw
 from domain.auction.approvals import Depart
 from domain.auction.decision import RecordOrder
+from domain.core.streams import REGISTER
 from domain.participants.discounts import GrantDiscount
 from tests.scenario import AUCTIONEER, BOND, EDITION_2022, SHARE, codes
 

@@ -14,8 +14,8 @@ from domain.auction.outages import (
 )
 from domain.auction.removal import ExcludeCounteroffer
 from domain.auction.rescheduling import RequestPeriods, Reschedule, SkipAhead
-from licit.services.explaining import steps
-from projections.auction_orders import auction_order_events
+from licit.services.auction.explaining import steps
+from projections.auction.order_events import auction_order_events
 from tests.scenario import (
     AUCTIONEER,
     BOND,

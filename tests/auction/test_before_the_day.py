@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
-from domain.aggregates import REGISTER
 from domain.auction.announced import ChangeDealers
 from domain.auction.approvals import Depart
 from domain.auction.offering import AcceptForm, DeclineForm, RecordKelerNotice, SignForm
+from domain.core.streams import REGISTER
 from domain.participants.access import SuspendFirm
 from domain.participants.diary import DeclineNotice, GiveNotice, OverrideDay
 from domain.participants.traders import SuspendTrader

@@ -1,6 +1,5 @@
 import pytest
 
-from domain.aggregates import refusals_stream
 from domain.auction.decision import (
     AmendOrder,
     CountersignMinutes,
@@ -8,6 +7,7 @@ from domain.auction.decision import (
     match,
     proposed_order,
 )
+from domain.core.streams import refusals_stream
 from tests.scenario import (
     AUCTIONEER,
     COMPETITIVE,

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from domain.auction.offering import AcceptForm
-from domain.messages import NO_FACTS, Context, decide
+from domain.core.messages import NO_FACTS, Context, decide
+from infrastructure.audit.redecide import redecide
 from infrastructure.store.codec import decode_chain
-from infrastructure.store.redecide import redecide
 from tests.scenario import OPERATOR, at, codes
 
 # The release wrote it. Each auction's name says what it holds.

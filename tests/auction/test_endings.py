@@ -2,7 +2,6 @@
 
 import pytest
 
-from domain.aggregates import REGISTER
 from domain.auction.announced import Withdraw
 from domain.auction.decision import RecordOrder
 from domain.auction.disclosure import ShowBook
@@ -10,6 +9,7 @@ from domain.auction.minimum import DeclareUnsuccessful, LowerMinimum
 from domain.auction.outages import Abandon, DeclareOutage
 from domain.auction.removal import ExcludeCounteroffer, RemoveCounteroffer
 from domain.auction.rescheduling import ExtendTransactionPeriod
+from domain.core.streams import REGISTER
 from domain.participants.access import SuspendFirm
 from tests.scenario import AUCTIONEER, at, codes
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from domain.aggregates import REGISTER
+from domain.core.streams import REGISTER
 from domain.participants.firms import OpenAccount
 from domain.participants.limits import SetLimits
 from tests.scenario import BOND, codes, trader

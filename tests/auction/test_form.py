@@ -3,7 +3,7 @@ import pytest
 from domain.auction.form_checks import form_faults
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, SubmitForm
-from domain.rules import Refused, Rule
+from domain.core.refusals import Refused, Rule
 from tests.scenario import (
     BOND,
     BOTH,

@@ -4,10 +4,10 @@ import pytest
 
 from domain.auction.approvals import Approve, Depart
 from domain.auction.decision import RecordOrder
+from domain.auction.editions import EDITIONS
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, DeclineForm, RecordKelerNotice, SubmitForm
-from domain.editions import EDITIONS
-from domain.unchanged import Unchanged
+from domain.core.unchanged import Unchanged
 from tests.scenario import (
     EDITION_2022,
     OPERATOR,

@@ -1,10 +1,10 @@
 import pytest
 
 from infrastructure.audit.bundle import read_archive
-from infrastructure.keys import SigningKey
+from infrastructure.auth.keys import SigningKey
 from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
-from licit.services.evidence import export_bundle
+from licit.services.audit.evidence import export_bundle
 from licit.services.permissions import COMMAND_LINE
 
 

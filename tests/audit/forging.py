@@ -5,16 +5,16 @@ from io import BytesIO
 
 import pytest
 
-from domain.aggregates import seals_stream
-from domain.messages import SYSTEM, Context
-from domain.seals import Seal, moment_of
+from domain.audit.seals import Seal, moment_of
+from domain.core.messages import SYSTEM, Context
+from domain.core.streams import seals_stream
 from infrastructure.audit import bundle
-from infrastructure.audit.seals import seal
+from infrastructure.engine.sealing import seal
+from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.store.codec import canonical, decode_chain
 from infrastructure.store.codec import seal as hashed
-from infrastructure.store.stream import Stream
-from licit.services.verifying import check_bundle
+from licit.services.audit.verifying import check_bundle
 
 
 def no(files, keys=(), receipts=()):

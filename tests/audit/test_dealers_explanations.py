@@ -10,10 +10,10 @@ from domain.auction.approvals import KeyIn
 from domain.auction.bidding import EnterCounteroffer
 from domain.auction.outages import DeclareOutage
 from domain.auction.removal import ExcludeCounteroffer
-from licit.services.explaining import steps
-from projections.dealers_explanation import Firm, from_the_result
-from projections.explanation import traced
-from projections.result import outcome
+from licit.services.auction.explaining import steps
+from projections.auction.dealers_explanation import Firm, from_the_result
+from projections.auction.explanation import traced
+from projections.auction.result import outcome
 from tests.allocation.books import KINDS, make_up
 from tests.scenario import AUCTIONEER, COMPETITIVE, TRANSACTION, at, period
 

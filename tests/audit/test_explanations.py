@@ -7,7 +7,7 @@ from domain.allocation import Order, allocate
 from infrastructure.errors import InputError
 from infrastructure.files.trades import read_trades
 from infrastructure.store.location import Location
-from projections.explanation import traced
+from projections.auction.explanation import traced
 from tests.allocation.books import KINDS, book_of, make_up, terms_for
 from tests.site import AUCTION, OFFERS, Site
 

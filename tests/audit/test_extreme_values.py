@@ -9,18 +9,18 @@ from random import Random
 import pytest
 from pydantic import ValidationError
 
-from domain.aggregates import KINDS, Log, kind_of
-from domain.messages import COMMANDS, SYSTEM, Actor, Refusal
+from domain.core.messages import COMMANDS, SYSTEM, Actor, Refusal
+from domain.core.stored import stored
+from domain.core.streams import KINDS, Log, kind_of
+from domain.core.values import MAX_PROSE, MAX_QUANTITY, MAX_TEXT
 from domain.participants.keys import AddKey
-from domain.stored import stored
-from domain.values import MAX_PROSE, MAX_QUANTITY, MAX_TEXT
-from infrastructure.store.ledger import Ledger
+from infrastructure.engine.ledger import Ledger
+from infrastructure.engine.views import Views
 from infrastructure.store.location import Location
-from infrastructure.store.views import Views
-from licit.services.backups import back_up, restore
-from licit.services.envelopes import may_give
-from licit.services.keys import signing_key
-from licit.services.store_checks import check_store
+from licit.runtime.keys import signing_key
+from licit.services.audit.backups import back_up, restore
+from licit.services.audit.event_checks import may_give
+from licit.services.audit.store_checks import check_store
 from tests.audit.test_format_1 import unpacked
 from tests.audit.test_stored_types import of_the_product, read_samples
 from tests.site import SetClock

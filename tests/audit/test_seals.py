@@ -1,7 +1,7 @@
 import pytest
 
 import licit
-from domain import merkle
+from domain.audit import merkle
 from licit.client.signatures import _root
 from tests.site import AUCTION
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from domain.aggregates import Log, kind_of
 from domain.auction.form_input import parse_form
 from domain.auction.state import Auction
-from domain.messages import COMMANDS, EVENTS, SYSTEM, Actor, Context
+from domain.core.messages import COMMANDS, EVENTS, SYSTEM, Actor, Context
+from domain.core.streams import Log, kind_of
 from infrastructure.store.codec import decode, encode
-from licit.services.envelopes import may_give
+from licit.services.audit.event_checks import may_give
 from tests.scenario import EDITION_2022, form_fields
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"

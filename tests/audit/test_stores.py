@@ -4,8 +4,8 @@ import pytest
 
 from infrastructure.audit.checkpoints import CHECKPOINTS
 from infrastructure.errors import Damaged
-from licit.services import venue
-from licit.services.store_checks import check_store
+from licit.runtime import venue
+from licit.services.audit.store_checks import check_store
 from tests.site import AUCTION, Site, eventually
 
 

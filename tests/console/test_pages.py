@@ -2,7 +2,7 @@
 
 import pytest
 
-from domain.messages import EVENTS
+from domain.core.messages import EVENTS
 from infrastructure.errors import StoreError
 from infrastructure.store.location import Location
 from licit.console.trail import TITLES

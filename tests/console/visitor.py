@@ -2,10 +2,10 @@
 
 from lxml import html
 
+from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
-from infrastructure.credentials import digest
 from licit.console import choices, register
-from projections.register import LISTINGS
+from projections.register.listings import LISTINGS
 from tests.scenario import NAME
 from tests.site import eventually
 

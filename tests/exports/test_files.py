@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 from openpyxl import load_workbook
 
-from domain.aggregates import log_stream
 from domain.auction.bidding import CancelCounteroffer
-from domain.rules import Refused
+from domain.core.refusals import Refused
+from domain.core.streams import log_stream
+from infrastructure.auth.keys import SigningKey
 from infrastructure.files.sheets import write_xlsx
-from infrastructure.keys import SigningKey
 from licit.demo.venue import set_up
 from tests.exports.files import document, exported, rows, rows_in, valid
 from tests.scenario import trader

@@ -5,15 +5,15 @@ from random import Random
 
 import pytest
 
-from domain.long_code_changes import MOST_WAITING, MOST_WAITING_FOR_A_SUBJECT
-from domain.long_codes import LongCode
-from domain.messages import Actor
+from domain.audit.long_code_changes import MOST_WAITING, MOST_WAITING_FOR_A_SUBJECT
+from domain.audit.long_codes import LongCode
+from domain.core.messages import Actor
 from infrastructure.errors import Conflict
 from infrastructure.long_codes import LongCodes, changes_stream
 from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
-from licit.services.backups import back_up, restore
-from licit.services.store_checks import check_store
+from licit.services.audit.backups import back_up, restore
+from licit.services.audit.store_checks import check_store
 from tests.exports.files import rows
 from tests.exports.test_long_codes import CODES, TRADER, upload
 from tests.scenario import at, trader

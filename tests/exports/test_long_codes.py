@@ -2,11 +2,11 @@ import json
 
 import pytest
 
-from infrastructure.answers import Write, once
+from infrastructure.auth.idempotency import Write, once
 from infrastructure.errors import Conflict
 from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
-from licit.services.backups import back_up, restore
+from licit.services.audit.backups import back_up, restore
 from tests.exports.files import rows_in
 from tests.site import Site, lei
 

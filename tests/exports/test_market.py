@@ -3,13 +3,13 @@ from datetime import date
 
 import pytest
 
-from domain.long_codes import LongCode
+from domain.audit.long_codes import LongCode
 from infrastructure.long_codes import LongCodes
 from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
 from licit.demo.market import set_up_market
-from licit.services.history import list_markets, look_back
-from licit.services.keys import signing_key
+from licit.runtime.keys import signing_key
+from licit.services.audit.history import list_markets, look_back
 from tests.exports.files import document, exported, rows, valid
 from tests.market_day import NAME, busy_day, next_morning
 from tests.scenario import at

@@ -5,11 +5,11 @@ import json
 import pytest
 from lxml import etree
 
-from domain.aggregates import REGISTER
-from domain.messages import SYSTEM
+from domain.core.messages import SYSTEM
+from domain.core.stored import stored
+from domain.core.streams import REGISTER
 from domain.participants.firms import ChangeFirm
-from domain.stored import stored
-from infrastructure.store.ledger import Ledger
+from infrastructure.engine.ledger import Ledger
 from infrastructure.store.location import Location
 from tests.exports.files import document, exported, rows, valid
 from tests.site import AUCTION, Site, lei

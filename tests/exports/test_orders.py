@@ -4,15 +4,15 @@ from decimal import Decimal
 
 import pytest
 
-from domain.aggregates import log_stream
 from domain.auction.announced import Withdraw
 from domain.auction.approvals import Approve, KeyIn, Reject
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.decision import AmendOrder, RecordOrder
 from domain.auction.outages import DeclareOutage
 from domain.auction.removal import ExcludeCounteroffer
-from domain.messages import Actor
-from licit.services.history import replay
+from domain.core.messages import Actor
+from domain.core.streams import log_stream
+from licit.services.audit.history import replay
 from tests.exports.files import document, exported, rows
 from tests.scenario import AUCTIONEER, BOTH, EDITION_2022, EQUILIBRIUM, STREAM, at, period, trader
 

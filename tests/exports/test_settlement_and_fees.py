@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from lxml import etree
 
-from licit.services.history import replay
-from licit.services.statements import charges_of
+from licit.services.audit.history import replay
+from licit.services.register.statements import charges_of
 from ops.benchmarks import workload
 from tests.exports.files import exported, rows, valid
 from tests.reports.days import OLD_BOND, trade

@@ -7,13 +7,13 @@ from random import Random
 
 import pytest
 
-from domain.messages import RULES_VERSION
+from domain.core.messages import RULES_VERSION
 from infrastructure.errors import Damaged, InputError, StoreError, Unavailable
 from infrastructure.store import contents
 from infrastructure.store.codec import canonical, seal
 from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
-from licit.services.backups import back_up, restore
+from licit.services.audit.backups import back_up, restore
 from ops.process import DemoServer
 from tests.site import OFFERS, Site
 

@@ -13,10 +13,10 @@ from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
 from domain.market.events import OrderRemoved
 from domain.market.phases import OpenDay
+from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, Unavailable
-from infrastructure.store.rounds import Rounds
 from infrastructure.store.store import Store
-from infrastructure.store.writer import Writer
 from ops.simulation.checks import Violation
 from ops.simulation.run import simulate
 from projections.market.view import MarketView

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from infrastructure.keys import SigningKey
+from infrastructure.auth.keys import SigningKey
 from infrastructure.store.location import KEY_FILE, Location
 from licit.demo.finished import open_rehearsal
-from licit.services.backups import back_up
+from licit.services.audit.backups import back_up
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 

@@ -13,7 +13,7 @@ from infrastructure.errors import InputError
 from infrastructure.files import workbook, workbook_parts
 from infrastructure.files.book import read_book
 from licit import allocate
-from licit.services import what_if
+from licit.services.cases import what_if
 from tests.command import run_capped
 
 DATA = Path(__file__).parents[1] / "data"

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import count
 from random import Random
 
+from domain.core.messages import Actor, Context, Refusal, decide
 from domain.market.book import Book
 from domain.market.call import call_price
 from domain.market.events import OrderRemoved, TradeMade
@@ -16,7 +17,6 @@ from domain.market.parameters import Class, Instrument, Parameters, TickRow
 from domain.market.phases import AdvanceDay, EndCall, Halt, OpenDay, Resume
 from domain.market.state import CALLS, MarketDay
 from domain.market.terms import Terms
-from domain.messages import Actor, Context, Refusal, decide
 from tests.market import reference
 
 

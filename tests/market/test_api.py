@@ -6,12 +6,12 @@ from itertools import count, islice
 import httpx
 import pytest
 
+from infrastructure.audit.redecide import redecide
 from infrastructure.store.location import Location
-from infrastructure.store.redecide import redecide
 from licit import BadReceipt, Client, Refused
 from licit.client.connection import server_sent_events
-from licit.services import history
-from licit.services.envelopes import may_give
+from licit.services.audit import history
+from licit.services.audit.event_checks import may_give
 from ops.process import DemoServer
 from tests.api.routes import ROUTES, STREAMS, call
 from tests.scenario import at

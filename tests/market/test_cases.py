@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from infrastructure.errors import InputError
-from licit.services.cases import check_cases
+from licit.services.cases.cases import check_cases
 
 ROOT = Path(__file__).parents[2]
 

@@ -2,16 +2,16 @@
 
 import pytest
 
-from domain.aggregates import REGISTER
+from domain.core.streams import REGISTER
 from domain.market.deals import ConfirmDeal
 from domain.market.listing import ListInstrument, SetKillSwitch
 from domain.market.orders import EnterOrder
 from domain.participants.limits import SetLimits
 from domain.participants.traders import SuspendTrader
-from infrastructure.store.ledger import Ledger
+from infrastructure.audit.redecide import redecide
+from infrastructure.engine.ledger import Ledger
+from infrastructure.engine.views import Views
 from infrastructure.store.location import Location
-from infrastructure.store.redecide import redecide
-from infrastructure.store.views import Views
 from tests.console.visitor import Visitor
 from tests.market.test_entry import deal
 from tests.market.trading import by_the_first_rules

@@ -3,17 +3,17 @@
 import json
 from datetime import timedelta
 
-from domain.aggregates import REGISTER, market_stream
-from domain.facts import Facts
+from domain.core.facts import Facts
+from domain.core.messages import SYSTEM, Context, decide
+from domain.core.streams import REGISTER, market_stream
 from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.messages import SYSTEM, Context, decide
+from infrastructure.audit.redecide import redecide
 from infrastructure.clock import random_id
+from infrastructure.engine.ledger import Ledger
 from infrastructure.store.codec import canonical
-from infrastructure.store.ledger import Ledger
-from infrastructure.store.redecide import redecide
-from licit.services import history
-from licit.services.market_days import days_to_open
+from licit.runtime.market_days import days_to_open
+from licit.services.audit import history
 from projections.market.view import MarketView
 from tests.scenario import OPERATOR, Scenario, codes, trader
 from tests.site import LISTING

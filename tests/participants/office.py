@@ -1,11 +1,11 @@
 """The exchange's back office, on a real store: no check is skipped as in a rehearsal."""
 
-from domain.aggregates import REGISTER
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, SubmitForm
+from domain.core.streams import REGISTER
 from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import RegisterFirm
-from projections.register import LISTINGS
+from projections.register.listings import LISTINGS
 from tests.scenario import NAME, OPERATOR, Scenario, at, codes, form_fields, trader
 
 

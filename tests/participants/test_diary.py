@@ -4,7 +4,7 @@ import pytest
 
 from domain.auction.form_input import parse_form
 from domain.auction.offering import SubmitForm
-from domain.messages import Actor
+from domain.core.messages import Actor
 from domain.participants.diary import (
     MOST_WAITING,
     ConfirmNotice,
@@ -12,7 +12,7 @@ from domain.participants.diary import (
     GiveNotice,
     OverrideDay,
 )
-from projections.register import days_of
+from projections.register.listings import days_of
 from tests.scenario import NAME, at, codes, form_fields, trader
 
 AUCTIONEER = Actor("treasurer", "auctioneer", "A")

@@ -1,8 +1,8 @@
 import pytest
 
-from domain.aggregates import REGISTER
 from domain.auction.bidding import CancelCounteroffer
-from domain.messages import Actor
+from domain.core.messages import Actor
+from domain.core.streams import REGISTER
 from domain.participants.traders import ReinstateTrader, SuspendTrader
 from domain.participants.users import AddUser, RemoveUser
 from tests.scenario import at

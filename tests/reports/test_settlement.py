@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from domain.rules import Refused
-from licit.services.settlement import as_xml, stored_instructions
-from projections.sese023 import NAMESPACE
+from domain.core.refusals import Refused
+from licit.services.auction.settlement import as_xml, stored_instructions
+from projections.auction.sese023 import NAMESPACE
 from tests.reports.days import BARE_BOND, MARKUP, OLD_BOND, SHARE, change_firm, trade
 from tests.scenario import BOND, Scenario
 from tests.site import AUCTION

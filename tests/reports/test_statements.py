@@ -2,16 +2,16 @@ from datetime import date
 
 import pytest
 
-from domain.aggregates import REGISTER
 from domain.auction.announced import Withdraw
 from domain.auction.approvals import Depart
-from domain.editions import EDITIONS
+from domain.auction.editions import EDITIONS
+from domain.core.streams import REGISTER
 from domain.participants.access import EndAccess, GrantAccess
 from domain.participants.discounts import GrantDiscount, SettleDiscount, WaiveFee
 from domain.participants.firms import RegisterFirm
 from domain.participants.sanctions import ImposeSanction, OpenHearing, RecordComment, RevokeSanction
 from domain.participants.users import AddUser
-from licit.services.statements import statements
+from licit.services.register.statements import statements
 from tests.reports.days import trade
 from tests.scenario import BOND, STREAM, Scenario
 from tests.site import AUCTION

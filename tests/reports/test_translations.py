@@ -13,20 +13,20 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Phase
 from domain.auction.state import Ending
+from domain.core.messages import Role
+from domain.core.refusals import faults_in
+from domain.core.values import Code, Flag, Quantity, Text
 from domain.market.events import Why
 from domain.market.state import Phase as MarketPhase
 from domain.market.terms import Kind
-from domain.messages import Role
-from domain.rules import faults_in
-from domain.values import Code, Flag, Quantity, Text
 from licit.console import choices, market
 from licit.console.inputs import inputs_of
 from licit.console.order_form import SECTIONS
 from licit.console.register import COMMANDS
 from licit.console.words import WORDS, action, word
 from licit.language.sentences import BLANK, pattern_of
-from projections.counteroffers import Status
-from projections.register import LISTINGS
+from projections.auction.counteroffers import Status
+from projections.register.listings import LISTINGS
 from tests.reports.test_language import ENGLISH, HUNGARIAN, PACKAGE
 
 ROOT = PACKAGE.parent
@@ -144,7 +144,7 @@ def test_every_entry_of_words_names_something():
 
 
 def test_every_oddity_is_translated():
-    [module] = modules("licit/services/ticket.py")
+    [module] = modules("licit/services/auction/ticket.py")
     oddities = {wording(n.value) for n in ast.walk(module) if isinstance(n, ast.Yield)}
     assert untranslated(oddities - {None}) == set()
 

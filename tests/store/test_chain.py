@@ -3,10 +3,10 @@ from hashlib import sha256
 
 import pytest
 
-from domain.messages import EVENTS
+from domain.core.messages import EVENTS
+from infrastructure.audit.redecide import redecide
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store.codec import decode_chain, seal
-from infrastructure.store.redecide import redecide
 from tests.scenario import STREAM
 
 

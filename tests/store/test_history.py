@@ -2,8 +2,8 @@
 
 import pytest
 
+from infrastructure.audit.redecide import redecide
 from infrastructure.store.codec import decode_chain
-from infrastructure.store.redecide import redecide
 from tests.scenario import STREAM, Scenario
 from tests.site import AUCTION, Site
 

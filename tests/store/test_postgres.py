@@ -5,12 +5,12 @@ import socket
 import psycopg
 import pytest
 
-from domain.log import ViewBook
+from domain.audit.log import ViewBook
 from infrastructure.clock import Clock
+from infrastructure.engine.access_log import append_to_log
 from infrastructure.errors import StoreError, Unavailable
 from infrastructure.store import events_lock
 from infrastructure.store.location import Location
-from infrastructure.store.log import append_to_log
 from ops.postgres import stalled_append, two_hosts
 from tests.scenario import OPERATOR, STREAM
 from tests.site import OFFERS, Site, eventually

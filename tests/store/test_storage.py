@@ -6,13 +6,13 @@ from contextlib import suppress
 import pytest
 
 from domain.auction.bidding import EnterCounteroffer
-from domain.log import ViewBook
+from domain.audit.log import ViewBook
 from infrastructure.clock import Clock
+from infrastructure.engine.access_log import append_to_log
+from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.views import Views
+from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Conflict, Damaged, KeyReused, StoreError, Unavailable, WriterBusy
-from infrastructure.store.log import append_to_log
-from infrastructure.store.rounds import Rounds
-from infrastructure.store.views import Views
-from infrastructure.store.writer import Submission, Writer
 from tests.scenario import OPERATOR, STREAM, Scenario, at, trader
 from tests.site import enrol, eventually
 

@@ -1,0 +1,1 @@
+"""What is recorded for auditors and the regulator, beside the streams that trade."""

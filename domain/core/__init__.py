@@ -1,0 +1,1 @@
+"""What every subject builds on: messages, values, refusals and time."""

@@ -1,0 +1,112 @@
+"""Commands and events: a command decides, an event applies, and nothing else changes a state."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from hashlib import sha256
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol
+
+from domain.core.facts import Facts
+from domain.core.refusals import MOST_FAULTS, Fault, Refused
+from domain.core.values import Value
+
+RULES_VERSION = 2
+"""Stored with each decision. Raise it when the same history would now be decided differently.
+
+The old way stays in the code, under `context.rules`, since each decision is verified by its own.
+"""
+
+Origin = Literal["live", "rehearsal", "imported"]
+Role = Literal["operator", "auctioneer", "trader", "auditor", "system"]
+
+
+class Actor(NamedTuple):
+    user: str
+    role: Role
+    firm: str | None = None
+
+
+SYSTEM = Actor("system", "system")
+NO_FACTS = Facts(None, {})
+"""For a command that asks the register nothing."""
+
+
+class Context(NamedTuple):
+    """All that a decision may know beyond its command and its aggregate's own history."""
+
+    at: datetime
+    actor: Actor
+    origin: Origin
+    id: str
+    """Random, and new for each command."""
+    facts: Facts = NO_FACTS
+    rules: int = RULES_VERSION
+
+    def new_id(self, purpose: object) -> str:
+        """One of any number of ids that are as hard to guess or to count as the command's own."""
+        return sha256(f"{self.id}/{purpose}".encode()).hexdigest()[:24]
+
+
+EVENTS: dict[str, type["Event"]] = {}
+COMMANDS: dict[str, type["Command"]] = {}
+
+
+class Event(Value):
+    """A fact. Its stored name and version stay the same wherever its class moves."""
+
+    TYPE: ClassVar[str]
+
+    def __init_subclass__(cls, stored_as: str | None = None) -> None:
+        if stored_as:
+            cls.TYPE = stored_as
+            EVENTS[stored_as] = cls
+
+    def apply(self, state: Any, at: datetime, /) -> None:
+        """Fold the fact into the state. Never check it: a later rule must not reject history."""
+
+
+class Refusal(Event):
+    faults: tuple[Fault, ...]
+
+
+class CommandRefused(Refusal, stored_as="command.refused.v1"):
+    command: str
+
+
+class Command(Value):
+    """What a caller asks for, and nothing more, so that a retry compares equal."""
+
+    TYPE: ClassVar[str]
+    IS_URGENT: ClassVar[bool] = False
+    """It is never put off to give others their turn, and a retry gets its first event alone."""
+
+    def __init_subclass__(cls, stored_as: str | None = None) -> None:
+        if stored_as:
+            cls.TYPE = stored_as
+            COMMANDS[stored_as] = cls
+
+    def decide(self, state: Any, context: Context, /) -> Sequence[Event]:
+        """Return at least one event, or raise `Refused`. The state stays as it is."""
+        raise NotImplementedError
+
+    def refused(
+        self, state: Any, context: Context, faults: tuple[Fault, ...], /
+    ) -> Sequence[Event]:
+        return [CommandRefused(command=self.TYPE, faults=faults)]
+
+
+class Aggregate(Protocol):
+    @property
+    def finished(self) -> bool:
+        """Whether its stream is closed for good."""
+
+    @property
+    def due(self) -> datetime | None:
+        """When its schedule next changes it."""
+
+
+def decide(command: Command, state: Aggregate, context: Context) -> Sequence[Event]:
+    try:
+        return command.decide(state, context)
+    except Refused as refusal:
+        faults = refusal.faults[:MOST_FAULTS] if context.rules >= 2 else refusal.faults
+        return command.refused(state, context, faults)

@@ -1,0 +1,72 @@
+"""Reading what was stored. It holds a value to its shape, and to none of the checks of entry.
+
+Those checks change between versions, and some refuse their own result. A fact stays readable.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from decimal import Decimal
+from functools import cache, partial, reduce
+from operator import or_
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, TypeAdapter, with_config
+from typing_extensions import TypedDict
+
+from domain.core.values import Value
+
+V = TypeVar("V", bound=Value)
+
+# As it is written. An exponent, which only a forger writes, could take hours to work out.
+_Decimal = Annotated[
+    str, StringConstraints(pattern=r"^-?[0-9]{1,100}(\.[0-9]{1,100})?$"), AfterValidator(Decimal)
+]
+
+
+def stored(kind: type[V], data: object) -> V:
+    """A value from its JSON. Raises `ValueError` if that has another shape."""
+    value: V = _reader(kind)(data)
+    return value
+
+
+@cache
+def _reader(kind: type) -> Callable[[object], Any]:
+    return TypeAdapter(_shape(kind)).validator.validate_python
+
+
+def _shape(hint: Any) -> Any:
+    origin, parts = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        return reduce(or_, map(_shape, parts))
+    if origin in (tuple, list, dict):
+        return origin[tuple(map(_shape, parts))]
+    if isinstance(hint, type) and issubclass(hint, Value):
+        defaults = {n: f.default for n, f in hint.model_fields.items() if not f.is_required()}
+        return _object(hint, hint.model_fields, defaults, partial(_unchecked, hint))
+    if isinstance(hint, type) and is_dataclass(hint):
+        return _object(hint, [field.name for field in fields(hint)], {}, lambda read: hint(**read))
+    return _Decimal if hint is Decimal else hint
+
+
+def _object(kind: type, names: Any, defaults: dict[str, Any], make: Callable[[Any], Any]) -> Any:
+    # `get_type_hints` drops what `Annotated` adds to a type, which is where the checks are.
+    hints = get_type_hints(kind)
+    shapes = {name: _shape(hints[name]) for name in names}
+    shapes |= {name: Annotated[shapes[name], Field(default=v)] for name, v in defaults.items()}
+    plain = TypedDict(kind.__name__, shapes)  # type: ignore[misc]
+    return Annotated[with_config(ConfigDict(extra="forbid"))(plain), AfterValidator(make)]
+
+
+def _unchecked(kind: type[V], read: dict[str, Any]) -> V:
+    """What `model_construct` does, at a speed fit for a replay."""
+    value = kind.__new__(kind)
+    value.__setstate__(
+        {
+            "__dict__": read,
+            "__pydantic_fields_set__": set(read),
+            "__pydantic_extra__": None,
+            "__pydantic_private__": None,
+        }
+    )
+    return value

@@ -1,0 +1,110 @@
+"""Passwords, sessions and API keys. They are kept as hashes, in tables that can be changed."""
+
+from datetime import UTC, datetime
+from hashlib import sha256
+from typing import Literal, NamedTuple
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from infrastructure.auth.idempotency import Write, once
+from infrastructure.store.database import Transaction
+from infrastructure.store.store import Store
+
+MIN_PASSWORD, MAX_PASSWORD = 12, 200
+NEVER = datetime(9999, 1, 1, tzinfo=UTC)
+_hasher = PasswordHasher()
+_COLUMNS = "id, hash, username, kind, name, salt, expires"
+
+
+class Token(NamedTuple):
+    id: str
+    hash: str
+    username: str
+    kind: Literal["session", "api-key"]
+    name: str
+    salt: str
+    expires: datetime
+
+
+def digest(secret: str) -> str:
+    return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _stamp(instant: datetime) -> str:
+    return instant.isoformat(timespec="microseconds")
+
+
+class Credentials:
+    """Every method blocks, and those for passwords take tens of milliseconds on purpose."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    def set_password(self, username: str, password: str, write: Write | None = None) -> None:
+        """It ends the user's sessions. API keys go on, so that programs do."""
+        hashed = _hasher.hash(password)
+
+        def change(sql: Transaction) -> int:
+            sql.execute(
+                "INSERT INTO licit_passwords VALUES (?, ?)"
+                " ON CONFLICT (username) DO UPDATE SET hash = excluded.hash",
+                username,
+                hashed,
+            )
+            ending = "UPDATE licit_tokens SET revoked = 1 WHERE username = ? AND kind = 'session'"
+            return len(sql.execute(f"{ending} RETURNING 1", username))
+
+        once(self.store, write, change)
+
+    def set_first_password(self, username: str, password: str) -> None:
+        """Raises `KeyReused` if the user was given another, whatever it has changed to since."""
+        statement = "INSERT INTO licit_passwords VALUES (?, ?) ON CONFLICT DO NOTHING RETURNING 1"
+        write, hashed = Write(f"first-password {username}", password), _hasher.hash(password)
+        once(self.store, write, lambda sql: len(sql.execute(statement, username, hashed)))
+
+    def password_hash(self, username: str) -> str | None:
+        rows = self.store.query("SELECT hash FROM licit_passwords WHERE username = ?", username)
+        return str(rows[0][0]) if rows else None
+
+    def password_matches(self, username: str, password: str) -> bool:
+        """It takes as long for an unknown user, so that the time tells nothing."""
+        if (known := self.password_hash(username)) is None:
+            _hasher.hash(password)
+            return False
+        try:
+            return _hasher.verify(known, password)
+        except VerificationError:
+            return False
+
+    def add(self, token: Token, now: datetime) -> Token:
+        """Store a token, unless its id is taken. Returns the one that holds the id."""
+        self.store.change("DELETE FROM licit_tokens WHERE expires <= ?", _stamp(now))
+        self.store.change(
+            "INSERT INTO licit_tokens VALUES (?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT DO NOTHING",
+            *token[:-1],
+            _stamp(token.expires),
+        )
+        return self._select("id = ?", token.id)[0]
+
+    def in_force(self, now: datetime, hash: str | None = None) -> list[Token]:
+        if hash is None:
+            return self._select("revoked = 0 AND expires > ? ORDER BY id", _stamp(now))
+        return self._select("revoked = 0 AND expires > ? AND hash = ?", _stamp(now), hash)
+
+    def held_by(self, username: str, now: datetime) -> list[Token]:
+        condition = "revoked = 0 AND expires > ? AND username = ? ORDER BY id"
+        return self._select(condition, _stamp(now), username)
+
+    def revoked(self, now: datetime, hash: str) -> list[Token]:
+        return self._select("revoked = 1 AND expires > ? AND hash = ?", _stamp(now), hash)
+
+    def revoke(self, ids: list[str]) -> None:
+        """A repeat writes nothing, so that a revoked token cannot hold up the store's writer."""
+        for token in ids:
+            if self._select("id = ? AND revoked = 0", token):
+                self.store.change("UPDATE licit_tokens SET revoked = 1 WHERE id = ?", token)
+
+    def _select(self, condition: str, *values: object) -> list[Token]:
+        rows = self.store.query(f"SELECT {_COLUMNS} FROM licit_tokens WHERE {condition}", *values)
+        return [Token._make((*row[:-1], datetime.fromisoformat(row[-1]))) for row in rows]

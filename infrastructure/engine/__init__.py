@@ -1,0 +1,1 @@
+"""The write path: the queue, the one writer, and what they keep in memory."""

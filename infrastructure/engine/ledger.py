@@ -1,0 +1,140 @@
+"""The unfinished aggregates in memory, and the events that wait for the next commit."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+
+from domain.audit.seals import Seal, moment_of
+from domain.core.facts import Facts
+from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
+from domain.core.record import Record
+from domain.core.streams import REGISTER, Log, refusals_stream, seals_stream
+from infrastructure.auth.keys import SigningKey
+from infrastructure.clock import random_id
+from infrastructure.engine.sealing import seal
+from infrastructure.engine.stream import Stream
+from infrastructure.store.store import Store
+from projections.auction.summary import Entry, catalog_entry
+
+IDLE_STREAMS = 8
+
+
+class Ledger:
+    """It runs ahead of the store, so after a failed commit it must be thrown away."""
+
+    def __init__(
+        self,
+        store: Store,
+        origin: Origin,
+        new_id: Callable[[], str] = random_id,
+        key: SigningKey | None = None,
+    ) -> None:
+        """Without a key nothing is sealed, which will do for the register alone."""
+        self.store, self.origin, self.new_id, self.key = store, origin, new_id, key
+        self.streams: dict[str, Stream] = {}
+        self.read_ahead: dict[str, Stream] = {}
+        """Streams that another thread has replayed, and that may have grown since."""
+        self.pending: list[Record] = []
+        self.position = 0
+        self._committed: list[Record] = []
+        self._entries: dict[str, Entry | None] = {}
+
+    def stream(self, name: str) -> Stream:
+        if name not in self.streams:
+            stream = self.read_ahead.pop(name, None) or Stream(name)
+            for record in self.store.read(name, stream.version):
+                stream.absorb(record)
+            self.keep(stream)
+        return self.streams[name]
+
+    def keep(self, stream: Stream) -> Stream:
+        """It must be as the store has it."""
+        self.streams[stream.name] = stream
+        self._entries[stream.name] = catalog_entry(stream.name, stream.version, stream.state)
+        return stream
+
+    def execute(
+        self,
+        name: str,
+        command: Command,
+        actor: Actor,
+        at: datetime,
+        *,
+        key: str | None = None,
+        recorded: datetime | None = None,
+        id: str | None = None,
+    ) -> list[Record]:
+        """Decide a command as of its stamp, and return its own records."""
+        stream = target = self.stream(name)
+        at, recorded = max(at, stream.at), recorded or at
+        self.catch_up(stream, at, recorded)
+        facts = Facts(self.stream(REGISTER).state, {})
+        context = Context(at, actor, self.origin, id or self.new_id(), facts)
+        events = decide(command, stream.state, context)
+        if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
+            target = self.stream(refusals_stream(name))
+        assert not target.state.finished
+        records = self._append(target, events, command, context, recorded, key)
+        self.catch_up(stream, at, recorded)
+        return records
+
+    def catch_up(self, stream: Stream, until: datetime, recorded: datetime) -> None:
+        """Do what the schedule has made due, each step as of its own instant."""
+        while (due := stream.state.due) is not None and due <= until:
+            command, context = (
+                stream.kind.when_due,
+                Context(due, SYSTEM, self.origin, self.new_id()),
+            )
+            assert command is not None
+            self._append(stream, decide(command, stream.state, context), command, context, recorded)
+
+    def _append(
+        self,
+        stream: Stream,
+        events: Sequence[Event],
+        command: Command,
+        context: Context,
+        recorded: datetime,
+        key: str | None = None,
+    ) -> list[Record]:
+        before = moment_of(stream.state)
+        records = stream.append(events, command, context, recorded, key)
+        self.pending += records
+        if self.key and moment_of(stream.state) not in (None, before):
+            firms = self.stream(REGISTER).state.firms
+            sealed = seal(self.key, stream.state, records[-1], firms, self.new_id())
+            own = Context(context.at, SYSTEM, self.origin, self.new_id())
+            self.pending += self.stream(seals_stream(stream.name)).append(
+                [sealed], Seal(), own, recorded
+            )
+        return records
+
+    def commit(self) -> None:
+        if not self.pending:
+            return
+        changed = []
+        for name in dict.fromkeys(record.stream for record in self.pending):
+            stream, before = self.streams[name], self._entries[name]
+            entry = self._entries[name] = catalog_entry(name, stream.version, stream.state)
+            if entry and (before is None or entry.summary != before.summary):
+                changed.append(entry)
+        self.position = self.store.commit(self.pending, changed)
+        self._committed, self.pending = self.pending, []
+
+    def take_committed(self) -> list[Record]:
+        """The last commit's records, once."""
+        records, self._committed = self._committed, []
+        return records
+
+    def forget_idle(self) -> None:
+        """Drop what has ended or never began, but for a few that may yet get late commands."""
+        assert not self.pending
+        idle = [
+            name
+            for name, stream in self.streams.items()
+            if stream.kind.new is not Log and (stream.state.finished or not stream.version)
+        ]
+        for name in idle[:-IDLE_STREAMS]:
+            for forgotten in (name, refusals_stream(name), seals_stream(name)):
+                self.streams.pop(forgotten, None)
+                self._entries.pop(forgotten, None)
+                self.read_ahead.pop(forgotten, None)

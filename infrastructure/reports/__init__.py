@@ -1,0 +1,1 @@
+"""The reports in a bundle. Their bytes are part of its format."""

@@ -1,0 +1,86 @@
+"""The commands that ask why, and what if, of a stored auction."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from domain.allocation.terms import Algorithm, Method
+from domain.auction.editions import EditionName
+from domain.core.record import Record
+from domain.core.streams import auction_stream
+from infrastructure.errors import InputError
+from infrastructure.store.location import Location
+from licit.cli.options import DATA, AuctionName, Data, Database, Format, quantity_option
+from licit.cli.output import Table, emit
+from licit.cli.tables import steps_table
+from licit.cli.what_if import MaxShare, Price, Share
+from licit.services.audit import history
+from licit.services.cases import comparing
+from projections.auction.view import AuctionView
+
+app = Typer()
+
+
+def _records(location: Location, auction: str, command: str) -> list[Record]:
+    with location.open() as store:
+        if history.stream_named(store, auction) != auction_stream(auction):
+            raise InputError(
+                f"{auction} is a market day, and `{command}` is for auctions; "
+                f"`licit replay {auction} --show audit` shows what happened to each order"
+            )
+        return history.read_whole(store, auction)[1]
+
+
+@app.command()
+def explain(
+    auction: AuctionName,
+    counteroffer: Annotated[str, Argument(help="The counteroffer's id.")],
+    as_dealer: Annotated[
+        bool, Option("--as-dealer", help="Only what its dealer may know.")
+    ] = False,
+    data: Data = DATA,
+    database: Database = None,
+    format: Format = "table",
+) -> None:
+    """Show the steps, numbers and rules behind a fill."""
+    from licit.services.auction import explaining
+
+    view = AuctionView(_records(Location(data, database), auction, "explain"))
+    table = steps_table(explaining.steps(view, counteroffer, as_dealer=as_dealer))
+    offer = view.counteroffers.by_id[counteroffer]
+    facts = {name: getattr(offer, name) for name in ("id", "dealer", "quantity", "price", "filled")}
+    heading = Table("Counteroffer", list(facts), [list(facts.values())])
+    emit(format, facts | {"steps": table}, *([heading] if format == "table" else []), table)
+
+
+@app.command("what-if")
+def what_if(
+    auction: AuctionName,
+    quantity: Annotated[int | None, quantity_option("Another auction order.")] = None,
+    price: Price = None,
+    algorithm: Algorithm | None = None,
+    allocation: Method | None = None,
+    max_share: MaxShare = None,
+    non_competitive_share: Share = None,
+    edition: EditionName | None = None,
+    data: Data = DATA,
+    database: Database = None,
+    format: Format = "table",
+) -> None:
+    """Show who would gain and lose under other terms. Writes nothing."""
+    changes: dict[str, str | Decimal | None] = {
+        "algorithm": algorithm,
+        "allocation": allocation,
+        "max_share": max_share,
+        "non_competitive_share": non_competitive_share,
+        "edition": edition,
+    }
+    state = AuctionView(_records(Location(data, database), auction, "what-if")).auction
+    found = comparing.what_if_stored(state, quantity, price, changes)
+    dealers = Table.of("Dealers", comparing.Change, found.dealers)
+    rows = [
+        (n.replace("_", " "), v, getattr(found.what_if, n)) for n, v in vars(found.actual).items()
+    ]
+    figures = Table("Result", ("figure", "actual", "what_if"), rows)
+    emit(format, vars(found) | {"dealers": dealers}, dealers, figures)

@@ -1,0 +1,1 @@
+"""A running venue: its wiring, its logins and its background work."""

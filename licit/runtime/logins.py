@@ -1,0 +1,163 @@
+"""Who is calling: passwords, sessions and API keys."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import timedelta
+from operator import attrgetter
+from secrets import token_hex, token_urlsafe
+
+from domain.core.messages import Actor
+from domain.core.refusals import Rule
+from domain.participants.state import Register
+from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
+from infrastructure.auth.idempotency import Write, first_answer
+from infrastructure.auth.keys import SigningKey
+from infrastructure.auth.throttle import Throttle
+from infrastructure.clock import Clock, random_id
+from infrastructure.errors import KeyReused, Overloaded, StoreError
+from licit.runtime.bounded_executor import Lane
+from licit.runtime.errors import Denied, Failure
+
+REFRESH_SECONDS = 1
+MOST_API_KEYS, MOST_SESSIONS = 100, 1000
+"""For each user. Every server reads all tokens each second."""
+WRONG = "the username or the password is wrong"
+
+
+class Logins:
+    """Tokens are checked in memory, so that no lookup stands between a bid and its stamp."""
+
+    def __init__(
+        self, credentials: Credentials, register: Register, clock: Clock, session_seconds: int
+    ) -> None:
+        self.credentials, self.register, self.clock = credentials, register, clock
+        self.lifetime = timedelta(seconds=session_seconds)
+        self._tokens = {token.hash: token for token in credentials.in_force(clock.now())}
+        self._revocations = 0
+        self.slowly = Lane("passwords", threads=1, depth=64).run
+        """For what hashes a password."""
+        self._quickly = Lane("tokens", threads=2, depth=1000, share=2).run
+        # By address too: otherwise a rival could lock a trader out just before a close.
+        self._guesses = Throttle(per_second=1 / 30, burst=5)
+        self._addresses = Throttle(per_second=1 / 3, burst=100)
+
+    @contextmanager
+    def _guess(self, username: str, address: str) -> Iterator[None]:
+        """Only a wrong password uses up a try, so retrying through an outage locks nobody out."""
+        with ExitStack() as refunds:
+            for tries, caller in ((self._guesses, (username, address)), (self._addresses, address)):
+                if wait := tries.take(caller):
+                    raise Failure.TOO_MANY_REQUESTS.because(
+                        "too many failed logins; wait", wait=wait
+                    )
+                refunds.callback(tries.give_back, caller)
+            try:
+                yield
+            except (Denied, KeyReused):
+                refunds.pop_all()
+                raise
+
+    async def check_password(self, username: str, password: str, address: str) -> None:
+        with self._guess(username, address):
+            matches = await self.slowly(self.credentials.password_matches, username, password)
+            if not matches or username not in self.register.users:
+                raise Failure.UNAUTHENTICATED.because(WRONG)
+
+    async def log_in(self, username: str, password: str, address: str) -> tuple[str, Token]:
+        checked = await self._quickly(self.credentials.password_hash, username)
+        await self.check_password(username, password, address)
+        secret, expires = token_urlsafe(32), self.clock.now() + self.lifetime
+        token = Token(random_id(), digest(secret), username, "session", "", "", expires)
+        await self._add(token)
+        # Another process may have set a password meanwhile, and ended all sessions but this one.
+        if checked != await self._quickly(self.credentials.password_hash, username):
+            await self.revoke([token])
+            raise Failure.UNAUTHENTICATED.because(WRONG)
+        sessions = [t for t in await self.tokens_of(username) if t.kind == "session"]
+        if oldest := sorted(sessions, key=attrgetter("expires"))[:-MOST_SESSIONS]:
+            await self.revoke(oldest)
+        return secret, token
+
+    async def make_api_key(
+        self, actor: Actor, name: str, idempotency_key: str, key: SigningKey
+    ) -> tuple[str, Token]:
+        """The secret is derived and not drawn, so that a retry can be given the same one."""
+        salt, id = token_hex(32), digest(f"{actor.user} {idempotency_key}")[:24]
+        held = [t.id for t in await self.tokens_of(actor.user) if t.kind == "api-key"]
+        if len(held) >= MOST_API_KEYS and id not in held:
+            raise Rule.TOO_MANY.refuse(f"a user may have {MOST_API_KEYS} API keys; revoke one")
+        token = Token(id, digest(key.derive(salt)), actor.user, "api-key", name, salt, NEVER)
+        token = await self._add(token)
+        secret = key.derive(token.salt)
+        if (token.name, token.hash) != (name, digest(secret)):
+            raise KeyReused
+        return secret, token
+
+    async def _add(self, token: Token) -> Token:
+        stored = await self._quickly(self.credentials.add, token, self.clock.now())
+        if stored == token:
+            self._tokens[token.hash] = token
+        return stored
+
+    async def token(self, secret: str | None) -> Token:
+        """A token that another server has just made is not in memory yet."""
+        hash = digest(secret or "")
+        found = [self._tokens[hash]] if hash in self._tokens else []
+        if secret and not found:
+            found = await self._quickly(self.credentials.in_force, self.clock.now(), hash)
+        if not found or found[0].expires <= self.clock.now():
+            raise Failure.UNAUTHENTICATED.because("send a valid session token or API key")
+        return found[0]
+
+    async def token_even_if_revoked(self, secret: str | None) -> Token:
+        """For the retry of a request that has ended its own login. It entitles to nothing new."""
+        now, hash = self.clock.now(), digest(secret or "")
+        found = await self._quickly(self.credentials.revoked, now, hash)
+        return found[0] if found else await self.token(secret)
+
+    async def authenticate(self, secret: str | None) -> Actor:
+        if actor := self._holder(await self.token(secret)):
+            return actor
+        raise Failure.UNAUTHENTICATED.because("this user has been removed")
+
+    def known_holder(self, secret: str) -> Actor | None:
+        """From memory alone, so it may be a second out of date."""
+        token = self._tokens.get(digest(secret))
+        return self._holder(token) if token else None
+
+    def _holder(self, token: Token) -> Actor | None:
+        user = self.register.users.get(token.username)
+        return Actor(user.username, user.role, user.firm) if user else None
+
+    async def tokens_of(self, username: str) -> list[Token]:
+        return await self._quickly(self.credentials.held_by, username, self.clock.now())
+
+    async def revoke(self, tokens: list[Token]) -> None:
+        await self._quickly(self.credentials.revoke, [token.id for token in tokens])
+        self._revocations += 1
+        for token in tokens:
+            self._tokens.pop(token.hash, None)
+
+    async def is_done(self, write: Write, username: str, address: str) -> bool:
+        """Whether a change of password is a retry. Its body tells if a guess is right."""
+        with self._guess(username, address):
+            return await self.slowly(first_answer, self.credentials.store, write) is not None
+
+    async def set_password(self, username: str, password: str, write: Write) -> None:
+        await self.slowly(self.credentials.set_password, username, password, write)
+        self._revocations += 1
+        ended = (username, "session")
+        self._tokens = {h: t for h, t in self._tokens.items() if (t.username, t.kind) != ended}
+
+    async def keep_fresh(self) -> None:
+        """Learn what other processes have made and revoked."""
+        while True:
+            await asyncio.sleep(REFRESH_SECONDS)
+            revocations = self._revocations
+            with suppress(StoreError, Overloaded):
+                tokens = await self._quickly(self.credentials.in_force, self.clock.now())
+                # What was revoked here during the read must not come back.
+                if revocations != self._revocations:
+                    tokens = [token for token in tokens if token.hash in self._tokens]
+                self._tokens = {token.hash: token for token in tokens}

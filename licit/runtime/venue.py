@@ -1,0 +1,186 @@
+"""A running exchange: the one place where a server's parts are wired together."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator, Callable, Hashable
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+
+from domain.core.messages import SYSTEM, Actor, Command, Refusal
+from domain.core.record import Record
+from domain.core.refusals import Refused
+from domain.core.streams import auction_stream
+from infrastructure import logs
+from infrastructure.audit.checkpoints import take_checkpoint
+from infrastructure.auth.credentials import Credentials
+from infrastructure.auth.throttle import Throttle
+from infrastructure.clock import Clock, random_id
+from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.relay import Relay
+from infrastructure.engine.views import Views
+from infrastructure.engine.write_queue import WriteQueue
+from infrastructure.engine.writer import Writer
+from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, WriterBusy
+from infrastructure.settings import Settings
+from infrastructure.store.store import Store
+from licit.runtime.bounded_executor import Lane
+from licit.runtime.errors import Failure
+from licit.runtime.keys import signing_key
+from licit.runtime.logins import Logins
+from licit.runtime.market_days import days_to_open
+from licit.services.permissions import require_may_give
+from projections.auction.view import AuctionView
+from projections.auction.visibility import INSIDERS, party
+
+BURST_SECONDS = 5
+HEARTBEAT_SECONDS = 5
+CHECKPOINT_SECONDS = 600
+OPENING_SECONDS = 1
+
+
+class Venue:
+    def __init__(
+        self,
+        store: Store,
+        key_file: Path,
+        settings: Settings,
+        clock: Clock | None = None,
+        new_id: Callable[[], str] = random_id,
+        address: str | None = None,
+    ) -> None:
+        """With an address, on PostgreSQL, it follows another server that is writing."""
+        self.store, self.settings, self.clock = store, settings, clock or Clock()
+        self._shared = address is not None and store.database.advertise(address)
+        self.key = signing_key(store, key_file, self.clock)
+        writer = Writer(store, new_id, self.key)
+        self.views = Views(store, writer.standby.read)
+        try:
+            writer.process([], self.clock.now())
+        except WriterBusy:
+            if not self._shared:
+                raise
+        self.register = self.views.register
+        rounds = Rounds(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
+        self.views.publish(rounds.committed())
+        self.queue = WriteQueue(rounds, self.clock, settings.queue_depth, self.views.publish)
+        self.logins = Logins(
+            Credentials(store), self.register, self.clock, settings.session_seconds
+        )
+        self.long_codes_lane = Lane("long-codes", threads=1, depth=64)
+        rate = settings.requests_per_second
+        self._requests = Throttle(rate, BURST_SECONDS * rate)
+        self.open_streams: Counter[str] = Counter()
+        self.beats = 0
+        self.stopping = self.crashed = False
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """On the way out, what is queued is still committed."""
+        # It is the one that `asyncio.to_thread` uses.
+        reading = Lane("reading", threads=16, depth=256, share=2)
+        asyncio.get_running_loop().set_default_executor(reading)
+        writing = asyncio.create_task(self.queue.run())
+        chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)
+        others = [asyncio.create_task(chore()) for chore in chores]
+        for task in (writing, *others):
+            task.add_done_callback(self._stop_if_crashed)
+        try:
+            yield
+        finally:
+            self.queue.close()
+            for task in others:
+                task.cancel()
+            await asyncio.wait([writing, *others])
+            await self._take_checkpoint()
+            if self._shared:
+                # This frees the writer's lock now. A download's thread can keep the process alive.
+                self.store.database.close()
+
+    async def _open_markets(self) -> None:
+        while True:
+            if self.queue.is_writer and self.register.instruments:
+                days = days_to_open(self.store, self.register, self.clock.now())
+                with suppress(StoreError, Overloaded, KeyReused):  # The next turn tries again.
+                    for stream, opening in await asyncio.to_thread(list, days):
+                        await self.queue.submit(stream, opening, SYSTEM, "opening")
+            await asyncio.sleep(OPENING_SECONDS)
+
+    async def _beat(self) -> None:
+        """One timer for all streams: each sends a heartbeat, and checks its login."""
+        while True:
+            await asyncio.sleep(HEARTBEAT_SECONDS)
+            self.beats += 1
+            self.views.wake_all()
+
+    async def _take_checkpoints(self) -> None:
+        while True:
+            await asyncio.sleep(CHECKPOINT_SECONDS)
+            await self._take_checkpoint()
+
+    async def _take_checkpoint(self) -> None:
+        try:
+            await asyncio.to_thread(take_checkpoint, self.store, self.key, self.clock)
+        except (StoreError, Damaged) as error:
+            logs.failure("no checkpoint could be taken", error)
+
+    def _stop_if_crashed(self, task: asyncio.Task[None]) -> None:
+        """Memory may be wrong now, and a restart rebuilds it. Half a server is worse than none."""
+        if not task.cancelled() and (error := task.exception()):
+            logs.failure("the server must stop", error)
+            self.crashed = True
+
+    @property
+    def ready(self) -> bool:
+        return self.queue.healthy and not self.stopping
+
+    def end_streams(self) -> None:
+        self.stopping = True
+        self.views.wake_all()
+
+    async def admit(self, secret: str | None) -> Actor:
+        actor = await self.logins.authenticate(secret)
+        self._take(actor, 1)
+        return actor
+
+    def count_as(self, actor: Actor, actions: int) -> None:
+        """For a request that was admitted as one action, and turns out to hold several."""
+        self._requests.give_back(caller_of(actor))
+        self._take(actor, actions)
+
+    def _take(self, actor: Actor, actions: int) -> None:
+        if wait := self._requests.take(caller_of(actor), actions):
+            raise Failure.TOO_MANY_REQUESTS.because("your firm is sending too fast", wait=wait)
+
+    async def view(self, actor: Actor, auction: str) -> AuctionView:
+        """Until it is announced, an auction exists only for those who are preparing it."""
+        view = await self.views.get(auction_stream(auction))
+        if isinstance(view, AuctionView) and (
+            view.auction.accepted or party(actor, view.auction.form) in INSIDERS
+        ):
+            return view
+        raise Failure.NOT_FOUND.because("there is no such auction")
+
+    async def act(self, actor: Actor, auction: str, command: Command, key: str) -> list[Record]:
+        """Give a command to an auction. The records that come back are committed."""
+        view = await self.view(actor, auction)
+        require_may_give(actor, view.auction.form, type(command))
+        return await self.submit(auction_stream(auction), command, actor, key)
+
+    async def submit(self, stream: str, command: Command, actor: Actor, key: str) -> list[Record]:
+        """For an unfinished stream it is stamped at once. An old one is replayed first, here."""
+        if not self.views.is_live(stream):
+            await asyncio.to_thread(self.queue.rounds.writer.read_ahead, stream)
+        return await self.queue.submit(stream, command, actor, key)
+
+
+def caller_of(actor: Actor) -> Hashable:
+    """Whose allowance and turns a request uses: a firm's, or one member of staff's."""
+    # In a tuple, so that a firm whose code looks like an address is not taken for a visitor.
+    return (actor.firm,) if actor.firm else actor
+
+
+def accepted(records: list[Record]) -> Record:
+    """A decision's first record, unless it is a refusal."""
+    if isinstance(event := records[0].event, Refusal):
+        raise Refused(event.faults)
+    return records[0]

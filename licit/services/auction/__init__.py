@@ -1,0 +1,1 @@
+"""Holding auctions, and looking at them."""

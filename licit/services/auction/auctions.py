@@ -1,0 +1,146 @@
+"""Submitting an auction, and what anyone may know of one apart from its book."""
+
+import asyncio
+from datetime import datetime
+from typing import Any
+
+from pydantic import Field
+
+from domain.allocation import Order
+from domain.auction.form import OrderForm
+from domain.auction.offering import SubmitForm, obstacles
+from domain.auction.schedule import Period, Phase
+from domain.auction.state import Ending, Fee, Minutes, Outage
+from domain.core.facts import Facts
+from domain.core.messages import Actor, Context, Origin
+from domain.core.record import Record
+from domain.core.refusals import Fault, Refused, Rule
+from domain.core.streams import auction_stream, market_stream
+from domain.core.values import Value
+from domain.market.parameters import DAY_NAME
+from domain.participants.diary import (
+    A_MARKET_DAYS_NAME,
+    MOST_WAITING,
+    require_no_market_days_name,
+)
+from domain.participants.discounts import WaiveFee
+from licit.runtime.errors import Failure
+from licit.runtime.venue import Venue, accepted
+from licit.services.audit import history
+from licit.services.permissions import require_role
+from licit.services.register.participants import change_register
+from projections.auction.result import Result
+from projections.auction.summary import AuctionSummary
+from projections.auction.visibility import INSIDERS, Party, party
+
+PRIVATE_TERMS = {"dealers", "main_dealer_account"}
+ANYONE = Actor("anyone", "system")
+"""A visitor who has not logged in, and so is an outsider to every auction."""
+
+
+class AuctionDetails(Value):
+    auction: str
+    origin: Origin | None
+    phase: Phase
+    ending: Ending | None
+    periods: tuple[Period, ...]
+    """As they stand now. The terms keep those that were announced."""
+    next_change: datetime | None
+    you: Party
+    terms: dict[str, Any]
+    result: Result | None
+    outage: Outage | None
+    submission: str | None = None
+    obstacles: list[Fault] = Field(default=[], description="Why the form cannot be accepted yet.")
+    declined: str | None = Field(default=None, description="Why the form was declined.")
+    requested_periods: dict[str, tuple[Period, ...]] | None = None
+    fee: Fee | None = None
+    order: Order | None = None
+    minutes: Minutes | None = None
+
+
+async def submit_form(
+    venue: Venue, actor: Actor, form: OrderForm, key: str, signed: bool | None = None
+) -> Record:
+    role = "trader" if form.rules.has_main_dealer else "auctioneer"
+    if actor.role != "operator" and (actor.role, actor.firm) != (role, form.submitter):
+        raise Failure.FORBIDDEN.because("an order form comes from its main dealer", "7.3.1")
+    stream, command = auction_stream(form.auction), SubmitForm(form=form, signed=signed)
+    known = venue.views.live.get(stream)
+    if known is None and DAY_NAME.fullmatch(form.auction):
+        require_no_market_days_name(venue.register, form.auction)
+        # Its instrument may have been imported, or delisted since.
+        if await asyncio.to_thread(venue.store.known_version, market_stream(form.auction)):
+            raise Refused([A_MARKET_DAYS_NAME])
+    if actor.firm and (known is None or known.auction.phase == "declined"):
+        _require_room(venue, actor.firm)
+    return accepted(await venue.submit(stream, command, actor, key))
+
+
+def _require_room(venue: Venue, firm: str) -> None:
+    """An auction's own rules know nothing of the others."""
+    unfinished = (view.auction for view in venue.views.live.values())
+    if sum(a.phase == "submitted" and a.form.submitter == firm for a in unfinished) >= MOST_WAITING:
+        raise Rule.TOO_MANY.refuse(
+            f"your firm has {MOST_WAITING} order forms that await the exchange's answer"
+        )
+
+
+async def waive_fee(venue: Venue, actor: Actor, name: str, reason: str, key: str) -> Record:
+    require_role(actor, "operator")
+    auction = (await venue.view(actor, name)).auction
+    if auction.ending != "invalid" or auction.fee is None:
+        raise Rule.NO_FEE_TO_WAIVE.refuse("only the fee of an invalid auction can be waived")
+    return await change_register(venue, actor, WaiveFee(auction=name, reason=reason), key)
+
+
+async def list_auctions(
+    venue: Venue, actor: Actor, isin: str | None = None
+) -> list[AuctionSummary]:
+    summaries = await asyncio.to_thread(history.list_auctions, venue.store)
+    return [
+        summary if insider else summary.model_copy(update={"dealers": None})
+        for summary in summaries
+        if isin in (None, summary.isin)
+        if (insider := party(actor, summary) in INSIDERS) or summary.origin
+    ]
+
+
+async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
+    view = await venue.view(actor, name)
+    auction = view.auction
+    you = party(actor, auction.form)
+    inside = you in INSIDERS
+    assert auction.phase
+    known_to_all = AuctionDetails(
+        auction=name,
+        origin=auction.origin,
+        phase=auction.phase,
+        ending=auction.ending,
+        periods=auction.schedule.periods,
+        next_change=auction.due,
+        you=you,
+        terms=auction.form.model_dump(mode="json", exclude=None if inside else PRIVATE_TERMS),
+        result=view.result,
+        outage=auction.outage,
+    )
+    if not inside:
+        return known_to_all
+    now = Context(venue.clock.now(), actor, venue.store.origin, "", Facts(venue.register, {}))
+    return known_to_all.model_copy(
+        update={
+            "submission": auction.submission.id,
+            "obstacles": obstacles(auction, now) if auction.phase == "submitted" else [],
+            "declined": view.declined and view.declined.reason,
+            "requested_periods": auction.requested_periods,
+            "order": auction.order,
+            "minutes": auction.valid_minutes,
+            "fee": auction.fee,
+        }
+    )
+
+
+async def result(venue: Venue, actor: Actor, name: str) -> Result:
+    if published := (await venue.view(actor, name)).result:
+        return published
+    raise Failure.NOT_FOUND.because("no result has been published for this auction")

@@ -1,0 +1,1 @@
+"""Making evidence, and checking it."""

@@ -1,0 +1,47 @@
+"""Backing a store up while it is in use, and restoring it."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from infrastructure.errors import Conflict, Damaged, StoreError
+from infrastructure.files.atomic import written_whole
+from infrastructure.store.backup import read_backup, write_backup
+from infrastructure.store.contents import contents_of, fill
+from infrastructure.store.location import Location
+from licit.runtime.keys import is_foreign
+from licit.services.audit.exporting import recorded
+from licit.services.audit.store_checks import check_store, rebuild
+from licit.services.audit.verifying import Track, Verified
+from licit.services.permissions import COMMAND_LINE
+
+
+def back_up(location: Location, output: Path, track: Track = iter) -> int:
+    """Returns the number of events. It holds sealed bids, so it is recorded like any export."""
+    with location.open() as store, written_whole(output) as file:
+        contents = contents_of(store)
+        with recorded(store, COMMAND_LINE, file, "backup", {}):
+            write_backup(contents._replace(records=track(contents.records)), file)
+    return sum(contents.versions.values())
+
+
+def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
+    """It goes through a scratch store, so that the real place never holds the unverified."""
+    with (
+        read_backup(backup) as contents,
+        TemporaryDirectory(prefix="licit-restore-") as folder,
+        Location(Path(folder)).open(create_as=contents.purpose) as scratch,
+    ):
+        try:
+            fill(scratch, contents._replace(records=track(contents.records)))
+        except Conflict:
+            raise Damaged(str(backup), None, "holds a row twice") from None
+        verified = check_store(scratch, trusted=(), track=track, with_catalog=False)
+        if location.has_only_a_key and is_foreign(location.key_file, verified.signers):
+            raise StoreError(
+                f"{location.folder} holds a signing key that this backup does not know; choose "
+                "another folder, or name a PostgreSQL database with --database"
+            )
+        rebuild(scratch, track)
+        with location.open(create_as=contents.purpose, restoring=True) as store:
+            fill(store, contents_of(scratch))
+            return verified._replace(what=store.database.name, notes=[])

@@ -1,0 +1,146 @@
+"""Making evidence: bundles, proofs and checkpoints."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
+from typing import Any, BinaryIO, NamedTuple
+
+from domain.auction.batch import MAX_ACTIONS
+from domain.auction.state import Auction
+from domain.audit.seals import Sealed
+from domain.core.messages import Actor, Aggregate
+from domain.core.record import Record
+from domain.core.refusals import Rule
+from domain.core.streams import auction_stream, refusals_stream, seals_stream
+from infrastructure.audit.bundle import write_bundle
+from infrastructure.auth.keys import SigningKey
+from infrastructure.engine import sealing
+from infrastructure.store.store import Store
+from licit.runtime.errors import Failure
+from licit.runtime.keys import read_register
+from licit.runtime.venue import Venue
+from licit.services.audit import history
+from licit.services.audit.exporting import recorded
+from licit.services.audit.verifying import check_stream
+from licit.services.permissions import require_role
+from licit.services.receipts import receipts, statement
+
+Records = Iterable[Record]
+
+
+def export_bundle(
+    store: Store,
+    key: SigningKey,
+    actor: Actor,
+    name: str,
+    file: BinaryIO,
+    track: Callable[[Records], Records] = iter,
+) -> None:
+    """The venue signs nothing that it has not just checked."""
+    stream, records = history.read_whole(store, name, track)
+    sealed, keys = list(store.read(seals_stream(stream))), read_register(store).public_keys
+    state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
+    name = stream.partition("/")[2]
+    require_ended(state, name)
+    with recorded(store, actor, file, "bundle", {stream.partition("/")[0]: name}):
+        write_bundle(file, state, records, sealed, key, keys)
+
+
+def require_ended(state: Aggregate, name: str) -> None:
+    if not state.finished and not isinstance(state, Auction):
+        raise Rule.NOT_ENDED.refuse(f"{name} has not ended, and only a finished day has a bundle")
+    if not state.finished:
+        raise Rule.NOT_ENDED.refuse(
+            f"{name} has not ended, and only a finished auction has a bundle"
+        )
+
+
+def check_auction(store: Store, name: str) -> Record:
+    """Its last event, if all of it verifies. It may go on being written meanwhile."""
+    stream, keys = auction_stream(name), list(read_register(store).public_keys.values())
+    versions = store.versions()
+    records, sealed = (
+        list(store.read(s, until=versions.get(s, 0))) for s in (stream, seals_stream(stream))
+    )
+    check_stream(stream, records, sealed, keys)
+    return records[-1]
+
+
+async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
+    """One for each seal so far. The last, once the auction has ended, is of the matched book."""
+    require_role(actor, "trader")
+    states = dict((await venue.view(actor, name)).when_sealed)
+    sealed = venue.store.read(seals_stream(auction_stream(name)))
+    found = await asyncio.to_thread(_proofs, sealed, states, actor.firm or "")
+    if not found:
+        raise Failure.NOT_FOUND.because(
+            "no sealed book of this auction lists your firm, or not yet"
+        )
+    return found
+
+
+def _proofs(sealed: Records, states: dict[str, Auction], firm: str) -> list[dict[str, Any]]:
+    events = (record.event for record in sealed)
+    return [
+        _tree(state, event.dealers, event.secret).proof(event, firm)
+        for event in events
+        if isinstance(event, Sealed) and firm in event.dealers
+        if (state := states.get(event.statement["head"]))
+    ]
+
+
+_tree = lru_cache(maxsize=8)(sealing.Tree)
+"""Every dealer asks just after a seal, and one tree serves them all."""
+
+
+async def own_receipts(venue: Venue, actor: Actor, name: str, id: str) -> list[dict[str, Any]]:
+    """Those for one of a firm's counteroffers."""
+    own = await _own_events(venue, actor, name, 0)
+    wanted = (event for event in own if vars(event.record.event).get("id") == id)
+    return await asyncio.to_thread(_signed, venue.key, wanted)
+
+
+async def receipt_page(
+    venue: Venue, actor: Actor, name: str, after: int, limit: int
+) -> tuple[list[dict[str, Any]], int | None]:
+    """Some of a firm's receipts, and where the next are."""
+    own = await _own_events(venue, actor, name, after)
+
+    def page() -> tuple[list[dict[str, Any]], int | None]:
+        found = list(islice((e for e in own if statement(e.record, e.key)), limit + 1))
+        return _signed(venue.key, found[:limit]), found[limit].place if found[limit:] else None
+
+    return await asyncio.to_thread(page)
+
+
+class _Own(NamedTuple):
+    place: int
+    record: Record
+    key: str | None
+
+
+async def _own_events(venue: Venue, actor: Actor, name: str, after: int) -> Iterator[_Own]:
+    """With what the exchange keyed in. They are read as they are asked for, so ask in a thread.
+
+    No rival's counteroffer is read, or the time that this takes would count them.
+    """
+    require_role(actor, "trader")
+    store, stream = venue.store, auction_stream(name)
+    versions = list((await venue.view(actor, name)).versions.get(actor.firm or "", ()))
+    # A batch's key is on its first event, which may be on an earlier page.
+    start = min(max(after - 3 * MAX_ACTIONS, 0), len(versions))
+
+    def read() -> Iterator[_Own]:
+        late = (r for r in store.read(refusals_stream(stream)) if r.actor.firm == actor.firm)
+        key = None
+        for place, record in enumerate(chain(store.pick(stream, versions[start:]), late), start):
+            key = record.cause["key"] if record.cause else key
+            if place >= after:
+                yield _Own(place, record, key if record.actor.firm == actor.firm else None)
+
+    return read()
+
+
+def _signed(key: SigningKey, events: Iterable[_Own]) -> list[dict[str, Any]]:
+    return [receipt for event in events for receipt in receipts(key, [event.record], event.key)]

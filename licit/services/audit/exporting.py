@@ -1,0 +1,28 @@
+"""Every file that leaves the venue is recorded first: who, what, and its hash."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from hashlib import file_digest
+from typing import Any, BinaryIO, cast
+
+from domain.audit.log import ExportFile
+from domain.core.messages import Actor
+from infrastructure.clock import Clock
+from infrastructure.engine.access_log import append_to_log
+from infrastructure.store.store import Store
+
+EXPORTS = "exports"
+
+
+@contextmanager
+def recorded(
+    store: Store, actor: Actor, file: BinaryIO, what: str, selection: Mapping[str, object]
+) -> Iterator[None]:
+    """Write the draft `file` inside this, and hand it over only afterwards. It ends rewound."""
+    yield
+    file.seek(0)
+    digest = file_digest(cast(Any, file), "sha256").hexdigest()
+    chosen = {name: str(value) for name, value in selection.items() if value is not None}
+    export = ExportFile(what=what, selection=chosen, sha256=digest, size=file.tell())
+    append_to_log(store, EXPORTS, export, actor, Clock())
+    file.seek(0)

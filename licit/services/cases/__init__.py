@@ -1,0 +1,1 @@
+"""Working on books and examples that are in no store."""

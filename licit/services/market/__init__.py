@@ -1,0 +1,1 @@
+"""Trading on the order-book markets, and looking at them."""

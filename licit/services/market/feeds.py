@@ -1,0 +1,72 @@
+"""A market's two streams. A ticker's go on from day to day, so their ids also hold the date."""
+
+from collections.abc import AsyncIterator, Callable
+from datetime import date
+
+from domain.core.messages import Actor
+from domain.core.streams import market_stream
+from licit.runtime.venue import Venue
+from licit.services.market import markets
+from licit.services.subscriptions import Feed, News, follow_feeds, never_sent
+from projections.core.feeds import PUBLIC, Message
+from projections.market.public import Depth
+from projections.market.view import TAPE, MarketView
+
+IDS_A_DAY = 10**8
+"""With yyyymmdd before it, an id still fits a JavaScript number."""
+
+
+async def follow_own(
+    venue: Venue, actor: Actor, secret: str | None, market: str, last_id: int
+) -> AsyncIterator[News] | None:
+    audience = actor.firm if actor.role == "trader" and actor.firm else PUBLIC
+    return follow_feeds(venue, actor, secret, await _feeds(venue, market, audience, last_id))
+
+
+async def follow_tape(
+    venue: Venue, actor: Actor, secret: str | None, market: str, last_id: int
+) -> AsyncIterator[News] | None:
+    """Every trade and phase, and the latest depth whenever it is not what was last sent."""
+    return follow_feeds(venue, actor, secret, await _feeds(venue, market, TAPE, last_id))
+
+
+async def _feeds(venue: Venue, market: str, audience: str, last_id: int) -> list[Feed]:
+    """The rest of the id's day, and the day after it. A reader comes back for any more."""
+    latest = await markets.view(venue, market)
+    by_ticker, base = market != latest.day.name, _base(latest.day.day)
+    seen = last_id % IDS_A_DAY
+
+    def feed(view: MarketView, seen: int) -> Feed:
+        stream, base = market_stream(view.day.name), _base(view.day.day) if by_ticker else 0
+        depths = _depth_if_new(view) if audience == TAPE else list
+        return Feed(view, stream, audience, seen, base, depths)
+
+    if last_id in (0, base + seen):
+        return [feed(latest, seen)]
+    if not by_ticker:
+        return [feed(latest, last_id)]
+    listed = await markets.list_markets(venue, market)
+    days = [day for day in listed if day.origin == latest.day.origin]
+    if last_id == seen:
+        # It names no day. Where it could be an earlier one's, repeating loses nothing.
+        return [feed(latest, seen if len(days) == 1 else 0)]
+    names = [day.market for day in days if _base(day.date) >= last_id - seen][:2]
+    views = [view for name in names if (view := await markets.day_named(venue, name))]
+    if not views or _base(views[0].day.day) != last_id - seen:
+        raise never_sent(venue)
+    return [feed(views[0], seen), *(feed(view, 0) for view in views[1:])]
+
+
+def _base(day: date) -> int:
+    return int(f"{day:%Y%m%d}") * IDS_A_DAY
+
+
+def _depth_if_new(view: MarketView) -> Callable[[], list[Message]]:
+    sent: Depth | None = None
+
+    def latest() -> list[Message]:
+        nonlocal sent
+        before, sent = sent, view.depth
+        return [] if sent == before else [Message("depth", vars(sent))]
+
+    return latest

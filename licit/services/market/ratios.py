@@ -1,0 +1,66 @@
+"""The monthly report of order-to-trade ratios, with each breach's warning or fine."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from functools import lru_cache
+
+from domain.core.streams import market_stream
+from domain.core.values import Value
+from domain.market.phases import DayEnded
+from domain.market.ratios import Ratio
+from infrastructure.store.store import Store
+from licit.services.audit import history
+
+
+class RatioRow(Ratio):
+    day: date
+    ticker: str
+
+
+class Consequence(Value):
+    """One for each day with a breach, in however many instruments. A fine of 0 is a warning."""
+
+    firm: str
+    day: date
+    number: int
+    """Within the calendar year."""
+    fine: int
+
+
+class RatioReport(Value):
+    ratios: list[RatioRow]
+    breaches: list[Consequence]
+
+
+@lru_cache(maxsize=20_000)
+def _end_of(store: Store, market: str) -> DayEnded | None:
+    """Each is read once, since the orders that it carries over can make it megabytes long."""
+    record = store.last(market_stream(market))
+    if record and isinstance(record.event, DayEnded):
+        return record.event.model_copy(update={"carried": ()})
+    return None
+
+
+def _ended_days(store: Store, first: date, last: date) -> Iterator[tuple[date, str, DayEnded]]:
+    for day in history.list_markets(store):
+        counts = first <= day.date <= last and day.phase == "ended" and day.origin != "imported"
+        if counts and (ended := _end_of(store, day.market)):
+            yield day.date, day.ticker, ended
+
+
+def ratio_report(store: Store, first: date, last: date, firm: str | None) -> RatioReport:
+    """It reads from the start of the year, since that decides between a warning and a fine."""
+    rows, breaches = [], []
+    breach_days: defaultdict[tuple[str, int], set[date]] = defaultdict(set)
+    for day, ticker, ended in _ended_days(store, first.replace(month=1, day=1), last):
+        for ratio in (ratio for ratio in ended.ratios if firm in (None, ratio.firm)):
+            days = breach_days[ratio.firm, day.year]
+            is_new = ratio.breach and day not in days
+            days |= {day} if is_new else set()
+            if day >= first:
+                rows.append(RatioRow(day=day, ticker=ticker, **vars(ratio)))
+            if day >= first and is_new:
+                fine = ended.fine if len(days) > ended.warnings else 0
+                breaches.append(Consequence(firm=ratio.firm, day=day, number=len(days), fine=fine))
+    return RatioReport(ratios=rows, breaches=breaches)

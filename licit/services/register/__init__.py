@@ -1,0 +1,1 @@
+"""Firms, users, the diary and fee statements."""

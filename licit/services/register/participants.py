@@ -1,0 +1,73 @@
+"""Managing firms, users and accounts."""
+
+import re
+
+from domain.core.messages import Actor, Command
+from domain.core.record import Record
+from domain.core.refusals import Rule
+from domain.core.streams import REGISTER
+from domain.core.values import CODE
+from domain.market.listing import ListInstrument
+from domain.participants.users import AddUser
+from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
+from infrastructure.clock import Clock
+from infrastructure.engine.ledger import Ledger
+from infrastructure.errors import InputError
+from infrastructure.store.location import Location
+from licit.runtime.errors import Failure
+from licit.runtime.keys import read_register
+from licit.runtime.venue import Venue, accepted
+from licit.services.permissions import COMMAND_LINE, require_may_change_register, require_role
+
+
+def add_operator(location: Location, username: str, password: str) -> bool:
+    """Returns whether the operator is new. One that exists gets the new password."""
+    if not re.fullmatch(CODE, username):
+        raise InputError("a username has up to 35 letters, digits, dots, dashes and underscores")
+    if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
+        raise InputError(f"a password has {MIN_PASSWORD} to {MAX_PASSWORD} characters")
+    with location.open(create_as="real") as store:
+        credentials, now = Credentials(store), Clock().now()
+        known = read_register(store).users.get(username)
+        if known is None or known.role != "operator":
+            store.become_writer()
+            ledger, command = (
+                Ledger(store, store.origin),
+                AddUser(username=username, role="operator"),
+            )
+            accepted(ledger.execute(REGISTER, command, COMMAND_LINE, now))
+            ledger.commit()
+        credentials.set_password(username, password)
+        credentials.revoke([token.id for token in credentials.held_by(username, now)])
+    return known is None
+
+
+async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
+    require_may_change_register(actor, command)
+    if isinstance(command, ListInstrument):
+        _require_no_delisted_twin(venue, command)
+    return accepted(await venue.submit(REGISTER, command, actor, key))
+
+
+def _require_no_delisted_twin(venue: Venue, new: ListInstrument) -> None:
+    """The register does not know that a delisted ticker's last day is still running."""
+    for running in (view.day.instrument for view in venue.views.markets.values()):
+        listed = venue.register.instruments.get(running.ticker)
+        is_gone = listed is None or listed.isin != running.isin
+        if is_gone and running.isin == new.isin and running.ticker != new.ticker:
+            raise Rule.NAME_TAKEN.refuse(f"trades as {running.ticker} until its day ends", "isin")
+
+
+async def add_user(venue: Venue, actor: Actor, user: AddUser, password: str, key: str) -> Record:
+    """If it fails between the event and the password, a retry with the same key finishes it."""
+    record = await change_register(venue, actor, user, key)
+    logins = venue.logins
+    await logins.slowly(logins.credentials.set_first_password, user.username, password)
+    return record
+
+
+def require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:
+    if username != actor.user:
+        require_role(actor, "operator")
+    if username not in venue.register.users:
+        raise Failure.NOT_FOUND.because("there is no such user")

@@ -1,0 +1,109 @@
+"""Following an auction or a market as it happens."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from typing import NamedTuple
+
+from domain.core.messages import Actor
+from domain.core.refusals import Rule
+from domain.core.streams import auction_stream
+from infrastructure.engine.views import View
+from infrastructure.errors import StoreError, Unavailable
+from licit.runtime.errors import Denied, Failure
+from licit.runtime.venue import Venue
+from projections.auction.view import AuctionView
+from projections.auction.visibility import party
+from projections.core.feeds import DESK, PUBLIC, Message
+
+MOST_AT_ONCE = 500
+News = list[tuple[int, Message]]
+
+
+class Feed(NamedTuple):
+    """What one audience is told of one auction or day, after the first `seen` messages."""
+
+    view: View
+    stream: str
+    audience: str
+    seen: int
+    base: int = 0
+    """What its ids count from."""
+    latest: Callable[[], list[Message]] = list
+    """Messages that replace their predecessors, and so are not numbered."""
+
+    @property
+    def unseen(self) -> int:
+        return len(self.view.feeds.of(self.audience)) - self.seen
+
+
+def audience_of(actor: Actor, view: AuctionView) -> str:
+    if actor.role == "trader" and actor.firm:
+        return actor.firm
+    return PUBLIC if party(actor, view.auction.form) == "outsider" else DESK
+
+
+async def follow(
+    venue: Venue, actor: Actor, secret: str | None, name: str, seen: int
+) -> AsyncIterator[News] | None:
+    """The messages after the first `seen`, with their numbers. None if no more can come."""
+    view = await venue.view(actor, name)
+    feed = Feed(view, auction_stream(name), audience_of(actor, view), seen)
+    return follow_feeds(venue, actor, secret, [feed])
+
+
+def follow_feeds(
+    venue: Venue, actor: Actor, secret: str | None, feeds: list[Feed]
+) -> AsyncIterator[News] | None:
+    """One after the other."""
+    if any(feed.unseen < 0 for feed in feeds):
+        raise never_sent(venue)
+    if _has_its_fill(venue, actor):
+        raise Failure.TOO_MANY_REQUESTS.because("your firm has too many streams open", wait=1)
+    left = [feed for feed in feeds if feed.unseen or not feed.view.finished]
+    return _news(venue, actor, secret, left) if left else None
+
+
+def never_sent(venue: Venue) -> Exception:
+    """The answer to an id that this server does not know."""
+    if not (venue.queue.is_writer and venue.queue.healthy):
+        return Unavailable()  # Another server may have sent it, and this one has yet to catch up.
+    return Rule.INVALID_VALUE.refuse("is beyond the last message sent to you", "Last-Event-ID")
+
+
+def _has_its_fill(venue: Venue, actor: Actor) -> bool:
+    return venue.open_streams[actor.firm or actor.user] >= venue.settings.streams_per_firm
+
+
+async def _news(
+    venue: Venue, actor: Actor, secret: str | None, feeds: list[Feed]
+) -> AsyncIterator[News]:
+    """An empty list is a heartbeat. It ends with the last feed, the login or the server."""
+    if _has_its_fill(venue, actor):
+        return  # Others were let in at the same moment. Asking again gives the refusal.
+    beats = -1
+    venue.open_streams[actor.firm or actor.user] += 1
+    try:
+        for view, stream, audience, seen, base, latest in feeds:
+            messages = view.feeds.of(audience)
+            while not venue.stopping:
+                await venue.logins.authenticate(secret)
+                news = list(enumerate(messages[seen : seen + MOST_AT_ONCE], base + seen + 1))
+                seen += len(news)
+                more, is_current = venue.views.news(stream, audience), seen == len(messages)
+                is_over = is_current and view.finished
+                news += ((base + seen, message) for message in (latest() if is_current else ()))
+                # Being woken for nothing must not show: it would tell of a stop or a refusal.
+                if news or beats != venue.beats:
+                    beats = venue.beats
+                    yield news
+                if is_over:
+                    break
+                if not is_current:
+                    # Sending yields only to a slow reader, and bids are waiting for their stamps.
+                    await asyncio.sleep(0)
+                elif not venue.stopping:
+                    await more.wait()
+    except (Denied, StoreError):
+        return
+    finally:
+        venue.open_streams[actor.firm or actor.user] -= 1

@@ -1,0 +1,1 @@
+"""Folds over an auction, and what each party may see of them."""

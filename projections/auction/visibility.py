@@ -1,0 +1,46 @@
+"""Section 9: who a user is to an auction, and how much of its book that lets them see."""
+
+from typing import Literal, Protocol
+
+from domain.auction.state import Auction
+from domain.core.messages import Actor
+
+Party = Literal["operator", "auditor", "auctioneer", "main-dealer", "dealer", "outsider"]
+Sight = Literal["named", "anonymous", "own", "none"]
+STAFF: tuple[Party, ...] = ("operator", "auditor")
+INSIDERS: tuple[Party, ...] = (*STAFF, "auctioneer", "main-dealer")
+"""Those who know of an auction before it is announced, and see its whole form and its minutes."""
+
+
+class Parties(Protocol):
+    @property
+    def auctioneer(self) -> str: ...
+    @property
+    def main_dealer(self) -> str | None: ...
+    @property
+    def dealers(self) -> tuple[str, ...] | None: ...
+
+
+def party(actor: Actor, parties: Parties) -> Party:
+    if actor.role == "operator" or actor.role == "auditor":
+        return actor.role
+    if actor.role == "auctioneer" and actor.firm == parties.auctioneer:
+        return "auctioneer"
+    if actor.role == "trader" and actor.firm == parties.main_dealer:
+        return "main-dealer"
+    if actor.role == "trader" and (parties.dealers is None or actor.firm in parties.dealers):
+        return "dealer"
+    return "outsider"
+
+
+def sight(actor: Actor, auction: Auction) -> Sight:
+    who, public = party(actor, auction.form), auction.form.book == "public"
+    if who == "outsider":
+        return "none"
+    if who in STAFF:
+        return "named"
+    if who == "auctioneer":
+        return "named" if public or auction.closed or actor.firm == auction.shown_to else "none"
+    if public:
+        return "anonymous"
+    return "named" if who == "main-dealer" and actor.firm == auction.shown_to else "own"

@@ -1,0 +1,1 @@
+"""What the folds over every kind of stream share."""

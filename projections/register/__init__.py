@@ -1,0 +1,1 @@
+"""Lists and charges that follow from the register."""
