@@ -15,6 +15,7 @@ from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import clock_face, day_of
 from domain.core.values import Percent, Positive, Text
+from domain.participants.questions import ask
 
 DEALERS_FIXED = timedelta(hours=1)  # 8
 
@@ -50,7 +51,7 @@ class ChangeDealers(Command, stored_as="dealers.change.v1"):
             raise Rule.DEALERS_FIXED.refuse(f"the list could change until {clock_face(last)}")
         faults = list(dealer_list_faults(self.dealers))
         if "register" not in auction.waived:
-            faults += unregistered_faults("dealers", self.dealers or (), context.facts)
+            faults += unregistered_faults("dealers", self.dealers or (), ask(context))
         refuse_if_any(faults)
         return [DealersChanged(dealers=self.dealers)]
 

@@ -11,6 +11,7 @@ from domain.core.messages import Command, Context, Event, Refusal
 from domain.core.mifid import Mifid, with_capacity
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Number, Quantity, Text
+from domain.participants.questions import ask
 
 MOST_STANDING = 50_000
 """Of one firm in one auction. An imported book has a limit of its own."""
@@ -185,7 +186,7 @@ class CancelCounteroffer(Command, stored_as="counteroffer.cancel.v1"):
 def _resolved(mifid: Mifid | None, context: Context, account: str | None) -> Mifid | None:
     if mifid is None or account is None:
         return mifid
-    return with_capacity(mifid, context.facts.account_kind(context.actor.firm or "", account))
+    return with_capacity(mifid, ask(context).account_kind(context.actor.firm or "", account))
 
 
 def _require_own_period(auction: Auction, context: Context, offer: Counteroffer) -> None:

@@ -3,6 +3,7 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from hashlib import sha256
@@ -28,14 +29,18 @@ class Counteroffer(NamedTuple):
     mifid: Mifid | None = None
 
 
-class Book:
-    def __init__(self) -> None:
-        self.by_id: dict[str, Counteroffer] = {}
-        self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
-        self._totals: defaultdict[tuple[str, bool], int] = defaultdict(int)
-        self._counts: Counter[str] = Counter()
+@dataclass(eq=False, repr=False)
+class CounterofferBook:
+    by_id: dict[str, Counteroffer] = field(default_factory=dict)
+    changes: int = 0
+    _totals: Counter[tuple[str, bool]] = field(default_factory=Counter)
+    _counts: Counter[str] = field(default_factory=Counter)
+
+    def __post_init__(self) -> None:
         self._hash: str | None = None
-        self.changes = 0
+        self._own: defaultdict[str, dict[str, Counteroffer]] = defaultdict(dict)
+        for offer in self.by_id.values():
+            self._own[offer.dealer][offer.id] = offer
 
     def place(self, offer: Counteroffer) -> None:
         """Add a counteroffer behind all others, or change one where it stands."""
@@ -63,23 +68,23 @@ class Book:
             raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer in the book")
         return offer
 
-    def copy(self) -> "Book":
-        other = Book()
+    def copy(self) -> "CounterofferBook":
+        other = CounterofferBook()
         other.by_id, other._totals = self.by_id.copy(), self._totals.copy()
         other._counts, other._hash = self._counts.copy(), self._hash
         other._own.update((dealer, own.copy()) for dealer, own in self._own.items())
         return other
 
-    def only(self, dealer: str) -> "Book":
+    def only(self, dealer: str) -> "CounterofferBook":
         return self._part(dealer, self._own.get(dealer, {}).copy())
 
-    def extract(self, dealer: str, ids: Iterable[str]) -> "Book":
+    def extract(self, dealer: str, ids: Iterable[str]) -> "CounterofferBook":
         """Those of a dealer's counteroffers, with the totals and the count of all that it has."""
         own = self._own.get(dealer, {})
         return self._part(dealer, {id: own[id] for id in ids if id in own})
 
-    def _part(self, dealer: str, offers: dict[str, Counteroffer]) -> "Book":
-        part = Book()
+    def _part(self, dealer: str, offers: dict[str, Counteroffer]) -> "CounterofferBook":
+        part = CounterofferBook()
         part.by_id, part._own[dealer] = offers.copy(), offers
         part._counts[dealer] = self.count(dealer)
         for priced in (True, False):

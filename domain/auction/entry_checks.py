@@ -20,6 +20,7 @@ from domain.participants.limit_checks import (
     price_slips,
     size_slips,
 )
+from domain.participants.questions import ask
 from domain.participants.standing import require_good_standing
 
 
@@ -78,7 +79,7 @@ def entry_faults(
 def _account_faults(context: Context, offer: Counteroffer) -> Iterator[Fault]:
     if offer.account is None:
         yield Rule.ACCOUNT_REQUIRED.fault("name one of your firm's trading accounts", "account")
-    elif kind := context.facts.account_kind(offer.dealer, offer.account):
+    elif kind := ask(context).account_kind(offer.dealer, offer.account):
         yield from mifid_faults(offer.mifid, kind)
     else:
         yield Rule.UNKNOWN_ACCOUNT.fault("is not one of your firm's trading accounts", "account")
@@ -120,5 +121,5 @@ def _limit_faults(
     imposed = exchanges_limits(context, firm, isin)
     if imposed and (faults := list(breaches(imposed, asked, Rule.EXCHANGE_LIMIT))):
         return faults
-    own = None if confirmed else context.facts.limits(firm, isin)
+    own = None if confirmed else ask(context).limits(firm, isin)
     return [*size_slips(own, asked), *price_slips(own, asked)] if own else []

@@ -9,7 +9,6 @@ from domain.auction.schedule import Schedule
 from domain.auction.state import Auction, Check, Submission
 from domain.auction.valuation import Valuer
 from domain.auction.venue_checks import lateness_faults, paperwork_faults, venue_faults
-from domain.core.facts import Facts
 from domain.core.fees import ADVANCE_DISCOUNT, FREE, Tariff
 from domain.core.messages import Command, Context, Event, Origin
 from domain.core.refusals import Fault, Rule, refuse_if_any
@@ -17,6 +16,7 @@ from domain.core.stated_times import happened
 from domain.core.time import Instant, clock_face
 from domain.core.unchanged import Unchanged
 from domain.core.values import Flag, Text
+from domain.participants.questions import Questions, ask
 from domain.participants.standing import require_good_standing
 
 SKIPPED_UNLESS_LIVE: tuple[Check, ...] = (
@@ -105,7 +105,7 @@ class SubmitForm(Command, stored_as="form.submit.v1"):
         # An operator's copy is kept even so, for a departure from the rules to refer to.
         if faults or not on_paper:
             waived = frozenset(_skipped(context)) if lapse else _waived(auction, context)
-            faults += venue_faults(self.form, context.at, context.facts, waived)
+            faults += venue_faults(self.form, context.at, ask(context), waived)
         refuse_if_any(faults)
         if context.rules >= 2 and self._adds_nothing(auction, on_paper):
             return [Unchanged(id=auction.submission.id)]
@@ -133,7 +133,7 @@ class SignForm(Command, stored_as="form.sign.v1"):
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_submitted(auction, self.submission)
         if "deadline" not in _waived(auction, context):
-            refuse_if_any(lateness_faults("the signature", context.at, auction.form, context.facts))
+            refuse_if_any(lateness_faults("the signature", context.at, auction.form, ask(context)))
         return [FormSigned()]
 
 
@@ -161,7 +161,7 @@ class AcceptForm(Command, stored_as="form.accept.v1"):
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_submitted(auction, self.submission)
         refuse_if_any(obstacles(auction, context, self.received))
-        form, facts = auction.form, context.facts
+        form, facts = auction.form, ask(context)
         ex_date = _ex_date(form, facts)
         return [
             FormAccepted(
@@ -198,8 +198,8 @@ def obstacles(auction: Auction, context: Context, received: datetime | None = No
     return [
         # An earlier version, with fewer checks, may have taken it in.
         *(form_faults(form, context.rules) if context.rules >= 2 else ()),
-        *venue_faults(form, arrived, context.facts, waived),
-        *paperwork_faults(form, submission, context.at, context.facts, waived),
+        *venue_faults(form, arrived, ask(context), waived),
+        *paperwork_faults(form, submission, context.at, ask(context), waived),
     ]
 
 
@@ -224,12 +224,12 @@ def _waived(auction: Auction, context: Context) -> frozenset[Check]:
     return auction.waived.union(_skipped(context))
 
 
-def _ex_date(form: OrderForm, facts: Facts) -> date | None:
+def _ex_date(form: OrderForm, facts: Questions) -> date | None:
     coupon = form.security.next_coupon(form.settlement_date)
     return coupon and (form.security.ex_date or facts.shift("working", coupon, -1))
 
 
-def _tariff(form: OrderForm, facts: Facts) -> Tariff | None:
+def _tariff(form: OrderForm, facts: Questions) -> Tariff | None:
     rules, security = form.rules, form.security
     if rules.tariffs is None:
         return None

@@ -8,6 +8,7 @@ from domain.auction.state import Auction
 from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule
 from domain.core.values import Text
+from domain.participants.questions import ask
 
 
 class CounterofferRemoved(Event, stored_as="counteroffer.removed.v1"):
@@ -42,7 +43,7 @@ class RemoveCounteroffer(Command, stored_as="counteroffer.remove.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         auction.require_running()
-        dealer, facts = standing(auction, self.id).dealer, context.facts
+        dealer, facts = standing(auction, self.id).dealer, ask(context)
         admitted = "register" in auction.waived or facts.has_access(
             dealer, auction.form.security.section
         )

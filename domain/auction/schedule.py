@@ -1,6 +1,6 @@
 """An auction's periods, and the phase that follows from them at any instant."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
@@ -26,14 +26,16 @@ class Period(Value):
     """In an extra period (16.6-7) entry limits are lifted, and nothing can be changed."""
 
 
+@dataclass
 class Schedule:
     """Periods in time order: those of collection, and then the transaction period."""
 
-    def __init__(self, periods: Sequence[Period]) -> None:
-        self.periods = tuple(periods)
-        self.start = periods[0].start
-        self.close = periods[-2].end
-        self.transaction = periods[-1]
+    periods: tuple[Period, ...]
+
+    def __post_init__(self) -> None:
+        self.start = self.periods[0].start
+        self.close = self.periods[-2].end
+        self.transaction = self.periods[-1]
 
     def period_at(self, at: datetime) -> Period | None:
         for period in self.periods:

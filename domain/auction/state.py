@@ -2,12 +2,13 @@
 
 from collections import Counter
 from copy import copy
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
 from domain.allocation import Order
-from domain.auction.book import Book, Counteroffer
+from domain.auction.book import Counteroffer, CounterofferBook
 from domain.auction.form import OrderForm
 from domain.auction.schedule import CLOSED, Period, Phase, Schedule
 from domain.core.fees import Tariff
@@ -103,47 +104,47 @@ class Fee(Value):
     """Less than the full fee where it is an issuer's advance (18.3.4.6)."""
 
 
+@dataclass(eq=False, repr=False)
 class Auction:
     # These are set from the first event on.
-    form: OrderForm
-    schedule: Schedule
-    submission: Submission
+    form: OrderForm = field(init=False)
+    schedule: Schedule = field(init=False)
+    submission: Submission = field(init=False)
 
-    def __init__(self) -> None:
-        self.phase: Phase | None = None
-        self.origin: Origin | None = None
-        self.due: datetime | None = None
-        self.waived: frozenset[Check] = frozenset()
-        self.tariff: Tariff | None = None
-        self.has_agreed_fees = False
-        """Whether a departure has put its own tariff in place of the edition's (21.2)."""
-        self.ex_date: date | None = None
+    phase: Phase | None = None
+    origin: Origin | None = None
+    due: datetime | None = None
+    waived: frozenset[Check] = frozenset()
+    tariff: Tariff | None = None
+    has_agreed_fees: bool = False
+    """Whether a departure has put its own tariff in place of the edition's (21.2)."""
+    ex_date: date | None = None
 
-        self.book = Book()
-        self.untrimmed: dict[str, Counteroffer] = {}
-        """Those that the close has cut to their dealer's ratio, as they were before."""
-        self.shown_to: str | None = None
-        self.has_closed = False
-        """It stays true when collection is reopened."""
+    book: CounterofferBook = field(default_factory=CounterofferBook)
+    untrimmed: dict[str, Counteroffer] = field(default_factory=dict)
+    """Those that the close has cut to their dealer's ratio, as they were before."""
+    shown_to: str | None = None
+    has_closed: bool = False
+    """It stays true when collection is reopened."""
 
-        self.outage: Outage | None = None
-        self.fault_reports: Counter[str | None] = Counter()
-        """By firm."""
-        self.rescheduled: datetime | None = None
-        """When collection last got a new schedule."""
-        self.proposals: dict[str, Proposal] = {}
-        self.requested_periods: dict[str, tuple[Period, ...]] = {}
-        """By the role that asked."""
-        self.off_market: str | None = None
-        self.deletion_requests: frozenset[str] = frozenset()
+    outage: Outage | None = None
+    fault_reports: Counter[str | None] = field(default_factory=Counter)
+    """By firm."""
+    rescheduled: datetime | None = None
+    """When collection last got a new schedule."""
+    proposals: dict[str, Proposal] = field(default_factory=dict)
+    requested_periods: dict[str, tuple[Period, ...]] = field(default_factory=dict)
+    """By the role that asked."""
+    off_market: str | None = None
+    deletion_requests: frozenset[str] = frozenset()
 
-        self.lowered_minimum: Minimum | None = None
-        """It tells what the book holds, so it stays out of the form, which dealers read."""
-        self.order: Order | None = None
-        self.minutes: Minutes | None = None
-        self.trades: tuple[Trade, ...] = ()
-        self.fee: Fee | None = None
-        self.ending: Ending | None = None
+    lowered_minimum: Minimum | None = None
+    """It tells what the book holds, so it stays out of the form, which dealers read."""
+    order: Order | None = None
+    minutes: Minutes | None = None
+    trades: tuple[Trade, ...] = ()
+    fee: Fee | None = None
+    ending: Ending | None = None
 
     @property
     def accepted(self) -> bool:
@@ -156,6 +157,11 @@ class Auction:
     @property
     def closed(self) -> bool:
         return self.phase in CLOSED
+
+    @property
+    def moment(self) -> str | None:
+        """A seal is due whenever a decision changes this to something."""
+        return "end" if self.finished else "close" if self.closed else None
 
     @property
     def expires(self) -> datetime:

@@ -10,17 +10,17 @@ from domain.allocation.terms import BGS_RULES
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
 from domain.auction.state import Check, Submission
-from domain.core.facts import Facts
 from domain.core.identifiers import EEA
 from domain.core.refusals import Fault, Rule
 from domain.core.time import clock_face, in_budapest
+from domain.participants.questions import Questions
 
 FORM_DUE, ANSWER_DUE = time(12), time(16)  # 7.3.1-2
 BGS_HOURS = time(10), time(11), time(11), time(14)  # annexes 5 and 7
 
 
 def venue_faults(
-    form: OrderForm, received: datetime, facts: Facts, waived: frozenset[Check]
+    form: OrderForm, received: datetime, facts: Questions, waived: frozenset[Check]
 ) -> Iterator[Fault]:
     if "notice" not in waived and form.rules.has_notice:
         yield from _notice(form, facts)
@@ -37,7 +37,11 @@ def venue_faults(
 
 
 def paperwork_faults(
-    form: OrderForm, submission: Submission, now: datetime, facts: Facts, waived: frozenset[Check]
+    form: OrderForm,
+    submission: Submission,
+    now: datetime,
+    facts: Questions,
+    waived: frozenset[Check],
 ) -> Iterator[Fault]:
     """What may follow the form, and has to be there before it is accepted."""
     if "register" not in waived:
@@ -53,19 +57,19 @@ def paperwork_faults(
         yield from _in_time("the answer", now, form, ANSWER_DUE, facts, Rule.FORM_TOO_LATE)
 
 
-def lateness_faults(what: str, at: datetime, form: OrderForm, facts: Facts) -> Iterator[Fault]:
+def lateness_faults(what: str, at: datetime, form: OrderForm, facts: Questions) -> Iterator[Fault]:
     return _in_time(what, at, form, FORM_DUE, facts, Rule.FORM_TOO_LATE)
 
 
 def _in_time(
-    what: str, at: datetime, form: OrderForm, hour: time, facts: Facts, rule: Rule
+    what: str, at: datetime, form: OrderForm, hour: time, facts: Questions, rule: Rule
 ) -> Iterator[Fault]:
     due = in_budapest(facts.shift("exchange", form.date, -1), hour)
     if at > due:
         yield rule.fault(f"{what} was due by {clock_face(due)}")
 
 
-def _notice(form: OrderForm, facts: Facts) -> Iterator[Fault]:
+def _notice(form: OrderForm, facts: Questions) -> Iterator[Fault]:
     notice = facts.notice(form.auction)
     if notice is None or (notice.auctioneer, notice.status) != (form.auctioneer, "confirmed"):
         yield Rule.NO_NOTICE.fault("needs its auctioneer's notice, confirmed", "auction")
@@ -75,7 +79,7 @@ def _notice(form: OrderForm, facts: Facts) -> Iterator[Fault]:
         )
 
 
-def _calendar(form: OrderForm, facts: Facts) -> Iterator[Fault]:
+def _calendar(form: OrderForm, facts: Questions) -> Iterator[Fault]:
     if not facts.is_open("exchange", form.date):
         following = facts.shift("exchange", form.date, 1)
         yield Rule.NOT_AN_EXCHANGE_DAY.fault(f"the next exchange day is {following}", "date")
@@ -107,12 +111,12 @@ def _growth_bond_hours(form: OrderForm) -> Iterator[Fault]:
         yield rule.fault("its form collects 10:00-11:00 and transacts 11:00-14:00", "periods")
 
 
-def unregistered_faults(field: str, firms: Iterable[str], facts: Facts) -> Iterator[Fault]:
+def unregistered_faults(field: str, firms: Iterable[str], facts: Questions) -> Iterator[Fault]:
     for firm in facts.unregistered(field, list(firms)):
         yield Rule.UNKNOWN_FIRM.fault(f"no firm is registered as {firm}", field)
 
 
-def _register(form: OrderForm, facts: Facts) -> Iterator[Fault]:
+def _register(form: OrderForm, facts: Questions) -> Iterator[Fault]:
     yield from unregistered_faults("auctioneer", [form.auctioneer], facts)
     yield from unregistered_faults("dealers", form.dealers or (), facts)
     firm, section = form.submitter, form.security.section

@@ -1,6 +1,7 @@
 """Exchange days and working days. They differ on 31 December and on working Saturdays."""
 
 from calendar import monthrange
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
 from typing import Literal
@@ -20,10 +21,10 @@ def _as_published(kind: DayKind, day: date) -> bool:
     return known.is_working_day(day) and (kind == "working" or day.weekday() < 5)
 
 
+@dataclass
 class Calendar:
-    def __init__(self) -> None:
-        self.overrides: dict[tuple[DayKind, date], bool] = {}
-        """Bridge days are decreed yearly, so a library cannot know them all."""
+    overrides: dict[tuple[DayKind, date], bool] = field(default_factory=dict)
+    """Bridge days are decreed yearly, so a library cannot know them all."""
 
     def is_open(self, kind: DayKind, day: date) -> bool:
         override = self.overrides.get((kind, day))

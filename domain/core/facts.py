@@ -1,19 +1,9 @@
-"""What a decision may ask of the register. Each answer is stored with the decision."""
-
-from __future__ import annotations  # or each bid would evaluate those of the inner functions
+"""What a decision has read from outside its stream. It is stored with the decision."""
 
 from collections.abc import Callable
-from datetime import date, datetime
-from decimal import Decimal
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
-from domain.core.calendar import DayKind
-from domain.core.fees import Section
-from domain.core.stored import stored
-from domain.core.time import day_of
-from domain.core.values import Value
-from domain.participants.state import Limits, Notice, Owner, Register
-
+Source = TypeVar("Source")
 T = TypeVar("T")
 
 
@@ -21,104 +11,18 @@ class UnrecordedFact(Exception):
     """A decision that is made again asks for something that the first did not."""
 
 
-def _plain(value: Value | None, without: set[str] | None = None) -> dict[str, Any] | None:
-    return value.model_dump(mode="json", exclude=without, exclude_none=True) if value else None
-
-
-def _bar(register: Register, username: str, at: datetime) -> str | None:
-    if username in register.bans and register.is_banned(username, day_of(at)):
-        return "banned"
-    suspension = register.trader_suspensions.get(username)
-    return "suspended" if suspension and suspension.starts <= at else None
-
-
 class Facts:
-    """Answers from the register, or, to decide again, from what was stored.
-
-    The answers are plain JSON values, and their names are part of the stored format.
-    """
+    """Answers from the register or, to decide again without it, from what was stored."""
 
     __slots__ = ("_register", "read")
 
-    def __init__(self, register: Register | None, read: dict[str, Any]) -> None:
+    def __init__(self, register: object | None, read: dict[str, object]) -> None:
         self._register, self.read = register, read
 
-    def _ask(self, name: str, answer: Callable[[Register], T]) -> T:
+    def get(self, name: str, answer: Callable[[Source], T]) -> T:
+        """`answer` is given the register, and returns a plain JSON value."""
         if name not in self.read:
             if self._register is None:
                 raise UnrecordedFact(name)
-            self.read[name] = answer(self._register)
-        known: T = self.read[name]
-        return known
-
-    def account_kind(self, firm: str, account: str) -> str | None:
-        """None if the firm has no such account."""
-
-        def answer(register: Register) -> str | None:
-            found = register.accounts.get((firm, account))
-            return found.kind if found else None
-
-        return self._ask(f"account {firm} {account}", answer)
-
-    def unregistered(self, field: str, firms: list[str]) -> list[str]:
-        return self._ask(f"unregistered {field}", lambda r: [f for f in firms if f not in r.firms])
-
-    def has_access(self, firm: str, section: Section) -> bool:
-        return self._ask(f"access {firm}", lambda r: (firm, section) in r.access)
-
-    def is_suspended(self, firm: str) -> bool:
-        return self._ask(
-            f"suspended {firm}", lambda r: bool(r.suspensions and r.suspensions_of(firm))
-        )
-
-    def trader_bar(self, username: str, at: datetime) -> str | None:
-        """ "suspended", "banned", or None for a trader who may act."""
-        return self._ask("trader", lambda r: _bar(r, username, at))
-
-    def proposer_bar(self, username: str, at: datetime) -> str | None:
-        """The same of a trader who acted earlier, and so may also be "removed" by now."""
-        return self._ask(
-            "proposer", lambda r: "removed" if username in r.former_users else _bar(r, username, at)
-        )
-
-    def limits(self, firm: str, isin: str, owner: Owner = "firm") -> Limits | None:
-        def answer(register: Register) -> dict[str, Any] | None:
-            kept = register.limits
-            in_force = kept.get((firm, isin, owner)) or kept.get((firm, None, owner))
-            return _plain(in_force, {"owner", "set_by"})
-
-        found = self._ask(f"limits {firm}" if owner == "firm" else f"{owner} limits {firm}", answer)
-        return None if found is None else stored(Limits, found)
-
-    def notice(self, auction: str) -> Notice | None:
-        found = self._ask("notice", lambda r: _plain(r.notices.get(auction)))
-        return None if found is None else stored(Notice, found)
-
-    def has_discount(self, firm: str, year: int) -> bool:
-        return self._ask("discount", lambda r: (firm, year) in r.discounts)
-
-    def is_killed(self, firm: str) -> bool:
-        return self._ask(f"killed {firm}", lambda r: bool(r.kill_switches and r.killed_by(firm)))
-
-    def is_killed_by_the_exchange(self, firm: str) -> bool:
-        return self._ask(f"exchange killed {firm}", lambda r: "exchange" in r.killed_by(firm))
-
-    def euro_rate(self, day: date) -> Decimal | None:
-        """The one that counts on this day."""
-
-        def answer(register: Register) -> str | None:
-            rate = register.euro_rates.get(register.calendar.shift("working", day, -1))
-            return format(rate.forints, "f") if rate else None
-
-        found = self._ask("euro rate", answer)
-        return Decimal(found) if found else None
-
-    def is_open(self, kind: DayKind, day: date) -> bool:
-        return self._ask(f"{kind} day {day}", lambda r: r.calendar.is_open(kind, day))
-
-    def shift(self, kind: DayKind, day: date, days: int) -> date:
-        return date.fromisoformat(
-            self._ask(
-                f"{kind} day {day}{days:+}", lambda r: r.calendar.shift(kind, day, days).isoformat()
-            )
-        )
+            self.read[name] = answer(cast("Source", self._register))
+        return cast("T", self.read[name])

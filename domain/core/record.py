@@ -14,7 +14,7 @@ class Cause(TypedDict):
     key: str | None
     id: str
     rules: int
-    facts: dict[str, Any]
+    facts: dict[str, object]
     events: int
 
 

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from heapq import heapify, heappop, heappush
@@ -64,31 +64,42 @@ class Level:
     open: int = 0
 
 
+@dataclass
 class Side:
-    """Two heaps. A place that is given up stays in its heap until it comes to the top."""
+    levels: dict[Decimal | None, Level] = field(default_factory=dict)
+    stops: list[tuple[Decimal, str]] = field(default_factory=list)
+    """Each stop price with its order's id, lowest first."""
 
-    def __init__(self) -> None:
+    def __post_init__(self) -> None:
         self.markets: list[Place] = []
         self.limits: list[Place] = []
-        self.levels: dict[Decimal | None, Level] = {}
-        self.stops: list[tuple[Decimal, str]] = []
-        """Each stop price with its order's id, lowest first."""
+        """Two heaps. A place that is given up stays in its heap until it comes to the top."""
 
 
-class Book:
-    def __init__(self, reference: Decimal | None, mode: Mode) -> None:
-        self.orders: dict[str, Order] = {}
-        self.trailing: set[str] = set()
-        self.contingent: set[str] = set()
-        self.sides = {True: Side(), False: Side()}
-        """By whether its orders buy."""
-        self.mode = mode
-        self.reference = self.static_reference = reference
-        """The last trade's price, and the last auction's."""
-        self.stamp: datetime | None = None
-        """The time of the event that is being applied."""
-        self._priority = 0
+@dataclass(eq=False, repr=False)
+class OrderBook:
+    reference: Decimal | None
+    """The last trade's price."""
+    mode: Mode
+    static_reference: Decimal | None = None
+    """The last auction's price."""
+    orders: dict[str, Order] = field(default_factory=dict)
+    trailing: set[str] = field(default_factory=set)
+    contingent: set[str] = field(default_factory=set)
+    sides: dict[bool, Side] = field(default_factory=lambda: {True: Side(), False: Side()})
+    """By whether its orders buy."""
+    stamp: datetime | None = None
+    """The time of the event that is being applied."""
+    _priority: int = 0
+
+    def __post_init__(self) -> None:
+        if self.static_reference is None:
+            self.static_reference = self.reference
         self._before: dict[str, Order | None] | None = None
+        for order in self.orders.values():
+            if order.place:
+                side = self.sides[order.buys]
+                heappush(side.markets if order.level is None else side.limits, order.place)
 
     def add(self, order: Order) -> None:
         self._remember(order.id)

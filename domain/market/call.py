@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from domain.allocation.equilibrium import best_candidates
 from domain.core.arithmetic import EXACT
-from domain.market.book import Book, Order
+from domain.market.book import Order, OrderBook
 
 
 class Uncrossing(NamedTuple):
@@ -14,7 +14,7 @@ class Uncrossing(NamedTuple):
     volume: int
 
 
-def call_price(book: Book) -> Uncrossing | None:
+def call_price(book: OrderBook) -> Uncrossing | None:
     """The auction board's first steps, and then the reference price or the end nearest to it."""
     bids, asks, reference = book.sides[True].levels, book.sides[False].levels, book.reference
     prices = [price for price in (*bids, *asks, reference) if price is not None]
@@ -41,7 +41,7 @@ def _shortest(price: Decimal) -> Decimal:
     return Decimal(format(price.normalize(EXACT), "f"))
 
 
-def pairs(book: Book, volume: int) -> Iterator[tuple[Order, Order, int]]:
+def pairs(book: OrderBook, volume: int) -> Iterator[tuple[Order, Order, int]]:
     """By the priority at the end of the call, in which an iceberg is one order.
 
     The caller trades each pair before it takes the next.

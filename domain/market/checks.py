@@ -15,6 +15,7 @@ from domain.market.state import MarketDay
 from domain.market.terms import Terms
 from domain.market.worth import Worth, dearest_reached
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits, price_slips
+from domain.participants.questions import ask
 from domain.participants.standing import require_good_standing
 
 
@@ -29,8 +30,8 @@ def member(day: MarketDay, context: Context) -> str:
     if day.phase == "halted":
         raise Rule.MARKET_HALTED.refuse("trading is halted; orders can only be cancelled")
     require_good_standing(context, "equity" if context.origin == "live" else None)
-    if context.origin != "imported" and context.facts.is_killed(firm):
-        if context.rules >= 2 and context.facts.is_killed_by_the_exchange(firm):
+    if context.origin != "imported" and ask(context).is_killed(firm):
+        if context.rules >= 2 and ask(context).is_killed_by_the_exchange(firm):
             raise Rule.KILL_SWITCH.refuse("the exchange's kill switch is on for your firm")
         raise Rule.KILL_SWITCH.refuse("your firm's kill switch is on")
     return firm
@@ -87,7 +88,7 @@ def tick_faults(day: MarketDay, **prices: Decimal | None) -> Iterator[Fault]:
 
 def euro_rate(day: MarketDay, context: Context) -> Fraction | None:
     """The European Central Bank's, of the working day before."""
-    rate = day.euro_rate or context.facts.euro_rate(day.day)
+    rate = day.euro_rate or ask(context).euro_rate(day.day)
     return Fraction(rate) if rate else None
 
 
@@ -131,7 +132,7 @@ def _limit_faults(day: MarketDay, context: Context, terms: Terms, worth: Worth) 
             each = max(each, dearest_reached(day, quantity) or each)
         asked = Asked(quantity, each, terms.lasting_limit)
         yield from breaches(imposed, asked, Rule.ORDER_TOO_LARGE)
-    if own := context.facts.limits(firm, isin):
+    if own := ask(context).limits(firm, isin):
         by_value = Fraction(own.max_value) // Fraction(worth.at_once) if own.max_value else quantity
         if quantity > (most := min(own.max_quantity or quantity, by_value)):
             yield Rule.ORDER_TOO_LARGE.fault(f"is above your firm's limit of {most}", "quantity")
@@ -141,7 +142,7 @@ def require_usual_price(day: MarketDay, context: Context, terms: Terms, *, confi
     """The firm's own price limits. They are asked last, so that a confirmation is all it takes."""
     if confirmed or context.rules < 2 or context.origin == "imported":
         return
-    if own := context.facts.limits(context.actor.firm or "", day.instrument.isin):
+    if own := ask(context).limits(context.actor.firm or "", day.instrument.isin):
         asked = Asked(terms.quantity, None, terms.price or terms.stop)
         refuse_if_any(price_slips(own, asked, "price" if terms.price else "stop"))
 
@@ -151,7 +152,7 @@ def account_faults(context: Context, terms: Terms) -> Iterator[Fault]:
         return
     if terms.account is None:
         yield Rule.ACCOUNT_REQUIRED.fault("name one of your firm's trading accounts", "account")
-    elif kind := context.facts.account_kind(context.actor.firm or "", terms.account):
+    elif kind := ask(context).account_kind(context.actor.firm or "", terms.account):
         yield from mifid_faults(terms.mifid, kind)
     else:
         yield Rule.UNKNOWN_ACCOUNT.fault("is not one of your firm's trading accounts", "account")

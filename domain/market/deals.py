@@ -13,6 +13,7 @@ from domain.market.state import Deal, MarketDay, Trade
 from domain.market.terms import Side, Terms, Ticket
 from domain.market.worth import Worth
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits
+from domain.participants.questions import ask
 
 BARS = {
     "suspended": Rule.TRADER_SUSPENDED,
@@ -67,7 +68,7 @@ def _faults(day: MarketDay, context: Context, terms: Terms) -> list[Fault]:
 
 def _require_proposer_may_act(day: MarketDay, proposal: Ticket, context: Context) -> None:
     """A proposal binds only while its firm and its trader could still make it."""
-    firm, facts = proposal.dealer, context.facts
+    firm, facts = proposal.dealer, ask(context)
     if facts.is_suspended(firm):
         raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended", "id")
     if context.rules < 2:
@@ -105,7 +106,7 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
         least = -(-day.security.large_in_scale // checks.in_forints(day, context, self.price))
         if self.quantity < least:
             faults.append(Rule.NOT_LARGE_IN_SCALE.fault(f"should be at least {least}", "quantity"))
-        known = context.origin == "imported" or not context.facts.unregistered(
+        known = context.origin == "imported" or not ask(context).unregistered(
             "counterparty", [self.counterparty]
         )
         if not known or self.counterparty == dealer:

@@ -7,6 +7,7 @@ from domain.core.mifid import with_capacity
 from domain.core.refusals import Fault
 from domain.market.events import OrderRefused
 from domain.market.terms import Terms
+from domain.participants.questions import ask
 
 
 def order_id(context: Context, purpose: str = "order") -> str:
@@ -25,7 +26,7 @@ def resolved(terms: Terms, context: Context) -> Terms:
     """With the capacity that its account implies."""
     if terms.mifid is None or terms.account is None:
         return terms
-    kind = context.facts.account_kind(context.actor.firm or "", terms.account)
+    kind = ask(context).account_kind(context.actor.firm or "", terms.account)
     return terms.model_copy(update={"mifid": with_capacity(terms.mifid, kind)})
 
 

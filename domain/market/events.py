@@ -144,7 +144,6 @@ class TradeMade(Event, stored_as="market-trade.made.v1"):
 
     def apply(self, day: MarketDay, at: datetime) -> None:
         trade, book = self.trade, day.book
-        day.trades.append(trade)
         if trade.kind == "negotiated":
             return
         book.stamp = at

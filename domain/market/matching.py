@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from domain.core.arithmetic import EXACT, round_half_up
-from domain.market.book import Book, Order
+from domain.market.book import Order, OrderBook
 from domain.market.call import Uncrossing, pairs
 
 STOP_PLACES = 6
@@ -69,7 +69,7 @@ def trailing_stop(buys: bool, trail: tuple[Decimal, bool], reference: Decimal) -
 class Matcher:
     """It changes the book, and lists what it did in `steps`."""
 
-    def __init__(self, book: Book, ranges: Ranges, budget: int | None = None) -> None:
+    def __init__(self, book: OrderBook, ranges: Ranges, budget: int | None = None) -> None:
         """`budget` is in trades. A triggered stop counts as one, and a call's own trades do not."""
         self.book, self.ranges, self.budget = book, ranges, budget
         self._spent = self._looks = 0

@@ -75,7 +75,7 @@ class TickRow(Value):
     """By liquidity band."""
 
 
-class Class(Value):
+class SecurityTerms(Value):
     """8 and 9: what the parameters say of one security."""
 
     currency: Literal["HUF", "EUR"] = "HUF"
@@ -100,11 +100,11 @@ _USUAL = (
     "ASTRASUN BIGGEORGE CDSYS CHOME CYBERG ENERGYINVEST EU-SOLAR GOODWILLPHRM GOPD MULTIHOME NAP"
     " NATURLAND NAVIGATOR POLYDUCT VALBERG VERTIKAL VVT"
 )
-_SECURITIES = dict.fromkeys(_USUAL.split(), Class()) | {
-    "DELTAKAMATOZ": Class(band=6, large_in_scale=50_000_000),
-    "EPDUFERR": Class(band=2),
-    "OXOTECH": Class(currency="EUR"),
-    "STRT": Class(band=2),
+_SECURITIES = dict.fromkeys(_USUAL.split(), SecurityTerms()) | {
+    "DELTAKAMATOZ": SecurityTerms(band=6, large_in_scale=50_000_000),
+    "EPDUFERR": SecurityTerms(band=2),
+    "OXOTECH": SecurityTerms(currency="EUR"),
+    "STRT": SecurityTerms(band=2),
 }
 
 
@@ -122,7 +122,7 @@ class Parameters(Value):
     extended_range: Percent = Decimal(20)
     ratios: Ratios = Ratios()
     tick_table: Annotated[tuple[TickRow, ...], Field(min_length=1, max_length=100)] = _tick_table()
-    securities: Annotated[dict[Ticker, Class], Field(max_length=5_000)] = _SECURITIES
+    securities: Annotated[dict[Ticker, SecurityTerms], Field(max_length=5_000)] = _SECURITIES
 
     @model_validator(mode="after")
     def _covers_every_price(self) -> Self:
@@ -150,5 +150,5 @@ class Instrument(Value):
     reference_price: Positive
     """For its first day."""
     market_makers: Annotated[tuple[Code, ...], Field(max_length=200)] = ()
-    terms: Class | None = None
+    terms: SecurityTerms | None = None
     """Its currency, band and large-in-scale minimum, if not those in the parameters."""

@@ -8,22 +8,23 @@ from domain.core.messages import Command, Context, Event, Origin
 from domain.core.refusals import Rule
 from domain.core.time import Day, in_budapest
 from domain.core.values import Positive, Text
-from domain.market.book import Book
+from domain.market.book import OrderBook
 from domain.market.call import call_price
 from domain.market.checks import outlives
 from domain.market.deals import lapsed
 from domain.market.decision import Decision, deciding
 from domain.market.events import OrderCarried, OrderRemoved
 from domain.market.matching import within
-from domain.market.parameters import Class, Instrument, Parameters
+from domain.market.parameters import Instrument, Parameters, SecurityTerms
 from domain.market.ratios import Ratio, ratios
 from domain.market.state import MarketDay
 from domain.market.terms import Carried
+from domain.participants.questions import ask
 
 
 class DayOpened(Event, stored_as="market.day-opened.v1"):
     instrument: Instrument
-    security: Class
+    security: SecurityTerms
     parameters: Parameters
     day: date
     origin: Origin
@@ -41,7 +42,7 @@ class DayOpened(Event, stored_as="market.day-opened.v1"):
         # When the clocks go forward, 02:30 would otherwise come after 03:00.
         instants = accumulate((in_budapest(self.day, hour) for hour in hours.values()), max)
         day.hours = dict(zip(hours, instants, strict=True))
-        day.book, day.phase = Book(self.reference_price, "shut"), "scheduled"
+        day.book, day.phase = OrderBook(self.reference_price, "shut"), "scheduled"
         day.due = day.not_before = max(day.hours["pre_trading"], at)
 
 
@@ -49,7 +50,7 @@ class HoursMoved(Event, stored_as="market.hours-moved.v1"):
     hours: dict[str, datetime]
 
     def apply(self, day: MarketDay, at: datetime) -> None:
-        day.hours, day.due = self.hours, at
+        day.hours, day.due = day.hours | self.hours, at
 
 
 class DayEnded(Event, stored_as="market.day-ended.v1"):
@@ -103,7 +104,7 @@ class OpenDay(Command, stored_as="market.open-day.v1"):
         killed = (
             OrderRemoved(id=c.ticket.id, dealer=c.ticket.dealer, why="kill-switch")
             for c in self.carried
-            if c.ticket.dealer in self.killed or context.facts.is_killed(c.ticket.dealer)
+            if c.ticket.dealer in self.killed or ask(context).is_killed(c.ticket.dealer)
         )
         return [opened, *carried, *killed]
 

@@ -1,7 +1,7 @@
 """What a market day's events add up to."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
@@ -9,9 +9,9 @@ from typing import Literal
 from domain.core.messages import Origin
 from domain.core.refusals import Rule
 from domain.core.values import Value
-from domain.market.book import Book, Mode
+from domain.market.book import Mode, OrderBook
 from domain.market.matching import Matcher, Ranges
-from domain.market.parameters import Class, Instrument, Parameters
+from domain.market.parameters import Instrument, Parameters, SecurityTerms
 from domain.market.terms import Side, Ticket
 
 Phase = Literal[
@@ -29,9 +29,9 @@ Phase = Literal[
 ]
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Trade:
-    """It never changes. It is no `Value`, and is in alphabetical order, as a `Ticket` is."""
+    """It is no `Value`, and is in alphabetical order, as a `Ticket` is."""
 
     aggressor: Side | None = None
     at: datetime
@@ -62,32 +62,31 @@ class Activity:
     traded: int = 0
 
 
+@dataclass(eq=False, repr=False)
 class MarketDay:
     # These are set from the first event on.
-    instrument: Instrument
-    security: Class
-    parameters: Parameters
-    day: date
-    origin: Origin
-    hours: dict[str, datetime]
-    book: Book
+    instrument: Instrument = field(init=False)
+    security: SecurityTerms = field(init=False)
+    parameters: Parameters = field(init=False)
+    day: date = field(init=False)
+    origin: Origin = field(init=False)
+    hours: dict[str, datetime] = field(init=False)
+    book: OrderBook = field(init=False)
 
-    def __init__(self) -> None:
-        self.phase: Phase | None = None
-        self.due: datetime | None = None
-        """Secret during a call, since it is the random end."""
-        self.not_before: datetime | None = None
-        """What the market is told of that."""
-        self.euro_rate: Decimal | None = None
-        self.tickets: dict[str, Ticket] = {}
-        self.orders_of: defaultdict[str, set[str]] = defaultdict(set)
-        """The ids of those tickets, by firm."""
-        self.executed: set[str] = set()
-        """The open orders that have traded today."""
-        self.quotes: dict[tuple[str, Side], str] = {}
-        self.deals: dict[str, Deal] = {}
-        self.trades: list[Trade] = []
-        self.activity: defaultdict[str, Activity] = defaultdict(Activity)
+    phase: Phase | None = None
+    due: datetime | None = None
+    """Secret during a call, since it is the random end."""
+    not_before: datetime | None = None
+    """What the market is told of that."""
+    euro_rate: Decimal | None = None
+    tickets: dict[str, Ticket] = field(default_factory=dict)
+    orders_of: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    """The ids of those tickets, by firm."""
+    executed: set[str] = field(default_factory=set)
+    """The open orders that have traded today."""
+    quotes: dict[tuple[str, Side], str] = field(default_factory=dict)
+    deals: dict[str, Deal] = field(default_factory=dict)
+    activity: defaultdict[str, Activity] = field(default_factory=lambda: defaultdict(Activity))
 
     @property
     def finished(self) -> bool:

@@ -60,9 +60,9 @@ class Terms(Value):
         )
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Ticket:
-    """Whose an order in the book is. It never changes.
+    """Whose an order in the book is.
 
     A day holds so many that it is no `Value`, which is ten times the size. Its fields are
     stored in the order in which they stand here, so that order is alphabetical.

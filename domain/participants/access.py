@@ -8,6 +8,7 @@ from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import day_of
 from domain.core.values import Code, Text
+from domain.participants.questions import ask
 from domain.participants.state import Access, Application, Basis, Register, Suspension
 
 DAYS_FOR_DOCUMENTS = 10  # 2.3
@@ -76,7 +77,7 @@ class RecordApplication(Command, stored_as="application.record.v1"):
         register.firm(self.firm)
         due = None
         if self.missing:
-            due = context.facts.shift("exchange", day_of(context.at), DAYS_FOR_DOCUMENTS)
+            due = ask(context).shift("exchange", day_of(context.at), DAYS_FOR_DOCUMENTS)
         return [ApplicationRecorded(application=Application(**vars(self), documents_due=due))]
 
 

@@ -10,6 +10,7 @@ from domain.core.time import Day, Instant, clock_face, day_of
 from domain.core.unchanged import Unchanged
 from domain.core.values import Code, Flag, Text
 from domain.market.parameters import DAY_NAME
+from domain.participants.questions import ask
 from domain.participants.state import Notice, Register
 
 DAYS_OF_NOTICE = 3  # 6.5
@@ -66,7 +67,7 @@ class GiveNotice(Command, stored_as="notice.give.v1"):
             raise Rule.NAME_TAKEN.refuse("is in use; choose another name", "auction")
         if self.received and context.actor.role != "operator":
             raise Rule.INVALID_VALUE.refuse("is for an operator to state", "received")
-        day, facts = day_of(self.start), context.facts
+        day, facts = day_of(self.start), ask(context)
         arrived = day_of(happened(self.received, context.at, context, "received"))
         if context.origin == "live":
             if not facts.is_open("exchange", day):

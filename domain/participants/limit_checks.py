@@ -8,6 +8,7 @@ from typing import NamedTuple
 from domain.core.fees import value_of
 from domain.core.messages import Context
 from domain.core.refusals import Fault, Rule
+from domain.participants.questions import ask
 from domain.participants.state import Limits
 
 
@@ -28,7 +29,7 @@ class Asked(NamedTuple):
 
 
 def exchanges_limits(context: Context, firm: str, isin: str) -> Limits | None:
-    return context.facts.limits(firm, isin, "exchange") if context.rules >= 2 else None
+    return ask(context).limits(firm, isin, "exchange") if context.rules >= 2 else None
 
 
 def breaches(limits: Limits, asked: Asked, too_large: Rule) -> Iterator[Fault]:

@@ -13,6 +13,7 @@ from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.time import day_of
 from domain.core.values import MAX_QUANTITY, Code, Flag, Prose, Text
 from domain.participants.access import AccessEnded, FirmSuspended, SuspensionLifted
+from domain.participants.questions import ask
 from domain.participants.state import Hearing, Register, Sanction, SanctionKind, Suspension
 
 DAYS_FOR_COMMENTS = 5  # 5.6
@@ -76,7 +77,7 @@ class OpenHearing(Command, stored_as="hearing.open.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         _require_subject(register, self.firm, self.username)
-        due = context.facts.shift("exchange", day_of(context.at), DAYS_FOR_COMMENTS)
+        due = ask(context).shift("exchange", day_of(context.at), DAYS_FOR_COMMENTS)
         hearing = Hearing(id=context.id, comments_due=due, **vars(self))
         return [HearingOpened(id=context.id, hearing=hearing)]
 

@@ -3,6 +3,7 @@
 from domain.core.fees import Section
 from domain.core.messages import Actor, Context
 from domain.core.refusals import Rule
+from domain.participants.questions import ask
 from domain.participants.state import Owner
 
 
@@ -13,7 +14,7 @@ def owner_of(actor: Actor) -> Owner:
 
 def require_good_standing(context: Context, section: Section | None) -> None:
     """Without a section, access is not asked for. An import is held to nothing here."""
-    facts, firm = context.facts, context.actor.firm
+    facts, firm = ask(context), context.actor.firm
     if context.origin == "imported" or firm is None:
         return
     if section and not facts.has_access(firm, section):
@@ -25,6 +26,6 @@ def require_good_standing(context: Context, section: Section | None) -> None:
 
 def require_trader_may_act(context: Context) -> None:
     user, _, firm = context.actor
-    if bar := context.facts.trader_bar(user, context.at):
+    if bar := ask(context).trader_bar(user, context.at):
         rule = Rule.TRADER_BANNED if bar == "banned" else Rule.TRADER_SUSPENDED
         raise rule.refuse(f"{user} is {bar}; another trader of {firm} may act")

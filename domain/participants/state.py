@@ -1,5 +1,6 @@
 """What the register's events add up to."""
 
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
@@ -152,36 +153,36 @@ class KillSwitch(Value):
     set_by: str
 
 
+@dataclass(eq=False, repr=False)
 class Register:
     finished = False
 
-    def __init__(self) -> None:
-        self.firms: dict[str, Firm] = {}
-        self.firm_changes: list[tuple[datetime, Firm]] = []
-        self.accounts: dict[tuple[str, str], Account] = {}
-        self.users: dict[str, User] = {}
-        self.former_users: dict[str, User] = {}
-        self.applications: dict[tuple[str, Section], Application] = {}
-        self.access: dict[tuple[str, Section], Access] = {}
-        self.past_access: list[Access] = []
-        self.suspensions: dict[str, Suspension] = {}
-        self.trader_suspensions: dict[str, TraderSuspension] = {}
-        self.hearings: dict[str, Hearing] = {}
-        self.sanctions: dict[str, Sanction] = {}
-        self.bans: dict[str, date] = {}
-        self.limits: dict[tuple[str, str | None, Owner], OwnedLimits] = {}
-        self.notices: dict[str, Notice] = {}
-        self.discounts: dict[tuple[str, int], DiscountYear] = {}
-        self.waived_fees: dict[str, date] = {}
-        """By auction, with the day of the waiver."""
-        self.instruments: dict[str, Instrument] = {}
-        self.parameters = Parameters()
-        self.euro_rates: dict[date, EuroRate] = {}
-        self.kill_switches: dict[tuple[str, Owner], KillSwitch] = {}
-        self.calendar = Calendar()
-        self.public_keys: dict[str, str] = {}
-        """By id. The last one signs."""
-        self.due: datetime | None = None
+    firms: dict[str, Firm] = field(default_factory=dict)
+    firm_changes: list[tuple[datetime, Firm]] = field(default_factory=list)
+    accounts: dict[tuple[str, str], Account] = field(default_factory=dict)
+    users: dict[str, User] = field(default_factory=dict)
+    former_users: dict[str, User] = field(default_factory=dict)
+    applications: dict[tuple[str, Section], Application] = field(default_factory=dict)
+    access: dict[tuple[str, Section], Access] = field(default_factory=dict)
+    past_access: list[Access] = field(default_factory=list)
+    suspensions: dict[str, Suspension] = field(default_factory=dict)
+    trader_suspensions: dict[str, TraderSuspension] = field(default_factory=dict)
+    hearings: dict[str, Hearing] = field(default_factory=dict)
+    sanctions: dict[str, Sanction] = field(default_factory=dict)
+    bans: dict[str, date] = field(default_factory=dict)
+    limits: dict[tuple[str, str | None, Owner], OwnedLimits] = field(default_factory=dict)
+    notices: dict[str, Notice] = field(default_factory=dict)
+    discounts: dict[tuple[str, int], DiscountYear] = field(default_factory=dict)
+    waived_fees: dict[str, date] = field(default_factory=dict)
+    """By auction, with the day of the waiver."""
+    instruments: dict[str, Instrument] = field(default_factory=dict)
+    parameters: Parameters = field(default_factory=Parameters)
+    euro_rates: dict[date, EuroRate] = field(default_factory=dict)
+    kill_switches: dict[tuple[str, Owner], KillSwitch] = field(default_factory=dict)
+    calendar: Calendar = field(default_factory=Calendar)
+    public_keys: dict[str, str] = field(default_factory=dict)
+    """By id. The last one signs."""
+    due: datetime | None = None
 
     def firm(self, code: str, field: str = "firm") -> Firm:
         if code not in self.firms:

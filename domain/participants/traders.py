@@ -6,6 +6,7 @@ from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule
 from domain.core.time import Instant, day_of, in_budapest
 from domain.core.values import Code
+from domain.participants.questions import ask
 from domain.participants.state import Register, TraderSuspension
 from domain.participants.users import UserRemoved
 
@@ -42,7 +43,7 @@ class SuspendTrader(Command, stored_as="trader.suspend.v1"):
         # One that has yet to start must not stand in the way of an earlier one.
         if known and (context.rules < 2 or known.starts <= starts):
             raise Rule.TRADER_SUSPENDED.refuse("it is suspended already", "username")
-        first, facts = day_of(starts), context.facts
+        first, facts = day_of(starts), ask(context)
         days = LONGEST_SUSPENSION + (not facts.is_open("exchange", first))
         expires = in_budapest(facts.shift("exchange", first, days), time())
         suspension = TraderSuspension(

@@ -23,6 +23,7 @@ from infrastructure.files.text import MEGABYTE, open_ordinary, quoted
 from infrastructure.reports.auction import report
 from infrastructure.reports.market import market_report
 from infrastructure.store.codec import canonical
+from projections.market.replayed import trades_in
 
 FORMAT = "licit.bundle.v1"
 EVENTS, SEALS, TRADES, REPORT = "events.jsonl", "seals.jsonl", "trades.csv", "report.html"
@@ -43,8 +44,11 @@ def derived_files(state: Any, records: Sequence[Record]) -> dict[str, bytes]:
     """What follows from the events alone."""
     is_market = isinstance(state, MarketDay)
     columns = MARKET_COLUMNS if is_market else TRADE_COLUMNS
-    rows = ([getattr(trade, column) for column in columns] for trade in state.trades)
-    page = market_report(state, records) if is_market else report(state, records)
+    rows = (
+        [getattr(trade, column) for column in columns]
+        for trade in (trades_in(records) if is_market else state.trades)
+    )
+    page = market_report(records) if is_market else report(state, records)
     return {TRADES: as_csv(columns, rows), REPORT: page}
 
 

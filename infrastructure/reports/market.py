@@ -13,8 +13,9 @@ from domain.core.arithmetic import weighted_average
 from domain.core.record import Record
 from domain.market.events import MarketPhaseChanged, TradeMade
 from domain.market.phases import DayEnded
-from domain.market.state import MarketDay, Trade
+from domain.market.state import Trade
 from infrastructure.reports.auction import HEIGHT, WIDTH, template
+from projections.market.replayed import trades_in
 
 MICROSECOND = timedelta(microseconds=1)
 
@@ -40,8 +41,9 @@ class Chart(NamedTuple):
     end: datetime
 
 
-def market_report(day: MarketDay, records: Sequence[Record]) -> bytes:
-    in_book = [trade for trade in day.trades if trade.kind != "negotiated"]
+def market_report(records: Sequence[Record]) -> bytes:
+    trades = list(trades_in(records))
+    in_book = [trade for trade in trades if trade.kind != "negotiated"]
     made, periods = [(trade.quantity, trade.price) for trade in in_book], _periods(records)
     page = template("market-report-v1.html").render(
         opened=records[0].event,
@@ -49,10 +51,10 @@ def market_report(day: MarketDay, records: Sequence[Record]) -> bytes:
         prices=[trade.price for trade in in_book],
         volume=sum(quantity for quantity, _ in made),
         average=weighted_average(made, 4) if made else None,
-        deals=[trade for trade in day.trades if trade.kind == "negotiated"],
+        deals=[trade for trade in trades if trade.kind == "negotiated"],
         chart=_chart(in_book, periods) if in_book else None,
         periods=periods,
-        members=sorted(_members(day.trades).items()),
+        members=sorted(_members(trades).items()),
         counts=sorted(Counter(record.event.TYPE for record in records).items()),
         head=records[-1],
     )

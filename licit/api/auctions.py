@@ -53,7 +53,7 @@ class BookEntry(Value):
     filled: int | None
 
 
-class Book(Page[BookEntry]):
+class BookPage(Page[BookEntry]):
     sight: Sight
     hash: str | None
 
@@ -108,7 +108,7 @@ async def get_result(venue: TheVenue, caller: Caller, auction: Name) -> Result:
     return await auctions.result(venue, caller, auction)
 
 
-@router.get("/{auction}/book", response_model=Book)
+@router.get("/{auction}/book", response_model=BookPage)
 async def get_book(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, at: At = None
 ) -> Any:

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, StringConstraints
 
+from domain.core.denials import Denied
 from domain.core.values import Text, Value
 from domain.participants.state import User
 from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
 from infrastructure.auth.idempotency import Write
 from licit.api.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
-from licit.runtime.errors import Denied
 from licit.services.register.participants import require_self_or_operator
 
 router = APIRouter(prefix="/v1", tags=["logins"])

@@ -105,7 +105,7 @@ async def get_depth(venue: TheVenue, _: Caller, market: Name) -> Depth:
 
 @router.get(f"{MARKET}/tape", response_model=Page[PublicTrade])
 async def list_public_trades(venue: TheVenue, _: Caller, market: Name, paging: Paging) -> Any:
-    return paging.page((await markets.view(venue, market)).day.trades, public_trade)
+    return paging.page((await markets.view(venue, market)).tape, public_trade)
 
 
 @router.get(f"{MARKET}/feed", response_class=Response, responses=STREAM_ANSWERS)

@@ -10,10 +10,10 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
+from domain.core.denials import Denied, Failure
 from domain.core.refusals import MOST_FAULTS, Fault, Refused, Rule, as_faults
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.client.models import Receipt
-from licit.runtime.errors import Denied, Failure
 from licit.services.auction.bidding import RefusedWithReceipts
 
 MEDIA_TYPE = "application/problem+json"

@@ -4,10 +4,10 @@ import asyncio
 
 from fastapi import APIRouter, Request, Response
 
+from domain.core.denials import Failure
 from infrastructure.engine import relay
 from infrastructure.errors import Unavailable
 from licit.api.parameters import TheVenue
-from licit.runtime.errors import Failure
 
 router = APIRouter(include_in_schema=False)
 

@@ -1,6 +1,6 @@
 """`licit market run`, and how `licit replay` shows a market day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -11,7 +11,7 @@ from typer import Argument, Option, Typer
 
 from domain.core.time import day_of
 from domain.market.phases import OpenDay
-from domain.market.state import MarketDay
+from domain.market.state import MarketDay, Trade
 from infrastructure.clock import Clock
 from infrastructure.errors import InputError
 from infrastructure.files.book import unread_warnings
@@ -74,7 +74,9 @@ def run(
         with location.open(create_as="real") as store:
             opening = importing.opening_of(file, chosen, read_register(store))
             key = signing_key(store, location.key_file, Clock())
-            state, refused = importing.import_day(store, key, opening, file.lines, step("Trading"))
+            state, trades, refused = importing.import_day(
+                store, key, opening, file.lines, step("Trading")
+            )
     given = {
         "ticker": ticker,
         "date": file.is_dated,
@@ -85,7 +87,7 @@ def run(
     assumed = [name for name, value in given.items() if not value]
     refusals = refusals_table(refused)
     heading = {"market": state.name, **terms, "assumed": assumed, "refused": refusals}
-    _emit_trades(format, state, heading, refusals, _terms_table(terms, assumed))
+    _emit_trades(format, trades, heading, refusals, _terms_table(terms, assumed))
     warn(unread_warnings(orders, file.ignored))
     warn(f"{orders}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
@@ -110,10 +112,10 @@ def _terms_table(terms: Mapping[str, object], assumed: list[str]) -> Table:
 
 
 def _emit_trades(
-    format: FormatName, day: MarketDay, heading: Mapping[str, object], *more: Table
+    format: FormatName, made: Sequence[Trade], heading: Mapping[str, object], *more: Table
 ) -> None:
-    trades = Table("Trades", TRADE_COLUMNS, list(map(attrgetter(*TRADE_COLUMNS), day.trades)))
-    headline = replayed.figures_of(day)._asdict()
+    trades = Table("Trades", TRADE_COLUMNS, list(map(attrgetter(*TRADE_COLUMNS), made)))
+    headline = replayed.figures_of(made)._asdict()
     shown = trades.only(*trades.columns[1:]) if format == "table" else trades
     document = {**heading, **headline, "trades": trades}
     emit(format, document, shown, *more, figures("Result", headline))
@@ -125,7 +127,7 @@ def emit_day(format: FormatName, past: Past, show: str | None) -> None:
     if format == "table":
         print(f"{day.name} after {len(past.records):,} events: {day.phase}\n")
     if show == "trades" or (show is None and day.finished):
-        _emit_trades(format, day, heading)
+        _emit_trades(format, list(replayed.trades_in(past.records)), heading)
     elif show == "audit":
         secret_from = replayed.running_call(past.unfinished)
         emit_trail(format, heading, replayed.audit_trail(past.records, secret_from))

@@ -8,6 +8,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from domain.auction.state import Auction
+from domain.core.denials import Denied, Failure
 from domain.core.messages import Command
 from domain.core.refusals import Refused, refuse_if_any
 from domain.core.time import BUDAPEST
@@ -21,7 +22,6 @@ from licit.console.sending import key_in, went_through
 from licit.console.ticket_inputs import as_typed, in_the_quote
 from licit.console.words import action
 from licit.language import Language
-from licit.runtime.errors import Denied, Failure
 from licit.runtime.venue import accepted
 from licit.services.auction import auctions, books
 from licit.services.catalogue import ON_AN_AUCTION

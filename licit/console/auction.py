@@ -9,6 +9,7 @@ from fastapi import Response
 
 from domain.allocation.ladder import Rung
 from domain.auction.order_checks import announced_quantity, eligible_total
+from domain.core.denials import Denied, Failure
 from domain.core.refusals import Refused, Rule, refuse_if_any
 from licit.api.counteroffers import Id
 from licit.api.parameters import Name
@@ -18,7 +19,6 @@ from licit.console.news import news
 from licit.console.page import Fields, Page, ThePage, new_router
 from licit.console.ticket_inputs import as_typed, in_the_quote, ticket_form
 from licit.console.trail import particulars
-from licit.runtime.errors import Denied, Failure
 from licit.services.auction import auctions, books
 from licit.services.auction.auctions import ANYONE
 from licit.services.auction.explaining import explain
@@ -124,7 +124,7 @@ async def preview(page: ThePage, name: Name) -> Response:
 
 
 async def _decision(
-    page: Page, name: str, book: books.Book, typed: Fields, *, with_ladder: bool = True
+    page: Page, name: str, book: books.VisibleBook, typed: Fields, *, with_ladder: bool = True
 ) -> dict[str, Any]:
     """The curve, the ladder, and what an auction order would come to."""
     venue, actor = page.venue, page.user

@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import Response
 
+from domain.core.denials import Failure
 from domain.core.messages import Command
 from domain.core.refusals import Rule, refuse_if_any
 from domain.market import orders, phases
@@ -22,7 +23,6 @@ from licit.console.market_tickets import (
 )
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
-from licit.runtime.errors import Failure
 from licit.runtime.venue import accepted
 from licit.services.change_token import market_pulse
 from licit.services.market import markets
@@ -91,7 +91,7 @@ async def _show(page: Page, market: str, path: str, refused: Form | None = None)
         "in_call": day.book.mode in CALLS,
         "shut": day.book.mode == "shut",
         "reason": phases_so_far[-1].data["reason"] if phases_so_far else None,
-        "tape": [public_trade(trade) for trade in reversed(day.trades[-RECENT:])],
+        "tape": [public_trade(trade) for trade in reversed(view.tape[-RECENT:])],
         "ticket": None,
     }
     if page.user.role == "trader":

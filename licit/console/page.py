@@ -16,6 +16,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.routing import APIRoute
 from jinja2 import Environment
 
+from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Refused, Rule
 from infrastructure.auth.credentials import digest
@@ -24,7 +25,6 @@ from infrastructure.errors import Overloaded, StoreError
 from licit.api.parameters import SESSION_COOKIE
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
-from licit.runtime.errors import Denied, Failure
 from licit.runtime.venue import Venue
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"

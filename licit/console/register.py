@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 from fastapi import Response
 from pydantic import BaseModel
 
+from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.refusals import refuse_if_any
 from domain.core.time import day_of
@@ -15,7 +16,6 @@ from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
-from licit.runtime.errors import Failure
 from licit.services.catalogue import ON_THE_REGISTER
 from licit.services.change_token import pulse
 from licit.services.market import markets

@@ -5,12 +5,12 @@ from collections.abc import Awaitable
 
 from pydantic import ValidationError
 
+from domain.core.denials import Failure
 from domain.core.refusals import Fault, Refused, Rule, faults_in
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.api.parameters import KEY
 from licit.console.inputs import Form, Reader
 from licit.console.page import Fields
-from licit.runtime.errors import Failure
 
 UNKNOWN = (
     "storage did not answer, so the outcome is unknown; send it again as it is, and it counts once"

@@ -7,7 +7,7 @@ from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER
 from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import EnterOrder
-from domain.market.parameters import Class, Hours
+from domain.market.parameters import Hours, SecurityTerms
 from domain.market.terms import Side
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
@@ -49,7 +49,7 @@ def set_up_market(store: Store, key: SigningKey) -> None:
         name="Minta Demo share (invented)",
         reference_price=Decimal(1_000),
         market_makers=(MAIN_DEALER,),
-        terms=Class(band=4),
+        terms=SecurityTerms(band=4),
     )
     commands: tuple[Command, ...] = (LoadParameters(hours=ALL_DAY), listing)
     for command in commands:

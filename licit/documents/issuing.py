@@ -4,11 +4,11 @@ import asyncio
 from typing import Literal
 
 from domain.auction.form import OrderForm
+from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
 from licit.documents.printer import Printer
 from licit.language import LanguageCode
-from licit.runtime.errors import Failure
 from licit.runtime.venue import Venue
 from licit.services.permissions import require_party
 from projections.auction.visibility import INSIDERS, STAFF

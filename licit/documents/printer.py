@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from domain.auction.state import Auction
+from domain.core.denials import Failure
 from domain.participants.firms import firms_at
 from domain.participants.state import Register
 from licit.language import LanguageCode, environment
-from licit.runtime.errors import Failure
 from projections.auction.documents import Papers, totals
 from projections.auction.result import published_result
 from projections.register.charges import trade_fees_due

@@ -7,6 +7,7 @@ from datetime import timedelta
 from operator import attrgetter
 from secrets import token_hex, token_urlsafe
 
+from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
 from domain.participants.state import Register
@@ -17,7 +18,6 @@ from infrastructure.auth.throttle import Throttle
 from infrastructure.clock import Clock, random_id
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.runtime.bounded_executor import Lane
-from licit.runtime.errors import Denied, Failure
 
 REFRESH_SECONDS = 1
 MOST_API_KEYS, MOST_SESSIONS = 100, 1000

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Callable, Hashable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
+from domain.core.denials import Failure
 from domain.core.messages import SYSTEM, Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.refusals import Refused
@@ -24,7 +25,6 @@ from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, Wr
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
 from licit.runtime.bounded_executor import Lane
-from licit.runtime.errors import Failure
 from licit.runtime.keys import signing_key
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open

@@ -40,7 +40,7 @@ async def market_pulse(venue: Venue, actor: Actor, market: str) -> str:
     view = await markets.view(venue, market)
     told = len(view.feeds.of(actor.firm or PUBLIC))
     killed_by = venue.register.killed_by(actor.firm or "")
-    return digest(repr((view.day.name, view.depth, len(view.day.trades), told, killed_by)))[:16]
+    return digest(repr((view.day.name, view.depth, len(view.tape), told, killed_by)))[:16]
 
 
 def _seen(actor: Actor, view: AuctionView) -> object:

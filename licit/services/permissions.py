@@ -19,12 +19,12 @@ from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterC
 from domain.auction.decision import AmendOrder, CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.disclosure import ShowBook
 from domain.auction.form import OrderForm
+from domain.core.denials import Failure
 from domain.core.messages import Actor, Command, Role
 from domain.market import deals, orders, phases
 from domain.market.listing import SetKillSwitch
 from domain.participants.diary import GiveNotice
 from domain.participants.limits import SetLimits
-from licit.runtime.errors import Failure
 from projections.auction.visibility import Party, party
 
 COMMAND_LINE = Actor("command-line", "operator")

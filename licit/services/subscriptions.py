@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from typing import NamedTuple
 
+from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
 from domain.core.streams import auction_stream
 from infrastructure.engine.views import View
 from infrastructure.errors import StoreError, Unavailable
-from licit.runtime.errors import Denied, Failure
 from licit.runtime.venue import Venue
 from projections.auction.view import AuctionView
 from projections.auction.visibility import party

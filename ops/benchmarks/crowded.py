@@ -7,7 +7,7 @@ from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER
 from domain.market.listing import ListInstrument
 from domain.market.orders import EnterOrder
-from domain.market.parameters import Class
+from domain.market.parameters import SecurityTerms
 from domain.participants.access import GrantAccess
 from domain.participants.users import AddUser
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
@@ -36,7 +36,7 @@ def prepare(location: Location, counteroffers: int) -> None:
                 isin="HU000DEMO029",
                 name="-",
                 reference_price=price,
-                terms=Class(band=6),
+                terms=SecurityTerms(band=6),
             ),
             *(GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS[:2]),
         ):

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import pyorderbook
 
 from domain.core.streams import REGISTER
-from domain.market.book import Book, Order
+from domain.market.book import Order, OrderBook
 from domain.market.listing import ListInstrument
 from domain.market.matching import Matcher, Ranges, Traded
 from domain.market.orders import CancelOrder, EnterOrder
-from domain.market.parameters import Class
+from domain.market.parameters import SecurityTerms
 from domain.participants.access import GrantAccess
 from infrastructure.clock import random_id
 from infrastructure.engine.ledger import Ledger
@@ -51,7 +51,7 @@ def flow(count: int) -> Iterator[Limit | int]:
 
 
 def _licit(operations: list[Limit | int]) -> tuple[float, Trades]:
-    book, ids = Book(CENTRE, "continuous"), list[str]()
+    book, ids = OrderBook(CENTRE, "continuous"), list[str]()
     matcher, start = Matcher(book, RANGES), perf_counter()
     for operation in operations:
         if isinstance(operation, Limit):
@@ -106,7 +106,7 @@ def matching(count: int) -> dict[str, float]:
 
 def _cancelling(levels: int) -> float:
     """The seconds for a thousand. The book keeps its size, so that CPU caches play no part."""
-    book = Book(CENTRE, "continuous")
+    book = OrderBook(CENTRE, "continuous")
     for number in range(20_000):
         book.add(Order(str(number), True, 1, CENTRE - number % levels))
     chosen, start = Random(1).sample(list(book.orders.values()), 1_000), perf_counter()
@@ -139,7 +139,7 @@ def _fill_a_day(location: Location, events: int) -> None:
             isin="HU000DEMO029",
             name="Invented",
             reference_price=CENTRE,
-            terms=Class(band=4),
+            terms=SecurityTerms(band=4),
         )
         for command in (
             listing,

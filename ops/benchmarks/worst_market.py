@@ -18,7 +18,7 @@ from domain.core.streams import REGISTER
 from domain.market import bounds
 from domain.market.listing import ListInstrument, SetKillSwitch
 from domain.market.orders import EnterOrder
-from domain.market.parameters import Class
+from domain.market.parameters import SecurityTerms
 from domain.market.phases import Halt, Resume
 from domain.participants.access import GrantAccess
 from infrastructure.engine.ledger import Ledger
@@ -126,7 +126,7 @@ async def _end_of_the_call(venue: Venue) -> object:
     assert day.due
     venue.clock.move_to(day.due)
     await _buy(1, "after the call", PRICE)(venue)
-    return day.trades[-1]
+    return (await markets.view(venue, TICKER)).depth
 
 
 def _kill(venue: Venue) -> Awaitable[object]:
@@ -199,7 +199,7 @@ def _build(location: Location, steps: Iterator[Step]) -> None:
         isin="HU000DEMO029",
         name="Invented",
         reference_price=Decimal(PRICE),
-        terms=Class(band=6),
+        terms=SecurityTerms(band=6),
     )
     members = (GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS)
     with location.open() as store:

@@ -9,7 +9,7 @@ from domain.core.messages import Refusal
 from domain.core.record import Record
 from domain.core.streams import REGISTER, kind_of
 from domain.core.values import Value
-from domain.market.book import Book
+from domain.market.book import OrderBook
 from domain.market.events import OrderCarried
 from domain.market.phases import DayEnded, DayOpened
 from domain.market.state import MarketDay
@@ -140,7 +140,7 @@ def check_carry_over(history: History) -> None:
         left[ticker] = ended.carried
 
 
-def _queues(book: Book) -> object:
+def _queues(book: OrderBook) -> object:
     """Without what a decision's trial leaves behind: spent places, and the order of the keys."""
     heaps = [heap for side in book.sides.values() for heap in (side.markets, side.limits)]
     held = {id(order.place) for order in book.orders.values()}
@@ -152,7 +152,7 @@ def _queues(book: Book) -> object:
 
 def _contents(value: Any) -> object:
     """For comparing objects that have no equality. Order counts: in a book it is time priority."""
-    if isinstance(value, Book):
+    if isinstance(value, OrderBook):
         return _queues(value)
     if isinstance(value, MarketDay) and value.phase:
         # The store sorts the names of the hours, and nothing depends on their order.

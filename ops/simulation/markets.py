@@ -10,7 +10,7 @@ from domain.core.streams import REGISTER, market_stream
 from domain.core.time import day_of, in_budapest
 from domain.market import deals, events, orders, phases
 from domain.market.listing import ListInstrument, LoadParameters, RecordEuroRate, SetKillSwitch
-from domain.market.parameters import Class, Hours
+from domain.market.parameters import Hours, SecurityTerms
 from domain.market.state import MarketDay, day_name
 from domain.participants.state import Register
 from ops.simulation.player import START, Move, Player, account, trader
@@ -38,8 +38,10 @@ PRICES = (*range(97, 104), *range(98, 103), 112, 88, 130, Decimal("100.01"))
 
 def markets(random: Random) -> list[Player]:
     return [
-        Market("FORINT", "HU000DEMO029", Class(large_in_scale=3_000), random),
-        Market("EURO", "HU000DEMO037", Class(currency="EUR", large_in_scale=1_000_000), random),
+        Market("FORINT", "HU000DEMO029", SecurityTerms(large_in_scale=3_000), random),
+        Market(
+            "EURO", "HU000DEMO037", SecurityTerms(currency="EUR", large_in_scale=1_000_000), random
+        ),
     ]
 
 
@@ -69,7 +71,7 @@ def sighting(event: Event) -> str | None:
 
 
 class Market:
-    def __init__(self, ticker: str, isin: str, terms: Class, random: Random) -> None:
+    def __init__(self, ticker: str, isin: str, terms: SecurityTerms, random: Random) -> None:
         self.listing = ListInstrument(
             ticker=ticker,
             isin=isin,

@@ -7,7 +7,7 @@ from heapq import nlargest, nsmallest
 
 from domain.core.messages import Origin
 from domain.core.values import Value
-from domain.market.book import Book
+from domain.market.book import OrderBook
 from domain.market.call import call_price
 from domain.market.parameters import DAY_NAME
 from domain.market.state import CALLS, MarketDay, Phase, Trade
@@ -92,7 +92,7 @@ def depth(day: MarketDay) -> Depth:
     )
 
 
-def _levels(book: Book, *, buys: bool) -> list[DepthLevel]:
+def _levels(book: OrderBook, *, buys: bool) -> list[DepthLevel]:
     levels = book.sides[buys].levels
     best = (nlargest if buys else nsmallest)(LEVELS, (price for price in levels if price))
     return [

@@ -1,6 +1,6 @@
 """A market day as an auditor reads it: with names, hidden sizes and stops."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
@@ -9,8 +9,8 @@ from typing import NamedTuple
 from domain.core.arithmetic import weighted_average
 from domain.core.record import Record
 from domain.market.book import Order
-from domain.market.events import MarketPhaseChanged
-from domain.market.state import CALLS, MarketDay
+from domain.market.events import MarketPhaseChanged, TradeMade
+from domain.market.state import CALLS, MarketDay, Trade
 from domain.market.terms import Kind, Side
 from projections.core.audit import AuditRow, audit_row
 
@@ -49,8 +49,12 @@ class PriceLevel(NamedTuple):
     shown: int
 
 
-def figures_of(day: MarketDay) -> Figures:
-    made = [(trade.quantity, trade.price) for trade in day.trades if trade.kind != "negotiated"]
+def trades_in(records: Iterable[Record]) -> Iterator[Trade]:
+    return (record.event.trade for record in records if isinstance(record.event, TradeMade))
+
+
+def figures_of(trades: Sequence[Trade]) -> Figures:
+    made = [(trade.quantity, trade.price) for trade in trades if trade.kind != "negotiated"]
     prices = [price for _, price in made]
     return Figures(
         trade_count=len(made),
@@ -60,7 +64,7 @@ def figures_of(day: MarketDay) -> Figures:
         lowest_price=min(prices, default=None),
         last_price=prices[-1] if made else None,
         average_price=weighted_average(made, 4) if made else None,
-        negotiated_volume=sum(t.quantity for t in day.trades if t.kind == "negotiated"),
+        negotiated_volume=sum(t.quantity for t in trades if t.kind == "negotiated"),
     )
 
 

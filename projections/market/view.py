@@ -109,6 +109,7 @@ class MarketView:
         self.trades: defaultdict[str, list[OwnTrade]] = defaultdict(list)
         """These two are by firm, and only ever grow."""
         self.all_trades: list[OwnTrade] = []
+        self.tape: list[Trade] = []
         self._made: dict[str, Trade] = {}
         self._depth: Depth | None = None
         for record in records:
@@ -166,6 +167,7 @@ class MarketView:
 
     def _traded(self, trade: Trade) -> None:
         self._made[trade.id] = trade
+        self.tape.append(trade)
         self.feeds.tell(TAPE, "trade", public_trade(trade))
         sides: tuple[tuple[Side, str, str], ...] = (
             ("buy", trade.buy, trade.buyer),

@@ -5,6 +5,7 @@ from threading import Event
 
 import pytest
 
+from domain.core.denials import Denied
 from domain.participants.state import Register
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
@@ -12,7 +13,6 @@ from infrastructure.errors import Unavailable
 from infrastructure.long_codes import LongCodes
 from licit import Client
 from licit.runtime import logins
-from licit.runtime.errors import Denied
 
 PASSWORD = "correct horse battery"
 NEW = {"username": "new", "role": "trader", "firm": "A", "password": PASSWORD}

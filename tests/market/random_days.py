@@ -8,12 +8,12 @@ from itertools import count
 from random import Random
 
 from domain.core.messages import Actor, Context, Refusal, decide
-from domain.market.book import Book
+from domain.market.book import OrderBook
 from domain.market.call import call_price
 from domain.market.events import OrderRemoved, TradeMade
 from domain.market.matching import Happened, Matcher, Ranges, Traded, trailing_stop
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.market.parameters import Class, Instrument, Parameters, TickRow
+from domain.market.parameters import Instrument, Parameters, SecurityTerms, TickRow
 from domain.market.phases import AdvanceDay, EndCall, Halt, OpenDay, Resume
 from domain.market.state import CALLS, MarketDay
 from domain.market.terms import Terms
@@ -37,7 +37,7 @@ class Engine:
     """The book and the matcher alone. Each step is first rehearsed in a trial."""
 
     def __init__(self, dynamic, static):
-        self.book, self.ranges = Book(Decimal(100), "shut"), Ranges(dynamic, static)
+        self.book, self.ranges = OrderBook(Decimal(100), "shut"), Ranges(dynamic, static)
         self.trades, self.totals, self.seen = [], {}, Counter()
 
     def run(self, step):
@@ -125,7 +125,11 @@ class Aggregate:
             tick_table=[TickRow(from_price=0, ticks=[1] * 6)],
         )
         instrument = Instrument(
-            ticker="DEMO", isin="HU0000061726", name="Demo", reference_price=100, terms=Class()
+            ticker="DEMO",
+            isin="HU0000061726",
+            name="Demo",
+            reference_price=100,
+            terms=SecurityTerms(),
         )
         self.run(
             OpenDay(

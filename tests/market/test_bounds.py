@@ -74,7 +74,7 @@ def test_a_cascade_at_the_closing_price_stops_and_leaves_the_phase_to_the_others
     market.buy(1, at_closing_price=True)
     assert (len(market.trades), market.day.phase) == (10, "closing-price")
     market.sell(1, at_closing_price=True)
-    assert market.day.trades[-1].buy == stop.id
+    assert market.made[-1].buy == stop.id
 
 
 def test_peaks_count_for_each_firm_and_side_and_an_amendment_is_no_way_round(market):

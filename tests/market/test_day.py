@@ -44,7 +44,7 @@ def test_a_whole_day(market):
     market.at("17:20")
 
     assert market.trades == [(6, 1010), (4, 1010), (5, 1020), (3, 1020)]
-    kinds = [trade.kind for trade in market.day.trades]
+    kinds = [trade.kind for trade in market.made]
     assert kinds == ["auction", "continuous", "auction", "closing-price"]
     expected = [
         ("pre-trading", "08:15", 0),
@@ -197,7 +197,7 @@ def test_orders_keep_their_priority_over_a_weekend_and_a_restart(market):
     market.restart().at("2026-03-30 08:15")
     assert (market.day.book.reference, market.own(sunday).status) == (1000, "expired")
     market.restart().at("2026-03-30 10:00").sell(100, 1000)
-    fills = [(trade.buy, trade.quantity) for trade in market.day.trades]
+    fills = [(trade.buy, trade.quantity) for trade in market.made]
     assert fills == [(first.id, 3), (monday.id, 5), (grown.id, 6)]
     assert market.own(first).status == "filled"
 

@@ -209,7 +209,7 @@ def test_an_amendment_gives_the_total_and_loses_priority_if_it_grows(market, qua
     assert faults(market.amend(first, stop=1000)) == [("order-terms", "stop")]
     assert market.amend(first, quantity=quantity).open == quantity - 4
     market.sell(1)
-    assert market.day.trades[-1].buy == (first if keeps else second).id
+    assert market.made[-1].buy == (first if keeps else second).id
 
 
 def test_only_its_firm_and_the_operator_can_remove_an_order_and_only_once(market):
@@ -263,7 +263,7 @@ def test_a_deal_trades_once_its_other_side_confirms_and_leaves_the_book_alone(ma
     proposed = market.must(deal(5000, 1500), trader("A"))
     assert confirm(market, proposed, "A") == confirm(market, proposed, "C") == ["unknown-order"]
     assert (confirm(market, proposed), confirm(market, proposed)) == ([], ["unknown-order"])
-    [trade] = market.day.trades
+    [trade] = market.made
     assert (trade.kind, trade.buyer, trade.seller, trade.price) == ("negotiated", "A", "B", 1500)
     assert (market.day.book.reference, market.own(stop).stop) == (1000, 1100)
     for firm in "AB":

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from domain.market.book import Book, Order
+from domain.market.book import Order, OrderBook
 from domain.market.call import call_price
 from domain.market.matching import Matcher, Ranges
 from domain.market.orders import EnterOrder
@@ -42,7 +42,7 @@ def test_a_day_folded_from_its_events_agrees_with_the_reference():
 
 
 def test_a_trial_that_fails_after_compaction_leaves_no_trace():
-    book = Book(Decimal(100), "continuous")
+    book = OrderBook(Decimal(100), "continuous")
     for id in "abc":
         book.add(Order(id, False, 1, Decimal(100)))
     before = snapshot(book)
@@ -60,7 +60,7 @@ def test_a_trial_that_fails_after_compaction_leaves_no_trace():
 
 
 def test_a_trial_does_not_change_how_a_call_price_is_written():
-    book = Book(Decimal(110), "opening")
+    book = OrderBook(Decimal(110), "opening")
     for id, buys, price in (("a", True, "100"), ("b", True, "100.00"), ("c", False, None)):
         book.add(Order(id, buys, 5, price and Decimal(price)))
     book.remove(book.orders["a"])

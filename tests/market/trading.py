@@ -14,6 +14,7 @@ from infrastructure.engine.ledger import Ledger
 from infrastructure.store.codec import canonical
 from licit.runtime.market_days import days_to_open
 from licit.services.audit import history
+from projections.market.replayed import trades_in
 from projections.market.view import MarketView
 from tests.scenario import OPERATOR, Scenario, codes, trader
 from tests.site import LISTING
@@ -106,8 +107,12 @@ class Trading(Scenario):
         return self.view().orders[order.id]
 
     @property
+    def made(self):
+        return list(trades_in(self.store.read(self.stream)))
+
+    @property
     def trades(self):
-        return [(trade.quantity, trade.price) for trade in self.day.trades]
+        return [(trade.quantity, trade.price) for trade in self.made]
 
     def check_replay(self):
         redecide(REGISTER, self.store.read(REGISTER))
@@ -135,7 +140,7 @@ def snapshot(day):
     copied = {name: value.copy() for name, value in vars(day).items() if hasattr(value, "keys")}
     orders = [repr(order) for order in book.in_time_order()]
     book_now = orders, book.mode, book.reference, book.static_reference
-    return vars(day) | copied | {"book": book_now, "trades": list(day.trades)}
+    return vars(day) | copied | {"book": book_now}
 
 
 def faults(event):

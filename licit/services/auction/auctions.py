@@ -11,6 +11,7 @@ from domain.auction.form import OrderForm
 from domain.auction.offering import SubmitForm, obstacles
 from domain.auction.schedule import Period, Phase
 from domain.auction.state import Ending, Fee, Minutes, Outage
+from domain.core.denials import Failure
 from domain.core.facts import Facts
 from domain.core.messages import Actor, Context, Origin
 from domain.core.record import Record
@@ -24,7 +25,6 @@ from domain.participants.diary import (
     require_no_market_days_name,
 )
 from domain.participants.discounts import WaiveFee
-from licit.runtime.errors import Failure
 from licit.runtime.venue import Venue, accepted
 from licit.services.audit import history
 from licit.services.permissions import require_role

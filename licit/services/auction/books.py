@@ -19,6 +19,7 @@ from domain.auction.order_checks import (
 )
 from domain.auction.state import Auction, Proposal, Trade
 from domain.audit.log import ViewBook
+from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Fault, Rule, refuse_if_any
@@ -27,7 +28,6 @@ from domain.core.streams import auction_stream, log_stream, refusals_stream
 from domain.core.values import Value
 from infrastructure.engine.access_log import append_to_log
 from infrastructure.engine.stream import Stream
-from licit.runtime.errors import Failure
 from licit.runtime.venue import Venue
 from licit.services.permissions import require_role
 from projections.auction.book import BookRow, Level, book_rows
@@ -40,7 +40,7 @@ from projections.core.audit import AuditRow, audit_row
 Trail = Literal["events", "refusals", "looks"]
 
 
-class Book(NamedTuple):
+class VisibleBook(NamedTuple):
     sight: Sight
     rows: list[BookRow]
     hash: str | None
@@ -90,7 +90,7 @@ async def _whole_book(venue: Venue, actor: Actor, name: str, what: str) -> Aucti
     return view.auction.copy()
 
 
-async def book(venue: Venue, actor: Actor, name: str, at: datetime | None = None) -> Book:
+async def book(venue: Venue, actor: Actor, name: str, at: datetime | None = None) -> VisibleBook:
     """With `at`, once everything up to that moment, inclusive, had happened."""
     view, seen = await _look(venue, actor, name, "book")
     if at is None:
@@ -100,9 +100,9 @@ async def book(venue: Venue, actor: Actor, name: str, at: datetime | None = None
     else:
         raise Failure.FORBIDDEN.because("an earlier book is for operators and auditors", "9")
 
-    def compute() -> Book:
+    def compute() -> VisibleBook:
         rows = book_rows(auction, anonymous_to=actor.firm if seen == "anonymous" else None)
-        return Book(seen, rows, auction.book.hash() if seen == "named" else None)
+        return VisibleBook(seen, rows, auction.book.hash() if seen == "named" else None)
 
     return await asyncio.to_thread(compute)
 

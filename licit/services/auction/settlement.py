@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from domain.auction.state import Auction
+from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.streams import auction_stream
 from domain.participants.firms import firms_at
 from infrastructure.files.xml import xml_document
 from infrastructure.store.store import Store
-from licit.runtime.errors import Failure
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from projections.auction import sese023

@@ -9,12 +9,12 @@ import orjson
 from domain.auction.offering import SubmitForm
 from domain.auction.phases import Advance
 from domain.auction.state import Auction
+from domain.core.denials import Denied
 from domain.core.messages import SYSTEM, Actor, Command, Origin, Role
 from domain.core.record import Record
 from domain.market.phases import AdvanceDay
 from infrastructure.errors import Damaged
 from infrastructure.store.codec import canonical
-from licit.runtime.errors import Denied
 from licit.services.permissions import (
     BIDDING,
     MARKET_ROLES,

@@ -9,6 +9,7 @@ from typing import Any, BinaryIO, NamedTuple
 from domain.auction.batch import MAX_ACTIONS
 from domain.auction.state import Auction
 from domain.audit.seals import Sealed
+from domain.core.denials import Failure
 from domain.core.messages import Actor, Aggregate
 from domain.core.record import Record
 from domain.core.refusals import Rule
@@ -17,7 +18,6 @@ from infrastructure.audit.bundle import write_bundle
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine import sealing
 from infrastructure.store.store import Store
-from licit.runtime.errors import Failure
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from licit.services.audit import history

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 from domain.core.arithmetic import is_multiple
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Percent, Positive, Quantity, Value
-from domain.market.book import Book, Order
+from domain.market.book import Order, OrderBook
 from domain.market.call import call_price
 from domain.market.matching import Matcher, Ranges, Traded
 from licit.services.cases.case_format import Case, Difference, Entries, Loose
@@ -79,7 +79,7 @@ class MarketCase(Case):
 
     def _run(self) -> list[Traded]:
         in_call = self.phase == "call"
-        book = Book(self.market.reference_price, "opening" if in_call else "continuous")
+        book = OrderBook(self.market.reference_price, "opening" if in_call else "continuous")
         matcher = Matcher(book, Ranges(self.market.dynamic_range))
         for entry in self.orders:
             if isinstance(entry, _Cancel):

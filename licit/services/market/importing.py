@@ -17,9 +17,9 @@ from domain.core.refusals import Fault
 from domain.core.streams import REGISTER, auction_stream, market_stream
 from domain.core.time import YEARS, day_of, in_budapest
 from domain.market.orders import AmendMarketOrder, EnterOrder
-from domain.market.parameters import Class, Instrument, Parameters, TickRow
+from domain.market.parameters import Instrument, Parameters, SecurityTerms, TickRow
 from domain.market.phases import EndCall, OpenDay
-from domain.market.state import MarketDay, day_name
+from domain.market.state import MarketDay, Trade, day_name
 from domain.participants.state import Register
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
@@ -28,6 +28,7 @@ from infrastructure.errors import InputError
 from infrastructure.files.orders import Instruction, OrderLine, OrdersFile
 from infrastructure.files.table import plain
 from infrastructure.store.store import Store
+from projections.market.replayed import trades_in
 
 USER = "import"
 OPERATOR = Actor(USER, "operator")
@@ -50,6 +51,7 @@ class Choices(NamedTuple):
 
 class ImportedDay(NamedTuple):
     day: MarketDay
+    trades: list[Trade]
     refused: list[tuple[OrderLine, Sequence[Fault]]]
 
 
@@ -63,7 +65,9 @@ def opening_of(orders: OrdersFile, chosen: Choices, register: Register) -> OpenD
     if orders.day.year not in YEARS:
         raise InputError(f"--date: should be in the years {YEARS[0]} to {YEARS[-1]}")
     listed = register.instruments.get(ticker)
-    terms = (listed and listed.terms) or parameters.securities.get(ticker, Class(band=FINEST_BAND))
+    terms = (listed and listed.terms) or parameters.securities.get(
+        ticker, SecurityTerms(band=FINEST_BAND)
+    )
     if terms.currency == "EUR" and chosen.euro_rate is None:
         raise InputError(f"{ticker} trades in euros, so give the day's --euro-rate")
     if chosen.tick:
@@ -184,8 +188,9 @@ def import_day(
         if faults := player.give(command, Actor(USER, "trader", line.dealer), at, id):
             refused.append((line, faults))
     player.wait_until(player.day.hours["ended"])
+    trades = list(trades_in(player.ledger.pending))
     player.ledger.commit()
-    return ImportedDay(player.day, refused)
+    return ImportedDay(player.day, trades, refused)
 
 
 def _require_free(store: Store, player: _Player, opening: OpenDay, name: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from domain.audit.log import ViewBook
+from domain.core.denials import Failure
 from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.streams import market_stream
@@ -14,7 +15,6 @@ from domain.market.parameters import DAY_NAME
 from domain.participants.standing import owner_of
 from infrastructure.engine.access_log import append_to_log
 from infrastructure.errors import Overloaded, Unavailable
-from licit.runtime.errors import Failure
 from licit.runtime.venue import Venue
 from licit.services.auction.bidding import RefusedWithReceipts
 from licit.services.audit import history

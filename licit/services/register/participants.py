@@ -2,6 +2,7 @@
 
 import re
 
+from domain.core.denials import Failure
 from domain.core.messages import Actor, Command
 from domain.core.record import Record
 from domain.core.refusals import Rule
@@ -14,7 +15,6 @@ from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
 from infrastructure.store.location import Location
-from licit.runtime.errors import Failure
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue, accepted
 from licit.services.permissions import COMMAND_LINE, require_may_change_register, require_role

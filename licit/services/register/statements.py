@@ -9,14 +9,14 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from domain.auction.book import Book
+from domain.auction.book import CounterofferBook
 from domain.auction.state import Auction
 from domain.core.calendar import add_months
+from domain.core.denials import Failure
 from domain.core.messages import Actor, Origin
 from domain.core.values import Value
 from domain.participants.state import Register
 from infrastructure.store.store import Store, read_summary
-from licit.runtime.errors import Failure
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from licit.services.audit import history
@@ -168,5 +168,5 @@ def _billed(store: Store, name: str) -> _Billed:
     """An auction that has ended never changes, so it need be replayed only once."""
     auction = history.replay(store, name).auction
     charges = tuple(auction_charges(auction))
-    auction.book, auction.untrimmed, auction.trades = Book(), {}, ()
+    auction.book, auction.untrimmed, auction.trades = CounterofferBook(), {}, ()
     return _Billed(auction, charges)
