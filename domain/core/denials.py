@@ -1,7 +1,6 @@
 """Why a request fails before any auction rule is asked."""
 
 from enum import Enum
-from math import ceil
 
 
 class Failure(Enum):
@@ -10,8 +9,8 @@ class Failure(Enum):
     NOT_FOUND = "not-found"
     TOO_MANY_REQUESTS = "too-many-requests"
 
-    def because(self, detail: str, rule: str | None = None, wait: float = 0) -> "Denied":
-        return Denied(self, detail, rule, ceil(wait))
+    def because(self, detail: str, rule: str | None = None, wait: int = 0) -> "Denied":
+        return Denied(self, detail, rule, wait)
 
 
 class Denied(Exception):

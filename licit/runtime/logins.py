@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
+from math import ceil
 from operator import attrgetter
 from secrets import token_hex, token_urlsafe
 
@@ -49,7 +50,7 @@ class Logins:
             for tries, caller in ((self._guesses, (username, address)), (self._addresses, address)):
                 if wait := tries.take(caller):
                     raise Failure.TOO_MANY_REQUESTS.because(
-                        "too many failed logins; wait", wait=wait
+                        "too many failed logins; wait", wait=ceil(wait)
                     )
                 refunds.callback(tries.give_back, caller)
             try:

@@ -4,6 +4,7 @@ import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator, Callable, Hashable
 from contextlib import asynccontextmanager, suppress
+from math import ceil
 from pathlib import Path
 
 from domain.core.denials import Failure
@@ -149,7 +150,9 @@ class Venue:
 
     def _take(self, actor: Actor, actions: int) -> None:
         if wait := self._requests.take(caller_of(actor), actions):
-            raise Failure.TOO_MANY_REQUESTS.because("your firm is sending too fast", wait=wait)
+            raise Failure.TOO_MANY_REQUESTS.because(
+                "your firm is sending too fast", wait=ceil(wait)
+            )
 
     async def view(self, actor: Actor, auction: str) -> AuctionView:
         """Until it is announced, an auction exists only for those who are preparing it."""
