@@ -9,11 +9,11 @@ from itertools import takewhile
 from math import floor
 from typing import NamedTuple
 
+from domain.allocation.editions import EDITIONS
 from domain.allocation.fill import Cap, Match, Pieces, fill, fill_with_cap, holdings
 from domain.allocation.sharing import METHODS, by_dealer
 from domain.allocation.terms import Offer, Order, Terms, price_of
 from domain.allocation.trace import Trace
-from domain.auction.editions import EDITIONS
 from domain.core.arithmetic import percent_of, weighted_average
 
 BGS_SHARE = Decimal(50)  # 19.5

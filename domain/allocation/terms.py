@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator
 
-from domain.auction.editions import EditionName
+from domain.allocation.editions import EditionName
 from domain.core.arithmetic import EXACT, is_multiple
 from domain.core.refusals import Fault, Rule
 from domain.core.values import Number, Percent, Positive, Quantity, Value

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from domain.allocation import Terms
-from domain.auction.editions import EDITIONS, Edition
+from domain.allocation.editions import EDITIONS, Edition
 from domain.auction.schedule import Period
 from domain.auction.yields import Debt
 from domain.core.fees import Section

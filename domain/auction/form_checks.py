@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import partial
 from itertools import pairwise
 
+from domain.allocation.editions import EDITIONS
 from domain.allocation.terms import BGS_RULES, Terms, price_faults, size_faults, terms_faults
-from domain.auction.editions import EDITIONS
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
 from domain.auction.yields import YIELD_STEP, debt_faults, yield_faults

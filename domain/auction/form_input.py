@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from domain.auction.editions import EDITIONS
+from domain.allocation.editions import EDITIONS
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import DEALER_LIMITS, checks
 from domain.core.refusals import Fault, Refused, Rule, faults_in

@@ -24,7 +24,7 @@ from domain.audit import (
     seals,  # noqa: F401
 )
 from domain.core.messages import Aggregate, Command
-from domain.market import listing, orders  # noqa: F401
+from domain.market import orders  # noqa: F401
 from domain.market.phases import AdvanceDay
 from domain.market.state import MarketDay
 from domain.participants import (  # noqa: F401
@@ -34,6 +34,7 @@ from domain.participants import (  # noqa: F401
     firms,
     keys,
     limits,
+    listing,
     sanctions,
     traders,
     users,

@@ -15,11 +15,12 @@ from domain.market.deals import lapsed
 from domain.market.decision import Decision, deciding
 from domain.market.events import OrderCarried, OrderRemoved
 from domain.market.matching import within
-from domain.market.parameters import Instrument, Parameters, SecurityTerms
 from domain.market.ratios import Ratio, ratios
 from domain.market.state import MarketDay
 from domain.market.terms import Carried
 from domain.participants.questions import ask
+from domain.reference.instruments import Instrument, SecurityTerms
+from domain.reference.xtend import Parameters
 
 
 class DayOpened(Event, stored_as="market.day-opened.v1"):

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from domain.core.arithmetic import round_half_up
 from domain.core.values import Value
-from domain.market.parameters import RatioLimits
 from domain.market.state import MarketDay
+from domain.reference.xtend import RatioLimits
 
 
 class Ratio(Value):

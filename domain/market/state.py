@@ -11,8 +11,9 @@ from domain.core.refusals import Rule
 from domain.core.values import Value
 from domain.market.book import Mode, OrderBook
 from domain.market.matching import Matcher, Ranges
-from domain.market.parameters import Instrument, Parameters, SecurityTerms
 from domain.market.terms import Side, Ticket
+from domain.reference.instruments import Instrument, SecurityTerms
+from domain.reference.xtend import Parameters
 
 Phase = Literal[
     "scheduled",

@@ -9,9 +9,9 @@ from domain.core.stated_times import happened
 from domain.core.time import Day, Instant, clock_face, day_of
 from domain.core.unchanged import Unchanged
 from domain.core.values import Code, Flag, Text
-from domain.market.parameters import DAY_NAME
 from domain.participants.questions import ask
 from domain.participants.state import Notice, Register
+from domain.reference.instruments import DAY_NAME
 
 DAYS_OF_NOTICE = 3  # 6.5
 MOST_WAITING = 100

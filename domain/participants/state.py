@@ -10,7 +10,8 @@ from domain.core.fees import Section
 from domain.core.identifiers import Isin, Lei
 from domain.core.refusals import Rule
 from domain.core.values import Code, Number, Positive, Quantity, Text, Value
-from domain.market.parameters import Instrument, Parameters
+from domain.reference.instruments import Instrument
+from domain.reference.xtend import Parameters
 
 UserRole = Literal["operator", "auctioneer", "trader", "auditor"]
 Basis = Literal["member", "contract"]

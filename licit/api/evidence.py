@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
+from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method
-from domain.auction.editions import EditionName
 from domain.core.streams import market_stream
 from domain.core.values import MAX_QUANTITY, Number, Value
 from infrastructure.audit.checkpoints import take_checkpoint

@@ -12,10 +12,11 @@ from domain.core.calendar import add_months
 from domain.core.messages import Command
 from domain.core.values import Code, Flag, Positive, Quantity, Value
 from domain.market import deals, orders, phases
-from domain.market.listing import LoadParameters, SetKillSwitch
-from domain.market.parameters import Parameters, Ticker
+from domain.participants.listing import LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
+from domain.reference.instruments import Ticker
+from domain.reference.xtend import Parameters
 from licit.api.commands import without_body
 from licit.api.counteroffers import Id
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
+from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method
-from domain.auction.editions import EditionName
 from domain.core.record import Record
 from domain.core.streams import auction_stream
 from infrastructure.errors import InputError

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
+from domain.allocation.editions import EditionName
 from domain.allocation.ladder import Ladder
 from domain.allocation.terms import Algorithm, Method, Quote, Side
-from domain.auction.editions import EditionName
 from domain.core.fees import Section
 from infrastructure.errors import InputError
 from infrastructure.files.text import quoted

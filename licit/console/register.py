@@ -9,7 +9,7 @@ from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.refusals import refuse_if_any
 from domain.core.time import day_of
-from domain.market.listing import SetKillSwitch
+from domain.participants.listing import SetKillSwitch
 from domain.participants.users import AddUser
 from licit.api.register import NewUser
 from licit.console.inputs import Form, Reader, inputs_of

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER
-from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import EnterOrder
-from domain.market.parameters import Hours, SecurityTerms
 from domain.market.terms import Side
+from domain.participants.listing import ListInstrument, LoadParameters
+from domain.reference.instruments import SecurityTerms
+from domain.reference.xtend import Hours
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger

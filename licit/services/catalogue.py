@@ -13,8 +13,17 @@ from domain.auction import (
     rescheduling,
 )
 from domain.core.messages import Command
-from domain.market import listing
-from domain.participants import access, diary, discounts, firms, limits, sanctions, traders, users
+from domain.participants import (
+    access,
+    diary,
+    discounts,
+    firms,
+    limits,
+    listing,
+    sanctions,
+    traders,
+    users,
+)
 
 ON_AN_AUCTION: dict[str, type[Command]] = {
     "form/sign": offering.SignForm,

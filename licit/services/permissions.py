@@ -22,9 +22,9 @@ from domain.auction.form import OrderForm
 from domain.core.denials import Failure
 from domain.core.messages import Actor, Command, Role
 from domain.market import deals, orders, phases
-from domain.market.listing import SetKillSwitch
 from domain.participants.diary import GiveNotice
 from domain.participants.limits import SetLimits
+from domain.participants.listing import SetKillSwitch
 from projections.auction.visibility import Party, party
 
 COMMAND_LINE = Actor("command-line", "operator")

@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER
-from domain.market.listing import ListInstrument
 from domain.market.orders import EnterOrder
-from domain.market.parameters import SecurityTerms
 from domain.participants.access import GrantAccess
+from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
+from domain.reference.instruments import SecurityTerms
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.location import Location

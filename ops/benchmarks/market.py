@@ -11,11 +11,11 @@ import pyorderbook
 
 from domain.core.streams import REGISTER
 from domain.market.book import Order, OrderBook
-from domain.market.listing import ListInstrument
 from domain.market.matching import Matcher, Ranges, Traded
 from domain.market.orders import CancelOrder, EnterOrder
-from domain.market.parameters import SecurityTerms
 from domain.participants.access import GrantAccess
+from domain.participants.listing import ListInstrument
+from domain.reference.instruments import SecurityTerms
 from infrastructure.clock import random_id
 from infrastructure.engine.ledger import Ledger
 from infrastructure.settings import Settings

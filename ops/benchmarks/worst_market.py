@@ -16,11 +16,11 @@ from domain.core.messages import Actor, Command
 from domain.core.refusals import Refused
 from domain.core.streams import REGISTER
 from domain.market import bounds
-from domain.market.listing import ListInstrument, SetKillSwitch
 from domain.market.orders import EnterOrder
-from domain.market.parameters import SecurityTerms
 from domain.market.phases import Halt, Resume
 from domain.participants.access import GrantAccess
+from domain.participants.listing import ListInstrument, SetKillSwitch
+from domain.reference.instruments import SecurityTerms
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import KeyReused
 from infrastructure.settings import Settings

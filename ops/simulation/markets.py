@@ -9,10 +9,16 @@ from domain.core.messages import Event
 from domain.core.streams import REGISTER, market_stream
 from domain.core.time import day_of, in_budapest
 from domain.market import deals, events, orders, phases
-from domain.market.listing import ListInstrument, LoadParameters, RecordEuroRate, SetKillSwitch
-from domain.market.parameters import Hours, SecurityTerms
 from domain.market.state import MarketDay, day_name
+from domain.participants.listing import (
+    ListInstrument,
+    LoadParameters,
+    RecordEuroRate,
+    SetKillSwitch,
+)
 from domain.participants.state import Register
+from domain.reference.instruments import SecurityTerms
+from domain.reference.xtend import Hours
 from ops.simulation.player import START, Move, Player, account, trader
 from ops.simulation.register import DEALERS, MAIN_DEALER
 

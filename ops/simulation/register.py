@@ -5,10 +5,10 @@ from random import Random
 
 from domain.core.messages import Command
 from domain.core.streams import REGISTER
-from domain.market.listing import SetKillSwitch
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.limits import SetLimits
+from domain.participants.listing import SetKillSwitch
 from domain.participants.state import Register
 from domain.participants.traders import ReinstateTrader, SuspendTrader
 from domain.participants.users import AddUser

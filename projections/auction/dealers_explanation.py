@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from domain.allocation import Offer, Terms
+from domain.allocation.editions import EDITIONS
 from domain.allocation.multiple_price import dealer_cap, max_share
 from domain.allocation.trace import METHOD_SECTIONS, Step, step
-from domain.auction.editions import EDITIONS
 from projections.auction.result import Result
 
 

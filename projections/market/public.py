@@ -9,8 +9,8 @@ from domain.core.messages import Origin
 from domain.core.values import Value
 from domain.market.book import OrderBook
 from domain.market.call import call_price
-from domain.market.parameters import DAY_NAME
 from domain.market.state import CALLS, MarketDay, Phase, Trade
+from domain.reference.instruments import DAY_NAME
 
 LEVELS = 20
 

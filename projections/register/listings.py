@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from domain.core.calendar import add_months
 from domain.core.messages import Actor
 from domain.core.values import Value
-from domain.market.parameters import Instrument
 from domain.participants import state
 from domain.participants.sanctions import PUBLIC
 from domain.participants.state import Register
+from domain.reference.instruments import Instrument
 
 
 def _own(firm: str, row: Any, _: Register) -> bool:

@@ -2,9 +2,9 @@
 
 import pytest
 
+from domain.allocation.editions import EDITIONS
 from domain.auction.approvals import Approve, Depart
 from domain.auction.decision import RecordOrder
-from domain.auction.editions import EDITIONS
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, DeclineForm, RecordKelerNotice, SubmitForm
 from domain.core.unchanged import Unchanged

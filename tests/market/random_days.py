@@ -13,10 +13,11 @@ from domain.market.call import call_price
 from domain.market.events import OrderRemoved, TradeMade
 from domain.market.matching import Happened, Matcher, Ranges, Traded, trailing_stop
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.market.parameters import Instrument, Parameters, SecurityTerms, TickRow
 from domain.market.phases import AdvanceDay, EndCall, Halt, OpenDay, Resume
 from domain.market.state import CALLS, MarketDay
 from domain.market.terms import Terms
+from domain.reference.instruments import Instrument, SecurityTerms
+from domain.reference.xtend import Parameters, TickRow
 from tests.market import reference
 
 

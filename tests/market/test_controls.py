@@ -3,9 +3,9 @@
 import pytest
 
 from domain.market.deals import ConfirmDeal
-from domain.market.listing import SetKillSwitch
 from domain.participants.access import EndAccess, SuspendFirm
 from domain.participants.limits import SetLimits
+from domain.participants.listing import SetKillSwitch
 from domain.participants.sanctions import ImposeSanction
 from domain.participants.traders import SuspendTrader
 from domain.participants.users import RemoveUser

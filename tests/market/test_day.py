@@ -7,10 +7,10 @@ import pytest
 
 from domain.core.messages import SYSTEM
 from domain.market.events import MarketPhaseChanged
-from domain.market.listing import DelistInstrument, LoadParameters, SetKillSwitch
 from domain.market.orders import KillOrders
 from domain.market.phases import EndCall, Halt, OpenDay, Resume, SkipMarketPhase
 from domain.market.state import CALLS
+from domain.participants.listing import DelistInstrument, LoadParameters, SetKillSwitch
 from licit.services.audit import history
 from tests.scenario import at, codes
 

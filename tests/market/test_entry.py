@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 from domain.market.deals import ConfirmDeal, EndDeal, ProposeDeal
-from domain.market.listing import RecordEuroRate, SetKillSwitch
 from domain.market.orders import CancelOrder, KillOrders, Quote, RemoveOrder, WithdrawQuote
-from domain.market.parameters import Parameters
 from domain.participants.access import EndAccess
 from domain.participants.firms import OpenAccount
 from domain.participants.limits import SetLimits
+from domain.participants.listing import RecordEuroRate, SetKillSwitch
 from domain.participants.traders import SuspendTrader
+from domain.reference.xtend import Parameters
 from tests.market.trading import ISIN, faults
 from tests.scenario import codes, trader
 

@@ -4,9 +4,9 @@ import pytest
 
 from domain.core.streams import REGISTER
 from domain.market.deals import ConfirmDeal
-from domain.market.listing import ListInstrument, SetKillSwitch
 from domain.market.orders import EnterOrder
 from domain.participants.limits import SetLimits
+from domain.participants.listing import ListInstrument, SetKillSwitch
 from domain.participants.traders import SuspendTrader
 from infrastructure.audit.redecide import redecide
 from infrastructure.engine.ledger import Ledger

@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 from domain.core.values import MAX_QUANTITY
-from domain.market.listing import ListInstrument
 from domain.market.orders import KillOrders, Quote, RemoveOrder, WithdrawQuote
+from domain.participants.listing import ListInstrument
 from licit.services.market.ratios import ratio_report
 from tests.scenario import trader
 from tests.site import LISTING

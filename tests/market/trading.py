@@ -6,8 +6,8 @@ from datetime import timedelta
 from domain.core.facts import Facts
 from domain.core.messages import SYSTEM, Context, decide
 from domain.core.streams import REGISTER, market_stream
-from domain.market.listing import ListInstrument, LoadParameters
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
+from domain.participants.listing import ListInstrument, LoadParameters
 from infrastructure.audit.redecide import redecide
 from infrastructure.clock import random_id
 from infrastructure.engine.ledger import Ledger

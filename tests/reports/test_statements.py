@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
+from domain.allocation.editions import EDITIONS
 from domain.auction.announced import Withdraw
 from domain.auction.approvals import Depart
-from domain.auction.editions import EDITIONS
 from domain.core.streams import REGISTER
 from domain.participants.access import EndAccess, GrantAccess
 from domain.participants.discounts import GrantDiscount, SettleDiscount, WaiveFee

@@ -18,13 +18,13 @@ from domain.core.record import Record
 from domain.core.refusals import Fault, Refused, Rule
 from domain.core.streams import auction_stream, market_stream
 from domain.core.values import Value
-from domain.market.parameters import DAY_NAME
 from domain.participants.diary import (
     A_MARKET_DAYS_NAME,
     MOST_WAITING,
     require_no_market_days_name,
 )
 from domain.participants.discounts import WaiveFee
+from domain.reference.instruments import DAY_NAME
 from licit.runtime.venue import Venue, accepted
 from licit.services.audit import history
 from licit.services.permissions import require_role

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from domain.allocation import Match, Terms
-from domain.auction.editions import EDITIONS
+from domain.allocation.editions import EDITIONS
 from domain.auction.yields import (
     HIGHEST_YIELD,
     LOWEST_YIELD,

@@ -17,10 +17,11 @@ from domain.core.refusals import Fault
 from domain.core.streams import REGISTER, auction_stream, market_stream
 from domain.core.time import YEARS, day_of, in_budapest
 from domain.market.orders import AmendMarketOrder, EnterOrder
-from domain.market.parameters import Instrument, Parameters, SecurityTerms, TickRow
 from domain.market.phases import EndCall, OpenDay
 from domain.market.state import MarketDay, Trade, day_name
 from domain.participants.state import Register
+from domain.reference.instruments import Instrument, SecurityTerms
+from domain.reference.xtend import Parameters, TickRow
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger

@@ -10,9 +10,9 @@ from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.streams import market_stream
 from domain.market import orders
-from domain.market.listing import SetKillSwitch
-from domain.market.parameters import DAY_NAME
+from domain.participants.listing import SetKillSwitch
 from domain.participants.standing import owner_of
+from domain.reference.instruments import DAY_NAME
 from infrastructure.engine.access_log import append_to_log
 from infrastructure.errors import Overloaded, Unavailable
 from licit.runtime.venue import Venue

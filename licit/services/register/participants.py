@@ -8,7 +8,7 @@ from domain.core.record import Record
 from domain.core.refusals import Rule
 from domain.core.streams import REGISTER
 from domain.core.values import CODE
-from domain.market.listing import ListInstrument
+from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
 from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
 from infrastructure.clock import Clock

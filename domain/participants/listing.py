@@ -8,9 +8,10 @@ from domain.core.record import NeedsItsActor
 from domain.core.refusals import Rule
 from domain.core.time import Day
 from domain.core.values import Code, Flag, Positive
-from domain.market.parameters import Instrument, Parameters, Ticker
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Register
+from domain.reference.instruments import Instrument, Ticker
+from domain.reference.xtend import Parameters
 
 
 class InstrumentListed(Event, stored_as="instrument.listed.v1"):

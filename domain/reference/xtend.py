@@ -1,21 +1,16 @@
-"""The market's parameters. The defaults are those of 1 April 2024, by section of that decision."""
+"""Xtend's parameters. The defaults are those of 1 April 2024, by section of that decision."""
 
-import re
 from datetime import time
 from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, StringConstraints, WithJsonSchema, model_validator
-from pydantic_core import PydanticCustomError
+from pydantic import Field, WithJsonSchema, model_validator
 
 from domain.core.fees import Forints
-from domain.core.identifiers import Isin
-from domain.core.values import Code, Number, Percent, Positive, Quantity, Text, Value
+from domain.core.values import Number, Percent, Positive, Quantity, Value
+from domain.reference.instruments import SecurityTerms, Ticker
 
-Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
-DAY_NAME = re.compile(r"(?P<ticker>.+)-[0-9]{4}-[0-9]{2}-[0-9]{2}")
-Band = Annotated[int, Field(strict=True, ge=1, le=6)]
 Count = Annotated[int, Field(strict=True, ge=0, le=1_000)]
 Seconds = Annotated[int, Field(strict=True, ge=0, le=3_600)]
 # JSON Schema's own "time" has an offset.
@@ -75,14 +70,6 @@ class TickRow(Value):
     """By liquidity band."""
 
 
-class SecurityTerms(Value):
-    """8 and 9: what the parameters say of one security."""
-
-    currency: Literal["HUF", "EUR"] = "HUF"
-    band: Band = 1
-    large_in_scale: Forints = 7_500_000
-
-
 def _tick_table() -> tuple[TickRow, ...]:
     """Prices and ticks climb the same 1-2-5 ladder, and each band starts a rung lower."""
     rungs = [
@@ -135,20 +122,3 @@ class Parameters(Value):
         return next(row for row in reversed(self.tick_table) if row.from_price <= price).ticks[
             band - 1
         ]
-
-
-def _no_days_name(ticker: str) -> str:
-    if DAY_NAME.fullmatch(ticker):
-        raise PydanticCustomError("ticker", "should not end in a date, as a market day's name does")
-    return ticker
-
-
-class Instrument(Value):
-    ticker: Annotated[Ticker, AfterValidator(_no_days_name)]
-    isin: Isin
-    name: Text
-    reference_price: Positive
-    """For its first day."""
-    market_makers: Annotated[tuple[Code, ...], Field(max_length=200)] = ()
-    terms: SecurityTerms | None = None
-    """Its currency, band and large-in-scale minimum, if not those in the parameters."""
