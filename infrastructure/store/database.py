@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from eventsourcing.persistence import ApplicationRecorder
+from eventsourcing.persistence import AggregateRecorder, ApplicationRecorder, StoredEvent
 
 from domain.core.record import Record
 
-EVENTS_TABLE = "licit_events"
+EVENTS_TABLE, SNAPSHOTS_TABLE = "licit_events", "licit_snapshots"
+
+
+def as_stored(records: Sequence[Record]) -> list[StoredEvent]:
+    return [StoredEvent(r.stream, r.version, r.event.TYPE, r.line) for r in records]
 
 
 class Transaction(Protocol):
@@ -25,12 +29,18 @@ class Database(Protocol):
     name: str
     """For messages. It holds no password."""
     recorder: ApplicationRecorder
+    snapshots: AggregateRecorder
+    clustered: str
+    """What ends a CREATE TABLE whose rows are to be kept in their primary key's index."""
 
     def tables(self) -> set[str]: ...
 
     def create_events_table(self) -> None: ...
 
-    def transaction(self, *, write: bool) -> AbstractContextManager[Transaction]: ...
+    def create_snapshots_table(self) -> None: ...
+
+    def transaction(self, *, write: bool) -> AbstractContextManager[Transaction]:
+        """Without `write`, each statement is a transaction of its own."""
 
     def advertise(self, address: str) -> bool:
         """Say where this server is, before it writes. False if servers cannot share this store."""

@@ -1,25 +1,32 @@
 """A store in PostgreSQL."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from inspect import unwrap
+from contextlib import contextmanager, nullcontext
 from typing import Any
 from zlib import crc32
 
 import psycopg
 from eventsourcing.persistence import (
+    AggregateRecorder,
     ApplicationRecorder,
+    DatabaseError,
     IntegrityError,
+    InterfaceError,
     OperationalError,
     PersistenceError,
+    StoredEvent,
 )
-from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
+from eventsourcing.postgres import (
+    PostgresAggregateRecorder,
+    PostgresApplicationRecorder,
+    PostgresDatastore,
+)
 from psycopg.conninfo import conninfo_attempts, conninfo_to_dict, timeout_from_conninfo
 from psycopg.rows import dict_row, tuple_row
 
 from domain.core.record import Record
 from infrastructure.errors import StoreError, WriterBusy
-from infrastructure.store.database import EVENTS_TABLE, Transaction
+from infrastructure.store.database import EVENTS_TABLE, SNAPSHOTS_TABLE, Transaction, as_stored
 from infrastructure.store.events_lock import lock_events
 from infrastructure.store.writers_lock import Connection, WritersLock
 
@@ -47,9 +54,8 @@ DURABLE = """
 
 
 class _Datastore(PostgresDatastore):
-    """A revocation or a log entry is acknowledged too, so it must last as a bid does."""
-
     def after_connect_func(self) -> Callable[[Connection], None]:
+        """A revocation or a log entry is acknowledged too, so it must last as a bid does."""
         as_the_library_does = super().after_connect_func()
 
         def prepare(session: Connection) -> None:
@@ -58,18 +64,33 @@ class _Datastore(PostgresDatastore):
 
         return prepare
 
+    @contextmanager
+    def get_connection(self) -> Iterator[Connection]:
+        """Recorders try these two errors ten times. While storage is down, callers hear at once."""
+        try:
+            with super().get_connection() as connection:
+                yield connection
+        except (InterfaceError, OperationalError) as error:
+            raise DatabaseError(error) from error
 
-class _Recorder(PostgresApplicationRecorder):
-    """Without the library's ten retries: while storage is down, callers are to hear so at once."""
 
-    select_events = unwrap(PostgresApplicationRecorder.select_events)
-    select_notifications = unwrap(PostgresApplicationRecorder.select_notifications)
-    max_notification_id = unwrap(PostgresApplicationRecorder.max_notification_id)
+class _BatchRecorder(PostgresApplicationRecorder):
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> list[int]:
+        """In the transaction of `cursor`. Returns one position, which is before the events'."""
+        cursor: psycopg.Cursor[Any] = kwargs["cursor"]
+        position = lock_events(cursor)
+        # A statement that goes on for seconds would be taken for a stall, and its session ended.
+        for start in range(0, len(stored_events), ROWS_A_STATEMENT):
+            with cursor.copy(COPY) as copy:
+                copy.set_types(["text", "int8", "text", "bytea"])
+                for e in stored_events[start : start + ROWS_A_STATEMENT]:
+                    copy.write_row((e.originator_id, e.originator_version, e.topic, e.state))
+        return [position]
 
 
 class _Transaction:
-    def __init__(self, connection: Connection) -> None:
-        self._cursor = connection.cursor(row_factory=tuple_row)
+    def __init__(self, connection: Connection, recorder: _BatchRecorder) -> None:
+        self._cursor, self._recorder = connection.cursor(row_factory=tuple_row), recorder
 
     def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
         # In binary, events' bytes are not spelt out in hexadecimal on their way.
@@ -77,14 +98,7 @@ class _Transaction:
         return self._cursor.fetchall() if self._cursor.description else []
 
     def insert_events(self, records: Sequence[Record]) -> int:
-        position = lock_events(self._cursor)
-        # A statement that goes on for seconds would be taken for a stall, and its session ended.
-        for start in range(0, len(records), ROWS_A_STATEMENT):
-            with self._cursor.copy(COPY) as copy:
-                copy.set_types(["text", "int8", "text", "bytea"])
-                for record in records[start : start + ROWS_A_STATEMENT]:
-                    copy.write_row((record.stream, record.version, record.event.TYPE, record.line))
-        return position
+        return self._recorder.insert_events(as_stored(records), cursor=self._cursor)[0]
 
 
 @contextmanager
@@ -98,6 +112,8 @@ def _translated() -> Iterator[None]:
 
 
 class Postgres:
+    clustered = ""
+
     def __init__(self, url: str) -> None:
         try:
             self._settings: dict[str, Any] = CONNECTION_DEFAULTS | conninfo_to_dict(url)
@@ -109,10 +125,14 @@ class Postgres:
             with self._connect() as connection:
                 [(self._schema,)] = connection.execute("SELECT current_schema()").fetchall()
             self._datastore = self._pooled()
-            self._recorder = _Recorder(self._datastore, events_table_name=EVENTS_TABLE)
+            self._recorder = _BatchRecorder(self._datastore, events_table_name=EVENTS_TABLE)
+            self._snapshots = PostgresAggregateRecorder(
+                self._datastore, events_table_name=SNAPSHOTS_TABLE
+            )
         except (psycopg.Error, PersistenceError) as error:
             raise StoreError(f"cannot reach {self.name}: {str(error).splitlines()[0]}") from None
         self.recorder: ApplicationRecorder = self._recorder
+        self.snapshots: AggregateRecorder = self._snapshots
         self._lock = WritersLock(self._connect, crc32(f"licit writer {self._schema}".encode()))
 
     def _connect(self) -> Connection:
@@ -145,10 +165,16 @@ class Postgres:
     def create_events_table(self) -> None:
         self._recorder.create_table()
 
+    def create_snapshots_table(self) -> None:
+        self._snapshots.create_table()
+
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Transaction]:
-        with self._datastore.get_connection() as connection, connection.transaction():
-            yield _Transaction(connection)
+        with (
+            self._datastore.get_connection() as connection,
+            connection.transaction() if write else nullcontext(),
+        ):
+            yield _Transaction(connection, self._recorder)
 
     def advertise(self, address: str) -> bool:
         if len(address) > LONGEST_ADDRESS or not address.isascii():
@@ -171,7 +197,7 @@ class Postgres:
     @contextmanager
     def writer_transaction(self) -> Iterator[Transaction]:
         with _translated(), self._lock.transaction() as session:
-            yield _Transaction(session)
+            yield _Transaction(session, self._recorder)
 
     def close(self) -> None:
         self._datastore.close()

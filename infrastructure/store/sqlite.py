@@ -2,57 +2,85 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakSet
 
-from eventsourcing.persistence import ApplicationRecorder, OperationalError
+from eventsourcing.persistence import (
+    AggregateRecorder,
+    ApplicationRecorder,
+    OperationalError,
+    StoredEvent,
+)
 from eventsourcing.sqlite import (
+    SQLiteAggregateRecorder,
     SQLiteApplicationRecorder,
     SQLiteConnection,
-    SQLiteConnectionPool,
+    SQLiteCursor,
     SQLiteDatastore,
 )
 
 from domain.core.record import Record
 from infrastructure.errors import StoreError, WriterBusy
-from infrastructure.store.database import EVENTS_TABLE, Transaction
+from infrastructure.store.database import EVENTS_TABLE, SNAPSHOTS_TABLE, Transaction, as_stored
 
 FILE, LOCK = "licit.sqlite", "writer.lock"
 ROWS_A_STATEMENT = 250
 
 
-class _DurablePool(SQLiteConnectionPool):
-    def _create_connection(self) -> SQLiteConnection:
+class _Datastore(SQLiteDatastore):
+    """Whatever this build of SQLite defaults to, a commit must survive a power cut."""
+
+    def __init__(self, uri: str) -> None:
+        super().__init__(uri, max_overflow=60, originator_id_type="text")
+        self._durable: WeakSet[SQLiteConnection] = WeakSet()
+
+    @contextmanager
+    def get_connection(self, *, commit: bool) -> Iterator[SQLiteConnection]:
         try:
-            connection = super()._create_connection()
-            # Whatever this build of SQLite defaults to, a commit must survive a power cut.
-            connection.cursor().execute("PRAGMA synchronous=FULL")
+            with super().get_connection(commit=commit) as connection:
+                if connection not in self._durable:
+                    connection.cursor().execute("PRAGMA synchronous=FULL")
+                    self._durable.add(connection)
+                yield connection
         except sqlite3.Error as error:
             raise OperationalError(error) from error
-        return connection
 
 
-class _Transaction:
-    def __init__(self, cursor: Any) -> None:
-        self._cursor = cursor
+class _BatchRecorder(SQLiteApplicationRecorder):
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> list[int]:
+        """In the transaction of `cursor`. Returns the last event's position alone."""
+        cursor: SQLiteCursor = kwargs["cursor"]
+        # Many rows a statement: each statement gives up the GIL, and may wait long to get it back.
+        for start in range(0, len(stored_events), ROWS_A_STATEMENT):
+            rows = stored_events[start : start + ROWS_A_STATEMENT]
+            cursor.execute(
+                f"INSERT INTO {self.events_table_name} VALUES {','.join(['(?,?,?,?)'] * len(rows))}",
+                [
+                    v
+                    for e in rows
+                    for v in (e.originator_id, e.originator_version, e.topic, e.state)
+                ],
+            )
+        return [cursor.lastrowid or 0]
+
+
+class _Transaction(NamedTuple):
+    cursor: SQLiteCursor
+    recorder: _BatchRecorder
 
     def execute(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        self._cursor.execute(statement, values)
-        return list(map(tuple, self._cursor.fetchall()))
+        self.cursor.execute(statement, values)
+        return list(map(tuple, self.cursor.fetchall()))
 
     def insert_events(self, records: Sequence[Record]) -> int:
-        # Many rows a statement: each statement gives up the GIL, and may wait long to get it back.
-        for start in range(0, len(records), ROWS_A_STATEMENT):
-            rows = records[start : start + ROWS_A_STATEMENT]
-            self._cursor.execute(
-                f"INSERT INTO {EVENTS_TABLE} VALUES {','.join(['(?,?,?,?)'] * len(rows))}",
-                [value for r in rows for value in (r.stream, r.version, r.event.TYPE, r.line)],
-            )
-        return self._cursor.lastrowid or 0
+        return self.recorder.insert_events(as_stored(records), cursor=self.cursor)[0]
 
 
 class SQLite:
+    clustered = "WITHOUT ROWID"
+
     def __init__(self, folder: Path, *, create: bool) -> None:
         self.name, self.folder = str(folder), folder
         path = folder / FILE
@@ -67,11 +95,11 @@ class SQLite:
             raise StoreError(
                 f"there is no store in {folder}; name its folder with --data, or use --database"
             )
-        uri = path.resolve().as_uri()
-        self._datastore = SQLiteDatastore(uri, originator_id_type="text")
-        self._datastore.pool = _DurablePool(db_name=uri, max_overflow=60)
-        self._recorder = SQLiteApplicationRecorder(self._datastore, EVENTS_TABLE)
+        self._datastore = _Datastore(path.resolve().as_uri())
+        self._recorder = _BatchRecorder(self._datastore, EVENTS_TABLE)
+        self._snapshots = SQLiteAggregateRecorder(self._datastore, SNAPSHOTS_TABLE)
         self.recorder: ApplicationRecorder = self._recorder
+        self.snapshots: AggregateRecorder = self._snapshots
         self._lock: sqlite3.Connection | None = None
 
     def tables(self) -> set[str]:
@@ -81,10 +109,16 @@ class SQLite:
     def create_events_table(self) -> None:
         self._recorder.create_table()
 
+    def create_snapshots_table(self) -> None:
+        self._snapshots.create_table()
+
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Transaction]:
-        with self._datastore.transaction(commit=write) as cursor:
-            yield _Transaction(cursor)
+        with (
+            self._datastore.get_connection(commit=write) as connection,
+            connection.transaction(commit=True) if write else nullcontext() as cursor,
+        ):
+            yield _Transaction(cursor or connection.cursor(), self._recorder)
 
     def advertise(self, address: str) -> bool:
         return False

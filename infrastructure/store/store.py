@@ -3,10 +3,9 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import itemgetter
 from typing import Any, Literal, Self, TypeVar
 
-from eventsourcing.persistence import IntegrityError, PersistenceError
+from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEvent
 
 from domain.core.messages import Origin
 from domain.core.record import Record
@@ -127,21 +126,27 @@ class Store:
         return decode_chain(stream, self._lines(stream, after, until), after)
 
     def _lines(self, stream: str, after: int, until: int | None) -> Iterator[bytes]:
-        # Not through the recorder, whose object for each row costs a fifth of a replay. A page is a
-        # range and not a LIMIT, for which PostgreSQL sorts all the rest of a table that is new.
-        rows = f"{_ROWS} AND originator_version > ? AND originator_version <= ?"
-        last = f"SELECT MAX(originator_version) FROM {EVENTS_TABLE} WHERE originator_id = ?"
+        # A page is a range and not a limit, for which PostgreSQL sorts the rest of a new table.
         if until is None or until - after > PAGE:
-            stored = self.query(last, stream)[0][0] or 0
+            stored = sum(last.originator_version for last in self._select_last(stream))
             until = stored if until is None else min(until, stored)
         while after < until:
-            page = sorted(self.query(rows, stream, after, min(after + PAGE, until)))
-            yield from map(itemgetter(1), page)
+            page = self._select(stream, after, min(after + PAGE, until))
+            yield from page
             if len(page) < PAGE < until - after:
                 # Something is missing, and the last event is enough to show it.
-                yield from map(itemgetter(1), self.query(rows, stream, until - 1, until))
+                yield from self._select(stream, until - 1, until)
                 return
             after += PAGE
+
+    def _select(self, stream: str, after: int, until: int) -> list[bytes]:
+        with self.guarded():
+            found = self.database.recorder.select_events(stream, gt=after, lte=until)
+        return [event.state for event in found]
+
+    def _select_last(self, stream: str) -> Sequence[StoredEvent]:
+        with self.guarded():
+            return self.database.recorder.select_events(stream, desc=True, limit=1)
 
     def pick(self, stream: str, versions: Sequence[int]) -> Iterator[Record]:
         """Only these events, in order. Each is held to its own hash, but not to the chain."""
@@ -152,8 +157,7 @@ class Store:
             yield from (decode(stream, version, lines.get(version, b"")) for version in wanted)
 
     def last(self, stream: str) -> Record | None:
-        with self.guarded():
-            found = self.database.recorder.select_events(stream, desc=True, limit=1)
+        found = self._select_last(stream)
         return decode(stream, found[0].originator_version, found[0].state) if found else None
 
     def versions(self) -> dict[str, int]:
