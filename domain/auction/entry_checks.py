@@ -10,9 +10,9 @@ from domain.auction.state import Auction
 from domain.auction.yields import yield_faults
 from domain.core.arithmetic import percent_of
 from domain.core.messages import Context
-from domain.core.mifid import mifid_faults
 from domain.core.refusals import Fault, Rule
 from domain.core.time import clock_face
+from domain.participants.account_check import account_faults
 from domain.participants.limit_checks import (
     Asked,
     breaches,
@@ -68,21 +68,10 @@ def entry_faults(
         faults += _size_faults(auction, context, offer, added)
     if form.switch or offer.in_exchange:
         faults += _switch_faults(auction, offer)
-    # A book that was collected elsewhere has other accounts, or none.
-    if context.origin != "imported":
-        faults += _account_faults(context, offer)
-        if not faults:
-            faults += _limit_faults(auction, context, offer, confirmed=confirmed)
+    faults += account_faults(context, offer.dealer, offer.account, offer.mifid)
+    if not faults and context.origin != "imported":
+        faults += _limit_faults(auction, context, offer, confirmed=confirmed)
     return faults
-
-
-def _account_faults(context: Context, offer: Counteroffer) -> Iterator[Fault]:
-    if offer.account is None:
-        yield Rule.ACCOUNT_REQUIRED.fault("name one of your firm's trading accounts", "account")
-    elif kind := ask(context).account_kind(offer.dealer, offer.account):
-        yield from mifid_faults(offer.mifid, kind)
-    else:
-        yield Rule.UNKNOWN_ACCOUNT.fault("is not one of your firm's trading accounts", "account")
 
 
 def _switch_faults(auction: Auction, offer: Counteroffer) -> Iterator[Fault]:

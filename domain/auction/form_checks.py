@@ -10,10 +10,10 @@ from domain.allocation.editions import EDITIONS
 from domain.allocation.terms import BGS_RULES, Terms, price_faults, size_faults, terms_faults
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
+from domain.auction.version import RULES_VERSION
 from domain.auction.yields import YIELD_STEP, debt_faults, yield_faults
 from domain.core.arithmetic import is_multiple
 from domain.core.identifiers import EEA
-from domain.core.messages import RULES_VERSION
 from domain.core.refusals import Fault, Rule
 from domain.core.time import day_of
 

@@ -11,6 +11,7 @@ from domain.allocation import Order
 from domain.auction.book import Counteroffer, CounterofferBook
 from domain.auction.form import OrderForm
 from domain.auction.schedule import CLOSED, Period, Phase, Schedule
+from domain.auction.version import RULES_VERSION
 from domain.core.fees import Tariff
 from domain.core.messages import COMMANDS, Command, Origin
 from domain.core.refusals import Rule
@@ -106,6 +107,8 @@ class Fee(Value):
 
 @dataclass(eq=False, repr=False)
 class Auction:
+    rules_version = RULES_VERSION
+
     # These are set from the first event on.
     form: OrderForm = field(init=False)
     schedule: Schedule = field(init=False)

@@ -8,9 +8,9 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import NamedTuple
 
+from domain.auction.version import RULES_VERSION
 from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.calendar import add_months
-from domain.core.messages import RULES_VERSION
 from domain.core.refusals import Fault, Rule
 from domain.core.time import Day
 from domain.core.values import Percent, Value

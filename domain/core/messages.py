@@ -9,10 +9,10 @@ from domain.core.facts import Facts
 from domain.core.refusals import MOST_FAULTS, Fault, Refused
 from domain.core.values import Value
 
-RULES_VERSION = 2
-"""Stored with each decision. Raise it when the same history would now be decided differently.
+COMMON_RULES = 2
+"""The last version of the rules' code that all decisions had in common.
 
-The old way stays in the code, under `context.rules`, since each decision is verified by its own.
+Auctions, the register and each market's rule set count on from it by themselves.
 """
 
 Origin = Literal["live", "rehearsal", "imported"]
@@ -39,7 +39,8 @@ class Context(NamedTuple):
     id: str
     """Random, and new for each command."""
     facts: Facts = NO_FACTS
-    rules: int = RULES_VERSION
+    rules: int = COMMON_RULES
+    """The version of the rules' code to decide by. It is stored with the decision."""
 
     def new_id(self, purpose: object) -> str:
         """One of any number of ids that are as hard to guess or to count as the command's own."""
@@ -93,6 +94,10 @@ class Command(Value):
     ) -> Sequence[Event]:
         return [CommandRefused(command=self.TYPE, faults=faults)]
 
+    def rules_version(self, state: "Aggregate", /) -> int:
+        """By which it is decided today."""
+        return state.rules_version
+
 
 class Aggregate(Protocol):
     @property
@@ -102,6 +107,13 @@ class Aggregate(Protocol):
     @property
     def due(self) -> datetime | None:
         """When its schedule next changes it."""
+
+    @property
+    def rules_version(self) -> int:
+        """Of its own rules' code. Raise it when the same history would be decided differently.
+
+        The old way stays, under `context.rules`, since each decision is verified by its own.
+        """
 
 
 def decide(command: Command, state: Aggregate, context: Context) -> Sequence[Event]:

@@ -23,7 +23,7 @@ from domain.audit import (
     log,  # noqa: F401
     seals,  # noqa: F401
 )
-from domain.core.messages import Aggregate, Command
+from domain.core.messages import COMMON_RULES, Aggregate, Command
 from domain.market import orders  # noqa: F401
 from domain.market.phases import AdvanceDay
 from domain.market.state import MarketDay
@@ -54,6 +54,7 @@ class Log:
 
     finished = False
     due = None
+    rules_version = COMMON_RULES
 
 
 KINDS = {

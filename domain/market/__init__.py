@@ -1,1 +1,1 @@
-"""The Xtend order-book market: one aggregate for each instrument and day."""
+"""Order-book markets: what their rule sets share, and a package for each rule set."""

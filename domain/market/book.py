@@ -1,4 +1,7 @@
-"""The order book. It keeps orders in their priority, and decides nothing."""
+"""The order book. It keeps orders in their priority, and decides nothing.
+
+A price may be zero or negative. Only None means that there is none.
+"""
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
@@ -15,6 +18,7 @@ Condition = Literal["ioc", "fok", "boc"]
 Call = Literal["opening", "intraday", "closing"]
 Restriction = Literal[Call, "auctions"]
 Mode = Literal[Call, "continuous", "closing-price", "shut"]
+CALLS: tuple[Mode, ...] = ("opening", "intraday", "closing")
 Place = tuple[Decimal | int, int, str]
 """In a queue: the price, so that the best is least; the priority; and the order's id."""
 SPARE_PLACES = 1_000
@@ -46,7 +50,7 @@ class Order:
 
     @property
     def is_contingent(self) -> bool:
-        """Whether a rival's order can set it off: by a trade, or by starting a volatility call."""
+        """Whether a rival's order can set it off: by a trade, or by starting a call."""
         return (
             self.stop is not None
             or self.condition == "boc"
@@ -78,6 +82,8 @@ class Side:
 
 @dataclass(eq=False, repr=False)
 class OrderBook:
+    """A rule set that keeps some orders out of some modes overrides `queued_at`."""
+
     reference: Decimal | None
     """The last trade's price."""
     mode: Mode
@@ -153,13 +159,21 @@ class OrderBook:
 
     def change_mode(self, mode: Mode) -> None:
         """Orders that have no part in it leave the queues, and keep their priority."""
-        # One order can start a volatility call, so that must not walk the whole book.
-        interrupts, self.mode = (self.mode, mode) == ("continuous", "intraday"), mode
-        for order in self.in_time_order(self.contingent) if interrupts else self.orders.values():
-            queued = self._queued_at(order)
+        concerned = self.concerned_by(mode)
+        self.mode = mode
+        for order in concerned:
+            queued = self.queued_at(order)
             if queued != (order.place is not None, order.level):
                 self._take_out(order)
                 self._list(order)
+
+    def queued_at(self, order: Order) -> tuple[bool, Decimal | None]:
+        """Whether it takes part in this mode, and at what price. With none, only time counts."""
+        return (False, None) if order.dormant or self.mode == "shut" else (True, order.price)
+
+    def concerned_by(self, mode: Mode) -> Iterable[Order]:
+        """The orders of which `queued_at` may say something else once this mode has begun."""
+        return self.orders.values()
 
     def first(self, queue: list[Place]) -> Order | None:
         while queue:
@@ -173,6 +187,10 @@ class OrderBook:
         """One side, in its priority."""
         listed = (o for o in self.orders.values() if o.place and o.buys == buys)
         return sorted(listed, key=lambda order: (order.level is not None, order.place))
+
+    def prices(self, buys: bool) -> Iterator[Decimal]:
+        """The limits at which one side has orders queued, in no order."""
+        return (price for price in self.sides[buys].levels if price is not None)
 
     def stops_reached(self, low: Decimal, high: Decimal) -> list[Order]:
         """By trades between these two prices."""
@@ -234,19 +252,6 @@ class OrderBook:
         order.shown = min(order.peak - used, order.open) if order.peak else order.open
         self._list(order)
 
-    def _queued_at(self, order: Order) -> tuple[bool, Decimal | None]:
-        mode, only_in = self.mode, order.only_in
-        if order.dormant or mode == "shut":
-            return False, None
-        if mode == "closing-price":
-            assert self.reference is not None
-            # One that was kept out of the closing call could cross what that call has left.
-            opted_in = order.at_closing_price and only_in not in ("opening", "intraday")
-            return opted_in and order.accepts(self.reference), None
-        if only_in is None or only_in == mode or (only_in == "auctions" and mode != "continuous"):
-            return True, order.price
-        return False, None
-
     def _list(self, order: Order) -> None:
         if order.is_contingent:
             self.contingent.add(order.id)
@@ -255,7 +260,7 @@ class OrderBook:
             if order.trail:
                 self.trailing.add(order.id)
         order.place = None
-        takes_part, price = self._queued_at(order)
+        takes_part, price = self.queued_at(order)
         order.level = price
         if not takes_part:
             return

@@ -1,12 +1,12 @@
 """What a firm may keep in a book, so that no one command can set off more than a moment's work.
 
-These figures decide, so changing one takes a new version of the rules.
+These figures decide, so changing one takes a new version of every rule set.
 """
 
 from domain.core.messages import Context
 from domain.core.refusals import Rule
 from domain.market.book import Order
-from domain.market.state import MarketDay
+from domain.market.day import TradingDay
 
 MOST_TRADES = 7_000
 """From one command. An order that needs more is refused, and a cascade of stops goes to a call."""
@@ -22,11 +22,11 @@ def _applies(context: Context) -> bool:
     return context.rules >= 2 and context.origin != "imported"
 
 
-def _own(day: MarketDay, context: Context) -> set[str]:
+def _own(day: TradingDay, context: Context) -> set[str]:
     return day.orders_of.get(context.actor.firm or "", set())
 
 
-def require_room(day: MarketDay, context: Context, order: Order) -> None:
+def require_room(day: TradingDay, context: Context, order: Order) -> None:
     if not _applies(context) or order.condition in ("ioc", "fok"):
         return
     own, contingent = _own(day, context), day.book.contingent
@@ -43,7 +43,7 @@ def require_room(day: MarketDay, context: Context, order: Order) -> None:
 
 
 def require_room_to_amend(
-    day: MarketDay, context: Context, order: Order, open: int, peak: int | None
+    day: TradingDay, context: Context, order: Order, open: int, peak: int | None
 ) -> None:
     if not (_applies(context) and peak and order.peak):
         return
@@ -51,7 +51,7 @@ def require_room_to_amend(
         _require_few_peaks(day, _own(day, context), order.buys, added)
 
 
-def require_room_for_a_deal(day: MarketDay, context: Context) -> None:
+def require_room_for_a_deal(day: TradingDay, context: Context) -> None:
     own = (deal.ticket.dealer == context.actor.firm for deal in day.deals.values())
     if _applies(context) and sum(own) >= MOST_DEALS:
         raise Rule.TOO_MANY_ORDERS.refuse(f"your firm may have {MOST_DEALS} deals waiting")
@@ -61,7 +61,7 @@ def _peaks(open: int, peak: int) -> int:
     return -(-open // peak)
 
 
-def _require_few_peaks(day: MarketDay, own: set[str], buys: bool, added: int) -> None:
+def _require_few_peaks(day: TradingDay, own: set[str], buys: bool, added: int) -> None:
     orders = map(day.book.orders.__getitem__, own)
     held = sum(_peaks(o.open, o.peak) for o in orders if o.peak and o.buys == buys)
     if held + added > MOST_PEAKS:

@@ -1,12 +1,12 @@
-"""A call auction's price. The indicative price and the real one both come from here."""
+"""The steps of a call auction. The last choice among equal prices is the rule set's."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from domain.allocation.equilibrium import best_candidates
+from domain.allocation.equilibrium import Candidate, best_candidates
 from domain.core.arithmetic import EXACT
-from domain.market.book import Order, OrderBook
+from domain.market.book import Order, OrderBook, Side
 
 
 class Uncrossing(NamedTuple):
@@ -14,29 +14,26 @@ class Uncrossing(NamedTuple):
     volume: int
 
 
-def call_price(book: OrderBook) -> Uncrossing | None:
-    """The auction board's first steps, and then the reference price or the end nearest to it."""
-    bids, asks, reference = book.sides[True].levels, book.sides[False].levels, book.reference
-    prices = [price for price in (*bids, *asks, reference) if price is not None]
+def best_prices(book: OrderBook, also: Decimal | None = None) -> list[Candidate]:
+    """Of the limits in the book and one more price, those that trade most and leave least."""
+    extra = [] if also is None else [also]
+    prices = [*book.prices(buys=True), *book.prices(buys=False), *extra]
     if not prices:
-        return None
-    # A market order counts at every candidate, and the reference price is one of them.
-    highest, lowest = max(prices), min(prices)
-    buys = [(price or highest, level.open) for price, level in bids.items()]
-    sells = [(price or lowest, level.open) for price, level in asks.items()]
-    kept = best_candidates([*buys, (reference or highest, 0)], sells)
-    if not kept:
-        return None
-    low = max(
-        (candidate.price for candidate in kept if candidate.surplus > 0), default=kept[0].price
+        return []
+    buys, sells = (
+        _interest(book.sides[True], max(prices)),
+        _interest(book.sides[False], min(prices)),
     )
-    high = min(
-        (candidate.price for candidate in kept if candidate.surplus < 0), default=kept[-1].price
-    )
-    return Uncrossing(_shortest(min(max(reference or low, low), high)), kept[0].volume)
+    return best_candidates(buys + [(price, 0) for price in extra], sells)
 
 
-def _shortest(price: Decimal) -> Decimal:
+def _interest(side: Side, furthest: Decimal) -> list[tuple[Decimal, int]]:
+    """A market order counts at every price."""
+    levels = side.levels.items()
+    return [(furthest if price is None else price, level.open) for price, level in levels]
+
+
+def shortest(price: Decimal) -> Decimal:
     """A level is filed under 100 or 100.00 as chance has it, and a trial can change which."""
     return Decimal(format(price.normalize(EXACT), "f"))
 

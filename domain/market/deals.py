@@ -1,4 +1,4 @@
-"""9: negotiated deals. They are large in scale, and leave the book and its prices alone."""
+"""Negotiated deals. They leave the book and its prices alone."""
 
 from datetime import datetime
 
@@ -6,12 +6,12 @@ from domain.core.messages import Command, Context, Event
 from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Positive, Quantity, Text
-from domain.market import bounds, checks
-from domain.market.entry import order_id, refusal, resolved
+from domain.market import bounds
+from domain.market.day import Deal, Trade, TradingDay
+from domain.market.entry import member, order_id, refusal, require_usual_price, resolved
 from domain.market.events import OrderEvent, TradeMade
-from domain.market.state import Deal, MarketDay, Trade
 from domain.market.terms import Side, Terms, Ticket
-from domain.market.worth import Worth
+from domain.participants.account_check import account_faults
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits
 from domain.participants.questions import ask
 
@@ -27,7 +27,7 @@ class DealProposed(OrderEvent, stored_as="market-deal.proposed.v1"):
     user: str
     counterparty: str
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         ticket = Ticket(
             id=self.id, dealer=self.dealer, user=self.user, terms=self.terms, entered=at
         )
@@ -40,7 +40,7 @@ class DealConfirmed(OrderEvent, stored_as="market-deal.confirmed.v1"):
     terms: Terms
     deal: str
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         del day.deals[self.deal]
 
 
@@ -49,7 +49,7 @@ class DealEnded(OrderEvent, stored_as="market-deal.ended.v1"):
     by: str | None
     """The firm that withdrew or declined it. With none, it lapsed."""
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         del day.deals[self.id]
 
 
@@ -59,14 +59,15 @@ def lapsed(deal: Deal, by: str | None = None) -> Event:
     )
 
 
-def _faults(day: MarketDay, context: Context, terms: Terms) -> list[Fault]:
-    """Of either side. A deal trades at its own price, wherever the market is."""
-    assert terms.price
-    worth = Worth.exactly(terms.price)
-    return [*checks.size_faults(day, context, terms, worth), *checks.account_faults(context, terms)]
+def _faults(day: TradingDay, context: Context, dealer: str, terms: Terms) -> list[Fault]:
+    """Of either side."""
+    return [
+        *day.rules.deal_faults(day, context, terms),
+        *account_faults(context, dealer, terms.account, terms.mifid),
+    ]
 
 
-def _require_proposer_may_act(day: MarketDay, proposal: Ticket, context: Context) -> None:
+def _require_proposer_may_act(day: TradingDay, proposal: Ticket, context: Context) -> None:
     """A proposal binds only while its firm and its trader could still make it."""
     firm, facts = proposal.dealer, ask(context)
     if facts.is_suspended(firm):
@@ -100,12 +101,10 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
     confirmed: Flag = False
     """That its price is meant, although it is beyond the firm's own limits."""
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
-        dealer, terms = checks.member(day, context), resolved(self._terms(), context)
-        faults = _faults(day, context, terms)
-        least = -(-day.security.large_in_scale // checks.in_forints(day, context, self.price))
-        if self.quantity < least:
-            faults.append(Rule.NOT_LARGE_IN_SCALE.fault(f"should be at least {least}", "quantity"))
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        dealer, terms = member(day, context), resolved(self._terms(), context)
+        faults = _faults(day, context, dealer, terms)
+        faults += day.rules.proposal_faults(day, context, terms)
         known = context.origin == "imported" or not ask(context).unregistered(
             "counterparty", [self.counterparty]
         )
@@ -113,7 +112,7 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
             faults.append(Rule.UNKNOWN_FIRM.fault("should be another member", "counterparty"))
         refuse_if_any(faults)
         bounds.require_room_for_a_deal(day, context)
-        checks.require_usual_price(day, context, terms, confirmed=self.confirmed)
+        require_usual_price(day, context, terms, confirmed=self.confirmed)
         return [
             DealProposed(
                 id=order_id(context),
@@ -124,7 +123,7 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
             )
         ]
 
-    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
@@ -140,8 +139,8 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
     confirmed: Flag = False
     """That its price is meant, although it is beyond the firm's own limits."""
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
-        dealer, deal = checks.member(day, context), day.deals.get(self.id)
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        dealer, deal = member(day, context), day.deals.get(self.id)
         if deal is None or deal.counterparty != dealer:
             raise Rule.UNKNOWN_ORDER.refuse("no such deal waits for your firm", "id")
         proposed, proposer = deal.ticket.terms, deal.ticket.dealer
@@ -150,9 +149,9 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
         buys = proposed.side == "sell"
         own = {"side": "buy" if buys else "sell", "account": self.account, "mifid": self.mifid}
         terms, id = resolved(proposed.model_copy(update=own), context), order_id(context)
-        refuse_if_any(_faults(day, context, terms))
-        checks.require_usual_price(day, context, terms, confirmed=self.confirmed)
-        assert terms.price
+        refuse_if_any(_faults(day, context, dealer, terms))
+        require_usual_price(day, context, terms, confirmed=self.confirmed)
+        assert terms.price is not None
         (buy, buyer), (sell, seller) = [(id, dealer), (self.id, proposer)][:: 1 if buys else -1]
         trade = Trade(
             id=context.new_id("trade"),
@@ -170,7 +169,7 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
             TradeMade(trade=trade),
         ]
 
-    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("enter", order_id(context), None, context, faults)]
 
 
@@ -179,7 +178,7 @@ class EndDeal(Command, stored_as="market-deal.end.v1"):
 
     id: Text
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         deal, firm = day.deals.get(self.id), context.actor.firm
         if deal is None or firm not in (deal.ticket.dealer, deal.counterparty):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
 
 from domain.core.messages import Context, Event
 from domain.core.refusals import Rule
-from domain.market.book import Mode, Order
+from domain.market.book import Order
 from domain.market.bounds import MOST_TRADES
 from domain.market.call import Uncrossing
+from domain.market.day import Trade, TradingDay
 from domain.market.events import (
     MarketPhaseChanged,
     OrderAmended,
@@ -21,16 +21,15 @@ from domain.market.events import (
     Why,
 )
 from domain.market.matching import Happened, Step, TooManyTrades, Traded, Trailed
-from domain.market.state import CALLS, MarketDay, Phase, Trade
 from domain.market.terms import Side
 
 
 class Decision:
     """Each event's `apply` later does to the book just what was done here."""
 
-    def __init__(self, day: MarketDay, context: Context) -> None:
+    def __init__(self, day: TradingDay, context: Context) -> None:
         self.day, self.book, self.context = day, day.book, context
-        self.matcher = day.matcher(MOST_TRADES if context.rules >= 2 else None)
+        self.matcher = day.rules.matcher(day, MOST_TRADES if context.rules >= 2 else None)
         self.events: list[Event] = []
         self._new: dict[str, str] = {}
 
@@ -57,38 +56,11 @@ class Decision:
         self.matcher.uncross(found)
         self._take_steps()
 
-    def begin(
-        self, phase: Phase, mode: Mode, ends: datetime | None, reason: str | None = None
-    ) -> None:
-        """Stops that an auction has triggered enter now."""
-        self.book.change_mode(mode)
-        self.events.append(self._changed(phase, mode, ends, reason))
-        if mode in CALLS:
-            self.matcher.drop_book_or_cancel()
-        self.matcher.release_stops()
+    def begin(self, changed: MarketPhaseChanged) -> None:
+        self.book.change_mode(changed.mode)
+        self.events.append(changed)
+        self.matcher.settle()
         self._take_steps()
-
-    def volatility_call_ends(self) -> datetime:
-        return self.context.at + timedelta(seconds=self.day.parameters.volatility_call_seconds)
-
-    def _changed(
-        self, phase: Phase, mode: Mode, ends: datetime | None, reason: str | None = None
-    ) -> Event:
-        """A call gets a random end. The closing call takes over from any before it."""
-        hours, at = self.day.hours, self.context.at
-        limit = hours["closing_call" if mode in ("opening", "intraday") else "ended"]
-        due = ends or limit
-        if ends and mode in CALLS:
-            milliseconds = 1000 * self.day.parameters.random_end_seconds
-            chance = int(self.context.new_id("random end"), 16)
-            due += timedelta(milliseconds=chance % (milliseconds + 1))
-        return MarketPhaseChanged(
-            phase=phase,
-            mode=mode,
-            not_before=ends and max(min(ends, limit), at),
-            due=max(min(due, limit), at),
-            reason=reason,
-        )
 
     def _match(self, event: Event, order: Order) -> None:
         self.events.append(event)
@@ -121,7 +93,7 @@ class Decision:
                 return StopReleased(id=order, dealer=self._dealer(order))
             case Happened(order, "ioc" | "fok" | "boc" as why):
                 return OrderRemoved(id=order, dealer=self._dealer(order), why=why)
-        return self._changed("volatility-call", "intraday", self.volatility_call_ends())
+        return self.day.rules.interruption(self.day, self.context)
 
     def _trade(self, step: Traded) -> Trade:
         sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}
@@ -148,6 +120,6 @@ class Decision:
 
 
 @contextmanager
-def deciding(day: MarketDay, context: Context) -> Iterator[Decision]:
+def deciding(day: TradingDay, context: Context) -> Iterator[Decision]:
     with day.book.trial():
         yield Decision(day, context)

@@ -6,9 +6,8 @@ from decimal import Decimal
 from typing import Literal
 
 from domain.core.messages import Event, Refusal
-from domain.core.refusals import Rule
 from domain.market.book import Mode
-from domain.market.state import MarketDay, Phase, Trade
+from domain.market.day import Phase, Trade, TradingDay
 from domain.market.terms import Carried, Terms, Ticket
 
 Why = Literal["cancelled", "kill-switch", "operator", "expired", "ioc", "fok", "boc"]
@@ -21,7 +20,7 @@ class MarketPhaseChanged(Event, stored_as="market.phase-changed.v1"):
     due: datetime
     reason: str | None = None
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         day.phase, day.due, day.not_before = self.phase, self.due, self.not_before
         day.book.change_mode(self.mode)
 
@@ -38,7 +37,8 @@ class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
     """Where it starts, which a trailing stop takes from the reference price."""
     quote: bool = False
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
+        day.rules.tally(day, self)
         terms = self.terms
         ticket = Ticket(
             id=self.id,
@@ -51,7 +51,6 @@ class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
         day.keep(ticket)
         day.book.stamp = at
         day.book.add(terms.as_order(self.id, self.stop))
-        day.count(self.dealer, day.parameters.ratios.weights.enter, terms.quantity)
         if self.quote:
             day.quotes[self.dealer, terms.side] = self.id
 
@@ -61,7 +60,7 @@ class OrderCarried(OrderEvent, stored_as="market-order.carried.v1"):
 
     carried: Carried
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         day.keep(ticket := self.carried.ticket)
         order = ticket.terms.as_order(self.id, self.carried.stop)
         order.open, order.price = self.carried.open, self.carried.price
@@ -77,11 +76,9 @@ class OrderAmended(OrderEvent, stored_as="market-order.amended.v1"):
     """These three are the book's, and differ from the terms once a stop has moved or triggered."""
     keeps_priority: bool
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
-        order, weights = day.book.orders[self.id], day.parameters.ratios.weights
-        day.count(
-            self.dealer, weights.amend if order.stop is None else weights.amend_stop, self.open
-        )
+    def apply(self, day: TradingDay, at: datetime) -> None:
+        day.rules.tally(day, self)
+        order = day.book.orders[self.id]
         day.tickets[self.id] = replace(day.tickets[self.id], terms=self.terms)
         day.book.stamp = at
         day.book.amend(
@@ -93,34 +90,29 @@ class OrderRemoved(OrderEvent, stored_as="market-order.removed.v1"):
     why: Why
     reason: str | None = None
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
-        order, weights = day.book.orders[self.id], day.parameters.ratios.weights
-        if self.why in ("cancelled", "ioc"):
-            day.count(
-                self.dealer, weights.drop_ioc if self.why == "ioc" else weights.cancel, order.open
-            )
-        day.book.remove(order)
+    def apply(self, day: TradingDay, at: datetime) -> None:
+        day.rules.tally(day, self)
+        day.book.remove(day.book.orders[self.id])
         day.forget(self.id)
 
 
 class StopMoved(OrderEvent, stored_as="market-order.stop-moved.v1"):
     stop: Decimal
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         day.book.move_stop(day.book.orders[self.id], self.stop)
 
 
 class StopTriggered(OrderEvent, stored_as="market-order.triggered.v1"):
-    def apply(self, day: MarketDay, at: datetime) -> None:
-        order = day.book.orders[self.id]
-        day.count(self.dealer, day.parameters.ratios.weights.trigger, order.open)
-        day.book.trigger(order)
+    def apply(self, day: TradingDay, at: datetime) -> None:
+        day.rules.tally(day, self)
+        day.book.trigger(day.book.orders[self.id])
 
 
 class StopReleased(OrderEvent, stored_as="market-order.released.v1"):
     """Its turn has come, and it enters the book."""
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
         day.book.stamp = at
         day.book.release(day.book.orders[self.id])
 
@@ -133,25 +125,20 @@ class OrderRefused(Refusal, stored_as="market-order.refused.v1"):
     """Of an entry, or of the order as an amendment would have left it."""
 
     def apply(self, day: object, at: datetime) -> None:
-        # A fill-or-kill order that found too little has been sent all the same.
-        killed = self.faults[0].code == Rule.CANNOT_FILL.code
-        if killed and isinstance(day, MarketDay) and self.dealer and self.terms:
-            day.count(self.dealer, day.parameters.ratios.weights.enter, self.terms.quantity)
+        if isinstance(day, TradingDay) and day.phase is not None:
+            day.rules.tally(day, self)
 
 
 class TradeMade(Event, stored_as="market-trade.made.v1"):
     trade: Trade
 
-    def apply(self, day: MarketDay, at: datetime) -> None:
+    def apply(self, day: TradingDay, at: datetime) -> None:
+        day.rules.tally(day, self)
         trade, book = self.trade, day.book
         if trade.kind == "negotiated":
             return
         book.stamp = at
         book.trade(book.orders[trade.buy], book.orders[trade.sell], trade.quantity, trade.price)
-        for order, dealer in ((trade.buy, trade.buyer), (trade.sell, trade.seller)):
-            activity = day.activity[dealer]
-            activity.executed += order not in day.executed
-            activity.traded += trade.quantity
-            day.executed.add(order)
+        for order in (trade.buy, trade.sell):
             if order not in book.orders:
                 day.forget(order)

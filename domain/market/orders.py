@@ -4,15 +4,15 @@ from domain.core.messages import Command, Context, Event
 from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Code, Flag, Positive, Quantity, Text, Value
-from domain.market import bounds, checks
+from domain.market import bounds
+from domain.market.day import TradingDay
 from domain.market.deals import lapsed
 from domain.market.decision import deciding
-from domain.market.entry import order_id, refusal, resolved
+from domain.market.entry import member, order_id, refusal, require_usual_price, resolved
 from domain.market.events import OrderAmended, OrderEntered
 from domain.market.matching import trailing_stop
-from domain.market.state import MarketDay
 from domain.market.terms import Side, Terms
-from domain.market.worth import worth_of
+from domain.participants.account_check import account_faults
 
 SIDES: tuple[Side, ...] = ("buy", "sell")
 
@@ -26,27 +26,29 @@ class QuoteWithdrawn(Event, stored_as="market.quote-withdrawn.v1"):
 
 
 def _entered(
-    day: MarketDay, context: Context, id: str, asked: Terms, *, confirmed: bool, quote: bool = False
+    day: TradingDay,
+    context: Context,
+    id: str,
+    asked: Terms,
+    *,
+    confirmed: bool,
+    quote: bool = False,
 ) -> OrderEntered:
-    dealer, terms, stop = checks.member(day, context), resolved(asked, context), asked.stop
+    dealer, terms, stop = member(day, context), resolved(asked, context), asked.stop
     refuse_if_any(
         [
-            *checks.combination_faults(day, terms),
-            *checks.tick_faults(day, price=terms.price, stop=terms.stop),
-            *checks.size_faults(day, context, terms, worth_of(day, context, terms)),
-            *checks.account_faults(context, terms),
+            *day.rules.order_faults(day, context, terms),
+            *account_faults(context, dealer, terms.account, terms.mifid),
         ]
     )
     if terms.trailing:
-        assert day.book.reference
+        assert day.book.reference is not None
         stop = trailing_stop(terms.side == "buy", terms.trailing, day.book.reference)
-        if stop <= 0:
-            raise Rule.ORDER_TERMS.refuse(f"should be below {day.book.reference}", "trail")
     order = terms.as_order(id, stop)
-    checks.require_condition_met(day, order)
+    day.rules.require_fit(day, order)
     if not quote:
         bounds.require_room(day, context, order)
-    checks.require_usual_price(day, context, terms, confirmed=confirmed)
+    require_usual_price(day, context, terms, confirmed=confirmed)
     return OrderEntered(
         id=id, dealer=dealer, user=context.actor.user, terms=terms, stop=stop, quote=quote
     )
@@ -56,13 +58,13 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
     confirmed: Flag = False
     """That its price is meant, although it is beyond the firm's own limits."""
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
         entered = _entered(day, context, order_id(context), self._terms(), confirmed=self.confirmed)
         with deciding(day, context) as decision:
             decision.enter(entered)
         return decision.events
 
-    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
@@ -79,13 +81,13 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
     stop: Positive | None = None
     confirmed: Flag = False
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
-        ticket = day.owned_by(checks.member(day, context), self.id)
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        ticket = day.owned_by(member(day, context), self.id)
         order, terms = day.book.orders[self.id], self._applied_to(ticket.terms)
         if ticket.quote:
             raise Rule.ORDER_TERMS.refuse("a quote is changed by sending another")
         for field in ("price", "peak", "stop"):
-            if getattr(self, field) and (
+            if getattr(self, field) is not None and (
                 getattr(order, field) is None or (field == "stop" and order.trail)
             ):
                 raise Rule.ORDER_TERMS.refuse("this order has none to change", field)
@@ -94,19 +96,14 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
             raise Rule.ORDER_TERMS.refuse(
                 f"should be above the {filled} that have traded", "quantity"
             )
-        worth = worth_of(day, context, terms, in_book=not order.dormant)
-        refuse_if_any(
-            [
-                *checks.combination_faults(day, terms),
-                *checks.tick_faults(day, price=self.price, stop=self.stop),
-                *checks.size_faults(day, context, terms, worth),
-            ]
-        )
-        price, stop = self.price or order.price, self.stop or order.stop
+        prices = {"price": self.price, "stop": self.stop}
+        refuse_if_any(day.rules.amendment_faults(day, context, terms, order, prices))
+        price = order.price if self.price is None else self.price
+        stop = order.stop if self.stop is None else self.stop
         if price != order.price:
-            checks.require_condition_met(day, terms.as_order(self.id, stop))
+            day.rules.require_fit(day, terms.as_order(self.id, stop))
         bounds.require_room_to_amend(day, context, order, terms.quantity - filled, terms.peak)
-        checks.require_usual_price(day, context, terms, confirmed=self.confirmed)
+        require_usual_price(day, context, terms, confirmed=self.confirmed)
         grows = terms.quantity > ticket.terms.quantity or (terms.peak or 0) > (order.peak or 0)
         amended = OrderAmended(
             id=self.id,
@@ -121,7 +118,7 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
             decision.amend(amended)
         return decision.events
 
-    def refused(self, day: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         ticket = day.tickets.get(self.id)
         own = ticket is not None and ticket.dealer == context.actor.firm
         terms = self._applied_to(ticket.terms) if ticket and own else None
@@ -137,14 +134,14 @@ class CancelOrder(Command, stored_as="market-order.cancel.v1"):
 
     id: Text
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         day.owned_by(context.actor.firm or "", self.id)
         with deciding(day, context) as decision:
             decision.remove(self.id, "cancelled")
         return decision.events
 
-    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("cancel", self.id, None, context, faults)]
 
 
@@ -162,8 +159,8 @@ class Quote(Command, stored_as="market.quote.v1"):
     mifid: Mifid = Mifid()
     confirmed: Flag = False
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
-        firm = checks.member(day, context)
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        firm = member(day, context)
         if firm not in day.instrument.market_makers:
             raise Rule.NOT_A_MARKET_MAKER.refuse(f"{firm} is no market maker in this instrument")
         if self.buy.price >= self.sell.price:
@@ -186,7 +183,7 @@ class Quote(Command, stored_as="market.quote.v1"):
                 decision.enter(entered)
         return decision.events
 
-    def refused(self, _: MarketDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [
             refusal("enter", order_id(context, s), self._terms(s), context, faults) for s in SIDES
         ]
@@ -199,7 +196,7 @@ class Quote(Command, stored_as="market.quote.v1"):
 class WithdrawQuote(Command, stored_as="market.withdraw-quote.v1"):
     """Cancel what is left of your firm's quote."""
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         firm = context.actor.firm or ""
         with deciding(day, context) as decision:
@@ -208,7 +205,7 @@ class WithdrawQuote(Command, stored_as="market.withdraw-quote.v1"):
         return [QuoteWithdrawn(firm=firm), *decision.events]
 
 
-def _standing_quote(day: MarketDay, firm: str) -> list[str]:
+def _standing_quote(day: TradingDay, firm: str) -> list[str]:
     ids = (day.quotes.get((firm, side), "") for side in SIDES)
     return [id for id in ids if id in day.tickets]
 
@@ -220,7 +217,7 @@ class KillOrders(Command, stored_as="market.kill-orders.v1"):
 
     firm: Code
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         with deciding(day, context) as decision:
             for order in day.book.in_time_order(day.orders_of.get(self.firm, ())):
@@ -235,7 +232,7 @@ class RemoveOrder(Command, stored_as="market-order.remove.v1"):
     id: Text
     reason: Text
 
-    def decide(self, day: MarketDay, context: Context) -> list[Event]:
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         if self.id not in day.tickets:
             raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id", "id")

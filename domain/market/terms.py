@@ -82,15 +82,9 @@ class Ticket:
             return "quote"
         if terms.one_cancels_other or terms.trailing:
             return "trailing-stop" if terms.trailing else "one-cancels-other"
-        return (
-            "stop"
-            if terms.stop
-            else "iceberg"
-            if terms.peak
-            else "limit"
-            if terms.price
-            else "market"
-        )
+        if terms.stop is not None:
+            return "stop"
+        return "iceberg" if terms.peak else "market" if terms.price is None else "limit"
 
 
 class Carried(Value):

@@ -22,7 +22,7 @@ class Asked(NamedTuple):
 
     @property
     def value(self) -> Fraction | None:
-        return value_of(self.quantity, self.each, None) if self.each else None
+        return None if self.each is None else value_of(self.quantity, self.each, None)
 
     def bounds_in(self, limits: Limits) -> tuple[Decimal | None, Decimal | None]:
         return getattr(limits, f"min_{self.quote}"), getattr(limits, f"max_{self.quote}")

@@ -157,6 +157,7 @@ class KillSwitch(Value):
 @dataclass(eq=False, repr=False)
 class Register:
     finished = False
+    rules_version = 2
 
     firms: dict[str, Firm] = field(default_factory=dict)
     firm_changes: list[tuple[datetime, Firm]] = field(default_factory=list)

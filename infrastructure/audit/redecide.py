@@ -5,16 +5,7 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from domain.core.facts import Facts, UnrecordedFact
-from domain.core.messages import (
-    COMMANDS,
-    RULES_VERSION,
-    Actor,
-    Command,
-    Context,
-    Event,
-    Refusal,
-    decide,
-)
+from domain.core.messages import COMMANDS, Actor, Command, Context, Event, Refusal, decide
 from domain.core.record import Record
 from domain.core.stored import stored
 from domain.core.streams import Kind, kind_of
@@ -35,7 +26,8 @@ def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = 
         if latest is not None and first.at < latest:
             raise Damaged(stream, first.version, "is stamped before the event before it")
         command, context = _cause_of(first)
-        _compare(decision, _decide_again(kind, state, first, command, context))
+        events = _decide_again(kind, state, first, command, context)
+        _compare(decision, events, command.rules_version(state))
         took_effect = not isinstance(first.event, Refusal)
         if may_give and took_effect and not may_give(first.actor, command, state):
             raise Damaged(stream, first.version, f"its actor may not give {command.TYPE}")
@@ -98,7 +90,7 @@ def _decide_again(
         return []
 
 
-def _compare(decision: list[Record], events: list[Event]) -> None:
+def _compare(decision: list[Record], events: list[Event], latest_rules: int) -> None:
     first = decision[0]
     assert first.cause is not None
     for version, (record, event) in enumerate(zip_longest(decision, events), first.version):
@@ -106,7 +98,7 @@ def _compare(decision: list[Record], events: list[Event]) -> None:
             continue
         problem = f"deciding its command again gives {_other(record, event)}"
         rules = first.cause.get("rules")
-        if type(rules) is int and rules > RULES_VERSION:
+        if type(rules) is int and rules > latest_rules:
             problem += (
                 f"; it claims version {rules} of the rules' code, which a newer Licit may have"
             )

@@ -68,7 +68,8 @@ class Ledger:
         at, recorded = max(at, stream.at), recorded or at
         self.catch_up(stream, at, recorded)
         facts = Facts(self.stream(REGISTER).state, {})
-        context = Context(at, actor, self.origin, id or self.new_id(), facts)
+        rules = command.rules_version(stream.state)
+        context = Context(at, actor, self.origin, id or self.new_id(), facts, rules)
         events = decide(command, stream.state, context)
         if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
             target = self.stream(refusals_stream(name))
@@ -82,7 +83,7 @@ class Ledger:
         while (due := stream.state.due) is not None and due <= until:
             command, context = (
                 stream.kind.when_due,
-                Context(due, SYSTEM, self.origin, self.new_id()),
+                Context(due, SYSTEM, self.origin, self.new_id(), rules=stream.state.rules_version),
             )
             assert command is not None
             self._append(stream, decide(command, stream.state, context), command, context, recorded)

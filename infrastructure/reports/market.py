@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from domain.core.arithmetic import weighted_average
 from domain.core.record import Record
+from domain.market.day import Trade
 from domain.market.events import MarketPhaseChanged, TradeMade
 from domain.market.phases import DayEnded
-from domain.market.state import Trade
 from infrastructure.reports.auction import HEIGHT, WIDTH, template
 from projections.market.replayed import trades_in
 

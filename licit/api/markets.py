@@ -12,6 +12,7 @@ from domain.core.calendar import add_months
 from domain.core.messages import Command
 from domain.core.values import Code, Flag, Positive, Quantity, Value
 from domain.market import deals, orders, phases
+from domain.market.xtend.schedule import EndCall
 from domain.participants.listing import LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
@@ -51,7 +52,7 @@ AS_THEY_STAND: dict[str, type[Command]] = {
     "book/remove": orders.RemoveOrder,
     "halt": phases.Halt,
     "resume": phases.Resume,
-    "end-call": phases.EndCall,
+    "end-call": EndCall,
     "next-phase": phases.SkipMarketPhase,
 }
 

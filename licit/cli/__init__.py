@@ -7,8 +7,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from domain.core.messages import RULES_VERSION
+from domain.auction.state import Auction
 from domain.core.refusals import Refused
+from domain.market.state import RULE_SETS
+from domain.participants.state import Register
 from infrastructure.errors import Damaged, InputError, StoreError
 from licit.cli import (
     auctions,
@@ -49,7 +51,10 @@ def _print_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        print(f"Licit {version('licit-auctions')}, with version {RULES_VERSION} of the rules' code")
+        in_use = {Auction.rules_version, Register.rules_version}
+        in_use |= {rules.version for rules in RULE_SETS.values()}
+        numbers = "/".join(map(str, sorted(in_use)))
+        print(f"Licit {version('licit-auctions')}, with version {numbers} of the rules' code")
         raise typer.Exit
 
 

@@ -10,8 +10,9 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from domain.core.time import day_of
-from domain.market.phases import OpenDay
-from domain.market.state import MarketDay, Trade
+from domain.market.day import Trade
+from domain.market.state import MarketDay
+from domain.market.xtend.opening import OpenDay
 from infrastructure.clock import Clock
 from infrastructure.errors import InputError
 from infrastructure.files.book import unread_warnings

@@ -9,7 +9,8 @@ from domain.core.denials import Failure
 from domain.core.messages import Command
 from domain.core.refusals import Rule, refuse_if_any
 from domain.market import orders, phases
-from domain.market.state import CALLS
+from domain.market.book import CALLS
+from domain.market.xtend.schedule import EndCall
 from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS
 from licit.console.inputs import Form, Reader, inputs_of
@@ -38,7 +39,7 @@ COMMANDS: dict[str, type[Command]] = WITH_RECEIPTS | {
     "withdraw-quote": orders.WithdrawQuote,
     "halt": phases.Halt,
     "resume": phases.Resume,
-    "end-call": phases.EndCall,
+    "end-call": EndCall,
     "next-phase": phases.SkipMarketPhase,
 }
 

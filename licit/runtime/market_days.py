@@ -5,8 +5,9 @@ from datetime import date, datetime
 
 from domain.core.streams import market_stream
 from domain.core.time import day_of, in_budapest
-from domain.market.phases import DayEnded, OpenDay
-from domain.market.state import day_name
+from domain.market.day import day_name
+from domain.market.phases import DayEnded
+from domain.market.xtend.opening import OpenDay
 from domain.participants.state import Register
 from domain.reference.instruments import Instrument
 from infrastructure.store.store import Store

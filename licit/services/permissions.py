@@ -22,6 +22,7 @@ from domain.auction.form import OrderForm
 from domain.core.denials import Failure
 from domain.core.messages import Actor, Command, Role
 from domain.market import deals, orders, phases
+from domain.market.xtend.schedule import EndCall
 from domain.participants.diary import GiveNotice
 from domain.participants.limits import SetLimits
 from domain.participants.listing import SetKillSwitch
@@ -80,7 +81,7 @@ MARKET_ROLES: dict[type[Command], Role] = {
     orders.RemoveOrder: "operator",
     phases.Halt: "operator",
     phases.Resume: "operator",
-    phases.EndCall: "operator",
+    EndCall: "operator",
     phases.SkipMarketPhase: "operator",
 }
 

@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import pyorderbook
 
 from domain.core.streams import REGISTER
-from domain.market.book import Order, OrderBook
-from domain.market.matching import Matcher, Ranges, Traded
+from domain.market.book import Order
+from domain.market.matching import Traded
 from domain.market.orders import CancelOrder, EnterOrder
+from domain.market.xtend.book import XtendBook
+from domain.market.xtend.matching import Ranges, XtendMatcher
 from domain.participants.access import GrantAccess
 from domain.participants.listing import ListInstrument
 from domain.reference.instruments import SecurityTerms
@@ -51,8 +53,8 @@ def flow(count: int) -> Iterator[Limit | int]:
 
 
 def _licit(operations: list[Limit | int]) -> tuple[float, Trades]:
-    book, ids = OrderBook(CENTRE, "continuous"), list[str]()
-    matcher, start = Matcher(book, RANGES), perf_counter()
+    book, ids = XtendBook(CENTRE, "continuous"), list[str]()
+    matcher, start = XtendMatcher(book, RANGES), perf_counter()
     for operation in operations:
         if isinstance(operation, Limit):
             # It draws a random id for each order, as the other book does.
@@ -106,7 +108,7 @@ def matching(count: int) -> dict[str, float]:
 
 def _cancelling(levels: int) -> float:
     """The seconds for a thousand. The book keeps its size, so that CPU caches play no part."""
-    book = OrderBook(CENTRE, "continuous")
+    book = XtendBook(CENTRE, "continuous")
     for number in range(20_000):
         book.add(Order(str(number), True, 1, CENTRE - number % levels))
     chosen, start = Random(1).sample(list(book.orders.values()), 1_000), perf_counter()

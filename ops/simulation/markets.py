@@ -9,7 +9,9 @@ from domain.core.messages import Event
 from domain.core.streams import REGISTER, market_stream
 from domain.core.time import day_of, in_budapest
 from domain.market import deals, events, orders, phases
-from domain.market.state import MarketDay, day_name
+from domain.market.day import day_name
+from domain.market.state import MarketDay
+from domain.market.xtend.schedule import EndCall
 from domain.participants.listing import (
     ListInstrument,
     LoadParameters,
@@ -100,7 +102,7 @@ class Market:
         random, stream = self.random, self.stream(now)
         firm, luck = random.choice(FIRMS), random.random()
         if state.phase in ("halted", "extended-volatility-call") and luck < 0.3:
-            return Move(stream, phases.Resume() if state.phase == "halted" else phases.EndCall())
+            return Move(stream, phases.Resume() if state.phase == "halted" else EndCall())
         if luck > 0.94:
             return self._by_the_exchange(stream, state, firm)
         if luck > 0.86:

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from domain.core.messages import SYSTEM, Refusal
 from domain.core.streams import REGISTER, kind_of
-from domain.market.phases import OpenDay
+from domain.market.xtend.opening import OpenDay
 from domain.participants.keys import AddKey
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine.batch_router import Rounds

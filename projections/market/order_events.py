@@ -9,10 +9,11 @@ from domain.core.arithmetic import EXACT
 from domain.core.record import Record
 from domain.core.time import day_of
 from domain.market import events
-from domain.market.call import Uncrossing, call_price
+from domain.market.call import Uncrossing
+from domain.market.day import Trade
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
-from domain.market.state import CALLS, MarketDay, Trade
+from domain.market.state import MarketDay
 from domain.market.terms import Terms, Ticket
 from projections.core.order_events import (
     EventType,
@@ -66,7 +67,7 @@ class _Lives:
         event.apply(self.day, record.at)
         match event:
             case events.MarketPhaseChanged() | DayEnded():
-                self.indicated = self._indicative()
+                self.indicated = self.day.indicative()
                 yield self._phase(vars(event).get("reason"))
             case events.OrderEntered():
                 yield self._change("NEWO", self._in_book(_as_given(self.day.tickets[event.id])))
@@ -106,12 +107,9 @@ class _Lives:
                 yield self._end("CAMO", event.id, "declined")
 
     def indicate(self) -> Events:
-        if self.indicated != (now := self._indicative()):
+        if self.indicated != (now := self.day.indicative()):
             self.indicated = now
             yield self._phase()
-
-    def _indicative(self) -> Uncrossing | None:
-        return call_price(self.day.book) if self.day.book.mode in CALLS else None
 
     def _phase(self, reason: str | None = None) -> OrderEvent:
         price, volume = self.indicated or (None, None)
@@ -192,6 +190,6 @@ def _as_given(ticket: Ticket) -> OrderState:
         valid_until=end_of(last_day) if last_day else None,
         restriction=" ".join(code for code in restrictions if code) or None,
         stop_price=terms.stop,
-        has_stop=bool(terms.stop or terms.trailing),
+        has_stop=terms.stop is not None or terms.trailing is not None,
         passive_only=terms.condition == "boc",
     )

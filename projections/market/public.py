@@ -8,8 +8,8 @@ from heapq import nlargest, nsmallest
 from domain.core.messages import Origin
 from domain.core.values import Value
 from domain.market.book import OrderBook
-from domain.market.call import call_price
-from domain.market.state import CALLS, MarketDay, Phase, Trade
+from domain.market.day import Phase, Trade
+from domain.market.state import MarketDay
 from domain.reference.instruments import DAY_NAME
 
 LEVELS = 20
@@ -76,10 +76,9 @@ def summary(day: MarketDay) -> MarketSummary:
 
 
 def depth(day: MarketDay) -> Depth:
-    book = day.book
-    found = call_price(book) if book.mode in CALLS else None
+    book, found = day.book, day.indicative()
     assert day.phase
-    assert book.reference
+    assert book.reference is not None
     return Depth(
         market=day.name,
         phase=day.phase,
@@ -94,7 +93,7 @@ def depth(day: MarketDay) -> Depth:
 
 def _levels(book: OrderBook, *, buys: bool) -> list[DepthLevel]:
     levels = book.sides[buys].levels
-    best = (nlargest if buys else nsmallest)(LEVELS, (price for price in levels if price))
+    best = (nlargest if buys else nsmallest)(LEVELS, book.prices(buys))
     return [
         DepthLevel(price=price, quantity=levels[price].shown, orders=levels[price].orders)
         for price in (None, *best)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from domain.core.arithmetic import weighted_average
 from domain.core.record import Record
-from domain.market.book import Order
+from domain.market.book import CALLS, Order
+from domain.market.day import Trade
 from domain.market.events import MarketPhaseChanged, TradeMade
-from domain.market.state import CALLS, MarketDay, Trade
+from domain.market.state import MarketDay
 from domain.market.terms import Kind, Side
 from projections.core.audit import AuditRow, audit_row
 
@@ -87,7 +88,7 @@ def resting_orders(day: MarketDay) -> Iterator[RestingOrder]:
 
 
 def _rank(order: Order) -> tuple[bool, bool, bool, Decimal, int]:
-    price = order.price or Decimal(0)
+    price = Decimal(0) if order.price is None else order.price
     best_first = price.copy_negate() if order.buys else price
     return not order.buys, order.dormant, order.price is not None, best_first, order.priority
 

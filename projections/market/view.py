@@ -10,9 +10,10 @@ from typing import Literal, NamedTuple
 from domain.core.messages import Event
 from domain.core.record import Record
 from domain.market import events
+from domain.market.day import Trade
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
-from domain.market.state import MarketDay, Trade
+from domain.market.state import MarketDay
 from domain.market.terms import Kind, Side, Ticket
 from projections.core.feeds import Feeds
 from projections.market.public import Depth, depth, public_trade

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from domain.core.messages import RULES_VERSION
+from domain.auction.version import RULES_VERSION
 from infrastructure.errors import Damaged, InputError, StoreError, Unavailable
 from infrastructure.store import contents
 from infrastructure.store.codec import canonical, seal

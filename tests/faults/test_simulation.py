@@ -12,7 +12,7 @@ import pytest
 from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
 from domain.market.events import OrderRemoved
-from domain.market.phases import OpenDay
+from domain.market.xtend.opening import OpenDay
 from infrastructure.engine.batch_router import Rounds
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, Unavailable

@@ -8,14 +8,18 @@ from itertools import count
 from random import Random
 
 from domain.core.messages import Actor, Context, Refusal, decide
-from domain.market.book import OrderBook
-from domain.market.call import call_price
+from domain.market.book import CALLS
 from domain.market.events import OrderRemoved, TradeMade
-from domain.market.matching import Happened, Matcher, Ranges, Traded, trailing_stop
+from domain.market.matching import Happened, Traded, trailing_stop
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.market.phases import AdvanceDay, EndCall, Halt, OpenDay, Resume
-from domain.market.state import CALLS, MarketDay
+from domain.market.phases import AdvanceDay, Halt, Resume
+from domain.market.state import MarketDay
 from domain.market.terms import Terms
+from domain.market.xtend.book import XtendBook
+from domain.market.xtend.call import call_price
+from domain.market.xtend.matching import Ranges, XtendMatcher
+from domain.market.xtend.opening import OpenDay
+from domain.market.xtend.schedule import EndCall
 from domain.reference.instruments import Instrument, SecurityTerms
 from domain.reference.xtend import Parameters, TickRow
 from tests.market import reference
@@ -38,15 +42,15 @@ class Engine:
     """The book and the matcher alone. Each step is first rehearsed in a trial."""
 
     def __init__(self, dynamic, static):
-        self.book, self.ranges = OrderBook(Decimal(100), "shut"), Ranges(dynamic, static)
+        self.book, self.ranges = XtendBook(Decimal(100), "shut"), Ranges(dynamic, static)
         self.trades, self.totals, self.seen = [], {}, Counter()
 
     def run(self, step):
         before = snapshot(self.book)
         with self.book.trial():
-            step(preview := Matcher(self.book, self.ranges))
+            step(preview := XtendMatcher(self.book, self.ranges))
         assert snapshot(self.book) == before
-        step(matcher := Matcher(self.book, self.ranges))
+        step(matcher := XtendMatcher(self.book, self.ranges))
         assert repr(matcher.steps) == repr(preview.steps)
         self.trades += [step[:4] for step in matcher.steps if isinstance(step, Traded)]
         self.seen.update(
@@ -93,9 +97,7 @@ class Engine:
             if uncross and (found := call_price(self.book)):
                 matcher.uncross(found)
             self.book.change_mode(mode)
-            if mode in CALLS:
-                matcher.drop_book_or_cancel()
-            matcher.release_stops()
+            matcher.settle()
 
         self.run(step)
 

@@ -6,10 +6,12 @@ from random import Random
 import pytest
 
 from domain.core.messages import SYSTEM
+from domain.market.book import CALLS
 from domain.market.events import MarketPhaseChanged
 from domain.market.orders import KillOrders
-from domain.market.phases import EndCall, Halt, OpenDay, Resume, SkipMarketPhase
-from domain.market.state import CALLS
+from domain.market.phases import Halt, Resume, SkipMarketPhase
+from domain.market.xtend.opening import OpenDay
+from domain.market.xtend.schedule import EndCall
 from domain.participants.listing import DelistInstrument, LoadParameters, SetKillSwitch
 from licit.services.audit import history
 from tests.scenario import at, codes
@@ -313,7 +315,7 @@ def test_a_day_cannot_be_opened_once_it_is_over(market):
     market.listed().at("08:15")
     opening = OpenDay(
         instrument=market.day.instrument,
-        parameters=market.day.parameters,
+        parameters=market.day.own.parameters,
         day="2026-03-25",
         reference_price=1,
     )

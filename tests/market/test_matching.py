@@ -5,11 +5,12 @@ from decimal import Decimal
 
 import pytest
 
-from domain.market.book import Order, OrderBook
-from domain.market.call import call_price
-from domain.market.matching import Matcher, Ranges
+from domain.market.book import Order
 from domain.market.orders import EnterOrder
 from domain.market.terms import Terms
+from domain.market.xtend.book import XtendBook
+from domain.market.xtend.call import call_price
+from domain.market.xtend.matching import Ranges, XtendMatcher
 from tests.market.random_days import Aggregate, Engine, play, snapshot
 
 
@@ -42,7 +43,7 @@ def test_a_day_folded_from_its_events_agrees_with_the_reference():
 
 
 def test_a_trial_that_fails_after_compaction_leaves_no_trace():
-    book = OrderBook(Decimal(100), "continuous")
+    book = XtendBook(Decimal(100), "continuous")
     for id in "abc":
         book.add(Order(id, False, 1, Decimal(100)))
     before = snapshot(book)
@@ -55,12 +56,12 @@ def test_a_trial_that_fails_after_compaction_leaves_no_trace():
         book.remove(book.orders["a"])
     assert snapshot(book) == before
     book.add(order := Order("buy", True, 9, None))
-    (matcher := Matcher(book, Ranges())).match(order)
+    (matcher := XtendMatcher(book, Ranges())).match(order)
     assert [step.sell for step in matcher.steps] == ["a", "b", "c"]
 
 
 def test_a_trial_does_not_change_how_a_call_price_is_written():
-    book = OrderBook(Decimal(110), "opening")
+    book = XtendBook(Decimal(110), "opening")
     for id, buys, price in (("a", True, "100"), ("b", True, "100.00"), ("c", False, None)):
         book.add(Order(id, buys, 5, price and Decimal(price)))
     book.remove(book.orders["a"])

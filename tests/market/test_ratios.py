@@ -22,7 +22,7 @@ def test_each_action_has_the_rule_books_weight(market):
     counts = [0]
 
     def weight(firm="A"):
-        counts.append(sum(market.day.activity.get(f).orders for f in {"A", firm}))
+        counts.append(sum(market.day.own.activity.get(f).orders for f in {"A", firm}))
         return counts[-1] - counts[-2]
 
     limit = market.buy(1, 900)

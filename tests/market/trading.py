@@ -140,7 +140,8 @@ def snapshot(day):
     copied = {name: value.copy() for name, value in vars(day).items() if hasattr(value, "keys")}
     orders = [repr(order) for order in book.in_time_order()]
     book_now = orders, book.mode, book.reference, book.static_reference
-    return vars(day) | copied | {"book": book_now}
+    own = vars(day.own) | {"executed": day.own.executed.copy()}
+    return vars(day) | copied | own | {"book": book_now, "own": None}
 
 
 def faults(event):

@@ -16,8 +16,8 @@ from domain.auction.state import Ending
 from domain.core.messages import Role
 from domain.core.refusals import faults_in
 from domain.core.values import Code, Flag, Quantity, Text
+from domain.market.day import Phase as MarketPhase
 from domain.market.events import Why
-from domain.market.state import Phase as MarketPhase
 from domain.market.terms import Kind
 from licit.console import choices, market
 from licit.console.inputs import inputs_of

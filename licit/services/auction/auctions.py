@@ -126,7 +126,8 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
     )
     if not inside:
         return known_to_all
-    now = Context(venue.clock.now(), actor, venue.store.origin, "", Facts(venue.register, {}))
+    facts = Facts(venue.register, {})
+    now = Context(venue.clock.now(), actor, venue.store.origin, "", facts, auction.rules_version)
     return known_to_all.model_copy(
         update={
             "submission": auction.submission.id,

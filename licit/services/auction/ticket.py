@@ -101,7 +101,8 @@ async def review(
     others = _Others(offer for offer in trial.book.by_id.values() if offer.id not in amended)
     for number, bid in enumerate(bids):
         await asyncio.sleep(0)  # A long paste must not hold up the stamping of others' bids.
-        context = Context(now, actor, venue.store.origin, str(number), Facts(venue.register, {}))
+        facts = Facts(venue.register, {})
+        context = Context(now, actor, venue.store.origin, str(number), facts, trial.rules_version)
         [event] = decide(bid, trial, context)
         beyond = [f for f in vars(event).get("faults", ()) if f.code == Rule.UNCONFIRMED.code]
         if beyond:

@@ -10,9 +10,11 @@ from pydantic import BeforeValidator
 from domain.core.arithmetic import is_multiple
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Percent, Positive, Quantity, Value
-from domain.market.book import Order, OrderBook
-from domain.market.call import call_price
-from domain.market.matching import Matcher, Ranges, Traded
+from domain.market.book import Order
+from domain.market.matching import Traded
+from domain.market.xtend.book import XtendBook
+from domain.market.xtend.call import call_price
+from domain.market.xtend.matching import Ranges, XtendMatcher
 from licit.services.cases.case_format import Case, Difference, Entries, Loose
 from licit.services.cases.what_if import Id
 
@@ -79,8 +81,8 @@ class MarketCase(Case):
 
     def _run(self) -> list[Traded]:
         in_call = self.phase == "call"
-        book = OrderBook(self.market.reference_price, "opening" if in_call else "continuous")
-        matcher = Matcher(book, Ranges(self.market.dynamic_range))
+        book = XtendBook(self.market.reference_price, "opening" if in_call else "continuous")
+        matcher = XtendMatcher(book, Ranges(self.market.dynamic_range))
         for entry in self.orders:
             if isinstance(entry, _Cancel):
                 if entry.cancel in book.orders:
@@ -90,7 +92,7 @@ class MarketCase(Case):
                 matcher.match(order)
         # Outside the range the call would go on as a volatility call, which a case never ends.
         found = call_price(book) if in_call else None
-        if found and matcher.in_range(found.price, book.reference):
+        if found and matcher.may_trade(found.price, book.reference):
             matcher.uncross(found)
         return [step for step in matcher.steps if isinstance(step, Traded)]
 

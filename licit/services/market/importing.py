@@ -16,9 +16,11 @@ from domain.core.messages import Actor, Command, Refusal
 from domain.core.refusals import Fault
 from domain.core.streams import REGISTER, auction_stream, market_stream
 from domain.core.time import YEARS, day_of, in_budapest
+from domain.market.day import Trade, day_name
 from domain.market.orders import AmendMarketOrder, EnterOrder
-from domain.market.phases import EndCall, OpenDay
-from domain.market.state import MarketDay, Trade, day_name
+from domain.market.state import MarketDay
+from domain.market.xtend.opening import OpenDay
+from domain.market.xtend.schedule import EndCall
 from domain.participants.state import Register
 from domain.reference.instruments import Instrument, SecurityTerms
 from domain.reference.xtend import Parameters, TickRow
@@ -149,7 +151,7 @@ class _Player:
 
     def timed(self, lines: Sequence[OrderLine]) -> list[OrderLine]:
         """In time order. A row without a time follows the one above it, in continuous trading."""
-        random_end = timedelta(seconds=self.day.parameters.random_end_seconds)
+        random_end = timedelta(seconds=self.day.own.parameters.random_end_seconds)
         above = opens = self.day.hours["continuous"] + random_end
         timed = []
         for line in lines:

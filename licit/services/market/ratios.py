@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from domain.core.streams import market_stream
 from domain.core.values import Value
-from domain.market.phases import DayEnded
-from domain.market.ratios import Ratio
+from domain.market.xtend.ratios import Ratio
+from domain.market.xtend.schedule import XtendDayEnded
 from infrastructure.store.store import Store
 from licit.services.audit import history
 
@@ -34,15 +34,15 @@ class RatioReport(Value):
 
 
 @lru_cache(maxsize=20_000)
-def _end_of(store: Store, market: str) -> DayEnded | None:
+def _end_of(store: Store, market: str) -> XtendDayEnded | None:
     """Each is read once, since the orders that it carries over can make it megabytes long."""
     record = store.last(market_stream(market))
-    if record and isinstance(record.event, DayEnded):
+    if record and isinstance(record.event, XtendDayEnded):
         return record.event.model_copy(update={"carried": ()})
     return None
 
 
-def _ended_days(store: Store, first: date, last: date) -> Iterator[tuple[date, str, DayEnded]]:
+def _ended_days(store: Store, first: date, last: date) -> Iterator[tuple[date, str, XtendDayEnded]]:
     for day in history.list_markets(store):
         counts = first <= day.date <= last and day.phase == "ended" and day.origin != "imported"
         if counts and (ended := _end_of(store, day.market)):
