@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     from infrastructure.store.location import Location
     from licit.api.server import spare_the_collector
-    from ops.benchmarks import growth, load, market, storage
+    from ops.benchmarks import bundles, growth, load, market, storage
     from ops.postgres import ThrowAwayPostgres
 
     spare_the_collector()
@@ -34,6 +34,7 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     yield from market.matching(20_000 * scale).items()
     yield from growth.allocation(20_000 * scale).items()
     yield from growth.history(folder, 40 * scale).items()
+    yield from bundles.memory(folder, 20_000 * scale).items()
     if not quick:
         yield from market.restart(Location(folder / "market"), 1_000_000).items()
 

@@ -2,12 +2,11 @@
 
 import io
 import zipfile
-from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from infrastructure.errors import InputError
-from infrastructure.files.text import MEGABYTE, quoted
+from infrastructure.files.text import MEGABYTE, pieces_of, quoted
 
 MAX_RATIO = 100
 """Events and sheets shrink by ten or twenty to one."""
@@ -23,9 +22,7 @@ class Archive:
         if packed > (megabytes + 1) * MEGABYTE:
             raise InputError(f"{path}: is larger than the limit of {megabytes:,} MB")
         # `zipfile` takes in the whole listing, however long, so that is counted first.
-        file.seek(0)
-        pieces = iter(partial(file.read, MEGABYTE), b"")
-        if sum(piece.count(LISTED) for piece in pieces) > most_files:
+        if sum(piece.count(LISTED) for piece in pieces_of(file)) > most_files:
             raise InputError(f"{path}: holds more than the limit of {most_files:,} files")
         allowed = MAX_RATIO * packed + SPARE_MEGABYTES * MEGABYTE
         self._zip = zipfile.ZipFile(file)
@@ -44,7 +41,11 @@ class Archive:
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError(f"{path}: {name} is neither stored nor deflated")
 
+    def open(self, name: str) -> IO[bytes]:
+        """Read it in pieces or lines, and never all at once."""
+        return self._zip.open(name)
+
     def read(self, name: str) -> bytes:
         # An unbounded read would inflate all of a member that understates its size.
-        with self._zip.open(name) as file:
+        with self.open(name) as file:
             return file.read(self._zip.getinfo(name).file_size + 1)

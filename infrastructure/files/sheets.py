@@ -1,8 +1,7 @@
 """Writing a table of any length as CSV or xlsx, a row at a time."""
 
 import csv
-from codecs import getwriter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, BinaryIO
 
@@ -12,10 +11,16 @@ EXCEL_ROWS, EXCEL_DIGITS = 1_048_576, 15
 Rows = Iterable[Sequence[object]]
 
 
-def write_csv(file: BinaryIO, columns: Sequence[str], rows: Rows) -> None:
-    writer = csv.writer(getwriter("utf-8")(file), lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([as_cell(value) for value in row] for row in rows)
+class _Echo:
+    """With this as its file, a CSV writer returns each line."""
+
+    write = staticmethod(str.encode)
+
+
+def csv_lines(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
+    line = csv.writer(_Echo(), lineterminator="\n").writerow
+    yield line(columns)
+    yield from (line(map(as_cell, row)) for row in rows)
 
 
 def write_xlsx(

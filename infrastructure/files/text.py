@@ -3,13 +3,15 @@
 import codecs
 import re
 from collections.abc import Iterator
+from hashlib import sha256
 from pathlib import Path
 from stat import S_ISREG
-from typing import BinaryIO
+from typing import IO, BinaryIO
 
 from infrastructure.errors import InputError
 
 MEGABYTE = 1_000_000
+PIECE = 65_536
 MAX_LINES = 2_000_000
 HEADER_LINES = 100
 """A table may have this many more, up to its header."""
@@ -45,6 +47,20 @@ def open_ordinary(path: Path) -> BinaryIO:
         return path.open("rb")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def pieces_of(file: IO[bytes]) -> Iterator[bytes]:
+    """From its start, so that a file of any size takes little memory."""
+    file.seek(0)
+    while piece := file.read(PIECE):
+        yield piece
+
+
+def digest_of(file: IO[bytes]) -> str:
+    digest = sha256()
+    for piece in pieces_of(file):
+        digest.update(piece)
+    return digest.hexdigest()
 
 
 def read_text(path: Path, megabytes: int) -> str:

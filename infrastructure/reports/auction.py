@@ -5,24 +5,24 @@ which are free to change. Its times are UTC, because a time zone's rules change 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
-from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import chain, groupby
+from typing import NamedTuple
 
 from domain.auction.book import Counteroffer
 from domain.auction.state import Auction, Trade
 from domain.core.arithmetic import round_half_up, weighted_average
 from domain.core.record import Record
+from infrastructure.reports.report import HEIGHT, WIDTH, History, Report, rendered
 
-if TYPE_CHECKING:
-    from jinja2 import Template
-
-WIDTH, HEIGHT = 640, 200
 DETAILS = ("phase", "ending", "scope", "authority", "waives", "ground", "reason")
+COLUMNS = (
+    *("id", "counteroffer", "dealer", "account", "quantity", "price", "net_price", "value"),
+    *("amount", "fee", "in_exchange", "pieces_in_exchange"),
+)
 
 
 class Total(NamedTuple):
@@ -38,13 +38,14 @@ class Moment(NamedTuple):
     what: str
 
 
-def report(auction: Auction, records: Sequence[Record]) -> bytes:
+def _page(auction: Auction, history: History) -> Iterator[str]:
     book, trades = _ranked(auction), {trade.counteroffer: trade for trade in auction.trades}
     by_dealer = defaultdict(list)
     for offer in book:
         by_dealer[offer.dealer].append(offer)
     total = _total(book, trades)
-    page = template("report-v1.html").render(
+    return rendered(
+        "report-v1.html",
         auction=auction,
         form=auction.form,
         book=book,
@@ -54,10 +55,9 @@ def report(auction: Auction, records: Sequence[Record]) -> bytes:
         prices=sorted({trade.price for trade in auction.trades}),
         percent=lambda part, whole: round_half_up(Fraction(100 * part, whole or 1), 2),
         curve=_curve(book, total),
-        timeline=timeline(records),
-        head=records[-1],
+        timeline=_timeline(history),
+        head=history.last,
     )
-    return page.encode()
 
 
 def _ranked(auction: Auction) -> list[Counteroffer]:
@@ -94,17 +94,24 @@ def _curve(book: Sequence[Counteroffer], total: Total) -> dict[str, object] | No
     return {"line": " ".join(dict.fromkeys(points)), "top": top, "bottom": bottom, "shaded": shaded}
 
 
-def timeline(records: Sequence[Record]) -> Iterator[Moment]:
+def _timeline(records: Iterable[Record]) -> Iterator[Moment]:
     """Each event, except that a run of dealers' own bidding is counted in one line."""
-    for is_bidding, group in groupby(records, _is_bidding):
-        run = list(group)
-        if not is_bidding or len(run) == 1:
+    for is_bidding, run in groupby(records, _is_bidding):
+        if is_bidding:
+            yield _bidding(run)
+        else:
             yield from map(_moment, run)
-            continue
-        counts = Counter(_name(record).removeprefix("counteroffer ") for record in run)
-        what = ", ".join(f"{count:,} {name}" for name, count in counts.items())
-        versions = f"{run[0].version}–{run[-1].version}"
-        yield Moment(run[0].at, versions, "dealers", f"counteroffers: {what}")
+
+
+def _bidding(run: Iterator[Record]) -> Moment:
+    first, counts = next(run), Counter[str]()
+    for last in chain([first], run):
+        counts[_name(last).removeprefix("counteroffer ")] += 1
+    if last is first:
+        return _moment(first)
+    what = ", ".join(f"{count:,} {name}" for name, count in counts.items())
+    versions = f"{first.version}–{last.version}"
+    return Moment(first.at, versions, "dealers", f"counteroffers: {what}")
 
 
 def _is_bidding(record: Record) -> bool:
@@ -125,25 +132,10 @@ def _name(record: Record) -> str:
     return record.event.TYPE.rpartition(".")[0].replace(".", " ")
 
 
-def _shown(value: Any) -> Any:
-    if isinstance(value, datetime):
-        return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S}"
-    if isinstance(value, Decimal):
-        return f"{value:,f}"
-    if type(value) is int:
-        return f"{value:,}"
-    assert not isinstance(value, float | Fraction)
-    return "–" if value is None else value
-
-
-@cache
-def template(name: str) -> "Template":
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    return Environment(
-        loader=PackageLoader("infrastructure.reports", ""),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=_shown,
-        trim_blocks=True,
-    ).get_template(name)
+AUCTION_REPORT = Report[Auction](
+    whole="auction",
+    part="counteroffer",
+    columns=COLUMNS,
+    trades=lambda auction, _: auction.trades,
+    page=_page,
+)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Exit, Option, Typer
 
-from infrastructure.audit.bundle import read_archive
+from infrastructure.audit.bundle import open_bundle
 from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.clock import Clock
 from infrastructure.errors import Damaged, InputError
@@ -85,7 +85,8 @@ def verify(
     try:
         with progress() as step:
             if file:
-                found = check_bundle(read_archive(file), keys, held, step("Verifying"))
+                with open_bundle(file) as files:
+                    found = check_bundle(files, keys, held, step("Verifying"))
             else:
                 with Location(data, database).open() as store:
                     found = store_checks.check_store(store, keys, held, kept, step("Verifying"))

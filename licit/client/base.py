@@ -14,7 +14,8 @@ import httpx
 from licit.client.connection import Connection, Silence, server_sent_events
 from licit.client.errors import BadReceipt, NoAnswer, Refused
 from licit.client.models import Message, Receipt
-from licit.client.signatures import key_id, listed, verify_receipt
+from licit.client.signatures import listed, verify_receipt
+from licit.signatures import key_id
 
 Key = str | int | UUID
 Fields = Mapping[str, Any]

@@ -2,20 +2,13 @@
 
 import json
 import re
-from base64 import b64decode
 from collections.abc import Iterable, Mapping
 from hashlib import sha256
 from typing import Any
 
-from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
-
 from licit.client.errors import BadReceipt
 from licit.client.models import Answer, Proof, Receipt
-
-
-def key_id(public_key: str) -> str:
-    return sha256(bytes.fromhex(public_key)).hexdigest()[:16]
+from licit.signatures import as_signed, is_signed
 
 
 def listed(public_keys: Iterable[str]) -> list[str]:
@@ -24,17 +17,6 @@ def listed(public_keys: Iterable[str]) -> list[str]:
     if not keys or not all(re.fullmatch("[0-9a-fA-F]{64}", key) for key in keys):
         raise ValueError("give one or more public keys, each of 64 hexadecimal digits")
     return keys
-
-
-def is_signed(statement: Mapping[str, Any], format: str, public_keys: Iterable[str]) -> bool:
-    signed = {name: value for name, value in statement.items() if name != "signature"}
-    try:
-        [key] = {key.lower() for key in public_keys if key_id(key) == statement["key_id"]}
-        signature = b64decode(statement["signature"], validate=True)
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(signature, _canonical(signed))
-    except (InvalidSignature, KeyError, TypeError, ValueError):
-        return False
-    return bool(statement.get("format") == format)
 
 
 def verify_receipt(
@@ -52,7 +34,7 @@ def verify_proof(proof: Proof | Mapping[str, Any] | str, public_keys: Iterable[s
     keys = listed(public_keys)
     try:
         checked = Proof.model_validate(_fields(proof))
-        seal, leaf = checked.seal, sha256(b"\0" + _canonical(checked.leaf)).digest()
+        seal, leaf = checked.seal, sha256(b"\0" + as_signed(checked.leaf)).digest()
         root = _root(leaf, checked.index, seal["leaves"], list(map(bytes.fromhex, checked.path)))
         if is_signed(seal, "licit.seal.v1", keys) and root.hex() == seal["root"]:
             return checked
@@ -71,10 +53,6 @@ def _root(leaf: bytes, index: int, count: int, path: list[bytes]) -> bytes:
     if index < half:
         return sha256(b"\1" + _root(leaf, index, half, path[:-1]) + path[-1]).digest()
     return sha256(b"\1" + path[-1] + _root(leaf, index - half, count - half, path[:-1])).digest()
-
-
-def _canonical(value: object) -> bytes:
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
 
 
 def _fields(receipt: Answer | Mapping[str, Any] | str) -> Mapping[str, Any]:

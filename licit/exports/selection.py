@@ -1,6 +1,6 @@
 """Which streams an export covers, and their records, one stream at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -9,29 +9,24 @@ from domain.audit.log import ViewBook
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Rule
-from domain.core.streams import kind_of, refusals_stream
+from domain.core.streams import refusals_stream
 from domain.core.time import day_of
 from domain.core.values import UNPRINTABLE
-from domain.market.events import TradeMade
-from domain.market.state import MarketDay
 from infrastructure.clock import Clock
 from infrastructure.engine.access_log import append_to_log
-from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register
 from licit.services.audit.history import stream_named
-from projections.auction.order_events import auction_order_events
+from projections.auction.exports import AUCTION_EXPORTS
+from projections.core.exports import ExportRecords
 from projections.core.order_events import OrderEvent
-from projections.market.order_events import market_order_events
+from projections.market.exports import MARKET_EXPORTS
 
-Records = Iterable[Record]
-ORDER_EVENTS: dict[str, Callable[[Records, Records], Iterator[OrderEvent]]] = {
-    "auction": auction_order_events,
-    "market": market_order_events,
-}
-"""By kind of stream. Each gets a stream's records, and the refusals that are kept beside it."""
+
+def _exports_of(stream: str) -> ExportRecords:
+    return MARKET_EXPORTS if stream.startswith("market/") else AUCTION_EXPORTS
 
 
 class Selection(NamedTuple):
@@ -123,26 +118,21 @@ class Source(NamedTuple):
 
     def finished_auctions(self) -> Iterator[tuple[Auction, date]]:
         """Each with the day on which it ended."""
-        for name, finished in self.streams():
-            if finished and kind_of(name).new is Auction:
-                stream = Stream(name, self.store.read(name))
-                yield stream.state, day_of(stream.at)
+        for stream, finished in self.streams():
+            if finished:
+                yield from _exports_of(stream).settled(self.store.read(stream))
 
     def first_traded_day(self) -> str | None:
         """The name of the first market day in which a chosen firm traded."""
         for stream, _ in self.streams():
-            if kind_of(stream).new is MarketDay and any(
-                self.selection.has(day_of(record.at), firm)
-                for record in self.store.read(stream)
-                if isinstance(record.event, TradeMade)
-                for firm in (record.event.trade.buyer, record.event.trade.seller)
-            ):
+            traders = _exports_of(stream).unsettled(self.store.read(stream))
+            if any(self.selection.has(day, firm) for day, firm in traders):
                 return stream.partition("/")[2]
         return None
 
     def _events_of(self, stream: str) -> Iterator[OrderEvent]:
-        events_of = ORDER_EVENTS[stream.partition("/")[0]]
-        for event in events_of(self.store.read(stream), self.store.read(refusals_stream(stream))):
+        records, refusals = self.store.read(stream), self.store.read(refusals_stream(stream))
+        for event in _exports_of(stream).order_events(records, refusals):
             firm = event.order.party.firm if event.order else None
             if self.selection.has(day_of(event.at), firm):
                 yield event

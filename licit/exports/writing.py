@@ -6,7 +6,7 @@ from itertools import chain
 from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
 from domain.core.refusals import Rule
-from infrastructure.files.sheets import write_csv, write_xlsx
+from infrastructure.files.sheets import csv_lines, write_xlsx
 from infrastructure.settings import Settings
 from licit.exports import fees, orders, settlement, transactions
 from licit.exports.elements import Element
@@ -62,7 +62,7 @@ def export(source: Source, name: str, format: str, settings: Settings, file: Bin
         elif format == "xlsx":
             sheets = write_xlsx(file, name, kind.COLUMNS, _counted(kind.rows(source, known), tally))
         else:
-            write_csv(file, kind.COLUMNS, _counted(kind.rows(source, known), tally))
+            file.writelines(csv_lines(kind.COLUMNS, _counted(kind.rows(source, known), tally)))
         described |= {"records": tally["written"], "missing": len(known.missing) or None}
     return Exported(tally["written"], tally["left out"], sheets, list(known.missing))
 

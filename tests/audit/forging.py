@@ -12,14 +12,20 @@ from infrastructure.audit import bundle
 from infrastructure.engine.sealing import seal
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
+from infrastructure.files.text import pieces_of
 from infrastructure.store.codec import canonical, decode_chain
 from infrastructure.store.codec import seal as hashed
 from licit.services.audit.verifying import check_bundle
 
 
+def read_archive(path):
+    with bundle.open_bundle(path) as files:
+        return {name: b"".join(pieces_of(file)) for name, file in files.items()}
+
+
 def no(files, keys=(), receipts=()):
     with pytest.raises(Damaged) as caught:
-        check_bundle(files, keys, receipts)
+        check_bundle({name: BytesIO(data) for name, data in files.items()}, keys, receipts)
     return caught.value
 
 
@@ -49,6 +55,7 @@ def resigned(events, key):
         if moment != (moment := moment_of(state)) and moment:
             context = Context(record.at, SYSTEM, record.origin, "id")
             sealed += seals.append([seal(key, state, record, (), "x")], Seal(), context, record.at)
-    file = BytesIO()
-    bundle.write_bundle(file, state, records, sealed, key, {key.id: key.public_key})
+    file, copy = BytesIO(), bundle.EventsFile(name, BytesIO())
+    list(copy.copying(records))
+    bundle.write_bundle(file, state, copy, sealed, key, {key.id: key.public_key})
     return file.getvalue()

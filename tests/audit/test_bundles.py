@@ -4,11 +4,10 @@ from hashlib import sha256
 
 import pytest
 
-from infrastructure.audit.bundle import read_archive, write_archive
 from infrastructure.errors import InputError
 from infrastructure.store.location import Location
 from licit.services import receipts
-from tests.audit.forging import events_of, no, rechained, resigned, with_lines
+from tests.audit.forging import events_of, no, read_archive, rechained, resigned, with_lines
 from tests.site import AUCTION
 
 
@@ -58,6 +57,12 @@ def test_an_edited_file_is_named_with_its_line(files, name):
     edited = files[name].replace(b"99.8500", b"99.8600")
     line = files[name][: files[name].index(b"99.8500")].count(b"\n") + 1
     assert str(no(files | {name: edited})) == f"{name}: line {line} is not what the events give"
+
+
+def test_a_file_that_ends_early_or_goes_on_is_named_with_its_line(files):
+    lines = files["trades.csv"].splitlines(keepends=True)
+    for changed, line in ((lines[:2], 3), ([*lines, b"x"], len(lines) + 1)):
+        assert f"line {line} is not" in str(no(files | {"trades.csv": b"".join(changed)}))
 
 
 def test_each_file_is_needed_and_no_other_is_let_in(files):
@@ -138,6 +143,12 @@ def test_a_damaged_or_oversized_archive_is_refused(demo, licit, tmp_path):
         archive.writestr("events.jsonl", bytes(30_000_000))
     assert "too large" in licit("verify", "bomb", status=2).stderr
     assert "No such file" in licit("verify", "absent.zip", status=2).stderr
+
+
+def write_archive(file, files):
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
 
 
 def test_an_archive_that_is_no_bundle_is_bad_input_and_not_a_no(files, tmp_path):

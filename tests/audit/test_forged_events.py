@@ -2,10 +2,9 @@
 
 import pytest
 
-from infrastructure.audit.bundle import read_archive
 from infrastructure.store.codec import canonical
 from infrastructure.store.codec import seal as hashed
-from tests.audit.forging import events_of, no, rechained, resigned, with_lines
+from tests.audit.forging import events_of, no, read_archive, rechained, resigned, with_lines
 
 ODD = (None, 7, "x", ["x"], {"x": 1}, "2026-03-26T10:00:00")
 

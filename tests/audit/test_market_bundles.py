@@ -2,10 +2,9 @@ import json
 
 import pytest
 
-from infrastructure.audit.bundle import read_archive
 from infrastructure.auth.keys import SigningKey
 from infrastructure.store.location import Location
-from tests.audit.forging import events_of, no, resigned
+from tests.audit.forging import events_of, no, read_archive, resigned
 from tests.market_day import NAME, busy_day, next_morning
 from tests.site import MARKET, Site
 

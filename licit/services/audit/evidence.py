@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, islice
+from tempfile import TemporaryFile
 from typing import Any, BinaryIO, NamedTuple
 
 from domain.auction.batch import MAX_ACTIONS
@@ -14,7 +15,7 @@ from domain.core.messages import Actor, Aggregate
 from domain.core.record import Record
 from domain.core.refusals import Rule
 from domain.core.streams import auction_stream, refusals_stream, seals_stream
-from infrastructure.audit.bundle import write_bundle
+from infrastructure.audit.bundle import EventsFile, write_bundle
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine import sealing
 from infrastructure.store.store import Store
@@ -37,14 +38,17 @@ def export_bundle(
     file: BinaryIO,
     track: Callable[[Records], Records] = iter,
 ) -> None:
-    """The venue signs nothing that it has not just checked."""
-    stream, records = history.read_whole(store, name, track)
-    sealed, keys = list(store.read(seals_stream(stream))), read_register(store).public_keys
-    state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
-    name = stream.partition("/")[2]
-    require_ended(state, name)
-    with recorded(store, actor, file, "bundle", {stream.partition("/")[0]: name}):
-        write_bundle(file, state, records, sealed, key, keys)
+    """The venue signs nothing that it has not just checked, so it works from the checked copy."""
+    stream, keys = history.stream_named(store, name), read_register(store).public_keys
+    kind, _, name = stream.partition("/")
+    sealed = list(store.read(seals_stream(stream)))
+    with TemporaryFile() as copy:
+        events = EventsFile(stream, copy)
+        records = events.copying(track(history.all_events(store, stream)))
+        state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
+        require_ended(state, name)
+        with recorded(store, actor, file, "bundle", {kind: name}):
+            write_bundle(file, state, events, sealed, key, keys)
 
 
 def require_ended(state: Aggregate, name: str) -> None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from hashlib import file_digest
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO
 
 from domain.audit.log import ExportFile
 from domain.core.messages import Actor
 from infrastructure.clock import Clock
 from infrastructure.engine.access_log import append_to_log
+from infrastructure.files.text import digest_of
 from infrastructure.store.store import Store
 
 EXPORTS = "exports"
@@ -20,8 +20,7 @@ def recorded(
 ) -> Iterator[None]:
     """Write the draft `file` inside this, and hand it over only afterwards. It ends rewound."""
     yield
-    file.seek(0)
-    digest = file_digest(cast(Any, file), "sha256").hexdigest()
+    digest = digest_of(file)
     chosen = {name: str(value) for name, value in selection.items() if value is not None}
     export = ExportFile(what=what, selection=chosen, sha256=digest, size=file.tell())
     append_to_log(store, EXPORTS, export, actor, Clock())

@@ -1,6 +1,6 @@
 """Looking back at stored auctions and market days, from their events alone."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -60,14 +60,22 @@ def read_whole(
 ) -> tuple[str, list[Record]]:
     """A stream's name and its events. Whoever shows them must record the look."""
     stream = stream_named(store, name)
-    known, records = store.known_version(stream), list(track(store.read(stream)))
-    if len(records) < known:
-        raise Damaged(stream, len(records) + 1, "is missing")
-    if not records:
+    return stream, list(track(all_events(store, stream)))
+
+
+def all_events(store: Store, stream: str) -> Iterator[Record]:
+    """As they are read. It fails at their end if any are missing."""
+    known, count = store.known_version(stream), 0
+    for record in store.read(stream):
+        count = record.version
+        yield record
+    if count < known:
+        raise Damaged(stream, count + 1, "is missing")
+    if not count:
+        name = quoted(stream.partition("/")[2])
         raise InputError(
-            f"there is no auction named {quoted(name)}, nor a market day; `licit list` shows them"
+            f"there is no auction named {name}, nor a market day; `licit list` shows them"
         )
-    return stream, records
 
 
 def look_back(

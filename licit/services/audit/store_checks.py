@@ -12,9 +12,9 @@ from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.store.store import CATALOG, Store, put_entry, summary_text
-from licit.client.signatures import is_signed, key_id
 from licit.services.audit.event_checks import well_formed
 from licit.services.audit.verifying import Track, Verified, check_receipts, check_stream
+from licit.signatures import is_signed, key_id
 from projections.auction.summary import Entry, catalog_entry
 
 Pins = dict[str, set[tuple[int, str]]]

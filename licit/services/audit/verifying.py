@@ -1,12 +1,14 @@
 """Checking evidence. Each check raises `Damaged` at the first thing that is not so."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import orjson
 
 from domain.audit.seals import Sealed, moment_of
+from domain.core.messages import Aggregate
 from domain.core.record import Record
 from domain.core.streams import KINDS, Log, kind_of, seals_stream
 from infrastructure.audit import bundle
@@ -14,11 +16,11 @@ from infrastructure.audit.redecide import FORGED, fold, redecide
 from infrastructure.engine import sealing
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.cells import as_text
-from infrastructure.files.text import quoted
-from infrastructure.store.codec import canonical, decode_chain
-from licit.client.signatures import is_signed, key_id
+from infrastructure.files.text import digest_of, pieces_of, quoted
+from infrastructure.store.codec import canonical
 from licit.services import receipts
 from licit.services.audit.event_checks import may_give, well_formed
+from licit.signatures import is_signed, key_id
 
 Records = Iterable[Record]
 Track = Callable[[Iterable[Any]], Iterable[Any]]
@@ -36,48 +38,49 @@ class Verified(NamedTuple):
 
 def check_stream(
     stream: str,
-    records: Sequence[Record],
-    sealed: Sequence[Record],
+    records: Records,
+    sealed: Records,
     keys: Sequence[str],
     *,
     decide_again: bool = True,
-    track: Track = iter,
 ) -> Any:
-    """Return its state."""
-    try:
-        if decide_again:
-            redecide(stream, well_formed(track(records)), may_give)
-        else:
-            records = [*well_formed(records)]
-    except Damaged as no:
-        # A changed bid may first show in the minutes, and the seal before them points closer.
-        _check_seals(stream, records[: (no.version or 1) - 1], sealed, keys, whole=False)
-        raise
-    return _check_seals(stream, records, sealed, keys)
-
-
-def _check_seals(
-    stream: str,
-    records: Sequence[Record],
-    sealed: Sequence[Record],
-    keys: Sequence[str],
-    *,
-    whole: bool = True,
-) -> Any:
-    state, moment, waiting = kind_of(stream).new(), None, [*well_formed(sealed)][::-1]
-    vouched = decision_ends = 0
-    for record in records:
-        fold(state, record)
-        if record.cause:
-            decision_ends = record.version + record.cause["events"] - 1
-        if record.version == decision_ends and moment != (moment := moment_of(state)) and moment:
-            if not waiting:
-                raise Damaged(stream, record.version, f"the seal of the {moment} is missing")
-            _check_seal(state, record, waiting.pop(), keys, vouched)
-            vouched = record.version
-    if waiting and whole:
-        raise Damaged(stream, len(records) + 1, "is missing, though a seal covers it")
+    """Return its state. The records are read once, and none is kept."""
+    state = kind_of(stream).new()
+    checked = _held_to_seals(stream, state, well_formed(records), well_formed(sealed), keys)
+    if decide_again:
+        redecide(stream, checked, may_give)
+    else:
+        deque(checked, maxlen=0)
     return state
+
+
+def _held_to_seals(
+    stream: str, state: Aggregate, records: Records, seals: Iterator[Record], keys: Sequence[str]
+) -> Iterator[Record]:
+    """Passes the records on. Once the reader has taken a whole decision, it is folded and checked.
+
+    So the earliest fault is named: a changed bid at the seal after it, and not in the minutes.
+    """
+    moment, unfolded = None, list[Record]()
+    version = vouched = decision_ends = 0
+    for record in records:
+        yield record
+        version = record.version
+        unfolded.append(record)
+        if record.cause:
+            decision_ends = version + record.cause["events"] - 1
+        if version < decision_ends:
+            continue
+        for taken in unfolded:
+            fold(state, taken)
+        unfolded.clear()
+        if moment != (moment := moment_of(state)) and moment:
+            if (seal := next(seals, None)) is None:
+                raise Damaged(stream, version, f"the seal of the {moment} is missing")
+            _check_seal(state, record, seal, keys, vouched)
+            vouched = version
+    if next(seals, None):
+        raise Damaged(stream, version + 1, "is missing, though a seal covers it")
 
 
 def _check_seal(state: Any, head: Record, seal: Record, keys: Sequence[str], vouched: int) -> None:
@@ -93,7 +96,7 @@ def _check_seal(state: Any, head: Record, seal: Record, keys: Sequence[str], vou
 
 
 def check_bundle(
-    files: Mapping[str, bytes],
+    files: bundle.Files,
     trusted: Sequence[str],
     held: Sequence[Mapping[str, Any]] = (),
     track: Track = iter,
@@ -101,29 +104,29 @@ def check_bundle(
     """The events go first, so that a changed one is named, and not just its file."""
     manifest = _manifest(files)
     stream, keys = manifest["stream"], manifest["keys"]
-    records = list(decode_chain(stream, track(_lines(files, bundle.EVENTS))))
-    sealed = list(decode_chain(seals_stream(stream), _lines(files, bundle.SEALS)))
-    state = check_stream(stream, records, sealed, keys, track=track)
+    events = bundle.EventsFile(stream, _file(files, bundle.EVENTS))
+    sealed = bundle.EventsFile(seals_stream(stream), _file(files, bundle.SEALS))
+    state = check_stream(stream, track(events), sealed, keys)
     if not state.finished:
-        raise Damaged(stream, len(records) + 1, "is missing: the stream has no end")
+        raise Damaged(stream, sum(1 for _ in events) + 1, "is missing: the stream has no end")
+    derived = bundle.derived_files(state, events)
     try:
-        derived = bundle.derived_files(state, records)
+        for name, pieces in derived.items():
+            if line := _first_difference(_file(files, name), pieces):
+                raise Damaged(name, None, f"line {line} is not what the events give")
     except FORGED:
         raise Damaged(stream, None, "holds a value that no report can show") from None
-    for name, data in derived.items():
-        if files.get(name) != data:
-            where = _first_difference(files[name], data) if name in files else "is missing"
-            raise Damaged(name, None, where)
     if extra := files.keys() - {*derived, bundle.EVENTS, bundle.SEALS, bundle.MANIFEST}:
         raise Damaged(quoted(min(extra)), None, "does not belong in a bundle")
-    _check_signature(manifest, trusted, records, files)
-    notes = check_receipts(held, [*keys, *trusted], stream, records, records[-1].at)
-    return Verified(stream, 1, len(records), [manifest["key_id"]], bool(trusted), notes)
+    last = events.last
+    _check_signature(manifest, trusted, last, files)
+    notes = check_receipts(held, [*keys, *trusted], stream, events, last.at)
+    return Verified(stream, 1, last.version, [manifest["key_id"]], bool(trusted), notes)
 
 
-def _manifest(files: Mapping[str, bytes]) -> dict[str, Any]:
+def _manifest(files: bundle.Files) -> dict[str, Any]:
     try:
-        manifest: dict[str, Any] = orjson.loads(files[bundle.MANIFEST])
+        manifest: dict[str, Any] = orjson.loads(b"".join(pieces_of(files[bundle.MANIFEST])))
         if manifest["format"] != bundle.FORMAT and manifest["format"].startswith("licit.bundle."):
             raise InputError(
                 f"this bundle's format, {quoted(manifest['format'])}, needs a newer Licit"
@@ -138,34 +141,35 @@ def _manifest(files: Mapping[str, bytes]) -> dict[str, Any]:
     raise Damaged(bundle.MANIFEST, None, "is missing, or cannot be read")
 
 
-def _lines(files: Mapping[str, bytes], name: str) -> list[bytes]:
+def _file(files: bundle.Files, name: str) -> IO[bytes]:
     if name not in files:
         raise Damaged(name, None, "is missing")
-    return files[name].removesuffix(b"\n").split(b"\n") if files[name] else []
+    return files[name]
 
 
-def _first_difference(found: bytes, wanted: bytes) -> str:
-    ours, theirs = wanted.split(b"\n"), found.split(b"\n")
-    differing = (
-        n for n, pair in enumerate(zip(ours, theirs, strict=False), 1) if pair[0] != pair[1]
-    )
-    return f"line {next(differing, min(len(ours), len(theirs)))} is not what the events give"
+def _first_difference(file: IO[bytes], wanted: Iterable[bytes]) -> int | None:
+    """The number of its line."""
+    file.seek(0)
+    line = 1
+    for piece in wanted:
+        for part in piece.splitlines(keepends=True):
+            if file.read(len(part)) != part:
+                return line
+            line += part.endswith(b"\n")
+    return line if file.read(1) else None
 
 
 def _check_signature(
-    manifest: dict[str, Any],
-    trusted: Sequence[str],
-    records: Sequence[Record],
-    files: Mapping[str, bytes],
+    manifest: dict[str, Any], trusted: Sequence[str], last: Record, files: bundle.Files
 ) -> None:
     if not is_signed(manifest, bundle.FORMAT, manifest["keys"]):
         raise Damaged(bundle.MANIFEST, None, "its signature does not hold")
     if trusted and not is_signed(manifest, bundle.FORMAT, trusted):
         raise Damaged(bundle.MANIFEST, None, f"is signed by another key, {manifest['key_id']}")
-    listed = {name: data for name, data in files.items() if name != bundle.MANIFEST}
-    if manifest | bundle.described(records, listed) != manifest:
+    digests = {name: digest_of(file) for name, file in files.items() if name != bundle.MANIFEST}
+    if manifest | bundle.described(last, digests) != manifest:
         raise Damaged(bundle.MANIFEST, None, "describes other files than these")
-    if canonical(manifest) + b"\n" != files[bundle.MANIFEST]:
+    if _first_difference(files[bundle.MANIFEST], [canonical(manifest), b"\n"]):
         raise Damaged(bundle.MANIFEST, None, "is not written as it was signed")
 
 
@@ -173,28 +177,29 @@ def check_receipts(
     held: Sequence[Mapping[str, Any]],
     keys: Sequence[str],
     stream: str,
-    records: Sequence[Record],
+    records: Records,
     ended: datetime | None = None,
 ) -> list[str]:
     """Each signed receipt must be of one of these events, or of a refusal since they `ended`."""
     if not held:
         return []
-    stated = (receipts.statement(record, None) for record in records)
-    known = {_substance(statement) for statement in stated if statement}
-    is_day, notes = stream.startswith("market/"), []
-    whole, part = ("day", "order") if is_day else ("auction", "counteroffer")
-    for receipt in held:
-        what = f"the receipt for {quoted(receipt.get('id'))}"
+    report, notes = bundle.report_of(stream), []
+    named = [(f"the receipt for {quoted(receipt.get('id'))}", receipt) for receipt in held]
+    for what, receipt in named:
         if not is_signed(receipt, receipts.FORMAT, keys):
             raise Damaged(what, None, "has been altered, or none of the venue's keys signed it")
         if receipt["auction"] != stream.partition("/")[2]:
-            raise Damaged(what, None, f"is from another {whole}, {quoted(receipt['auction'])}")
-        if _substance(receipt) in known:
+            other = quoted(receipt["auction"])
+            raise Damaged(what, None, f"is from another {report.whole}, {other}")
+    stated = filter(None, (receipts.statement(record, None) for record in records))
+    found = set(map(_substance, held)).intersection(map(_substance, stated))
+    for what, receipt in named:
+        if _substance(receipt) in found:
             notes.append(f"{what} matches its event")
         elif ended and receipt["outcome"] == "refused" and receipt["at"] >= as_text(ended):
             notes.append(f"{what} is of a refusal after the end, which is kept apart")
         else:
-            raise Damaged(what, None, f"is valid, but its {part} is missing from the events")
+            raise Damaged(what, None, f"is valid, but its {report.part} is missing from the events")
     return notes
 
 
