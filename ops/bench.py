@@ -34,8 +34,8 @@ def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     yield from market.matching(20_000 * scale).items()
     yield from growth.allocation(20_000 * scale).items()
     yield from growth.history(folder, 40 * scale).items()
-    yield from bundles.memory(folder, 20_000 * scale).items()
     if not quick:
+        yield from bundles.memory(folder, 100_000).items()
         yield from market.restart(Location(folder / "market"), 1_000_000).items()
 
 
@@ -50,7 +50,9 @@ def worst_figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="less work, and no rush or restart")
+    parser.add_argument(
+        "--quick", action="store_true", help="less work, and no rush, bundle or restart"
+    )
     parser.add_argument("--worst", action="store_true", help="CPU seconds of each route's worst")
     parser.add_argument("--json", action="store_true", help="one flat object")
     options, found = parser.parse_args(), {}

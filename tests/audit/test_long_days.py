@@ -61,6 +61,8 @@ WORK = {
 
 @pytest.mark.parametrize("name", WORK)
 def test_memory_does_not_grow_with_the_day(days, monkeypatch, name):
+    # These two bounds are reached only in a longer day than a test has time for.
     monkeypatch.setattr("infrastructure.store.store.PAGE", 100)
+    monkeypatch.setattr("domain.market.book.SPARE_PLACES", 10)
     _with_imports, short, long = (peak(WORK[name], day) for day in (days[0], *days))
     assert long - short < BYTES_AN_EVENT * (LONG - SHORT)

@@ -10,6 +10,7 @@ from licit.demo.finished import open_rehearsal
 from licit.demo.market import set_up_market
 from licit.runtime.keys import signing_key
 from licit.services.audit.history import list_markets, look_back
+from projections.market.replayed import trades_in
 from tests.exports.files import document, exported, rows, valid
 from tests.market_day import NAME, busy_day, next_morning
 from tests.scenario import at
@@ -97,7 +98,7 @@ def test_phases_come_with_each_indicative_price(traded):
 
 def test_the_orders_xml_reconciles_with_the_events(traded):
     store = traded[0].store
-    day, records, _ = look_back(store, NAME)
+    records = look_back(store, NAME).records
     orders = document(store, "orders", auction=NAME).findall(".//Ordr")
     stored = Counter(record.event.TYPE.partition(".")[2][:-3] for record in records)
     types = Counter(order.findtext(".//EvtTp/Cd") for order in orders)
@@ -114,7 +115,7 @@ def test_the_orders_xml_reconciles_with_the_events(traded):
     ]
     assert fills == [
         (t.id.upper(), id, str(t.quantity), str(t.price))
-        for t in day.trades
+        for t in trades_in(records)
         for id in (t.buy, t.sell)
     ]
     left = {
@@ -128,7 +129,7 @@ def test_the_orders_xml_reconciles_with_the_events(traded):
 
 def test_both_sides_of_every_trade_and_deal_are_transactions(traded):
     site = traded[0]
-    trades = look_back(site.store, NAME).state.trades
+    trades = list(trades_in(look_back(site.store, NAME).records))
     answer = site.call("auditor", "GET", f"/v1/exports/transactions?auction={NAME}&format=xml")
     assert answer.headers["Licit-Complete"] == "true"
     reports = valid(answer.content).findall(".//New")
