@@ -8,7 +8,7 @@ LOWEST_TESTS := tests/api/test_requests.py tests/api/test_bidding.py tests/api/t
 	tests/api/test_whole_days.py tests/cli/test_stored_auctions.py tests/console/test_steps.py \
 	tests/files tests/store/test_postgres.py
 
-.PHONY: demo serve test lowest lint drill lock
+.PHONY: demo serve test lowest lint drill translations lock
 
 demo: $(INSTALLED)
 	$(BIN)/licit demo
@@ -36,6 +36,10 @@ lint: $(DEVELOPING)
 # Needs Linux and PostgreSQL's server programs.
 drill: $(INSTALLED)
 	$(BIN)/python -m ops.drill
+
+# Adds new messages to the catalogues, drops dead ones, and lists what is left to translate.
+translations: $(INSTALLED)
+	$(BIN)/python -m ops.translations
 
 # Needs uv. Versions that are locked already stay as they are.
 lock:

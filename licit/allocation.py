@@ -89,6 +89,6 @@ def allocate(
             Allocation.Trade(m.offer.id, m.offer.dealer, m.quantity, m.price)
             for m in outcome.matches
         ],
-        warnings=outcome.warnings,
+        warnings=list(map(str, outcome.warnings)),
         **vars(outcome.result),
     )

@@ -85,10 +85,14 @@ def equilibrium(
         return []
     price, volume = as_price(found[0]), found[1]
     if trace:
-        text = "The most that can trade is {volume}, and the price that does it best is {price}."
-        trace.note("22.1", text, volume=volume, price=price)
+        trace.step(
+            "22.1",
+            "The most that can trade is {volume}, and the price that does it best is {price}.",
+            volume=volume,
+            price=price,
+        )
         if not terms.accepts(price_of(trace.offer), price):
-            trace.note(
+            trace.step(
                 "14.6.4",
                 "Its {price} is worse than that, so it takes no part.",
                 price=trace.offer.price,

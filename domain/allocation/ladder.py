@@ -51,7 +51,10 @@ def steps_through(whole_book: int, step: int, start: int | None = None) -> list[
     steps = range(start or step, whole_book, step)
     if steps[MAX_ROWS - 1 :]:
         raise Rule.INVALID_VALUE.refuse(
-            f"gives more than {MAX_ROWS} rows; take {whole_book // MAX_ROWS + 1} or more", "step"
+            "gives more than {most} rows; take {least} or more",
+            "step",
+            most=MAX_ROWS,
+            least=whole_book // MAX_ROWS + 1,
         )
     return [*steps, whole_book] if whole_book else []
 

@@ -87,15 +87,29 @@ class Demand:
         reserved = _lowered(amount, serve, allowed)
         if trace and self.unpriced:
             if self.served_first:
-                text = "This edition serves the best price first, which leaves {left}."
-                trace.note("13.6.13", text, left=left)
-            text = "Non-competitive counteroffers ask for {wanted}, and may have {share}."
-            trace.note("7.2.6", text, wanted=wanted, share=share)
+                trace.step(
+                    "13.6.13",
+                    "This edition serves the best price first, which leaves {left}.",
+                    left=left,
+                )
+            trace.step(
+                "7.2.6",
+                "Non-competitive counteroffers ask for {wanted}, and may have {share}.",
+                wanted=wanted,
+                share=share,
+            )
             if reserved.amount < least:
-                text = "To stay within {percent}% of what can really trade, they get less."
-                trace.note("7.2.6", text, percent=percent)
-            text = "So {amount} are set aside for them, and {rest} are left for the priced ones."
-            trace.note("13.6.17", text, amount=reserved.amount, rest=quantity - reserved.amount)
+                trace.step(
+                    "7.2.6",
+                    "To stay within {percent}% of what can really trade, they get less.",
+                    percent=percent,
+                )
+            trace.step(
+                "13.6.17",
+                "So {amount} are set aside for them, and {rest} are left for the priced ones.",
+                amount=reserved.amount,
+                rest=quantity - reserved.amount,
+            )
             if trace.offer.price is None:
                 serve(reserved.amount, trace)
         return reserved
@@ -121,7 +135,7 @@ def multiple_price(
     demand = Demand(terms, book, order.price)
     if not demand.priced:
         if trace:
-            trace.note(
+            trace.step(
                 "13.6.7", "No priced counteroffer takes part, so there is no price to trade at."
             )
         return []
@@ -137,7 +151,7 @@ def multiple_price(
     if matches:
         average = weighted_average(((m.quantity, m.price) for m in matches), terms.average_places)
     if trace and not priced_trace:
-        trace.note(
+        trace.step(
             "13.6.7",
             "Non-competitive counteroffers trade at the average, {average}.",
             average=average,
@@ -152,10 +166,13 @@ def _cut_back_majority(demand: Demand, pieces: Pieces, trace: Trace | None) -> P
         return pieces
     dealer, limit = majority
     if trace := trace and trace.of(dealer):
-        text = (
-            "{dealer} would hold more than half of what trades, so it is filled again with {limit}."
+        trace.step(
+            "19.5",
+            "{dealer} would hold more than half of what trades, "
+            "so it is filled again with {limit}.",
+            dealer=dealer,
+            limit=limit,
         )
-        trace.note("19.5", text, dealer=dealer, limit=limit)
     own = (offer for offer in demand.priced if offer.dealer == dealer)
     return [pair for pair in pieces if pair[0].dealer != dealer] + fill(
         own, limit, demand.share, trace

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator
 
 from domain.allocation.editions import EditionName
 from domain.core.arithmetic import EXACT, is_multiple
+from domain.core.phrases import term
 from domain.core.refusals import Fault, Rule
 from domain.core.values import Number, Percent, Positive, Quantity, Value
 
@@ -96,19 +97,30 @@ def terms_faults(terms: Terms) -> Iterator[Fault]:
     if rule := BGS_RULES.get(terms.allocation):
         for field in ("max_share", "non_competitive_share"):
             if getattr(terms, field) is not None:
-                yield rule.fault(f"cannot be set with {terms.allocation}", field)
+                yield rule.fault(
+                    "cannot be set with {allocation}",
+                    field,
+                    allocation=term(terms.allocation or terms.algorithm),
+                )
 
 
 def size_faults(terms: Terms, quantity: int, field: str = "quantity") -> Iterator[Fault]:
     if quantity % terms.lot:
-        yield Rule.OFF_LOT.fault(f"{quantity} is not a multiple of the lot, {terms.lot}", field)
+        yield Rule.OFF_LOT.fault(
+            "{quantity} is not a multiple of the lot, {lot}",
+            field,
+            quantity=quantity,
+            lot=terms.lot,
+        )
 
 
 def price_faults(terms: Terms, price: Decimal, field: str = "price") -> Iterator[Fault]:
     if price <= 0 and terms.quote == "price":
-        yield Rule.PRICE_NOT_POSITIVE.fault(f"{price} is not above 0", field)
+        yield Rule.PRICE_NOT_POSITIVE.fault("{price} is not above 0", field, price=price)
     elif not is_multiple(price, terms.tick):
-        yield Rule.OFF_TICK.fault(f"{price} is not a multiple of the tick, {terms.tick}", field)
+        yield Rule.OFF_TICK.fault(
+            "{price} is not a multiple of the tick, {tick}", field, price=price, tick=terms.tick
+        )
 
 
 def offer_faults(terms: Terms, quantity: int, price: Decimal | None) -> Iterator[Fault]:
@@ -117,7 +129,9 @@ def offer_faults(terms: Terms, quantity: int, price: Decimal | None) -> Iterator
         yield from price_faults(terms, price)
     elif terms.algorithm == "equilibrium" or terms.allocation in BGS_RULES:
         yield Rule.PRICE_REQUIRED.fault(
-            f"{terms.allocation or terms.algorithm} takes no non-competitive counteroffers", "price"
+            "{method} takes no non-competitive counteroffers",
+            "price",
+            method=term(terms.allocation or terms.algorithm),
         )
 
 

@@ -48,7 +48,9 @@ class ChangeDealers(Command, stored_as="dealers.change.v1"):
         _require_not_started(auction)
         last = auction.schedule.start - DEALERS_FIXED
         if context.at > last and "deadline" not in auction.waived:
-            raise Rule.DEALERS_FIXED.refuse(f"the list could change until {clock_face(last)}")
+            raise Rule.DEALERS_FIXED.refuse(
+                "the list could change until {last}", last=clock_face(last)
+            )
         faults = list(dealer_list_faults(self.dealers))
         if "register" not in auction.waived:
             faults += unregistered_faults("dealers", self.dealers or (), ask(context))
@@ -70,7 +72,9 @@ class StateSwitchPrices(Command, stored_as="switch-prices.state.v1"):
         if not wanted:
             raise Rule.SWITCH_PRICES.refuse("this is no switch auction")
         if self.gross_prices.keys() != set(wanted):
-            raise Rule.SWITCH_PRICES.refuse(f"should be for {', '.join(wanted)}", "gross_prices")
+            raise Rule.SWITCH_PRICES.refuse(
+                "should be for {isins}", "gross_prices", isins=", ".join(wanted)
+            )
         accrued = (
             security.accrued_interest if self.accrued_interest is None else self.accrued_interest
         )
@@ -96,4 +100,4 @@ def _require_not_started(auction: Auction) -> None:
     auction.require_running()
     if auction.phase != "announced":
         start = clock_face(auction.schedule.start)
-        raise Rule.ALREADY_STARTED.refuse(f"this was possible until the start, {start}")
+        raise Rule.ALREADY_STARTED.refuse("this was possible until the start, {start}", start=start)

@@ -71,8 +71,9 @@ class KeyIn(NeedsApproval, stored_as="counteroffer.key-in.v1"):
         outage = require_total_outage(auction)
         if not outage.since <= self.received <= context.at:
             raise Rule.NO_OUTAGE.refuse(
-                f"should be between the outage's start, {clock_face(outage.since)}, and now",
+                "should be between the outage's start, {since}, and now",
                 "received",
+                since=clock_face(outage.since),
             )
         entered = self.counteroffer.entered(auction, self._as_the_dealer(context))
         entered = entered.model_copy(update={"received": self.received})

@@ -9,6 +9,7 @@ from domain.auction.entry_checks import bidder, entry_faults, open_period, perio
 from domain.auction.state import Auction
 from domain.core.messages import Command, Context, Event, Refusal
 from domain.core.mifid import Mifid, with_capacity
+from domain.core.phrases import term
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Number, Quantity, Text
 from domain.participants.questions import ask
@@ -98,7 +99,7 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
         is_full = auction.book.count(dealer) >= MOST_STANDING
         if is_full and context.rules >= 2 and context.origin != "imported":
             raise Rule.TOO_MANY.refuse(
-                f"a firm may have at most {MOST_STANDING} counteroffers in one auction"
+                "a firm may have at most {most} counteroffers in one auction", most=MOST_STANDING
             )
         old = self.in_exchange or (form.switch[0].isin if len(form.switch) == 1 else None)
         mifid = _resolved(self.mifid, context, self.account)
@@ -195,7 +196,7 @@ def _require_own_period(auction: Auction, context: Context, offer: Counteroffer)
         raise Rule.EXTRA_IS_FINAL.refuse("an extra period allows no amendment or cancellation")
     if auction.phase != kind:
         raise Rule.CHANGES_ONLY_IN_OWN_PERIOD.refuse(
-            f"a {kind} counteroffer can be changed only in a {kind} period"
+            "a {kind} counteroffer can be changed only in a {kind} period", kind=term(kind)
         )
 
 

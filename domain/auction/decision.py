@@ -82,7 +82,7 @@ class AmendOrder(Command, stored_as="order.amend.v1"):
         bound = not auction.form.may_accept_less and "order size" not in auction.waived
         if bound and order.quantity < (announced := announced_quantity(auction)):
             raise Rule.ORDER_TOO_SMALL.refuse(
-                f"should be at least the {announced} announced", "quantity"
+                "should be at least the {announced} announced", "quantity", announced=announced
             )
         return [OrderAmended(order=order)]
 
@@ -150,7 +150,7 @@ class RecordOrder(Command, stored_as="order.record.v1"):
             raise Rule.EXCHANGE_RATE.refuse("is not for a security in forints", "exchange_rate")
         if currency != "HUF" and auction.tariff and not self.exchange_rate:
             raise Rule.EXCHANGE_RATE.refuse(
-                f"the fees need the forints for 1 {currency}", "exchange_rate"
+                "the fees need the forints for 1 {currency}", "exchange_rate", currency=currency
             )
         return Fraction(self.exchange_rate or 1)
 
@@ -165,8 +165,9 @@ def _require_transaction_period(auction: Auction, *, or_frozen: bool) -> None:
     if auction.phase != "transaction" and not (or_frozen and auction.phase == "frozen"):
         period = auction.schedule.transaction
         raise Rule.OUTSIDE_TRANSACTION_PERIOD.refuse(
-            f"the transaction period runs from {clock_face(period.start)} "
-            f"to {clock_face(period.end)}"
+            "the transaction period runs from {start} to {end}",
+            start=clock_face(period.start),
+            end=clock_face(period.end),
         )
 
 

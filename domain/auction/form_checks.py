@@ -14,6 +14,7 @@ from domain.auction.version import RULES_VERSION
 from domain.auction.yields import YIELD_STEP, debt_faults, yield_faults
 from domain.core.arithmetic import is_multiple
 from domain.core.identifiers import EEA
+from domain.core.phrases import phrase, term
 from domain.core.refusals import Fault, Rule
 from domain.core.time import day_of
 
@@ -28,7 +29,9 @@ def _parties(form: OrderForm) -> Iterator[Fault]:
         if form.rules.has_main_dealer and getattr(form, field) is None:
             yield Rule.FORM_INCOMPLETE.fault("is missing", field)
     if form.main_dealer and not form.rules.has_main_dealer:
-        yield Rule.NOT_IN_EDITION.fault(f"the {form.edition} edition has none", "main_dealer")
+        yield Rule.NOT_IN_EDITION.fault(
+            "the {edition} edition has none", "main_dealer", edition=form.edition
+        )
     yield from dealer_list_faults(form.dealers)
 
 
@@ -84,7 +87,9 @@ def _switch(form: OrderForm) -> Iterator[Fault]:
     if not form.switch:
         return
     if not form.rules.has_switch:
-        yield Rule.NOT_IN_EDITION.fault(f"the {form.edition} edition has no switch", "switch")
+        yield Rule.NOT_IN_EDITION.fault(
+            "the {edition} edition has no switch", "switch", edition=form.edition
+        )
     if form.side != "sell" or form.allocation in BGS_RULES:
         yield contradiction("a switch is a sell auction, outside BGS", "switch")
     isins = [form.security.isin, *(old.isin for old in form.switch)]
@@ -114,7 +119,7 @@ def _periods(form: OrderForm) -> Iterator[Fault]:
         yield contradiction(f"should start on the auction's date, {form.date}", "periods.0")
     if form.has_period("cancellation") and not form.rules.has_cancellation_period:
         yield Rule.NOT_IN_EDITION.fault(
-            f"the {form.edition} edition has no cancellation period", "periods"
+            "the {edition} edition has no cancellation period", "periods", edition=form.edition
         )
 
 
@@ -188,26 +193,33 @@ def bgs_faults(terms: Terms) -> Iterator[Fault]:
     if terms.allocation not in BGS_RULES:
         return
     if not EDITIONS[terms.edition].has_bgs:
-        yield Rule.NOT_IN_EDITION.fault(f"the {terms.edition} edition has no BGS", "allocation")
+        yield Rule.NOT_IN_EDITION.fault(
+            "the {edition} edition has no BGS", "allocation", edition=terms.edition
+        )
     if terms.side == "buy":
         yield Rule.ALLOCATION_NOT_FOR_BUYING.fault("a buy auction is pro-rata", "allocation")
 
 
 def _growth_bond_scheme(form: OrderForm) -> Iterator[Fault]:
     rule = BGS_RULES.get(form.allocation)
-    if rule is None:
+    if rule is None or form.allocation is None:
         return
     yield from bgs_faults(form)
     for field, holds, wanted in (
-        ("book", form.book == "non-public", "a non-public book"),
-        ("limit_price", form.limit_price is not None, "a minimum price"),
-        ("periods", not form.has_period("non-competitive"), "competitive collection only"),
-        ("quote", form.quote == "price", "counteroffers in price"),
-        ("tick", form.tick == BGS_TICK, f"a tick of {BGS_TICK}"),
-        ("security.section", form.security.section == "debt", "a bond"),
+        ("book", form.book == "non-public", phrase("a non-public book")),
+        ("limit_price", form.limit_price is not None, phrase("a minimum price")),
+        ("periods", not form.has_period("non-competitive"), phrase("competitive collection only")),
+        ("quote", form.quote == "price", phrase("counteroffers in price")),
+        ("tick", form.tick == BGS_TICK, phrase("a tick of {tick}", tick=BGS_TICK)),
+        ("security.section", form.security.section == "debt", phrase("a bond")),
     ):
         if not holds:
-            yield rule.fault(f"{form.allocation} needs {wanted}", field)
+            yield rule.fault(
+                "{allocation} needs {wanted}",
+                field,
+                allocation=term(form.allocation),
+                wanted=wanted,
+            )
 
 
 def checks(rules: int = RULES_VERSION) -> list[Callable[[OrderForm], Iterator[Fault]]]:

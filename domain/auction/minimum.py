@@ -7,6 +7,7 @@ from domain.auction.ending import end, least_fee
 from domain.auction.order_checks import missed_minimum
 from domain.auction.state import Auction, Minimum
 from domain.core.messages import Command, Context, Event
+from domain.core.phrases import phrase
 from domain.core.refusals import Rule
 from domain.core.values import Positive, Quantity
 
@@ -30,7 +31,7 @@ class LowerMinimum(Command, stored_as="minimum.lower.v1"):
         lowered, trial = MinimumLowered(**vars(self)), auction.copy()
         lowered.apply(trial, context.at)
         if still := missed_minimum(trial):
-            raise Rule.MINIMUM_TOTAL.refuse(f"that is still too high: {still}")
+            raise Rule.MINIMUM_TOTAL.refuse("that is still too high: {still}", still=still)
         return [lowered]
 
 
@@ -41,7 +42,9 @@ class DeclareUnsuccessful(Command, stored_as="auction.declare-unsuccessful.v1"):
         _require_missed(auction)
         if auction.proposals:
             raise Rule.PROPOSAL_WAITING.refuse("the exchange has something to decide first")
-        return end(auction, "unsuccessful", "the minimum total was missed", least_fee(auction))
+        return end(
+            auction, "unsuccessful", str(phrase("the minimum total was missed")), least_fee(auction)
+        )
 
 
 def _require_missed(auction: Auction) -> None:

@@ -60,7 +60,7 @@ class RequestDeletion(Command, stored_as="deletion.request.v1"):
         close = auction.schedule.close
         if not auction.closed or context.at > close + WINDOW:
             raise Rule.NO_DELETION.refuse(
-                f"ask from {clock_face(close)} to {clock_face(close + WINDOW)}"
+                "ask from {start} to {end}", start=clock_face(close), end=clock_face(close + WINDOW)
             )
         if self.mistake != "price" or offer.price is None:
             raise Rule.NO_DELETION.refuse("only a mistaken price is a ground", "mistake")
@@ -85,7 +85,9 @@ class DecideDeletion(Command, stored_as="deletion.decide.v1"):
             return [DeletionDeclined(id=self.id, dealer=dealer, reason=self.reason)]
         if self.id != auction.off_market:
             raise Rule.NO_DELETION.refuse(
-                f"it was not more than {GAP} better than the second best; decline the request", "id"
+                "it was not more than {gap} better than the second best; decline the request",
+                "id",
+                gap=GAP,
             )
         return [
             CounterofferRemoved(id=self.id, dealer=dealer, ground="off-market", reason=self.reason)
@@ -115,7 +117,7 @@ def waiting_faults(auction: Auction, at: datetime) -> Iterator[Fault]:
     until = auction.schedule.close + WINDOW
     if _applies(auction) and "off-market wait" not in auction.waived and at <= until:
         yield Rule.OFF_MARKET_WAIT.fault(
-            f"dealers may ask for a deletion until {clock_face(until)}"
+            "dealers may ask for a deletion until {until}", until=clock_face(until)
         )
     if auction.deletion_requests:
         yield Rule.OFF_MARKET_WAIT.fault("decide each request for a deletion first")

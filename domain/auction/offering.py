@@ -191,7 +191,7 @@ def obstacles(auction: Auction, context: Context, received: datetime | None = No
         return [Rule.INVALID_VALUE.fault("is for a form that an operator keyed in", "received")]
     if context.at >= auction.schedule.start:
         start = clock_face(auction.schedule.start)
-        return [Rule.FORM_TOO_LATE.fault(f"the auction was to start at {start}")]
+        return [Rule.FORM_TOO_LATE.fault("the auction was to start at {start}", start=start)]
     arrived = happened(
         received if submission.on_paper else None, submission.at, context, "received"
     )

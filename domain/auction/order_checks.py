@@ -15,6 +15,7 @@ from domain.auction.form import OrderForm
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
 from domain.auction.yields import yield_faults
+from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule
 from domain.core.values import MAX_QUANTITY
 
@@ -114,10 +115,14 @@ def _too_valuable(auction: Auction, order: Order) -> Iterator[Fault]:
     most = auction.form.maximum_value
     if not most or (worth := Valuer.of(auction).total(match(auction, order))) <= most:
         return
-    detail = f"would trade a value of {ceil(worth)}, and the maximum is {most}"
+    detail = phrase(
+        "would trade a value of {worth}, and the maximum is {most}", worth=ceil(worth), most=most
+    )
     if len(auction.book.by_id) <= SMALL_BOOK:
         pieces = _within_maximum_value(auction, order.quantity, order.price)
-        detail = f"should be at most {pieces}, to be worth no more than {most}"
+        detail = phrase(
+            "should be at most {pieces}, to be worth no more than {most}", pieces=pieces, most=most
+        )
     yield Rule.ORDER_ABOVE_MAXIMUM.fault(detail, "quantity")
 
 
@@ -129,16 +134,22 @@ def bounds_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
         yield from yield_faults(order.price, "price")
     most = form.maximum_quantity
     if most and order.quantity > most and "order size" not in auction.waived:
-        yield Rule.ORDER_ABOVE_MAXIMUM.fault(f"should be at most {most}", "quantity")
+        yield Rule.ORDER_ABOVE_MAXIMUM.fault("should be at most {most}", "quantity", most=most)
     if form.at_fixed_price and order.price != form.limit_price:
-        yield Rule.ORDER_BEYOND_LIMIT.fault(f"should be the form's, {form.limit_price}", "price")
+        yield Rule.ORDER_BEYOND_LIMIT.fault(
+            "should be the form's, {limit_price}", "price", limit_price=form.limit_price
+        )
     elif order.price is not None and not form.accepts(order.price, form.limit_price):
-        yield Rule.ORDER_BEYOND_LIMIT.fault(f"should be {form.limit_price} or better", "price")
+        yield Rule.ORDER_BEYOND_LIMIT.fault(
+            "should be {limit_price} or better", "price", limit_price=form.limit_price
+        )
 
 
 def size_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
     if missed := missed_minimum(auction):
-        yield Rule.MINIMUM_TOTAL.fault(f"{missed}; lower it, or declare the auction unsuccessful")
+        yield Rule.MINIMUM_TOTAL.fault(
+            "{missed}; lower it, or declare the auction unsuccessful", missed=missed
+        )
     if "order size" in auction.waived:
         return
     yield from _too_valuable(auction, order)
@@ -148,7 +159,9 @@ def size_of_order_faults(auction: Auction, order: Order) -> Iterator[Fault]:
     quantity = _within_maximum_value(auction, standing.quantity, standing.price)
     if (order.quantity, order.price) != (quantity, standing.price):
         yield Rule.ORDER_DIFFERS.fault(
-            f"the minutes confirm the order of {quantity} at {standing.price}"
+            "the minutes confirm the order of {quantity} at {price}",
+            quantity=quantity,
+            price=standing.price,
         )
 
 
@@ -159,20 +172,32 @@ def _too_small(auction: Auction, order: Order) -> Iterator[Fault]:
         return
     owed = min(announced_quantity(auction), eligible_total(auction, form.limit_price))
     owed = _within_maximum_value(auction, owed, form.limit_price)
-    unless = "as the form does not say may_accept_less"
+    unless = phrase("as the form does not say may_accept_less")
     if order.quantity < owed:
-        yield Rule.ORDER_TOO_SMALL.fault(f"should be at least {owed}, {unless}", "quantity")
+        yield Rule.ORDER_TOO_SMALL.fault(
+            "should be at least {owed}, {unless}", "quantity", owed=owed, unless=unless
+        )
     if eligible_total(auction, order.price) < owed:
-        yield Rule.ORDER_TOO_SMALL.fault(f"should let in at least {owed}, {unless}", "price")
+        yield Rule.ORDER_TOO_SMALL.fault(
+            "should let in at least {owed}, {unless}", "price", owed=owed, unless=unless
+        )
 
 
-def missed_minimum(auction: Auction) -> str | None:
+def missed_minimum(auction: Auction) -> Phrase | None:
     """13.6.8, in words. Only counteroffers within the form's limit price count."""
     least, limit = auction.minimum, auction.form.limit_price
     if least.quantity and (pieces := eligible_total(auction, limit)) < least.quantity:
-        return f"counteroffers total {pieces}, and the minimum is {least.quantity}"
+        return phrase(
+            "counteroffers total {pieces}, and the minimum is {least}",
+            pieces=pieces,
+            least=least.quantity,
+        )
     if least.value and (value := _eligible_value(auction)) < least.value:
-        return f"counteroffers are worth {int(value)}, and the minimum is {least.value}"
+        return phrase(
+            "counteroffers are worth {value}, and the minimum is {least}",
+            value=int(value),
+            least=least.value,
+        )
     return None
 
 

@@ -47,7 +47,8 @@ class ReportFault(Command, stored_as="fault.report.v1"):
         auction.require_running()
         if context.rules >= 2 and auction.fault_reports[context.actor.firm] >= MOST_FAULT_REPORTS:
             raise Rule.TOO_MANY.refuse(
-                f"your firm has reported {MOST_FAULT_REPORTS} faults; write to the exchange"
+                "your firm has reported {most} faults; write to the exchange",
+                most=MOST_FAULT_REPORTS,
             )
         return [FaultReported(firm=context.actor.firm, description=self.description)]
 

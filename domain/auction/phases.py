@@ -13,6 +13,7 @@ from domain.auction.schedule import CLOSED, Phase
 from domain.auction.state import Auction
 from domain.core.arithmetic import percent_of
 from domain.core.messages import Command, Context, Event
+from domain.core.phrases import phrase
 
 
 class PhaseChanged(Event, stored_as="phase.changed.v1"):
@@ -43,11 +44,16 @@ class Advance(Command, stored_as="auction.advance.v1"):
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         if context.at >= auction.expires:
             return end(
-                auction, "invalid", "no auction order was recorded in time", least_fee(auction)
+                auction,
+                "invalid",
+                str(phrase("no auction order was recorded in time")),
+                least_fee(auction),
             )
         phase = auction.schedule.phase_at(context.at)
         if auction.form.lacks_switch_prices and phase != "announced":
-            return end(auction, "invalid", "no switch prices were stated", least_fee(auction))
+            return end(
+                auction, "invalid", str(phrase("no switch prices were stated")), least_fee(auction)
+            )
         events: list[Event] = []
         if phase in CLOSED and not auction.closed:
             events += at_the_close(auction)

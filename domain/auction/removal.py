@@ -48,7 +48,9 @@ class RemoveCounteroffer(Command, stored_as="counteroffer.remove.v1"):
             dealer, auction.form.security.section
         )
         if admitted and not facts.is_suspended(dealer):
-            raise Rule.FIRM_NOT_SUSPENDED.refuse(f"{dealer} is in good standing", "id")
+            raise Rule.FIRM_NOT_SUSPENDED.refuse(
+                "{dealer} is in good standing", "id", dealer=dealer
+            )
         return [CounterofferRemoved(dealer=dealer, ground="suspension", **vars(self))]
 
 

@@ -11,6 +11,7 @@ from domain.auction.schedule import Period, Schedule
 from domain.auction.state import Auction
 from domain.auction.venue_checks import hours_faults
 from domain.core.messages import Command, Context, Event
+from domain.core.phrases import term
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.time import Instant, clock_face
 from domain.core.values import Text
@@ -101,7 +102,9 @@ class ExtendTransactionPeriod(Command, stored_as="schedule.extend.v1"):
         auction.require_running()
         *collection, transaction = auction.schedule.periods
         if self.until <= (least := max(transaction.end, context.at)):
-            raise Rule.INVALID_VALUE.refuse(f"should be after {clock_face(least)}", "until")
+            raise Rule.INVALID_VALUE.refuse(
+                "should be after {earliest}", "until", earliest=clock_face(least)
+            )
         longer = transaction.model_copy(update={"end": self.until})
         if "hours" not in auction.waived:
             faults = hours_faults(auction.form, [longer])
@@ -157,12 +160,14 @@ def _new_periods_faults(
         if not (
             form.has_period(kind) or (period.extra and kind == "non-competitive" and takes_unpriced)
         ):
-            yield Rule.NEW_PERIODS.fault(f"this auction's terms allow no {kind} period", field)
+            yield Rule.NEW_PERIODS.fault(
+                "this auction's terms allow no {kind} period", field, kind=term(kind)
+            )
         if not period.extra:
             continue
         if not form.rules.has_extra_periods or kind in ("cancellation", "transaction"):
             yield Rule.NEW_PERIODS.fault(
-                f"the {form.edition} edition has no such extra period", field
+                "the {edition} edition has no such extra period", field, edition=form.edition
             )
         elif not (auction.has_closed or any(not earlier.extra for earlier in periods[:number])):
             yield Rule.NEW_PERIODS.fault("an extra period comes after the normal ones", field)

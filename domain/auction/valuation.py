@@ -71,7 +71,9 @@ class Valuer:
         pieces = int(round_half_up(gross / value_of(1, old.gross_price, old.face_value)))
         if pieces > MAX_QUANTITY:
             raise Rule.IN_EXCHANGE.refuse(
-                f"a trade would take over {MAX_QUANTITY} pieces of {isin}; exclude its counteroffer"
+                "a trade would take over {most} pieces of {isin}; exclude its counteroffer",
+                most=MAX_QUANTITY,
+                isin=isin,
             )
         return pieces
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from domain.auction.version import RULES_VERSION
 from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.calendar import add_months
+from domain.core.phrases import Argument
 from domain.core.refusals import Fault, Rule
 from domain.core.time import Day
 from domain.core.values import Percent, Value
@@ -55,32 +56,41 @@ class Debt(Value):
 def debt_faults(
     debt: Debt, settlement: date, ex_date: date | None, prefix: str = "", rules: int = RULES_VERSION
 ) -> Iterator[Fault]:
-    def fault(field: str, detail: str) -> Fault:
-        return Rule.INVALID_VALUE.fault(detail, prefix + field)
+    def fault(message: str, field: str, **arguments: Argument) -> Fault:
+        return Rule.INVALID_VALUE.fault(message, prefix + field, **arguments)
 
     bond = {"coupon": debt.coupon, "issue": debt.issue, "first_coupon": debt.first_coupon}
     if any(value is not None for value in bond.values()):
         for field, value in (bond | {"maturity": debt.maturity}).items():
             if value is None:
-                yield fault(field, "a bond needs its coupon, issue, first coupon and maturity")
+                yield fault("a bond needs its coupon, issue, first coupon and maturity", field)
     elif debt.maturity and (debt.maturity - settlement).days > LONGEST_BILL_DAYS:
-        yield fault("coupon", "is needed, since no bill runs over three years; it may be 0")
+        yield fault("is needed, since no bill runs over three years; it may be 0", "coupon")
     if debt.maturity and debt.maturity <= settlement:
-        yield fault("maturity", f"should be after the settlement, {settlement}")
+        yield fault(
+            "should be after the settlement, {settlement}", "maturity", settlement=settlement
+        )
     if debt.issue and debt.issue > settlement:
-        yield fault("issue", f"should not be after the settlement, {settlement}")
+        yield fault(
+            "should not be after the settlement, {settlement}", "issue", settlement=settlement
+        )
     if debt.issue and debt.first_coupon and debt.first_coupon <= debt.issue:
-        yield fault("first_coupon", f"should be after the issue, {debt.issue}")
+        yield fault("should be after the issue, {issue}", "first_coupon", issue=debt.issue)
     if debt.first_coupon and debt.maturity and not _matures_with_a_coupon(debt, rules):
-        yield fault("maturity", "should be the first coupon date or one of its anniversaries")
+        yield fault("should be the first coupon date or one of its anniversaries", "maturity")
     if ex_date is None or rules < 2:
         return
     if debt.coupon is None:
-        yield fault("ex_date", "is for a bond with a coupon")
+        yield fault("is for a bond with a coupon", "ex_date")
     elif debt.issue and (coming := debt.next_coupon(settlement)):
         since = max([debt.issue, *(day for day in debt.coupon_dates() if day < coming)])
         if not since < ex_date <= coming:
-            yield fault("ex_date", f"is for the next coupon, so after {since} and by {coming}")
+            yield fault(
+                "is for the next coupon, so after {since} and by {coming}",
+                "ex_date",
+                since=since,
+                coming=coming,
+            )
 
 
 def _matures_with_a_coupon(debt: Debt, rules: int) -> bool:
@@ -93,7 +103,10 @@ def _matures_with_a_coupon(debt: Debt, rules: int) -> bool:
 def yield_faults(percent: Decimal, field: str) -> Iterator[Fault]:
     if not LOWEST_YIELD <= percent <= HIGHEST_YIELD:
         yield Rule.INVALID_VALUE.fault(
-            f"a yield should be from {LOWEST_YIELD} to {HIGHEST_YIELD}", field
+            "a yield should be from {lowest} to {highest}",
+            field,
+            lowest=LOWEST_YIELD,
+            highest=HIGHEST_YIELD,
         )
 
 

@@ -103,15 +103,17 @@ class Revision:
         )
         if counts.total() > MOST_WAITING:
             raise Rule.TOO_MANY.refuse(
-                f"at most {MOST_WAITING} changes of a firm's long codes may wait for an operator",
+                "at most {most} changes of a firm's long codes may wait for an operator",
                 "codes",
+                most=MOST_WAITING,
             )
         for label, count in counts.items():
             if count > MOST_WAITING_FOR_A_SUBJECT:
                 raise Rule.TOO_MANY.refuse(
-                    f"at most {MOST_WAITING_FOR_A_SUBJECT} changes of {label} "
-                    "may wait for an operator",
+                    "at most {most} changes of {label} may wait for an operator",
                     "codes",
+                    most=MOST_WAITING_FOR_A_SUBJECT,
+                    label=label,
                 )
 
     def _named(self, ids: Iterable[int]) -> list[Held]:
@@ -120,7 +122,9 @@ class Revision:
         wanted = sorted(set(ids))
         for id in wanted:
             if id not in by_id:
-                raise Rule.NOT_ON_RECORD.refuse(f"no change with the id {id} is waiting", "ids")
+                raise Rule.NOT_ON_RECORD.refuse(
+                    "no change with the id {id} is waiting", "ids", id=id
+                )
         return [by_id[id] for id in wanted]
 
     def _rivals(self, code: LongCode) -> list[Held]:

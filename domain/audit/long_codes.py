@@ -6,10 +6,10 @@ from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
-from pydantic_core import PydanticCustomError
 
 from domain.core.identifiers import Lei
 from domain.core.mifid import FIRST_FREE_CODE, ShortCode
+from domain.core.phrases import Invalid, Phrase, phrase
 from domain.core.time import Day
 from domain.core.values import Code, Text, Value
 
@@ -36,11 +36,6 @@ def _concat_birthday(national_id: str) -> str | None:
     return None
 
 
-def _require(holds: object, otherwise: str) -> None:
-    if not holds:
-        raise PydanticCustomError("long_code", otherwise)
-
-
 class Subject(Value):
     """What a long code belongs to: a short code, or a trader's username."""
 
@@ -49,7 +44,8 @@ class Subject(Value):
 
     @model_validator(mode="after")
     def _is_one(self) -> Self:
-        _require(bool(self.short_code) != bool(self.trader), "needs either short_code or trader")
+        if bool(self.short_code) == bool(self.trader):
+            raise Invalid("needs either short_code or trader")
         return self
 
     @property
@@ -90,33 +86,36 @@ class LongCode(Subject):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        _require(bool(self.lei) != bool(self.national_id), "needs either lei or national_id")
-        _require(not (self.trader and self.lei), "a trader is a person, and has a national_id")
-        personal = self.first_name or self.last_name or self.birth_date
-        _require(not (self.lei and personal), "names and a birth date go with a national_id")
-        _require(
-            self.valid_from <= (self.valid_to or self.valid_from), "valid_to is before valid_from"
-        )
+        if bool(self.lei) == bool(self.national_id):
+            raise Invalid("needs either lei or national_id")
+        if self.trader and self.lei:
+            raise Invalid("a trader is a person, and has a national_id")
+        if self.lei and (self.first_name or self.last_name or self.birth_date):
+            raise Invalid("names and a birth date go with a national_id")
+        if self.valid_to and self.valid_to < self.valid_from:
+            raise Invalid("valid_to is before valid_from")
         if fault := self.id_fault:
-            raise PydanticCustomError("long_code", fault)
+            raise Invalid(fault)
         return self
 
     @property
-    def id_fault(self) -> str | None:
+    def id_fault(self) -> Phrase | None:
         """Why ESMA would refuse the national id. A stored one may have such a fault."""
         if self.national_id is None:
             return None
         if self.scheme != "CONCAT":
             if _NUMBER.fullmatch(self.national_id):
                 return None
-            return "only a CONCAT national_id has #, only FI and LV have -, and only FI has +"
+            return phrase(
+                "only a CONCAT national_id has #, only FI and LV have -, and only FI has +"
+            )
         if (born := _concat_birthday(self.national_id)) is None:
-            return (
+            return phrase(
                 "a CONCAT national_id has 20 characters: the country, the birth date as YYYYMMDD, "
                 "and five letters of each name, padded with #"
             )
         if self.birth_date not in (None, born):
-            return "birth_date differs from the one in the CONCAT national_id"
+            return phrase("birth_date differs from the one in the CONCAT national_id")
         return None
 
     def as_reported(self) -> Self:

@@ -2,6 +2,8 @@
 
 from enum import Enum
 
+from domain.core.phrases import Argument, Phrase, phrase
+
 
 class Failure(Enum):
     UNAUTHENTICATED = "unauthenticated"
@@ -9,11 +11,18 @@ class Failure(Enum):
     NOT_FOUND = "not-found"
     TOO_MANY_REQUESTS = "too-many-requests"
 
-    def because(self, detail: str, rule: str | None = None, wait: int = 0) -> "Denied":
-        return Denied(self, detail, rule, wait)
+    def because(
+        self,
+        message: str | Phrase,
+        /,
+        rule: str | None = None,
+        wait: int = 0,
+        **arguments: Argument,
+    ) -> "Denied":
+        return Denied(self, phrase(message, **arguments), rule, wait)
 
 
 class Denied(Exception):
-    def __init__(self, failure: Failure, detail: str, rule: str | None, retry_after: int) -> None:
-        super().__init__(detail)
-        self.failure, self.rule, self.retry_after = failure, rule, retry_after
+    def __init__(self, failure: Failure, why: Phrase, rule: str | None, retry_after: int) -> None:
+        super().__init__(why)
+        self.failure, self.phrase, self.rule, self.retry_after = failure, why, rule, retry_after

@@ -4,8 +4,9 @@ import re
 from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
-from pydantic_core import PydanticCustomError
 from stdnum import isin, lei
+
+from domain.core.phrases import Invalid
 
 _EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 EEA = frozenset([*_EU.split(), "IS", "LI", "NO"])
@@ -22,13 +23,13 @@ def is_lei(text: str) -> bool:
 
 def _isin(text: str) -> str:
     if not is_isin(text):
-        raise PydanticCustomError("isin", "is not a valid ISIN; check it for a typing error")
+        raise Invalid("is not a valid ISIN; check it for a typing error")
     return text
 
 
 def _lei(text: str) -> str:
     if not is_lei(text):
-        raise PydanticCustomError("lei", "is not a valid LEI; check it for a typing error")
+        raise Invalid("is not a valid LEI; check it for a typing error")
     return text
 
 

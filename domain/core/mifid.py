@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule
 from domain.core.values import Flag, Value
 
@@ -43,27 +44,27 @@ def with_capacity(mifid: Mifid | None, account_kind: str | None) -> Mifid | None
 
 
 def mifid_faults(mifid: Mifid | None, account_kind: str) -> Iterator[Fault]:
-    def fault(field: str, detail: str) -> Fault:
-        return Rule.MIFID_FIELDS.fault(detail, f"mifid.{field}")
+    def fault(message: str | Phrase, field: str) -> Fault:
+        return Rule.MIFID_FIELDS.fault(message, f"mifid.{field}")
 
     if mifid is None:
         if account_kind == "client":
-            yield fault("client", "is needed on a client account")
+            yield fault("is needed on a client account", "client")
         return
     own = mifid.capacity == "DEAL"
     if mifid.capacity != "MTCH" and own != (account_kind == "own"):
-        yield fault("capacity", "DEAL goes with an own account, and AOTC with a client account")
+        yield fault("DEAL goes with an own account, and AOTC with a client account", "capacity")
     if own and mifid.client is not None:
-        yield fault("client", "stays empty when the firm deals for itself")
+        yield fault("stays empty when the firm deals for itself", "client")
     elif not own and mifid.client is None:
-        yield fault("client", "is needed for a client's order")
+        yield fault("is needed for a client's order", "client")
     if mifid.liquidity_provision and not own:
-        yield fault("liquidity_provision", "is for a firm's own orders")
+        yield fault("is for a firm's own orders", "liquidity_provision")
     if mifid.decision_by is None and mifid.decision_code is not None:
-        yield fault("decision_by", "say whether decision_code is a person or an algorithm")
+        yield fault("say whether decision_code is a person or an algorithm", "decision_by")
     for role in ("decision", "execution"):
         if getattr(mifid, f"{role}_by") == "algorithm" and getattr(mifid, f"{role}_code") is None:
-            yield fault(f"{role}_code", "an algorithm needs its code")
+            yield fault("an algorithm needs its code", f"{role}_code")
     for field, reserved in (
         ("client", (AGGREGATED, PENDING)),
         ("decision_code", ()),
@@ -71,4 +72,7 @@ def mifid_faults(mifid: Mifid | None, account_kind: str) -> Iterator[Fault]:
     ):
         code = getattr(mifid, field)
         if code is not None and code < FIRST_FREE_CODE and code not in reserved:
-            yield fault(field, f"should be {''.join(f'{r}, or ' for r in reserved)}10 or more")
+            free = phrase("{least} or more", least=FIRST_FREE_CODE)
+            for one in reversed(reserved):
+                free = phrase("{one}, or {other}", one=one, other=free)
+            yield fault(phrase("should be {codes}", codes=free), field)

@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Mapping
 from enum import Enum
 from itertools import islice
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
+from pydantic.json_schema import SkipJsonSchema
 
+from domain.core.findings import worded
+from domain.core.phrases import Argument, Phrase, phrase
 from domain.core.values import Value
 
 MOST_FAULTS = 200
@@ -18,6 +21,15 @@ class Fault(Value):
     rule: str | None
     detail: str
     field: str | None = None
+    wording: Annotated[Phrase | None, SkipJsonSchema(), Field(exclude=True)] = None
+    """What `detail`, which is English, was worded from. One without blanks is its own message.
+
+    It is for pages, and no part of an answer.
+    """
+
+    @property
+    def phrase(self) -> Phrase:
+        return self.wording or Phrase(self.detail)
 
     def __str__(self) -> str:
         where = f"{self.field}: " if self.field else ""
@@ -151,11 +163,19 @@ class Rule(Enum):
         self.code = code
         self.section = section
 
-    def fault(self, detail: str, field: str | None = None) -> Fault:
-        return Fault(code=self.code, rule=self.section, detail=detail, field=field)
+    def fault(
+        self, message: str | Phrase, /, field: str | None = None, **arguments: Argument
+    ) -> Fault:
+        said = phrase(message, **arguments)
+        wording = said if said.arguments else None
+        return Fault(
+            code=self.code, rule=self.section, detail=str(said), field=field, wording=wording
+        )
 
-    def refuse(self, detail: str, field: str | None = None) -> "Refused":
-        return Refused([self.fault(detail, field)])
+    def refuse(
+        self, message: str | Phrase, /, field: str | None = None, **arguments: Argument
+    ) -> "Refused":
+        return Refused([self.fault(message, field, **arguments)])
 
 
 class Refused(Exception):
@@ -182,11 +202,6 @@ def as_faults(
     faults = []
     for found in islice(findings, MOST_FAULTS):
         field = ".".join(map(str, found["loc"])) or None
-        if found["type"] == "missing":
-            faults.append(missing.fault("is missing", field))
-        elif found["type"] == "extra_forbidden":
-            faults.append(Rule.INVALID_VALUE.fault("is not a known field", field))
-        else:
-            detail = found["msg"].removeprefix("Input ").removeprefix("Value error, ")
-            faults.append(Rule.INVALID_VALUE.fault(detail, field))
+        rule = missing if found["type"] == "missing" else Rule.INVALID_VALUE
+        faults.append(rule.fault(worded(found), field))
     return faults

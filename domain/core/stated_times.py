@@ -12,7 +12,9 @@ CLOCKS_DIFFER_BY = timedelta(minutes=1)
 
 def require_no_later(stated: datetime, latest: datetime, field: str) -> None:
     if stated > latest + CLOCKS_DIFFER_BY:
-        raise Rule.INVALID_VALUE.refuse(f"should not be after {clock_face(latest)}", field)
+        raise Rule.INVALID_VALUE.refuse(
+            "should not be after {latest}", field, latest=clock_face(latest)
+        )
 
 
 def happened(stated: datetime | None, latest: datetime, context: Context, field: str) -> datetime:

@@ -5,7 +5,8 @@ from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, AwareDatetime, BeforeValidator
-from pydantic_core import PydanticCustomError
+
+from domain.core.phrases import Invalid
 
 BUDAPEST = ZoneInfo("Europe/Budapest")
 TICK = timedelta(microseconds=1)
@@ -29,7 +30,7 @@ def clock_face(instant: datetime) -> str:
 def _not_a_number(value: object) -> object:
     # pydantic would take a number, even in quotes, for seconds since 1970.
     if not isinstance(value, date) and not (isinstance(value, str) and value[4:5] == "-"):
-        raise PydanticCustomError("date", "should be written as 2026-03-27 or 2026-03-27T10:00:00Z")
+        raise Invalid("should be written as 2026-03-27 or 2026-03-27T10:00:00Z")
     return value
 
 
@@ -37,7 +38,9 @@ def _plausible(value: date) -> date:
     if isinstance(value, datetime) and value.year in YEARS:
         value = value.astimezone(UTC)
     if value.year not in YEARS:
-        raise PydanticCustomError("date", f"should be in the years {YEARS[0]} to {YEARS[-1]}")
+        raise Invalid(
+            "should be in the years {first} to {last}", first=str(YEARS[0]), last=str(YEARS[-1])
+        )
     return value
 
 

@@ -13,13 +13,14 @@ from pydantic import (
     StringConstraints,
     WithJsonSchema,
 )
-from pydantic_core import PydanticCustomError
+
+from domain.core.phrases import Invalid, phrase
 
 # Fifteen digits survive a spreadsheet and a JavaScript number.
 MAX_QUANTITY = 10**15 - 1
 MAX_TEXT, MAX_PROSE = 200, 2000
 NUMBER = re.compile(r"^-?[0-9]{1,12}(\.[0-9]{1,6})?$")
-NUMBER_LIMITS = "at most 12 digits before the decimal point and 6 after it"
+NUMBER_LIMITS = phrase("at most 12 digits before the decimal point and 6 after it")
 CODE = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,34}$"
 # What a terminal would obey or XML cannot hold.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -38,8 +39,9 @@ def exact_number(value: object) -> Decimal:
     elif type(value) is int and abs(value) <= MAX_QUANTITY:
         value = str(value)
     if not isinstance(value, str) or not NUMBER.fullmatch(value):
-        raise PydanticCustomError(
-            "number", f'should be a decimal number as text, such as "99.5", with {NUMBER_LIMITS}'
+        raise Invalid(
+            'should be a decimal number as text, such as "99.5", with {limits}',
+            limits=NUMBER_LIMITS,
         )
     number = Decimal(value)
     return number or number.copy_abs()
@@ -47,19 +49,19 @@ def exact_number(value: object) -> Decimal:
 
 def printable(text: str) -> str:
     if UNPRINTABLE.search(text):
-        raise PydanticCustomError("text", "should hold no control characters")
+        raise Invalid("should hold no control characters")
     return text
 
 
 def _above_zero(number: Decimal) -> Decimal:
     if number <= 0:
-        raise PydanticCustomError("number", "should be above 0")
+        raise Invalid("should be above 0")
     return number
 
 
 def _percentage(number: Decimal) -> Decimal:
     if not 0 <= number <= 100:
-        raise PydanticCustomError("number", "should be a percentage from 0 to 100")
+        raise Invalid("should be a percentage from 0 to 100")
     return number
 
 

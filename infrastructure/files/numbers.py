@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 
+from domain.core.phrases import Invalid, phrase
 from domain.core.values import MAX_QUANTITY, NUMBER, NUMBER_LIMITS
 from infrastructure.files.text import quoted
 
@@ -45,6 +46,13 @@ def _spelling(text: str) -> tuple[str, str] | None:
     return None
 
 
+class Ambiguous(Invalid):
+    """On the command line, which reads it as text, there is a way to settle it."""
+
+    def __str__(self) -> str:
+        return f"{self.phrase}. Name the file's decimal mark with --decimal-mark"
+
+
 class Numbers:
     """Reads one file's numbers, by the habits that its clear ones show."""
 
@@ -71,9 +79,9 @@ class Numbers:
             return int("".join(cell.split()))
         number = self._number(cell, whole=True)
         if number > MAX_QUANTITY:
-            raise ValueError(f"{quoted(cell)} has more than the limit of 15 digits")
+            raise Invalid("{cell} has more than the limit of 15 digits", cell=quoted(cell))
         if number <= 0 or number != int(number):
-            raise ValueError(f"{quoted(cell)} should be a whole number above 0")
+            raise Invalid("{cell} should be a whole number above 0", cell=quoted(cell))
         return int(number)
 
     def price(self, cell: object) -> Decimal:
@@ -83,18 +91,18 @@ class Numbers:
         whole, _, decimals = format(number, "f").partition(".")
         text = f"{whole}.{decimals[:6]}{decimals[6:].rstrip('0')}".rstrip(".")
         if not NUMBER.fullmatch(text):
-            raise ValueError(f"{quoted(cell)} should have {NUMBER_LIMITS}")
+            raise Invalid("{cell} should have {limits}", cell=quoted(cell), limits=NUMBER_LIMITS)
         return Decimal(text) or Decimal(0)
 
     def _number(self, cell: object, *, whole: bool) -> Decimal:
         if isinstance(cell, Decimal) and cell.is_finite():
             return cell
         if not isinstance(cell, str):
-            raise ValueError(f"{quoted(cell)} is not a number; check the cell's format")
+            raise Invalid("{cell} is not a number; check the cell's format", cell=quoted(cell))
         if len(cell) > LONGEST:
-            raise ValueError(f"{quoted(cell)} is too long for a number")
+            raise Invalid("{cell} is too long for a number", cell=quoted(cell))
         if whole and MONEY.search(cell):
-            raise ValueError(f"{quoted(cell)} should be a number of pieces")
+            raise Invalid("{cell} should be a number of pieces", cell=quoted(cell))
         text = _tidy(cell, PIECES if whole else MONEY)
         if unclear := UNCLEAR.fullmatch(text):
             separates = self._separates(unclear[1], text, whole=whole)
@@ -104,11 +112,13 @@ class Numbers:
         if exponential and len(exponential[1]) - int(exponential[2]) >= (0 if whole else 4):
             return Decimal(text.replace(",", "."))
         if (spelling := _spelling(text)) is None:
-            shortened = re.fullmatch(r"[0-9.,]+e\+?[0-9]+", text, re.IGNORECASE)
-            hint = (
-                "; Excel has shortened it, so give the column a number format" if shortened else ""
-            )
-            raise ValueError(f"{quoted(cell)} is not a number{hint}")
+            if re.fullmatch(r"[0-9.,]+e\+?[0-9]+", text, re.IGNORECASE):
+                raise Invalid(
+                    "{cell} is not a number; Excel has shortened it, "
+                    "so give the column a number format",
+                    cell=quoted(cell),
+                )
+            raise Invalid("{cell} is not a number", cell=quoted(cell))
         return Decimal(text.replace(spelling[1], "").replace(spelling[0], "."))
 
     def _separates(self, mark: str, text: str, *, whole: bool) -> bool:
@@ -119,9 +129,12 @@ class Numbers:
         as_decimal, as_separator = mark in decimal_marks, mark in separators
         if self.stated:
             if as_decimal and not whole:
-                raise ValueError(
-                    f"{quoted(text)} is ambiguous: the decimal mark is said to be "
-                    f"{self.stated!r}, but other numbers in the file use {mark!r}"
+                raise Invalid(
+                    "{cell} is ambiguous: the decimal mark is said to be {stated}, "
+                    "but other numbers in the file use {used}",
+                    cell=quoted(text),
+                    stated=repr(self.stated),
+                    used=repr(mark),
                 )
             return True
         if not as_decimal and not as_separator:
@@ -131,8 +144,11 @@ class Numbers:
             as_decimal = not whole and habit == mark
         if as_separator != as_decimal and (as_separator or not whole):
             return as_separator
-        raise ValueError(
-            f"{quoted(text)} is ambiguous: it may be {text.replace(mark, '')} or "
-            f"{Decimal(text.replace(mark, '.')).normalize():f}. Name the file's decimal mark "
-            "with --decimal-mark"
+        raise Ambiguous(
+            phrase(
+                "{cell} is ambiguous: it may be {whole} or {fraction}",
+                cell=quoted(text),
+                whole=text.replace(mark, ""),
+                fraction=Decimal(f"{Decimal(text.replace(mark, '.')).normalize():f}"),
+            )
         )

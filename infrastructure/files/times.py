@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 
+from domain.core.phrases import Invalid
 from domain.core.time import BUDAPEST, YEARS, in_budapest
 from infrastructure.files.text import quoted
 
@@ -23,10 +24,14 @@ def read_time(cell: object, day: date | None = None) -> datetime | time:
             return value
         value = datetime.combine(day, value)
     if not isinstance(value, datetime) or value.year not in YEARS:
-        raise ValueError(f"{quoted(cell)} is not a time such as 10:15:30 or 2026-03-27 10:15:30")
+        raise Invalid(
+            "{cell} is not a time such as 10:15:30 or 2026-03-27 10:15:30", cell=quoted(cell)
+        )
     local = value.replace(tzinfo=value.tzinfo or BUDAPEST)
     if local.utcoffset() != local.replace(fold=1).utcoffset():
-        raise ValueError(f"{quoted(cell)} is ambiguous, as the clocks change then; add its offset")
+        raise Invalid(
+            "{cell} is ambiguous, as the clocks change then; add its offset", cell=quoted(cell)
+        )
     return in_budapest(value.date(), value.timetz())
 
 
@@ -37,7 +42,7 @@ def read_date(cell: object, likely: date | None = None) -> date:
         text = " ".join(cell.upper().split())
         value = _parse(text if ":" in text else f"{text} 12:00", likely)
     if not isinstance(value, date) or value.year not in YEARS:
-        raise ValueError(f"{quoted(cell)} is not a date such as 2026-03-27")
+        raise Invalid("{cell} is not a date such as 2026-03-27", cell=quoted(cell))
     return value.date() if isinstance(value, datetime) else value
 
 
@@ -54,7 +59,9 @@ def _parse(text: str, known_day: date | None) -> datetime | time | None:
             days.add(date(year, month, day))
     days = {day for day in days if day.year in YEARS}
     if len(days) > 1 and known_day not in days:
-        raise ValueError(f"{quoted(text)} is ambiguous: write the year first, as in 2026-03-27")
+        raise Invalid(
+            "{cell} is ambiguous: write the year first, as in 2026-03-27", cell=quoted(text)
+        )
     found = known_day if known_day in days else next(iter(days), None)
     return datetime.combine(found, hour) if found else None
 

@@ -10,7 +10,7 @@ from typing import Any
 import orjson
 
 import domain.core.streams  # noqa: F401
-from domain.core.messages import EVENTS, Actor, Context, Event
+from domain.core.messages import EVENTS, Actor, Context, Event, Refusal
 from domain.core.record import Cause, Record
 from domain.core.stored import stored
 from domain.core.values import Value
@@ -64,10 +64,19 @@ def encode(
         "type": event.TYPE,
         "version": version,
     }
+    if isinstance(event, Refusal):
+        body |= _with_wordings_apart(event)
     digest, line = seal(canonical(body))
     return Record(
         stream, version, at, recorded, origin, actor, event, cause, previous, digest, line
     )
+
+
+def _with_wordings_apart(refusal: Refusal) -> dict[str, object]:
+    """They are for display, and no part of the fact, whose type and shape others rely on."""
+    data = refusal.__dict__ | {"faults": [fault.model_dump() for fault in refusal.faults]}
+    wordings = [fault.wording and fault.wording.__dict__ for fault in refusal.faults]
+    return {"data": data, "wordings": wordings} if any(wordings) else {"data": data}
 
 
 def decode(stream: str, version: int, line: bytes) -> Record:
@@ -87,6 +96,9 @@ def decode(stream: str, version: int, line: bytes) -> Record:
             raise StoreError(
                 f"{stream}, event {version}, is of a type from a newer version of Licit"
             )
+        if "wordings" in body:
+            for fault, wording in zip(body["data"]["faults"], body["wordings"], strict=True):
+                fault["wording"] = wording
         at = datetime.fromisoformat(body["at"])
         return Record(
             stream,

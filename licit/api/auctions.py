@@ -154,7 +154,8 @@ async def preview(
             counteroffer=m.offer.id, dealer=m.offer.dealer, quantity=m.quantity, price=m.price
         ),
     )
-    return outcome._asdict() | trades | {"faults": faults, "book_hash": book_hash}
+    notes = {"warnings": list(map(str, outcome.warnings)), "faults": faults}
+    return outcome._asdict() | trades | notes | {"book_hash": book_hash}
 
 
 @router.get("/{auction}/trades", response_model=Page[Trade])

@@ -37,7 +37,8 @@ def _on_an_auction(kind: Any) -> Any:
 def _on_the_register(kind: Any) -> Any:
     async def route(venue: TheVenue, caller: Caller, key: Key, command: kind) -> Recorded:
         done = Done.of(await change_register(venue, caller, command, key))
-        return Recorded(**vars(done), warnings=await clashes.warnings(venue, command))
+        warnings = await clashes.warnings(venue, command)
+        return Recorded(**vars(done), warnings=list(map(str, warnings)))
 
     return route
 

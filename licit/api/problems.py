@@ -110,7 +110,7 @@ def problem(
 def _refusal(faults: Sequence[Fault], **more: Any) -> Response:
     first, faults = faults[0], faults[:MOST_FAULTS]
     detail = "; ".join(map(str, faults[:5]))
-    listed = [vars(fault) for fault in faults]
+    listed = [fault.model_dump() for fault in faults]
     status = REFUSALS.get(first.code, 422)
     if status == 403 and first.field:
         status = 422  # It is about a party that the request names, and not about the caller.

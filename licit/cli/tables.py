@@ -79,6 +79,7 @@ def _emit(
 ) -> None:
     dealers = Table.of("Dealers", DealerTotal, outcome.dealers)
     headline = {**vars(outcome.result), **more_figures}
-    document = {**more, **headline, "warnings": outcome.warnings, "dealers": dealers, **tables}
+    warnings = list(map(str, outcome.warnings))
+    document = {**more, **headline, "warnings": warnings, "dealers": dealers, **tables}
     emit(format, document, *tables.values(), dealers, figures("Result", headline))
-    warn(outcome.warnings)
+    warn(warnings)

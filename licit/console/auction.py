@@ -182,11 +182,6 @@ async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
             proof = (await evidence.proofs(venue, actor, name))[-1]
         except Denied:
             proof = None
-
-    def shown(value: object) -> str:
-        return page.language.number(value) if isinstance(value, int | Decimal) else str(value)
-
-    told = [(step.rule, step.worded(page.language.translate, shown)) for step in steps]
     return await page.render(
-        "counteroffer.html", offer=offer, steps=told, receipts=receipts, proof=proof, **values
+        "counteroffer.html", offer=offer, steps=steps, receipts=receipts, proof=proof, **values
     )

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from domain.core.phrases import Invalid
 from domain.core.refusals import Fault, Rule
 from domain.core.values import MAX_PROSE, NUMBER
 from infrastructure.files.numbers import Numbers
@@ -122,10 +123,8 @@ class Reader:
         text = self.typed.get(input.name, "").strip()
         try:
             return self._parse(input, text) if text else None
-        except ValueError as error:
-            self.faults.append(
-                Rule.INVALID_VALUE.fault(str(error).partition(". Name")[0], input.name)
-            )
+        except Invalid as invalid:
+            self.faults.append(Rule.INVALID_VALUE.fault(invalid.phrase, input.name))
             return None
 
     def _parse(self, input: Input, text: str) -> object:
@@ -165,7 +164,7 @@ def _day(text: str) -> date:
     with suppress(ValueError):
         if parts := DAY.fullmatch(text):
             return date(*map(int, parts.groups()))
-    raise ValueError("should be a date with the year first, such as 2026-03-26")
+    raise Invalid("should be a date with the year first, such as 2026-03-26")
 
 
 def names_in(inputs: Sequence[Input]) -> Iterator[str]:

@@ -28,7 +28,7 @@ async def log_in(page: ThePage) -> Response:
         )
     except Denied as denied:
         return await page.render(
-            "login.html", 401, next=next, username=username, reason=str(denied)
+            "login.html", 401, next=next, username=username, reason=denied.phrase
         )
     response = go(next)
     page.set_cookie(response, SESSION_COOKIE, secret)

@@ -6,25 +6,26 @@ from typing import NamedTuple
 
 from domain.auction.rescheduling import SKIPPED_AHEAD
 from domain.core.messages import Actor
+from domain.core.phrases import Phrase, phrase
 from licit.services.subscriptions import audience_of
 from projections.auction.counteroffers import Standing
 from projections.auction.view import AuctionView
 from projections.auction.visibility import STAFF
 
 TITLES = {
-    "outage": "Outage declared",
-    "outage-ended": "Outage ended",
-    "departures-lapsed": "Departures lapsed with the replaced form",
-    "schedule": "Schedule changed",
-    "departure": "Departure from the rules",
-    "requested": "Deletion asked for",
-    "declined": "Deletion declined",
+    "outage": phrase("Outage declared"),
+    "outage-ended": phrase("Outage ended"),
+    "departures-lapsed": phrase("Departures lapsed with the replaced form"),
+    "schedule": phrase("Schedule changed"),
+    "departure": phrase("Departure from the rules"),
+    "requested": phrase("Deletion asked for"),
+    "declined": phrase("Deletion declined"),
 }
 
 
 class Item(NamedTuple):
     at: datetime
-    title: str
+    title: Phrase
     reason: str
     offer: Standing | None = None
 
@@ -32,9 +33,9 @@ class Item(NamedTuple):
 def news(actor: Actor, view: AuctionView) -> list[Item]:
     """The latest first."""
     if declined := view.declined:
-        return [Item(declined.at, "Order form declined", declined.reason)]
+        return [Item(declined.at, phrase("Order form declined"), declined.reason)]
     reports = [
-        Item(report.at, "Fault reported", f"{report.firm}: {report.description}")
+        Item(report.at, phrase("Fault reported"), f"{report.firm}: {report.description}")
         for report in view.fault_reports
         if actor.role in STAFF or (actor.role, actor.firm) == ("trader", report.firm)
     ]

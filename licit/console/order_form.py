@@ -10,6 +10,7 @@ from fastapi import Response
 
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
+from domain.core.phrases import phrase
 from domain.core.refusals import refuse_if_any
 from domain.core.time import BUDAPEST, day_of
 from licit.console.inputs import Form, Input, Reader, inputs_of
@@ -21,15 +22,19 @@ from projections.auction.visibility import INSIDERS
 
 router = new_router()
 SECTIONS = {
-    "Parties": "auction edition auctioneer main_dealer main_dealer_account dealers akk",
-    "Security": "security",
-    "The offering": "side quantity value maximum_quantity maximum_value limit_price minimum_total"
+    phrase("Parties"): "auction edition auctioneer main_dealer main_dealer_account dealers akk",
+    phrase("Security"): "security",
+    phrase(
+        "The offering"
+    ): "side quantity value maximum_quantity maximum_value limit_price minimum_total"
     " minimum_total_value eea_exemption may_accept_less issuance keler_confirmed",
-    "Terms of bidding": "book algorithm allocation quote tick lot base_price minimum_size max_share"
+    phrase(
+        "Terms of bidding"
+    ): "book algorithm allocation quote tick lot base_price minimum_size max_share"
     " non_competitive_share dealer_non_competitive_ratio dealer_non_competitive_quantity"
     " other_terms",
-    "Schedule": "date settlement_date periods",
-    "Switch auction": "switch",
+    phrase("Schedule"): "date settlement_date periods",
+    phrase("Switch auction"): "switch",
 }
 USUAL = {
     "edition": "2026",

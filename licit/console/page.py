@@ -18,6 +18,7 @@ from jinja2 import Environment
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
+from domain.core.phrases import phrase
 from domain.core.refusals import Refused, Rule
 from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
@@ -50,7 +51,6 @@ def templates(code: LanguageCode) -> Environment:
     jinja.filters |= {
         "word": partial(word_in, language),
         "figure": lambda number: "" if number is None else language.number(number),
-        "sentence": language.sentence,
         "milliseconds": milliseconds,
     }
     return jinja
@@ -64,7 +64,9 @@ class Page:
         self.secret = request.cookies.get(SESSION_COOKIE)
         self._visitor = request.cookies.get(VISITOR_COOKIE) or token_urlsafe()
         chosen = request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", "")
-        self.language: Language = LANGUAGES["hu" if chosen.startswith("hu") else "en"]
+        self.language: Language = next(
+            (known for code, known in LANGUAGES.items() if chosen.startswith(code)), LANGUAGES["en"]
+        )
 
     @property
     def user(self) -> Actor:
@@ -83,7 +85,7 @@ class Page:
         if self.actor is None and len(body) > MOST_WITHOUT_A_LOGIN:
             raise Failure.UNAUTHENTICATED.because("log in first")
         if body.count("&") >= MOST_FIELDS:
-            raise Rule.TOO_MANY.refuse(f"a form may have at most {MOST_FIELDS} fields")
+            raise Rule.TOO_MANY.refuse("a form may have at most {most} fields", most=MOST_FIELDS)
         values = defaultdict(list)
         for name, value in parse_qsl(body, keep_blank_values=True):
             values[name].append(value)
@@ -161,15 +163,15 @@ class _Route(APIRoute):
 
 
 async def _failed(page: Page, error: Exception) -> Response:
-    status, reasons = 503, ["the venue cannot answer just now; try again"]
+    status, reasons = 503, [phrase("the venue cannot answer just now; try again")]
     if isinstance(error, Denied):
         if error.failure is Failure.UNAUTHENTICATED:
             return go("/login", next=page.here if page.request.method == "GET" else "/")
-        status, reasons = STATUSES[error.failure], [str(error)]
+        status, reasons = STATUSES[error.failure], [error.phrase]
     elif isinstance(error, Refused):
-        status, reasons = 409, [fault.detail for fault in error.faults]
+        status, reasons = 409, [fault.phrase for fault in error.faults]
     elif isinstance(error, RequestValidationError):
-        status, reasons = 404, ["there is no such page"]
+        status, reasons = 404, [phrase("there is no such page")]
     return await page.render("failure.html", status, reasons=reasons, source="/")
 
 

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from domain.core.denials import Failure
 from domain.core.messages import Actor
+from domain.core.phrases import Phrase
 from domain.core.refusals import refuse_if_any
 from domain.core.time import day_of
 from domain.participants.listing import SetKillSwitch
@@ -110,7 +111,7 @@ async def act(page: ThePage, path: str) -> Response:
     venue, actor = page.venue, page.user
     form = _form(page, path, await page.posted())
     reader, key = Reader(form.typed, page.language, day_of(venue.clock.now())), key_in(form.typed)
-    warnings: list[str] = []
+    warnings: list[Phrase] = []
 
     async def send() -> None:
         fields = reader.read(form.inputs)

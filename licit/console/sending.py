@@ -6,16 +6,17 @@ from collections.abc import Awaitable
 from pydantic import ValidationError
 
 from domain.core.denials import Failure
+from domain.core.phrases import phrase
 from domain.core.refusals import Fault, Refused, Rule, faults_in
 from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.api.parameters import KEY
 from licit.console.inputs import Form, Reader
 from licit.console.page import Fields
 
-UNKNOWN = (
+UNKNOWN = phrase(
     "storage did not answer, so the outcome is unknown; send it again as it is, and it counts once"
 )
-ALREADY_SENT = (
+ALREADY_SENT = phrase(
     "this form was sent before with other values, which stand; sending it now is a new request"
 )
 

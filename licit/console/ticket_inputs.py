@@ -111,7 +111,7 @@ def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> l
     bids = []
     if len(rows) >= MAX_ACTIONS:
         reader.faults.append(
-            Rule.INVALID_VALUE.fault(f"should be fewer than {MAX_ACTIONS}", "rows")
+            Rule.INVALID_VALUE.fault("should be fewer than {most}", "rows", most=MAX_ACTIONS)
         )
         return []
     if not rows or any(form.typed.get(name, "").strip() for name in ("quantity", "price", "yield")):
@@ -120,7 +120,9 @@ def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> l
         row = Reader(cells, reader.language, reader.day)
         if unread:
             row.faults.append(
-                Rule.INVALID_VALUE.fault(f"column {unread} is no part of a counteroffer; remove it")
+                Rule.INVALID_VALUE.fault(
+                    "column {number} is no part of a counteroffer; remove it", number=unread
+                )
             )
         own = {name: cells[name] for name in ("account", "in_exchange") if cells.get(name)}
         bids += _bid(row, valuer, EnterCounteroffer, shared | own)

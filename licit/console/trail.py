@@ -8,60 +8,63 @@ from typing import Any
 
 from domain.auction.state import Proposal
 from domain.core.messages import Event
+from domain.core.phrases import Phrase, phrase
 from domain.core.values import Value
 from licit.console.words import word_in
 from licit.language import Language
 
 TITLES = {
-    "form.submitted": "Order form submitted",
-    "form.signed": "Order form signed",
-    "form.accepted": "Order form accepted",
-    "form.declined": "Order form declined",
-    "keler-notice.recorded": "KELER's notice recorded",
-    "dealers.changed": "Dealers changed",
-    "switch-prices.stated": "Switch prices stated",
-    "phase.changed": "Phase changed",
-    "counteroffer.entered": "Counteroffer entered",
-    "counteroffer.amended": "Counteroffer amended",
-    "counteroffer.cancelled": "Counteroffer cancelled",
-    "counteroffer.refused": "Counteroffer refused",
-    "counteroffer.removed": "Counteroffer removed",
-    "counteroffer.trimmed": "Counteroffer reduced",
-    "command.refused": "Request refused",
-    "fault.reported": "Fault reported",
-    "outage.declared": "Outage declared",
-    "outage.ended": "Outage ended",
-    "form.unsigned": "Order form awaits its signature",
-    "departures.lapsed": "Departures lapsed with the replaced form",
-    "command.unchanged": "Sent again unchanged",
-    "periods.requested": "More collection asked for",
-    "schedule.changed": "Schedule changed",
-    "off-market.found": "Off-market counteroffer found",
-    "deletion.requested": "Deletion asked for",
-    "deletion.declined": "Deletion declined",
-    "proposal.made": "Proposal made",
-    "proposal.approved": "Proposal approved",
-    "proposal.rejected": "Proposal rejected",
-    "departure.recorded": "Departure from the rules",
-    "book.shown": "Book shown",
-    "minimum.lowered": "Minimum lowered",
-    "order.amended": "Auction order amended",
-    "minutes.signed": "Minutes signed",
-    "minutes.countersigned": "Minutes countersigned",
-    "order.recorded": "Auction order recorded",
-    "trades.made": "Trades made",
-    "fee.charged": "Fee charged",
-    "rest.deleted": "Unfilled rest deleted",
-    "auction.ended": "Auction ended",
+    "form.submitted": phrase("Order form submitted"),
+    "form.signed": phrase("Order form signed"),
+    "form.accepted": phrase("Order form accepted"),
+    "form.declined": phrase("Order form declined"),
+    "keler-notice.recorded": phrase("KELER's notice recorded"),
+    "dealers.changed": phrase("Dealers changed"),
+    "switch-prices.stated": phrase("Switch prices stated"),
+    "phase.changed": phrase("Phase changed"),
+    "counteroffer.entered": phrase("Counteroffer entered"),
+    "counteroffer.amended": phrase("Counteroffer amended"),
+    "counteroffer.cancelled": phrase("Counteroffer cancelled"),
+    "counteroffer.refused": phrase("Counteroffer refused"),
+    "counteroffer.removed": phrase("Counteroffer removed"),
+    "counteroffer.trimmed": phrase("Counteroffer reduced"),
+    "command.refused": phrase("Request refused"),
+    "fault.reported": phrase("Fault reported"),
+    "outage.declared": phrase("Outage declared"),
+    "outage.ended": phrase("Outage ended"),
+    "form.unsigned": phrase("Order form awaits its signature"),
+    "departures.lapsed": phrase("Departures lapsed with the replaced form"),
+    "command.unchanged": phrase("Sent again unchanged"),
+    "periods.requested": phrase("More collection asked for"),
+    "schedule.changed": phrase("Schedule changed"),
+    "off-market.found": phrase("Off-market counteroffer found"),
+    "deletion.requested": phrase("Deletion asked for"),
+    "deletion.declined": phrase("Deletion declined"),
+    "proposal.made": phrase("Proposal made"),
+    "proposal.approved": phrase("Proposal approved"),
+    "proposal.rejected": phrase("Proposal rejected"),
+    "departure.recorded": phrase("Departure from the rules"),
+    "book.shown": phrase("Book shown"),
+    "minimum.lowered": phrase("Minimum lowered"),
+    "order.amended": phrase("Auction order amended"),
+    "minutes.signed": phrase("Minutes signed"),
+    "minutes.countersigned": phrase("Minutes countersigned"),
+    "order.recorded": phrase("Auction order recorded"),
+    "trades.made": phrase("Trades made"),
+    "fee.charged": phrase("Fee charged"),
+    "rest.deleted": phrase("Unfilled rest deleted"),
+    "auction.ended": phrase("Auction ended"),
 }
+ENDED_BY_THE_RULES = ("unsuccessful", "invalid")
+"""The reason for one of these is a message of ours. Any other reason is what someone typed."""
 STATES = ("phase", "ending", "scope", "authority")
 LABELLED = ("quantity", "price", "minimum_total", "minimum_total_value", "exchange_rate")
 PLAIN = ("dealer", "firm", "account", "in_exchange", "description")
 
 
-def title(event: Event) -> str:
+def title(event: Event) -> Phrase:
     name = event.TYPE.rpartition(".")[0]
-    return TITLES.get(name, name)
+    return TITLES.get(name, Phrase(name))
 
 
 def gist(event: Event, language: Language, quote: str) -> str:
@@ -82,11 +85,11 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
         elif name in PLAIN:
             yield value
         elif name == "reason":
-            yield language.translate(value) if "ending" in fields else value
+            yield language.translate(value) if fields.get("ending") in ENDED_BY_THE_RULES else value
         elif name == "payable":
             yield language.money(value)
         elif name == "faults":
-            yield from (language.sentence(fault.detail) for fault in value)
+            yield from (language.say(fault.phrase) for fault in value)
         elif name == "gross_prices":
             yield from (f"{isin} {language.number(price)}" for isin, price in value.items())
         elif name == "trades":

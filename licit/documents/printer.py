@@ -47,7 +47,7 @@ class Printer:
         auction, ended = self.auction, self._ended()
         trades = [trade for trade in auction.trades if trade.dealer == firm]
         if not trades:
-            raise Failure.NOT_FOUND.because(f"{firm} has no trade in this auction")
+            raise Failure.NOT_FOUND.because("{firm} has no trade in this auction", firm=firm)
         return self._page(
             "confirmation",
             ended,

@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from licit.language.languages import LANGUAGES, LanguageCode
 
-FILTERS = ("number", "percent", "money", "day", "time", "moment")
+FILTERS = ("say", "number", "percent", "money", "day", "time", "moment")
 
 
 @cache
@@ -24,6 +24,10 @@ def environment(package: str, code: LanguageCode) -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    jinja.globals |= {"_": language.translate, "language": language}
+    jinja.globals |= {
+        "_": language.translate,
+        "language": language,
+        "languages": LANGUAGES.values(),
+    }
     jinja.filters |= {name: getattr(language, name) for name in FILTERS}
     return jinja

@@ -8,6 +8,7 @@ from domain.allocation import Offer, Terms
 from domain.allocation.editions import EDITIONS
 from domain.allocation.multiple_price import dealer_cap, max_share
 from domain.allocation.trace import METHOD_SECTIONS, Step, step
+from domain.core.phrases import phrase
 from projections.auction.result import Result
 
 
@@ -53,37 +54,55 @@ def from_the_result(
 
 
 def _non_competitive(terms: Terms, result: Result, *, short: bool) -> Iterator[Step]:
-    text = "Non-competitive counteroffers trade at the average, {average}."
-    yield step("13.6.7", text, average=result.average_price)
+    yield step(
+        "13.6.7",
+        "Non-competitive counteroffers trade at the average, {average}.",
+        average=result.average_price,
+    )
     if not short:
         return
     if terms.side == "sell" and EDITIONS[terms.edition].serves_best_price_first:
         yield step("13.6.13", "This edition serves the best price before them.")
     if terms.non_competitive_share is not None:
-        text = "Together they get at most {share}% of the order, and of what can really trade."
-        yield step("7.2.6", text, share=terms.non_competitive_share)
+        yield step(
+            "7.2.6",
+            "Together they get at most {share}% of the order, and of what can really trade.",
+            share=terms.non_competitive_share,
+        )
 
 
 def _ranking(
     terms: Terms, price: Decimal, worst: Decimal, result: Result, firm: Firm
 ) -> Iterator[Step]:
-    def told(rule: str, text: str, **numbers: object) -> Step:
-        return step(rule if terms.allocation else "14.6.4", text, price=price, **numbers)
+    def rule(section: str) -> str:
+        return section if terms.allocation else "14.6.4"
 
     if terms.algorithm == "equilibrium":
         yield step("14.6.3", "Every trade is at one price, {price}.", price=worst)
     if price == worst == result.best_price and not firm.level(price)["got"]:
         # If only non-competitive counteroffers traded, the published percentage is theirs.
-        yield told("13.6.12", "Its {price} is the worst that was accepted.")
+        yield step(rule("13.6.12"), "Its {price} is the worst that was accepted.", price=price)
     elif price == worst:
-        text = "Its {price} is the worst that was accepted, and {percent}% of that level traded."
-        yield told("13.6.12", text, percent=result.filled_at_worst_price)
+        yield step(
+            rule("13.6.12"),
+            "Its {price} is the worst that was accepted, and {percent}% of that level traded.",
+            price=price,
+            percent=result.filled_at_worst_price,
+        )
     elif terms.accepts(price, worst):
-        text = "Its {price} is better than the worst that was accepted, {worst}."
-        yield told("13.6.11", text, worst=worst)
+        yield step(
+            rule("13.6.11"),
+            "Its {price} is better than the worst that was accepted, {worst}.",
+            price=price,
+            worst=worst,
+        )
     else:
-        text = "Its {price} is worse than the worst that was accepted, {worst}."
-        yield told("13.6.10", text, worst=worst)
+        yield step(
+            rule("13.6.10"),
+            "Its {price} is worse than the worst that was accepted, {worst}.",
+            price=price,
+            worst=worst,
+        )
 
 
 def _may_be_capped(terms: Terms, firm: Firm, result: Result) -> bool:
@@ -96,38 +115,45 @@ def _may_be_capped(terms: Terms, firm: Firm, result: Result) -> bool:
 def _at_the_cap(
     terms: Terms, offer: Offer, firm: Firm, result: Result, *, reached: bool
 ) -> Iterator[Step]:
-    figures: dict[str, object] = {"held": firm.held, "accepted": result.accepted}
+    figures = {"held": firm.held, "accepted": result.accepted}
+    rule = "19.5" if terms.allocation == "bgs" else "13.6.7.2"
     if terms.allocation == "bgs":
-        rule = "19.5"
-        text = (
+        yield step(
+            rule,
             "No dealer may get more than half of what trades, and yours has {held} of the "
-            "{accepted} accepted. At its cap, a dealer's best counteroffers go first."
+            "{accepted} accepted. At its cap, a dealer's best counteroffers go first.",
+            **figures,
         )
     else:
-        rule, figures = "13.6.7.2", figures | {"share": terms.max_share}
-        text = (
+        yield step(
+            rule,
             "No dealer may get more than {share}% of the order, and yours has {held} of the "
-            "{accepted} accepted. At its cap, a dealer's best counteroffers go first."
+            "{accepted} accepted. At its cap, a dealer's best counteroffers go first.",
+            share=terms.max_share,
+            **figures,
         )
-    yield step(rule, text, **figures)
     if not reached:
         return
     # Only a cap leaves a counteroffer short while a worse one trades.
-    worst = result.worst_price
+    worst, level = result.worst_price, firm.level(offer.price)
     prices = {own.price for own in firm.short if own.price is not None}
     if offer.price is not None and any(terms.accepts(price, worst) for price in prices - {worst}):
-        text = "Your firm reached its cap, which left {got} for the {wanted} that it bid here."
-    else:
-        text = (
-            "Your firm got {got} of the {wanted} that it bid at this level. The published result "
-            "does not show whether its cap or the sharing of the level set that."
+        yield step(
+            rule,
+            "Your firm reached its cap, which left {got} for the {wanted} that it bid here.",
+            **level,
         )
-    level = firm.level(offer.price)
-    yield step(rule, text, **level)
+    else:
+        yield step(
+            rule,
+            "Your firm got {got} of the {wanted} that it bid at this level. The published result "
+            "does not show whether its cap or the sharing of the level set that.",
+            **level,
+        )
     if level["got"] and level["wanted"] > offer.quantity:
-        how = "That went to its counteroffers in proportion, in whole pieces."
+        how = phrase("That went to its counteroffers in proportion, in whole pieces.")
         if terms.allocation == "card-dealing":
-            how = "That went to its counteroffers in time order."
+            how = phrase("That went to its counteroffers in time order.")
         yield step(METHOD_SECTIONS[terms.allocation], how)
 
 
@@ -136,13 +162,15 @@ def _sharing(terms: Terms, level: dict[str, int]) -> Step:
     if terms.allocation is None:
         return step(rule, "A level fills in time order, and what was left for it ran out.")
     if terms.allocation == "card-dealing":
-        text = (
+        return step(
+            rule,
             "The level was dealt evenly among its dealers. Your firm's hand was {got} of the "
-            "{wanted} that it bid there, and went to its counteroffers in time order."
+            "{wanted} that it bid there, and went to its counteroffers in time order.",
+            **level,
         )
-    else:
-        text = (
-            "The level asked for more than was left, and was shared in proportion, in whole "
-            "pieces. Your firm got {got} of the {wanted} that it bid there."
-        )
-    return step(rule, text, **level)
+    return step(
+        rule,
+        "The level asked for more than was left, and was shared in proportion, in whole "
+        "pieces. Your firm got {got} of the {wanted} that it bid there.",
+        **level,
+    )

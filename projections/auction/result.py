@@ -12,6 +12,7 @@ from domain.allocation.terms import price_of
 from domain.auction.order_checks import announced_quantity
 from domain.auction.state import Auction
 from domain.core.arithmetic import round_half_up, weighted_average
+from domain.core.phrases import Phrase, phrase
 from domain.core.values import Value
 
 
@@ -45,7 +46,7 @@ class Outcome(NamedTuple):
     result: Result
     dealers: list[DealerTotal]
     matches: Sequence[Match]
-    warnings: list[str]
+    warnings: list[Phrase]
 
 
 def outcome(terms: Terms, offered: int, book: Sequence[Offer], matches: Sequence[Match]) -> Outcome:
@@ -113,12 +114,17 @@ def _dealer_totals(
     ]
 
 
-def _warnings(terms: Terms, dealers: Sequence[DealerTotal]) -> list[str]:
+def _warnings(terms: Terms, dealers: Sequence[DealerTotal]) -> list[Phrase]:
     """The cap is a share of the order, so a dealer can hold more than that of a smaller result."""
     accepted = sum(dealer.accepted for dealer in dealers)
     return [
-        f"{dealer.dealer} gets {dealer.share}% of what trades; "
-        f"the cap of {terms.max_share}% is a share of the order (13.6.7.2)"
+        phrase(
+            "{dealer} gets {share}% of what trades; "
+            "the cap of {cap}% is a share of the order (13.6.7.2)",
+            dealer=dealer.dealer,
+            share=dealer.share,
+            cap=terms.max_share,
+        )
         for dealer in dealers
         if terms.max_share and dealer.accepted * 100 > accepted * Fraction(terms.max_share)
     ]

@@ -93,8 +93,11 @@ def _within(limits: tuple[int, int], number: Decimal, field: str) -> Decimal:
     whole, _, fraction = format(EXACT.normalize(number), "f").partition(".")
     if number < 0 or len(fraction) > places or len(whole + fraction) > digits:
         raise Rule.NO_SETTLEMENT.refuse(
-            f"{number} does not fit sese.023, which has {digits} digits, "
-            f"at most {places} of them decimals, and no sign",
+            "{number} does not fit sese.023, which has {digits} digits, "
+            "at most {places} of them decimals, and no sign",
             field,
+            number=number,
+            digits=digits,
+            places=places,
         )
     return number

@@ -122,7 +122,8 @@ def _settling(firms: Mapping[str, Firm], code: str) -> SettlingParty:
 def _faults(trade: Trade, *parties: SettlingParty) -> Iterator[Fault]:
     for firm in dict.fromkeys(one.firm for one in parties if one.keler_account is None):
         yield Rule.NO_SETTLEMENT.fault(
-            f"{firm} had neither a KELER account nor a direct participant when the trade was made"
+            "{firm} had neither a KELER account nor a direct participant when the trade was made",
+            firm=firm,
         )
     if trade.amount is None:
         yield Rule.FORM_INCOMPLETE.fault(

@@ -83,7 +83,7 @@ class AuctionView:
         match event := record.event:
             # Not a refused key-in: under a mistyped dealer, it would show one firm another's bid.
             case CounterofferRefused() if event.dealer and event.dealer == record.actor.firm:
-                feeds.tell(event.dealer, "refusal", vars(event) | when)
+                feeds.tell(event.dealer, "refusal", event.model_dump() | when)
             case FormSubmitted():
                 self.declined = None
             case FormDeclined():

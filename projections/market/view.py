@@ -161,7 +161,7 @@ class MarketView:
             case events.OrderEvent() if not isinstance(event, DealConfirmed):
                 self._tell(self._as_it_stands(event.id, at))
             case events.OrderRefused() if event.dealer:
-                feeds.tell(event.dealer, "refusal", vars(event) | {"at": at})
+                feeds.tell(event.dealer, "refusal", event.model_dump() | {"at": at})
             case events.MarketPhaseChanged() | DayEnded():
                 told = {"phase": day.phase, "not_before": day.not_before, "at": at}
                 feeds.tell_all("phase", told | {"reason": vars(event).get("reason")})

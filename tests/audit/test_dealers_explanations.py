@@ -87,8 +87,10 @@ def test_every_sentence_is_true_and_a_short_fill_has_its_reason(kind):
             )
             known = truths(terms, book, order, matches, offer, inside)
             for step in told:
-                [is_true] = (check for phrase, check in known.items() if phrase in step.template)
-                assert is_true(step.numbers), (seed, offer, step.worded(), inside)
+                [is_true] = (
+                    check for phrase, check in known.items() if phrase in step.phrase.message
+                )
+                assert is_true(step.phrase.values), (seed, offer, step.worded(), inside)
             text = " ".join(step.worded() for step in told)
             short = fills[offer] < offer.quantity
             assert any(reason in text for reason in REASONS) == short, (seed, offer, text)
@@ -102,7 +104,7 @@ def test_a_removal_cites_its_own_ground(day):
     day.at("12:00").must(ExcludeCounteroffer(id=offer.id, reason="late"), AUCTIONEER)
     day.match()
     [step] = steps(day.view(), offer.id, as_dealer=True)
-    assert (step.rule, step.numbers) == ("12.1.5", {"reason": "excluded: late"})
+    assert (step.rule, step.phrase.values) == ("12.1.5", {"reason": "excluded: late"})
 
 
 def test_what_was_trimmed_at_the_close_is_told(day):
@@ -113,7 +115,7 @@ def test_what_was_trimmed_at_the_close_is_told(day):
     day.match()
     for offer, numbers in ((cut, {"quantity": 8}), (gone, {})):
         step = steps(day.view(), offer.id, as_dealer=True)[0]
-        assert (step.rule, step.numbers) == ("7.2.7", numbers)
+        assert (step.rule, step.phrase.values) == ("7.2.7", numbers)
 
 
 def test_a_trim_is_not_told_once_a_late_key_in_has_left_nothing(day):

@@ -70,8 +70,10 @@ def test_the_last_sharing_step_leads_to_the_real_fill(kind):
                 elif step.rule in ("6.4", "13.6.10") or "no part" in text or "no price" in text:
                     reached = 0
                 elif "In proportion" in text or "Dealt" in text or "In time order" in text:
-                    reached = step.numbers.get("whole", step.numbers.get("share"))
-            assert (reached or 0) == fills.get(offer, 0) == last.numbers.get("filled", 0), seed
+                    reached = step.phrase.values.get("whole", step.phrase.values.get("share"))
+            assert (reached or 0) == fills.get(offer, 0) == last.phrase.values.get("filled", 0), (
+                seed
+            )
             assert reached is not None or kind == "equilibrium", (seed, steps)
 
 

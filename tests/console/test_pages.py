@@ -314,7 +314,7 @@ def test_the_timeline_speaks_the_readers_language(site):
     assert "counteroffer.refused.v1" in text(page, "as-stored")
     of_auctions = (e.TYPE for e in EVENTS.values() if e.__module__.startswith("domain.auction"))
     assert {name.rpartition(".")[0] for name in of_auctions} <= TITLES.keys()
-    assert set(TITLES.values()) <= LANGUAGES["hu"].texts.keys()
+    assert {title.message for title in TITLES.values()} <= LANGUAGES["hu"].texts.keys()
 
 
 def test_a_deadline_on_another_day_names_the_day(site):

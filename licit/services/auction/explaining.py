@@ -34,8 +34,17 @@ def _trim(view: AuctionView, offer: Standing) -> list[Step]:
     """Only the trim that stood: a reopening or a late key-in can take one back."""
     asked = view.auction.untrimmed.get(offer.id, offer).quantity
     stood = offer.id in view.auction.book.by_id and offer.quantity < asked
-    text = "At the close it was cut to {quantity}, to fit its dealer's non-competitive limit."
-    return [step("7.2.7", text, quantity=offer.quantity)] if stood else []
+    return (
+        [
+            step(
+                "7.2.7",
+                "At the close it was cut to {quantity}, to fit its dealer's non-competitive limit.",
+                quantity=offer.quantity,
+            )
+        ]
+        if stood
+        else []
+    )
 
 
 async def explain(venue: Venue, actor: Actor, name: str, counteroffer: str) -> list[Step]:

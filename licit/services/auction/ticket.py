@@ -17,6 +17,7 @@ from domain.auction.yields import HIGHEST_YIELD, LOWEST_YIELD
 from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.facts import Facts
 from domain.core.messages import Actor, Context, Refusal, decide
+from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule
 from licit.runtime.venue import Venue
 
@@ -39,7 +40,7 @@ class Reviewed(NamedTuple):
     faults: list[Fault]
     """Why it would be refused."""
     beyond_limits: list[Fault]
-    oddities: list[str]
+    oddities: list[Phrase]
     in_exchange: str | None = None
 
 
@@ -122,19 +123,19 @@ async def review(
     return reviewed
 
 
-def _oddities(form: OrderForm, new: Counteroffer, others: _Others) -> Iterator[str]:
+def _oddities(form: OrderForm, new: Counteroffer, others: _Others) -> Iterator[Phrase]:
     quantity, price = new.quantity, new.price
     if form.quantity and quantity > form.quantity:
-        yield "The quantity is more than the whole offering."
+        yield phrase("The quantity is more than the whole offering.")
     if others.repeats(new):
-        yield "Your firm has the same counteroffer already."
+        yield phrase("Your firm has the same counteroffer already.")
     if price is None:
         return
     if not form.accepts(price, form.limit_price):
-        yield "It is worse than the auctioneer's limit, so it cannot trade."
+        yield phrase("It is worse than the auctioneer's limit, so it cannot trade.")
     low, high = USUAL_YIELDS if form.quote == "yield" else USUAL_DEBT_PRICES
     if form.security.section == "debt" and not low <= price <= high:
-        yield "This is far from a usual figure for debt. Are price and yield mixed up?"
+        yield phrase("This is far from a usual figure for debt. Are price and yield mixed up?")
     nearest = others.nearest(price)
     if nearest is not None and abs(nearest - price) > FAR[form.quote] * abs(Fraction(nearest)):
-        yield "It is far from your firm's other counteroffers."
+        yield phrase("It is far from your firm's other counteroffers.")

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from domain.core.arithmetic import is_multiple
 from domain.core.messages import Actor, Command, Refusal
-from domain.core.refusals import Fault
+from domain.core.refusals import Fault, faults_in
 from domain.core.streams import REGISTER, auction_stream, market_stream
 from domain.core.time import YEARS, day_of, in_budapest
 from domain.market.day import Trade, day_name
@@ -89,7 +89,7 @@ def opening_of(orders: OrdersFile, chosen: Choices, register: Register) -> OpenD
             terms=terms.model_copy(update={"band": band}),
         )
     except ValidationError as error:
-        raise InputError(f"--{e['loc'][0]}: {e['msg']}" for e in error.errors()) from None
+        raise InputError(f"--{fault}" for fault in faults_in(error)) from None
     return OpenDay(
         instrument=instrument,
         parameters=parameters,

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from domain.auction.state import Auction
 from domain.core.messages import Command
+from domain.core.phrases import Phrase, phrase
 from domain.core.streams import auction_stream
 from domain.core.time import day_of
 from domain.participants.diary import GiveNotice, OverrideDay
@@ -18,7 +19,7 @@ SETTLED_WITHIN = timedelta(days=31)
 """Well beyond T+7, the latest that section 11 allows."""
 
 
-async def warnings(venue: Venue, command: Command) -> list[str]:
+async def warnings(venue: Venue, command: Command) -> list[Phrase]:
     if isinstance(command, GiveNotice):
         return list(_on_a_notice(venue, command))
     if isinstance(command, OverrideDay) and not command.open:
@@ -27,32 +28,42 @@ async def warnings(venue: Venue, command: Command) -> list[str]:
     return []
 
 
-def _on_a_notice(venue: Venue, notice: GiveNotice) -> Iterator[str]:
+def _on_a_notice(venue: Venue, notice: GiveNotice) -> Iterator[Phrase]:
     view = venue.views.live.get(auction_stream(notice.auction))
     if view and view.auction.accepted and view.auction.form.periods[0].start != notice.start:
-        yield f"the auction {notice.auction} has been accepted, and keeps its schedule"
+        yield phrase(
+            "the auction {auction} has been accepted, and keeps its schedule",
+            auction=notice.auction,
+        )
 
 
-def _on_a_closed_day(store: Store, closed: OverrideDay, notices: list[Notice]) -> Iterator[str]:
+def _on_a_closed_day(store: Store, closed: OverrideDay, notices: list[Notice]) -> Iterator[Phrase]:
     day, no_trading = closed.day, closed.kind == "exchange"
     rows = [row for row in history.list_auctions(store) if row.origin != "imported"]
     for row in rows:
         if row.origin and row.ending in (None, "traded"):
             if no_trading and row.date == day:
-                yield f"the auction {row.auction} has been accepted for this day, and keeps it"
+                yield phrase(
+                    "the auction {auction} has been accepted for this day, and keeps it",
+                    auction=row.auction,
+                )
             elif (
                 row.date < day <= row.date + SETTLED_WITHIN and _settles(store, row.auction) == day
             ):
-                yield f"the auction {row.auction} still settles on this day"
+                yield phrase("the auction {auction} still settles on this day", auction=row.auction)
     if not no_trading:
         return
     coming = [n.auction for n in notices if n.status != "declined" and day_of(n.start) == day]
     coming += (row.auction for row in rows if row.phase == "submitted" and row.date == day)
     for name in sorted(set(coming) - {row.auction for row in rows if row.origin}):
-        yield f"the auction {name} is planned for this day, and needs another"
+        yield phrase(
+            "the auction {auction} is planned for this day, and needs another", auction=name
+        )
     for market in history.list_markets(store):
         if market.date == day and market.phase != "ended":
-            yield f"the market {market.market} has opened, and runs to its end"
+            yield phrase(
+                "the market {market} has opened, and runs to its end", market=market.market
+            )
 
 
 def _settles(store: Store, name: str) -> date:
