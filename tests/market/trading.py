@@ -1,6 +1,7 @@
 """Stories of market days, on a real store, with a clock that the story moves."""
 
 import json
+from copy import copy
 from datetime import timedelta
 
 from domain.core.facts import Facts
@@ -140,7 +141,7 @@ def snapshot(day):
     copied = {name: value.copy() for name, value in vars(day).items() if hasattr(value, "keys")}
     orders = [repr(order) for order in book.in_time_order()]
     book_now = orders, book.mode, book.reference, book.static_reference
-    own = vars(day.own) | {"executed": day.own.executed.copy()}
+    own = {name: copy(value) for name, value in vars(day.own).items()}
     return vars(day) | copied | own | {"book": book_now, "own": None}
 
 

@@ -60,9 +60,10 @@ def resume(day: TradingDay, context: Context) -> list[Event]:
     return decision.events
 
 
-def interruption(day: TradingDay, context: Context) -> Event:
-    ends = _volatility_call_ends(day, context)
-    return _changed(day, context, "volatility-call", "intraday", ends)
+def interruption(day: TradingDay, context: Context, mode: Mode = "intraday") -> MarketPhaseChanged:
+    """A volatility call. One that extends a scheduled call keeps that call's mode."""
+    ends = context.at + timedelta(seconds=own(day).parameters.volatility_call_seconds)
+    return _changed(day, context, "volatility-call", mode, ends)
 
 
 def _go_by_the_clock(decision: Decision) -> None:
@@ -76,12 +77,7 @@ def _go_by_the_clock(decision: Decision) -> None:
         if day.phase == "scheduled" and not day.book.orders:
             _begin(decision, "continuous", "continuous", hours["closing_call"])
         else:
-            _begin(
-                decision,
-                "volatility-call",
-                "intraday",
-                _volatility_call_ends(day, decision.context),
-            )
+            decision.begin(interruption(day, decision.context))
     elif at < hours["closing_price"] and day.phase != "closing-price":
         _begin(decision, "closing-call", "closing", hours["closing_price"])
     else:
@@ -98,9 +94,7 @@ def _end_call(decision: Decision) -> None:
         and day.phase != "volatility-call"
         and not decision.matcher.may_trade(found.price, book.reference)
     ):
-        return _begin(
-            decision, "volatility-call", book.mode, _volatility_call_ends(day, decision.context)
-        )
+        return decision.begin(interruption(day, decision.context, book.mode))
     extended = own(day).parameters.extended_range
     if (
         found
@@ -135,10 +129,6 @@ def _end(decision: Decision) -> list[Event]:
         fine=limits.fine,
     )
     return [*decision.events, ended]
-
-
-def _volatility_call_ends(day: TradingDay, context: Context) -> datetime:
-    return context.at + timedelta(seconds=own(day).parameters.volatility_call_seconds)
 
 
 def _begin(decision: Decision, phase: Phase, mode: Mode, ends: datetime | None) -> None:
