@@ -6,8 +6,7 @@ A price may be zero or negative. Only None means that there is none.
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from decimal import Decimal
 from heapq import heapify, heappop, heappush
@@ -59,6 +58,10 @@ class Order:
 
     def accepts(self, price: Decimal) -> bool:
         return self.price is None or (price <= self.price if self.buys else price >= self.price)
+
+
+_values_of = attrgetter(*(each.name for each in fields(Order)))
+"""For copying an order, at which `copy` takes several times as long."""
 
 
 @dataclass(slots=True)
@@ -223,7 +226,8 @@ class OrderBook:
 
     def _remember(self, id: str) -> None:
         if self._before is not None and id not in self._before:
-            self._before[id] = copy(self.orders.get(id))
+            order = self.orders.get(id)
+            self._before[id] = order and Order(*_values_of(order))
 
     def _take_out(self, order: Order) -> None:
         self._remember(order.id)
