@@ -81,7 +81,8 @@ def check_refusals(history: History) -> None:
         whole = Stream(name, records).state
         for either in (state, whole):
             # A fill-or-kill order that is refused does count in the order-to-trade ratio.
-            vars(either).pop("activity", None)
+            if isinstance(either, MarketDay) and either.phase:
+                either.own.activity.clear()
         same = _contents(state) == _contents(whole)
         require(same, f"a refused command took effect in {name}")
 
