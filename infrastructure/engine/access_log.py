@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from threading import Lock
 
+from tenacity import retry, retry_if_exception_type, stop_after_attempt
+
 from domain.core.messages import Actor, Command, Context
 from domain.core.record import Record
 from domain.core.streams import log_stream
@@ -25,14 +27,9 @@ def append_to_log(store: Store, subject: str, command: Command, actor: Actor, cl
         append_decided(store, log_stream(subject), decide)
 
 
+@retry(retry=retry_if_exception_type(Conflict), stop=stop_after_attempt(ATTEMPTS), reraise=True)
 def append_decided(store: Store, name: str, decide: Callable[[Stream], list[Record]]) -> None:
     """If another process gets there first, `decide` is called again on the new end."""
-    for attempt in range(1, ATTEMPTS + 1):
-        try:
-            if records := decide(Stream(name, filter(None, [store.last(name)]))):
-                with store.guarded(), store.database.transaction(write=True) as sql:
-                    sql.insert_events(records)
-            return
-        except Conflict:
-            if attempt == ATTEMPTS:
-                raise
+    if records := decide(Stream(name, filter(None, [store.last(name)]))):
+        with store.guarded(), store.database.transaction(write=True) as sql:
+            sql.insert_events(records)

@@ -178,7 +178,11 @@ def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
 
 
 def _csv_readings(text: str, path: Path) -> dict[str, Iterator[Row]]:
-    """By delimiter."""
+    """By delimiter. The right one is that which finds the header.
+
+    `csv.Sniffer` looks for regular lines instead. It gives up on a title above a short table, and
+    takes the decimal comma for the delimiter under the heading `price (HUF, net)`.
+    """
     if long := LONG_LINE.search(text):
         number = text.count("\n", 0, long.start()) + 1
         raise InputError(

@@ -68,7 +68,11 @@ def read_text(path: Path, megabytes: int) -> str:
 
 
 def decode(data: bytes, source: object) -> str:
-    """Unicode where it is that, and otherwise the code page of Hungarian Windows."""
+    """Unicode where it is that, and otherwise the code page of Hungarian Windows.
+
+    This is a rule, where `charset-normalizer` weighs what looks like prose. Even held to these
+    encodings, that reads the dealer KÖZÉP in UTF-8 as KĂ–ZĂ‰P, and rejects other sound books.
+    """
     for encoding in _candidates(data):
         try:
             text = data.decode(encoding)

@@ -9,6 +9,9 @@ An element's content is one of these:
     None                                       nothing
 
 An element with nothing in it is left out, so an optional field needs no `if`.
+
+The same events must give the same bytes, since an export's hash is on record. That rules out
+`lxml.etree.xmlfile`, which spells quotation marks and tabs differently.
 """
 
 import re

@@ -5,7 +5,7 @@ from itertools import starmap
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Response
-from fastapi.responses import StreamingResponse
+from fastapi.sse import EventSourceResponse, format_sse_event
 from pydantic_core import to_json
 
 from licit.api.parameters import Caller, Name, Secret, TheVenue, as_dict
@@ -32,17 +32,16 @@ async def follow_auction(
 def event_stream(feed: AsyncIterator[News] | None) -> Response:
     if feed is None:
         return Response(status_code=204)
-    return StreamingResponse(
-        _frames(feed), media_type=MEDIA_TYPE, headers={"X-Accel-Buffering": "no"}
-    )
+    return EventSourceResponse(_frames(feed), headers={"X-Accel-Buffering": "no"})
 
 
 async def _frames(feed: AsyncIterator[News]) -> AsyncIterator[bytes]:
     async for news in feed:
-        yield b"".join(starmap(_frame, news)) or b": alive\n\n"
+        yield b"".join(starmap(_frame, news)) or format_sse_event(comment="alive")
 
 
 def _frame(number: int, message: Message) -> bytes:
     event, data = message
     data = as_dict(data) if isinstance(data, tuple) else data
-    return b"id: %d\nevent: %s\ndata: %s\n\n" % (number, event.encode(), to_json(data))
+    # FastAPI would put the id last, and a reader that acts on the data's line needs it before.
+    return b"id: %d\n" % number + format_sse_event(event=event, data_str=to_json(data).decode())

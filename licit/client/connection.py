@@ -1,9 +1,7 @@
 """HTTP that keeps trying: through restarts, overload and an expired session."""
 
 import json
-import random
 import re
-import time
 from collections.abc import Iterator, Mapping
 from datetime import date
 from datetime import time as time_of_day
@@ -12,6 +10,14 @@ from ssl import SSLContext
 from typing import Any
 
 import httpx
+from httpx_sse import EventSource
+from tenacity import (
+    Retrying,
+    retry_if_exception_type,
+    stop_before_delay,
+    wait_exponential,
+    wait_random_exponential,
+)
 
 RETRIED = {429, 500, 502, 503, 504}
 NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
@@ -20,10 +26,16 @@ SILENCE_SECONDS = 15
 DOWNLOAD = re.compile(r"/v1/(exports/[^/?]+|(auctions|markets)/[^/?]+/bundle)(\?.*)?")
 DOWNLOAD_SECONDS = 3600
 """A file is made whole before its first byte. Asking again would only start a second beside it."""
+PAUSE = wait_exponential(0.025, max=0.25) + wait_random_exponential(0.025, max=0.25)
+"""Short, since a close may be seconds away. Uneven, so that callers spread out."""
 
 
 class Silence(Exception):
     """The outcome cannot be learnt."""
+
+
+class _Lost(Silence):
+    """Not from this attempt, but perhaps from the next."""
 
 
 def _plain(value: object) -> str:
@@ -65,27 +77,26 @@ class Connection:
         """The first answer that a retry would not change."""
         content = None if body is None else json.dumps(body, default=_plain)
         headers = {"Content-Type": "application/json", **headers}
-        deadline, pause = time.monotonic() + self.patience, 0.05
         maybe_done = False
-        while True:
+
+        def attempt() -> httpx.Response:
+            nonlocal maybe_done
             try:
                 answer = self._logged_in(method, path, content, headers, stream)
-                if answer.status_code == 401 and maybe_done and method != "GET":
-                    raise Silence("the login ended before the outcome was known")
-                still_being_made = answer.status_code == 504 and DOWNLOAD.fullmatch(path)
-                if answer.status_code not in RETRIED or still_being_made:
-                    return answer
-                answer.close()
-                cause = f"status {answer.status_code}"
-                maybe_done |= answer.is_server_error
             except httpx.TransportError as error:
-                cause = str(error) or type(error).__name__
                 maybe_done |= not isinstance(error, NOT_SENT)
-            if time.monotonic() + pause > deadline:
-                raise Silence(cause)
-            # Short pauses, since a close may be seconds away. Uneven, so that callers spread out.
-            time.sleep(random.uniform(pause / 2, pause))
-            pause = min(2 * pause, 0.5)
+                raise _Lost(str(error) or type(error).__name__) from error
+            if answer.status_code == 401 and maybe_done and method != "GET":
+                raise Silence("the login ended before the outcome was known")
+            still_being_made = answer.status_code == 504 and DOWNLOAD.fullmatch(path)
+            if answer.status_code not in RETRIED or still_being_made:
+                return answer
+            answer.close()
+            maybe_done |= answer.is_server_error
+            raise _Lost(f"status {answer.status_code}")
+
+        lost, stop = retry_if_exception_type(_Lost), stop_before_delay(self.patience)
+        return Retrying(retry=lost, stop=stop, wait=PAUSE, reraise=True)(attempt)
 
     def _logged_in(
         self, method: str, path: str, content: str | None, headers: Mapping[str, str], stream: bool
@@ -115,10 +126,6 @@ class Connection:
 
 def server_sent_events(answer: httpx.Response) -> Iterator[dict[str, Any]]:
     """Whole events only: one that a break cuts short is never yielded."""
-    unfinished = b""
-    for chunk in answer.iter_bytes():
-        *frames, unfinished = (unfinished + chunk).split(b"\n\n")
-        for frame in frames:
-            fields = dict(line.decode().partition(": ")[::2] for line in frame.split(b"\n"))
-            if "data" in fields:
-                yield fields | {"data": json.loads(fields["data"])}
+    for sent in EventSource(answer).iter_sse():
+        if sent.data:  # A heartbeat has none.
+            yield {"id": sent.id, "event": sent.event, "data": sent.json()}

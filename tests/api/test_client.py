@@ -1,11 +1,13 @@
+from itertools import islice
 from uuid import UUID
 
 import httpx
 import pytest
 
 from licit import BadReceipt, Client, NoAnswer, Refused, verify_receipt
+from licit.client.connection import server_sent_events
 from tests.scenario import NAME
-from tests.site import OFFERS
+from tests.site import AUCTION, OFFERS
 
 
 @pytest.fixture
@@ -105,3 +107,24 @@ def test_a_patient_client_waits_for_a_download_but_retries_a_bid(site, monkeypat
         monkeypatch.setattr(httpx.Client, "send", noted)
         enter(client)
     assert waits == {"POST": 15, "GET": 300}
+
+
+def test_a_stream_gives_whole_messages_only_wherever_it_is_cut():
+    reason = "árvíz\u2028\x85tűrő"
+    first = f'id: 1\nevent: removed\ndata: {{"reason":"{reason}"}}\n\n'.encode()
+    sent = first + b": alive\n\nid: 2\nevent: phase\ndata: {}\n\n"
+    for end in range(len(first), len(sent)):
+        bytewise = (sent[n : n + 1] for n in range(end))
+        answer = httpx.Response(
+            200, headers={"Content-Type": "text/event-stream"}, content=bytewise
+        )
+        assert list(server_sent_events(answer)) == [
+            {"id": "1", "event": "removed", "data": {"reason": reason}}
+        ]
+
+
+def test_a_message_has_its_id_before_its_data(site):
+    headers = {"Authorization": "Bearer a"}
+    with site.open().http.stream("GET", f"{AUCTION}/events", headers=headers) as answer:
+        lines = list(islice(answer.iter_lines(), 4))
+    assert [line.partition(": ")[0] for line in lines] == ["id", "event", "data", ""]

@@ -49,6 +49,15 @@ def test_one_book_saved_in_many_ways(read, content):
     ]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16-le", "cp1250"])
+@pytest.mark.parametrize("dealer", ["KÖZÉP", "ÁRÚ"])
+def test_a_book_that_is_dense_with_accents_keeps_them(read, dealer, encoding):
+    content = "dealer;quantity;price (HUF, net)\n" + f"{dealer};1000;99,5\n" * 40
+    assert {line[2:5] for line in read(content.encode(encoding))} == {
+        (dealer, 1000, Decimal("99.5"))
+    }
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
