@@ -36,7 +36,7 @@ class Damaged(Exception):
 
     def __init__(self, where: str, version: int | None, problem: str) -> None:
         super().__init__(f"{where}{f', event {version}' if version else ''}: {problem}")
-        self.where, self.version = where, version
+        self.where, self.version, self.problem = where, version, problem
 
 
 class Overloaded(Exception):

@@ -18,6 +18,8 @@ from infrastructure.audit.redecide import redecide
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.codec import decode_chain
 from projections.auction.view import AuctionView
+from projections.core.feeds import MESSAGES
+from projections.core.trading_view import ORDER_IDS
 
 DAY = date(2026, 3, 26)
 NAME = "T-1"
@@ -102,6 +104,19 @@ def enrolment(firm, *traders):
 
 def codes(event):
     return [fault.code for fault in event.faults] if isinstance(event, Refusal) else []
+
+
+def messages(view, audience):
+    """Of a view that has filed nothing."""
+    places = MESSAGES.places(view.feeds.key_of(audience), range(view.told(audience)))
+    return [view.past.unfiled[place] for place in places]
+
+
+def every_order(view):
+    """By id, of a view that has filed nothing."""
+    gone = {at.key: row for at, row in view.past.unfiled.items() if at.table == view.GONE.name}
+    ids = [view.past.unfiled[at] for at in ORDER_IDS.places("", range(view.entered("")))]
+    return {id: view.orders.get(id) or gone[id] for id in ids}
 
 
 class Scenario:
@@ -190,11 +205,11 @@ class Scenario:
         return [record.event for record in self.store.read(STREAM)]
 
     def view(self):
-        return AuctionView(self.store.read(STREAM))
+        return AuctionView().after(self.store.read(STREAM))
 
     def told(self, firm):
         """The kinds of message that a firm has been sent."""
-        return [message.event for message in self.view().feeds.of(firm)]
+        return [message.event for message in messages(self.view(), firm)]
 
     def give_notice(self, start="10:00"):
         self.enrol("ISSUER", "MAIN")

@@ -2,15 +2,7 @@
 
 from typing import Any
 
-from domain.auction.state import Auction
-from domain.core.messages import Aggregate, Command, Event
-
-
-def moment_of(state: Aggregate) -> str | None:
-    """A seal is due whenever a decision changes this to something."""
-    if state.finished:
-        return "end"
-    return "close" if isinstance(state, Auction) and state.closed else None
+from domain.core.messages import Command, Event
 
 
 class Sealed(Event, stored_as="stream.sealed.v1"):

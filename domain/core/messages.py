@@ -26,6 +26,8 @@ class Actor(NamedTuple):
 
 
 SYSTEM = Actor("system", "system")
+COMMAND_LINE = Actor("command-line", "operator")
+"""Whoever can open the store's files is trusted as an operator is."""
 NO_FACTS = Facts(None, {})
 """For a command that asks the register nothing."""
 

@@ -1,9 +1,26 @@
 """An event in its place in a stream."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, NamedTuple, TypedDict
 
 from domain.core.messages import Actor, Event, Origin
+
+GENESIS = "0" * 64
+"""What a stream's first event names as the one before it."""
+NEVER = datetime.min.replace(tzinfo=UTC)
+"""The time of a stream that has no event."""
+
+
+def scoped(actor: Actor, key: str) -> str:
+    """Idempotency keys are per firm, so that nobody learns or blocks a rival's."""
+    return f"{actor.role} {actor.firm or actor.user} {key}"
+
+
+class Answered(NamedTuple):
+    """Where the decision is that an idempotency key led to."""
+
+    version: int
+    events: int
 
 
 class Cause(TypedDict):
@@ -44,7 +61,15 @@ class Record(NamedTuple):
     line: bytes
     """The stored bytes."""
 
-    def apply(self, state: Any) -> None:
+    @property
+    def answered(self) -> tuple[str, Answered] | None:
+        """The scoped key of the command whose decision begins here, if it had one."""
+        cause = self.cause
+        if cause is None or cause["key"] is None:
+            return None
+        return scoped(self.actor, cause["key"]), Answered(self.version, cause["events"])
+
+    def apply(self, state: object) -> None:
         """Fold its event into the state."""
         if isinstance(self.event, NeedsItsActor):
             self.event.apply_by(self.actor, state, self.at)

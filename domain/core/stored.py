@@ -18,10 +18,9 @@ from domain.core.values import Value
 
 V = TypeVar("V", bound=Value)
 
-# As it is written. An exponent, which only a forger writes, could take hours to work out.
-_Decimal = Annotated[
-    str, StringConstraints(pattern=r"^-?[0-9]{1,100}(\.[0-9]{1,100})?$"), AfterValidator(Decimal)
-]
+# A snapshot may have a short exponent. A long one, which only a forger writes, could take hours.
+_DIGITS = r"^-?[0-9]{1,100}(\.[0-9]{1,100})?(E[+-][0-9]{1,2})?$"
+_Decimal = Annotated[str, StringConstraints(pattern=_DIGITS), AfterValidator(Decimal)]
 
 
 def stored(kind: type[V], data: object) -> V:

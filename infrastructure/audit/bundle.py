@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager
 from hashlib import sha256
 from io import SEEK_END
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, BinaryIO
 
 from domain.audit.seals import Sealed
 from domain.core.messages import Aggregate
@@ -21,9 +21,7 @@ from infrastructure.errors import InputError
 from infrastructure.files.archive import Archive
 from infrastructure.files.sheets import csv_lines
 from infrastructure.files.text import MEGABYTE, open_ordinary, pieces_of, quoted
-from infrastructure.reports.auction import AUCTION_REPORT
-from infrastructure.reports.market import MARKET_REPORT
-from infrastructure.reports.report import Report
+from infrastructure.kinds import trading_kind_of
 from infrastructure.store.codec import canonical, decode_chain
 
 FORMAT = "licit.bundle.v1"
@@ -61,13 +59,9 @@ class EventsFile:
             yield record
 
 
-def report_of(stream: str) -> Report[Any]:
-    return MARKET_REPORT if stream.startswith("market/") else AUCTION_REPORT
-
-
 def derived_files(state: Aggregate, events: EventsFile) -> dict[str, Iterator[bytes]]:
     """What follows from the events alone. Each file is made as it is read, so read them in turn."""
-    report = report_of(events.stream)
+    report = trading_kind_of(events.stream).report
 
     def rows() -> Iterator[list[object]]:
         for trade in report.trades(state, events):

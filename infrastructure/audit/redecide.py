@@ -8,8 +8,8 @@ from domain.core.facts import Facts, UnrecordedFact
 from domain.core.messages import COMMANDS, Actor, Command, Context, Event, Refusal, decide
 from domain.core.record import Record
 from domain.core.stored import stored
-from domain.core.streams import Kind, kind_of
 from infrastructure.errors import Damaged
+from infrastructure.kinds import AnyKind, kind_of
 
 MayGive = Callable[[Actor, Command, Any], bool]
 FORGED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
@@ -71,7 +71,7 @@ def _cause_of(first: Record) -> tuple[Command, Context]:
 
 
 def _decide_again(
-    kind: Kind, state: Any, first: Record, command: Command, context: Context
+    kind: AnyKind, state: Any, first: Record, command: Command, context: Context
 ) -> list[Event]:
     def damaged(problem: str) -> Damaged:
         return Damaged(first.stream, first.version, problem)

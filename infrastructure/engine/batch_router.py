@@ -69,9 +69,6 @@ class Rounds:
         if ledger and ledger is self._followed:
             self._position = max(self._position, ledger.position)
             return own
-        position, records = self.store.follow(self._position)
-        if not ledger:
-            records = list(self.writer.standby.passing(records))
-        # Only now: if folding fails, readers must not go on with a gap.
-        self._position, self._followed = position, ledger
+        self._position, records = self.store.follow(self._position)
+        self._followed = ledger
         return records

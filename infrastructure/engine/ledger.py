@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from itertools import chain
 
-from domain.audit.seals import Seal, moment_of
+from domain.audit.seals import Seal
 from domain.core.facts import Facts
 from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
 from domain.core.record import Record
-from domain.core.streams import REGISTER, Log, refusals_stream, seals_stream
+from domain.core.streams import REGISTER, refusals_stream, seals_stream
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
-from infrastructure.engine.sealing import seal
+from infrastructure.engine.sealing import moment_of, seal
 from infrastructure.engine.stream import Stream
+from infrastructure.kinds import is_log
+from infrastructure.store.catalog import Entry, catalog_entry
 from infrastructure.store.store import Store
-from projections.auction.summary import Entry, catalog_entry
+from infrastructure.store.view_store import EVENTS_A_FILING, ViewStore
 
 IDLE_STREAMS = 8
 
@@ -30,9 +33,10 @@ class Ledger:
     ) -> None:
         """Without a key nothing is sealed, which will do for the register alone."""
         self.store, self.origin, self.new_id, self.key = store, origin, new_id, key
+        self.views = ViewStore(store)
         self.streams: dict[str, Stream] = {}
         self.read_ahead: dict[str, Stream] = {}
-        """Streams that another thread has replayed, and that may have grown since."""
+        """Streams that another thread has loaded, and that may have grown since."""
         self.pending: list[Record] = []
         self.position = 0
         self._committed: list[Record] = []
@@ -40,17 +44,30 @@ class Ledger:
 
     def stream(self, name: str) -> Stream:
         if name not in self.streams:
-            stream = self.read_ahead.pop(name, None) or Stream(name)
-            for record in self.store.read(name, stream.version):
-                stream.absorb(record)
-            self.keep(stream)
+            if stream := self.read_ahead.pop(name, None):
+                for record in self.store.read(name, stream.version):
+                    stream.absorb(record)
+            stream = stream or self.load(name)
+            self._entries[name] = catalog_entry(name, stream.version, stream.state)
+            for record in self.pending:
+                if record.stream == name:
+                    stream.absorb(record)
+            self.streams[name] = stream
         return self.streams[name]
 
-    def keep(self, stream: Stream) -> Stream:
-        """It must be as the store has it."""
-        self.streams[stream.name] = stream
-        self._entries[stream.name] = catalog_entry(stream.name, stream.version, stream.state)
-        return stream
+    def load(self, name: str) -> Stream:
+        """As the store has it. It may be called from any thread."""
+        return Stream.taken_from(name, self.views.load(name))
+
+    def take_back(self, name: str, pending: int) -> None:
+        """After a bug in a stream's command, undo all since that many records were pending.
+
+        Its state may be half changed, so it is loaded again. No other stream is touched.
+        """
+        del self.pending[pending:]
+        for part in _parts(name):
+            self.streams.pop(part, None)
+        self.stream(name)
 
     def execute(
         self,
@@ -97,10 +114,10 @@ class Ledger:
         recorded: datetime,
         key: str | None = None,
     ) -> list[Record]:
-        before = moment_of(stream.state)
+        before = moment_of(stream.name, stream.state)
         records = stream.append(events, command, context, recorded, key)
         self.pending += records
-        if self.key and moment_of(stream.state) not in (None, before):
+        if self.key and moment_of(stream.name, stream.state) not in (None, before):
             firms = self.stream(REGISTER).state.firms
             sealed = seal(self.key, stream.state, records[-1], firms, self.new_id())
             own = Context(context.at, SYSTEM, self.origin, self.new_id())
@@ -114,7 +131,7 @@ class Ledger:
             return
         changed = []
         for name in dict.fromkeys(record.stream for record in self.pending):
-            stream, before = self.streams[name], self._entries[name]
+            stream, before = self.stream(name), self._entries[name]
             entry = self._entries[name] = catalog_entry(name, stream.version, stream.state)
             if entry and (before is None or entry.summary != before.summary):
                 changed.append(entry)
@@ -132,10 +149,18 @@ class Ledger:
         idle = [
             name
             for name, stream in self.streams.items()
-            if stream.kind.new is not Log and (stream.state.finished or not stream.version)
+            if not is_log(name) and (stream.state.finished or not stream.version)
         ]
-        for name in idle[:-IDLE_STREAMS]:
-            for forgotten in (name, refusals_stream(name), seals_stream(name)):
-                self.streams.pop(forgotten, None)
-                self._entries.pop(forgotten, None)
-                self.read_ahead.pop(forgotten, None)
+        # No view files a log. Loading it again does.
+        long = [
+            n for n, s in self.streams.items() if len(s.answers) >= EVENTS_A_FILING and is_log(n)
+        ]
+        for name in (*long, *chain.from_iterable(map(_parts, idle[:-IDLE_STREAMS]))):
+            self.streams.pop(name, None)
+            self._entries.pop(name, None)
+            self.read_ahead.pop(name, None)
+
+
+def _parts(name: str) -> tuple[str, str, str]:
+    """The streams that a command can write to."""
+    return name, refusals_stream(name), seals_stream(name)

@@ -1,39 +1,48 @@
-"""An aggregate in memory, with the end of its hash chain and the keys that it has answered."""
+"""An aggregate in memory, with the end of its hash chain and the keys that it answered lately."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
-from typing import Any
+from datetime import datetime
+from typing import Any, Self
 
-from domain.core.messages import Actor, Command, Context, Event
-from domain.core.record import Cause, Record
-from domain.core.streams import kind_of
-from infrastructure.store.codec import GENESIS, encode
-
-
-def scoped(actor: Actor, key: str) -> str:
-    """Keys are per firm, so that nobody learns or blocks a rival's."""
-    return f"{actor.role} {actor.firm or actor.user} {key}"
+from domain.core.messages import Command, Context, Event
+from domain.core.record import GENESIS, NEVER, Answered, Cause, Record
+from infrastructure.kinds import kind_of
+from infrastructure.store.codec import encode
+from projections.core.view import KEYS, View
 
 
 class Stream:
     def __init__(self, name: str, history: Iterable[Record] = ()) -> None:
         self.name = name
         self.kind = kind_of(name)
-        self.state: Any = self.kind.new()
-        self.version = 0
-        self.head = GENESIS
-        self.at = datetime.min.replace(tzinfo=UTC)
-        self.answers: dict[str, range] = {}
-        """The versions that each scoped idempotency key led to."""
+        self.state = self.kind.new()
+        self.version, self.head, self.at = 0, GENESIS, NEVER
+        self.filed = 0
+        self.answers: dict[str, Answered] = {}
+        """By scoped idempotency key, since the version that is `filed`. A table has the rest."""
         for record in history:
             self.absorb(record)
+
+    @classmethod
+    def taken_from(cls, name: str, view: View[Any]) -> Self:
+        """The view is of no more use, since the state is the stream's now."""
+        stream, past = cls(name), view.past
+        stream.state, stream.filed = view.state, past.filed
+        stream.version, stream.head, stream.at = view.version, view.head, view.at
+        keys = past.in_memory(KEYS, (place for place in past.unfiled if place.table == KEYS.name))
+        stream.answers = {place.key: answered for place, answered in keys.items()}
+        return stream
 
     def absorb(self, record: Record) -> None:
         record.apply(self.state)
         self.version, self.head, self.at = record.version, record.hash, record.at
-        if (cause := record.cause) and cause["key"] is not None:
-            versions = range(record.version, record.version + cause["events"])
-            self.answers[scoped(record.actor, cause["key"])] = versions
+        if answered := record.answered:
+            self.answers[answered[0]] = answered[1]
+
+    def forget_keys(self, filed: int) -> None:
+        if self.filed < filed <= self.version:
+            self.filed = filed
+            self.answers = {key: a for key, a in self.answers.items() if a.version > filed}
 
     def append(
         self,

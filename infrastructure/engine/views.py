@@ -1,104 +1,120 @@
 """The committed state that readers see, and the waking of those who wait for more."""
 
 import asyncio
-from collections import OrderedDict
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, cast
 
 from domain.core.record import Record
-from domain.core.streams import REGISTER
-from domain.participants.state import Register
+from infrastructure.kinds import KINDS, THE_REGISTER, is_log, kind_of
+from infrastructure.kinds.kind import ItsView, Kind
 from infrastructure.store.store import Store
-from projections.auction.view import AuctionView
-from projections.market.view import MarketView
+from infrastructure.store.view_store import ViewStore, is_due
+from projections.core.feeds import PUBLIC
+from projections.core.past import Row, Table
+from projections.core.view import View
 
 FINISHED_VIEWS = 16
-View = AuctionView | MarketView
-Read = Callable[[str], Iterable[Record]]
 
 
 class Views:
-    """It belongs to the event loop. Only unfinished aggregates stay in memory for certain."""
+    """It belongs to the event loop. Only unfinished streams stay in memory for certain."""
 
-    def __init__(self, store: Store, read: Read | None = None) -> None:
-        """`read` takes the store's place while the unfinished streams are loaded."""
-        self.store, read = store, read or store.read
+    def __init__(self, store: Store) -> None:
+        self.stored = ViewStore(store)
         # The position is taken first, so following from it can repeat an event but not miss one.
         self.position = store.position()
-        self.register, self.register_version = Register(), 0
-        self.live: dict[str, AuctionView] = {}
-        self.markets: dict[str, MarketView] = {}
-        self._kinds: dict[str, tuple[type[View], dict[str, Any]]] = {
-            "auction": (AuctionView, self.live),
-            "market": (MarketView, self.markets),
-        }
-        for name in store.unfinished():
-            new, unfinished = self._kind_of(name)
+        self._unfinished: dict[str, dict[str, View[Any]]] = {n: {} for n in KINDS if not is_log(n)}
+        for name in (THE_REGISTER.name, *store.unfinished()):
             # Another server may end it between the two reads.
-            if not (view := new(read(name))).finished:
-                unfinished[name] = view
-        self._finished: OrderedDict[str, View] = OrderedDict()
-        self._loading: dict[str, asyncio.Future[View]] = {}
-        self._waiting: dict[tuple[str, str], asyncio.Event] = {}
-        self.publish(read(REGISTER))
+            if not (view := self.stored.load(name)).finished:
+                self._unfinished[kind_of(name).name][name] = view
+        self.register = self.unfinished(THE_REGISTER)[THE_REGISTER.name]
+        self.something_to_file = asyncio.Event()
+        self._finished: OrderedDict[str, View[Any]] = OrderedDict()
+        self._loading: dict[str, asyncio.Future[View[Any]]] = {}
+        self._waiting: defaultdict[str, dict[str, asyncio.Event]] = defaultdict(dict)
 
-    def _kind_of(self, name: str) -> tuple[type[View], dict[str, Any]]:
-        return self._kinds[name.partition("/")[0]]
+    def unfinished(self, kind: Kind[Any, ItsView]) -> Mapping[str, ItsView]:
+        """By stream."""
+        return cast("dict[str, ItsView]", self._unfinished[kind.name])
+
+    def is_live(self, stream: str) -> bool:
+        return stream in self.unfinished(kind_of(stream))
 
     def publish(self, records: Iterable[Record]) -> None:
-        touched: dict[str, View] = {}
+        touched: dict[str, View[Any]] = {}
         for record in records:
             name = record.stream
-            if name == REGISTER and record.version > self.register_version:
-                record.apply(self.register)
-                self.register_version = record.version
-            elif kind := self._kinds.get(name.partition("/")[0]):
-                new, unfinished = kind
-                if record.version == 1:
-                    unfinished.setdefault(name, new())
-                view = unfinished.get(name)
-                if view is not None and record.version > view.version:
-                    view.fold(record)
-                    touched[name] = view
+            unfinished = self._unfinished.get(name.partition("/")[0])
+            if unfinished is None:
+                continue
+            if record.version == 1:
+                unfinished.setdefault(name, kind_of(name).view())
+            view = unfinished.get(name)
+            if view is not None and record.version > view.version:
+                view.fold(record)
+                touched[name] = view
         for name, view in touched.items():
-            self._wake((name, audience) for audience in view.feeds.touched)
-            view.feeds.touched.clear()
+            self._wake(name, view.take_news())
+            if is_due(view):
+                self.something_to_file.set()
             if view.finished:
-                self._keep(name, self._kind_of(name)[1].pop(name))
+                self._keep(name, self._unfinished[kind_of(name).name].pop(name))
 
-    def is_live(self, name: str) -> bool:
-        return name == REGISTER or name in self.live or name in self.markets
+    def due_for_filing(self) -> list[View[Any]]:
+        held: Iterator[View[Any]] = (
+            view
+            for views in (*self._unfinished.values(), self._finished)
+            for view in views.values()
+        )
+        return list(filter(is_due, held))
 
-    async def get(self, name: str) -> View | None:
+    async def get(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
         """For an unfinished one this never yields, so it cannot delay a request's stamp."""
-        new, unfinished = self._kind_of(name)
-        view: View | None = unfinished.get(name) or self._finished.get(name)
-        if view:
-            return view
-        if name not in self._loading:
-            replay = asyncio.to_thread(lambda: new(self.store.read(name)))
-            self._loading[name] = asyncio.ensure_future(replay)
-            self._loading[name].add_done_callback(lambda _: self._loading.pop(name))
-        # One replay serves all who ask meanwhile.
-        view = await asyncio.shield(self._loading[name])
-        if not view.finished:
-            return unfinished.get(name) or self._finished.get(name)
-        self._keep(name, view)
-        return view
 
-    def _keep(self, name: str, view: View) -> None:
+        def in_memory() -> ItsView | None:
+            found = self._unfinished[kind.name].get(stream) or self._finished.get(stream)
+            return cast("ItsView | None", found)
+
+        if held := in_memory():
+            return held
+        if stream not in self._loading:
+            loading = asyncio.to_thread(self.stored.load, stream)
+            self._loading[stream] = asyncio.ensure_future(loading)
+            self._loading[stream].add_done_callback(lambda _: self._loading.pop(stream))
+        # One loading serves all who ask meanwhile.
+        view = await asyncio.shield(self._loading[stream])
+        if view.finished:
+            self._keep(stream, view)
+        return in_memory()
+
+    def _keep(self, name: str, view: View[Any]) -> None:
         self._finished[name] = view
         if len(self._finished) > FINISHED_VIEWS:
             self._finished.popitem(last=False)
 
+    async def rows(
+        self, view: View[Any], table: Table[Row], key: str, positions: Sequence[int]
+    ) -> list[Row]:
+        """Of one of a view's lists. It yields only if some have left memory."""
+        held = view.past.in_memory(table, table.places(key, positions))
+        if len(held) == len(positions):
+            return list(held.values())
+        return await asyncio.to_thread(self.stored.rows, view, table, key, positions)
+
     def news(self, name: str, audience: str) -> asyncio.Event:
         """Set when that feed next grows. Readers hold a cursor, so a slow one costs nothing."""
-        return self._waiting.setdefault((name, audience), asyncio.Event())
+        return self._waiting[name].setdefault(audience, asyncio.Event())
 
     def wake_all(self) -> None:
-        self._wake(list(self._waiting))
+        for name in list(self._waiting):
+            self._wake(name, {PUBLIC})
 
-    def _wake(self, feeds: Iterable[tuple[str, str]]) -> None:
-        for feed in feeds:
-            if event := self._waiting.pop(feed, None):
+    def _wake(self, name: str, audiences: set[str]) -> None:
+        waiting = (
+            self._waiting.pop(name, {}) if PUBLIC in audiences else self._waiting.get(name, {})
+        )
+        for audience in list(waiting) if PUBLIC in audiences else audiences:
+            if event := waiting.pop(audience, None):
                 event.set()

@@ -4,22 +4,23 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from time import thread_time
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, ParamSpec, TypeVar
 
 from domain.core.messages import Actor, Command
-from domain.core.record import Record
-from domain.core.stored import stored
+from domain.core.record import Record, scoped
 from domain.core.streams import REGISTER, refusals_stream
+from infrastructure import logs
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
+from infrastructure.engine.answered_keys import AnsweredKeys, Earlier
 from infrastructure.engine.ledger import Ledger
-from infrastructure.engine.standby import Standby
-from infrastructure.engine.stream import Stream, scoped
-from infrastructure.errors import Damaged, KeyReused, Overloaded, Unavailable
+from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.store.store import Store
 
 USUAL_SECONDS, SHARE_SECONDS = 0.005, 0.3
 """Of CPU: what an ordinary command stays under, and what a firm may use beyond it in one batch."""
+MOST_FAILURES = 1_000
+"""That are remembered."""
 
 
 class Submission(NamedTuple):
@@ -31,21 +32,8 @@ class Submission(NamedTuple):
 
 
 T = TypeVar("T")
+P = ParamSpec("P")
 Answer = list[Record] | Exception
-
-
-class _Earlier(NamedTuple):
-    """Where the first answer to a key is stored."""
-
-    stream: str
-    versions: range
-
-
-class _Poisoned(Exception):
-    """A bug in one command's handling, which must not fail the others of its batch."""
-
-    def __init__(self, index: int) -> None:
-        self.index = index
 
 
 class _Shares:
@@ -64,30 +52,44 @@ class _Shares:
         return answer
 
 
+class FailedBefore(Exception):
+    """A bug has failed this command, or its stream's schedule, and would do so again."""
+
+
 class Writer:
     def __init__(
         self, store: Store, new_id: Callable[[], str] = random_id, key: SigningKey | None = None
     ) -> None:
         self.store, self.new_id, self.key = store, new_id, key
         self.ledger: Ledger | None = None
-        self.standby = Standby(store)
+        self._filed: dict[str, int] = {}
+        self._failed: dict[tuple[str, str], int] = {}
+        """By stream and scoped key, the hash of a command that raised."""
+        self._stalled: set[str] = set()
+        """The streams whose scheduled step raised."""
 
     def load(self) -> Ledger:
         if self.ledger is None:
             self.store.become_writer()
             self.store.touch()
+            self._filed.clear()
             ledger = Ledger(self.store, self.store.origin, self.new_id, self.key)
-            for stream in self.standby.hand_over((REGISTER, *self.store.unfinished())):
-                ledger.keep(stream)
+            for name in (REGISTER, *self.store.unfinished()):
+                ledger.stream(name)
             self.ledger = ledger
         return self.ledger
 
     def read_ahead(self, name: str) -> None:
-        """From any thread. Replaying a finished stream in the writer's would hold everyone up."""
+        """From any thread. Loading a finished stream in the writer's would hold everyone up."""
         if ledger := self.ledger:
             for part in (name, refusals_stream(name)):
                 if part not in ledger.streams and part not in ledger.read_ahead:
-                    ledger.read_ahead[part] = Stream(part, self.store.read(part))
+                    ledger.read_ahead[part] = ledger.load(part)
+
+    def note_filed(self, name: str, version: int) -> None:
+        """From any thread. The table has that stream's keys up to there, so memory need not."""
+        if self.ledger:
+            self._filed[name] = version
 
     def check_lock(self) -> None:
         """A restart of the database frees the writer's lock, and only a commit would show it."""
@@ -101,7 +103,8 @@ class Writer:
 
     def next_due(self) -> datetime | None:
         streams = self.ledger.streams.values() if self.ledger else ()
-        return min(filter(None, (stream.state.due for stream in streams)), default=None)
+        running = (stream for stream in streams if stream.name not in self._stalled)
+        return min(filter(None, (stream.state.due for stream in running)), default=None)
 
     def process(self, batch: Sequence[Submission], now: datetime) -> list[Answer]:
         """Answer each submission, and do what is due by `now`, which no later stamp precedes.
@@ -109,60 +112,71 @@ class Writer:
         After a failed commit nobody knows what is stored. So memory is dropped and the batch is
         run again: its keys tell what got through. If that fails too, the callers must retry.
         """
-        failed: dict[int, Exception] = {}
-        retried = False
-        while True:
-            try:
-                return self._attempt(batch, now, failed)
-            except _Poisoned as poisoned:
-                self.ledger = None
-                assert isinstance(poisoned.__cause__, Exception)
-                failed[poisoned.index] = poisoned.__cause__
-            except BaseException as error:
-                self.ledger = None
-                if retried or not isinstance(error, Unavailable):
-                    raise
-                retried = True
+        try:
+            return self._attempt(batch, now)
+        except Unavailable:
+            return self._attempt(batch, now)
 
-    def _attempt(
-        self, batch: Sequence[Submission], now: datetime, failed: dict[int, Exception]
-    ) -> list[Answer]:
-        ledger, shares = self.load(), _Shares()
-        answers: list[Answer | _Earlier] = []
-        for index, submission in enumerate(batch):
-            try:
-                answers.append(failed.get(index) or shares.spend(self._decide, submission, ledger))
-            except Unavailable:
-                raise
-            except Exception as error:
-                raise _Poisoned(index) from error
-        for stream in list(ledger.streams.values()):
-            ledger.catch_up(stream, now, now)
+    def _attempt(self, batch: Sequence[Submission], now: datetime) -> list[Answer]:
+        try:
+            return self._answer(self.load(), batch, now)
+        except BaseException:
+            self.ledger = None
+            raise
+
+    def _answer(self, ledger: Ledger, batch: Sequence[Submission], now: datetime) -> list[Answer]:
+        while self._filed:
+            name, version = self._filed.popitem()
+            if stream := ledger.streams.get(name):
+                stream.forget_keys(version)
+        keys = AnsweredKeys(ledger, ((s.stream, scoped(s.actor, s.key)) for s in batch))
+        shares = _Shares()
+        answers = [shares.spend(self._decide, submission, ledger, keys) for submission in batch]
+        self._do_what_is_due(ledger, now)
         ledger.commit()
         ledger.forget_idle()
         return [
             shares.spend(self._recall, submission, answer)
-            if isinstance(answer, _Earlier)
+            if isinstance(answer, Earlier)
             else answer
             for answer, submission in zip(answers, batch, strict=True)
         ]
 
-    def _decide(self, submission: Submission, ledger: Ledger) -> list[Record] | _Earlier:
-        stream, command, actor, key, at = submission
-        scope = scoped(actor, key)
-        for name in (stream, refusals_stream(stream)):
-            if versions := ledger.stream(name).answers.get(scope):
-                return _Earlier(name, versions)
-        return ledger.execute(stream, command, actor, at, key=key)
+    def _decide(
+        self, submission: Submission, ledger: Ledger, keys: AnsweredKeys
+    ) -> Answer | Earlier:
+        name, command, actor, key, at = submission
+        scope, pending = scoped(actor, key), len(ledger.pending)
+        if earlier := _contained(keys.find, name, scope):
+            return earlier
+        failed = self._failed.get((name, scope))
+        if name in self._stalled or (failed is not None and failed == hash(repr(command))):
+            return FailedBefore()
+        answer = _contained(lambda: ledger.execute(name, command, actor, at, key=key))
+        if isinstance(answer, Exception):
+            ledger.take_back(name, pending)
+            self._failed[name, scope] = hash(repr(command))
+            if len(self._failed) > MOST_FAILURES:
+                del self._failed[next(iter(self._failed))]
+        return answer
 
-    def _recall(self, submission: Submission, earlier: _Earlier) -> Answer:
-        stream, versions = earlier
-        first = next(self.store.read(stream, versions[0] - 1, versions[0]), None)
-        if first is None:
-            raise Damaged(stream, versions[0], "is missing")
-        cause, command = first.cause, submission.command
-        assert cause is not None
-        if cause["type"] != command.TYPE or stored(type(command), cause["command"]) != command:
-            return KeyReused()
-        last = versions[0] if command.IS_URGENT else versions[-1]
-        return [first, *self.store.read(stream, versions[0], last)]
+    def _do_what_is_due(self, ledger: Ledger, now: datetime) -> None:
+        for name in [name for name in ledger.streams if name not in self._stalled]:
+            pending = len(ledger.pending)
+            if error := _contained(ledger.catch_up, ledger.stream(name), now, now):
+                logs.failure("a scheduled step failed; its stream stands still", error, stream=name)
+                self._stalled.add(name)
+                ledger.take_back(name, pending)
+
+    def _recall(self, submission: Submission, earlier: Earlier) -> Answer:
+        return _contained(earlier.recall, self.store, submission.command)
+
+
+def _contained(work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T | Exception:
+    """A bug or a damaged stream fails only the command that meets it. Storage fails the batch."""
+    try:
+        return work(*arguments, **named)
+    except Unavailable:
+        raise
+    except Exception as error:
+        return error

@@ -9,15 +9,13 @@ from typing import Any
 
 import orjson
 
-import domain.core.streams  # noqa: F401
+import infrastructure.kinds  # noqa: F401
 from domain.core.messages import EVENTS, Actor, Context, Event, Refusal
-from domain.core.record import Cause, Record
+from domain.core.record import GENESIS, Cause, Record
 from domain.core.stored import stored
 from domain.core.values import Value
 from infrastructure.errors import Damaged, StoreError
 
-GENESIS = "0" * 64
-"""What a stream's first event names as the one before it."""
 _LINE = b'{"event":%b,"hash":"%b"}'
 _BODY = slice(len('{"event":'), -len(f',"hash":"{GENESIS}"}}'))
 _actor = lru_cache(maxsize=10_000)(Actor)

@@ -56,7 +56,7 @@ class _BatchRecorder(SQLiteApplicationRecorder):
         for start in range(0, len(stored_events), ROWS_A_STATEMENT):
             rows = stored_events[start : start + ROWS_A_STATEMENT]
             cursor.execute(
-                f"INSERT INTO {self.events_table_name} VALUES {','.join(['(?,?,?,?)'] * len(rows))}",
+                f"INSERT INTO {EVENTS_TABLE} VALUES {','.join(['(?,?,?,?)'] * len(rows))}",
                 [
                     v
                     for e in rows

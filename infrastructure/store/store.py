@@ -1,32 +1,25 @@
 """The event store: the one adapter between Licit and `eventsourcing`."""
 
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, Self
 
 from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEvent
 
 from domain.core.messages import Origin
 from domain.core.record import Record
-from domain.core.stored import stored
-from domain.core.values import Value
-from infrastructure.errors import Conflict, Damaged, StoreError, Unavailable
-from infrastructure.store.codec import canonical, decode, decode_chain
-from infrastructure.store.database import EVENTS_TABLE, Database, Transaction
-from projections.auction.summary import Entry
+from infrastructure.errors import Conflict, StoreError, Unavailable
+from infrastructure.kinds.kind import TradingKind
+from infrastructure.store.catalog import CATALOG, Entry, Summary, put_entry, read_summary
+from infrastructure.store.codec import decode, decode_chain
+from infrastructure.store.database import EVENTS_TABLE, Database
 
-FORMAT = 1
+FORMAT = 2
+"""A store takes it once this version writes to it. Earlier ones may not know what it stores."""
 PAGE, PICKED_AT_ONCE = 2_000, 500
 _ROWS = f"SELECT originator_version, state FROM {EVENTS_TABLE} WHERE originator_id = ?"
-Summary = TypeVar("Summary", bound=Value)
 Purpose = Literal["real", "rehearsal"]
 
-CATALOG = (
-    "CREATE TABLE IF NOT EXISTS licit_catalog (stream TEXT PRIMARY KEY, version BIGINT NOT NULL,"
-    " finished INTEGER NOT NULL, day TEXT NOT NULL, summary TEXT NOT NULL)",
-    "CREATE INDEX IF NOT EXISTS licit_catalog_finished ON licit_catalog (finished)",
-)
 CREDENTIALS = (
     "CREATE TABLE licit_passwords (username TEXT PRIMARY KEY, hash TEXT NOT NULL)",
     "CREATE TABLE licit_tokens (id TEXT PRIMARY KEY, hash TEXT NOT NULL UNIQUE,"
@@ -55,8 +48,8 @@ class Store:
                 self._create(create_as)
             elif not exists:
                 raise StoreError(f"there is no store in {self.database.name}")
-        [(version, purpose)] = self.query("SELECT format, purpose FROM licit_store")
-        if version > FORMAT:
+        [(self._format, purpose)] = self.query("SELECT format, purpose FROM licit_store")
+        if self._format > FORMAT:
             raise StoreError(f"the store in {self.database.name} is from a newer version of Licit")
         return "real" if purpose == "real" else "rehearsal"
 
@@ -102,6 +95,12 @@ class Store:
     def become_writer(self) -> None:
         with self.guarded():
             self.database.become_writer()
+            if self._format < FORMAT:
+                with self.database.writer_transaction() as sql:
+                    sql.execute(
+                        "UPDATE licit_store SET format = ? WHERE format < ?", FORMAT, FORMAT
+                    )
+                self._format = FORMAT
 
     def commit(self, records: Sequence[Record], entries: Iterable[Entry]) -> int:
         """Store events and their catalog entries, all or none. Returns where to follow from."""
@@ -156,6 +155,10 @@ class Store:
             lines = dict(self.query(statement, stream, *wanted))
             yield from (decode(stream, version, lines.get(version, b"")) for version in wanted)
 
+    def has(self, stream: str, version: int, hash: str) -> bool:
+        """Whether that very event is stored, and so all that came before it."""
+        return [record.hash for record in self.read(stream, version - 1, version)] == [hash]
+
     def last(self, stream: str) -> Record | None:
         found = self._select_last(stream)
         return decode(stream, found[0].originator_version, found[0].state) if found else None
@@ -190,40 +193,17 @@ class Store:
         rows = self.query("SELECT stream FROM licit_catalog WHERE finished = 0 ORDER BY stream")
         return [stream for (stream,) in rows]
 
-    def summaries(self, model: type[Summary], kind: str, like: str = "%") -> list[Summary]:
-        rows = self.query(
-            "SELECT summary FROM licit_catalog WHERE stream LIKE ? ORDER BY day, stream",
-            f"{kind}/{like}",
-        )
-        return [read_summary(model, summary) for (summary,) in rows]
+    def summaries(self, kind: TradingKind[Any, Any, Summary], series: str = "") -> list[Summary]:
+        """The earliest day first."""
+        return [
+            read_summary(kind.summary_type, row) for row in self._listed("summary", kind, series)
+        ]
 
+    def days_of(self, kind: TradingKind[Any, Any, Any], series: str) -> list[str]:
+        """The streams of a series, the earliest first."""
+        return self._listed("stream", kind, series)
 
-def read_summary(model: type[Summary], text: str) -> Summary:
-    try:
-        return stored(model, json.loads(text))
-    except ValueError:
-        raise Damaged("the catalog", None, "cannot be read; run `licit rebuild`") from None
-
-
-def summary_text(entry: Entry) -> str:
-    """Canonical JSON, but not by `canonical`: all that was bid can add up to over 64 bits."""
-    return json.dumps(
-        entry.summary.model_dump(),
-        default=lambda value: json.loads(canonical(value)),
-        sort_keys=True,
-        separators=(",", ":"),
-        ensure_ascii=False,
-    )
-
-
-def put_entry(sql: Transaction, entry: Entry) -> None:
-    sql.execute(
-        "INSERT INTO licit_catalog VALUES (?, ?, ?, ?, ?) ON CONFLICT (stream) DO UPDATE SET"
-        " version = excluded.version, finished = excluded.finished, day = excluded.day,"
-        " summary = excluded.summary",
-        entry.stream,
-        entry.version,
-        int(entry.finished),
-        entry.day,
-        summary_text(entry),
-    )
+    def _listed(self, column: str, kind: TradingKind[Any, Any, Any], series: str) -> list[str]:
+        test, value = ("= ? || day", f"{series}-") if series else ("LIKE ?", "%")
+        statement = f"SELECT {column} FROM licit_catalog WHERE stream {test} ORDER BY day, stream"
+        return [found for (found,) in self.query(statement, kind.stream(value))]

@@ -1,7 +1,9 @@
-"""The routes whose body is a command as it stands."""
+"""The routes whose body is a command as it stands. One factory makes them all."""
 
-from inspect import getdoc
-from typing import Any
+import re
+from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
+from inspect import Parameter, Signature, getdoc, signature
 
 from fastapi import APIRouter
 
@@ -9,46 +11,51 @@ from domain.core.messages import Command
 from licit.api.parameters import Caller, Done, Key, Name, TheVenue
 from licit.api.register import Recorded
 from licit.runtime.venue import accepted
-from licit.services.catalogue import ON_AN_AUCTION, ON_THE_REGISTER
+from licit.services.commands import ON_AN_AUCTION, ON_THE_REGISTER, give
 from licit.services.register import clashes
-from licit.services.register.participants import change_register
 
 router = APIRouter(prefix="/v1")
 
 
-def without_body(kind: type[Command]) -> Any:
-    """A command with no required field needs no body."""
-    return ... if any(field.is_required() for field in kind.model_fields.values()) else kind()
+def offer(
+    router: APIRouter, prefix: str, commands: Mapping[str, type[Command]], *tags: str
+) -> None:
+    """The prefix's placeholder names the stream. The register's has none."""
+    placeholders = re.findall(r"{(\w+)}", prefix)
+    for path, kind in commands.items():
+        router.add_api_route(
+            f"{prefix}/{path}",
+            _route(kind, placeholders),
+            methods=["POST"],
+            status_code=201,
+            name=kind.TYPE.rpartition(".")[0],
+            description=getdoc(kind),
+            tags=[*tags],
+        )
 
 
-def _on_an_auction(kind: Any) -> Any:
+def _route(kind: type[Command], placeholders: list[str]) -> Callable[..., Awaitable[Done]]:
     async def route(
-        venue: TheVenue,
-        caller: Caller,
-        auction: Name,
-        key: Key,
-        command: kind = without_body(kind),  # noqa: B008
+        venue: TheVenue, caller: Caller, key: Key, command: Command, **named: str
     ) -> Done:
-        return Done.of(accepted(await venue.act(caller, auction, command, key)))
+        name = "".join(named.values())
+        done = Done.of(accepted(await give(venue, caller, name, command, key)))
+        if named:
+            return done
+        return Recorded(
+            **dict(done), warnings=list(map(str, await clashes.warnings(venue, command)))
+        )
 
+    # FastAPI reads what to pass from the signature. With no required field, no body is needed.
+    *usual, _, _ = signature(route).parameters.values()
+    needs_body = not placeholders or any(f.is_required() for f in kind.model_fields.values())
+    own = partial(Parameter, kind=Parameter.KEYWORD_ONLY)
+    body = own("command", annotation=kind, default=Parameter.empty if needs_body else kind())
+    parameters = [*usual, *(own(name, annotation=Name) for name in placeholders), body]
+    answer = Done if placeholders else Recorded
+    route.__signature__ = Signature(parameters, return_annotation=answer)  # type: ignore[attr-defined]
     return route
 
 
-def _on_the_register(kind: Any) -> Any:
-    async def route(venue: TheVenue, caller: Caller, key: Key, command: kind) -> Recorded:
-        done = Done.of(await change_register(venue, caller, command, key))
-        warnings = await clashes.warnings(venue, command)
-        return Recorded(**vars(done), warnings=list(map(str, warnings)))
-
-    return route
-
-
-def _add(path: str, kind: type[Command], route: Any, tag: str) -> None:
-    name = kind.TYPE.rpartition(".")[0]
-    router.post(path, status_code=201, name=name, description=getdoc(kind), tags=[tag])(route)
-
-
-for path, kind in ON_AN_AUCTION.items():
-    _add(f"/auctions/{{auction}}/{path}", kind, _on_an_auction(kind), "auctions")
-for path, kind in ON_THE_REGISTER.items():
-    _add(f"/{path}", kind, _on_the_register(kind), "register")
+offer(router, "/auctions/{auction}", ON_AN_AUCTION, "auctions")
+offer(router, "", ON_THE_REGISTER, "register")

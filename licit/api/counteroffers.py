@@ -15,7 +15,7 @@ from licit.api.parameters import Caller, Key, Name, Page, Paging, TheVenue
 from licit.client.models import Receipt
 from licit.services.auction import books
 from licit.services.auction.bidding import bid
-from projections.auction.counteroffers import GONE, Status
+from projections.auction.counteroffers import Standing, Status
 
 router = APIRouter(prefix="/v1/auctions/{auction}/counteroffers", tags=["counteroffers"])
 Id = Annotated[Text, Path()]
@@ -99,11 +99,8 @@ async def list_counteroffers(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, include_gone: bool = False
 ) -> Any:
     """In the order of entry. A trader gets its own firm's."""
-    ids, by_id = await books.counteroffers(venue, caller, auction)
-    return paging.page(
-        ids,
-        lambda id: by_id[id]._asdict() if include_gone or by_id[id].status not in GONE else None,
-    )
+    part = await books.counteroffers(venue, caller, auction, paging.span, include_gone=include_gone)
+    return paging.of(part, Standing._asdict)
 
 
 @router.get("/{id}", response_model=Counteroffer)

@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Response
 from fastapi.sse import EventSourceResponse, format_sse_event
-from pydantic_core import to_json
 
-from licit.api.parameters import Caller, Name, Secret, TheVenue, as_dict
+from licit.api.parameters import Caller, Name, Secret, TheVenue
 from licit.services.subscriptions import News, follow
 from projections.core.feeds import Message
 
@@ -41,7 +40,5 @@ async def _frames(feed: AsyncIterator[News]) -> AsyncIterator[bytes]:
 
 
 def _frame(number: int, message: Message) -> bytes:
-    event, data = message
-    data = as_dict(data) if isinstance(data, tuple) else data
     # FastAPI would put the id last, and a reader that acts on the data's line needs it before.
-    return b"id: %d\n" % number + format_sse_event(event=event, data_str=to_json(data).decode())
+    return b"id: %d\n" % number + format_sse_event(event=message.event, data_str=message.data)

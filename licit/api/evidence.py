@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method
+from domain.core.roles import require_role
 from domain.core.streams import market_stream
 from domain.core.values import MAX_QUANTITY, Number, Value
 from infrastructure.audit.checkpoints import take_checkpoint
@@ -15,11 +16,12 @@ from licit.api.counteroffers import Id
 from licit.api.downloads import download
 from licit.api.parameters import Caller, Name, Page, Paging, TheVenue
 from licit.client.models import Proof, Receipt
+from licit.services.auction import auctions
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
 from licit.services.cases import comparing
 from licit.services.market import markets
-from licit.services.permissions import require_party, require_role
+from projections.auction.visibility import require_party
 
 router = APIRouter(prefix="/v1", tags=["audit"])
 ZIP = "application/zip"
@@ -76,7 +78,7 @@ async def what_if(
     venue: TheVenue, caller: Caller, auction: Name, other: Annotated[OtherTerms, Query()]
 ) -> comparing.WhatIf:
     """Who would gain and lose in a finished auction under other terms. It writes nothing."""
-    state = (await venue.view(caller, auction)).auction
+    state = (await auctions.view(venue, caller, auction)).auction
     require_party(caller, state.form, "operator", "auditor", "auctioneer")
     changes = other.model_dump(exclude={"quantity", "price"})
     return await asyncio.to_thread(
@@ -90,7 +92,8 @@ async def what_if(
 async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response:
     """All that an auditor needs to verify a finished auction with no store."""
     require_role(caller, "operator", "auditor")
-    evidence.require_ended((await venue.view(caller, auction)).auction, auction)
+    view = await auctions.view(venue, caller, auction)
+    evidence.require_ended(view.stream, view.state)
     return await download(
         f"{auction}.zip",
         ZIP,
@@ -104,9 +107,9 @@ async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response
 async def get_market_bundle(venue: TheVenue, caller: Caller, market: Name) -> Response:
     """All that an auditor needs to verify a finished market day with no store."""
     require_role(caller, "operator", "auditor")
-    day = (await markets.view(venue, market)).day
+    day = (await markets.view(venue, caller, market)).day
     name, stream = day.name, market_stream(day.name)
-    evidence.require_ended(day, name)
+    evidence.require_ended(stream, day)
     return await download(
         f"{name}.zip",
         ZIP,

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
+from domain.core.roles import require_role
 from domain.core.streams import auction_stream, log_stream
 from domain.core.time import Day
 from domain.core.values import Code, Text, Value
@@ -16,9 +17,9 @@ from licit.api.downloads import download
 from licit.api.parameters import Caller, Page, Paging, TheVenue
 from licit.exports.selection import Selection, Source
 from licit.exports.writing import Exported, export
+from licit.services.auction import auctions
 from licit.services.audit.exporting import EXPORTS
 from licit.services.audit.history import stream_named
-from licit.services.permissions import require_role
 
 router = APIRouter(prefix="/v1/exports", tags=["exports"])
 
@@ -77,7 +78,7 @@ async def download_export(
     if name := wanted.auction:
         stream = await asyncio.to_thread(stream_named, venue.store, name)
         if stream == auction_stream(name):
-            await venue.view(caller, name)
+            await auctions.view(venue, caller, name)
     selection = Selection(
         wanted.auction, wanted.first, wanted.last, tuple(wanted.firm), wanted.include_imported
     )

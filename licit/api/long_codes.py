@@ -13,15 +13,15 @@ from domain.audit.log import LongCodeChange
 from domain.audit.long_codes import LongCode, Subject
 from domain.core.facts import Facts
 from domain.core.messages import Actor, Context, Role
+from domain.core.record import scoped
 from domain.core.refusals import Rule
+from domain.core.roles import require_role
 from domain.core.values import CODE, Code, Quantity, Value
 from domain.participants.standing import require_trader_may_act
 from infrastructure.auth.idempotency import LIGHT, Write
-from infrastructure.engine.stream import scoped
 from infrastructure.long_codes import LongCodes, changes_stream
 from licit.api.parameters import Caller, Key, Page, Pager, Paging, TheVenue
 from licit.runtime.venue import Venue
-from licit.services.permissions import require_role
 
 router = APIRouter(prefix="/v1/long-codes", tags=["exports"])
 

@@ -10,15 +10,15 @@ from pydantic import BaseModel
 
 from domain.core.calendar import add_months
 from domain.core.messages import Command
+from domain.core.roles import require_role
 from domain.core.values import Code, Flag, Positive, Quantity, Value
-from domain.market import deals, orders, phases
-from domain.market.xtend.schedule import EndCall
+from domain.market import deals, orders
 from domain.participants.listing import LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
 from domain.reference.instruments import Ticker
 from domain.reference.xtend import Parameters
-from licit.api.commands import without_body
+from licit.api.commands import offer
 from licit.api.counteroffers import Id
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
 from licit.api.parameters import (
@@ -35,26 +35,16 @@ from licit.api.parameters import (
     page_of,
 )
 from licit.client.models import Receipt
-from licit.runtime.venue import accepted
-from licit.services.market import feeds, markets
+from licit.services.commands import ON_A_MARKET
+from licit.services.market import feeds, markets, reading
 from licit.services.market.ratios import RatioReport, ratio_report
-from licit.services.permissions import require_role
 from licit.services.register.participants import change_register
-from projections.market.public import Depth, MarketSummary, PublicTrade, public_trade
-from projections.market.view import NamedTrade, OwnDeal, OwnOrder, OwnTrade
+from projections.market.own import NamedTrade, OwnDeal, OwnOrder, OwnTrade
+from projections.market.public import Depth, MarketSummary, PublicTrade
 
 router = APIRouter(prefix="/v1", tags=["market"])
 MARKET = "/markets/{market}"
 Firm = Annotated[Code | None, Query(description="For staff. A trader gets its own firm's.")]
-AS_THEY_STAND: dict[str, type[Command]] = {
-    "quotes/withdraw": orders.WithdrawQuote,
-    "deals/end": deals.EndDeal,
-    "book/remove": orders.RemoveOrder,
-    "halt": phases.Halt,
-    "resume": phases.Resume,
-    "end-call": EndCall,
-    "next-phase": phases.SkipMarketPhase,
-}
 
 
 class Taken(BaseModel):
@@ -100,14 +90,14 @@ async def list_markets(
 
 
 @router.get(f"{MARKET}/depth")
-async def get_depth(venue: TheVenue, _: Caller, market: Name) -> Depth:
+async def get_depth(venue: TheVenue, caller: Caller, market: Name) -> Depth:
     """The phase, the best 20 levels of each side, and in a call the indicative price."""
-    return (await markets.view(venue, market)).depth
+    return (await markets.view(venue, caller, market)).depth
 
 
 @router.get(f"{MARKET}/tape", response_model=Page[PublicTrade])
-async def list_public_trades(venue: TheVenue, _: Caller, market: Name, paging: Paging) -> Any:
-    return paging.page((await markets.view(venue, market)).tape, public_trade)
+async def list_public_trades(venue: TheVenue, caller: Caller, market: Name, paging: Paging) -> Any:
+    return paging.of(await reading.tape(venue, caller, market, paging.span))
 
 
 @router.get(f"{MARKET}/feed", response_class=Response, responses=STREAM_ANSWERS)
@@ -178,15 +168,16 @@ async def list_orders(
     firm: Firm = None,
     include_gone: bool = False,
 ) -> Any:
-    ids, by_id = await markets.own_orders(venue, caller, market, firm)
-    return paging.page(
-        ids, lambda id: by_id[id] if include_gone or by_id[id].status == "open" else None
+    return paging.of(
+        await reading.own_orders(
+            venue, caller, market, firm, paging.span, include_gone=include_gone
+        )
     )
 
 
 @router.get(f"{MARKET}/orders/{{id}}", response_model=OwnOrder)
 async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> Any:
-    return await markets.own_order(venue, caller, market, id)
+    return await reading.own_order(venue, caller, market, id)
 
 
 @router.get(f"{MARKET}/trades", response_model=Page[OwnTrade | NamedTrade])
@@ -194,13 +185,13 @@ async def list_own_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
 ) -> Any:
     """A row for each side. Staff also get the `buyer` and the `seller`."""
-    return paging.page(*await markets.own_trades(venue, caller, market, firm))
+    return paging.of(await reading.own_trades(venue, caller, market, firm, paging.span))
 
 
 @router.get(f"{MARKET}/deals", response_model=page_of(OwnDeal))
 async def list_deals(venue: TheVenue, caller: Caller, market: Name, paging: Paging) -> Any:
     """Those that wait for a confirmation, by or from your firm."""
-    return paging.page(await markets.own_deals(venue, caller, market), as_dict)
+    return paging.page(await reading.own_deals(venue, caller, market), as_dict)
 
 
 @router.post("/kill-switches", status_code=201, description=getdoc(SetKillSwitch))
@@ -237,19 +228,4 @@ async def get_ratios(
     return await asyncio.to_thread(ratio_report, venue.store, month, last, caller.firm or firm)
 
 
-def _add(path: str, kind: Any) -> None:
-    async def route(
-        venue: TheVenue,
-        caller: Caller,
-        market: Name,
-        key: Key,
-        command: kind = without_body(kind),  # noqa: B008
-    ) -> Done:
-        return Done.of(accepted(await markets.act(venue, caller, market, command, key)))
-
-    name = kind.TYPE.rpartition(".")[0]
-    router.post(f"{MARKET}/{path}", status_code=201, name=name, description=getdoc(kind))(route)
-
-
-for path, kind in AS_THEY_STAND.items():
-    _add(path, kind)
+offer(router, MARKET, ON_A_MARKET)

@@ -13,6 +13,7 @@ from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.values import CODE
 from licit.runtime.venue import Venue
+from licit.services.paging import Part, Span
 
 T = TypeVar("T")
 SESSION_COOKIE = "licit_session"
@@ -84,13 +85,16 @@ class Page(BaseModel, Generic[T]):
 
 
 class Pager:
-    """A cursor counts within what the caller may see, so it tells nothing of the rest."""
-
     def __init__(self, request: Request, after: int, limit: int) -> None:
         self.request, self.after, self.limit = request, after, limit
+        self.span = Span(after, limit)
 
     def link(self, after: int) -> str:
         return str(self.request.url.include_query_params(after=after))
+
+    def of(self, part: Part[T], shape: Callable[[T], object] = lambda row: row) -> dict[str, Any]:
+        more = None if part.next is None else self.link(part.next)
+        return {"items": [shape(row) for row in part.items], "next": more}
 
     def cut(self, items: Sequence[object]) -> dict[str, Any]:
         """For items that were read from `after` on, one more than a page holds."""
@@ -100,14 +104,9 @@ class Pager:
     def page(
         self, rows: Sequence[T], shape: Callable[[T], object] = lambda row: row
     ) -> dict[str, Any]:
-        """`shape` turns a row into an item, or into None to leave it out."""
-        items: list[object] = []
-        index = self.after
-        while index < len(rows) and len(items) < self.limit:
-            if (item := shape(rows[index])) is not None:
-                items.append(item)
-            index += 1
-        return {"items": items, "next": self.link(index) if index < len(rows) else None}
+        return self.of(
+            self.span.of([rows[n] for n in self.span.within(len(rows))], len(rows)), shape
+        )
 
 
 async def _pager(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Exit, Option, Typer
 
+from domain.core.messages import COMMAND_LINE
 from infrastructure.audit.bundle import open_bundle
 from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.clock import Clock
@@ -19,10 +20,9 @@ from licit.cli.options import DATA, Data, Database, Format, FormatName, StoredNa
 from licit.cli.output import Table, emit
 from licit.cli.progress import progress
 from licit.runtime.keys import signing_key
-from licit.services.audit import store_checks
+from licit.services.audit import read_models, store_checks
 from licit.services.audit.exporting import recorded
 from licit.services.audit.verifying import Verified, check_bundle
-from licit.services.permissions import COMMAND_LINE
 
 app = Typer()
 
@@ -124,5 +124,5 @@ def _say(format: FormatName, verdict: dict[str, object], lines: list[str]) -> No
 def rebuild(data: Data = DATA, database: Database = None) -> None:
     """Drop every read model, and build it again from the events. Stop the server first."""
     with Location(data, database).open() as store, progress() as step:
-        count = store_checks.rebuild(store, step("Rebuilding"))
-    print(f"Rebuilt the catalog from the events. Auctions and market days: {count:,}.")
+        count = read_models.rebuild(store, step("Rebuilding"))
+    print(f"Rebuilt the read models from the events. Auctions and market days: {count:,}.")

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option, Typer
 
+from domain.core.messages import COMMAND_LINE
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.location import Location
 from licit.cli.export import Output
 from licit.cli.options import DATA, Data, Database, day_option
 from licit.cli.output import warn
-from licit.services.permissions import COMMAND_LINE
 
 app = Typer()
 

@@ -46,9 +46,9 @@ def explain(
     """Show the steps, numbers and rules behind a fill."""
     from licit.services.auction import explaining
 
-    view = AuctionView(_records(Location(data, database), auction, "explain"))
-    table = steps_table(explaining.steps(view, counteroffer, as_dealer=as_dealer))
-    offer = view.counteroffers.by_id[counteroffer]
+    records = _records(Location(data, database), auction, "explain")
+    offer, steps = explaining.explain_stored(records, counteroffer, as_dealer=as_dealer)
+    table = steps_table(steps)
     facts = {name: getattr(offer, name) for name in ("id", "dealer", "quantity", "price", "filled")}
     heading = Table("Counteroffer", list(facts), [list(facts.values())])
     emit(format, facts | {"steps": table}, *([heading] if format == "table" else []), table)
@@ -76,7 +76,7 @@ def what_if(
         "non_competitive_share": non_competitive_share,
         "edition": edition,
     }
-    state = AuctionView(_records(Location(data, database), auction, "what-if")).auction
+    state = AuctionView().after(_records(Location(data, database), auction, "what-if")).auction
     found = comparing.what_if_stored(state, quantity, price, changes)
     dealers = Table.of("Dealers", comparing.Change, found.dealers)
     rows = [

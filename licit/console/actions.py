@@ -11,6 +11,7 @@ from domain.auction.state import Auction
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Command
 from domain.core.refusals import Refused, refuse_if_any
+from domain.core.roles import require_role
 from domain.core.time import BUDAPEST
 from licit.api.auctions import Waiver
 from licit.api.parameters import Name
@@ -24,8 +25,7 @@ from licit.console.words import action
 from licit.language import Language
 from licit.runtime.venue import accepted
 from licit.services.auction import auctions, books
-from licit.services.catalogue import ON_AN_AUCTION
-from licit.services.permissions import require_may_give, require_role
+from licit.services.commands import ON_AN_AUCTION, give, require_may_give
 
 router = new_router()
 FIXED = ("id", "submission", "book_hash")
@@ -34,11 +34,11 @@ FIXED = ("id", "submission", "book_hash")
 async def _command(page: Page, name: str, path: str) -> tuple[type[BaseModel], Auction]:
     if path not in COMMANDS:
         raise Failure.NOT_FOUND.because("there is no such page")
-    state = (await page.venue.view(page.user, name)).auction
+    state = (await auctions.view(page.venue, page.user, name)).auction
     if path == WAIVE:
         require_role(page.user, "operator")
     else:
-        require_may_give(page.user, state.form, ON_AN_AUCTION[path])
+        require_may_give(page.user, ON_AN_AUCTION[path], state)
     return COMMANDS[path], state
 
 
@@ -114,7 +114,7 @@ async def act(page: ThePage, name: Name, path: str) -> Response:
             await auctions.waive_fee(page.venue, page.user, name, command.reason, key_in(typed))
         else:
             assert isinstance(command, Command)
-            accepted(await page.venue.act(page.user, name, command, key_in(typed)))
+            accepted(await give(page.venue, page.user, name, command, key_in(typed)))
 
     if await went_through(form, reader, send()):
         return go(f"/auctions/{name}")

@@ -43,7 +43,7 @@ async def auction_page(page: ThePage, name: Name) -> Response:
 async def show(page: Page, name: str, ticket: Form | None = None, status: int = 200) -> Response:
     venue, actor, query = page.venue, page.user, page.request.query_params
     values = await heading(page, name)
-    view = await venue.view(actor, name)
+    view = await auctions.view(venue, actor, name)
     details, state = values["details"], view.auction
     seen = sight(actor, state)
     values |= {"sight": seen, "book": None, "own": None, "decision": None, "pending": None}
@@ -54,12 +54,13 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     values["void"] = details.you in INSIDERS and bool(state.minutes) and not details.minutes
 
     if details.you in ("dealer", "main-dealer") and state.accepted:
-        ids, by_id = await books.counteroffers(venue, actor, name)
-        own = [by_id[id] for id in reversed(ids)]
+        own = await books.latest_counteroffers(venue, actor, name, MOST_ROWS + 1)
         values["own"], values["trades"] = own, await books.trades(venue, actor, name)
-        amended = next((o for o in own if o.id == query.get("amend") and o.status == "open"), None)
+        asked = await _own(page, name, query.get("amend", ""))
+        amended = next((offer for offer in asked if offer.status == "open"), None)
         values["ticket"] = ticket or ticket_form(page, state.form, amended)
-        values["stored"] = _run_of(own, query.get("stored", ""))
+        stored = query.get("stored", "")
+        values["stored"] = _run_of(own, stored) or await _own(page, name, stored)
     # Each look by staff is recorded, so their page opens the book only when they ask.
     looks = actor.role not in STAFF or state.finished or "book" in query
     # Every dealer's page fetches this each second while bids arrive, so it has to be cheap.
@@ -83,6 +84,14 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     return await page.render("auction.html", status, source=source, most=most, **values)
 
 
+async def _own(page: Page, name: str, id: str) -> list[Standing]:
+    """The one counteroffer that an address names, if it is the firm's."""
+    try:
+        return [await books.counteroffer(page.venue, page.user, name, id)] if id else []
+    except Refused:
+        return []
+
+
 def _run_of(own: list[Standing], span: str) -> list[Standing]:
     """What was just sent, as the book has it: an address alone can make nothing look stored."""
     first, last = span.partition("~")[0], span.rpartition("~")[2]
@@ -95,7 +104,7 @@ async def heading(page: Page, name: str) -> dict[str, Any]:
     actor = page.actor or ANYONE
     token = await pulse(page.venue, actor, name)
     details = await auctions.details(page.venue, actor, name)
-    form = (await page.venue.view(actor, name)).auction.form
+    form = (await auctions.view(page.venue, actor, name)).auction.form
     hidden = dict.fromkeys(auctions.PRIVATE_TERMS - details.terms.keys())
     return {
         "pulse": token,
@@ -107,7 +116,7 @@ async def heading(page: Page, name: str) -> dict[str, Any]:
 
 @router.get("/public/{name}")
 async def announcement(page: ThePage, name: Name) -> Response:
-    await page.venue.view(ANYONE, name)
+    await auctions.view(page.venue, ANYONE, name)
     values = await heading(page, name)
     if values["details"].origin == "imported":
         raise Failure.NOT_FOUND.because("there is no such auction")
@@ -116,7 +125,10 @@ async def announcement(page: ThePage, name: Name) -> Response:
 
 @router.get("/auctions/{name}/preview")
 async def preview(page: ThePage, name: Name) -> Response:
-    if sight(page.user, (await page.venue.view(page.user, name)).auction) in ("own", "anonymous"):
+    if sight(page.user, (await auctions.view(page.venue, page.user, name)).auction) in (
+        "own",
+        "anonymous",
+    ):
         raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")
     values, book = await heading(page, name), await books.book(page.venue, page.user, name)
     decision = await _decision(page, name, book, page.request.query_params, with_ladder=False)
@@ -128,7 +140,7 @@ async def _decision(
 ) -> dict[str, Any]:
     """The curve, the ladder, and what an auction order would come to."""
     venue, actor = page.venue, page.user
-    state = (await venue.view(actor, name)).auction.copy()
+    state = (await auctions.view(venue, actor, name)).auction.copy()
     # Void minutes too, so that signing again starts from what was decided.
     form, standing = state.form, state.minutes.order if state.minutes else state.order
     reader = Reader(typed, page.language, form.date)

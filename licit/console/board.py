@@ -39,7 +39,7 @@ async def board(page: ThePage, q: str = "") -> Response:
         and is_asked_for(s.date)
     ]
     running = [s for s in found if s.phase != "ended"]
-    days = [(summary(v.day), v.day.not_before) for _, v in sorted(page.venue.views.markets.items())]
+    days = [(summary(day), day.not_before) for day in markets.open_days(page.venue)]
     if page.user.role in STAFF and (q or first or last):
         stored = reversed(await markets.list_markets(page.venue))
         days += ((day, None) for day in stored if day.phase == "ended")

@@ -8,8 +8,7 @@ from domain.auction.state import Auction
 from domain.core.messages import Actor
 from licit.api.auctions import Waiver
 from licit.console.words import action
-from licit.services.catalogue import ON_AN_AUCTION
-from licit.services.permissions import may_give
+from licit.services.commands import ON_AN_AUCTION, may_give
 
 WAIVE = "fee/waive"
 COMMANDS: dict[str, type[BaseModel]] = {**ON_AN_AUCTION, WAIVE: Waiver}
@@ -79,7 +78,7 @@ def offered(actor: Actor, auction: Auction, *, fee_waived: bool) -> list[Choice]
     def is_allowed(path: str) -> bool:
         if path == WAIVE:
             return actor.role == "operator"
-        return may_give(actor, form, ON_AN_AUCTION[path])
+        return may_give(actor, ON_AN_AUCTION[path], auction)
 
     return [
         Choice(

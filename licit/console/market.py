@@ -1,15 +1,16 @@
 """A market's page: what every member sees, and a firm's own part or the operator's controls."""
 
-from itertools import islice
+from contextlib import suppress
 from typing import Any
 
 from fastapi import Response
 
-from domain.core.denials import Failure
+from domain.core.denials import Denied, Failure
 from domain.core.messages import Command
 from domain.core.refusals import Rule, refuse_if_any
 from domain.market import orders, phases
 from domain.market.book import CALLS
+from domain.market.state import MarketDay
 from domain.market.xtend.schedule import EndCall
 from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS
@@ -26,11 +27,10 @@ from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
 from licit.runtime.venue import accepted
 from licit.services.change_token import market_pulse
-from licit.services.market import markets
-from licit.services.permissions import MARKET_ROLES, require_role
-from projections.core.feeds import PUBLIC
-from projections.market.public import public_trade, summary
-from projections.market.view import MarketView, OwnOrder
+from licit.services.commands import give, require_may_give
+from licit.services.market import markets, reading
+from projections.market.own import OwnOrder
+from projections.market.public import summary
 
 router = new_router()
 RECENT = 50
@@ -59,8 +59,9 @@ async def act(page: ThePage, market: Name, path: str) -> Response:
     venue, actor = page.venue, page.user
     if path not in COMMANDS:
         raise Failure.NOT_FOUND.because("there is no such page")
-    require_role(actor, MARKET_ROLES[COMMANDS[path]])
-    form, day = _form(page, path, await page.posted()), (await markets.view(venue, market)).day
+    day = (await markets.view(venue, actor, market)).day
+    require_may_give(actor, COMMANDS[path], day)
+    form = _form(page, path, await page.posted())
     reader, key = Reader(form.typed, page.language, day.day), key_in(form.typed)
     query = {"ticket": path} if path in KINDS or path == "quote" else {}
 
@@ -70,7 +71,7 @@ async def act(page: ThePage, market: Name, path: str) -> Response:
         if path in WITH_RECEIPTS:
             query["stored"] = (await markets.order(venue, actor, day.name, command, key))[-1]["id"]
         else:
-            accepted(await markets.act(venue, actor, day.name, command, key))
+            accepted(await give(venue, actor, day.name, command, key))
 
     home = summary(day).address
     if await went_through(form, reader, send()):
@@ -83,20 +84,20 @@ async def act(page: ThePage, market: Name, path: str) -> Response:
 async def _show(page: Page, market: str, path: str, refused: Form | None = None) -> Response:
     # The pulse is taken first, so that a page is never older than it says.
     token = await market_pulse(page.venue, page.user, market)
-    view = await markets.view(page.venue, market)
-    day, phases_so_far = view.day, view.feeds.of(PUBLIC)
+    view = await markets.view(page.venue, page.user, market)
+    day, lately = view.day, await reading.lately(page.venue, page.user, view, RECENT)
     values: dict[str, Any] = {
         "market": market,
         "summary": summary(day),
         "depth": view.depth,
         "in_call": day.book.mode in CALLS,
         "shut": day.book.mode == "shut",
-        "reason": phases_so_far[-1].data["reason"] if phases_so_far else None,
-        "tape": [public_trade(trade) for trade in reversed(view.tape[-RECENT:])],
+        "reason": view.reason,
+        "tape": lately.tape,
         "ticket": None,
     }
     if page.user.role == "trader":
-        values |= await _own_part(page, view, path, refused)
+        values |= await _own_part(page, day, lately, path, refused)
     elif page.user.role == "operator":
         values["ticket"] = refused if refused and path == "halt" else _form(page, "halt", {})
     # A mere button has no field to show its refusal beside.
@@ -107,20 +108,18 @@ async def _show(page: Page, market: str, path: str, refused: Form | None = None)
 
 
 async def _own_part(
-    page: Page, view: MarketView, path: str, refused: Form | None
+    page: Page, day: MarketDay, lately: reading.Lately, path: str, refused: Form | None
 ) -> dict[str, Any]:
-    venue, actor, query, day = page.venue, page.user, page.request.query_params, view.day
-    ids, by_id = await markets.own_orders(venue, actor, day.name, None)
-    # A market maker's day has far more orders than the book ever holds.
-    standing = [by_id[t.id] for t in reversed(day.tickets.values()) if t.dealer == actor.firm]
-    gone = islice((by_id[id] for id in reversed(ids) if id not in day.tickets), RECENT)
+    venue, actor, query = page.venue, page.user, page.request.query_params
 
-    def own(parameter: str) -> OwnOrder | None:
-        order = by_id.get(query.get(parameter, ""))
-        return order if order and order.dealer == actor.firm else None
+    async def own(parameter: str) -> OwnOrder | None:
+        if id := query.get(parameter):
+            with suppress(Denied):
+                return await reading.own_order(venue, actor, day.name, id)
+        return None
 
     kinds = [*KINDS, *(["quote"] if actor.firm in day.instrument.market_makers else [])]
-    amended = own("amend")
+    amended = await own("amend")
     if refused and path in TICKETS:
         ticket = refused
     elif amended and amended.status == "open":
@@ -128,14 +127,13 @@ async def _own_part(
     else:
         path = path if path in kinds else kinds[0]
         ticket = _form(page, path, {"validity": "day"})
-    trades, _ = await markets.own_trades(venue, actor, day.name, None)
     return {
         "kinds": kinds,
         "path": path,
         "ticket": ticket,
-        "stored": own("stored"),
-        "orders": [*standing[:MOST_ROWS], *gone],
-        "unlisted": max(0, len(standing) - MOST_ROWS),
-        "trades": trades[: -RECENT - 1 : -1],
+        "stored": await own("stored"),
+        "orders": [*lately.standing[:MOST_ROWS], *lately.gone],
+        "unlisted": max(0, len(lately.standing) - MOST_ROWS),
+        "trades": lately.trades,
         "killed_by": venue.register.killed_by(actor.firm or ""),
     }

@@ -11,7 +11,7 @@ from domain.market.terms import Kind
 from licit.console.inputs import Input, Reader, inputs_of
 from licit.console.page import Fields, Page
 from licit.console.ticket_inputs import account_input, as_typed
-from projections.market.view import OwnOrder
+from projections.market.own import OwnOrder
 
 _FIELDS = {input.name: input for input in inputs_of(orders.EnterOrder)}
 _FIELDS["trail_percent"] = replace(_FIELDS["trail_percent"], kind="percent")

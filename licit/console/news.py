@@ -11,6 +11,7 @@ from licit.services.subscriptions import audience_of
 from projections.auction.counteroffers import Standing
 from projections.auction.view import AuctionView
 from projections.auction.visibility import STAFF
+from projections.core.feeds import PUBLIC
 
 TITLES = {
     "outage": phrase("Outage declared"),
@@ -39,15 +40,10 @@ def news(actor: Actor, view: AuctionView) -> list[Item]:
         for report in view.fault_reports
         if actor.role in STAFF or (actor.role, actor.firm) == ("trader", report.firm)
     ]
+    heard = {PUBLIC, audience_of(actor, view)}
     told = [
-        Item(
-            data["at"],
-            TITLES[data.get("status", event)],
-            data.get("reason", ""),
-            view.counteroffers.by_id.get(data.get("id")),
-        )
-        for event, data in view.feeds.of(audience_of(actor, view))
-        if (event in TITLES or event == "deletion")
-        and (event, data.get("reason")) != ("schedule", SKIPPED_AHEAD)
+        Item(at, TITLES[subject], reason, offer)
+        for audiences, at, subject, reason, offer in view.notices
+        if heard.intersection(audiences) and (subject, reason) != ("schedule", SKIPPED_AHEAD)
     ]
     return sorted([*reports, *told], key=attrgetter("at"))[::-1]

@@ -12,13 +12,13 @@ from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
 from domain.core.phrases import phrase
 from domain.core.refusals import refuse_if_any
+from domain.core.roles import require_role
 from domain.core.time import BUDAPEST, day_of
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
 from licit.services.auction import auctions
-from licit.services.permissions import require_party, require_role
-from projections.auction.visibility import INSIDERS
+from projections.auction.visibility import INSIDERS, require_party
 
 router = new_router()
 SECTIONS = {
@@ -97,7 +97,7 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
     own = {"trader": "main_dealer", "auctioneer": "auctioneer"}.get(page.user.role, "")
     form = Form(list(INPUTS.values()), dict(_as_typed(page, USUAL | {own: page.user.firm})))
     if like and like.isprintable():
-        earlier = (await page.venue.view(page.user, like)).auction.form
+        earlier = (await auctions.view(page.venue, page.user, like)).auction.form
         require_party(page.user, earlier, *INSIDERS)
         form.typed = dict(_as_typed(page, earlier.model_dump(), day=earlier.date))
         form.faults = (await auctions.details(page.venue, page.user, like)).obstacles

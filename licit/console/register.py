@@ -6,7 +6,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from domain.core.denials import Failure
-from domain.core.messages import Actor
+from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase
 from domain.core.refusals import refuse_if_any
 from domain.core.time import day_of
@@ -17,8 +17,8 @@ from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
-from licit.services.catalogue import ON_THE_REGISTER
 from licit.services.change_token import pulse
+from licit.services.commands import ON_THE_REGISTER, own_field
 from licit.services.market import markets
 from licit.services.register import clashes, participants
 from projections.register.listings import LISTINGS
@@ -29,15 +29,16 @@ COMMANDS: dict[str, type[BaseModel]] = {
     "kill-switches": SetKillSwitch,
     **ON_THE_REGISTER,
 }
-OWN = {
-    "trader": {"limits": "firm", "kill-switches": "firm"},
-    "auctioneer": {"notices": "auctioneer"},
-}
-"""What a firm may do for itself, and the field that names it."""
+
+
+def _own_fields(actor: Actor) -> dict[str, str]:
+    """By path, what a firm may do for itself, and the field that names it."""
+    kinds: dict[str, type[Command]] = {**ON_THE_REGISTER, "kill-switches": SetKillSwitch}
+    return {path: field for path, kind in kinds.items() if (field := own_field(actor.role, kind))}
 
 
 def _open_to(actor: Actor) -> Sequence[str]:
-    return list(COMMANDS if actor.role == "operator" else OWN.get(actor.role, ()))
+    return list(COMMANDS if actor.role == "operator" else _own_fields(actor))
 
 
 @router.get("/register/{listing}")
@@ -76,7 +77,7 @@ def _known(row: BaseModel, fields: Container[str]) -> dict[str, object]:
 def _form(page: Page, path: str, typed: dict[str, str]) -> Form:
     if path not in _open_to(page.user):
         raise Failure.FORBIDDEN.because("this is for operators")
-    own = OWN.get(page.user.role, {}).get(path)
+    own = _own_fields(page.user).get(path)
     fixed = [own] if own else ["id"] if "/" in path else []
     return Form(
         inputs_of(COMMANDS[path]), typed | ({own: page.user.firm or ""} if own else {}), fixed=fixed

@@ -24,9 +24,9 @@ from licit.console.ticket_inputs import (
     row_numbers,
     terms_in,
 )
-from licit.services.auction import ticket
+from licit.services.auction import auctions, ticket
 from licit.services.auction.bidding import bid
-from licit.services.permissions import require_party
+from projections.auction.visibility import require_party
 
 router = new_router()
 NOT_CARRIED = ("csrf", "step", "confirmed")
@@ -35,7 +35,7 @@ NOT_CARRIED = ("csrf", "step", "confirmed")
 @router.get("/auctions/{name}/quote")
 async def quote(page: ThePage, name: Name) -> Response:
     """Worked out here, since a browser's numbers are floats."""
-    state = (await page.venue.view(page.user, name)).auction
+    state = (await auctions.view(page.venue, page.user, name)).auction
     reader = Reader(page.request.query_params, page.language, state.form.date)
     valuer = Valuer.of(state)
     figures = ticket.figures(valuer, *terms_in(reader, valuer))
@@ -49,7 +49,7 @@ async def quote(page: ThePage, name: Name) -> Response:
 @router.post("/auctions/{name}/ticket")
 async def send_ticket(page: ThePage, name: Name) -> Response:
     venue, actor = page.venue, page.user
-    state, typed = (await venue.view(actor, name)).auction, await page.posted()
+    state, typed = (await auctions.view(venue, actor, name)).auction, await page.posted()
     require_party(actor, state.form, "dealer", "main-dealer")
     form = Form(inputs(page, state.form), typed)
     reader, step = Reader(typed, page.language, state.form.date), typed.get("step")
@@ -109,7 +109,7 @@ async def _review_page(page: Page, name: str, form: Form, rows: list[ticket.Revi
 
 @router.post("/auctions/{name}/cancel")
 async def cancel(page: ThePage, name: Name) -> Response:
-    state, typed = (await page.venue.view(page.user, name)).auction, await page.posted()
+    state, typed = (await auctions.view(page.venue, page.user, name)).auction, await page.posted()
     require_party(page.user, state.form, "dealer", "main-dealer")
     form = Form(inputs(page, state.form), {"key": key_in(typed)})
     reader = Reader({}, page.language, state.form.date)

@@ -10,8 +10,8 @@ from domain.core.refusals import Rule
 from licit.documents.printer import Printer
 from licit.language import LanguageCode
 from licit.runtime.venue import Venue
-from licit.services.permissions import require_party
-from projections.auction.visibility import INSIDERS, STAFF
+from licit.services.auction import auctions
+from projections.auction.visibility import INSIDERS, STAFF, require_party
 
 Kind = Literal["announcement", "minutes", "result", "confirmation"]
 
@@ -19,7 +19,7 @@ Kind = Literal["announcement", "minutes", "result", "confirmation"]
 async def document(
     venue: Venue, actor: Actor, name: str, kind: Kind, language: LanguageCode, firm: str | None
 ) -> str:
-    view = await venue.view(actor, name)
+    view = await auctions.view(venue, actor, name)
     auction = view.auction
     if firm and kind != "confirmation":
         raise Rule.INVALID_VALUE.refuse("is only for a confirmation", "firm")

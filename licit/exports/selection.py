@@ -16,17 +16,11 @@ from infrastructure.clock import Clock
 from infrastructure.engine.access_log import append_to_log
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
+from infrastructure.kinds import trading_kind_of
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register
 from licit.services.audit.history import stream_named
-from projections.auction.exports import AUCTION_EXPORTS
-from projections.core.exports import ExportRecords
 from projections.core.order_events import OrderEvent
-from projections.market.exports import MARKET_EXPORTS
-
-
-def _exports_of(stream: str) -> ExportRecords:
-    return MARKET_EXPORTS if stream.startswith("market/") else AUCTION_EXPORTS
 
 
 class Selection(NamedTuple):
@@ -120,19 +114,19 @@ class Source(NamedTuple):
         """Each with the day on which it ended."""
         for stream, finished in self.streams():
             if finished:
-                yield from _exports_of(stream).settled(self.store.read(stream))
+                yield from trading_kind_of(stream).exports.settled(self.store.read(stream))
 
     def first_traded_day(self) -> str | None:
         """The name of the first market day in which a chosen firm traded."""
         for stream, _ in self.streams():
-            traders = _exports_of(stream).unsettled(self.store.read(stream))
+            traders = trading_kind_of(stream).exports.unsettled(self.store.read(stream))
             if any(self.selection.has(day, firm) for day, firm in traders):
                 return stream.partition("/")[2]
         return None
 
     def _events_of(self, stream: str) -> Iterator[OrderEvent]:
         records, refusals = self.store.read(stream), self.store.read(refusals_stream(stream))
-        for event in _exports_of(stream).order_events(records, refusals):
+        for event in trading_kind_of(stream).exports.order_events(records, refusals):
             firm = event.order.party.firm if event.order else None
             if self.selection.has(day_of(event.at), firm):
                 yield event

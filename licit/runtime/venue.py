@@ -11,13 +11,13 @@ from domain.core.denials import Failure
 from domain.core.messages import SYSTEM, Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.refusals import Refused
-from domain.core.streams import auction_stream
 from infrastructure import logs
 from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.auth.credentials import Credentials
 from infrastructure.auth.throttle import Throttle
 from infrastructure.clock import Clock, random_id
 from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.filer import file_the_finished, keep_filing
 from infrastructure.engine.relay import Relay
 from infrastructure.engine.views import Views
 from infrastructure.engine.write_queue import WriteQueue
@@ -29,9 +29,6 @@ from licit.runtime.bounded_executor import Lane
 from licit.runtime.keys import signing_key
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open
-from licit.services.permissions import require_may_give
-from projections.auction.view import AuctionView
-from projections.auction.visibility import INSIDERS, party
 
 BURST_SECONDS = 5
 HEARTBEAT_SECONDS = 5
@@ -53,14 +50,15 @@ class Venue:
         self.store, self.settings, self.clock = store, settings, clock or Clock()
         self._shared = address is not None and store.database.advertise(address)
         self.key = signing_key(store, key_file, self.clock)
-        writer = Writer(store, new_id, self.key)
-        self.views = Views(store, writer.standby.read)
+        self.writer = writer = Writer(store, new_id, self.key)
+        self.views = Views(store)
+        file_the_finished(self.views.stored)
         try:
             writer.process([], self.clock.now())
         except WriterBusy:
             if not self._shared:
                 raise
-        self.register = self.views.register
+        self.register = self.views.register.state
         rounds = Rounds(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
         self.views.publish(rounds.committed())
         self.queue = WriteQueue(rounds, self.clock, settings.queue_depth, self.views.publish)
@@ -83,6 +81,7 @@ class Venue:
         writing = asyncio.create_task(self.queue.run())
         chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)
         others = [asyncio.create_task(chore()) for chore in chores]
+        others.append(asyncio.create_task(keep_filing(self.views, self.writer)))
         for task in (writing, *others):
             task.add_done_callback(self._stop_if_crashed)
         try:
@@ -154,25 +153,10 @@ class Venue:
                 "your firm is sending too fast", wait=ceil(wait)
             )
 
-    async def view(self, actor: Actor, auction: str) -> AuctionView:
-        """Until it is announced, an auction exists only for those who are preparing it."""
-        view = await self.views.get(auction_stream(auction))
-        if isinstance(view, AuctionView) and (
-            view.auction.accepted or party(actor, view.auction.form) in INSIDERS
-        ):
-            return view
-        raise Failure.NOT_FOUND.because("there is no such auction")
-
-    async def act(self, actor: Actor, auction: str, command: Command, key: str) -> list[Record]:
-        """Give a command to an auction. The records that come back are committed."""
-        view = await self.view(actor, auction)
-        require_may_give(actor, view.auction.form, type(command))
-        return await self.submit(auction_stream(auction), command, actor, key)
-
     async def submit(self, stream: str, command: Command, actor: Actor, key: str) -> list[Record]:
-        """For an unfinished stream it is stamped at once. An old one is replayed first, here."""
+        """For an unfinished stream it is stamped at once. An old one is loaded first, here."""
         if not self.views.is_live(stream):
-            await asyncio.to_thread(self.queue.rounds.writer.read_ahead, stream)
+            await asyncio.to_thread(self.writer.read_ahead, stream)
         return await self.queue.submit(stream, command, actor, key)
 
 

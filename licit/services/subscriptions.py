@@ -2,18 +2,18 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
-from domain.core.streams import auction_stream
-from infrastructure.engine.views import View
-from infrastructure.errors import StoreError, Unavailable
+from infrastructure.errors import Overloaded, StoreError, Unavailable
 from licit.runtime.venue import Venue
+from licit.services.auction import auctions
 from projections.auction.view import AuctionView
 from projections.auction.visibility import party
-from projections.core.feeds import DESK, PUBLIC, Message
+from projections.core.feeds import DESK, MESSAGES, PUBLIC, Message
+from projections.core.trading_view import TradingView
 
 MOST_AT_ONCE = 500
 News = list[tuple[int, Message]]
@@ -22,8 +22,7 @@ News = list[tuple[int, Message]]
 class Feed(NamedTuple):
     """What one audience is told of one auction or day, after the first `seen` messages."""
 
-    view: View
-    stream: str
+    view: TradingView[Any, Any]
     audience: str
     seen: int
     base: int = 0
@@ -33,7 +32,7 @@ class Feed(NamedTuple):
 
     @property
     def unseen(self) -> int:
-        return len(self.view.feeds.of(self.audience)) - self.seen
+        return self.view.told(self.audience) - self.seen
 
 
 def audience_of(actor: Actor, view: AuctionView) -> str:
@@ -46,8 +45,8 @@ async def follow(
     venue: Venue, actor: Actor, secret: str | None, name: str, seen: int
 ) -> AsyncIterator[News] | None:
     """The messages after the first `seen`, with their numbers. None if no more can come."""
-    view = await venue.view(actor, name)
-    feed = Feed(view, auction_stream(name), audience_of(actor, view), seen)
+    view = await auctions.view(venue, actor, name)
+    feed = Feed(view, audience_of(actor, view), seen)
     return follow_feeds(venue, actor, secret, [feed])
 
 
@@ -83,13 +82,19 @@ async def _news(
     beats = -1
     venue.open_streams[actor.firm or actor.user] += 1
     try:
-        for view, stream, audience, seen, base, latest in feeds:
-            messages = view.feeds.of(audience)
+        for view, audience, seen, base, latest in feeds:
             while not venue.stopping:
                 await venue.logins.authenticate(secret)
-                news = list(enumerate(messages[seen : seen + MOST_AT_ONCE], base + seen + 1))
+                unseen = range(view.told(audience))[seen : seen + MOST_AT_ONCE]
+                messages = await venue.views.rows(
+                    view, MESSAGES, view.feeds.key_of(audience), unseen
+                )
+                news = list(enumerate(messages, base + seen + 1))
                 seen += len(news)
-                more, is_current = venue.views.news(stream, audience), seen == len(messages)
+                more, is_current = (
+                    venue.views.news(view.stream, audience),
+                    seen == view.told(audience),
+                )
                 is_over = is_current and view.finished
                 news += ((base + seen, message) for message in (latest() if is_current else ()))
                 # Being woken for nothing must not show: it would tell of a stop or a refusal.
@@ -103,7 +108,7 @@ async def _news(
                     await asyncio.sleep(0)
                 elif not venue.stopping:
                     await more.wait()
-    except (Denied, StoreError):
+    except (Denied, Overloaded, StoreError):
         return
     finally:
         venue.open_streams[actor.firm or actor.user] -= 1

@@ -20,6 +20,7 @@ from domain.participants.listing import ListInstrument
 from domain.reference.instruments import SecurityTerms
 from infrastructure.clock import random_id
 from infrastructure.engine.ledger import Ledger
+from infrastructure.kinds import MARKET
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.runtime.market_days import days_to_open
@@ -123,7 +124,7 @@ def restart(location: Location, events: int) -> dict[str, float]:
     start = perf_counter()
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
-        seconds, [view] = perf_counter() - start, venue.views.markets.values()
+        seconds, [view] = perf_counter() - start, venue.views.unfinished(MARKET).values()
     return {
         "restart_events": view.version,
         "restart_seconds": seconds,

@@ -10,13 +10,14 @@ import uvloop
 
 from domain.core.record import Record
 from infrastructure.engine.stream import Stream
+from infrastructure.kinds import AUCTION
 from infrastructure.settings import Settings
+from infrastructure.store.catalog import Entry
 from infrastructure.store.location import Location
 from licit.runtime.venue import Venue
 from ops.benchmarks import textbook, workload
 from ops.benchmarks.turns import Turns, seconds
 from ops.benchmarks.workload import STREAM
-from projections.auction.summary import Entry
 
 IN_FLIGHT, TURNS, REPLAYS = 256, 3, 5
 FLOOR = (
@@ -78,7 +79,7 @@ def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batc
     batches: list[range] = []
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
-        commit, book = store.commit, venue.views.live[STREAM].auction.book
+        commit, book = store.commit, venue.views.unfinished(AUCTION)[STREAM].auction.book
         before = len(book.by_id)
         waiting = enumerate(bids, before)
 

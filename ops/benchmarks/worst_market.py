@@ -27,6 +27,7 @@ from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.runtime.market_days import days_to_open
 from licit.runtime.venue import Venue, accepted
+from licit.services.commands import give
 from licit.services.market import markets
 from ops.benchmarks import workload
 from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED, trader
@@ -109,24 +110,24 @@ def _crossed_call() -> Iterator[Step]:
 
 
 async def _depth(venue: Venue) -> object:
-    return (await markets.view(venue, TICKER)).depth
+    return (await markets.view(venue, OPERATOR, TICKER)).depth
 
 
 def _by_the_operator(command: Command) -> Request:
     async def request(venue: Venue) -> object:
-        return accepted(await markets.act(venue, OPERATOR, TICKER, command, command.TYPE))
+        return accepted(await give(venue, OPERATOR, TICKER, command, command.TYPE))
 
     return request
 
 
 async def _end_of_the_call(venue: Venue) -> object:
     """The writer ends it before it decides the next command."""
-    day = (await markets.view(venue, TICKER)).day
+    day = (await markets.view(venue, OPERATOR, TICKER)).day
     assert isinstance(venue.clock, workload.AuctionDayClock)
     assert day.due
     venue.clock.move_to(day.due)
     await _buy(1, "after the call", PRICE)(venue)
-    return (await markets.view(venue, TICKER)).depth
+    return (await markets.view(venue, OPERATOR, TICKER)).depth
 
 
 def _kill(venue: Venue) -> Awaitable[object]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from domain.core.messages import Refusal
+from domain.core.messages import Aggregate, Refusal
 from domain.core.record import Record
-from domain.core.streams import REGISTER, kind_of
+from domain.core.streams import REGISTER
 from domain.core.values import Value
 from domain.market.book import OrderBook
 from domain.market.events import OrderCarried
@@ -17,15 +17,15 @@ from domain.market.terms import Carried
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.views import Views
+from infrastructure.kinds import TRADING, is_trading, kind_of
+from infrastructure.store.catalog import catalog_entry
 from infrastructure.store.codec import canonical
+from infrastructure.store.freezing import freeze
 from infrastructure.store.store import Store
 from ops.simulation.player import Move
-from projections.auction.summary import catalog_entry
-from projections.auction.view import AuctionView
 from projections.market.public import depth
 from projections.market.view import MarketView
 
-VIEWS = {"auction": AuctionView, "market": MarketView}
 History = Mapping[str, Sequence[Record]]
 
 
@@ -78,7 +78,7 @@ def check_refusals(history: History) -> None:
             refused = isinstance(record.event, Refusal) if record.cause else refused
             if not refused:
                 record.apply(state)
-        whole = Stream(name, records).state
+        whole: Aggregate = Stream(name, records).state
         for either in (state, whole):
             # A fill-or-kill order that is refused does count in the order-to-trade ratio.
             if isinstance(either, MarketDay) and either.phase:
@@ -90,33 +90,42 @@ def check_refusals(history: History) -> None:
 def check_memory(history: History, ledger: Ledger) -> None:
     for name, held in ledger.streams.items():
         rebuilt = Stream(name, history.get(name, ()))
-        require(_contents(held) == _contents(rebuilt), f"the writer's {name} is not the store's")
+        rebuilt.forget_keys(held.filed)
+        same = all(
+            _contents(getattr(held, n)) == _contents(getattr(rebuilt, n))
+            for n in ("state", "head", "answers")
+        )
+        require(same, f"the writer's {name} is not the store's")
 
 
 def check_up_to_date(views: Views, followers: Views) -> None:
     """After every round, since the next crash would wipe out the evidence."""
 
     def shown(views: Views) -> object:
-        return views.register_version, {name: view.version for name, view in views.live.items()}
+        return views.register.version, {
+            name: view.version
+            for kind in TRADING.values()
+            for name, view in views.unfinished(kind).items()
+        }
 
     require(shown(views) == shown(followers), "the writer's readers have missed an event")
 
 
 def check_projections(history: History, views: Views, store: Store) -> None:
     register = Stream(REGISTER, history[REGISTER]).state
-    require(_contents(views.register) == _contents(register), "the live register differs")
+    require(_contents(views.register.state) == _contents(register), "the live register differs")
     catalog = dict(store.query("SELECT stream, summary FROM licit_catalog"))
     for name, records in history.items():
         if entry := catalog_entry(name, len(records), Stream(name, records).state):
             summary = canonical(entry.summary).decode()
             require(catalog.get(name) == summary, f"the catalog's row of {name} differs")
-        if name.partition("/")[0] in VIEWS:
-            check_view(name, asyncio.run(views.get(name)), records)
+        if is_trading(name):
+            check_view(name, asyncio.run(views.get(kind_of(name), name)), records)
 
 
 def check_view(name: str, live: object, records: Sequence[Record]) -> None:
-    rebuilt = VIEWS[name.partition("/")[0]](records)
-    require(_contents(live) == _contents(rebuilt), f"the live view of {name} differs")
+    rebuilt = kind_of(name).view().after(records)
+    require(freeze(live) == freeze(rebuilt), f"the live view of {name} differs")
 
 
 def check_depth(view: MarketView) -> None:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from domain.core.messages import SYSTEM, Refusal
-from domain.core.streams import REGISTER, kind_of
+from domain.core.streams import REGISTER
 from domain.market.xtend.opening import OpenDay
 from domain.participants.keys import AddKey
 from infrastructure.auth.keys import SigningKey
@@ -20,6 +20,7 @@ from infrastructure.engine.relay import Relay
 from infrastructure.engine.views import Views
 from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Unavailable
+from infrastructure.kinds import MARKET, kind_of
 from infrastructure.store.database import Database
 from infrastructure.store.location import Location
 from infrastructure.store.sqlite import SQLite
@@ -95,7 +96,7 @@ class Run:
         database = FaultyDatabase(SQLite(self.folder, create=False), self.faults)
         store = Store(cast(Database, database))
         self.writer = Writer(store, lambda: self.random.randbytes(12).hex(), self.key)
-        self.views = Views(store, self.writer.standby.read)
+        self.views = Views(store)
         unused = Relay(self.key, max_body_bytes=0)  # SQLite has no second server.
         self.rounds = Rounds(self.writer, unused, self.views.position)
         self.clock.restart()
@@ -116,7 +117,7 @@ class Run:
         return self.requests[-1]
 
     def _next_due(self) -> datetime | None:
-        times = self.writer.next_due(), next_opening(self.views.register, self.clock.now)
+        times = self.writer.next_due(), next_opening(self.views.register.state, self.clock.now)
         return min(filter(None, times), default=None)
 
     def _state(self, stream: str) -> Any:
@@ -135,7 +136,7 @@ class Run:
                 batch.append(self.random.choice(self.requests[-self.random.choice((1, 10, 500)) :]))
         # As in a server, a day's opening is never sent again but worked out afresh.
         batch = [request for request in batch if not isinstance(request.move.command, OpenDay)]
-        for stream, opening in days_to_open(self.reader, self.views.register, self.clock.now):
+        for stream, opening in days_to_open(self.reader, self.views.register.state, self.clock.now):
             batch.append(self._request(Move(stream, opening, SYSTEM)))
         self.random.shuffle(batch)
         return batch
@@ -175,8 +176,11 @@ class Run:
         self.followers_views.publish(records)
         for record in records:
             record.apply(self._state(record.stream))
-        self.watched |= self.followers_views.markets
-        for view in (*self.views.markets.values(), *self.followers_views.markets.values()):
+        self.watched |= self.followers_views.unfinished(MARKET)
+        for view in (
+            *self.views.unfinished(MARKET).values(),
+            *self.followers_views.unfinished(MARKET).values(),
+        ):
             checks.check_depth(view)
 
     def _history(self) -> checks.History:

@@ -1,17 +1,14 @@
-"""One row for each aggregate, so that listing and start-up need not replay the finished ones."""
+"""What a list of auctions says of each."""
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 from domain.allocation.terms import Side
 from domain.auction.schedule import Phase
 from domain.auction.state import Auction, Ending
 from domain.core.messages import Origin
 from domain.core.values import Value
-from domain.market.state import MarketDay
 from projections.auction.result import Result, published_result
-from projections.market import public
 
 
 class AuctionSummary(Value):
@@ -33,21 +30,10 @@ class AuctionSummary(Value):
     dealers: tuple[str, ...] | None
 
 
-class Entry(NamedTuple):
-    stream: str
-    version: int
-    finished: bool
-    day: str
-    summary: Value
-
-
-def catalog_entry(stream: str, version: int, state: object) -> Entry | None:
-    if isinstance(state, MarketDay) and state.phase:
-        return Entry(stream, version, state.finished, state.day.isoformat(), public.summary(state))
-    if not isinstance(state, Auction) or state.phase is None:
-        return None
+def summary(state: Auction) -> AuctionSummary:
+    assert state.phase
     form = state.form
-    summary = AuctionSummary(
+    return AuctionSummary(
         auction=form.auction,
         date=form.date,
         security=form.security.name,
@@ -65,4 +51,3 @@ def catalog_entry(stream: str, version: int, state: object) -> Entry | None:
         main_dealer=form.main_dealer,
         dealers=form.dealers,
     )
-    return Entry(stream, version, state.finished, form.date.isoformat(), summary)

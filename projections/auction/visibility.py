@@ -3,6 +3,7 @@
 from typing import Literal, Protocol
 
 from domain.auction.state import Auction
+from domain.core.denials import Failure
 from domain.core.messages import Actor
 
 Party = Literal["operator", "auditor", "auctioneer", "main-dealer", "dealer", "outsider"]
@@ -31,6 +32,17 @@ def party(actor: Actor, parties: Parties) -> Party:
     if actor.role == "trader" and (parties.dealers is None or actor.firm in parties.dealers):
         return "dealer"
     return "outsider"
+
+
+def require_party(actor: Actor, parties: Parties, *wanted: Party) -> None:
+    if party(actor, parties) not in wanted:
+        names = " or ".join(wanted).replace("-", " ")
+        raise Failure.FORBIDDEN.because(f"this is for the auction's {names}")
+
+
+def exists_for(actor: Actor, auction: Auction) -> bool:
+    """Until it is announced, an auction exists only for those who are preparing it."""
+    return auction.accepted or party(actor, auction.form) in INSIDERS
 
 
 def sight(actor: Actor, auction: Auction) -> Sight:

@@ -1,34 +1,71 @@
 """What is pushed to whom. Each audience counts its own messages, so a gap betrays no rival."""
 
-from typing import Any, NamedTuple
+import json
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Self
+
+from pydantic_core import to_json
+
+from projections.core.past import Past, Table
 
 DESK = "/desk"
 """The auctioneer and the exchange's staff."""
 PUBLIC = "/public"
+_WITH_EXPONENT = re.compile(r'"(-?[0-9.]+E[+-][0-9]{1,2})"')
 
 
-class Message(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Message:
     event: str
-    data: Any
-    """An object in JSON: a dict, a dataclass or a named tuple. It is spelt out only when sent."""
+    data: str
+    """A JSON object. It is written once, for all its readers and for its table."""
+
+    @classmethod
+    def of(cls, event: str, data: object) -> Self:
+        return cls(event, to_json(data).decode())
+
+    def __eq__(self, other: object) -> bool:
+        """Storing an event sorts its keys and spells its numbers out, so a replay's may differ."""
+        return (
+            isinstance(other, Message)
+            and self.event == other.event
+            and (self.data == other.data or _meaning(self.data) == _meaning(other.data))
+        )
 
 
+def _meaning(data: str) -> object:
+    return json.loads(_WITH_EXPONENT.sub(lambda number: f'"{Decimal(number[1]):f}"', data))
+
+
+MESSAGES = Table("licit_messages", Message)
+
+
+@dataclass(eq=False, repr=False)
 class Feeds:
-    def __init__(self) -> None:
-        self._feeds: dict[str, list[Message]] = {PUBLIC: []}
+    """An audience reads the public feed until it is told something of its own."""
+
+    public: list[Message] = field(default_factory=list)
+    audiences: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
         self.touched: set[str] = set()
-        """The audiences with news, until someone clears it."""
 
-    def of(self, audience: str) -> list[Message]:
-        """It only ever grows, and every replay gives the same, so an index is a cursor."""
-        if audience not in self._feeds:
-            self._feeds[audience] = list(self._feeds[PUBLIC])
-        return self._feeds[audience]
+    def key_of(self, audience: str) -> str:
+        """Of its messages in their table."""
+        return audience if audience in self.audiences else PUBLIC
 
-    def tell(self, audience: str, event: str, data: Any) -> None:
-        self.of(audience).append(Message(event, data))
+    def tell(self, past: Past, audience: str, message: Message) -> None:
+        if audience not in self.audiences:
+            self.audiences.add(audience)
+            for earlier in self.public:
+                past.append(MESSAGES, audience, earlier)
+        past.append(MESSAGES, audience, message)
         self.touched.add(audience)
 
-    def tell_all(self, event: str, data: dict[str, Any]) -> None:
-        for audience in self._feeds:
-            self.tell(audience, event, data)
+    def tell_all(self, past: Past, message: Message) -> None:
+        self.public.append(message)
+        for audience in (PUBLIC, *sorted(self.audiences)):
+            past.append(MESSAGES, audience, message)
+        self.touched.add(PUBLIC)

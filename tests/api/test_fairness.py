@@ -11,6 +11,7 @@ from domain.auction import bidding
 from domain.auction.bidding import EnterCounteroffer
 from domain.core.mifid import Mifid
 from domain.core.refusals import MOST_FAULTS
+from infrastructure import kinds
 from infrastructure.engine import writer
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.writer import Submission, Writer
@@ -73,11 +74,11 @@ def test_the_largest_real_bodies_go_through(site):
 def test_the_allowance_counts_a_batchs_actions(site):
     site.open().venue._requests.now = lambda: 10**9
     bad = {"cancel": [{"id": "x"}] * 1000, "amend": [{"id": "x"}] * 1000}
-    before = site.venue.views.live[STREAM].version
+    before = site.venue.views.unfinished(kinds.AUCTION)[STREAM].version
     with ThreadPoolExecutor(6) as threads:
         answers = list(threads.map(lambda _: site.call("a", "POST", BATCH, bad), range(6)))
     assert sorted(answer.status_code for answer in answers) == [404] * 2 + [429] * 4
-    assert site.venue.views.live[STREAM].version == before + 4000
+    assert site.venue.views.unfinished(kinds.AUCTION)[STREAM].version == before + 4000
     assert {len(a.json()["receipts"]) for a in answers if a.status_code == 404} == {1000}
     assert site.get("a", f"{AUCTION}/receipts?after=3999")["items"][0]["action"] == "amend"
     assert [site.bid(user, 1, "99").status_code for user in ("a2", "b")] == [201, 201]

@@ -7,6 +7,7 @@ from threading import current_thread
 
 from fastapi import FastAPI
 
+from infrastructure import kinds
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.runtime.venue import Venue
@@ -18,7 +19,9 @@ from tests.site import AUCTION, Site, eventually
 def stuck_reader(site):
     """It has asked for far more than the sockets hold, and reads none of it."""
     for _ in range(2 * subscriptions.MOST_AT_ONCE):
-        site.venue.views.live[STREAM].feeds.tell("A", "padding", {"text": "x" * 20_000})
+        site.venue.views.unfinished(kinds.AUCTION)[STREAM].tell(
+            "A", "padding", {"text": "x" * 20_000}
+        )
     reader = socket.create_connection((site.http.base_url.host, site.http.base_url.port))
     reader.sendall(f"GET {AUCTION}/events HTTP/1.1\r\nAuthorization: Bearer a\r\n\r\n".encode())
     connections = site.server.server_state.connections

@@ -27,6 +27,7 @@ from tests.scenario import (
     TRANSACTION,
     at,
     codes,
+    every_order,
     period,
     trader,
 )
@@ -133,7 +134,7 @@ def test_the_ratio_counts_every_e_mail_whenever_it_is_keyed_in(live, order):
         live.approved(e_mail("A", *e_mails[number]))
     assert live.book() == [("A", 8), ("A", 7), ("A", 50), ("A", 100)]
     assert [quantity for _, quantity, _ in live.match(165)] == [8, 7, 50, 100]
-    assert {offer.status for offer in live.view().counteroffers.by_id.values()} == {"filled"}
+    assert {offer.status for offer in every_order(live.view()).values()} == {"filled"}
     fills = [e for e in auction_order_events(live.store.read(STREAM), ()) if e.type == "FILL"]
     assert [event.fill.quantity for event in fills] == [8, 7, 50, 100, 100]
 

@@ -11,7 +11,7 @@ from domain.auction.removal import ExcludeCounteroffer, RemoveCounteroffer
 from domain.auction.rescheduling import ExtendTransactionPeriod
 from domain.core.streams import REGISTER
 from domain.participants.access import SuspendFirm
-from tests.scenario import AUCTIONEER, at, codes
+from tests.scenario import AUCTIONEER, at, codes, every_order
 
 
 def outcome(story):
@@ -91,7 +91,7 @@ def test_abandoned_needs_a_total_outage_and_is_free(live):
     live.must(DeclareOutage(scope="total", reason="all lines are down"))
     live.must(Abandon(reason="no way on"))
     assert outcome(live) == ("abandoned", None)
-    assert [offer.status for offer in live.view().counteroffers.by_id.values()] == ["unfilled"]
+    assert [offer.status for offer in every_order(live.view()).values()] == ["unfilled"]
 
 
 def test_an_exclusion_voids_the_minutes(day):
@@ -104,9 +104,7 @@ def test_an_exclusion_voids_the_minutes(day):
     told = day.told("B")
     day.must(exclusion, AUCTIONEER)
     assert codes(day.send(RecordOrder())) == ["book-changed"]
-    assert (
-        day.view().counteroffers.by_id[best.id].reason == "excluded: outside the offering's terms"
-    )
+    assert every_order(day.view())[best.id].reason == "excluded: outside the offering's terms"
     assert day.told("B") == told
     assert day.match() == [("B", 100, "99.00")]
 

@@ -7,7 +7,7 @@ from typing import get_args
 from domain.auction.form import OrderForm, Security
 from domain.auction.state import Check
 from infrastructure.files.form import Decision
-from licit.services.catalogue import ON_AN_AUCTION
+from licit.services.commands import ON_AN_AUCTION
 
 ROOT = Path(__file__).parents[2]
 

@@ -1,10 +1,10 @@
 import pytest
 
+from domain.core.messages import COMMAND_LINE
 from infrastructure.auth.keys import SigningKey
 from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
 from licit.services.audit.evidence import export_bundle
-from licit.services.permissions import COMMAND_LINE
 from tests.audit.forging import read_archive
 
 

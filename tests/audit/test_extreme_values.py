@@ -11,11 +11,13 @@ from pydantic import ValidationError
 
 from domain.core.messages import COMMANDS, SYSTEM, Actor, Refusal
 from domain.core.stored import stored
-from domain.core.streams import KINDS, Log, kind_of
+from domain.core.streams import Log
 from domain.core.values import MAX_PROSE, MAX_QUANTITY, MAX_TEXT
 from domain.participants.keys import AddKey
+from infrastructure import kinds
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.views import Views
+from infrastructure.kinds import KINDS
 from infrastructure.store.location import Location
 from licit.runtime.keys import signing_key
 from licit.services.audit.backups import back_up, restore
@@ -122,7 +124,7 @@ def histories(tmp_path_factory):
         unpacked(f"simulated-{kind}s.sqlite", folder / "licit.sqlite")
         with Location(folder).open() as store:
             records = [r for r in store.follow(0)[1] if r.cause and r.cause["key"]]
-            found[kind] = store.purpose, [r for r in records if kind_of(r.stream).new is not Log]
+            found[kind] = store.purpose, [r for r in records if not kinds.is_log(r.stream)]
     return found
 
 

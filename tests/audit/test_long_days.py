@@ -3,6 +3,7 @@
 import tracemalloc
 
 import pytest
+from licit.services.permissions import COMMAND_LINE
 
 from infrastructure.audit.bundle import open_bundle
 from infrastructure.auth.keys import SigningKey
@@ -12,7 +13,6 @@ from licit.exports.selection import Selection, Source
 from licit.exports.writing import export
 from licit.services.audit.evidence import export_bundle
 from licit.services.audit.verifying import check_bundle
-from licit.services.permissions import COMMAND_LINE
 from ops.benchmarks.bundles import NAME, store_a_day
 
 SHORT, LONG = 500, 3_000

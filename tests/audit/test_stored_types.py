@@ -8,7 +8,8 @@ import pytest
 from domain.auction.form_input import parse_form
 from domain.auction.state import Auction
 from domain.core.messages import COMMANDS, EVENTS, SYSTEM, Actor, Context
-from domain.core.streams import Log, kind_of
+from infrastructure import kinds
+from infrastructure.kinds import kind_of
 from infrastructure.store.codec import decode, encode
 from licit.services.audit.event_checks import may_give
 from tests.scenario import EDITION_2022, form_fields
@@ -77,6 +78,6 @@ def test_whoever_could_once_give_a_command_still_passes_verification(samples):
     """To narrow a permission, narrow it for new requests, and keep what a verifier accepts."""
     once_allowed = json.loads((KEPT / "permissions.json").read_text())
     for record in samples:
-        if record.cause and kind_of(record.stream).new is not Log:
+        if record.cause and not kinds.is_log(record.stream):
             allowed = once_allowed.get(record.cause["type"], ["as stored"])
             assert set(allowed) <= givers(record), record.cause["type"]

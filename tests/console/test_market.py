@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from infrastructure import kinds
 from tests.console.test_browser import click, overheard, press
 from tests.console.test_pages import MARKUP, ODD, unlabelled
 from tests.console.visitor import MARKET, TICKER, Visitor, open_market, parsed, text
@@ -197,7 +198,7 @@ def test_an_auditor_finds_an_ended_day_and_its_bundle(market):
 def test_a_call_shows_its_price_and_earliest_end_and_the_operator_ends_a_long_one(market):
     send(market, "a", "limit", price="1300", quantity="10")
     send(market, "b", "limit", price="1300", quantity="10", side="sell")
-    [view] = market.venue.views.markets.values()
+    [view] = market.venue.views.unfinished(kinds.MARKET).values()
     earliest = str(int(view.day.not_before.timestamp()) * 1000)
     page = Visitor(market, "a").read(MARKET)
     assert text(page, "indicative") == "1,300"

@@ -146,7 +146,7 @@ def a_view_depends_on_who_looked(patch):
     depth = MarketView.depth.fget
 
     def noted(view):
-        view.feeds.tell("A", "depth", {})
+        view.tell("A", "depth", {})
         return depth(view)
 
     patch(MarketView, "depth", property(noted))

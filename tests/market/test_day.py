@@ -1,6 +1,7 @@
 """The day's phases, its calls and halts, and what it leaves to the next."""
 
-from datetime import date, timedelta
+import json
+from datetime import date, datetime, timedelta
 from random import Random
 
 import pytest
@@ -14,7 +15,7 @@ from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
 from domain.participants.listing import DelistInstrument, LoadParameters, SetKillSwitch
 from licit.services.audit import history
-from tests.scenario import at, codes
+from tests.scenario import at, codes, every_order, messages
 
 FOR_GOOD = {"validity": "until-cancelled"}
 HALT = Halt(reason="news is expected")
@@ -59,7 +60,7 @@ def test_a_whole_day(market):
     for (phase, began), (name, hour, slack) in zip(phases(market), expected, strict=True):
         assert phase == name
         assert at(hour) <= began <= at(hour) + timedelta(seconds=slack)
-    statuses = [order.status for order in market.view().orders.values()]
+    statuses = [order.status for order in every_order(market.view()).values()]
     assert statuses[3:] == ["expired", "filled", "expired", "expired", "filled", "open"]
     assert codes(market.buy(1, 1000, **FOR_GOOD)) == ["market-closed"]
 
@@ -74,7 +75,8 @@ def test_random_ends_differ_and_only_their_earliest_is_shown(market):
     for day in (23, 24, 25, 26):
         market.at(f"2026-03-{day} 08:30")
         earliest, view = at(f"2026-03-{day} 09:00"), market.view()
-        assert view.depth.not_before == view.feeds.of("A")[-1].data["not_before"] == earliest
+        told = json.loads(messages(view, "A")[-1].data)["not_before"]
+        assert view.depth.not_before == datetime.fromisoformat(told) == earliest
         due = market.restart().day.due
         assert market.at(due - timedelta(microseconds=1)).day.phase == "opening-call"
         assert market.at(due).day.phase == "continuous"

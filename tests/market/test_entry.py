@@ -1,5 +1,6 @@
 """Each kind of order, the checks at entry, quotes and negotiated deals."""
 
+import json
 import re
 from datetime import date
 from decimal import Decimal
@@ -16,7 +17,7 @@ from domain.participants.listing import RecordEuroRate, SetKillSwitch
 from domain.participants.traders import SuspendTrader
 from domain.reference.xtend import Parameters
 from tests.market.trading import ISIN, faults
-from tests.scenario import codes, trader
+from tests.scenario import codes, messages, trader
 
 RULE_BOOK = Path(__file__).parents[3] / "shared/rulebooks/xtend-2024.hu.txt"
 FRIDAY = date(2026, 3, 27)
@@ -267,7 +268,9 @@ def test_a_deal_trades_once_its_other_side_confirms_and_leaves_the_book_alone(ma
     assert (trade.kind, trade.buyer, trade.seller, trade.price) == ("negotiated", "A", "B", 1500)
     assert (market.day.book.reference, market.own(stop).stop) == (1000, 1100)
     for firm in "AB":
-        told = [m.data["status"] for m in market.view().feeds.of(firm) if m.event == "deal"]
+        told = [
+            json.loads(m.data)["status"] for m in messages(market.view(), firm) if m.event == "deal"
+        ]
         assert told == ["proposed", "confirmed"]
 
 

@@ -33,7 +33,7 @@ def test_a_shared_control_belongs_to_whoever_set_it_last(market, first, last, ow
     for register in (
         market.restart().register,
         redecide(REGISTER, stored),
-        Views(market.store).register,
+        Views(market.store).register.state,
     ):
         [limits], [switch] = register.limits.values(), register.kill_switches.values()
         assert (limits.owner, limits.set_by, limits.max_quantity) == (owner, last.user, 7)

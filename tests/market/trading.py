@@ -17,7 +17,7 @@ from licit.runtime.market_days import days_to_open
 from licit.services.audit import history
 from projections.market.replayed import trades_in
 from projections.market.view import MarketView
-from tests.scenario import OPERATOR, Scenario, codes, trader
+from tests.scenario import OPERATOR, Scenario, codes, every_order, trader
 from tests.site import LISTING
 
 ISIN = LISTING["isin"]
@@ -66,7 +66,7 @@ class Trading(Scenario):
         return self.ledger.stream(self.stream).state
 
     def view(self):
-        return MarketView(self.store.read(self.stream))
+        return MarketView().after(self.store.read(self.stream))
 
     def send(self, command, actor=OPERATOR, stream=None):
         """Every refusal in every story must be stored, and leave the book as it was."""
@@ -105,7 +105,7 @@ class Trading(Scenario):
         return self.send(CancelOrder(id=order.id), trader(order.dealer))
 
     def own(self, order):
-        return self.view().orders[order.id]
+        return every_order(self.view())[order.id]
 
     @property
     def made(self):

@@ -9,12 +9,12 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.audit.log import ViewBook
 from infrastructure.clock import Clock
 from infrastructure.engine.access_log import append_to_log
-from infrastructure.engine.batch_router import Rounds
 from infrastructure.engine.views import Views
 from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Conflict, Damaged, KeyReused, StoreError, Unavailable, WriterBusy
+from infrastructure.kinds import AUCTION
 from tests.scenario import OPERATOR, STREAM, Scenario, at, trader
-from tests.site import enrol, eventually
+from tests.site import enrol
 
 NOW = at("10:30")
 
@@ -157,77 +157,4 @@ def test_what_ends_while_the_views_load_is_not_kept_as_open(store, monkeypatch):
     listed = store.unfinished()
     Writer(store).process([], at("14:00"))
     monkeypatch.setattr(store, "unfinished", lambda: listed)
-    assert (listed, Views(store).live) == ([STREAM], {})
-
-
-def reads_of(store, monkeypatch):
-    """Grows by each event of the auction that is read from here on."""
-    versions, read = [], store.read
-
-    def noted(name, *arguments, **options):
-        for record in read(name, *arguments, **options):
-            versions.extend([record.version] if name == STREAM else [])
-            yield record
-
-    monkeypatch.setattr(store, "read", noted)
-    return versions
-
-
-def test_a_take_over_reads_only_what_the_follower_has_not_seen(location, store, monkeypatch):
-    writer = Writer(store)
-    [first] = writer.process([bid("one", 1)], NOW)
-    with location.open() as other:
-        heir = Writer(other)
-        rounds = Rounds(heir, None, Views(other, heir.standby.read).position)
-        writer.process([bid("two", 2)], NOW)
-        [seen] = rounds.committed()
-        writer.process([bid("three", 3)], NOW)
-        store.database.close()
-        read = reads_of(other, monkeypatch)
-        eventually(lambda: rounds.take([], NOW).failure is None)
-        assert read == [seen.version, seen.version + 1]
-        retried, _ = heir.process([bid("one", 1), bid("four", 4)], NOW)
-        assert [record.line for record in retried] == [first[0].line]
-        assert entered(other) == [1, 2, 3, 4]
-
-
-@pytest.mark.parametrize("replaced", [[], [7]])
-def test_a_take_over_drops_what_the_store_no_longer_has(store, replaced):
-    [[lost]] = Writer(store).process([bid("one", 1)], NOW)
-    heir = Writer(store)
-    Views(store, heir.standby.read)
-    store.change(
-        "DELETE FROM licit_events WHERE originator_id = ? AND originator_version = ?",
-        STREAM,
-        lost.version,
-    )
-    Writer(store).process([bid("other", quantity) for quantity in replaced], NOW)
-    heir.process([bid("two", 2)], NOW)
-    assert entered(store) == [*replaced, 2]
-
-
-def test_a_take_over_that_fails_leaves_the_follower_ready(store, monkeypatch):
-    def down(*_, **__):
-        raise Unavailable
-
-    [[seen]] = Writer(store).process([bid("one", 1)], NOW)
-    heir = Writer(store)
-    Views(store, heir.standby.read)
-    with monkeypatch.context() as outage:
-        outage.setattr(store, "read", down)
-        with pytest.raises(Unavailable):
-            heir.load()
-    read = reads_of(store, monkeypatch)
-    heir.load()
-    assert read == [seen.version]
-
-
-def test_readers_miss_nothing_that_a_follower_once_failed_to_fold(store, monkeypatch):
-    heir = Writer(store)
-    rounds = Rounds(heir, None, Views(store, heir.standby.read).position)
-    [[made]] = Writer(store).process([bid("one", 1)], NOW)
-    with monkeypatch.context() as fault:
-        fault.setattr(heir.standby, "passing", lambda _: 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            rounds.committed()
-    assert [record.line for record in rounds.committed()] == [made.line]
+    assert (listed, Views(store).unfinished(AUCTION)) == ([STREAM], {})

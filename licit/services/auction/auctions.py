@@ -15,22 +15,18 @@ from domain.core.denials import Failure
 from domain.core.facts import Facts
 from domain.core.messages import Actor, Context, Origin
 from domain.core.record import Record
-from domain.core.refusals import Fault, Refused, Rule
-from domain.core.streams import auction_stream, market_stream
+from domain.core.refusals import Fault, Rule
+from domain.core.roles import require_role
 from domain.core.values import Value
-from domain.participants.diary import (
-    A_MARKET_DAYS_NAME,
-    MOST_WAITING,
-    require_no_market_days_name,
-)
 from domain.participants.discounts import WaiveFee
-from domain.reference.instruments import DAY_NAME
+from infrastructure.kinds import AUCTION
 from licit.runtime.venue import Venue, accepted
 from licit.services.audit import history
-from licit.services.permissions import require_role
+from licit.services.commands import find, give
 from licit.services.register.participants import change_register
 from projections.auction.result import Result
 from projections.auction.summary import AuctionSummary
+from projections.auction.view import AuctionView
 from projections.auction.visibility import INSIDERS, Party, party
 
 PRIVATE_TERMS = {"dealers", "main_dealer_account"}
@@ -59,36 +55,21 @@ class AuctionDetails(Value):
     minutes: Minutes | None = None
 
 
+async def view(venue: Venue, actor: Actor, name: str) -> AuctionView:
+    return await find(venue, AUCTION, actor, name)
+
+
 async def submit_form(
     venue: Venue, actor: Actor, form: OrderForm, key: str, signed: bool | None = None
 ) -> Record:
-    role = "trader" if form.rules.has_main_dealer else "auctioneer"
-    if actor.role != "operator" and (actor.role, actor.firm) != (role, form.submitter):
-        raise Failure.FORBIDDEN.because("an order form comes from its main dealer", "7.3.1")
-    stream, command = auction_stream(form.auction), SubmitForm(form=form, signed=signed)
-    known = venue.views.live.get(stream)
-    if known is None and DAY_NAME.fullmatch(form.auction):
-        require_no_market_days_name(venue.register, form.auction)
-        # Its instrument may have been imported, or delisted since.
-        if await asyncio.to_thread(venue.store.known_version, market_stream(form.auction)):
-            raise Refused([A_MARKET_DAYS_NAME])
-    if actor.firm and (known is None or known.auction.phase == "declined"):
-        _require_room(venue, actor.firm)
-    return accepted(await venue.submit(stream, command, actor, key))
-
-
-def _require_room(venue: Venue, firm: str) -> None:
-    """An auction's own rules know nothing of the others."""
-    unfinished = (view.auction for view in venue.views.live.values())
-    if sum(a.phase == "submitted" and a.form.submitter == firm for a in unfinished) >= MOST_WAITING:
-        raise Rule.TOO_MANY.refuse(
-            f"your firm has {MOST_WAITING} order forms that await the exchange's answer"
-        )
+    return accepted(
+        await give(venue, actor, form.auction, SubmitForm(form=form, signed=signed), key)
+    )
 
 
 async def waive_fee(venue: Venue, actor: Actor, name: str, reason: str, key: str) -> Record:
     require_role(actor, "operator")
-    auction = (await venue.view(actor, name)).auction
+    auction = (await view(venue, actor, name)).auction
     if auction.ending != "invalid" or auction.fee is None:
         raise Rule.NO_FEE_TO_WAIVE.refuse("only the fee of an invalid auction can be waived")
     return await change_register(venue, actor, WaiveFee(auction=name, reason=reason), key)
@@ -107,8 +88,8 @@ async def list_auctions(
 
 
 async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
-    view = await venue.view(actor, name)
-    auction = view.auction
+    found = await view(venue, actor, name)
+    auction = found.auction
     you = party(actor, auction.form)
     inside = you in INSIDERS
     assert auction.phase
@@ -121,7 +102,7 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
         next_change=auction.due,
         you=you,
         terms=auction.form.model_dump(mode="json", exclude=None if inside else PRIVATE_TERMS),
-        result=view.result,
+        result=found.result,
         outage=auction.outage,
     )
     if not inside:
@@ -132,7 +113,7 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
         update={
             "submission": auction.submission.id,
             "obstacles": obstacles(auction, now) if auction.phase == "submitted" else [],
-            "declined": view.declined and view.declined.reason,
+            "declined": found.declined and found.declined.reason,
             "requested_periods": auction.requested_periods,
             "order": auction.order,
             "minutes": auction.valid_minutes,
@@ -142,6 +123,6 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
 
 
 async def result(venue: Venue, actor: Actor, name: str) -> Result:
-    if published := (await venue.view(actor, name)).result:
+    if published := (await view(venue, actor, name)).result:
         return published
     raise Failure.NOT_FOUND.because("no result has been published for this auction")

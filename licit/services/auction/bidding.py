@@ -6,6 +6,7 @@ from domain.auction.batch import MAX_ACTIONS, Batch
 from domain.core.messages import Actor, Command, Refusal
 from domain.core.refusals import Fault, Refused, Rule
 from licit.runtime.venue import Venue
+from licit.services.commands import give
 from licit.services.receipts import receipts
 
 
@@ -21,7 +22,7 @@ async def bid(
     """Enter, amend or cancel. There is a receipt for each counteroffer, whatever the outcome."""
     if isinstance(command, Batch):
         venue.count_as(actor, len(command.actions) or 1)
-    records = await venue.act(actor, auction, command, key)
+    records = await give(venue, actor, auction, command, key)
     if not isinstance(records[0].event, Refusal):
         return receipts(venue.key, records, key)
     # A refusal has to be cheap. The firm's list of receipts has the rest.

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import takewhile
@@ -23,19 +22,23 @@ from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.roles import require_role
 from domain.core.stated_times import require_no_later
 from domain.core.streams import auction_stream, log_stream, refusals_stream
 from domain.core.values import Value
 from infrastructure.engine.access_log import append_to_log
 from infrastructure.engine.stream import Stream
 from licit.runtime.venue import Venue
-from licit.services.permissions import require_role
+from licit.services import orders
+from licit.services.auction import auctions
+from licit.services.paging import Part, Span
 from projections.auction.book import BookRow, Level, book_rows
-from projections.auction.counteroffers import Standing
+from projections.auction.counteroffers import GONE, Standing
 from projections.auction.result import Outcome, outcome, outcome_of
 from projections.auction.view import AuctionView, FaultReport
 from projections.auction.visibility import STAFF, Sight, sight
 from projections.core.audit import AuditRow, audit_row
+from projections.core.trading_view import EVERYONE
 
 Trail = Literal["events", "refusals", "looks"]
 
@@ -72,7 +75,7 @@ class Pending(Value):
 
 async def _look(venue: Venue, actor: Actor, name: str, what: str) -> tuple[AuctionView, Sight]:
     """A look by staff at an unfinished auction is stored before anything is shown."""
-    view = await venue.view(actor, name)
+    view = await auctions.view(venue, actor, name)
     seen = sight(actor, view.auction)
     if seen == "none":
         raise Failure.FORBIDDEN.because("you may not see this book, or not yet", "9")
@@ -142,32 +145,40 @@ async def best_levels(venue: Venue, actor: Actor, name: str, most: int) -> list[
     return await asyncio.to_thread(compute)
 
 
-def _own_firm(actor: Actor, seen: Sight) -> str | None:
-    """Whose counteroffers and trades a list holds: one firm's, or with None everyone's."""
+def _own_firm(actor: Actor, seen: Sight) -> str:
+    """Whose counteroffers and trades a list holds: one firm's, or everyone's."""
     assert seen == "named" or actor.firm
-    return actor.firm if actor.role == "trader" else None
+    return actor.firm if actor.role == "trader" and actor.firm else EVERYONE
 
 
 async def counteroffers(
-    venue: Venue, actor: Actor, name: str
-) -> tuple[Sequence[str], dict[str, Standing]]:
-    """The ids in the order of entry, and where to look them up."""
+    venue: Venue, actor: Actor, name: str, span: Span, *, include_gone: bool
+) -> Part[Standing]:
+    """In the order of entry."""
     view, seen = await _look(venue, actor, name, "counteroffers")
-    return view.counteroffers.ids(_own_firm(actor, seen)), view.counteroffers.by_id
+    if include_gone:
+        return await orders.ever_entered(venue, view, _own_firm(actor, seen), span)
+    return orders.standing(view, _own_firm(actor, seen), span, lambda o: o.status not in GONE)
+
+
+async def latest_counteroffers(venue: Venue, actor: Actor, name: str, most: int) -> list[Standing]:
+    """The latest first, with those that are gone."""
+    view, seen = await _look(venue, actor, name, "counteroffers")
+    firm = _own_firm(actor, seen)
+    return await orders.at_positions(venue, view, firm, range(view.entered(firm))[::-1][:most])
 
 
 async def counteroffer(venue: Venue, actor: Actor, name: str, id: str) -> Standing:
     view, seen = await _look(venue, actor, name, "counteroffer")
-    offer = view.counteroffers.by_id.get(id)
-    if offer is None or _own_firm(actor, seen) not in (None, offer.dealer):
-        raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer")
-    return offer
+    if offer := await orders.one(venue, view, _own_firm(actor, seen), id):
+        return offer
+    raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer")
 
 
 async def trades(venue: Venue, actor: Actor, name: str) -> list[Trade]:
     view, seen = await _look(venue, actor, name, "trades")
     firm = _own_firm(actor, seen)
-    return [trade for trade in view.auction.trades if firm in (None, trade.dealer)]
+    return [trade for trade in view.auction.trades if firm in (EVERYONE, trade.dealer)]
 
 
 async def ladder(venue: Venue, actor: Actor, name: str, step: int, start: int | None) -> list[Rung]:

@@ -13,6 +13,7 @@ from infrastructure.files.xml import xml_document
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
+from licit.services.auction import auctions
 from projections.auction import sese023
 from projections.auction.settlement import Instruction, Leg, instruction, legs, legs_seen_by
 from projections.auction.visibility import party
@@ -34,7 +35,7 @@ async def own_legs(
     venue: Venue, actor: Actor, name: str
 ) -> tuple[list[Leg], Callable[[Leg], Instruction]]:
     """With what makes an instruction of one, since an answer holds only a few."""
-    view = await venue.view(actor, name)
+    view = await auctions.view(venue, actor, name)
     auction = view.auction
     if party(actor, auction.form) == "outsider":
         raise Failure.FORBIDDEN.because("this is for those who take part in the auction", "9")

@@ -3,6 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from domain.core.messages import COMMAND_LINE
 from infrastructure.errors import Conflict, Damaged, StoreError
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.backup import read_backup, write_backup
@@ -10,9 +11,9 @@ from infrastructure.store.contents import contents_of, fill
 from infrastructure.store.location import Location
 from licit.runtime.keys import is_foreign
 from licit.services.audit.exporting import recorded
-from licit.services.audit.store_checks import check_store, rebuild
+from licit.services.audit.read_models import rebuild_catalog
+from licit.services.audit.store_checks import check_store
 from licit.services.audit.verifying import Track, Verified
-from licit.services.permissions import COMMAND_LINE
 
 
 def back_up(location: Location, output: Path, track: Track = iter) -> int:
@@ -35,13 +36,13 @@ def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
             fill(scratch, contents._replace(records=track(contents.records)))
         except Conflict:
             raise Damaged(str(backup), None, "holds a row twice") from None
-        verified = check_store(scratch, trusted=(), track=track, with_catalog=False)
+        verified = check_store(scratch, trusted=(), track=track, with_read_models=False)
         if location.has_only_a_key and is_foreign(location.key_file, verified.signers):
             raise StoreError(
                 f"{location.folder} holds a signing key that this backup does not know; choose "
                 "another folder, or name a PostgreSQL database with --database"
             )
-        rebuild(scratch, track)
+        rebuild_catalog(scratch, track)
         with location.open(create_as=contents.purpose, restoring=True) as store:
             fill(store, contents_of(scratch))
             return verified._replace(what=store.database.name, notes=[])

@@ -2,25 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import UTC
-from typing import Any, get_args
+from typing import get_args
 
 import orjson
 
-from domain.auction.offering import SubmitForm
-from domain.auction.phases import Advance
-from domain.auction.state import Auction
-from domain.core.denials import Denied
-from domain.core.messages import SYSTEM, Actor, Command, Origin, Role
+from domain.core.messages import Actor, Aggregate, Command, Origin, Role
 from domain.core.record import Record
-from domain.market.phases import AdvanceDay
 from infrastructure.errors import Damaged
+from infrastructure.kinds import PERMISSIONS, is_trading
 from infrastructure.store.codec import canonical
-from licit.services.permissions import (
-    BIDDING,
-    MARKET_ROLES,
-    require_may_change_register,
-    require_may_give,
-)
 
 ORIGINS, ROLES = get_args(Origin), get_args(Role)
 CAUSE: dict[str, set[type]] = {
@@ -39,7 +29,7 @@ def well_formed(records: Iterable[Record]) -> Iterator[Record]:
         if not _is_well_formed(record):
             raise Damaged(record.stream, record.version, "is not a well-formed event")
         origin = origin or record.origin
-        if record.origin != origin and record.stream.startswith(("auction/", "market/")):
+        if record.origin != origin and is_trading(record.stream):
             raise Damaged(record.stream, record.version, "has another origin than its auction")
         yield record
 
@@ -69,21 +59,9 @@ def _is_a_cause(cause: object) -> bool:
     )
 
 
-def may_give(actor: Actor, command: Command, state: Any) -> bool:
-    if isinstance(command, Advance | AdvanceDay):
-        return actor == SYSTEM
-    if isinstance(command, SubmitForm):
-        return actor.role == "operator" or actor.firm == command.form.submitter
-    if isinstance(command, BIDDING):
-        return actor.role == "trader"
-    if type(command) in MARKET_ROLES:
-        return actor.role == MARKET_ROLES[type(command)]
+def may_give(actor: Actor, command: Command, state: Aggregate) -> bool:
+    kind, grant = PERMISSIONS[type(command)]
     try:
-        if isinstance(state, Auction):
-            # The list of dealers may have changed while the command waited for the writer.
-            require_may_give(actor, state.form.model_copy(update={"dealers": None}), type(command))
-        elif actor != SYSTEM:
-            require_may_change_register(actor, command)
-    except (Denied, AttributeError, KeyError):
+        return type(state) is type(kind.new()) and grant.covers(actor, command, state)
+    except AttributeError:  # A forged stream may lack what its first event sets.
         return False
-    return True

@@ -14,18 +14,21 @@ from domain.core.denials import Failure
 from domain.core.messages import Actor, Aggregate
 from domain.core.record import Record
 from domain.core.refusals import Rule
+from domain.core.roles import require_role
 from domain.core.streams import auction_stream, refusals_stream, seals_stream
 from infrastructure.audit.bundle import EventsFile, write_bundle
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine import sealing
-from infrastructure.store.store import Store
+from infrastructure.kinds import trading_kind_of
+from infrastructure.store.store import PICKED_AT_ONCE, Store
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
+from licit.services.auction import auctions
 from licit.services.audit import history
 from licit.services.audit.exporting import recorded
 from licit.services.audit.verifying import check_stream
-from licit.services.permissions import require_role
 from licit.services.receipts import receipts, statement
+from projections.auction.view import DEALERS_EVENTS
 
 Records = Iterable[Record]
 
@@ -46,17 +49,17 @@ def export_bundle(
         events = EventsFile(stream, copy)
         records = events.copying(track(history.all_events(store, stream)))
         state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
-        require_ended(state, name)
+        require_ended(stream, state)
         with recorded(store, actor, file, "bundle", {kind: name}):
             write_bundle(file, state, events, sealed, key, keys)
 
 
-def require_ended(state: Aggregate, name: str) -> None:
-    if not state.finished and not isinstance(state, Auction):
-        raise Rule.NOT_ENDED.refuse(f"{name} has not ended, and only a finished day has a bundle")
+def require_ended(stream: str, state: Aggregate) -> None:
     if not state.finished:
         raise Rule.NOT_ENDED.refuse(
-            f"{name} has not ended, and only a finished auction has a bundle"
+            "{name} has not ended, and only a finished {whole} has a bundle",
+            name=stream.partition("/")[2],
+            whole=trading_kind_of(stream).report.whole,
         )
 
 
@@ -74,9 +77,9 @@ def check_auction(store: Store, name: str) -> Record:
 async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
     """One for each seal so far. The last, once the auction has ended, is of the matched book."""
     require_role(actor, "trader")
-    states = dict((await venue.view(actor, name)).when_sealed)
-    sealed = venue.store.read(seals_stream(auction_stream(name)))
-    found = await asyncio.to_thread(_proofs, sealed, states, actor.firm or "")
+    view = await auctions.view(venue, actor, name)
+    sealed, states = venue.store.read(seals_stream(view.stream)), dict(view.when_sealed)
+    found = await asyncio.to_thread(_proofs, view.stream, sealed, states, actor.firm or "")
     if not found:
         raise Failure.NOT_FOUND.because(
             "no sealed book of this auction lists your firm, or not yet"
@@ -84,10 +87,12 @@ async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
     return found
 
 
-def _proofs(sealed: Records, states: dict[str, Auction], firm: str) -> list[dict[str, Any]]:
+def _proofs(
+    stream: str, sealed: Records, states: dict[str, Auction], firm: str
+) -> list[dict[str, Any]]:
     events = (record.event for record in sealed)
     return [
-        _tree(state, event.dealers, event.secret).proof(event, firm)
+        _tree(stream, state, event.dealers, event.secret).proof(event, firm)
         for event in events
         if isinstance(event, Sealed) and firm in event.dealers
         if (state := states.get(event.statement["head"]))
@@ -130,15 +135,21 @@ async def _own_events(venue: Venue, actor: Actor, name: str, after: int) -> Iter
     No rival's counteroffer is read, or the time that this takes would count them.
     """
     require_role(actor, "trader")
-    store, stream = venue.store, auction_stream(name)
-    versions = list((await venue.view(actor, name)).versions.get(actor.firm or "", ()))
+    view, firm = await auctions.view(venue, actor, name), actor.firm or ""
+    store, stream, length = venue.store, view.stream, view.past.length(DEALERS_EVENTS, firm)
     # A batch's key is on its first event, which may be on an earlier page.
-    start = min(max(after - 3 * MAX_ACTIONS, 0), len(versions))
+    start = min(max(after - 3 * MAX_ACTIONS, 0), length)
+
+    def own() -> Iterator[Record]:
+        for first in range(start, length, PICKED_AT_ONCE):
+            positions = range(first, length)[:PICKED_AT_ONCE]
+            versions = venue.views.stored.rows(view, DEALERS_EVENTS, firm, positions)
+            yield from store.pick(stream, versions)
 
     def read() -> Iterator[_Own]:
         late = (r for r in store.read(refusals_stream(stream)) if r.actor.firm == actor.firm)
         key = None
-        for place, record in enumerate(chain(store.pick(stream, versions[start:]), late), start):
+        for place, record in enumerate(chain(own(), late), start):
             key = record.cause["key"] if record.cause else key
             if place >= after:
                 yield _Own(place, record, key if record.actor.firm == actor.firm else None)

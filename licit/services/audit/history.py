@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from domain.auction.state import Auction
 from domain.audit.log import ViewBook
+from domain.core.messages import COMMAND_LINE
 from domain.core.record import Record
 from domain.core.streams import auction_stream, market_stream
 from domain.core.time import clock_face
@@ -17,8 +18,8 @@ from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import quoted
 from infrastructure.files.times import read_time
+from infrastructure.kinds import AUCTION, MARKET, trading_kind_of
 from infrastructure.store.store import Store
-from licit.services.permissions import COMMAND_LINE
 from projections.auction.summary import AuctionSummary
 from projections.market.public import MarketSummary
 
@@ -46,13 +47,12 @@ def stream_named(store: Store, name: str) -> str:
 
 
 def list_auctions(store: Store) -> list[AuctionSummary]:
-    return store.summaries(AuctionSummary, "auction")
+    return store.summaries(AUCTION)
 
 
 def list_markets(store: Store, ticker: str | None = None) -> list[MarketSummary]:
     """The earliest day first."""
-    found = store.summaries(MarketSummary, "market", f"{ticker}-____-__-__" if ticker else "%")
-    return [day for day in found if ticker in (None, day.ticker)]
+    return store.summaries(MARKET, ticker or "")
 
 
 def read_whole(
@@ -89,7 +89,7 @@ def look_back(
         append_to_log(store, stream, ViewBook(what="replay"), COMMAND_LINE, Clock())
     if at is None:
         return Past(state, records, unfinished)
-    moment = _moment(at, state.form.date if isinstance(state, Auction) else state.day)
+    moment = _moment(at, trading_kind_of(stream).day(state))
     if moment < records[0].at:
         raise InputError(f"--at: {name} begins at {clock_face(records[0].at)}, Budapest time")
     earlier = [record for record in records if record.at <= moment]

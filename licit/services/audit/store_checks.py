@@ -1,31 +1,27 @@
-"""Verifying a whole store, and rebuilding what is derived from its events."""
+"""Verifying a whole store."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
 
 from domain.audit.seals import CheckpointTaken
 from domain.core.record import Record
-from domain.core.streams import KINDS, REGISTER, Log, kind_of, refusals_stream, seals_stream
+from domain.core.streams import REGISTER, refusals_stream, seals_stream
 from infrastructure.audit import checkpoints
 from infrastructure.audit.checkpoints import CHECKPOINTS, Heads, root_of
-from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
-from infrastructure.store.store import CATALOG, Store, put_entry, summary_text
+from infrastructure.kinds import KINDS, is_trading
+from infrastructure.store.catalog import catalog_entry
+from infrastructure.store.store import Store
 from licit.services.audit.event_checks import well_formed
+from licit.services.audit.read_models import check_views, describes, read_catalog
 from licit.services.audit.verifying import Track, Verified, check_receipts, check_stream
 from licit.signatures import is_signed, key_id
-from projections.auction.summary import Entry, catalog_entry
 
 Pins = dict[str, set[tuple[int, str]]]
 """The events that checkpoints vouch for, by stream."""
-
-
-class _Row(NamedTuple):
-    version: int
-    finished: int
-    day: str
-    summary: str
 
 
 def check_store(
@@ -35,17 +31,18 @@ def check_store(
     kept: Mapping[str, Any] | None = None,
     track: Track = iter,
     *,
-    with_catalog: bool = True,
+    with_read_models: bool = True,
 ) -> Verified:
     """It reads up to where each stream stood at its start, so a server may go on writing.
 
-    Without `with_catalog` a wrong row there is no reason for a "no", and the caller must rebuild.
+    Without `with_read_models` a wrong catalog, table or snapshot is no reason for a "no", and the
+    caller must rebuild them.
     """
-    catalog, versions, catalog_after = _catalog(store), store.versions(), _catalog(store)
+    catalog, versions, catalog_after = read_catalog(store), store.versions(), read_catalog(store)
 
-    def read(name: str) -> list[Record]:
+    def read(name: str) -> Iterable[Record]:
         records = store.read(name, until=versions[name]) if name in versions else ()
-        return list(records if _is_aggregate(name) else well_formed(records))
+        return records if is_trading(name) else well_formed(records)
 
     keys = list(check_stream(REGISTER, read(REGISTER), (), ()).public_keys.values())
     for key in keys:
@@ -55,7 +52,7 @@ def check_store(
     receipts: dict[str, list[Mapping[str, Any]]] = {}
     for receipt in held:
         name = str(receipt.get("auction"))
-        stream = next((s for s in versions if _is_aggregate(s) and s.endswith(f"/{name}")), None)
+        stream = next((s for s in versions if is_trading(s) and s.endswith(f"/{name}")), None)
         if stream is None:
             raise Damaged(
                 f"the auction {quoted(name)}", None, "is missing, though a receipt names it"
@@ -67,29 +64,26 @@ def check_store(
     for name in track(sorted({*versions, *pins, *catalog, *sealed})):
         if name.partition("/")[0] not in KINDS:
             raise Damaged(quoted(name), None, "is no kind of stream that this version knows")
-        records = read(name)
-        for version, hash in sorted(pins.get(name, ())):
-            if version > len(records):
-                raise Damaged(name, len(records) + 1, "is missing, though a checkpoint has it")
-            if records[version - 1].hash != hash:
-                raise Damaged(
-                    name, version, "it, or an event before it, is not what a checkpoint has"
-                )
-        row, entry = catalog.get(name), None
-        if _is_aggregate(name):
+        row, entry, length = catalog.get(name), None, versions.get(name, 0)
+        records = _held_to_pins(name, read(name), sorted(pins.get(name, ()), reverse=True))
+        if is_trading(name):
             state = check_stream(name, records, read(seals_stream(name)), keys)
-            entry = catalog_entry(name, len(records), state)
-        if row and row.version > len(records):
-            raise Damaged(name, len(records) + 1, "is missing, though the catalog has it")
+            entry = catalog_entry(name, length, state)
+        else:
+            deque(records, maxlen=0)
+        if row and row.version > length:
+            raise Damaged(name, length + 1, "is missing, though the catalog has it")
         # A row that changed while the versions were read may belong to either side of them.
-        if row == catalog_after.get(name) and not _describes(row, entry):
+        if row == catalog_after.get(name) and not describes(row, entry):
             problem = "its row in the catalog is wrong or missing; run `licit rebuild`"
             misfiled.append(Damaged(name, None, problem))
         if name in receipts:
-            refusals = read(refusals_stream(name))
-            notes += check_receipts(receipts[name], keys, name, [*records, *refusals])
-    if with_catalog and misfiled:
-        raise misfiled[0]
+            records = chain(read(name), read(refusals_stream(name)))
+            notes += check_receipts(receipts[name], keys, name, records)
+    if with_read_models:
+        if misfiled:
+            raise misfiled[0]
+        check_views(store, track)
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))
@@ -98,8 +92,21 @@ def check_store(
     )
 
 
-def _is_aggregate(name: str) -> bool:
-    return name != REGISTER and name.partition("/")[0] in KINDS and kind_of(name).new is not Log
+def _held_to_pins(
+    name: str, records: Iterable[Record], pins: list[tuple[int, str]]
+) -> Iterator[Record]:
+    """The pins come with the last first, and are used up."""
+    version = 0
+    for record in records:
+        version = record.version
+        while pins and pins[-1][0] <= version:
+            if pins.pop() != (version, record.hash):
+                raise Damaged(
+                    name, version, "it, or an event before it, is not what a checkpoint has"
+                )
+        yield record
+    if pins:
+        raise Damaged(name, version + 1, "is missing, though a checkpoint has it")
 
 
 def _pins(records: Iterable[Record], kept: Mapping[str, Any] | None, keys: Sequence[str]) -> Pins:
@@ -132,35 +139,3 @@ def _kept_heads(kept: Mapping[str, Any] | None, keys: Sequence[str]) -> Heads:
     except (AttributeError, KeyError, TypeError):
         pass
     raise Damaged("the checkpoint file", None, "has been altered, or this store did not sign it")
-
-
-def _catalog(store: Store) -> dict[str, _Row]:
-    rows = store.query("SELECT stream, version, finished, day, summary FROM licit_catalog")
-    return {stream: _Row(*rest) for stream, *rest in rows}
-
-
-def _describes(row: _Row | None, entry: Entry | None) -> bool:
-    """Listings and exports find their streams by these rows, so each column counts.
-
-    A row is written only when its summary changes, so its version may lag.
-    """
-    if row is None or entry is None:
-        return row is None and entry is None
-    wanted = entry.finished, entry.day, summary_text(entry)
-    return row.version > 0 and row[1:] == wanted
-
-
-def rebuild(store: Store, track: Track = iter) -> int:
-    """Drop the catalog, the one stored read model, and fill it again. All or nothing."""
-    store.become_writer()
-    entries = []
-    for name in track(sorted(filter(_is_aggregate, store.versions()))):
-        stream = Stream(name, store.read(name))
-        if entry := catalog_entry(name, stream.version, stream.state):
-            entries.append(entry)
-    with store.guarded(), store.database.writer_transaction() as sql:
-        for statement in ("DROP TABLE IF EXISTS licit_catalog", *CATALOG):
-            sql.execute(statement)
-        for entry in entries:
-            put_entry(sql, entry)
-    return len(entries)

@@ -7,16 +7,18 @@ from typing import IO, Any, NamedTuple
 
 import orjson
 
-from domain.audit.seals import Sealed, moment_of
+from domain.audit.seals import Sealed
 from domain.core.messages import Aggregate
 from domain.core.record import Record
-from domain.core.streams import KINDS, Log, kind_of, seals_stream
+from domain.core.streams import seals_stream
 from infrastructure.audit import bundle
 from infrastructure.audit.redecide import FORGED, fold, redecide
 from infrastructure.engine import sealing
+from infrastructure.engine.sealing import moment_of
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.cells import as_text
 from infrastructure.files.text import digest_of, pieces_of, quoted
+from infrastructure.kinds import is_trading, kind_of, trading_kind_of
 from infrastructure.store.codec import canonical
 from licit.services import receipts
 from licit.services.audit.event_checks import may_give, well_formed
@@ -74,7 +76,7 @@ def _held_to_seals(
         for taken in unfolded:
             fold(state, taken)
         unfolded.clear()
-        if moment != (moment := moment_of(state)) and moment:
+        if moment != (moment := moment_of(stream, state)) and moment:
             if (seal := next(seals, None)) is None:
                 raise Damaged(stream, version, f"the seal of the {moment} is missing")
             _check_seal(state, record, seal, keys, vouched)
@@ -91,7 +93,9 @@ def _check_seal(state: Any, head: Record, seal: Record, keys: Sequence[str], vou
         problem = f"it, or an event up to {head.version}, is not what was sealed"
         raise Damaged(head.stream, vouched + 1, problem)
     wanted = sealing.stated(state, head, sealed.dealers, sealed.secret)
-    if sealed.statement | wanted != sealed.statement or not sealing.covers_all(state, sealed):
+    if sealed.statement | wanted != sealed.statement or not sealing.covers_all(
+        head.stream, state, sealed
+    ):
         raise Damaged(seal.stream, seal.version, "does not seal the book that the events give")
 
 
@@ -131,7 +135,7 @@ def _manifest(files: bundle.Files) -> dict[str, Any]:
             raise InputError(
                 f"this bundle's format, {quoted(manifest['format'])}, needs a newer Licit"
             )
-        readable = KINDS[manifest["stream"].partition("/")[0]].new is not Log
+        readable = is_trading(manifest["stream"])
         if readable and manifest["stream"].isprintable() and all(map(key_id, manifest["keys"])):
             return manifest
     except InputError:
@@ -183,7 +187,7 @@ def check_receipts(
     """Each signed receipt must be of one of these events, or of a refusal since they `ended`."""
     if not held:
         return []
-    report, notes = bundle.report_of(stream), []
+    report, notes = trading_kind_of(stream).report, []
     named = [(f"the receipt for {quoted(receipt.get('id'))}", receipt) for receipt in held]
     for what, receipt in named:
         if not is_signed(receipt, receipts.FORMAT, keys):

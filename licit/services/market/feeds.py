@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable
 from datetime import date
 
 from domain.core.messages import Actor
-from domain.core.streams import market_stream
+from infrastructure.kinds import MARKET
 from licit.runtime.venue import Venue
 from licit.services.market import markets
 from licit.services.subscriptions import Feed, News, follow_feeds, never_sent
@@ -20,26 +20,28 @@ async def follow_own(
     venue: Venue, actor: Actor, secret: str | None, market: str, last_id: int
 ) -> AsyncIterator[News] | None:
     audience = actor.firm if actor.role == "trader" and actor.firm else PUBLIC
-    return follow_feeds(venue, actor, secret, await _feeds(venue, market, audience, last_id))
+    return follow_feeds(venue, actor, secret, await _feeds(venue, actor, market, audience, last_id))
 
 
 async def follow_tape(
     venue: Venue, actor: Actor, secret: str | None, market: str, last_id: int
 ) -> AsyncIterator[News] | None:
     """Every trade and phase, and the latest depth whenever it is not what was last sent."""
-    return follow_feeds(venue, actor, secret, await _feeds(venue, market, TAPE, last_id))
+    return follow_feeds(venue, actor, secret, await _feeds(venue, actor, market, TAPE, last_id))
 
 
-async def _feeds(venue: Venue, market: str, audience: str, last_id: int) -> list[Feed]:
+async def _feeds(
+    venue: Venue, actor: Actor, market: str, audience: str, last_id: int
+) -> list[Feed]:
     """The rest of the id's day, and the day after it. A reader comes back for any more."""
-    latest = await markets.view(venue, market)
+    latest = await markets.view(venue, actor, market)
     by_ticker, base = market != latest.day.name, _base(latest.day.day)
     seen = last_id % IDS_A_DAY
 
     def feed(view: MarketView, seen: int) -> Feed:
-        stream, base = market_stream(view.day.name), _base(view.day.day) if by_ticker else 0
+        base = _base(view.day.day) if by_ticker else 0
         depths = _depth_if_new(view) if audience == TAPE else list
-        return Feed(view, stream, audience, seen, base, depths)
+        return Feed(view, audience, seen, base, depths)
 
     if last_id in (0, base + seen):
         return [feed(latest, seen)]
@@ -51,7 +53,7 @@ async def _feeds(venue: Venue, market: str, audience: str, last_id: int) -> list
         # It names no day. Where it could be an earlier one's, repeating loses nothing.
         return [feed(latest, seen if len(days) == 1 else 0)]
     names = [day.market for day in days if _base(day.date) >= last_id - seen][:2]
-    views = [view for name in names if (view := await markets.day_named(venue, name))]
+    views = [view for name in names if (view := await venue.views.get(MARKET, MARKET.stream(name)))]
     if not views or _base(views[0].day.day) != last_id - seen:
         raise never_sent(venue)
     return [feed(views[0], seen), *(feed(view, 0) for view in views[1:])]
@@ -67,6 +69,6 @@ def _depth_if_new(view: MarketView) -> Callable[[], list[Message]]:
     def latest() -> list[Message]:
         nonlocal sent
         before, sent = sent, view.depth
-        return [] if sent == before else [Message("depth", vars(sent))]
+        return [] if sent == before else [Message.of("depth", sent)]
 
     return latest

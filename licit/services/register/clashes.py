@@ -11,6 +11,7 @@ from domain.core.streams import auction_stream
 from domain.core.time import day_of
 from domain.participants.diary import GiveNotice, OverrideDay
 from domain.participants.state import Notice
+from infrastructure.kinds import AUCTION
 from infrastructure.store.store import Store
 from licit.runtime.venue import Venue
 from licit.services.audit import history
@@ -29,7 +30,7 @@ async def warnings(venue: Venue, command: Command) -> list[Phrase]:
 
 
 def _on_a_notice(venue: Venue, notice: GiveNotice) -> Iterator[Phrase]:
-    view = venue.views.live.get(auction_stream(notice.auction))
+    view = venue.views.unfinished(AUCTION).get(auction_stream(notice.auction))
     if view and view.auction.accepted and view.auction.form.periods[0].start != notice.start:
         yield phrase(
             "the auction {auction} has been accepted, and keeps its schedule",

@@ -3,12 +3,11 @@
 import re
 
 from domain.core.denials import Failure
-from domain.core.messages import Actor, Command
+from domain.core.messages import COMMAND_LINE, Actor, Command
 from domain.core.record import Record
-from domain.core.refusals import Rule
+from domain.core.roles import require_role
 from domain.core.streams import REGISTER
 from domain.core.values import CODE
-from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
 from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
 from infrastructure.clock import Clock
@@ -17,7 +16,7 @@ from infrastructure.errors import InputError
 from infrastructure.store.location import Location
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue, accepted
-from licit.services.permissions import COMMAND_LINE, require_may_change_register, require_role
+from licit.services.commands import give
 
 
 def add_operator(location: Location, username: str, password: str) -> bool:
@@ -43,19 +42,7 @@ def add_operator(location: Location, username: str, password: str) -> bool:
 
 
 async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
-    require_may_change_register(actor, command)
-    if isinstance(command, ListInstrument):
-        _require_no_delisted_twin(venue, command)
-    return accepted(await venue.submit(REGISTER, command, actor, key))
-
-
-def _require_no_delisted_twin(venue: Venue, new: ListInstrument) -> None:
-    """The register does not know that a delisted ticker's last day is still running."""
-    for running in (view.day.instrument for view in venue.views.markets.values()):
-        listed = venue.register.instruments.get(running.ticker)
-        is_gone = listed is None or listed.isin != running.isin
-        if is_gone and running.isin == new.isin and running.ticker != new.ticker:
-            raise Rule.NAME_TAKEN.refuse(f"trades as {running.ticker} until its day ends", "isin")
+    return accepted(await give(venue, actor, "", command, key))
 
 
 async def add_user(venue: Venue, actor: Actor, user: AddUser, password: str, key: str) -> Record:

@@ -16,7 +16,8 @@ from domain.core.denials import Failure
 from domain.core.messages import Actor, Origin
 from domain.core.values import Value
 from domain.participants.state import Register
-from infrastructure.store.store import Store, read_summary
+from infrastructure.store.catalog import read_summary
+from infrastructure.store.store import Store
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from licit.services.audit import history

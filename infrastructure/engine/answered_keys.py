@@ -1,0 +1,63 @@
+"""Finding the first answer to an idempotency key, in memory or in its table."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from domain.core.messages import Command
+from domain.core.record import Answered, Record
+from domain.core.stored import stored
+from domain.core.streams import refusals_stream
+from infrastructure.engine.ledger import Ledger
+from infrastructure.engine.stream import Stream
+from infrastructure.errors import Damaged, KeyReused
+from infrastructure.store import tables
+from infrastructure.store.store import Store
+from projections.core.past import Place
+from projections.core.view import KEYS
+
+
+class Earlier(NamedTuple):
+    """Where the first answer to a scoped key is stored."""
+
+    stream: str
+    key: str
+    answered: Answered
+
+    def recall(self, store: Store, command: Command) -> list[Record] | KeyReused:
+        stream, key, (version, events) = self
+        first = next(store.read(stream, version - 1, version), None)
+        if first is None:
+            raise Damaged(stream, version, "is missing")
+        if first.cause is None or first.answered != (key, self.answered):
+            raise tables.wrong_rows(stream, KEYS.name)
+        cause = first.cause
+        if cause["type"] != command.TYPE or stored(type(command), cause["command"]) != command:
+            return KeyReused()
+        last = version if command.IS_URGENT else version + events - 1
+        return [first, *store.read(stream, version, last)]
+
+
+class AnsweredKeys:
+    """For one batch. It asks the table once for each stream, for all the batch's keys."""
+
+    def __init__(self, ledger: Ledger, asked: Iterable[tuple[str, str]]) -> None:
+        self._ledger = ledger
+        self._places: defaultdict[str, list[Place]] = defaultdict(list)
+        for name, key in asked:
+            self._places[name].append(KEYS.place(key))
+        self._filed: dict[Stream, dict[Place, Answered]] = {}
+
+    def find(self, name: str, key: str) -> Earlier | None:
+        for stream in map(self._ledger.stream, (name, refusals_stream(name))):
+            if answered := stream.answers.get(key) or self._in_table(stream, name, key):
+                return Earlier(stream.name, key, answered)
+        return None
+
+    def _in_table(self, stream: Stream, name: str, key: str) -> Answered | None:
+        if not stream.filed:
+            return None
+        if stream not in self._filed:
+            store, places = self._ledger.store, self._places[name]
+            self._filed[stream] = tables.read_rows(store, stream.name, KEYS, places)
+        return self._filed[stream].get(KEYS.place(key))

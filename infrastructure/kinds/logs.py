@@ -1,0 +1,20 @@
+"""The kinds of stream that only collect. Their commands are the venue's, whoever they name."""
+
+from domain.audit import log, seals
+from domain.core.messages import Command
+from domain.core.streams import Log
+from infrastructure.kinds.grants import ToTheVenue
+from infrastructure.kinds.kind import Kind
+from projections.core.view import LogView
+
+
+def _log(name: str, *commands: type[Command]) -> Kind[Log, LogView]:
+    grants = dict.fromkeys(commands, ToTheVenue())
+    return Kind(name=name, view=LogView, when_due=None, commands=grants)
+
+
+LOGS = (
+    _log("refusals"),
+    _log("seals", seals.Seal),
+    _log("log", log.ViewBook, log.ExportFile, log.RecordLongCodeChanges, seals.TakeCheckpoint),
+)

@@ -1,0 +1,57 @@
+"""One instrument's market day, as a kind of stream."""
+
+from functools import partial
+from operator import attrgetter
+
+from domain.core.denials import Failure
+from domain.market import deals, orders, phases
+from domain.market.state import MarketDay
+from domain.market.xtend import opening, schedule
+from infrastructure.kinds.grants import Opening, ToRole, ToTheExchange, ToTheVenue
+from infrastructure.kinds.kind import Sealing, TradingKind
+from infrastructure.reports.market import MARKET_REPORT
+from projections.market.exports import MARKET_EXPORTS
+from projections.market.public import MarketSummary, summary
+from projections.market.view import MarketView
+
+_trader, _operator = partial(ToRole, "trader"), partial(ToRole, "operator")
+
+MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
+    name="market",
+    view=MarketView,
+    when_due=phases.AdvanceDay(),
+    is_daily=True,
+    exists_for=lambda actor, day: True,
+    unknown=lambda: Failure.NOT_FOUND.because("there is no such market"),
+    day=attrgetter("day"),
+    summary=summary,
+    summary_type=MarketSummary,
+    # The book is no secret, so the seal of the day's end has no leaves.
+    sealing=Sealing(
+        moment=lambda day: "end" if day.finished else None,
+        listed=lambda day, registered: (),
+        must_be_listed=lambda day: (),
+        holdings=lambda day: (),
+    ),
+    report=MARKET_REPORT,
+    exports=MARKET_EXPORTS,
+    commands={
+        phases.AdvanceDay: ToTheVenue(),
+        opening.OpenDay: Opening(),
+        opening.FormerOpenDay: Opening(),
+        orders.EnterOrder: _trader(),
+        orders.AmendMarketOrder: _trader(),
+        orders.CancelOrder: _trader(),
+        orders.Quote: _trader(),
+        orders.WithdrawQuote: _trader(path="quotes/withdraw"),
+        deals.ProposeDeal: _trader(),
+        deals.ConfirmDeal: _trader(),
+        deals.EndDeal: _trader(path="deals/end"),
+        orders.KillOrders: ToTheExchange(or_own=("trader", "firm")),
+        orders.RemoveOrder: _operator(path="book/remove"),
+        phases.Halt: _operator(path="halt"),
+        phases.Resume: _operator(path="resume"),
+        schedule.EndCall: _operator(path="end-call"),
+        phases.SkipMarketPhase: _operator(path="next-phase"),
+    },
+)

@@ -1,0 +1,84 @@
+"""The one path of a command from any way in, and finding the stream that a caller names."""
+
+import asyncio
+import re
+from typing import Any
+
+from domain.core.denials import Denied
+from domain.core.messages import Actor, Aggregate, Command, Role
+from domain.core.record import Record
+from infrastructure.kinds import AUCTION, MARKET, PERMISSIONS, THE_REGISTER
+from infrastructure.kinds.grants import ToTheExchange
+from infrastructure.kinds.kind import ItsView, TradingKind
+from licit.runtime.venue import Venue
+from licit.services.across_streams import check_across_streams
+
+ON_AN_AUCTION, ON_A_MARKET, ON_THE_REGISTER = AUCTION.paths, MARKET.paths, THE_REGISTER.paths
+"""The commands that are given as they stand, by the path under which every way in offers them."""
+_DAY = re.compile(r"-[0-9]{4}-[0-9]{2}-[0-9]{2}$")
+
+
+async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str) -> list[Record]:
+    """`name` is an auction's or a market's, and empty for the register.
+
+    The records that come back are committed, and may be of a refusal.
+    """
+    kind, grant = PERMISSIONS[type(command)]
+    grant.admit(actor, command)
+    stream = kind.stream(name)
+    if isinstance(kind, TradingKind) and not grant.OPENS:
+        view = await find(venue, kind, actor, name)
+        grant.allow(actor, view.state)
+        stream = view.stream
+    await check_across_streams(venue, actor, command)
+    return await venue.submit(stream, command, actor, key)
+
+
+def own_field(role: Role, kind: type[Command]) -> str | None:
+    """The field that names the firm, if that role may give the command for its own."""
+    grant = PERMISSIONS[kind][1]
+    own = grant.or_own if isinstance(grant, ToTheExchange) else None
+    return own[1] if own and own[0] == role else None
+
+
+def require_may_give(actor: Actor, kind: type[Command], state: Aggregate) -> None:
+    """For the page of an auction or a market, which must know before there is a command."""
+    grant = PERMISSIONS[kind][1]
+    grant.admit(actor, kind.model_construct())
+    grant.allow(actor, state)
+
+
+def may_give(actor: Actor, kind: type[Command], state: Aggregate) -> bool:
+    try:
+        require_may_give(actor, kind, state)
+    except Denied:
+        return False
+    return True
+
+
+async def find(
+    venue: Venue, kind: TradingKind[Any, ItsView, Any], actor: Actor, name: str
+) -> ItsView:
+    """It never yields for an unfinished stream. An old ticker may look like a day's name."""
+    view = None
+    if not kind.is_daily or _DAY.search(name):
+        view = await venue.views.get(kind, kind.stream(name))
+    if view is None and kind.is_daily:
+        view = await _latest(venue, kind, name)
+    if view is None or not kind.exists_for(actor, view.state):
+        raise kind.unknown()
+    return view
+
+
+async def _latest(
+    venue: Venue, kind: TradingKind[Any, ItsView, Any], series: str
+) -> ItsView | None:
+    wanted = kind.stream(series)
+    for stream, view in venue.views.unfinished(kind).items():
+        if stream[: -len("-2026-03-26")] == wanted:
+            return view
+    # A new day is in the catalog a moment before readers are given it.
+    for stream in (await asyncio.to_thread(venue.store.days_of, kind, series))[:-3:-1]:
+        if latest := await venue.views.get(kind, stream):
+            return latest
+    return None

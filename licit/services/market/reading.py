@@ -1,0 +1,122 @@
+"""A market day's orders, trades and deals, each for those who may see them."""
+
+import asyncio
+from itertools import islice
+from typing import NamedTuple
+
+from domain.audit.log import ViewBook
+from domain.core.denials import Failure
+from domain.core.messages import Actor
+from domain.core.roles import require_role
+from domain.core.streams import market_stream
+from infrastructure.engine.access_log import append_to_log
+from licit.runtime.venue import Venue
+from licit.services import orders
+from licit.services.market.markets import view
+from licit.services.paging import Part, Span
+from projections.auction.visibility import STAFF
+from projections.core.trading_view import EVERYONE
+from projections.market.own import OwnDeal, OwnOrder, OwnTrade, TradeSide, own_deal
+from projections.market.public import PublicTrade, public_trade
+from projections.market.view import TRADE_SIDES, TRADES, MarketView
+
+
+async def _whose(venue: Venue, actor: Actor, found: MarketView, firm: str | None, what: str) -> str:
+    """A trader's own firm. Staff name one, and their look at an open day is recorded."""
+    if actor.role == "trader" and actor.firm and firm in (None, actor.firm):
+        return actor.firm
+    require_role(actor, "operator", "auditor")
+    if firm and not found.entered(firm):  # An imported day names its firms as it likes.
+        venue.register.firm(firm)
+    if not found.finished:
+        look = ViewBook(what=f"{what} of {firm}" if firm else what)
+        await asyncio.to_thread(
+            append_to_log, venue.store, market_stream(found.day.name), look, actor, venue.clock
+        )
+    return firm or EVERYONE
+
+
+async def own_orders(
+    venue: Venue, actor: Actor, market: str, firm: str | None, span: Span, *, include_gone: bool
+) -> Part[OwnOrder]:
+    """In the order of entry."""
+    found = await view(venue, actor, market)
+    whose = await _whose(venue, actor, found, firm, "orders")
+    if include_gone:
+        return await orders.ever_entered(venue, found, whose, span)
+    return orders.standing(found, whose, span, lambda order: True)
+
+
+async def own_order(venue: Venue, actor: Actor, market: str, id: str) -> OwnOrder:
+    found = await view(venue, actor, market)
+    if order := await orders.one(
+        venue, found, await _whose(venue, actor, found, None, "order"), id
+    ):
+        return order
+    raise Failure.NOT_FOUND.because("your firm has no such order")
+
+
+async def own_trades(
+    venue: Venue, actor: Actor, market: str, firm: str | None, span: Span
+) -> Part[OwnTrade]:
+    """A row for each side. Only staff learn both firms."""
+    found = await view(venue, actor, market)
+    whose = await _whose(venue, actor, found, firm, "trades")
+    if whose == EVERYONE:
+        length = 2 * found.trade_count
+        sides = await _both_sides(venue, found, span.within(length))
+    else:
+        length = found.past.length(TRADE_SIDES, whose)
+        sides = await venue.views.rows(found, TRADE_SIDES, whose, span.within(length))
+    return span.of([side.named() if actor.role in STAFF else side.own() for side in sides], length)
+
+
+async def _both_sides(venue: Venue, found: MarketView, positions: range) -> list[TradeSide]:
+    """Each trade counts twice: its buy, and then its sell."""
+    numbers = sorted({position // 2 for position in positions})
+    trades = await venue.views.rows(found, TRADES, EVERYONE, numbers)
+    return [TradeSide("sell" if n % 2 else "buy", trades[n // 2 - numbers[0]]) for n in positions]
+
+
+async def tape(venue: Venue, actor: Actor, market: str, span: Span) -> Part[PublicTrade]:
+    found = await view(venue, actor, market)
+    length = found.trade_count
+    trades = await venue.views.rows(found, TRADES, EVERYONE, span.within(length))
+    return span.of([public_trade(trade) for trade in trades], length)
+
+
+async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:
+    found = await view(venue, actor, market)
+    whose = await _whose(venue, actor, found, None, "deals")
+    waiting = (own_deal(deal.ticket, deal.counterparty) for deal in found.day.deals.values())
+    return [deal for deal in waiting if whose in (EVERYONE, deal.proposer, deal.counterparty)]
+
+
+class Lately(NamedTuple):
+    """For a page. Each list has the latest first."""
+
+    tape: list[PublicTrade]
+    standing: list[OwnOrder]
+    gone: list[OwnOrder]
+    trades: list[OwnTrade]
+
+
+async def lately(venue: Venue, actor: Actor, found: MarketView, most: int) -> Lately:
+    """All of a trader's open orders, and the last few of the rest. Others get the tape alone."""
+    rows, made = venue.views.rows, _backwards(found.trade_count)[:most]
+    tape = [public_trade(trade) for trade in await rows(found, TRADES, EVERYONE, made)]
+    if actor.role != "trader" or not (firm := actor.firm):
+        return Lately(tape, [], [], [])
+    held = dict(found.held(firm))
+    gone = list(islice((n for n in _backwards(found.entered(firm)) if n not in held), most))
+    traded = _backwards(found.past.length(TRADE_SIDES, firm))[:most]
+    return Lately(
+        tape,
+        list(held.values())[::-1],
+        await orders.at_positions(venue, found, firm, gone),
+        [side.own() for side in await rows(found, TRADE_SIDES, firm, traded)],
+    )
+
+
+def _backwards(length: int) -> range:
+    return range(length)[::-1]

@@ -1,0 +1,107 @@
+"""What a member sees of its own orders, trades and deals."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from domain.market import events
+from domain.market.day import Trade
+from domain.market.terms import Kind, Side, Ticket
+
+Status = Literal["open", "filled", events.Why]
+
+
+@dataclass(slots=True)
+class OwnOrder:
+    """As one event left it. The next makes another."""
+
+    id: str
+    dealer: str
+    kind: Kind
+    side: Side
+    quantity: int
+    filled: int
+    price: Decimal | None
+    peak: int | None
+    stop: Decimal | None
+    validity: str
+    account: str | None
+    status: Status
+    changed_at: datetime
+    reason: str | None
+
+    def then(
+        self, filled: int, status: Status, at: datetime, reason: str | None = None
+    ) -> "OwnOrder":
+        """Spelt out, since `replace` takes several times as long."""
+        return OwnOrder(
+            self.id,
+            self.dealer,
+            self.kind,
+            self.side,
+            self.quantity,
+            filled,
+            self.price,
+            self.peak,
+            self.stop,
+            self.validity,
+            self.account,
+            status,
+            at,
+            reason,
+        )
+
+
+@dataclass(slots=True)
+class OwnTrade:
+    """It does not name the other side."""
+
+    id: str
+    at: datetime
+    kind: str
+    order: str
+    side: Side
+    quantity: int
+    price: Decimal
+
+
+@dataclass(slots=True)
+class NamedTrade(OwnTrade):
+    """One side of a trade, as staff see it."""
+
+    buyer: str
+    seller: str
+
+
+class TradeSide(NamedTuple):
+    """It names both firms, so only staff may see it as it is."""
+
+    side: Side
+    trade: Trade
+
+    def own(self) -> OwnTrade:
+        return OwnTrade(*self._shown())
+
+    def named(self) -> NamedTrade:
+        return NamedTrade(*self._shown(), self.trade.buyer, self.trade.seller)
+
+    def _shown(self) -> tuple[str, datetime, str, str, Side, int, Decimal]:
+        side, trade = self
+        order = trade.buy if side == "buy" else trade.sell
+        return trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price
+
+
+class OwnDeal(NamedTuple):
+    id: str
+    proposer: str
+    counterparty: str
+    side: Side
+    """The proposer's."""
+    quantity: int
+    price: Decimal | None
+
+
+def own_deal(ticket: Ticket, counterparty: str) -> OwnDeal:
+    terms = ticket.terms
+    return OwnDeal(ticket.id, ticket.dealer, counterparty, terms.side, terms.quantity, terms.price)
