@@ -1,11 +1,13 @@
 """Files as answers. Each is made whole and recorded before its first byte is sent."""
 
 import asyncio
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 CHUNK = 1 << 16
 
@@ -23,11 +25,18 @@ async def download(
     headers = dict(returned or {})
     headers["Content-Disposition"] = f'attachment; filename="{name}"'
     headers["Content-Length"] = str(file.seek(0, 2))
-    return StreamingResponse(_chunks(file), media_type=media_type, headers=headers)
+    return _Download(file, media_type, headers)
 
 
-def _chunks(file: BinaryIO) -> Iterator[bytes]:
-    with file:
+class _Download(StreamingResponse):
+    """A slow reader holds no thread, and one that leaves gives the file's room back at once."""
+
+    def __init__(self, file: BinaryIO, media_type: str, headers: Mapping[str, str]) -> None:
         file.seek(0)
-        while chunk := file.read(CHUNK):
-            yield chunk
+        chunks = iter(partial(file.read, CHUNK), b"")
+        super().__init__(chunks, media_type=media_type, headers=headers)
+        self._file = file
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._file:
+            await super().__call__(scope, receive, send)
