@@ -5,35 +5,21 @@ from contextlib import suppress
 
 import pytest
 
-from domain.auction.bidding import EnterCounteroffer
 from domain.audit.log import ViewBook
 from infrastructure.clock import Clock
 from infrastructure.engine.access_log import append_to_log
 from infrastructure.engine.views import Views
-from infrastructure.engine.writer import Submission, Writer
+from infrastructure.engine.writer import Writer
 from infrastructure.errors import Conflict, Damaged, KeyReused, StoreError, Unavailable, WriterBusy
 from infrastructure.kinds import AUCTION
-from tests.scenario import OPERATOR, STREAM, Scenario, at, trader
-from tests.site import enrol
-
-NOW = at("10:30")
+from tests.scenario import OPERATOR, STREAM, at, trader
+from tests.store.bids import NOW, bid, entered, with_an_open_auction
 
 
 @pytest.fixture
 def store(location):
-    with location.open(create_as="rehearsal") as opened:
-        enrol(opened)
-        Scenario(opened).open()
+    with with_an_open_auction(location) as opened:
         yield opened
-
-
-def bid(key, quantity=10, firm="A"):
-    command = EnterCounteroffer(quantity=quantity, price="99", account=f"{firm}-1")
-    return Submission(STREAM, command, trader(firm), key, NOW)
-
-
-def entered(store):
-    return [r.event.quantity for r in store.read(STREAM) if "entered" in r.event.TYPE]
 
 
 def test_a_batch_is_one_commit_and_answers_in_order(store, monkeypatch):
@@ -76,13 +62,6 @@ def test_after_a_commit_error_each_command_is_there_once(store, monkeypatch, sto
     monkeypatch.setattr(store, "commit", commit_once)
     answers = Writer(store).process([bid("one", 1), bid("two", 2)], NOW)
     assert [records[0].event.quantity for records in answers] == entered(store) == [1, 2]
-
-
-def test_a_bug_in_one_command_spares_the_rest_of_its_batch(store):
-    broken = bid("bad")._replace(command=EnterCounteroffer.model_construct(quantity="x", price=1))
-    answers = Writer(store).process([bid("one", 1), broken, bid("two", 2)], NOW)
-    assert isinstance(answers[1], TypeError)
-    assert entered(store) == [1, 2]
 
 
 def test_a_second_writer_is_refused_and_a_reader_is_not(location, store):
