@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 
 def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
     from infrastructure.store.location import Location
-    from licit.api.server import spare_the_collector
+    from licit.server.process import spare_the_collector
     from ops.benchmarks import bundles, growth, load, market, storage
     from ops.postgres import ThrowAwayPostgres
 

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from infrastructure.store.location import Location
-from licit.api.server import spare_the_collector
+from licit.server.process import spare_the_collector
 from ops.postgres import ThrowAwayPostgres, find_programs
 from tests.command import run_licit
 

@@ -16,8 +16,8 @@ from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock, random_id
 from infrastructure.engine.ledger import Ledger
 from infrastructure.settings import Settings
-from licit.api.server import Server, listen, url_of
 from licit.runtime.venue import Venue, accepted
+from licit.server.process import Server, listen, url_of
 from tests.scenario import NAME, at, form_fields
 
 AUCTION = f"/v1/auctions/{NAME}"

@@ -13,9 +13,9 @@ from infrastructure.clock import Clock, random_id
 from infrastructure.engine.access_log import append_decided
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
-from infrastructure.files.cells import as_text
 from infrastructure.store.codec import canonical
 from infrastructure.store.store import Store
+from projections.core.cells import as_text
 
 FORMAT = "licit.checkpoint.v1"
 SUBJECT = "checkpoints"

@@ -12,14 +12,14 @@ from infrastructure.engine.writer import Answer, Submission, Writer
 from infrastructure.errors import Damaged, StoreError, Unavailable, WriterBusy
 
 
-class Round(NamedTuple):
+class BatchOutcome(NamedTuple):
     answers: list[Answer]
     committed: list[Record]
     """All that readers have not seen yet, and perhaps some that they have."""
     failure: Exception | None
 
 
-class Rounds:
+class BatchRouter:
     def __init__(self, writer: Writer, relay: Relay, position: int) -> None:
         self.writer, self.relay, self.store = writer, relay, writer.store
         self.is_writer = writer.ledger is not None
@@ -27,11 +27,11 @@ class Rounds:
         self._followed: Ledger | None = None
         """The ledger since whose loading readers have had every event."""
 
-    def take(self, batch: list[Submission], now: datetime) -> Round:
+    def take(self, batch: list[Submission], now: datetime) -> BatchOutcome:
         answers: list[Answer] | None = None
         try:
             answers = self._answer(batch, now)
-            return Round(answers, self.committed(), None)
+            return BatchOutcome(answers, self.committed(), None)
         except Exception as error:
             self._followed = None
             told = (
@@ -44,7 +44,7 @@ class Rounds:
             with suppress(StoreError, Damaged):
                 if not self.is_writer:
                     committed = self.committed()
-            return Round(answers or [told] * len(batch), committed, error)
+            return BatchOutcome(answers or [told] * len(batch), committed, error)
 
     def _answer(self, batch: list[Submission], now: datetime) -> list[Answer]:
         try:

@@ -8,9 +8,9 @@ from domain.audit.seals import Sealed
 from domain.core.messages import Aggregate
 from domain.core.record import Record
 from infrastructure.auth.keys import SigningKey
-from infrastructure.files.cells import as_text
 from infrastructure.kinds import is_trading, trading_kind_of
 from infrastructure.store.codec import canonical
+from projections.core.cells import as_text
 
 FORMAT = "licit.seal.v1"
 

@@ -9,7 +9,7 @@ from domain.core.messages import Actor, Command
 from domain.core.record import Record
 from infrastructure import logs
 from infrastructure.clock import Clock
-from infrastructure.engine.batch_router import Round, Rounds
+from infrastructure.engine.batch_router import BatchOutcome, BatchRouter
 from infrastructure.engine.writer import Answer, Submission
 from infrastructure.errors import Overloaded, Unavailable
 
@@ -22,10 +22,10 @@ class WriteQueue:
     """Whatever arrives during one commit goes into the next. There is no timer to wait out."""
 
     def __init__(
-        self, rounds: Rounds, clock: Clock, depth: int, publish: Callable[[list[Record]], None]
+        self, router: BatchRouter, clock: Clock, depth: int, publish: Callable[[list[Record]], None]
     ) -> None:
-        self.rounds, self.clock, self.depth = rounds, clock, depth
-        self.healthy, self.is_writer = True, rounds.is_writer
+        self.router, self.clock, self.depth = router, clock, depth
+        self.healthy, self.is_writer = True, router.is_writer
         self._publish = publish
         self._waiting: list[Waiting] = []
         self._wake = asyncio.Event()
@@ -55,7 +55,7 @@ class WriteQueue:
                 self._wake.clear()
                 waiting, self._waiting = self._waiting, []
                 batch = [submission for submission, _ in waiting]
-                running = loop.run_in_executor(thread, self.rounds.take, batch, self.clock.now())
+                running = loop.run_in_executor(thread, self.router.take, batch, self.clock.now())
                 done = await self._finished(running, waiting)
                 self._note(done.failure)
                 self._publish(done.committed)
@@ -63,7 +63,9 @@ class WriteQueue:
                 if not self._waiting and not self._closing:
                     await self._rest()
 
-    async def _finished(self, running: asyncio.Future[Round], waiting: list[Waiting]) -> Round:
+    async def _finished(
+        self, running: asyncio.Future[BatchOutcome], waiting: list[Waiting]
+    ) -> BatchOutcome:
         """A commit can hang, as it does without its standby. Callers then hear that nobody knows.
 
         Their commands keep their stamps and their places, so a retry finds them done.
@@ -82,13 +84,13 @@ class WriteQueue:
             logs.failure("storage failed", failure)
         elif not failure and not self.healthy:
             logs.log.info("storage recovered")
-        if self.is_writer != self.rounds.is_writer:
-            logs.log.info("now writing" if self.rounds.is_writer else "now following")
-        self.healthy, self.is_writer = failure is None, self.rounds.is_writer
+        if self.is_writer != self.router.is_writer:
+            logs.log.info("now writing" if self.router.is_writer else "now following")
+        self.healthy, self.is_writer = failure is None, self.router.is_writer
 
     async def _rest(self) -> None:
         seconds = HEARTBEAT_SECONDS if self.is_writer else FOLLOW_SECONDS
-        if due := self.rounds.writer.next_due():
+        if due := self.router.writer.next_due():
             seconds = min(seconds, max((due - self.clock.now()).total_seconds(), 0.001))
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):

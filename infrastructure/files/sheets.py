@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any, BinaryIO
 
-from infrastructure.files.cells import as_cell, as_text
+from projections.core.cells import as_cell, as_text
 
 EXCEL_ROWS, EXCEL_DIGITS = 1_048_576, 15
 Rows = Iterable[Sequence[object]]

@@ -16,8 +16,8 @@ from domain.core.identifiers import Isin
 from domain.core.refusals import Fault
 from domain.core.time import Instant
 from domain.core.values import MAX_QUANTITY, Number, Text, Value
-from licit.api.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
 from licit.services.auction import auctions, books
+from licit.web.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
 from projections.auction.book import Level, levels
 from projections.auction.result import DealerTotal, Result
 from projections.auction.summary import AuctionSummary

@@ -8,11 +8,11 @@ from inspect import Parameter, Signature, getdoc, signature
 from fastapi import APIRouter
 
 from domain.core.messages import Command
-from licit.api.parameters import Caller, Done, Key, Name, TheVenue
 from licit.api.register import Recorded
 from licit.runtime.venue import accepted
 from licit.services.commands import ON_AN_AUCTION, ON_THE_REGISTER, give
 from licit.services.register import clashes
+from licit.web.parameters import Caller, Done, Key, Name, TheVenue
 
 router = APIRouter(prefix="/v1")
 

@@ -11,10 +11,10 @@ from domain.auction.batch import Batch
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.core.mifid import Mifid
 from domain.core.values import Flag, Number, Quantity, Text, Value
-from licit.api.parameters import Caller, Key, Name, Page, Paging, TheVenue
 from licit.client.models import Receipt
 from licit.services.auction import books
 from licit.services.auction.bidding import bid
+from licit.web.parameters import Caller, Key, Name, Page, Paging, TheVenue
 from projections.auction.counteroffers import Standing, Status
 
 router = APIRouter(prefix="/v1/auctions/{auction}/counteroffers", tags=["counteroffers"])

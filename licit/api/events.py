@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Response
 from fastapi.sse import EventSourceResponse, format_sse_event
 
-from licit.api.parameters import Caller, Name, Secret, TheVenue
 from licit.services.subscriptions import News, follow
+from licit.web.parameters import Caller, Name, Secret, TheVenue
 from projections.core.feeds import Message
 
 router = APIRouter(prefix="/v1/auctions", tags=["auctions"])

@@ -14,13 +14,13 @@ from domain.core.values import MAX_QUANTITY, Number, Value
 from infrastructure.audit.checkpoints import take_checkpoint
 from licit.api.counteroffers import Id
 from licit.api.downloads import download
-from licit.api.parameters import Caller, Name, Page, Paging, TheVenue
 from licit.client.models import Proof, Receipt
 from licit.services.auction import auctions
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
 from licit.services.cases import comparing
 from licit.services.market import markets
+from licit.web.parameters import Caller, Name, Page, Paging, TheVenue
 from projections.auction.visibility import require_party
 
 router = APIRouter(prefix="/v1", tags=["audit"])

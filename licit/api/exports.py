@@ -14,12 +14,12 @@ from domain.core.streams import auction_stream, log_stream
 from domain.core.time import Day
 from domain.core.values import Code, Text, Value
 from licit.api.downloads import download
-from licit.api.parameters import Caller, Page, Paging, TheVenue
 from licit.exports.selection import Selection, Source
 from licit.exports.writing import Exported, export
 from licit.services.auction import auctions
 from licit.services.audit.exporting import EXPORTS
-from licit.services.audit.history import stream_named
+from licit.services.history import stream_named
+from licit.web.parameters import Caller, Page, Paging, TheVenue
 
 router = APIRouter(prefix="/v1/exports", tags=["exports"])
 

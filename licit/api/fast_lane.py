@@ -14,10 +14,10 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from domain.auction.bidding import EnterCounteroffer
 from domain.core.values import CODE
 from licit.api.counteroffers import acknowledge
-from licit.api.parameters import KEY
-from licit.api.problems import FORESEEN, as_problem
 from licit.runtime.venue import Venue
 from licit.services.auction.bidding import bid
+from licit.web.parameters import KEY
+from licit.web.problems import FORESEEN, as_problem
 
 ENTRY = SimpleNamespace(path="/v1/auctions/{auction}/counteroffers")
 ALIVE = SimpleNamespace(path="/healthz")

@@ -11,8 +11,8 @@ from domain.core.values import Text, Value
 from domain.participants.state import User
 from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
 from infrastructure.auth.idempotency import Write
-from licit.api.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
 from licit.services.register.participants import require_self_or_operator
+from licit.web.parameters import Caller, Key, Name, Page, Paging, Secret, TheVenue
 
 router = APIRouter(prefix="/v1", tags=["logins"])
 Password = Annotated[str, StringConstraints(max_length=MAX_PASSWORD)]

@@ -20,8 +20,8 @@ from domain.core.values import CODE, Code, Quantity, Value
 from domain.participants.standing import require_trader_may_act
 from infrastructure.auth.idempotency import LIGHT, Write
 from infrastructure.long_codes import LongCodes, changes_stream
-from licit.api.parameters import Caller, Key, Page, Pager, Paging, TheVenue
 from licit.runtime.venue import Venue
+from licit.web.parameters import Caller, Key, Page, Pager, Paging, TheVenue
 
 router = APIRouter(prefix="/v1/long-codes", tags=["exports"])
 
@@ -125,7 +125,7 @@ async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upl
         raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
     venue.count_as(caller, len(body.codes))
     write = _write(caller, key, body)
-    applied = await venue.long_codes_lane.run(table.put, body.firm, body.codes, write)
+    applied = await venue.long_codes_executor.run(table.put, body.firm, body.codes, write)
     return Uploaded(count=len(body.codes), waiting=len(body.codes) - applied)
 
 
@@ -148,7 +148,7 @@ async def _decide(
 ) -> Changed:
     require_role(caller, "operator")
     table = _table(venue, caller, body.firm, "operator")
-    count = await venue.long_codes_lane.run(table.decide, body.firm, body.ids, approved, write)
+    count = await venue.long_codes_executor.run(table.decide, body.firm, body.ids, approved, write)
     return Changed(count=count)
 
 
@@ -158,5 +158,5 @@ async def erase_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Eras
     require_role(caller, "operator")
     table = _table(venue, caller, body.firm, "operator")
     write = _write(caller, key, body)
-    count = await venue.long_codes_lane.run(table.erase, body.firm, body.label, write)
+    count = await venue.long_codes_executor.run(table.erase, body.firm, body.label, write)
     return Changed(count=count)

@@ -21,7 +21,12 @@ from domain.reference.xtend import Parameters
 from licit.api.commands import offer
 from licit.api.counteroffers import Id
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
-from licit.api.parameters import (
+from licit.client.models import Receipt
+from licit.services.commands import ON_A_MARKET
+from licit.services.market import feeds, markets, reading
+from licit.services.market.ratios import RatioReport, ratio_report
+from licit.services.register.participants import change_register
+from licit.web.parameters import (
     Caller,
     Done,
     Key,
@@ -34,11 +39,6 @@ from licit.api.parameters import (
     as_dict,
     page_of,
 )
-from licit.client.models import Receipt
-from licit.services.commands import ON_A_MARKET
-from licit.services.market import feeds, markets, reading
-from licit.services.market.ratios import RatioReport, ratio_report
-from licit.services.register.participants import change_register
 from projections.market.own import NamedTrade, OwnDeal, OwnOrder, OwnTrade
 from projections.market.public import Depth, MarketSummary, PublicTrade
 

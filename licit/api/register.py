@@ -8,8 +8,8 @@ from pydantic import BaseModel
 from domain.participants.state import User
 from domain.participants.users import AddUser
 from licit.api.logins import NewPassword
-from licit.api.parameters import Caller, Done, Key, Month, Page, Paging, TheVenue
 from licit.services.register import participants
+from licit.web.parameters import Caller, Done, Key, Month, Page, Paging, TheVenue
 from projections.register.listings import LISTINGS, CalendarDay, Listing, days_of
 
 router = APIRouter(prefix="/v1", tags=["register"])

@@ -6,11 +6,11 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
 
 from domain.core.values import MAX_TEXT
-from licit.api.parameters import Caller, Month, Name, Page, Paging, TheVenue
 from licit.documents import issuing
 from licit.language import LanguageCode
 from licit.services.auction import settlement
 from licit.services.register import statements
+from licit.web.parameters import Caller, Month, Name, Page, Paging, TheVenue
 from projections.auction.settlement import Instruction
 
 router = APIRouter(prefix="/v1", tags=["reports"])

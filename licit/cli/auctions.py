@@ -28,8 +28,8 @@ from licit.cli.progress import progress
 from licit.cli.tables import book_table, emit_stored, emit_trail, ladder_table, refusals_table
 from licit.demo import finished
 from licit.runtime.keys import signing_key
+from licit.services import history
 from licit.services.auction.importing import import_auction
-from licit.services.audit import history
 from projections.auction.book import Level, book_rows, levels
 from projections.auction.summary import AuctionSummary
 from projections.core.audit import audit_row

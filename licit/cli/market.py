@@ -32,7 +32,7 @@ from licit.cli.output import Table, emit, figures, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_trail, refusals_table
 from licit.runtime.keys import read_register, signing_key
-from licit.services.audit.history import Past
+from licit.services.history import Past
 from licit.services.market import importing
 from projections.market import replayed
 

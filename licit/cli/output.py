@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from domain.core.time import BUDAPEST
 from domain.core.values import Value
-from infrastructure.files.cells import as_cell, as_text
 from licit.cli.options import FormatName
+from projections.core.cells import as_cell, as_text
 
 WIDEST_PADDING = 48
 

@@ -15,7 +15,7 @@ from licit.cli.options import DATA, AuctionName, Data, Database, Format, quantit
 from licit.cli.output import Table, emit
 from licit.cli.tables import steps_table
 from licit.cli.what_if import MaxShare, Price, Share
-from licit.services.audit import history
+from licit.services import history
 from licit.services.cases import comparing
 from projections.auction.view import AuctionView
 

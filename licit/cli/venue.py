@@ -40,11 +40,11 @@ def serve(
     """Serve live auctions over HTTP."""
     from infrastructure import logs
     from infrastructure.settings import read_settings
-    from licit.api import server
     from licit.demo.finished import open_rehearsal
     from licit.demo.venue import set_up, welcome
     from licit.runtime.keys import signing_key
     from licit.runtime.venue import Venue
+    from licit.server import process as server
 
     settings, location = read_settings(), Location(data or (DEMO_DATA if demo else DATA), database)
     logins = location.folder / "demo-logins.json"

@@ -12,7 +12,6 @@ from domain.auction.order_checks import announced_quantity, eligible_total
 from domain.core.denials import Denied, Failure
 from domain.core.refusals import Refused, Rule, refuse_if_any
 from licit.api.counteroffers import Id
-from licit.api.parameters import Name
 from licit.console.choices import offered
 from licit.console.inputs import Form, Input, Reader
 from licit.console.news import news
@@ -23,7 +22,8 @@ from licit.services.auction import auctions, books
 from licit.services.auction.auctions import ANYONE
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
-from licit.services.change_token import pulse
+from licit.services.change_token import change_token
+from licit.web.parameters import Name
 from projections.auction.counteroffers import Standing
 from projections.auction.curve import demand_curve
 from projections.auction.visibility import INSIDERS, STAFF, sight
@@ -100,9 +100,9 @@ def _run_of(own: list[Standing], span: str) -> list[Standing]:
 
 
 async def heading(page: Page, name: str) -> dict[str, Any]:
-    """The pulse is taken first, so that a page is never older than it says."""
+    """The token is taken first, so that a page is never older than it says."""
     actor = page.actor or ANYONE
-    token = await pulse(page.venue, actor, name)
+    token = await change_token(page.venue, actor, name)
     details = await auctions.details(page.venue, actor, name)
     form = (await auctions.view(page.venue, actor, name)).auction.form
     hidden = dict.fromkeys(auctions.PRIVATE_TERMS - details.terms.keys())

@@ -10,7 +10,7 @@ from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, milliseconds, new_router
 from licit.services.auction import auctions
 from licit.services.auction.auctions import ANYONE
-from licit.services.change_token import market_pulse, pulse
+from licit.services.change_token import change_token, market_change_token
 from licit.services.market import markets
 from projections.auction.visibility import STAFF
 from projections.market.public import summary
@@ -24,7 +24,7 @@ DAYS = (Input("first", "day"), Input("last", "day"))
 async def board(page: ThePage, q: str = "") -> Response:
     if page.actor is None:
         return await public(page)
-    token, today = await pulse(page.venue, page.user, None), day_of(page.venue.clock.now())
+    token, today = await change_token(page.venue, page.user, None), day_of(page.venue.clock.now())
     listed = await auctions.list_auctions(page.venue, page.user)
     reader = Reader(page.request.query_params, page.language, today)
     first, last = (reader.value(input) for input in DAYS)
@@ -70,7 +70,7 @@ def _matches(text: str, *known: str | None) -> bool:
 
 @router.get("/public")
 async def public(page: ThePage) -> Response:
-    token = await pulse(page.venue, page.actor or ANYONE, None)
+    token = await change_token(page.venue, page.actor or ANYONE, None)
     listed = [s for s in await auctions.list_auctions(page.venue, ANYONE) if s.origin != "imported"]
     return await page.render(
         "public.html",
@@ -85,9 +85,9 @@ async def get_pulse(page: ThePage, auction: str | None = None, market: str = "")
     """Polled, since a browser opens only six connections to a site, and a stream would hold one."""
     known = auction and auction.isprintable()
     if market and market.isprintable() and page.actor:
-        token = await market_pulse(page.venue, page.actor, market)
+        token = await market_change_token(page.venue, page.actor, market)
     else:
-        token = await pulse(page.venue, page.actor or ANYONE, auction if known else None)
+        token = await change_token(page.venue, page.actor or ANYONE, auction if known else None)
     now = milliseconds(page.venue.clock.now())
     user = page.actor.user if page.actor else ""
     return JSONResponse({"pulse": token, "now": now, "ready": page.venue.ready, "user": user})

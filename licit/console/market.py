@@ -12,7 +12,6 @@ from domain.market import orders, phases
 from domain.market.book import CALLS
 from domain.market.state import MarketDay
 from domain.market.xtend.schedule import EndCall
-from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS
 from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.market_tickets import (
@@ -26,9 +25,10 @@ from licit.console.market_tickets import (
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.sending import key_in, went_through
 from licit.runtime.venue import accepted
-from licit.services.change_token import market_pulse
+from licit.services.change_token import market_change_token
 from licit.services.commands import give, require_may_give
 from licit.services.market import markets, reading
+from licit.web.parameters import Name
 from projections.market.own import OwnOrder
 from projections.market.public import summary
 
@@ -82,8 +82,8 @@ async def act(page: ThePage, market: Name, path: str) -> Response:
 
 
 async def _show(page: Page, market: str, path: str, refused: Form | None = None) -> Response:
-    # The pulse is taken first, so that a page is never older than it says.
-    token = await market_pulse(page.venue, page.user, market)
+    # The token is taken first, so that a page is never older than it says.
+    token = await market_change_token(page.venue, page.user, market)
     view = await markets.view(page.venue, page.user, market)
     day, lately = view.day, await reading.lately(page.venue, page.user, view, RECENT)
     values: dict[str, Any] = {

@@ -23,10 +23,10 @@ from domain.core.refusals import Refused, Rule
 from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
 from infrastructure.errors import Overloaded, StoreError
-from licit.api.parameters import SESSION_COOKIE
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
 from licit.runtime.venue import Venue
+from licit.web.parameters import SESSION_COOKIE
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
 YEAR_SECONDS = 365 * 24 * 3600

@@ -17,7 +17,7 @@ from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
-from licit.services.change_token import pulse
+from licit.services.change_token import change_token
 from licit.services.commands import ON_THE_REGISTER, own_field
 from licit.services.market import markets
 from licit.services.register import clashes, participants
@@ -46,7 +46,7 @@ async def listing_page(page: ThePage, listing: str) -> Response:
     actor = page.user
     if listing not in LISTINGS:
         raise Failure.NOT_FOUND.because("there is no such page")
-    token, paths = await pulse(page.venue, actor, None), _open_to(actor)
+    token, paths = await change_token(page.venue, actor, None), _open_to(actor)
     own_page = [listing, "calendar"] if listing == "notices" else [listing]
     return await page.render(
         "register.html",

@@ -6,12 +6,12 @@ from fastapi import Response
 
 from domain.core.roles import require_role
 from infrastructure.errors import Damaged
-from licit.api.parameters import Name
 from licit.console.auction import MOST_ROWS, heading
 from licit.console.page import ThePage, new_router
 from licit.console.trail import gist, title
 from licit.services.auction import books
 from licit.services.audit import evidence
+from licit.web.parameters import Name
 from projections.auction.book import book_rows
 from projections.auction.curve import demand_curve
 from projections.core.audit import audit_row

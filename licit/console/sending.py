@@ -9,9 +9,9 @@ from domain.core.denials import Failure
 from domain.core.phrases import phrase
 from domain.core.refusals import Fault, Refused, Rule, faults_in
 from infrastructure.errors import KeyReused, Overloaded, StoreError
-from licit.api.parameters import KEY
 from licit.console.inputs import Form, Reader
 from licit.console.page import Fields
+from licit.web.parameters import KEY
 
 UNKNOWN = phrase(
     "storage did not answer, so the outcome is unknown; send it again as it is, and it counts once"

@@ -10,7 +10,6 @@ from domain.auction.bidding import CancelCounteroffer, EnterCounteroffer
 from domain.auction.valuation import Valuer
 from domain.core.messages import Command
 from domain.core.refusals import Fault
-from licit.api.parameters import Name
 from licit.console.auction import heading, show
 from licit.console.inputs import Form, Reader
 from licit.console.page import Page, ThePage, go, new_router
@@ -26,6 +25,7 @@ from licit.console.ticket_inputs import (
 )
 from licit.services.auction import auctions, ticket
 from licit.services.auction.bidding import bid
+from licit.web.parameters import Name
 from projections.auction.visibility import require_party
 
 router = new_router()

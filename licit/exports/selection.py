@@ -19,7 +19,7 @@ from infrastructure.files.text import quoted
 from infrastructure.kinds import trading_kind_of
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register
-from licit.services.audit.history import stream_named
+from licit.services.history import stream_named
 from projections.core.order_events import OrderEvent
 
 

@@ -19,7 +19,7 @@ CALLER: ContextVar[Hashable] = ContextVar("caller", default=None)
 """For whom this task works: a firm, a member of staff, a visitor's address, or the venue."""
 
 
-class Lane(ThreadPoolExecutor):
+class BoundedExecutor(ThreadPoolExecutor):
     """A caller has at most `share` jobs among the threads, and `depth` more that wait for those.
 
     So one with much to do waits for itself, and another's job goes in after the next of its own.

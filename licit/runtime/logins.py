@@ -18,7 +18,7 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.auth.throttle import Throttle
 from infrastructure.clock import Clock, random_id
 from infrastructure.errors import KeyReused, Overloaded, StoreError
-from licit.runtime.bounded_executor import Lane
+from licit.runtime.bounded_executor import BoundedExecutor
 
 REFRESH_SECONDS = 1
 MOST_API_KEYS, MOST_SESSIONS = 100, 1000
@@ -36,9 +36,9 @@ class Logins:
         self.lifetime = timedelta(seconds=session_seconds)
         self._tokens = {token.hash: token for token in credentials.in_force(clock.now())}
         self._revocations = 0
-        self.slowly = Lane("passwords", threads=1, depth=64).run
+        self.slowly = BoundedExecutor("passwords", threads=1, depth=64).run
         """For what hashes a password."""
-        self._quickly = Lane("tokens", threads=2, depth=1000, share=2).run
+        self._quickly = BoundedExecutor("tokens", threads=2, depth=1000, share=2).run
         # By address too: otherwise a rival could lock a trader out just before a close.
         self._guesses = Throttle(per_second=1 / 30, burst=5)
         self._addresses = Throttle(per_second=1 / 3, burst=100)

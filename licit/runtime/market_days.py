@@ -10,8 +10,8 @@ from domain.market.phases import DayEnded
 from domain.market.xtend.opening import OpenDay
 from domain.participants.state import Register
 from domain.reference.instruments import Instrument
+from infrastructure.kinds import MARKET
 from infrastructure.store.store import Store
-from licit.services.audit import history
 
 
 def days_to_open(store: Store, register: Register, now: datetime) -> Iterator[tuple[str, OpenDay]]:
@@ -39,7 +39,7 @@ def _opening(
         day=today,
         reference_price=instrument.reference_price,
     )
-    days = history.list_markets(store, instrument.ticker)
+    days = store.summaries(MARKET, instrument.ticker)
     # A ticker may have stood for another security, whose orders and price are not this one's.
     own = (day for day in days if day.isin == instrument.isin and day.origin != "imported")
     earlier = [day for day in own if day.date < today]

@@ -16,7 +16,7 @@ from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.auth.credentials import Credentials
 from infrastructure.auth.throttle import Throttle
 from infrastructure.clock import Clock, random_id
-from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.batch_router import BatchRouter
 from infrastructure.engine.filer import file_the_finished, keep_filing
 from infrastructure.engine.relay import Relay
 from infrastructure.engine.views import Views
@@ -25,7 +25,7 @@ from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, WriterBusy
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
-from licit.runtime.bounded_executor import Lane
+from licit.runtime.bounded_executor import BoundedExecutor
 from licit.runtime.keys import signing_key
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open
@@ -59,13 +59,13 @@ class Venue:
             if not self._shared:
                 raise
         self.register = self.views.register.state
-        rounds = Rounds(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
-        self.views.publish(rounds.committed())
-        self.queue = WriteQueue(rounds, self.clock, settings.queue_depth, self.views.publish)
+        router = BatchRouter(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
+        self.views.publish(router.committed())
+        self.queue = WriteQueue(router, self.clock, settings.queue_depth, self.views.publish)
         self.logins = Logins(
             Credentials(store), self.register, self.clock, settings.session_seconds
         )
-        self.long_codes_lane = Lane("long-codes", threads=1, depth=64)
+        self.long_codes_executor = BoundedExecutor("long-codes", threads=1, depth=64)
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.open_streams: Counter[str] = Counter()
@@ -76,7 +76,7 @@ class Venue:
     async def running(self) -> AsyncIterator[None]:
         """On the way out, what is queued is still committed."""
         # It is the one that `asyncio.to_thread` uses.
-        reading = Lane("reading", threads=16, depth=256, share=2)
+        reading = BoundedExecutor("reading", threads=16, depth=256, share=2)
         asyncio.get_running_loop().set_default_executor(reading)
         writing = asyncio.create_task(self.queue.run())
         chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)

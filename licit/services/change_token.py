@@ -15,7 +15,7 @@ from projections.core.feeds import PUBLIC
 from projections.register.listings import LISTINGS
 
 
-async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
+async def change_token(venue: Venue, actor: Actor, auction: str | None) -> str:
     """For one auction, or else for the lists of auctions and markets, and the register."""
     if auction:
         view = await auctions.view(venue, actor, auction)
@@ -37,7 +37,7 @@ async def pulse(venue: Venue, actor: Actor, auction: str | None) -> str:
     return digest(repr((day_of(venue.clock.now()), running, trading, register)))[:16]
 
 
-async def market_pulse(venue: Venue, actor: Actor, market: str) -> str:
+async def market_change_token(venue: Venue, actor: Actor, market: str) -> str:
     """Not the day's version, which a rival's stop or refusal would move."""
     view = await markets.view(venue, actor, market)
     told = view.told(actor.firm or PUBLIC)

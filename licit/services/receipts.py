@@ -14,7 +14,7 @@ from domain.core.record import Record
 from domain.market import events as market
 from domain.market.deals import DealConfirmed, DealProposed
 from infrastructure.auth.keys import SigningKey
-from infrastructure.files.cells import as_text
+from projections.core.cells import as_text
 
 FORMAT = "licit.receipt.v1"
 ACTIONS: dict[type[Event], str] = {

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 from urllib.parse import urlencode
 
-from licit.api import shapes
 from licit.console.page import MOST_FIELDS
+from licit.server import shapes
 
 
 def _unknown(keys: int) -> dict[str, int]:

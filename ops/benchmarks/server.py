@@ -9,8 +9,8 @@ from pathlib import Path
 from infrastructure import logs
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
-from licit.api import server
 from licit.runtime.venue import Venue
+from licit.server import process
 from ops.benchmarks.workload import AuctionDayClock
 
 ROOT = Path(__file__).parents[2]
@@ -42,6 +42,6 @@ if __name__ == "__main__":
     with place.open() as store:
         logs.configure()
         venue = Venue(store, place.key_file, Settings(), AuctionDayClock())
-        listener = server.listen("127.0.0.1", 0)
+        listener = process.listen("127.0.0.1", 0)
         print(listener.getsockname()[1], flush=True)
-        server.serve(venue, listener)
+        process.serve(venue, listener)

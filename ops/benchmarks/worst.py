@@ -21,8 +21,8 @@ from infrastructure.clock import random_id
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit import console
-from licit.api import server
 from licit.runtime.venue import Venue
+from licit.server import process
 from ops.benchmarks import crowded, workload
 from ops.benchmarks.bodies import form_bodies, json_bodies
 from ops.benchmarks.crowded import BIGGEST, ISSUER, STAFF, TICKER
@@ -95,15 +95,15 @@ def _read(answer: httpx.Response) -> bytes:
 def measure(location: Location, counteroffers: int) -> dict[str, float]:
     crowded.prepare(location, counteroffers)
     structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
-    clock, listener = workload.AuctionDayClock(), server.listen("127.0.0.1", 0)
+    clock, listener = workload.AuctionDayClock(), process.listen("127.0.0.1", 0)
     with location.open() as store:
         settings = Settings(requests_per_second=10**6)
-        running = server.Server(Venue(store, location.key_file, settings, clock))
-        server.spare_the_collector()
+        running = process.Server(Venue(store, location.key_file, settings, clock))
+        process.spare_the_collector()
         thread = Thread(target=running.run, args=([listener],))
         thread.start()
         try:
-            caller = Caller(server.url_of(listener))
+            caller = Caller(process.url_of(listener))
             schema = caller.http.get("/openapi.json").json()
             _before_routing(caller, listener.getsockname())
             _refusals(caller, schema)

@@ -15,7 +15,7 @@ from domain.core.streams import REGISTER
 from domain.market.xtend.opening import OpenDay
 from domain.participants.keys import AddKey
 from infrastructure.auth.keys import SigningKey
-from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.batch_router import BatchRouter
 from infrastructure.engine.relay import Relay
 from infrastructure.engine.views import Views
 from infrastructure.engine.writer import Submission, Writer
@@ -98,7 +98,7 @@ class Run:
         self.writer = Writer(store, lambda: self.random.randbytes(12).hex(), self.key)
         self.views = Views(store)
         unused = Relay(self.key, max_body_bytes=0)  # SQLite has no second server.
-        self.rounds = Rounds(self.writer, unused, self.views.position)
+        self.router = BatchRouter(self.writer, unused, self.views.position)
         self.clock.restart()
         self.faults.armed = True
 
@@ -152,7 +152,7 @@ class Run:
     def _serve(self, batch: list[Request]) -> list[Request]:
         """Returns those that were told to try again."""
         stamped = [Submission(*request.move, request.key, self.clock.tick()) for request in batch]
-        answers, committed, failure = self.rounds.take(stamped, self.clock.tick())
+        answers, committed, failure = self.router.take(stamped, self.clock.tick())
         if failure and not isinstance(failure, Unavailable):
             raise failure
         self.views.publish(committed)

@@ -8,7 +8,7 @@ from time import monotonic
 
 import pytest
 
-from licit.api import connections
+from licit.server import connections
 from tests.api.test_slow_readers import stuck_reader
 from tests.site import OFFERS, eventually
 

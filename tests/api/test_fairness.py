@@ -16,9 +16,9 @@ from infrastructure.engine import writer
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Overloaded
-from licit.api.turns import BEGUN_AT_ONCE, Paced
 from licit.runtime import logins
-from licit.runtime.bounded_executor import CALLER, Lane
+from licit.runtime.bounded_executor import CALLER, BoundedExecutor
+from licit.server.turns import BEGUN_AT_ONCE, Paced
 from tests.scenario import STREAM, Scenario, at, form_fields, trader
 from tests.site import AUCTION, OFFERS
 
@@ -134,7 +134,7 @@ def test_a_finished_auction_is_not_replayed_where_others_wait(site, monkeypatch)
 
 
 def test_callers_take_turns_in_a_lane():
-    lane, go, done = Lane("test", threads=1, depth=3), Event(), []
+    lane, go, done = BoundedExecutor("test", threads=1, depth=3), Event(), []
 
     async def story():
         CALLER.set("greedy")

@@ -3,7 +3,7 @@
 import asyncio
 import socket
 
-from licit.api.write_coalescing import _Gathering
+from licit.server.write_coalescing import _Gathering
 
 
 def over_a_socket(story):

@@ -1,5 +1,6 @@
 """schemathesis finds no 500, and no answer that the OpenAPI document does not describe."""
 
+import re
 import subprocess
 import sys
 
@@ -42,3 +43,10 @@ def test_the_api_keeps_to_its_schema(site, tmp_path, user, paths):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert site.call(user, "GET", "/v1/firms").status_code == 200
+
+
+def test_a_renamed_model_keeps_its_published_name(site):
+    document = site.http.get("/openapi.json")
+    schemas = document.json()["components"]["schemas"]
+    assert [schemas[name]["title"] for name in ("Book", "Class")] == ["Book", "Class"]
+    assert set(re.findall(r'#/components/schemas/([^"]+)', document.text)) == set(schemas)

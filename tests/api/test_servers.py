@@ -10,7 +10,7 @@ import pytest
 from domain.auction.offering import AcceptForm
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine import write_queue
-from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.batch_router import BatchRouter
 from infrastructure.engine.relay import Relay
 from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Unavailable
@@ -82,12 +82,12 @@ def test_a_follower_keeps_up_with_a_writer_that_it_cannot_reach(postgres, tmp_pa
     location = Location(tmp_path, postgres.new_database())
     with location.open(create_as="rehearsal") as writing, location.open() as following:
         writing.database.advertise(f"http://127.0.0.1:{free_port()}")
-        rounds = Rounds(Writer(following), Relay(SigningKey(), 1_000), following.position())
+        router = BatchRouter(Writer(following), Relay(SigningKey(), 1_000), following.position())
         day = Scenario(writing).open()
-        done = rounds.take([Submission(STREAM, AcceptForm(), OPERATOR, "k", day.now)], day.now)
+        done = router.take([Submission(STREAM, AcceptForm(), OPERATOR, "k", day.now)], day.now)
         assert isinstance(done.answers[0], Unavailable)
         assert [record.event for record in done.committed] == day.events()
-        assert isinstance(rounds.take([], day.now).failure, Unavailable)
+        assert isinstance(router.take([], day.now).failure, Unavailable)
 
 
 def test_an_idle_follower_asks_the_writer_only_until_it_has_answered(site):

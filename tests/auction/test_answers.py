@@ -11,7 +11,7 @@ from infrastructure.store.location import Location
 from licit.demo import venue as demo
 from licit.demo.finished import open_rehearsal
 from licit.runtime.keys import signing_key
-from licit.services.audit import history
+from licit.services import history
 from tests.scenario import NAME, SHARE, at, form_fields
 from tests.site import AUCTION, OFFERS, SetClock, Site, eventually
 

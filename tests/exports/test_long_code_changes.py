@@ -8,9 +8,9 @@ import pytest
 from domain.audit.long_code_changes import MOST_WAITING, MOST_WAITING_FOR_A_SUBJECT
 from domain.audit.long_codes import LongCode
 from domain.core.messages import Actor
+from infrastructure.backup.contents import contents_of
 from infrastructure.errors import Conflict
 from infrastructure.long_codes import LongCodes, changes_stream
-from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
 from licit.services.audit.backups import back_up, restore
 from licit.services.audit.store_checks import check_store

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from infrastructure.auth.idempotency import Write, once
+from infrastructure.backup.contents import contents_of
 from infrastructure.errors import Conflict
-from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
 from licit.services.audit.backups import back_up, restore
 from tests.exports.files import rows_in

@@ -9,7 +9,7 @@ from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
 from licit.demo.market import set_up_market
 from licit.runtime.keys import signing_key
-from licit.services.audit.history import list_markets, look_back
+from licit.services.history import list_markets, look_back
 from projections.market.replayed import trades_in
 from tests.exports.files import document, exported, rows, valid
 from tests.market_day import NAME, busy_day, next_morning

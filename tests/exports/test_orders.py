@@ -12,7 +12,7 @@ from domain.auction.outages import DeclareOutage
 from domain.auction.removal import ExcludeCounteroffer
 from domain.core.messages import Actor
 from domain.core.streams import log_stream
-from licit.services.audit.history import replay
+from licit.services.history import replay
 from tests.exports.files import document, exported, rows
 from tests.scenario import AUCTIONEER, BOTH, EDITION_2022, EQUILIBRIUM, STREAM, at, period, trader
 

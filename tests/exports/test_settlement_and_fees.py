@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from lxml import etree
 
-from licit.services.audit.history import replay
+from licit.services.history import replay
 from licit.services.register.statements import charges_of
 from ops.benchmarks import workload
 from tests.exports.files import exported, rows, valid

@@ -6,7 +6,7 @@ from domain.audit.long_codes import LongCode
 from domain.core.streams import REGISTER
 from domain.participants.firms import ChangeFirm, OpenAccount
 from infrastructure.long_codes import LongCodes
-from licit.services.audit.history import replay
+from licit.services.history import replay
 from tests.exports.files import document, exported, rows, valid
 from tests.site import lei
 

@@ -8,10 +8,10 @@ from random import Random
 import pytest
 
 from domain.auction.version import RULES_VERSION
+from infrastructure.backup import contents
+from infrastructure.backup.contents import contents_of
 from infrastructure.errors import Damaged, InputError, StoreError, Unavailable
-from infrastructure.store import contents
 from infrastructure.store.codec import canonical, seal
-from infrastructure.store.contents import contents_of
 from infrastructure.store.location import Location
 from licit.services.audit.backups import back_up, restore
 from ops.process import DemoServer

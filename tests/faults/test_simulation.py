@@ -13,7 +13,7 @@ from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
 from domain.market.events import OrderRemoved
 from domain.market.xtend.opening import OpenDay
-from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.batch_router import BatchRouter
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, Unavailable
 from infrastructure.store.store import Store
@@ -99,10 +99,10 @@ def the_catalog_is_not_told_the_result(patch):
 
 
 def readers_never_hear_of_a_commit_whose_reply_was_lost(patch):
-    def own_commits_only(rounds):
-        return rounds.writer.ledger.take_committed()
+    def own_commits_only(router):
+        return router.writer.ledger.take_committed()
 
-    patch(Rounds, "committed", own_commits_only)
+    patch(BatchRouter, "committed", own_commits_only)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from infrastructure.audit.redecide import redecide
 from infrastructure.store.location import Location
 from licit import BadReceipt, Client, Refused
 from licit.client.connection import server_sent_events
-from licit.services.audit import history
+from licit.services import history
 from licit.services.audit.event_checks import may_give
 from ops.process import DemoServer
 from tests.api.routes import ROUTES, STREAMS, call

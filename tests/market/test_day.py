@@ -14,7 +14,7 @@ from domain.market.phases import Halt, Resume, SkipMarketPhase
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
 from domain.participants.listing import DelistInstrument, LoadParameters, SetKillSwitch
-from licit.services.audit import history
+from licit.services import history
 from tests.scenario import at, codes, every_order, messages
 
 FOR_GOOD = {"validity": "until-cancelled"}

@@ -14,7 +14,7 @@ from infrastructure.clock import random_id
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.codec import canonical
 from licit.runtime.market_days import days_to_open
-from licit.services.audit import history
+from licit.services import history
 from projections.market.replayed import trades_in
 from projections.market.view import MarketView
 from tests.scenario import OPERATOR, Scenario, codes, every_order, trader

@@ -44,10 +44,10 @@ def test_an_idle_server_takes_back_the_lock_that_it_has_lost(site):
 
 
 def test_a_session_that_stalls_with_the_events_lock_fails_no_bid(site):
-    ledger = site.venue.queue.rounds.writer.ledger
+    ledger = site.venue.queue.router.writer.ledger
     with stalled_append(site.location.url):
         assert site.bid("a", 1, "99").status_code == 201
-    assert site.venue.queue.rounds.writer.ledger is ledger
+    assert site.venue.queue.router.writer.ledger is ledger
 
 
 def test_a_log_gives_up_rather_than_end_a_slow_writer(postgres, tmp_path, monkeypatch):

@@ -21,7 +21,7 @@ from domain.core.values import Value
 from domain.participants.discounts import WaiveFee
 from infrastructure.kinds import AUCTION
 from licit.runtime.venue import Venue, accepted
-from licit.services.audit import history
+from licit.services import history
 from licit.services.commands import find, give
 from licit.services.register.participants import change_register
 from projections.auction.result import Result

@@ -4,10 +4,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from domain.core.messages import COMMAND_LINE
+from infrastructure.backup.contents import contents_of, fill
+from infrastructure.backup.file import read_backup, write_backup
 from infrastructure.errors import Conflict, Damaged, StoreError
 from infrastructure.files.atomic import written_whole
-from infrastructure.store.backup import read_backup, write_backup
-from infrastructure.store.contents import contents_of, fill
 from infrastructure.store.location import Location
 from licit.runtime.keys import is_foreign
 from licit.services.audit.exporting import recorded

@@ -23,8 +23,8 @@ from infrastructure.kinds import trading_kind_of
 from infrastructure.store.store import PICKED_AT_ONCE, Store
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
+from licit.services import history
 from licit.services.auction import auctions
-from licit.services.audit import history
 from licit.services.audit.exporting import recorded
 from licit.services.audit.verifying import check_stream
 from licit.services.receipts import receipts, statement

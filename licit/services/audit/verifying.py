@@ -16,13 +16,13 @@ from infrastructure.audit.redecide import FORGED, fold, redecide
 from infrastructure.engine import sealing
 from infrastructure.engine.sealing import moment_of
 from infrastructure.errors import Damaged, InputError
-from infrastructure.files.cells import as_text
 from infrastructure.files.text import digest_of, pieces_of, quoted
 from infrastructure.kinds import is_trading, kind_of, trading_kind_of
 from infrastructure.store.codec import canonical
 from licit.services import receipts
 from licit.services.audit.event_checks import may_give, well_formed
 from licit.signatures import is_signed, key_id
+from projections.core.cells import as_text
 
 Records = Iterable[Record]
 Track = Callable[[Iterable[Any]], Iterable[Any]]

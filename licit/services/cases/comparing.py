@@ -12,10 +12,10 @@ from domain.auction.state import Auction
 from domain.core.refusals import Rule
 from domain.core.values import Value
 from infrastructure.files.book import dealer_key
-from infrastructure.files.cells import as_cell
 from infrastructure.files.trades import TradeLine
 from licit.services.cases.what_if import parse_terms_and_order
 from projections.auction.result import Result, outcome, outcome_of
+from projections.core.cells import as_cell
 
 
 class Difference(NamedTuple):

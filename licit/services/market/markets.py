@@ -12,8 +12,8 @@ from domain.participants.standing import owner_of
 from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.kinds import MARKET
 from licit.runtime.venue import Venue
+from licit.services import history
 from licit.services.auction.bidding import RefusedWithReceipts
-from licit.services.audit import history
 from licit.services.commands import find, give
 from licit.services.receipts import receipts
 from licit.services.register.participants import change_register

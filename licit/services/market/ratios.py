@@ -10,7 +10,7 @@ from domain.core.values import Value
 from domain.market.xtend.ratios import Ratio
 from domain.market.xtend.schedule import XtendDayEnded
 from infrastructure.store.store import Store
-from licit.services.audit import history
+from licit.services import history
 
 
 class RatioRow(Ratio):

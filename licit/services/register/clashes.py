@@ -14,7 +14,7 @@ from domain.participants.state import Notice
 from infrastructure.kinds import AUCTION
 from infrastructure.store.store import Store
 from licit.runtime.venue import Venue
-from licit.services.audit import history
+from licit.services import history
 
 SETTLED_WITHIN = timedelta(days=31)
 """Well beyond T+7, the latest that section 11 allows."""

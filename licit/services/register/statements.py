@@ -20,7 +20,7 @@ from infrastructure.store.catalog import read_summary
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
-from licit.services.audit import history
+from licit.services import history
 from licit.services.market.ratios import ratio_report
 from projections.auction.summary import AuctionSummary
 from projections.register.charges import (

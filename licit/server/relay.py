@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from domain.core.denials import Failure
 from infrastructure.engine import relay
 from infrastructure.errors import Unavailable
-from licit.api.parameters import TheVenue
+from licit.web.parameters import TheVenue
 
 router = APIRouter(include_in_schema=False)
 

@@ -8,11 +8,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from domain.core.refusals import Rule
 from infrastructure.engine import relay
-from licit.api.parameters import SESSION_COOKIE
-from licit.api.shapes import require_plain_shape
-from licit.api.turns import LARGE_BYTES, LargeBodies
 from licit.runtime.bounded_executor import CALLER
 from licit.runtime.venue import Venue, caller_of
+from licit.server.shapes import require_plain_shape
+from licit.server.turns import LARGE_BYTES, LargeBodies
+from licit.web.parameters import SESSION_COOKIE
 
 SINGLE = (b"authorization", b"idempotency-key", b"content-type", b"last-event-id")
 

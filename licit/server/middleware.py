@@ -6,7 +6,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from infrastructure import logs, metrics
 from infrastructure.clock import random_id
-from licit.api.problems import FORESEEN, as_problem
+from licit.web.problems import FORESEEN, as_problem
 
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"}
 HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]

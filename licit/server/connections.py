@@ -15,8 +15,8 @@ from uvicorn.protocols.http.httptools_impl import STATUS_LINE, RequestResponseCy
 
 from infrastructure import logs
 from infrastructure.errors import Overloaded
-from licit.api.problems import as_problem
-from licit.api.write_coalescing import GatheringProtocol
+from licit.server.write_coalescing import GatheringProtocol
+from licit.web.problems import as_problem
 
 MOST_HEAD_BYTES, MOST_HEADERS = 32_768, 100
 MOST_PIECES = 10_000

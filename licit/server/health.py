@@ -5,7 +5,7 @@ from fastapi.responses import PlainTextResponse
 
 from infrastructure import metrics
 from infrastructure.errors import Unavailable
-from licit.api.parameters import Secret, TheVenue
+from licit.web.parameters import Secret, TheVenue
 from projections.auction.visibility import STAFF
 
 router = APIRouter(tags=["health"])

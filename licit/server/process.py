@@ -11,9 +11,9 @@ from typing import cast
 import uvicorn
 
 from infrastructure.errors import InputError
-from licit.api.app import create_app
-from licit.api.connections import Connection, Connections
 from licit.runtime.venue import Venue
+from licit.server.app import create_app
+from licit.server.connections import Connection, Connections
 
 GRACE_SECONDS = 3
 """Short, because nobody can bid between the signal and the end of it."""

@@ -17,10 +17,10 @@ from typing import Annotated, BinaryIO
 from pydantic import BaseModel, FailFast, Field, ValidationError
 
 from domain.core.record import Record
+from infrastructure.backup.contents import CATALOG, MADE_WHEN_NEEDED, TABLES, Contents, Row
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import MEGABYTE, open_ordinary
 from infrastructure.store.codec import canonical, decode_chain
-from infrastructure.store.contents import CATALOG, MADE_WHEN_NEEDED, TABLES, Contents, Row
 from infrastructure.store.store import Purpose
 
 VERSION = 1

@@ -1,0 +1,1 @@
+"""Backups: all that a store holds, and the file that carries it."""
