@@ -1,42 +1,27 @@
-"""Measure Licit beside its baselines: `python ops/bench.py [--quick] [--worst] [--json]`."""
+"""Measure Licit beside its baselines: `python ops/bench.py [NAME ...] [OPTIONS]`. For Linux."""
 
 import json
+import logging
+import signal
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from math import ceil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).parents[1]
+LEAST_SCALE = 0.01
 
 
-def figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
-    from infrastructure.store.location import Location
+def figures(folder: Path, names: Iterable[str], scale: float) -> Iterator[tuple[str, float]]:
     from licit.server.process import spare_the_collector
-    from ops.benchmarks import bundles, growth, load, market, storage
-    from ops.postgres import ThrowAwayPostgres
+    from ops.benchmarks.suite import BENCHMARKS
 
     spare_the_collector()
-    scale = 1 if quick else 5
-    with ThrowAwayPostgres() as postgres:
-        for database in ("sqlite", "postgres"):
-            first, second, third = (
-                Location(
-                    folder / f"{database}-{n}",
-                    postgres.new_database() if database == "postgres" else None,
-                )
-                for n in (1, 2, 3)
-            )
-            found = storage.measure(first, 6_000 * scale) | load.throughput(second, 1_200 * scale)
-            if not quick:
-                found |= load.rush(third, seconds=10)
-            yield from ((f"{name}_{database}", value) for name, value in found.items())
-    yield from market.matching(20_000 * scale).items()
-    yield from growth.allocation(20_000 * scale).items()
-    yield from growth.history(folder, 40 * scale).items()
-    if not quick:
-        yield from bundles.memory(folder, 100_000).items()
-        yield from market.restart(Location(folder / "market"), 1_000_000).items()
+    for name in names:
+        with TemporaryDirectory(dir=folder) as own:
+            yield from BENCHMARKS[name](Path(own), lambda full: ceil(full * scale)).items()
 
 
 def worst_figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
@@ -49,20 +34,37 @@ def worst_figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
 
 
 def main() -> None:
+    from ops.benchmarks.suite import BENCHMARKS, QUICK, target_of
+
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--quick", action="store_true", help="less work, and no rush, bundle or restart"
-    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--quick", action="store_true", help=f"{', '.join(QUICK)} at scale 0.2")
+    parser.add_argument("--scale", type=float, help="of the work; the targets are for 1")
     parser.add_argument("--worst", action="store_true", help="CPU seconds of each route's worst")
     parser.add_argument("--json", action="store_true", help="one flat object")
     options, found = parser.parse_args(), {}
+    if unknown := set(options.names) - BENCHMARKS.keys():
+        parser.error(f"there is no benchmark {min(unknown)}; there are {', '.join(BENCHMARKS)}")
+    if options.scale is not None and not options.scale >= LEAST_SCALE:
+        parser.error(f"--scale starts at {LEAST_SCALE}")
+    if options.worst and (options.names or options.scale):
+        parser.error("--worst takes no name and no scale")
+    names = options.names or (QUICK if options.quick else BENCHMARKS)
+    scale = options.scale or (0.2 if options.quick else 1)
+    logging.getLogger().setLevel(logging.WARNING)  # Importing `pyorderbook` lowers it.
+    # As with Ctrl-C, so that no server outlives it.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # In the checkout, since the system's temporary folder may be in memory.
     with TemporaryDirectory(prefix=".bench-", dir=ROOT) as folder:
-        chosen = worst_figures if options.worst else figures
-        for name, value in chosen(Path(folder), quick=options.quick):
+        for name, value in (
+            worst_figures(Path(folder), quick=options.quick)
+            if options.worst
+            else figures(Path(folder), names, scale)
+        ):
             found[name] = round(value, 3)
             if not options.json:
-                print(f"{name:<{80 if options.worst else 38}}{value:>12,.2f}", flush=True)
+                line = f"{name:<{80 if options.worst else 38}}{value:>12,.2f}  {target_of(name)}"
+                print(line.rstrip(), flush=True)
     if options.json:
         print(json.dumps(found))
 

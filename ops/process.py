@@ -1,11 +1,12 @@
-"""A rehearsal server in a process of its own, to be loaded, stopped and killed."""
+"""A server in a process of its own, to be loaded, stopped and killed."""
 
 import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 from select import select
-from typing import Any, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import httpx
 
@@ -14,9 +15,20 @@ from licit.client.client import Client
 from ops.postgres import free_port
 
 START_SECONDS = 120
+ROOT = Path(__file__).parents[1]
 
 
-class DemoServer:
+class Usage(NamedTuple):
+    """Of a whole process. Its memory is what is resident."""
+
+    cpu_seconds: float
+    megabytes: float
+    peak_megabytes: float
+
+
+class Server:
+    COMMAND: ClassVar[tuple[str, ...]] = ("licit", "serve")
+
     def __init__(self, location: Location, **environment: str) -> None:
         self.location, self.port = location, free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -31,15 +43,18 @@ class DemoServer:
     def __exit__(self, *_: object) -> None:
         self.kill()
 
-    def start(self) -> None:
-        """Returns once it listens."""
-        command = [sys.executable, "-m", "licit", "serve", "--demo", "--port", str(self.port)]
+    def launch(self) -> None:
+        command = [sys.executable, "-m", *self.COMMAND, "--port", str(self.port)]
         command += ["--data", str(self.location.folder)]
         command += ["--database", self.location.url] if self.location.url else []
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=log, env=self.environment
+                command, stdout=subprocess.PIPE, stderr=log, env=self.environment, cwd=ROOT
             )
+
+    def start(self) -> None:
+        """Returns once it listens."""
+        self.launch()
         assert self.process.stdout
         speaks, _, _ = select([self.process.stdout], [], [], START_SECONDS)
         if not speaks or not self.process.stdout.readline():
@@ -56,6 +71,18 @@ class DemoServer:
         """Their causes, as its log has them."""
         lines = self.log.read_text().split("\n")[:-1]
         return [json.loads(line)["error"] for line in lines if '"storage failed"' in line]
+
+    def usage(self) -> Usage:
+        """As Linux tells it."""
+        folder = Path(f"/proc/{self.process.pid}")
+        ticks = sum(map(int, (folder / "stat").read_text().rpartition(")")[2].split()[11:13]))
+        status = dict(line.split(":", 1) for line in (folder / "status").read_text().splitlines())
+        now, peak = (int(status[name].split()[0]) / 1024 for name in ("VmRSS", "VmHWM"))
+        return Usage(ticks / os.sysconf("SC_CLK_TCK"), now, peak)
+
+
+class DemoServer(Server):
+    COMMAND = (*Server.COMMAND, "--demo")
 
     def logins(self) -> list[dict[str, Any]]:
         logins: list[dict[str, Any]] = json.loads(

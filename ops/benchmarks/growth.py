@@ -56,9 +56,10 @@ def _allocating(fields: dict[str, str], count: int) -> Callable[[], float]:
 
 def history(folder: Path, auctions: int) -> dict[str, float]:
     few, many = Location(folder / "few"), Location(folder / "many")
-    for location, count in ((few, auctions // 10), (many, auctions)):
+    for location, count in ((few, max(auctions // 10, 1)), (many, auctions)):
         workload.prepare(location)
         workload.add_finished(location, count, COUNTEROFFERS_EACH)
+        _start_up(location)  # It files them, as the server that ended them would have.
     starts = Turns(
         TURNS,
         few=lambda: seconds(lambda: _start_up(few)),

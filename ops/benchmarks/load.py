@@ -1,4 +1,4 @@
-"""Load over HTTP on loopback, from a client lean enough not to be what is measured."""
+"""Load over HTTP on loopback."""
 
 import asyncio
 from collections.abc import Iterator
@@ -8,25 +8,24 @@ from time import perf_counter
 import orjson
 import uvloop
 
-from infrastructure.clock import random_id
 from infrastructure.store.location import Location
 from ops.benchmarks import workload
-from ops.benchmarks.server import serving
+from ops.benchmarks.lean_http import Connection, ask, connect, flat_out, request
+from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
 from ops.benchmarks.workload import DEALERS, NAME, STREAM
 
-CONNECTIONS, TURNS = 64, 3
+TURNS = 3
 RUSH_PER_SECOND = 2_000
 EMPTY = b"GET /healthz HTTP/1.1\r\nHost: licit\r\n\r\n"
-Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 
 def throughput(location: Location, count: int) -> dict[str, float]:
     with _warm_server(location) as port:
         turns = Turns(
             TURNS,
-            empty=lambda: uvloop.run(_flat_out(port, [EMPTY] * 2 * count)),
-            bids=lambda: uvloop.run(_flat_out(port, list(_bids(count)))),
+            empty=lambda: uvloop.run(flat_out(port, [EMPTY] * 2 * count)),
+            bids=lambda: uvloop.run(flat_out(port, list(_bids(count)))),
         )
     return {
         "http_per_second": turns.median("bids"),
@@ -53,9 +52,9 @@ def rush(location: Location, seconds: int) -> dict[str, float]:
 @contextmanager
 def _warm_server(location: Location) -> Iterator[int]:
     workload.prepare(location, tokens=True)
-    with serving(location) as port:
-        uvloop.run(_flat_out(port, [EMPTY] * 500 + list(_bids(500))))
-        yield port
+    with BenchServer(location) as server:
+        uvloop.run(flat_out(server.port, [EMPTY] * 500 + list(_bids(500))))
+        yield server.port
 
 
 def _percentile(seconds: list[float], percent: int) -> float:
@@ -64,35 +63,7 @@ def _percentile(seconds: list[float], percent: int) -> float:
 
 def _bids(count: int) -> Iterator[bytes]:
     for actor, bid in workload.bids(count):
-        body = bid.model_dump_json(exclude_unset=True)
-        yield (
-            f"POST /v1/auctions/{NAME}/counteroffers HTTP/1.1\r\nHost: licit\r\n"
-            f"Authorization: Bearer {actor.user}\r\nIdempotency-Key: {random_id()}\r\n"
-            f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}"
-        ).encode()
-
-
-async def _ask(connection: Connection, request: bytes) -> bytes:
-    reader, writer = connection
-    writer.write(request)
-    head = await reader.readuntil(b"\r\n\r\n")
-    body = await reader.readexactly(int(head.partition(b"content-length: ")[2].partition(b"\r")[0]))
-    if head[9:10] != b"2":
-        raise RuntimeError(f"the server answered {body!r}")
-    return body
-
-
-async def _flat_out(port: int, requests: list[bytes]) -> float:
-    connections = [await asyncio.open_connection("127.0.0.1", port) for _ in range(CONNECTIONS)]
-    waiting, start = iter(requests), perf_counter()
-
-    async def keep_asking(connection: Connection) -> None:
-        for request in waiting:
-            await _ask(connection, request)
-        connection[1].close()
-
-    await asyncio.gather(*map(keep_asking, connections))
-    return len(requests) / (perf_counter() - start)
+        yield request("POST", f"/v1/auctions/{NAME}/counteroffers", actor.user, bid)
 
 
 async def _rush(port: int, per_second: int, seconds: int) -> tuple[list[float], list[str]]:
@@ -102,9 +73,9 @@ async def _rush(port: int, per_second: int, seconds: int) -> tuple[list[float], 
     acknowledged: list[str] = []
 
     async def follow(firm: str) -> Connection:
-        reader, writer = await asyncio.open_connection("127.0.0.1", port)
-        request = f"GET /v1/auctions/{NAME}/events HTTP/1.1\r\nHost: licit\r\n"
-        writer.write(f"{request}Authorization: Bearer {firm.lower()}\r\n\r\n".encode())
+        reader, writer = await connect(port)
+        head = f"GET /v1/auctions/{NAME}/events HTTP/1.1\r\nHost: licit\r\n"
+        writer.write(f"{head}Authorization: Bearer {firm.lower()}\r\n\r\n".encode())
         await reader.readuntil(b"event: phase")
         return reader, writer
 
@@ -116,13 +87,13 @@ async def _rush(port: int, per_second: int, seconds: int) -> tuple[list[float], 
         for number in range(first, len(requests), len(DEALERS)):
             due = start + number / per_second
             await asyncio.sleep(due - perf_counter())
-            answer = await _ask(connection, requests[number])
+            answer = await ask(connection, requests[number])
             latencies.append(perf_counter() - due)
             acknowledged.append(orjson.loads(answer)["id"])
 
     streams = [await follow(firm) for firm in DEALERS]
     draining = [asyncio.create_task(drain(reader)) for reader, _ in streams]
-    connections = [await asyncio.open_connection("127.0.0.1", port) for _ in DEALERS]
+    connections = [await connect(port) for _ in DEALERS]
     start = perf_counter() + 0.1
     await asyncio.gather(*(dealer(*numbered) for numbered in enumerate(connections)))
     for _, writer in (*streams, *connections):

@@ -1,6 +1,5 @@
-"""The market's book beside `pyorderbook`, and a restart in the middle of a long day."""
+"""The market's book beside `pyorderbook`."""
 
-import resource
 from collections.abc import Iterator
 from decimal import Decimal
 from random import Random
@@ -9,25 +8,12 @@ from typing import Any, NamedTuple
 
 import pyorderbook
 
-from domain.core.streams import REGISTER
 from domain.market.book import Order
 from domain.market.matching import Traded
-from domain.market.orders import CancelOrder, EnterOrder
 from domain.market.xtend.book import XtendBook
 from domain.market.xtend.matching import Ranges, XtendMatcher
-from domain.participants.access import GrantAccess
-from domain.participants.listing import ListInstrument
-from domain.reference.instruments import SecurityTerms
 from infrastructure.clock import random_id
-from infrastructure.engine.ledger import Ledger
-from infrastructure.kinds import MARKET
-from infrastructure.settings import Settings
-from infrastructure.store.location import Location
-from licit.runtime.market_days import days_to_open
-from licit.runtime.venue import Venue, accepted
-from ops.benchmarks import workload
 from ops.benchmarks.turns import Turns
-from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED
 
 CENTRE = Decimal(1_000)
 RANGES = Ranges(Decimal(10), Decimal(10))
@@ -116,59 +102,3 @@ def _cancelling(levels: int) -> float:
     for order in chosen:
         book.remove(order)
     return perf_counter() - start
-
-
-def restart(location: Location, events: int) -> dict[str, float]:
-    """From opening the store until the server could take the next order."""
-    _fill_a_day(location, events)
-    start = perf_counter()
-    with location.open() as store:
-        venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
-        seconds, [view] = perf_counter() - start, venue.views.unfinished(MARKET).values()
-    return {
-        "restart_events": view.version,
-        "restart_seconds": seconds,
-        "restart_peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
-    }
-
-
-def _fill_a_day(location: Location, events: int) -> None:
-    workload.prepare(location)
-    with location.open() as store:
-        store.become_writer()
-        ledger = Ledger(store, "live")
-        listing = ListInstrument(
-            ticker="X",
-            isin="HU000DEMO029",
-            name="Invented",
-            reference_price=CENTRE,
-            terms=SecurityTerms(band=4),
-        )
-        for command in (
-            listing,
-            *(GrantAccess(firm=f, section="equity", basis="member") for f in DEALERS),
-        ):
-            accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
-        [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
-        accepted(ledger.execute(name, opening, OPERATOR, OPEN))
-        stream, ids = ledger.stream(name), list[str]()
-        for number, operation in enumerate(flow(2 * events)):
-            if isinstance(operation, Limit):
-                firm, (buys, quantity, price) = DEALERS[len(ids) % len(DEALERS)], operation
-                order = EnterOrder(
-                    side="buy" if buys else "sell",
-                    quantity=quantity,
-                    price=price,
-                    account=f"{firm}-OWN",
-                )
-                entered = accepted(
-                    ledger.execute(name, order, workload.trader(firm), OPEN, key=str(number))
-                )
-                ids.append(vars(entered.event)["id"])
-            elif ticket := stream.state.tickets.get(ids[operation]):
-                cancel, actor = CancelOrder(id=ticket.id), workload.trader(ticket.dealer)
-                accepted(ledger.execute(name, cancel, actor, OPEN, key=str(number)))
-            if len(ledger.pending) >= 10_000 or stream.version >= events:
-                ledger.commit()
-            if stream.version >= events:
-                return

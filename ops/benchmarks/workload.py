@@ -1,6 +1,6 @@
 """A real store with 200 dealers, and auctions that pass every check that a live one must."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from random import Random
@@ -16,7 +16,9 @@ from domain.core.time import in_budapest
 from domain.participants.access import GrantAccess
 from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
+from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
+from domain.reference.instruments import SecurityTerms
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
@@ -24,12 +26,14 @@ from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.demo.cast import bond, bond_form
 from licit.runtime.keys import signing_key
+from licit.runtime.market_days import days_to_open
 from licit.runtime.venue import accepted
 
 DAY = date(2026, 3, 26)
 DEALERS = [f"D{number:03}" for number in range(200)]
 OPERATOR = Actor("operator", "operator")
 NAME = "BENCH"
+TICKER, PRICE = "X", 1_000
 STREAM = auction_stream(NAME)
 PREPARED, OPEN, DECIDED = (
     in_budapest(d, time(h)) for d, h in ((date(2026, 3, 20), 9), (DAY, 10), (DAY, 12))
@@ -97,6 +101,26 @@ def add_finished(location: Location, auctions: int, counteroffers: int) -> None:
             second = CountersignMinutes(id=vars(signed.event)["id"])
             accepted(ledger.execute(stream, second, trader(DEALERS[0]), DECIDED))
             accepted(ledger.execute(stream, RecordOrder(), OPERATOR, DECIDED))
+        ledger.commit()
+
+
+def open_market(location: Location, band: int, steps: Iterable[tuple[Actor, Command]] = ()) -> None:
+    """List a share for all dealers, open its day, and take those steps in it."""
+    listing = ListInstrument(
+        ticker=TICKER,
+        isin="HU000DEMO029",
+        name="Invented",
+        reference_price=Decimal(PRICE),
+        terms=SecurityTerms(band=band),
+    )
+    members = (GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS)
+    with location.open() as store:
+        ledger = _ledger(store, location)
+        for command in (listing, *members):
+            accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
+        [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
+        for actor, command in ((OPERATOR, opening), *steps):
+            accepted(ledger.execute(name, command, actor, OPEN))
         ledger.commit()
 
 

@@ -7,32 +7,25 @@ commit, the readers' view and the receipts. HTTP is left out.
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import suppress
-from decimal import Decimal
 from pathlib import Path
 from time import process_time
 from typing import Any, NamedTuple
 
 from domain.core.messages import Actor, Command
 from domain.core.refusals import Refused
-from domain.core.streams import REGISTER
 from domain.market import bounds
 from domain.market.orders import EnterOrder
 from domain.market.phases import Halt, Resume
-from domain.participants.access import GrantAccess
-from domain.participants.listing import ListInstrument, SetKillSwitch
-from domain.reference.instruments import SecurityTerms
-from infrastructure.engine.ledger import Ledger
+from domain.participants.listing import SetKillSwitch
 from infrastructure.errors import KeyReused
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
-from licit.runtime.market_days import days_to_open
 from licit.runtime.venue import Venue, accepted
 from licit.services.commands import give
 from licit.services.market import markets
 from ops.benchmarks import workload
-from ops.benchmarks.workload import DEALERS, OPEN, OPERATOR, PREPARED, trader
+from ops.benchmarks.workload import DEALERS, OPERATOR, PRICE, TICKER, trader
 
-TICKER, PRICE = "X", 1_000
 BUYER, SELLER, *OTHERS = DEALERS
 Step = tuple[Actor, Command]
 Request = Callable[[Venue], Awaitable[object]]
@@ -173,7 +166,8 @@ def worst_requests(folder: Path) -> dict[str, float]:
 
 
 def measure(location: Location, case: Case) -> dict[str, float]:
-    _build(location, case.book())
+    workload.prepare(location)
+    workload.open_market(location, band=6, steps=case.book())
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
         return asyncio.run(_timed(venue, case.requests))
@@ -191,24 +185,3 @@ async def _timed(venue: Venue, requests: dict[str, Request]) -> dict[str, float]
             if taken == name.startswith("refused"):
                 raise RuntimeError(f"{name} was {'taken' if taken else 'refused'}")
     return found
-
-
-def _build(location: Location, steps: Iterator[Step]) -> None:
-    workload.prepare(location)
-    listing = ListInstrument(
-        ticker=TICKER,
-        isin="HU000DEMO029",
-        name="Invented",
-        reference_price=Decimal(PRICE),
-        terms=SecurityTerms(band=6),
-    )
-    members = (GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS)
-    with location.open() as store:
-        store.become_writer()
-        ledger = Ledger(store, "live")
-        for command in (listing, *members):
-            accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
-        [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
-        for actor, command in ((OPERATOR, opening), *steps):
-            accepted(ledger.execute(name, command, actor, OPEN))
-        ledger.commit()

@@ -1,0 +1,63 @@
+"""The benchmarks by name, with their full sizes and their targets."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from infrastructure.store.location import Location
+from ops.benchmarks import bundles, growth, load, long_days, market, storage
+from ops.postgres import ThrowAwayPostgres
+
+Figures = dict[str, float]
+Scaled = Callable[[int], int]
+"""It takes a full size, and gives the size for this run."""
+
+
+def _on_both(measure: Callable[[Location], Figures], folder: Path) -> Figures:
+    with ThrowAwayPostgres() as postgres:
+        return {
+            f"{name}_{database}": value
+            for database, url in (("sqlite", None), ("postgres", postgres.url()))
+            for name, value in measure(Location(folder / database, url)).items()
+        }
+
+
+QUICK: dict[str, Callable[[Path, Scaled], Figures]] = {
+    "commands": lambda folder, n: _on_both(partial(storage.measure, count=n(30_000)), folder),
+    "http": lambda folder, n: _on_both(partial(load.throughput, count=n(6_000)), folder),
+    "matching": lambda _, n: market.matching(n(100_000)),
+    "allocation": lambda _, n: growth.allocation(n(100_000)),
+    "history": lambda folder, n: growth.history(folder, n(200)),
+}
+BENCHMARKS = QUICK | {
+    "rush": lambda folder, n: _on_both(partial(load.rush, seconds=n(10)), folder),
+    "bundle": lambda folder, n: bundles.memory(folder, n(100_000)),
+    "restart": lambda folder, n: long_days.restart(folder, n(1_000_000), resting=n(20_000)),
+    "running-memory": lambda folder, n: long_days.running_memory(folder, n(200_000)),
+    "demo-restart": lambda folder, n: long_days.demo_restart(folder, n(40_000)),
+    "finished-day": lambda folder, n: long_days.finished_day(folder, n(100_000)),
+}
+TARGETS = {
+    "commands_vs_textbook": ">= 10",
+    "commands_vs_floor": ">= 0.2",
+    "http_vs_empty": ">= 0.3",
+    "replay_vs_library": ">= 2",
+    "rush_p99_ms": "< 50",
+    "rush_lost": "0",
+    "matching_vs_pyorderbook": ">= 1.5",
+    "allocate_growth": "<= 15",
+    "startup_growth": "<= 1.5",
+    "export_memory_growth": "<= 1.3",
+    "bundle_memory_growth": "<= 1.3",
+    "restart_seconds": "< 5",
+    "restart_peak_megabytes": "< 400",
+    "running_memory_growth": "<= 1.3",
+    "demo_restart_cpu_growth": "<= 1.8",
+    "demo_restart_memory_growth": "<= 1.3",
+    "finished_depth_growth": "<= 1.5",
+    "finished_trades_growth": "<= 1.5",
+}
+
+
+def target_of(figure: str) -> str:
+    return TARGETS.get(figure.removesuffix("_sqlite").removesuffix("_postgres"), "")
