@@ -1,6 +1,8 @@
 """Bring each gettext catalogue up to date with the messages in the source: `make translations`."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import redirect_stderr
+from io import StringIO
 from pathlib import Path
 from typing import get_args
 
@@ -35,12 +37,16 @@ def messages() -> set[str]:
     return {*written_messages(), *get_args(Term), *map(word, labelled_names())}
 
 
-def written_messages() -> Iterator[str]:
+def written_messages() -> set[str]:
     methods = [("**.py", "python"), ("**.html", "jinja2.ext:babel_extract")]
     keywords = {name: (place,) for name, place in MESSAGE_AT.items()}
+    written: set[str] = set()
     for package in PACKAGES:
         found = extract_from_dir(package, methods, {"**.html": {"silent": "false"}}, keywords)
-        yield from (str(message) for _, _, message, _, _ in found)
+        # Babel warns of an f-string in any argument. A test finds those that stand for a message.
+        with redirect_stderr(StringIO()):
+            written |= {str(message) for _, _, message, _, _ in found}
+    return written
 
 
 def labelled_names() -> set[str]:

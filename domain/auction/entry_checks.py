@@ -10,6 +10,7 @@ from domain.auction.state import Auction
 from domain.auction.yields import yield_faults
 from domain.core.arithmetic import percent_of
 from domain.core.messages import Context
+from domain.core.phrases import phrase, term
 from domain.core.refusals import Fault, Rule
 from domain.core.time import clock_face
 from domain.participants.account_check import account_faults
@@ -29,10 +30,10 @@ def bidder(auction: Auction, context: Context) -> str:
     auction.require_running()
     form, firm = auction.form, context.actor.firm
     if firm is None or not auction.admits(firm):
-        raise Rule.NOT_A_DEALER.refuse(f"{firm} is not on this auction's list of dealers")
+        raise Rule.NOT_A_DEALER.refuse("{firm} is not on this auction's list of dealers", firm=firm)
     reopened_for_auctioneer = firm == form.auctioneer and auction.has_closed and not auction.closed
     if (firm == auction.shown_to or reopened_for_auctioneer) and form.book == "non-public":
-        raise Rule.SAW_THE_BOOK.refuse(f"{firm} has been shown the book")
+        raise Rule.SAW_THE_BOOK.refuse("{firm} has been shown the book", firm=firm)
     require_good_standing(context, None if "register" in auction.waived else form.security.section)
     return firm
 
@@ -46,14 +47,18 @@ def open_period(auction: Auction, context: Context, price: Decimal | None) -> Pe
     if period and period.kind == kind:
         return period
     coming = auction.schedule.next_period(kind, context.at)
-    hint = f"no {kind} period is to come"
+    hint = phrase("no {kind} period is to come", kind=term(kind))
     if coming:
-        hint = f"the {kind} period starts at {clock_face(coming.start)}"
+        hint = phrase(
+            "the {kind} period starts at {start}", kind=term(kind), start=clock_face(coming.start)
+        )
     if period and period.kind == "competitive":
-        raise Rule.PRICE_REQUIRED.refuse(f"is needed in this period; {hint}", "price")
+        raise Rule.PRICE_REQUIRED.refuse("is needed in this period; {hint}", "price", hint=hint)
     if period and period.kind == "non-competitive":
-        raise Rule.PRICE_NOT_ALLOWED.refuse(f"is not taken in this period; {hint}", "price")
-    raise Rule.OUTSIDE_COLLECTION.refuse(f"collection is not open; {hint}")
+        raise Rule.PRICE_NOT_ALLOWED.refuse(
+            "is not taken in this period; {hint}", "price", hint=hint
+        )
+    raise Rule.OUTSIDE_COLLECTION.refuse("collection is not open; {hint}", hint=hint)
 
 
 def entry_faults(
@@ -76,9 +81,12 @@ def entry_faults(
 
 def _switch_faults(auction: Auction, offer: Counteroffer) -> Iterator[Fault]:
     accepted = [old.isin for old in auction.form.switch]
-    if offer.in_exchange not in accepted:
-        wanted = f"should be one of {', '.join(accepted)}" if accepted else "is for a switch only"
-        yield Rule.IN_EXCHANGE.fault(wanted, "in_exchange")
+    if not accepted:
+        yield Rule.IN_EXCHANGE.fault("is for a switch only", "in_exchange")
+    elif offer.in_exchange not in accepted:
+        yield Rule.IN_EXCHANGE.fault(
+            "should be one of {isins}", "in_exchange", isins=", ".join(accepted)
+        )
 
 
 def _size_faults(
@@ -87,7 +95,9 @@ def _size_faults(
     """7.2.2 and 7.2.7. A ratio waits for the close while the dealer can still bid at a price."""
     form, book = auction.form, auction.book
     if form.minimum_size and offer.quantity < form.minimum_size:
-        yield Rule.BELOW_MINIMUM_SIZE.fault(f"should be at least {form.minimum_size}", "quantity")
+        yield Rule.BELOW_MINIMUM_SIZE.fault(
+            "should be at least {least}", "quantity", least=form.minimum_size
+        )
     if offer.price is not None:
         return
     limit, ratio = form.dealer_non_competitive_quantity, form.dealer_non_competitive_ratio
@@ -96,7 +106,10 @@ def _size_faults(
     held = book.total(offer.dealer, priced=False)
     if limit is not None and added > 0 and held + added > limit:
         yield Rule.NON_COMPETITIVE_LIMIT.fault(
-            f"your firm may bid {limit} non-competitively, and has bid {held}", "quantity"
+            "your firm may bid {limit} non-competitively, and has bid {held}",
+            "quantity",
+            limit=limit,
+            held=held,
         )
 
 

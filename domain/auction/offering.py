@@ -11,6 +11,7 @@ from domain.auction.valuation import Valuer
 from domain.auction.venue_checks import lateness_faults, paperwork_faults, venue_faults
 from domain.core.fees import ADVANCE_DISCOUNT, FREE, Tariff
 from domain.core.messages import Command, Context, Event, Origin
+from domain.core.phrases import phrase
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.stated_times import happened
 from domain.core.time import Instant, clock_face
@@ -133,7 +134,9 @@ class SignForm(Command, stored_as="form.sign.v1"):
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_submitted(auction, self.submission)
         if "deadline" not in _waived(auction, context):
-            refuse_if_any(lateness_faults("the signature", context.at, auction.form, ask(context)))
+            refuse_if_any(
+                lateness_faults(phrase("the signature"), context.at, auction.form, ask(context))
+            )
         return [FormSigned()]
 
 

@@ -11,6 +11,7 @@ from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
 from domain.auction.state import Check, Submission
 from domain.core.identifiers import EEA
+from domain.core.phrases import Phrase, phrase, term
 from domain.core.refusals import Fault, Rule
 from domain.core.time import clock_face, in_budapest
 from domain.participants.questions import Questions
@@ -25,7 +26,7 @@ def venue_faults(
     if "notice" not in waived and form.rules.has_notice:
         yield from _notice(form, facts)
     if "deadline" not in waived:
-        yield from lateness_faults("the order form", received, form, facts)
+        yield from lateness_faults(phrase("the order form"), received, form, facts)
     if "calendar" not in waived:
         yield from _calendar(form, facts)
     if "hours" not in waived:
@@ -52,21 +53,23 @@ def paperwork_faults(
     if "deadline" not in waived:
         if form.issuance and (arrived := submission.keler_notice):
             yield from _in_time(
-                "KELER's notice", arrived, form, FORM_DUE, facts, Rule.NO_KELER_NOTICE
+                phrase("KELER's notice"), arrived, form, FORM_DUE, facts, Rule.NO_KELER_NOTICE
             )
-        yield from _in_time("the answer", now, form, ANSWER_DUE, facts, Rule.FORM_TOO_LATE)
+        yield from _in_time(phrase("the answer"), now, form, ANSWER_DUE, facts, Rule.FORM_TOO_LATE)
 
 
-def lateness_faults(what: str, at: datetime, form: OrderForm, facts: Questions) -> Iterator[Fault]:
+def lateness_faults(
+    what: Phrase, at: datetime, form: OrderForm, facts: Questions
+) -> Iterator[Fault]:
     return _in_time(what, at, form, FORM_DUE, facts, Rule.FORM_TOO_LATE)
 
 
 def _in_time(
-    what: str, at: datetime, form: OrderForm, hour: time, facts: Questions, rule: Rule
+    what: Phrase, at: datetime, form: OrderForm, hour: time, facts: Questions, rule: Rule
 ) -> Iterator[Fault]:
     due = in_budapest(facts.shift("exchange", form.date, -1), hour)
     if at > due:
-        yield rule.fault(f"{what} was due by {clock_face(due)}")
+        yield rule.fault("{what} was due by {due}", what=what, due=clock_face(due))
 
 
 def _notice(form: OrderForm, facts: Questions) -> Iterator[Fault]:
@@ -75,19 +78,23 @@ def _notice(form: OrderForm, facts: Questions) -> Iterator[Fault]:
         yield Rule.NO_NOTICE.fault("needs its auctioneer's notice, confirmed", "auction")
     elif form.periods and notice.start != form.periods[0].start:
         yield Rule.NO_NOTICE.fault(
-            f"the confirmed start is {clock_face(notice.start)}", "periods.0"
+            "the confirmed start is {start}", "periods.0", start=clock_face(notice.start)
         )
 
 
 def _calendar(form: OrderForm, facts: Questions) -> Iterator[Fault]:
     if not facts.is_open("exchange", form.date):
         following = facts.shift("exchange", form.date, 1)
-        yield Rule.NOT_AN_EXCHANGE_DAY.fault(f"the next exchange day is {following}", "date")
+        yield Rule.NOT_AN_EXCHANGE_DAY.fault(
+            "the next exchange day is {day}", "date", day=following
+        )
     chosen_freely = form.issuance and form.allocation not in BGS_RULES
     days = [facts.shift("exchange", form.date, n) for n in (range(1, 8) if chosen_freely else [2])]
     if form.settlement_date not in days:
-        wanted = f"an exchange day from {days[0]} to {days[-1]}" if days[1:] else f"T+2, {days[0]}"
-        yield Rule.SETTLEMENT_DATE.fault(f"should be {wanted}", "settlement_date")
+        wanted = phrase("T+2, {day}", day=days[0])
+        if chosen_freely:
+            wanted = phrase("an exchange day from {first} to {last}", first=days[0], last=days[-1])
+        yield Rule.SETTLEMENT_DATE.fault("should be {wanted}", "settlement_date", wanted=wanted)
 
 
 def hours_faults(form: OrderForm, periods: Iterable[Period]) -> Iterator[Fault]:
@@ -99,8 +106,11 @@ def hours_faults(form: OrderForm, periods: Iterable[Period]) -> Iterator[Fault]:
             form.date, closes
         ):
             yield Rule.OUTSIDE_HOURS.fault(
-                f"should lie within {opens:%H:%M}-{closes:%H:%M} on {form.date}",
+                "should lie within {opens}-{closes} on {date}",
                 f"periods.{number}",
+                opens=f"{opens:%H:%M}",
+                closes=f"{closes:%H:%M}",
+                date=form.date,
             )
 
 
@@ -113,7 +123,7 @@ def _growth_bond_hours(form: OrderForm) -> Iterator[Fault]:
 
 def unregistered_faults(field: str, firms: Iterable[str], facts: Questions) -> Iterator[Fault]:
     for firm in facts.unregistered(field, list(firms)):
-        yield Rule.UNKNOWN_FIRM.fault(f"no firm is registered as {firm}", field)
+        yield Rule.UNKNOWN_FIRM.fault("no firm is registered as {firm}", field, firm=firm)
 
 
 def _register(form: OrderForm, facts: Questions) -> Iterator[Fault]:
@@ -122,12 +132,14 @@ def _register(form: OrderForm, facts: Questions) -> Iterator[Fault]:
     firm, section = form.submitter, form.security.section
     field = "main_dealer" if form.main_dealer else "auctioneer"
     if not facts.has_access(firm, section):
-        yield Rule.NO_ACCESS.fault(f"{firm} has no access to the {section} section", field)
+        yield Rule.NO_ACCESS.fault(
+            "{firm} has no access to the {section} section", field, firm=firm, section=term(section)
+        )
     if facts.is_suspended(firm):
-        yield Rule.FIRM_SUSPENDED.fault(f"{firm}'s access is suspended", field)
+        yield Rule.FIRM_SUSPENDED.fault("{firm}'s access is suspended", field, firm=firm)
     account = form.main_dealer_account
     if account and not facts.account_kind(firm, account):
-        yield Rule.UNKNOWN_ACCOUNT.fault(f"{firm} has no such one", "main_dealer_account")
+        yield Rule.UNKNOWN_ACCOUNT.fault("{firm} has no such one", "main_dealer_account", firm=firm)
 
 
 def _particulars(form: OrderForm) -> Iterator[Fault]:

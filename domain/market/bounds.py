@@ -31,7 +31,9 @@ def require_room(day: TradingDay, context: Context, order: Order) -> None:
         return
     own, contingent = _own(day, context), day.book.contingent
     if len(own) >= MOST_ORDERS:
-        raise Rule.TOO_MANY_ORDERS.refuse(f"your firm may have {MOST_ORDERS} orders in one book")
+        raise Rule.TOO_MANY_ORDERS.refuse(
+            "your firm may have {most} orders in one book", most=MOST_ORDERS
+        )
     # No firm takes more than it leaves free, so one firm cannot shut out the next.
     most = min(MOST_CONTINGENT, MOST_CONTINGENT_IN_A_BOOK - len(contingent))
     if order.is_contingent and len(own & contingent) >= most:
@@ -54,7 +56,9 @@ def require_room_to_amend(
 def require_room_for_a_deal(day: TradingDay, context: Context) -> None:
     own = (deal.ticket.dealer == context.actor.firm for deal in day.deals.values())
     if _applies(context) and sum(own) >= MOST_DEALS:
-        raise Rule.TOO_MANY_ORDERS.refuse(f"your firm may have {MOST_DEALS} deals waiting")
+        raise Rule.TOO_MANY_ORDERS.refuse(
+            "your firm may have {most} deals waiting", most=MOST_DEALS
+        )
 
 
 def _peaks(open: int, peak: int) -> int:
@@ -66,5 +70,8 @@ def _require_few_peaks(day: TradingDay, own: set[str], buys: bool, added: int) -
     held = sum(_peaks(o.open, o.peak) for o in orders if o.peak and o.buys == buys)
     if held + added > MOST_PEAKS:
         raise Rule.TOO_MANY_ORDERS.refuse(
-            f"your firm's icebergs may have {MOST_PEAKS} peaks on one side, and have {held}", "peak"
+            "your firm's icebergs may have {most} peaks on one side, and have {held}",
+            "peak",
+            most=MOST_PEAKS,
+            held=held,
         )

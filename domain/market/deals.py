@@ -71,7 +71,7 @@ def _require_proposer_may_act(day: TradingDay, proposal: Ticket, context: Contex
     """A proposal binds only while its firm and its trader could still make it."""
     firm, facts = proposal.dealer, ask(context)
     if facts.is_suspended(firm):
-        raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended", "id")
+        raise Rule.FIRM_SUSPENDED.refuse("{firm}'s access is suspended", "id", firm=firm)
     if context.rules < 2:
         return
     imposed, terms = exchanges_limits(context, firm, day.instrument.isin), proposal.terms
@@ -86,7 +86,7 @@ def _require_proposer_may_act(day: TradingDay, proposal: Ticket, context: Contex
         rule = Rule.EXCHANGE_LIMIT
     else:
         return
-    raise rule.refuse(f"whoever proposed it for {firm} may not trade now", "id")
+    raise rule.refuse("whoever proposed it for {firm} may not trade now", "id", firm=firm)
 
 
 class ProposeDeal(Command, stored_as="market-deal.propose.v1"):

@@ -68,7 +68,9 @@ class Decision:
             self.matcher.match(order)
         except TooManyTrades:
             raise Rule.TOO_MANY_TRADES.refuse(
-                f"would make over {MOST_TRADES} trades at once; send it in parts", "quantity"
+                "would make over {most} trades at once; send it in parts",
+                "quantity",
+                most=MOST_TRADES,
             ) from None
         self._take_steps()
 

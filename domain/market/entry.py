@@ -20,7 +20,7 @@ def member(day: TradingDay, context: Context) -> str:
     firm = context.actor.firm or ""
     if day.phase == "scheduled":
         assert day.due
-        raise Rule.MARKET_CLOSED.refuse(f"orders are taken from {clock_face(day.due)}")
+        raise Rule.MARKET_CLOSED.refuse("orders are taken from {start}", start=clock_face(day.due))
     if day.phase == "halted":
         raise Rule.MARKET_HALTED.refuse("trading is halted; orders can only be cancelled")
     require_good_standing(context, day.rules.section if context.origin == "live" else None)

@@ -94,7 +94,7 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
         filled = ticket.terms.quantity - order.open
         if terms.quantity <= filled:
             raise Rule.ORDER_TERMS.refuse(
-                f"should be above the {filled} that have traded", "quantity"
+                "should be above the {filled} that have traded", "quantity", filled=filled
             )
         prices = {"price": self.price, "stop": self.stop}
         refuse_if_any(day.rules.amendment_faults(day, context, terms, order, prices))
@@ -162,7 +162,9 @@ class Quote(Command, stored_as="market.quote.v1"):
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         firm = member(day, context)
         if firm not in day.instrument.market_makers:
-            raise Rule.NOT_A_MARKET_MAKER.refuse(f"{firm} is no market maker in this instrument")
+            raise Rule.NOT_A_MARKET_MAKER.refuse(
+                "{firm} is no market maker in this instrument", firm=firm
+            )
         if self.buy.price >= self.sell.price:
             raise Rule.ORDER_TERMS.refuse("should be above the price to buy at", "sell.price")
         new = [

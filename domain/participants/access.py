@@ -90,7 +90,9 @@ class DeclineApplication(Command, stored_as="application.decline.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         if (self.firm, self.section) not in register.applications:
-            raise Rule.NOT_ON_RECORD.refuse(f"{self.firm} has no open application for this section")
+            raise Rule.NOT_ON_RECORD.refuse(
+                "{firm} has no open application for this section", firm=self.firm
+            )
         return [ApplicationDeclined(**vars(self))]
 
 
@@ -105,7 +107,9 @@ class GrantAccess(Command, stored_as="access.grant.v1"):
         firm, today = register.firm(self.firm), day_of(context.at)
         before = register.access.get((self.firm, self.section))
         if before and before.basis == self.basis:
-            raise Rule.NAME_TAKEN.refuse(f"{self.firm} has this access already", "section")
+            raise Rule.NAME_TAKEN.refuse(
+                "{firm} has this access already", "section", firm=self.firm
+            )
         faults = []
         if not (firm.keler_account or firm.settles_through):
             faults.append(Rule.NO_SETTLEMENT.fault("give it keler_account or settles_through"))
@@ -127,7 +131,9 @@ class EndAccess(Command, stored_as="access.end.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         if (self.firm, self.section) not in register.access:
-            raise Rule.NO_ACCESS.refuse(f"{self.firm} has no access to this section", "section")
+            raise Rule.NO_ACCESS.refuse(
+                "{firm} has no access to this section", "section", firm=self.firm
+            )
         return [AccessEnded(**vars(self), day=day_of(context.at))]
 
 

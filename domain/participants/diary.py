@@ -72,10 +72,12 @@ class GiveNotice(Command, stored_as="notice.give.v1"):
         if context.origin == "live":
             if not facts.is_open("exchange", day):
                 raise Rule.NOT_AN_EXCHANGE_DAY.refuse(
-                    f"the next exchange day is {facts.shift('exchange', day, 1)}", "start"
+                    "the next exchange day is {day}", "start", day=facts.shift("exchange", day, 1)
                 )
             if arrived > (last := facts.shift("working", day, -DAYS_OF_NOTICE)):
-                raise Rule.NOTICE_TOO_LATE.refuse(f"notice for {day} was due by {last}", "start")
+                raise Rule.NOTICE_TOO_LATE.refuse(
+                    "notice for {day} was due by {last}", "start", day=day, last=last
+                )
         if context.rules >= 2:
             if earlier and earlier.status != "declined" and earlier.start == self.start:
                 return [Unchanged()]
@@ -91,7 +93,7 @@ class GiveNotice(Command, stored_as="notice.give.v1"):
         )
         if sum(n.status == "given" and n.auction != self.auction for n in own) >= MOST_WAITING:
             raise Rule.TOO_MANY.refuse(
-                f"your firm has {MOST_WAITING} notices that await the exchange's answer"
+                "your firm has {most} notices that await the exchange's answer", most=MOST_WAITING
             )
 
 
@@ -109,7 +111,9 @@ class ConfirmNotice(Command, stored_as="notice.confirm.v1"):
             return [Unchanged()]
         notice = _waiting(register, self.auction)
         if self.start not in (None, notice.start):
-            raise Rule.NO_NOTICE.refuse(f"the notice is for {clock_face(notice.start)}", "start")
+            raise Rule.NO_NOTICE.refuse(
+                "the notice is for {start}", "start", start=clock_face(notice.start)
+            )
         return [NoticeAnswered(notice=notice.model_copy(update={"status": "confirmed"}))]
 
 

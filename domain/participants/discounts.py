@@ -43,7 +43,9 @@ class GrantDiscount(Command, stored_as="discount.grant.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.firm)
         if (self.firm, self.year) in register.discounts:
-            raise Rule.NAME_TAKEN.refuse(f"{self.firm} has it for this year already", "year")
+            raise Rule.NAME_TAKEN.refuse(
+                "{firm} has it for this year already", "year", firm=self.firm
+            )
         return [DiscountGranted(discount=DiscountYear(**vars(self)))]
 
 
@@ -58,7 +60,7 @@ class SettleDiscount(Command, stored_as="discount.settle.v1"):
         granted, today = register.discounts.get((self.firm, self.year)), day_of(context.at)
         if granted is None or granted.settled:
             raise Rule.DISCOUNT_NOT_DUE.refuse(
-                f"{self.firm} has no unsettled discount for it", "year"
+                "{firm} has no unsettled discount for it", "year", firm=self.firm
             )
         if today.year <= self.year:
             raise Rule.DISCOUNT_NOT_DUE.refuse("is settled once it is over", "year")

@@ -40,7 +40,7 @@ class RegisterFirm(Command, Firm, stored_as="firm.register.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.code.casefold() in map(str.casefold, register.firms):
-            raise Rule.NAME_TAKEN.refuse(f"{self.code} is registered already", "code")
+            raise Rule.NAME_TAKEN.refuse("{firm} is registered already", "code", firm=self.code)
         return [FirmRegistered(firm=_checked(register, Firm.model_construct(**vars(self))))]
 
 
@@ -58,7 +58,7 @@ class OpenAccount(Command, Account, stored_as="account.open.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.firm)
         if (self.firm, self.id) in register.accounts:
-            raise Rule.NAME_TAKEN.refuse(f"{self.firm} has this account already", "id")
+            raise Rule.NAME_TAKEN.refuse("{firm} has this account already", "id", firm=self.firm)
         return [AccountOpened(account=Account(**vars(self)))]
 
 
@@ -70,7 +70,7 @@ class CloseAccount(Command, stored_as="account.close.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         if (self.firm, self.id) not in register.accounts:
-            raise Rule.UNKNOWN_ACCOUNT.refuse(f"{self.firm} has no such account", "id")
+            raise Rule.UNKNOWN_ACCOUNT.refuse("{firm} has no such account", "id", firm=self.firm)
         return [AccountClosed(firm=self.firm, id=self.id)]
 
 
@@ -84,7 +84,9 @@ def _checked(register: Register, firm: Firm) -> Firm:
     for other in register.firms.values():
         # One firm under two codes would have two caps, and two hands of cards.
         if firm.lei and firm.lei == other.lei and firm.code != other.code:
-            raise Rule.NAME_TAKEN.refuse(f"is registered already, for {other.code}", "lei")
+            raise Rule.NAME_TAKEN.refuse(
+                "is registered already, for {firm}", "lei", firm=other.code
+            )
     if firm.settles_through:
         if firm.keler_account:
             raise Rule.NO_SETTLEMENT.refuse(
@@ -98,7 +100,7 @@ def _checked(register: Register, firm: Firm) -> Firm:
     if not firm.keler_account and (indirect or firm.settles_through == firm.code):
         who = ", ".join(indirect) or firm.code
         raise Rule.NO_SETTLEMENT.refuse(
-            f"is needed, as {who} would settle through it", "keler_account"
+            "is needed, as {who} would settle through it", "keler_account", who=who
         )
     has_access = any(code == firm.code for code, _ in register.access)
     if has_access and not (firm.keler_account or firm.settles_through):

@@ -57,7 +57,9 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
         for quote in ("price", "yield"):
             low, high = getattr(self, f"min_{quote}"), getattr(self, f"max_{quote}")
             if low is not None and high is not None and low > high:
-                raise Rule.INVALID_VALUE.refuse(f"should be at least {low}", f"max_{quote}")
+                raise Rule.INVALID_VALUE.refuse(
+                    "should be at least {least}", f"max_{quote}", least=low
+                )
         limits, owner = Limits.model_construct(**vars(self)), owner_of(context.actor)
         if context.rules < 2:
             return [SharedLimitsSet(limits=limits)]
@@ -73,5 +75,7 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
         kept = sum(1 for f, isin, o in register.limits if f == self.firm and o == owner and isin)
         if kept >= MOST_ISINS:
             raise Rule.TOO_MANY.refuse(
-                f"limits are kept for at most {MOST_ISINS} securities; remove some first", "isin"
+                "limits are kept for at most {most} securities; remove some first",
+                "isin",
+                most=MOST_ISINS,
             )

@@ -92,7 +92,9 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
         """Two books of one security would split its orders, and give it two prices."""
         holders = [i.ticker for i in register.instruments.values() if i.isin == self.isin]
         if holders and self.ticker not in holders:
-            raise Rule.NAME_TAKEN.refuse(f"is listed already, as {holders[0]}", "isin")
+            raise Rule.NAME_TAKEN.refuse(
+                "is listed already, as {ticker}", "isin", ticker=holders[0]
+            )
 
 
 class DelistInstrument(Command, stored_as="instrument.delist.v1"):
@@ -113,7 +115,7 @@ class LoadParameters(Command, Parameters, stored_as="parameters.load.v1"):
         for instrument in register.instruments.values():
             if instrument.terms is None and instrument.ticker not in self.securities:
                 raise Rule.UNKNOWN_INSTRUMENT.refuse(
-                    f"should cover {instrument.ticker}", "securities"
+                    "should cover {ticker}", "securities", ticker=instrument.ticker
                 )
         return [ParametersLoaded(parameters=Parameters(**vars(self)))]
 

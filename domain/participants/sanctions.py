@@ -9,6 +9,7 @@ from pydantic import Field
 from domain.core.calendar import add_months
 from domain.core.fees import Forints
 from domain.core.messages import Command, Context, Event
+from domain.core.phrases import listed, phrase, term
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.time import day_of
 from domain.core.values import MAX_QUANTITY, Code, Flag, Prose, Text
@@ -128,28 +129,35 @@ class ImposeSanction(Command, stored_as="sanction.impose.v1"):
     def _bounds_faults(self) -> Iterator[Fault]:
         kinds = FOR_TRADERS if self.username else FOR_FIRMS
         if self.kind not in kinds:
-            whom = "a trader" if self.username else "a firm"
-            yield Rule.WRONG_SANCTION.fault(f"for {whom}, one of: {', '.join(kinds)}", "kind")
-        for kind, field, value, bounds, rule in (
+            whom = phrase("a trader") if self.username else phrase("a firm")
+            yield Rule.WRONG_SANCTION.fault(
+                "for {whom}, one of: {kinds}", "kind", whom=whom, kinds=listed(map(term, kinds))
+            )
+        figures: tuple[tuple[SanctionKind, str, int | None, range, Rule], ...] = (
             ("fine", "amount", self.amount, FINES, Rule.FINE_OUT_OF_BOUNDS),
             ("ban", "months", self.months, BAN_MONTHS, Rule.BAN_OUT_OF_BOUNDS),
-        ):
+        )
+        for kind, field, value, bounds, rule in figures:
             if self.kind == kind and (value or 0) not in bounds:
-                yield rule.fault(f"should be from {bounds[0]} to {bounds[-1]}", field)
+                yield rule.fault(
+                    "should be from {least} to {most}", field, least=bounds[0], most=bounds[-1]
+                )
             elif self.kind != kind and value is not None:
-                yield Rule.WRONG_SANCTION.fault(f"is for a {kind} only", field)
+                yield Rule.WRONG_SANCTION.fault("is for a {kind} only", field, kind=term(kind))
 
     def _hearing_faults(self, register: Register, context: Context) -> Iterator[Fault]:
         if self.urgent and (self.hearing is None or context.rules < 2):
             return
         hearing = register.hearings.get(self.hearing or "")
         if hearing is None or (hearing.firm, hearing.username) != (self.firm, self.username):
-            wanted = "name this party's hearing, or say urgent"
-            yield Rule.NO_HEARING.fault(
-                "is no hearing of this party" if self.urgent else wanted, "hearing"
-            )
+            if self.urgent:
+                yield Rule.NO_HEARING.fault("is no hearing of this party", "hearing")
+            else:
+                yield Rule.NO_HEARING.fault("name this party's hearing, or say urgent", "hearing")
         elif not (self.urgent or hearing.comment) and day_of(context.at) <= hearing.comments_due:
-            yield Rule.NO_HEARING.fault(f"it may comment until {hearing.comments_due}", "hearing")
+            yield Rule.NO_HEARING.fault(
+                "it may comment until {comments_due}", "hearing", comments_due=hearing.comments_due
+            )
 
 
 class RevokeSanction(Command, stored_as="sanction.revoke.v1"):
@@ -170,4 +178,6 @@ def _require_subject(register: Register, firm: str, username: str | None) -> Non
     if username is not None:
         user = register.former_users.get(username) or register.user(username)
         if (user.role, user.firm) != ("trader", firm):
-            raise Rule.UNKNOWN_USER.refuse(f"{username} is no trader of {firm}", "username")
+            raise Rule.UNKNOWN_USER.refuse(
+                "{username} is no trader of {firm}", "username", username=username, firm=firm
+            )

@@ -2,6 +2,7 @@
 
 from domain.core.fees import Section
 from domain.core.messages import Actor, Context
+from domain.core.phrases import term
 from domain.core.refusals import Rule
 from domain.participants.questions import ask
 from domain.participants.state import Owner
@@ -18,14 +19,22 @@ def require_good_standing(context: Context, section: Section | None) -> None:
     if context.origin == "imported" or firm is None:
         return
     if section and not facts.has_access(firm, section):
-        raise Rule.NO_ACCESS.refuse(f"{firm} has no access to the {section} section")
+        raise Rule.NO_ACCESS.refuse(
+            "{firm} has no access to the {section} section", firm=firm, section=term(section)
+        )
     if facts.is_suspended(firm):
-        raise Rule.FIRM_SUSPENDED.refuse(f"{firm}'s access is suspended")
+        raise Rule.FIRM_SUSPENDED.refuse("{firm}'s access is suspended", firm=firm)
     require_trader_may_act(context)
 
 
 def require_trader_may_act(context: Context) -> None:
     user, _, firm = context.actor
-    if bar := ask(context).trader_bar(user, context.at):
-        rule = Rule.TRADER_BANNED if bar == "banned" else Rule.TRADER_SUSPENDED
-        raise rule.refuse(f"{user} is {bar}; another trader of {firm} may act")
+    bar = ask(context).trader_bar(user, context.at)
+    if bar == "banned":
+        raise Rule.TRADER_BANNED.refuse(
+            "{user} is banned; another trader of {firm} may act", user=user, firm=firm
+        )
+    if bar:
+        raise Rule.TRADER_SUSPENDED.refuse(
+            "{user} is suspended; another trader of {firm} may act", user=user, firm=firm
+        )

@@ -188,12 +188,14 @@ class Register:
 
     def firm(self, code: str, field: str = "firm") -> Firm:
         if code not in self.firms:
-            raise Rule.UNKNOWN_FIRM.refuse(f"no firm is registered as {code}", field)
+            raise Rule.UNKNOWN_FIRM.refuse("no firm is registered as {firm}", field, firm=code)
         return self.firms[code]
 
     def user(self, username: str) -> User:
         if username not in self.users:
-            raise Rule.UNKNOWN_USER.refuse(f"no user is registered as {username}", "username")
+            raise Rule.UNKNOWN_USER.refuse(
+                "no user is registered as {username}", "username", username=username
+            )
         return self.users[username]
 
     def is_banned(self, username: str, day: date) -> bool:

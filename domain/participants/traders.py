@@ -37,7 +37,9 @@ class SuspendTrader(Command, stored_as="trader.suspend.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         user = register.user(self.username)
         if user.role != "trader" or user.firm is None:
-            raise Rule.UNKNOWN_USER.refuse(f"{self.username} is no trader", "username")
+            raise Rule.UNKNOWN_USER.refuse(
+                "{username} is no trader", "username", username=self.username
+            )
         starts = max(self.starts or context.at, context.at)
         known = register.trader_suspensions.get(self.username)
         # One that has yet to start must not stand in the way of an earlier one.
@@ -59,7 +61,9 @@ class ReinstateTrader(Command, stored_as="trader.reinstate.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.username not in register.trader_suspensions:
-            raise Rule.NOT_ON_RECORD.refuse(f"{self.username} is not suspended", "username")
+            raise Rule.NOT_ON_RECORD.refuse(
+                "{username} is not suspended", "username", username=self.username
+            )
         return [TraderReinstated(username=self.username)]
 
 

@@ -31,7 +31,9 @@ class AddUser(Command, User, stored_as="user.add.v1"):
         # A name is never given out again, so that an audit trail has one meaning for it.
         taken = (*register.users, *register.former_users, *RESERVED)
         if self.username.casefold() in map(str.casefold, taken):
-            raise Rule.NAME_TAKEN.refuse(f"{self.username} is or was in use", "username")
+            raise Rule.NAME_TAKEN.refuse(
+                "{username} is or was in use", "username", username=self.username
+            )
         if (self.firm is None) != (self.role in ("operator", "auditor")):
             raise Rule.ONE_FIRM_A_TRADER.refuse(
                 "traders and auctioneers belong to one firm; operators and auditors to none", "firm"

@@ -4,10 +4,10 @@ import re
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, StringConstraints
-from pydantic_core import PydanticCustomError
 
 from domain.core.fees import Forints
 from domain.core.identifiers import Isin
+from domain.core.phrases import Invalid
 from domain.core.values import Code, Positive, Text, Value
 
 Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
@@ -25,7 +25,7 @@ class SecurityTerms(Value):
 
 def _no_days_name(ticker: str) -> str:
     if DAY_NAME.fullmatch(ticker):
-        raise PydanticCustomError("ticker", "should not end in a date, as a market day's name does")
+        raise Invalid("should not end in a date, as a market day's name does")
     return ticker
 
 

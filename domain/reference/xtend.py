@@ -8,6 +8,7 @@ from typing import Annotated, Self
 from pydantic import Field, WithJsonSchema, model_validator
 
 from domain.core.fees import Forints
+from domain.core.phrases import Invalid
 from domain.core.values import Number, Percent, Positive, Quantity, Value
 from domain.reference.instruments import SecurityTerms, Ticker
 
@@ -32,7 +33,7 @@ class Hours(Value):
     def _in_order(self) -> Self:
         hours = vars(self).values()
         if any(hour.tzinfo for hour in hours) or any(a >= b for a, b in pairwise(hours)):
-            raise ValueError("should be times of day with no offset, each after the one before")
+            raise Invalid("should be times of day with no offset, each after the one before")
         return self
 
 
@@ -115,7 +116,7 @@ class Parameters(Value):
     def _covers_every_price(self) -> Self:
         starts = [row.from_price for row in self.tick_table]
         if starts[0] != 0 or any(a >= b for a, b in pairwise(starts)):
-            raise ValueError("tick_table should start from the price 0, and rise")
+            raise Invalid("tick_table should start from the price 0, and rise")
         return self
 
     def tick_at(self, price: Decimal, band: int) -> Decimal:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from domain.auction.book import Counteroffer
 from domain.auction.state import Auction, Trade
 from domain.core.arithmetic import round_half_up, weighted_average
+from domain.core.phrases import phrase
 from domain.core.record import Record
 from infrastructure.reports.report import HEIGHT, WIDTH, History, Report, rendered
 
@@ -133,7 +134,7 @@ def _name(record: Record) -> str:
 
 
 AUCTION_REPORT = Report[Auction](
-    whole="auction",
+    whole=phrase("auction"),
     part="counteroffer",
     columns=COLUMNS,
     trades=lambda auction, _: auction.trades,

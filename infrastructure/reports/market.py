@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from domain.core.arithmetic import EXACT, round_half_up
+from domain.core.phrases import phrase
 from domain.core.record import Record
 from domain.market.day import Trade
 from domain.market.events import MarketPhaseChanged, TradeMade
@@ -147,7 +148,7 @@ def _steps(points: Iterable[tuple[int, int]]) -> Iterator[str]:
 
 
 MARKET_REPORT = Report[MarketDay](
-    whole="day",
+    whole=phrase("day"),
     part="order",
     columns=COLUMNS,
     trades=lambda _, history: trades_in(history),

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
+from domain.core.phrases import Phrase
 from domain.core.record import Record
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class History(Protocol):
 
 @dataclass(frozen=True)
 class Report(Generic[State]):
-    whole: str
+    whole: Phrase
     part: str
     """What messages call such a stream, and the thing in it that a receipt is for."""
     columns: Sequence[str]

@@ -7,6 +7,7 @@ from fastapi import Request
 from fastapi.dependencies.models import Dependant
 from pydantic import BaseModel
 
+from domain.core.phrases import phrase
 from domain.core.refusals import MOST_FAULTS, Fault, Rule, refuse_if_any
 
 NO_BODY = (b"", b"{}", b"null")
@@ -24,9 +25,14 @@ def _query_faults(request: Request, known: dict[str, Any]) -> Iterator[Fault]:
     given = request.query_params
     for name in list(given)[:MOST_FAULTS]:
         if name not in known:
-            taken = f"these are: {', '.join(sorted(known))}" if known else "it takes none"
-            detail = f"is not a parameter of this route; {taken}"
-            yield Rule.INVALID_VALUE.fault(detail, name[:100] or "query")
+            taken = (
+                phrase("these are: {names}", names=", ".join(sorted(known)))
+                if known
+                else phrase("it takes none")
+            )
+            yield Rule.INVALID_VALUE.fault(
+                "is not a parameter of this route; {taken}", name[:100] or "query", taken=taken
+            )
         elif len(set(given.getlist(name))) > 1 and get_origin(known[name]) is not list:
             yield Rule.INVALID_VALUE.fault("is given more than once", name)
 

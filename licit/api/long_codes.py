@@ -122,7 +122,9 @@ async def upload_long_codes(venue: TheVenue, caller: Caller, key: Key, body: Upl
     require_trader_may_act(Context(venue.clock.now(), caller, venue.store.origin, key, facts))
     [((label, day), times)] = Counter((c.label, c.valid_from) for c in body.codes).most_common(1)
     if times > 1:
-        raise Rule.INVALID_VALUE.refuse(f"{label} is given {times} times from {day}", "codes")
+        raise Rule.INVALID_VALUE.refuse(
+            "{label} is given {times} times from {day}", "codes", label=label, times=times, day=day
+        )
     venue.count_as(caller, len(body.codes))
     write = _write(caller, key, body)
     applied = await venue.long_codes_executor.run(table.put, body.firm, body.codes, write)

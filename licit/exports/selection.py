@@ -36,11 +36,11 @@ class Selection(NamedTuple):
         if bool(self.first) != bool(self.last) or not (self.auction or self.first):
             raise refuse("name an auction, or a period with both 'from' and 'to'")
         if self.first and self.last and self.last < self.first:
-            raise refuse(f"the period ends on {self.last}, before it begins")
+            raise refuse("the period ends on {last}, before it begins", last=self.last)
         if any(UNPRINTABLE.search(name) for name in (self.auction or "", *self.firms)):
             raise refuse("the name of an auction or a firm holds no control characters")
         if self.auction and not store.known_version(stream_named(store, self.auction)):
-            raise refuse(f"there is no auction named {quoted(self.auction)}")
+            raise refuse("there is no auction named {name}", name=quoted(self.auction))
         if self.firms and not self._has_imported(store):
             register = read_register(store)
             for firm in self.firms:

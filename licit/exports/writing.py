@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
+from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Rule
 from infrastructure.files.sheets import csv_lines, write_xlsx
 from infrastructure.settings import Settings
@@ -85,10 +86,10 @@ def _write_xml(
         file.write(INCOMPLETE)
 
 
-def _why_empty(missing: list[str], left_out: int) -> str:
-    why = "there are no records to export, and an XML file needs at least one"
+def _why_empty(missing: list[str], left_out: int) -> Phrase:
+    why = phrase("there are no records to export, and an XML file needs at least one")
     if left_out:
-        why = "no record has all that XML requires, so use csv or xlsx"
+        why = phrase("no record has all that XML requires, so use csv or xlsx")
     more = len(missing) - NAMED_IN_AN_ERROR
     named = "; ".join(missing[:NAMED_IN_AN_ERROR]) + (f"; and {more} more" if more > 0 else "")
-    return f"{why}. Missing: {named}" if missing else why
+    return phrase("{why}. Missing: {named}", why=why, named=named) if missing else why

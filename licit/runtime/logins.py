@@ -10,6 +10,7 @@ from secrets import token_hex, token_urlsafe
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
+from domain.core.phrases import phrase
 from domain.core.refusals import Rule
 from domain.participants.state import Register
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
@@ -23,7 +24,7 @@ from licit.runtime.bounded_executor import BoundedExecutor
 REFRESH_SECONDS = 1
 MOST_API_KEYS, MOST_SESSIONS = 100, 1000
 """For each user. Every server reads all tokens each second."""
-WRONG = "the username or the password is wrong"
+WRONG = phrase("the username or the password is wrong")
 
 
 class Logins:
@@ -87,7 +88,9 @@ class Logins:
         salt, id = token_hex(32), digest(f"{actor.user} {idempotency_key}")[:24]
         held = [t.id for t in await self.tokens_of(actor.user) if t.kind == "api-key"]
         if len(held) >= MOST_API_KEYS and id not in held:
-            raise Rule.TOO_MANY.refuse(f"a user may have {MOST_API_KEYS} API keys; revoke one")
+            raise Rule.TOO_MANY.refuse(
+                "a user may have {most} API keys; revoke one", most=MOST_API_KEYS
+            )
         token = Token(id, digest(key.derive(salt)), actor.user, "api-key", name, salt, NEVER)
         token = await self._add(token)
         secret = key.derive(token.salt)

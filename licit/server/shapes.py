@@ -7,6 +7,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 
+from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Refused, Rule
 
 MOST_VALUES, MOST_DEPTH = 32_000, 20
@@ -19,7 +20,7 @@ def require_plain_shape(body: bytes) -> None:
     # Each value but the first follows one of these. No text field holds many thousands of them.
     values = body.count(b",") + body.count(b"[") + body.count(b"{")
     if values > MOST_VALUES:
-        raise _refused(f"may hold at most {MOST_VALUES} values")
+        raise _refused(phrase("may hold at most {most} values", most=MOST_VALUES))
     try:
         read = _STRICT.decode(body.decode(json.detect_encoding(body)))
     except RecursionError:
@@ -33,14 +34,17 @@ def require_plain_shape(body: bytes) -> None:
 def _require_bounds(value: object, path: tuple[object, ...]) -> None:
     if isinstance(value, dict):
         if len(value) > MOST_KEYS:
-            raise _refused(f"may have at most {MOST_KEYS} keys", *path)
+            raise _refused(phrase("may have at most {most} keys", most=MOST_KEYS), *path)
         if max(map(len, value), default=0) > MOST_KEY_CHARACTERS:
-            raise _refused(f"may have keys of at most {MOST_KEY_CHARACTERS} characters", *path)
+            raise _refused(
+                phrase("may have keys of at most {most} characters", most=MOST_KEY_CHARACTERS),
+                *path,
+            )
         parts: Iterable[tuple[object, object]] = value.items()
     elif isinstance(value, list):
         most = MOST_OBJECTS_IN_A_LIST if dict in map(type, value) else MOST_NAMES_IN_A_LIST
         if len(value) > most:
-            raise _refused(f"should have at most {most} items", *path)
+            raise _refused(phrase("should have at most {most} items", most=most), *path)
         parts = enumerate(value)
     else:
         return
@@ -55,7 +59,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     """Of two prices, a parser would keep the last."""
     if len(unique := dict(pairs)) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise _refused("is given more than once", key)
+        raise _refused(phrase("is given more than once"), key)
     return unique
 
 
@@ -63,9 +67,9 @@ _STRICT = json.JSONDecoder(object_pairs_hook=_without_repeats)
 
 
 def _too_deep() -> Refused:
-    return _refused(f"may be nested at most {MOST_DEPTH} deep")
+    return _refused(phrase("may be nested at most {most} deep", most=MOST_DEPTH))
 
 
-def _refused(detail: str, *path: object) -> Refused:
+def _refused(why: Phrase, *path: object) -> Refused:
     field = ".".join(map(str, path))[:100].encode(errors="replace").decode()
-    return Rule.INVALID_VALUE.refuse(detail, field or "body")
+    return Rule.INVALID_VALUE.refuse(why, field or "body")

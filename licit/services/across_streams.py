@@ -39,7 +39,7 @@ def _require_room(venue: Venue, firm: str) -> None:
     unfinished = (each.auction for each in venue.views.unfinished(AUCTION).values())
     if sum(a.phase == "submitted" and a.form.submitter == firm for a in unfinished) >= MOST_WAITING:
         raise Rule.TOO_MANY.refuse(
-            f"your firm has {MOST_WAITING} order forms that await the exchange's answer"
+            "your firm has {most} order forms that await the exchange's answer", most=MOST_WAITING
         )
 
 
@@ -49,4 +49,6 @@ def _require_no_delisted_twin(venue: Venue, new: ListInstrument) -> None:
         listed = venue.register.instruments.get(running.ticker)
         is_gone = listed is None or listed.isin != running.isin
         if is_gone and running.isin == new.isin and running.ticker != new.ticker:
-            raise Rule.NAME_TAKEN.refuse(f"trades as {running.ticker} until its day ends", "isin")
+            raise Rule.NAME_TAKEN.refuse(
+                "trades as {ticker} until its day ends", "isin", ticker=running.ticker
+            )

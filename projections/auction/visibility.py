@@ -5,8 +5,17 @@ from typing import Literal, Protocol
 from domain.auction.state import Auction
 from domain.core.denials import Failure
 from domain.core.messages import Actor
+from domain.core.phrases import Phrase, any_of, phrase
 
 Party = Literal["operator", "auditor", "auctioneer", "main-dealer", "dealer", "outsider"]
+PARTY_NAMES: dict[Party, Phrase] = {
+    "operator": phrase("operator"),
+    "auditor": phrase("auditor"),
+    "auctioneer": phrase("auctioneer"),
+    "main-dealer": phrase("main dealer"),
+    "dealer": phrase("dealer"),
+    "outsider": phrase("outsider"),
+}
 Sight = Literal["named", "anonymous", "own", "none"]
 STAFF: tuple[Party, ...] = ("operator", "auditor")
 INSIDERS: tuple[Party, ...] = (*STAFF, "auctioneer", "main-dealer")
@@ -36,8 +45,8 @@ def party(actor: Actor, parties: Parties) -> Party:
 
 def require_party(actor: Actor, parties: Parties, *wanted: Party) -> None:
     if party(actor, parties) not in wanted:
-        names = " or ".join(wanted).replace("-", " ")
-        raise Failure.FORBIDDEN.because(f"this is for the auction's {names}")
+        names = any_of(PARTY_NAMES[name] for name in wanted)
+        raise Failure.FORBIDDEN.because("this is for the auction's {names}", names=names)
 
 
 def exists_for(actor: Actor, auction: Auction) -> bool:

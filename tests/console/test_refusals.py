@@ -37,3 +37,16 @@ def test_a_markets_pushed_refusal_has_no_wording(site):
 def test_a_typed_reason_is_not_taken_for_a_message(site):
     site.announce().post("issuer", f"{AUCTION}/withdraw", {"reason": "Main dealer"})
     assert "· Main dealer" in text(Visitor(site, "auditor", "hu").read(f"{PAGE}/timeline"))
+
+
+def test_a_denial_names_roles_and_parties_in_the_readers_language(site):
+    dealer = Visitor(site.open(), "a", "hu")
+    assert "csak operátorok és auditorok jogosultak" in text(parsed(dealer.get("/exports")))
+    refused = Visitor(site, "auditor", "hu").bid(quantity="1", price="99")
+    assert "csak forgalmazó vagy főforgalmazó jogosult" in text(parsed(refused))
+
+
+def test_a_review_names_the_firms_limit_without_the_advice_for_programs(site):
+    site.open().post("a", "/v1/limits", {"firm": "A", "max_quantity": 5000})
+    review = text(parsed(Visitor(site, "a", "hu").bid("review", quantity="6000", price="99")))
+    assert "meghaladja cége limitjét (5 000)" in review and "küldje be újra" not in review

@@ -44,38 +44,36 @@ def proposal_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator
     assert terms.price is not None
     least = -(-day.security.large_in_scale // _in_forints(day, context, terms.price))
     if terms.quantity < least:
-        yield Rule.NOT_LARGE_IN_SCALE.fault(f"should be at least {least}", "quantity")
+        yield Rule.NOT_LARGE_IN_SCALE.fault("should be at least {least}", "quantity", least=least)
 
 
 def _combination_faults(day: TradingDay, terms: Terms) -> Iterator[Fault]:
     """2 and 3: which types, conditions and validities go together."""
 
-    def fault(field: str, detail: str) -> Fault:
-        return Rule.ORDER_TERMS.fault(detail, field)
-
+    fault = Rule.ORDER_TERMS.fault
     immediate = terms.condition in ("ioc", "fok")
     kinds = [name for name in ("peak", "stop", "trail", "trail_percent") if getattr(terms, name)]
     extras = [name for name in ("condition", "only_in") if getattr(terms, name)]
     for field in (kinds + extras)[1:]:
-        yield fault(field, f"cannot be combined with {(kinds + extras)[0]}")
+        yield fault("cannot be combined with {other}", field, other=(kinds + extras)[0])
     if terms.price is None and (terms.peak or terms.one_cancels_other or terms.condition == "boc"):
-        yield fault("price", "this kind of order needs one")
+        yield fault("this kind of order needs one", "price")
     if terms.price and terms.trailing:
-        yield fault("price", "a trailing stop becomes a market order, so it has none")
+        yield fault("a trailing stop becomes a market order, so it has none", "price")
     if terms.trail_percent and terms.trail_percent >= 100:
-        yield fault("trail_percent", "should be below 100")
+        yield fault("should be below 100", "trail_percent")
     if terms.peak and terms.peak > terms.quantity:
-        yield fault("peak", f"should be at most {terms.quantity}")
+        yield fault("should be at most {most}", "peak", most=terms.quantity)
     if terms.one_cancels_other and terms.price:
         buys = terms.side == "buy"
         if terms.stop is None or (terms.stop <= terms.price if buys else terms.stop >= terms.price):
-            yield fault("stop", "should be above the price for a buy, and below it for a sell")
+            yield fault("should be above the price for a buy, and below it for a sell", "stop")
     if (terms.validity == "until-date") != (terms.until is not None):
-        yield fault("until", "goes with the validity until-date, and only with that")
+        yield fault("goes with the validity until-date, and only with that", "until")
     elif terms.until and terms.until < day.day:
-        yield fault("until", "is in the past")
+        yield fault("is in the past", "until")
     if immediate and terms.validity != "day":
-        yield fault("validity", "an immediate order does not stay in the book")
+        yield fault("an immediate order does not stay in the book", "validity")
     elif day.phase == "post-trading" and not outlives(day, terms):
         yield Rule.MARKET_CLOSED.fault(
             "after trading, only orders for later days are taken", "validity"
@@ -93,7 +91,9 @@ def _tick_faults(day: TradingDay, prices: NewPrices) -> Iterator[Fault]:
         if price and not is_multiple(
             price, tick := own(day).parameters.tick_at(price, day.security.band)
         ):
-            yield Rule.MARKET_TICK.fault(f"{price} is not a multiple of the tick, {tick}", field)
+            yield Rule.MARKET_TICK.fault(
+                "{price} is not a multiple of the tick, {tick}", field, price=price, tick=tick
+            )
 
 
 def _euro_rate(day: TradingDay, context: Context) -> Fraction | None:
@@ -119,7 +119,7 @@ def _size_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) 
         parameters.max_quantity, parameters.max_value // _in_forints(day, context, worth.most)
     )
     if quantity > most:
-        yield Rule.ORDER_TOO_LARGE.fault(f"should be at most {most}", "quantity")
+        yield Rule.ORDER_TOO_LARGE.fault("should be at most {most}", "quantity", most=most)
     if context.origin != "imported":
         yield from _limit_faults(day, context, terms, worth)
     if terms.peak:
@@ -128,10 +128,12 @@ def _size_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) 
         if rate := _euro_rate(day, context):
             least = max(least, parameters.iceberg_euros * rate // each + 1)
         if quantity < least:
-            yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "quantity")
+            yield Rule.ICEBERG_TOO_SMALL.fault(
+                "should be at least {least}", "quantity", least=least
+            )
         least = max(-(-parameters.iceberg_peak_value // each), -(-quantity // MOST_PEAKS))
         if terms.peak < least:
-            yield Rule.ICEBERG_TOO_SMALL.fault(f"should be at least {least}", "peak")
+            yield Rule.ICEBERG_TOO_SMALL.fault("should be at least {least}", "peak", least=least)
 
 
 def _limit_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) -> Iterator[Fault]:
@@ -147,12 +149,16 @@ def _limit_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth)
             Fraction(limits.max_value) // Fraction(worth.at_once) if limits.max_value else quantity
         )
         if quantity > (most := min(limits.max_quantity or quantity, by_value)):
-            yield Rule.ORDER_TOO_LARGE.fault(f"is above your firm's limit of {most}", "quantity")
+            yield Rule.ORDER_TOO_LARGE.fault(
+                "is above your firm's limit of {limit}", "quantity", limit=most
+            )
 
 
 def require_fit(day: TradingDay, order: Order) -> None:
     if order.trail and order.stop is not None and order.stop <= 0:
-        raise Rule.ORDER_TERMS.refuse(f"should be below {day.book.reference}", "trail")
+        raise Rule.ORDER_TERMS.refuse(
+            "should be below {reference}", "trail", reference=day.book.reference
+        )
     if order.condition is None:
         return
     mode = day.book.mode

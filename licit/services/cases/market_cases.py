@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from domain.core.arithmetic import is_multiple
+from domain.core.phrases import phrase
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Percent, Positive, Quantity, Value
 from domain.market.book import Order
@@ -103,12 +104,14 @@ class MarketCase(Case):
                 continue
             if order.id in seen:
                 yield Rule.INVALID_VALUE.fault(
-                    f"{order.id} is the id of an earlier order", f"orders.{index}.id"
+                    "{id} is the id of an earlier order", f"orders.{index}.id", id=order.id
                 )
             seen.add(order.id)
             for field, price in (("price", order.price), ("stop", order.stop)):
                 if tick and price and not is_multiple(price, tick):
-                    detail = f"{price} is not a multiple of the tick, {tick}"
+                    detail = phrase(
+                        "{price} is not a multiple of the tick, {tick}", price=price, tick=tick
+                    )
                     yield Rule.INVALID_VALUE.fault(detail, f"orders.{index}.{field}")
 
     def _peak_faults(self) -> Iterator[Fault]:
@@ -120,7 +123,11 @@ class MarketCase(Case):
         most = min(totals.values())
         peaks = sum(min(order.quantity, most) // order.peak for order in orders if order.peak)
         if peaks > MAX_PEAKS and self.phase == "continuous":
-            detail = f"could trade {peaks:,} iceberg peaks, and the limit is {MAX_PEAKS:,}"
+            detail = phrase(
+                "could trade {peaks} iceberg peaks, and the limit is {most}",
+                peaks=f"{peaks:,}",
+                most=f"{MAX_PEAKS:,}",
+            )
             yield Rule.INVALID_VALUE.fault(detail, "orders")
 
 
