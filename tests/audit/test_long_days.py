@@ -3,8 +3,8 @@
 import tracemalloc
 
 import pytest
-from licit.services.permissions import COMMAND_LINE
 
+from domain.core.messages import COMMAND_LINE
 from infrastructure.audit.bundle import open_bundle
 from infrastructure.auth.keys import SigningKey
 from infrastructure.settings import Settings
