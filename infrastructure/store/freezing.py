@@ -129,7 +129,8 @@ def _mapping(origin: Any, key: Any, value: Any) -> _Shape:
     frozen, freeze, thaw = _shape(value)
 
     def to_pairs(mapping: dict[object, object]) -> _Many:
-        return _Many(list(zip(mapping, map(freeze, mapping.values()), strict=True)))
+        values = mapping.values() if freeze is _as_it_is else map(freeze, mapping.values())
+        return _Many(list(zip(mapping, values, strict=True)))
 
     def from_pairs(pairs: list[tuple[object, object]]) -> object:
         plain = {key: thaw(value) for key, value in pairs}
@@ -142,7 +143,7 @@ def _collection(origin: Any, item: _Shape) -> _Shape:
     frozen, freeze, thaw = item
     return _Shape(
         GenericAlias(list, frozen),
-        lambda items: _Many(origin(map(freeze, items))),
+        lambda items: _Many(origin(items if freeze is _as_it_is else map(freeze, items))),
         lambda items: origin(map(thaw, items)),
     )
 

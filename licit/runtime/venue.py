@@ -25,6 +25,7 @@ from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, WriterBusy
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
+from infrastructure.store.view_store import ViewStore
 from licit.runtime.bounded_executor import BoundedExecutor
 from licit.runtime.keys import signing_key
 from licit.runtime.logins import Logins
@@ -51,8 +52,8 @@ class Venue:
         self._shared = address is not None and store.database.advertise(address)
         self.key = signing_key(store, key_file, self.clock)
         self.writer = writer = Writer(store, new_id, self.key)
+        file_the_finished(ViewStore(store))
         self.views = Views(store)
-        file_the_finished(self.views.stored)
         try:
             writer.process([], self.clock.now())
         except WriterBusy:
