@@ -2,10 +2,15 @@
 
 import ast
 import os
+import re
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
+
+import pytest
+
+from licit.services.history import for_each_kind
 
 ROOT = Path(__file__).parents[1]
 
@@ -39,3 +44,18 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
         text=True,
     )
     assert "Replay check" in demo.stdout, demo.stderr
+
+
+def test_the_ways_in_leave_a_venues_parts_to_the_services():
+    """The import contracts cannot see what is reached through an attribute."""
+    ways_in = ("api", "cli", "console", "web")
+    files = [file for way in ways_in for file in ROOT.glob(f"licit/{way}/**/*.py")]
+    reach = re.compile(r"\bvenue\.(store|views|queue|writer|key|submit)\b|[\w)]\.open\((create|\))")
+    assert files
+    assert [file.name for file in files if reach.search(file.read_text("utf-8"))] == []
+
+
+def test_a_way_in_that_lacks_a_part_for_a_kind_fails_as_it_is_imported():
+    assert for_each_kind({"auction": 1, "market": 2})("market/A-2026-03-26") == 2
+    with pytest.raises(TypeError, match="a part for each of auction, market"):
+        for_each_kind({"auction": 1})

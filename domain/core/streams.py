@@ -29,6 +29,11 @@ def refusals_stream(stream: str) -> str:
     return f"refusals/{stream}"
 
 
+def meant_for(stream: str) -> str:
+    """The stream that a command was given to, from the one that holds its events."""
+    return stream.removeprefix("refusals/")
+
+
 def seals_stream(stream: str) -> str:
     return f"seals/{stream}"
 

@@ -1,7 +1,7 @@
 """A signed list of every stream's head. Whoever keeps one can tell if anything is taken away."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TypedDict
 
 from domain.audit import merkle
 from domain.audit.seals import CheckpointTaken, TakeCheckpoint
@@ -23,11 +23,17 @@ CHECKPOINTS = log_stream(SUBJECT)
 Heads = dict[str, tuple[int, str]]
 
 
+class Checkpoint(TypedDict):
+    checkpoint: dict[str, object]
+    """The signed statement."""
+    heads: Heads
+
+
 def root_of(heads: Mapping[str, Sequence[object]]) -> str:
     return merkle.root([canonical([name, *heads[name]]) for name in sorted(heads)]).hex()
 
 
-def latest(records: Iterable[Record]) -> tuple[dict[str, Any] | None, Heads]:
+def latest(records: Iterable[Record]) -> tuple[dict[str, object] | None, Heads]:
     statement, heads = None, Heads()
     for record in records:
         assert isinstance(record.event, CheckpointTaken)
@@ -36,9 +42,9 @@ def latest(records: Iterable[Record]) -> tuple[dict[str, Any] | None, Heads]:
     return statement, heads
 
 
-def take_checkpoint(store: Store, key: SigningKey, clock: Clock) -> dict[str, Any]:
+def take_checkpoint(store: Store, key: SigningKey, clock: Clock) -> Checkpoint:
     """The current checkpoint with all its heads. A new one is stored only if a head has moved."""
-    taken: dict[str, Any] = {}
+    taken = Checkpoint(checkpoint={}, heads={})
 
     def decide(stream: Stream) -> list[Record]:
         statement, heads = latest(store.read(CHECKPOINTS, until=stream.version))
@@ -51,7 +57,7 @@ def take_checkpoint(store: Store, key: SigningKey, clock: Clock) -> dict[str, An
             event = CheckpointTaken(statement=statement, changed=changed)
             context = Context(now, SYSTEM, store.origin, random_id())
             records = stream.append([event], TakeCheckpoint(), context, now)
-        taken.update(checkpoint=statement, heads=dict(sorted(heads.items())))
+        taken["checkpoint"], taken["heads"] = statement, dict(sorted(heads.items()))
         return records
 
     append_decided(store, CHECKPOINTS, decide)

@@ -2,24 +2,32 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, zip_longest
-from typing import Any
 
 from domain.core.facts import Facts, UnrecordedFact
-from domain.core.messages import COMMANDS, Actor, Command, Context, Event, Refusal, decide
+from domain.core.messages import (
+    COMMANDS,
+    Actor,
+    Aggregate,
+    Command,
+    Context,
+    Event,
+    Refusal,
+    decide,
+)
 from domain.core.record import Record
 from domain.core.stored import stored
 from infrastructure.errors import Damaged
 from infrastructure.kinds import AnyKind, kind_of
 
-MayGive = Callable[[Actor, Command, Any], bool]
+MayGive = Callable[[Actor, Command, Aggregate], bool]
 FORGED = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
 """What code that trusts its events may raise on a forged one."""
 
 
-def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = None) -> Any:
+def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = None) -> Aggregate:
     """Return the final state, or raise `Damaged` at the first event that differs."""
     kind = kind_of(stream)
-    state = kind.new()
+    state: Aggregate = kind.new()
     latest = None
     for decision in _decisions(stream, iter(records)):
         first = decision[0]
@@ -37,7 +45,7 @@ def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = 
     return state
 
 
-def fold(state: Any, record: Record) -> None:
+def fold(state: Aggregate, record: Record) -> None:
     try:
         record.apply(state)
     except FORGED:
@@ -71,7 +79,7 @@ def _cause_of(first: Record) -> tuple[Command, Context]:
 
 
 def _decide_again(
-    kind: AnyKind, state: Any, first: Record, command: Command, context: Context
+    kind: AnyKind, state: Aggregate, first: Record, command: Command, context: Context
 ) -> list[Event]:
     def damaged(problem: str) -> Damaged:
         return Damaged(first.stream, first.version, problem)
@@ -117,7 +125,5 @@ def _other(record: Record | None, event: Event | None) -> str:
         return "no such event"
     if record is None or event.TYPE != record.event.TYPE:
         return event.TYPE
-    stored = vars(record.event)
-    return "other " + ", ".join(
-        name for name, value in vars(event).items() if value != stored[name]
-    )
+    stored = dict(record.event)
+    return "other " + ", ".join(name for name, value in event if value != stored[name])

@@ -3,9 +3,9 @@
 import hmac
 import os
 from base64 import b64encode
+from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization as pem
@@ -46,11 +46,11 @@ class SigningKey:
         with written_whole(path, make_folder=True) as file:
             file.write(text)
 
-    def signed(self, format: str, statement: dict[str, Any]) -> dict[str, Any]:
+    def signed(self, format: str, statement: Mapping[str, object]) -> dict[str, object]:
         """The statement with its format, its key's id, and a signature over all of these."""
-        statement = {**statement, "format": format, "key_id": self.id}
-        statement["signature"] = b64encode(self._private.sign(canonical(statement))).decode()
-        return statement
+        signed = {**statement, "format": format, "key_id": self.id}
+        signed["signature"] = b64encode(self._private.sign(canonical(signed))).decode()
+        return signed
 
     def derive(self, salt: str) -> str:
         """A secret that only the holder of both this key and the salt can work out."""

@@ -14,9 +14,11 @@ from domain.allocation.terms import Terms, offer_faults
 from domain.core.values import MAX_TEXT, UNPRINTABLE
 from infrastructure.files import layout
 from infrastructure.files.numbers import Numbers
-from infrastructure.files.table import Columns, Table, Track, Unreadable, plain, read_table
+from infrastructure.files.rows import Unreadable
+from infrastructure.files.table import Columns, Table, plain, read_table
 from infrastructure.files.text import quoted
 from infrastructure.files.times import read_time
+from infrastructure.progress import Track
 
 T = TypeVar("T")
 Warn = Callable[[Iterable[str]], None]

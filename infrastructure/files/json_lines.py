@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 from pathlib import Path
 
-from infrastructure.files.table import MAX_MEGABYTES
+from infrastructure.files.rows import MAX_MEGABYTES
 from infrastructure.files.text import lines_of, quoted, read_text
 
 MAX_VALUES = 5_000_000

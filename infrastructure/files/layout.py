@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from infrastructure.files.table import Merged, Table, Unreadable, plain
+from infrastructure.files.rows import Merged, Unreadable
+from infrastructure.files.table import Table, plain
 from infrastructure.files.text import quoted
 from infrastructure.files.units import check_units
 

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from infrastructure.files.table import Percentage, Unreadable, WithUnit
+from infrastructure.files.rows import Percentage, Unreadable, WithUnit
 
 # Text in quotes or after a backslash; a currency; another bracket; padding or filling; any other.
 TOKEN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(.)', re.DOTALL)

@@ -14,10 +14,12 @@ from infrastructure.files import layout
 from infrastructure.files import order_words as words
 from infrastructure.files.book import read_column, read_dealers, read_ids, text
 from infrastructure.files.numbers import Numbers
-from infrastructure.files.table import Columns, Percentage, Table, Track, plain, read_table
+from infrastructure.files.rows import Percentage
+from infrastructure.files.table import Columns, Table, plain, read_table
 from infrastructure.files.text import quoted
 from infrastructure.files.times import read_date, read_time
 from infrastructure.files.units import is_headed_in_percent
+from infrastructure.progress import Track
 
 Instruction = EnterOrder | AmendMarketOrder | CancelOrder
 Cells = dict[str, Any]

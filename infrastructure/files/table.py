@@ -3,71 +3,29 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from itertools import chain, compress, islice
 from pathlib import Path
-from typing import NamedTuple, Self
 
 from infrastructure.errors import InputError
 from infrastructure.files.problems import Problems
+from infrastructure.files.rows import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_MEGABYTES,
+    Merged,
+    Row,
+)
 from infrastructure.files.text import HEADER_LINES, decode, lines_of, quoted, read_bytes
+from infrastructure.progress import Track
 
-MAX_MEGABYTES = 200
-MAX_CELLS = 30_000_000
-MAX_COLUMNS = 200
 MAX_LINE = 100_000
 DELIMITERS = ",;\t|"
 LONG_LINE = re.compile(rf"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
 MARKUP = re.compile(rb"(?:\xef\xbb\xbf)?\s{0,100}<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 # No decoded text holds this. Put after the last line, it shows a quotation that runs to the end.
 END = "\0"
-
-Row = tuple[int, Sequence[object]]
-"""A row's number as its user sees it, and its cells."""
-Track = Callable[[Iterable[Row]], Iterable[Row]]
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell that holds no value, though it is not empty."""
-
-    why: str
-
-
-class MergedAcross(Unreadable):
-    def __init__(self, left: object) -> None:
-        super().__init__("is merged with the cell on its left")
-        self.left = left
-
-    def __str__(self) -> str:
-        return ""
-
-
-class Percentage(Decimal):
-    """A number that a workbook shows with a percent sign."""
-
-
-class WithUnit(Decimal):
-    """A number that a workbook shows with other text, such as `Ft`."""
-
-    __slots__ = ("unit",)
-    unit: str
-
-    def __new__(cls, number: Decimal, unit: str) -> Self:
-        shown = super().__new__(cls, number)
-        shown.unit = unit
-        return shown
-
-
-class Merged(NamedTuple):
-    """A cell that is merged with the one above it."""
-
-    value: object
-
-    def __str__(self) -> str:
-        return str(self.value)
 
 
 def plain(heading: object) -> str:

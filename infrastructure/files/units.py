@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from infrastructure.files.table import Merged, MergedAcross, Percentage, Table, WithUnit
+from infrastructure.files.rows import Merged, MergedAcross, Percentage, WithUnit
+from infrastructure.files.table import Table
 from infrastructure.files.text import quoted
 
 SCALE = (

@@ -17,7 +17,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from infrastructure.errors import InputError
 from infrastructure.files.number_formats import NumberFormat
-from infrastructure.files.table import (
+from infrastructure.files.rows import (
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_MEGABYTES,

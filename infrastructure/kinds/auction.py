@@ -29,6 +29,7 @@ from infrastructure.kinds.kind import Sealing, TradingKind
 from infrastructure.reports.auction import AUCTION_REPORT
 from projections.auction import sealed
 from projections.auction.exports import AUCTION_EXPORTS
+from projections.auction.receipts import attested
 from projections.auction.summary import AuctionSummary, summary
 from projections.auction.view import AuctionView
 from projections.auction.visibility import Party, exists_for, party, require_party
@@ -93,6 +94,7 @@ AUCTION = TradingKind[Auction, AuctionView, AuctionSummary](
     day=attrgetter("form.date"),
     summary=summary,
     summary_type=AuctionSummary,
+    attested=attested,
     sealing=Sealing(
         moment=attrgetter("moment"),
         listed=sealed.listed,

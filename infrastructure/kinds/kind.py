@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from domain.core.denials import Denied
-from domain.core.messages import Actor, Aggregate, Command
+from domain.core.messages import Actor, Aggregate, Command, Event
 from domain.core.values import Value
 from infrastructure.kinds.grants import Grant
 from infrastructure.reports.report import Report
 from projections.core.exports import ExportRecords
+from projections.core.receipts import Attested
 from projections.core.view import View
 
 State = TypeVar("State", bound=Aggregate)
-ItsView = TypeVar("ItsView", bound=View[Any])
+ItsView = TypeVar("ItsView", bound=View[Aggregate])
 Summary = TypeVar("Summary", bound=Value)
 
 
@@ -29,8 +30,7 @@ class Kind(Generic[State, ItsView]):
     commands: Mapping[type[Command], Grant[State]]
 
     def new(self) -> State:
-        state: State = self.view().state
-        return state
+        return cast("State", self.view().state)
 
     def stream(self, name: str) -> str:
         return f"{self.name}/{name}" if name else self.name
@@ -64,6 +64,8 @@ class TradingKind(Kind[State, ItsView], Generic[State, ItsView, Summary]):
     summary: Callable[[State], Summary]
     summary_type: type[Summary]
     """Its row in the catalog."""
+    attested: Callable[[Event], Attested | None]
+    """What the receipt for an event says of an order, if the event gets one."""
     sealing: Sealing[State]
     report: Report[State]
     """What its bundle holds beside the events."""

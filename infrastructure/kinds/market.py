@@ -12,6 +12,7 @@ from infrastructure.kinds.kind import Sealing, TradingKind
 from infrastructure.reports.market import MARKET_REPORT
 from projections.market.exports import MARKET_EXPORTS
 from projections.market.public import MarketSummary, summary
+from projections.market.receipts import attested
 from projections.market.view import MarketView
 
 _trader, _operator = partial(ToRole, "trader"), partial(ToRole, "operator")
@@ -26,6 +27,7 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
     day=attrgetter("day"),
     summary=summary,
     summary_type=MarketSummary,
+    attested=attested,
     # The book is no secret, so the seal of the day's end has no leaves.
     sealing=Sealing(
         moment=lambda day: "end" if day.finished else None,

@@ -3,7 +3,7 @@
 import asyncio
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query
 from pydantic import WrapValidator
@@ -15,9 +15,21 @@ from domain.auction.state import Trade
 from domain.core.identifiers import Isin
 from domain.core.refusals import Fault
 from domain.core.time import Instant
-from domain.core.values import MAX_QUANTITY, Number, Text, Value
+from domain.core.values import MAX_QUANTITY, Number, Value
 from licit.services.auction import auctions, books
-from licit.web.parameters import Caller, Done, Key, Name, Page, Paging, TheVenue, as_dict, page_of
+from licit.web.bodies import Waiver
+from licit.web.parameters import (
+    Caller,
+    Done,
+    Key,
+    Name,
+    Page,
+    Paging,
+    Shaped,
+    TheVenue,
+    as_dict,
+    page_of,
+)
 from projections.auction.book import Level, levels
 from projections.auction.result import DealerTotal, Result
 from projections.auction.summary import AuctionSummary
@@ -73,10 +85,6 @@ class Preview(Page[PreviewedTrade]):
     book_hash: str
 
 
-class Waiver(Value):
-    reason: Text
-
-
 @router.post("", status_code=201)
 async def submit_form(
     venue: TheVenue, caller: Caller, key: Key, form: FilledInForm, signed: Signed = None
@@ -94,7 +102,7 @@ async def waive_fee(venue: TheVenue, caller: Caller, auction: Name, key: Key, bo
 @router.get("", response_model=Page[AuctionSummary])
 async def list_auctions(
     venue: TheVenue, caller: Caller, paging: Paging, isin: Annotated[Isin | None, Query()] = None
-) -> Any:
+) -> Shaped:
     return paging.page(await auctions.list_auctions(venue, caller, isin))
 
 
@@ -111,7 +119,7 @@ async def get_result(venue: TheVenue, caller: Caller, auction: Name) -> Result:
 @router.get("/{auction}/book", response_model=BookPage)
 async def get_book(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, at: At = None
-) -> Any:
+) -> Shaped:
     """As much of the book as the caller may see, best first."""
     book = await books.book(venue, caller, auction, at)
     return paging.page(book.rows, as_dict) | {"sight": book.sight, "hash": book.hash}
@@ -120,7 +128,7 @@ async def get_book(
 @router.get("/{auction}/book/levels", response_model=page_of(Level))
 async def get_levels(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, at: At = None
-) -> Any:
+) -> Shaped:
     book = await books.book(venue, caller, auction, at)
     return paging.page(await asyncio.to_thread(levels, book.rows), as_dict)
 
@@ -133,7 +141,7 @@ async def get_ladder(
     paging: Paging,
     step: Annotated[int, Amount],
     start: Annotated[int | None, Amount] = None,
-) -> Any:
+) -> Shaped:
     return paging.page(await books.ladder(venue, caller, auction, step, start), as_dict)
 
 
@@ -145,7 +153,7 @@ async def preview(
     paging: Paging,
     quantity: Annotated[int, Amount],
     price: Annotated[Number | None, Query()] = None,
-) -> Any:
+) -> Shaped:
     """The trades that this auction order would make. `faults` says why it could not be signed."""
     outcome, faults, book_hash = await books.preview(venue, caller, auction, quantity, price)
     trades = paging.page(
@@ -159,7 +167,7 @@ async def preview(
 
 
 @router.get("/{auction}/trades", response_model=Page[Trade])
-async def list_trades(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+async def list_trades(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Shaped:
     """A trader gets its own firm's."""
     return paging.page(await books.trades(venue, caller, auction))
 
@@ -173,7 +181,7 @@ async def get_pending(venue: TheVenue, caller: Caller, auction: Name) -> books.P
 @router.get("/{auction}/audit", response_model=page_of(AuditRow))
 async def get_audit_trail(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, trail: books.Trail = "events"
-) -> Any:
+) -> Shaped:
     """The auction's events, the refusals outside its life, or staff's looks at its book."""
     rows = await books.audit_trail(venue, caller, auction, trail, paging.after, paging.limit + 1)
     return paging.cut([as_dict(row) for row in rows])

@@ -2,9 +2,8 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any
 
-from fastapi import APIRouter, Path
+from fastapi import APIRouter
 from pydantic import BaseModel
 
 from domain.auction.batch import Batch
@@ -14,11 +13,11 @@ from domain.core.values import Flag, Number, Quantity, Text, Value
 from licit.client.models import Receipt
 from licit.services.auction import books
 from licit.services.auction.bidding import bid
-from licit.web.parameters import Caller, Key, Name, Page, Paging, TheVenue
+from licit.web.parameters import Caller, Id, Key, Name, Page, Paging, Shaped, TheVenue
 from projections.auction.counteroffers import Standing, Status
+from projections.core.receipts import SignedReceipt
 
 router = APIRouter(prefix="/v1/auctions/{auction}/counteroffers", tags=["counteroffers"])
-Id = Annotated[Text, Path()]
 
 
 class Counteroffer(BaseModel):
@@ -57,23 +56,28 @@ class Amendment(Value):
     confirmed: Flag = False
 
 
-def acknowledge(receipt: dict[str, Any]) -> dict[str, Any]:
-    status = "cancelled" if receipt["action"] == "cancel" else "open"
-    terms = {name: receipt[name] for name in ("id", "quantity", "price", "account")}
-    return terms | {"status": status, "receipt": receipt}
+def acknowledge(receipt: SignedReceipt) -> Shaped:
+    return {
+        "id": receipt["id"],
+        "quantity": receipt["quantity"],
+        "price": receipt["price"],
+        "account": receipt["account"],
+        "status": "cancelled" if receipt["action"] == "cancel" else "open",
+        "receipt": receipt,
+    }
 
 
 @router.post("", status_code=201, response_model=Acknowledgement)
 async def enter(
     venue: TheVenue, caller: Caller, auction: Name, key: Key, command: EnterCounteroffer
-) -> Any:
+) -> Shaped:
     """Enter a counteroffer. Without a price it is non-competitive."""
     [receipt] = await bid(venue, caller, auction, command, key)
     return acknowledge(receipt)
 
 
 @router.post("/batch", status_code=201, response_model=Acknowledgements)
-async def batch(venue: TheVenue, caller: Caller, auction: Name, key: Key, command: Batch) -> Any:
+async def batch(venue: TheVenue, caller: Caller, auction: Name, key: Key, command: Batch) -> Shaped:
     """Cancel, amend and enter counteroffers, in that order: all of them, or none."""
     receipts = await bid(venue, caller, auction, command, key)
     return {"items": [acknowledge(receipt) for receipt in receipts]}
@@ -82,14 +86,14 @@ async def batch(venue: TheVenue, caller: Caller, auction: Name, key: Key, comman
 @router.patch("/{id}", response_model=Acknowledgement)
 async def amend(
     venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key, changes: Amendment
-) -> Any:
+) -> Shaped:
     """It loses time priority, unless it only lowers the quantity or changes the account."""
-    [receipt] = await bid(venue, caller, auction, AmendCounteroffer(id=id, **vars(changes)), key)
+    [receipt] = await bid(venue, caller, auction, AmendCounteroffer(id=id, **dict(changes)), key)
     return acknowledge(receipt)
 
 
 @router.delete("/{id}", response_model=Acknowledgement)
-async def cancel(venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key) -> Any:
+async def cancel(venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key) -> Shaped:
     [receipt] = await bid(venue, caller, auction, CancelCounteroffer(id=id), key)
     return acknowledge(receipt)
 
@@ -97,12 +101,12 @@ async def cancel(venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Ke
 @router.get("", response_model=Page[Counteroffer])
 async def list_counteroffers(
     venue: TheVenue, caller: Caller, auction: Name, paging: Paging, include_gone: bool = False
-) -> Any:
+) -> Shaped:
     """In the order of entry. A trader gets its own firm's."""
     part = await books.counteroffers(venue, caller, auction, paging.span, include_gone=include_gone)
     return paging.of(part, Standing._asdict)
 
 
 @router.get("/{id}", response_model=Counteroffer)
-async def get_counteroffer(venue: TheVenue, caller: Caller, auction: Name, id: Id) -> Any:
+async def get_counteroffer(venue: TheVenue, caller: Caller, auction: Name, id: Id) -> Shaped:
     return (await books.counteroffer(venue, caller, auction, id))._asdict()

@@ -9,10 +9,7 @@ from pydantic import BaseModel, Field
 from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method
 from domain.core.roles import require_role
-from domain.core.streams import market_stream
 from domain.core.values import MAX_QUANTITY, Number, Value
-from infrastructure.audit.checkpoints import take_checkpoint
-from licit.api.counteroffers import Id
 from licit.api.downloads import download
 from licit.client.models import Proof, Receipt
 from licit.services.auction import auctions
@@ -20,7 +17,7 @@ from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
 from licit.services.cases import comparing
 from licit.services.market import markets
-from licit.web.parameters import Caller, Name, Page, Paging, TheVenue
+from licit.web.parameters import Caller, Id, Name, Page, Paging, Shaped, TheVenue
 from projections.auction.visibility import require_party
 
 router = APIRouter(prefix="/v1", tags=["audit"])
@@ -62,13 +59,13 @@ async def get_explanation(venue: TheVenue, caller: Caller, auction: Name, id: Id
 
 
 @router.get("/auctions/{auction}/proofs", response_model=Page[Proof])
-async def list_proofs(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+async def list_proofs(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Shaped:
     """That your firm's counteroffers were in the book at the close, and in the one matched."""
     return paging.page(await evidence.proofs(venue, caller, auction))
 
 
 @router.get("/auctions/{auction}/receipts", response_model=Page[Receipt])
-async def list_receipts(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+async def list_receipts(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Shaped:
     items, after = await evidence.receipt_page(venue, caller, auction, paging.after, paging.limit)
     return {"items": items, "next": after and paging.link(after)}
 
@@ -93,12 +90,7 @@ async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response
     """All that an auditor needs to verify a finished auction with no store."""
     require_role(caller, "operator", "auditor")
     view = await auctions.view(venue, caller, auction)
-    evidence.require_ended(view.stream, view.state)
-    return await download(
-        f"{auction}.zip",
-        ZIP,
-        lambda file: evidence.export_bundle(venue.store, venue.key, caller, auction, file),
-    )
+    return await download(f"{auction}.zip", ZIP, evidence.bundle_writer(venue, caller, view))
 
 
 @router.get(
@@ -107,18 +99,11 @@ async def get_bundle(venue: TheVenue, caller: Caller, auction: Name) -> Response
 async def get_market_bundle(venue: TheVenue, caller: Caller, market: Name) -> Response:
     """All that an auditor needs to verify a finished market day with no store."""
     require_role(caller, "operator", "auditor")
-    day = (await markets.view(venue, caller, market)).day
-    name, stream = day.name, market_stream(day.name)
-    evidence.require_ended(stream, day)
-    return await download(
-        f"{name}.zip",
-        ZIP,
-        lambda file: evidence.export_bundle(venue.store, venue.key, caller, stream, file),
-    )
+    view = await markets.view(venue, caller, market)
+    return await download(f"{view.day.name}.zip", ZIP, evidence.bundle_writer(venue, caller, view))
 
 
 @router.get("/checkpoint", response_model=Checkpoint)
-async def get_checkpoint(venue: TheVenue, caller: Caller) -> Any:
+async def get_checkpoint(venue: TheVenue, caller: Caller) -> Shaped:
     """The signed head of every stream. Keep it elsewhere, for `licit verify --checkpoint`."""
-    require_role(caller, "operator", "auditor")
-    return await asyncio.to_thread(take_checkpoint, venue.store, venue.key, venue.clock)
+    return dict(await evidence.checkpoint(venue, caller))

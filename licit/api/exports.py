@@ -1,25 +1,20 @@
 """The regulator's files as downloads, and the list of all that has been exported."""
 
-import asyncio
 import json
 from datetime import datetime
-from typing import Annotated, Any, BinaryIO, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from domain.core.roles import require_role
-from domain.core.streams import auction_stream, log_stream
 from domain.core.time import Day
 from domain.core.values import Code, Text, Value
 from licit.api.downloads import download
-from licit.exports.selection import Selection, Source
-from licit.exports.writing import Exported, export
-from licit.services.auction import auctions
-from licit.services.audit.exporting import EXPORTS
-from licit.services.history import stream_named
-from licit.web.parameters import Caller, Page, Paging, TheVenue
+from licit.exports import requests
+from licit.exports.selection import Selection
+from licit.exports.writing import Exported
+from licit.web.parameters import Caller, Page, Paging, Shaped, TheVenue
 
 router = APIRouter(prefix="/v1/exports", tags=["exports"])
 
@@ -51,15 +46,10 @@ class RecordedExport(Value):
 
 
 @router.get("", response_model=Page[RecordedExport])
-async def list_exports(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
+async def list_exports(venue: TheVenue, caller: Caller, paging: Paging) -> Shaped:
     """Every file that has left the venue, the oldest first."""
-    require_role(caller, "operator", "auditor")
-    end = paging.after + paging.limit
-    records = await asyncio.to_thread(
-        lambda: list(venue.store.read(log_stream(EXPORTS), paging.after, end + 1))
-    )
-    items = [RecordedExport(at=r.at, user=r.actor.user, **vars(r.event)) for r in records]
-    return paging.cut(items)
+    made = await requests.made(venue, caller, paging.after, paging.limit + 1)
+    return paging.cut([RecordedExport(at=at, user=user, **dict(file)) for at, user, file in made])
 
 
 @router.get(
@@ -74,21 +64,15 @@ async def download_export(
     wanted: Annotated[Wanted, Query()],
 ) -> StreamingResponse:
     """Of an auction, a market day or a period. `Licit-Complete` says if anything is missing."""
-    require_role(caller, "operator", "auditor")
-    if name := wanted.auction:
-        stream = await asyncio.to_thread(stream_named, venue.store, name)
-        if stream == auction_stream(name):
-            await auctions.view(venue, caller, name)
     selection = Selection(
         wanted.auction, wanted.first, wanted.last, tuple(wanted.firm), wanted.include_imported
     )
 
-    def write(file: BinaryIO) -> dict[str, str]:
-        source = Source(venue.store, selection, caller)
-        return _headers(export(source, kind, wanted.format, venue.settings, file))
-
+    write = await requests.writer(venue, caller, selection, kind, wanted.format)
     name = "_".join(str(part) for part in (kind, *selection[:3]) if part)
-    return await download(f"{name}.{wanted.format}", MEDIA_TYPES[wanted.format], write)
+    return await download(
+        f"{name}.{wanted.format}", MEDIA_TYPES[wanted.format], lambda file: _headers(write(file))
+    )
 
 
 def _headers(done: Exported) -> dict[str, str]:

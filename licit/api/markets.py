@@ -1,40 +1,36 @@
 """The order-book market. `{market}` is a ticker for its latest day, or `TICKER-2026-03-26`."""
 
-import asyncio
-from datetime import timedelta
 from inspect import getdoc
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
-from domain.core.calendar import add_months
 from domain.core.messages import Command
-from domain.core.roles import require_role
 from domain.core.values import Code, Flag, Positive, Quantity, Value
 from domain.market import deals, orders
-from domain.participants.listing import LoadParameters, SetKillSwitch
+from domain.participants.listing import KillSwitchSet, LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
 from domain.reference.instruments import Ticker
 from domain.reference.xtend import Parameters
 from licit.api.commands import offer
-from licit.api.counteroffers import Id
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
 from licit.client.models import Receipt
-from licit.services.commands import ON_A_MARKET
+from licit.services.commands import ON_A_MARKET, change_register
 from licit.services.market import feeds, markets, reading
-from licit.services.market.ratios import RatioReport, ratio_report
-from licit.services.register.participants import change_register
+from licit.services.market.ratios import RatioReport
 from licit.web.parameters import (
     Caller,
     Done,
+    Id,
     Key,
     Month,
     Name,
     Page,
     Paging,
     Secret,
+    Shaped,
     TheVenue,
     as_dict,
     page_of,
@@ -75,7 +71,7 @@ class SwitchSet(Done):
 
 async def _taken(
     venue: TheVenue, caller: Caller, market: str, command: Command, key: str
-) -> list[Any]:
+) -> list[Shaped]:
     return [
         {"id": r["id"], "receipt": r}
         for r in await markets.order(venue, caller, market, command, key)
@@ -85,7 +81,7 @@ async def _taken(
 @router.get("/markets", response_model=Page[MarketSummary])
 async def list_markets(
     venue: TheVenue, _: Caller, paging: Paging, ticker: Ticker | None = None
-) -> Any:
+) -> Shaped:
     return paging.page(await markets.list_markets(venue, ticker))
 
 
@@ -96,7 +92,9 @@ async def get_depth(venue: TheVenue, caller: Caller, market: Name) -> Depth:
 
 
 @router.get(f"{MARKET}/tape", response_model=Page[PublicTrade])
-async def list_public_trades(venue: TheVenue, caller: Caller, market: Name, paging: Paging) -> Any:
+async def list_public_trades(
+    venue: TheVenue, caller: Caller, market: Name, paging: Paging
+) -> Shaped:
     return paging.of(await reading.tape(venue, caller, market, paging.span))
 
 
@@ -119,28 +117,28 @@ async def follow_own(
 @router.post(f"{MARKET}/orders", status_code=201, response_model=Taken)
 async def enter_order(
     venue: TheVenue, caller: Caller, market: Name, key: Key, command: orders.EnterOrder
-) -> Any:
+) -> Shaped:
     return (await _taken(venue, caller, market, command, key))[0]
 
 
 @router.patch(f"{MARKET}/orders/{{id}}", response_model=Taken)
 async def amend_order(
     venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key, changes: OrderAmendment
-) -> Any:
+) -> Shaped:
     return (
-        await _taken(venue, caller, market, orders.AmendMarketOrder(id=id, **vars(changes)), key)
+        await _taken(venue, caller, market, orders.AmendMarketOrder(id=id, **dict(changes)), key)
     )[0]
 
 
 @router.delete(f"{MARKET}/orders/{{id}}", response_model=Taken)
-async def cancel_order(venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key) -> Any:
+async def cancel_order(venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key) -> Shaped:
     return (await _taken(venue, caller, market, orders.CancelOrder(id=id), key))[0]
 
 
 @router.post(f"{MARKET}/quotes", status_code=201, response_model=AllTaken)
 async def quote(
     venue: TheVenue, caller: Caller, market: Name, key: Key, command: orders.Quote
-) -> Any:
+) -> Shaped:
     """A market maker's. The receipts are for what it replaces, then its buy and its sell."""
     return {"items": await _taken(venue, caller, market, command, key)}
 
@@ -148,14 +146,14 @@ async def quote(
 @router.post(f"{MARKET}/deals", status_code=201, response_model=Taken)
 async def propose_deal(
     venue: TheVenue, caller: Caller, market: Name, key: Key, command: deals.ProposeDeal
-) -> Any:
+) -> Shaped:
     return (await _taken(venue, caller, market, command, key))[0]
 
 
 @router.post(f"{MARKET}/deals/confirm", status_code=201, response_model=Taken)
 async def confirm_deal(
     venue: TheVenue, caller: Caller, market: Name, key: Key, command: deals.ConfirmDeal
-) -> Any:
+) -> Shaped:
     return (await _taken(venue, caller, market, command, key))[0]
 
 
@@ -167,7 +165,7 @@ async def list_orders(
     paging: Paging,
     firm: Firm = None,
     include_gone: bool = False,
-) -> Any:
+) -> Shaped:
     return paging.of(
         await reading.own_orders(
             venue, caller, market, firm, paging.span, include_gone=include_gone
@@ -176,20 +174,20 @@ async def list_orders(
 
 
 @router.get(f"{MARKET}/orders/{{id}}", response_model=OwnOrder)
-async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> Any:
+async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> OwnOrder:
     return await reading.own_order(venue, caller, market, id)
 
 
 @router.get(f"{MARKET}/trades", response_model=Page[OwnTrade | NamedTrade])
 async def list_own_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
-) -> Any:
+) -> Shaped:
     """A row for each side. Staff also get the `buyer` and the `seller`."""
     return paging.of(await reading.own_trades(venue, caller, market, firm, paging.span))
 
 
 @router.get(f"{MARKET}/deals", response_model=page_of(OwnDeal))
-async def list_deals(venue: TheVenue, caller: Caller, market: Name, paging: Paging) -> Any:
+async def list_deals(venue: TheVenue, caller: Caller, market: Name, paging: Paging) -> Shaped:
     """Those that wait for a confirmation, by or from your firm."""
     return paging.page(await reading.own_deals(venue, caller, market), as_dict)
 
@@ -199,8 +197,8 @@ async def set_kill_switch(
     venue: TheVenue, caller: Caller, key: Key, command: SetKillSwitch
 ) -> SwitchSet:
     record = await markets.set_kill_switch(venue, caller, command, key)
-    still_on = vars(record.event).get("still_on")
-    return SwitchSet(**vars(Done.of(record)), owner=owner_of(caller), still_on=still_on)
+    still_on = record.event.still_on if isinstance(record.event, KillSwitchSet) else None
+    return SwitchSet(**dict(Done.of(record)), owner=owner_of(caller), still_on=still_on)
 
 
 @router.get("/market-parameters")
@@ -220,12 +218,7 @@ async def get_ratios(
     venue: TheVenue, caller: Caller, month: Month, firm: Firm = None
 ) -> RatioReport:
     """A month's order-to-trade ratios for each day and instrument, with warnings and fines."""
-    if caller.role != "trader" or firm not in (None, caller.firm):
-        require_role(caller, "operator", "auditor")
-    if firm:
-        venue.register.firm(firm)
-    last = add_months(month, 1) - timedelta(days=1)
-    return await asyncio.to_thread(ratio_report, venue.store, month, last, caller.firm or firm)
+    return await markets.monthly_ratios(venue, caller, month, firm)
 
 
 offer(router, MARKET, ON_A_MARKET)

@@ -5,18 +5,13 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from domain.participants.state import User
 from domain.participants.users import AddUser
-from licit.api.logins import NewPassword
 from licit.services.register import participants
-from licit.web.parameters import Caller, Done, Key, Month, Page, Paging, TheVenue
+from licit.web.bodies import NewUser
+from licit.web.parameters import Caller, Done, Key, Month, Page, Paging, Shaped, TheVenue
 from projections.register.listings import LISTINGS, CalendarDay, Listing, days_of
 
 router = APIRouter(prefix="/v1", tags=["register"])
-
-
-class NewUser(User):
-    password: NewPassword
 
 
 class Recorded(Done):
@@ -37,7 +32,7 @@ async def add_user(venue: TheVenue, caller: Caller, key: Key, body: NewUser) -> 
 
 
 def _add_list(path: str, listing: Listing) -> None:
-    async def route(venue: TheVenue, caller: Caller, paging: Paging) -> Any:
+    async def route(venue: TheVenue, caller: Caller, paging: Paging) -> Shaped:
         return paging.page(listing.seen_by(caller, venue.register))
 
     kind: Any = listing.kind
@@ -49,13 +44,13 @@ for path, listing in LISTINGS.items():
 
 
 @router.get("/calendar", response_model=Page[CalendarDay])
-async def get_calendar(venue: TheVenue, _: Caller, month: Month, paging: Paging) -> Any:
+async def get_calendar(venue: TheVenue, _: Caller, month: Month, paging: Paging) -> Shaped:
     """The month's days, with the operator's overrides."""
     return paging.page(days_of(venue.register, month))
 
 
 @router.get("/keys", response_model=Page[PublicKey])
-async def list_keys(venue: TheVenue, paging: Paging) -> Any:
+async def list_keys(venue: TheVenue, paging: Paging) -> Shaped:
     """Every key that the venue has signed with. The last is the current one."""
     keys = venue.register.public_keys.items()
     return paging.page([PublicKey(id=id, public_key=key) for id, key in keys])

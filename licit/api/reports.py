@@ -1,6 +1,6 @@
 """What follows from an auction on paper: documents, settlement instructions and fee statements."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import HTMLResponse
@@ -10,7 +10,7 @@ from licit.documents import issuing
 from licit.language import LanguageCode
 from licit.services.auction import settlement
 from licit.services.register import statements
-from licit.web.parameters import Caller, Month, Name, Page, Paging, TheVenue
+from licit.web.parameters import Caller, Month, Name, Page, Paging, Shaped, TheVenue
 from projections.auction.settlement import Instruction
 
 router = APIRouter(prefix="/v1", tags=["reports"])
@@ -38,7 +38,9 @@ async def get_document(
 
 
 @router.get("/auctions/{auction}/settlement", response_model=Page[Instruction])
-async def list_instructions(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Any:
+async def list_instructions(
+    venue: TheVenue, caller: Caller, auction: Name, paging: Paging
+) -> Shaped:
     """One for each side of each trade. A firm gets its own side."""
     return paging.page(*await settlement.own_legs(venue, caller, auction))
 
@@ -58,6 +60,6 @@ async def list_statements(
     month: Month,
     firm: Firm = None,
     include_imported: bool = False,
-) -> Any:
+) -> Shaped:
     """What each firm is charged in a month. A firm gets its own."""
     return paging.page(await statements.monthly(venue, caller, month, firm, include_imported))

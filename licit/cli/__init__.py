@@ -11,7 +11,6 @@ from domain.auction.state import Auction
 from domain.core.refusals import Refused
 from domain.market.state import RULE_SETS
 from domain.participants.state import Register
-from infrastructure.errors import Damaged, InputError, StoreError
 from licit.cli import (
     auctions,
     audit,
@@ -24,6 +23,7 @@ from licit.cli import (
     venue,
     what_if,
 )
+from licit.services.boundary import Damaged, InputError, StoreError
 
 CUT_SHORT = 141
 """What a shell reports for a command that a closed pipe has ended."""

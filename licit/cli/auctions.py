@@ -1,17 +1,14 @@
 """The commands that put auctions into a store, and read them back."""
 
+from collections.abc import Callable
 from pathlib import Path
 from shlex import quote
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option, Typer
 
 from domain.allocation.ladder import Ladder
-from domain.market.state import MarketDay
-from infrastructure.clock import Clock
-from infrastructure.files.book import read_book
-from infrastructure.files.form import read_form
-from infrastructure.store.location import Location
+from domain.auction.state import Auction
 from licit.cli.market import emit_day
 from licit.cli.options import (
     DATA,
@@ -21,15 +18,16 @@ from licit.cli.options import (
     Database,
     DecimalMark,
     Format,
+    FormatName,
     StoredName,
 )
 from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
 from licit.cli.tables import book_table, emit_stored, emit_trail, ladder_table, refusals_table
 from licit.demo import finished
-from licit.runtime.keys import signing_key
 from licit.services import history
-from licit.services.auction.importing import import_auction
+from licit.services.auction.importing import import_files
+from licit.services.boundary import Location
 from projections.auction.book import Level, book_rows, levels
 from projections.auction.summary import AuctionSummary
 from projections.core.audit import audit_row
@@ -41,9 +39,7 @@ app = Typer()
 @app.command()
 def demo(data: Data = DEMO_DATA, database: Database = None, format: Format = "table") -> None:
     """Run an invented bond auction, from form to trades."""
-    with finished.open_rehearsal(Location(data, database)) as store:
-        auction, records = history.replay(store, finished.NAME)
-        history.check_replay(store, finished.NAME)
+    auction, records = finished.replayed(Location(data, database))
     form = auction.form
     if format != "table":
         emit_stored(format, auction, {"auction": form.auction})
@@ -81,34 +77,21 @@ def run(
     format: Format = "table",
 ) -> None:
     """Take an order form and a book to trades, and store it all."""
-    order_form, order = read_form(form)
     with progress() as step:
-        lines = read_book(
-            book,
-            quote=order_form.quote,
-            day=order_form.date,
-            decimal_mark=decimal_mark,
-            track=step("Reading"),
-            warn=warn,
+        auction, refused, stored_in = import_files(
+            Location(data, database), form, book, decimal_mark, step, warn
         )
-        location = Location(data, database)
-        with location.open(create_as="real") as store:
-            key = signing_key(store, location.key_file, Clock())
-            auction, refused = import_auction(
-                store, key, order_form, order, lines, step("Entering")
-            )
     refusals = refusals_table(refused)
-    emit_stored(format, auction, {"auction": order_form.auction, "refused": refusals})
+    emit_stored(format, auction, {"auction": auction.form.auction, "refused": refusals})
     warn(f"{book}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
-        print(f"Stored as {order_form.auction} in {store.database.name}.")
+        print(f"Stored as {auction.form.auction} in {stored_in}.")
 
 
 @app.command("list")
 def list_(data: Data = DATA, database: Database = None, format: Format = "table") -> None:
     """List the stored auctions and market days."""
-    with Location(data, database).open() as store:
-        summaries, days = history.list_auctions(store), history.list_markets(store)
+    summaries, days = history.listed(Location(data, database))
     table = Table.of("Auctions", AuctionSummary, summaries).only(
         "auction", "date", "security", "isin", "side", "quantity", "phase", "ending", "origin"
     )
@@ -139,12 +122,13 @@ def replay(
     format: Format = "table",
 ) -> None:
     """Show an auction or a market day as it stood at any moment."""
-    with Location(data, database).open() as store, progress() as step:
-        past = history.look_back(store, auction, at, step("Replaying"))
-    state, records, _ = past
-    if isinstance(state, MarketDay):
-        emit_day(format, past, show)
-        return
+    with progress() as step:
+        past = history.look_back(Location(data, database), auction, at, step("Replaying"))
+    _emitter_of(past.stream)(format, past, show)
+
+
+def _emit_auction(format: FormatName, past: history.Past[Auction], show: str | None) -> None:
+    state, records, auction = past.state, past.records, past.state.form.auction
     heading = {"auction": auction, "phase": state.phase, "ending": state.ending}
     if format == "table":
         print(f"{auction} after {len(records):,} events: {state.ending or state.phase}\n")
@@ -158,3 +142,7 @@ def replay(
     else:
         table = book_table(book_rows(state))
         emit(format, heading | {"book": table} | ({} if show else {"trades": []}), table)
+
+
+_Emitter = Callable[[FormatName, history.Past[Any], str | None], None]
+_emitter_of = history.for_each_kind(dict[str, _Emitter](auction=_emit_auction, market=emit_day))

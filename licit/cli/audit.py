@@ -6,23 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Context, Exit, Option, Typer
 
-from domain.core.messages import COMMAND_LINE
-from infrastructure.audit.bundle import open_bundle
-from infrastructure.audit.checkpoints import take_checkpoint
-from infrastructure.clock import Clock
-from infrastructure.errors import Damaged, InputError
-from infrastructure.files import evidence
-from infrastructure.files.atomic import written_whole
-from infrastructure.store.codec import canonical
-from infrastructure.store.location import Location
 from licit.cli import export
 from licit.cli.options import DATA, Data, Database, Format, FormatName, StoredName
 from licit.cli.output import Table, emit
 from licit.cli.progress import progress
-from licit.runtime.keys import signing_key
-from licit.services.audit import read_models, store_checks
-from licit.services.audit.exporting import recorded
-from licit.services.audit.verifying import Verified, check_bundle
+from licit.services.audit import read_models, verdicts
+from licit.services.audit.verifying import Verified
+from licit.services.boundary import Damaged, InputError, Location
 
 app = Typer()
 
@@ -32,24 +22,20 @@ def bundle(
     auction: StoredName, output: export.Output, data: Data = DATA, database: Database = None
 ) -> None:
     """A finished auction or day, as a zip file to verify."""
-    from licit.services.audit.evidence import export_bundle
+    from licit.services.audit.evidence import save_bundle
 
-    location = Location(data, database)
-    with location.open() as store, progress() as step, written_whole(output) as file:
-        key = signing_key(store, location.key_file, Clock())
-        export_bundle(store, key, COMMAND_LINE, auction, file, step("Reading"))
+    with progress() as step:
+        public_key = save_bundle(Location(data, database), auction, output, step("Reading"))
     print(f"Wrote {output}. Check it with:")
-    print(f"  licit verify {quote(str(output))} --key {key.public_key}")
+    print(f"  licit verify {quote(str(output))} --key {public_key}")
 
 
 @export.app.command()
 def checkpoint(output: export.Output, data: Data = DATA, database: Database = None) -> None:
     """The signed head of every stream, to keep elsewhere."""
-    location = Location(data, database)
-    with location.open() as store, written_whole(output) as file:
-        taken = take_checkpoint(store, signing_key(store, location.key_file, Clock()), Clock())
-        with recorded(store, COMMAND_LINE, file, "checkpoint", {}):
-            file.write(canonical(taken) + b"\n")
+    from licit.services.audit.evidence import save_checkpoint
+
+    taken = save_checkpoint(Location(data, database), output)
     print(f"Wrote {output}, which covers {len(taken['heads']):,} streams.")
 
 
@@ -73,23 +59,18 @@ def verify(
     format: Format = "table",
 ) -> None:
     """Check hashes and signatures, and decide every command again. Exits with 1 on "no"."""
-    keys = [found for given in key or () for found in evidence.read_public_keys(given)]
-    held = [found for path in receipt or () for found in evidence.read_receipts(path)]
     if file and file.is_dir():
         raise InputError(f"{file} is a folder; give a bundle's zip file, or a store with --data")
     for option in ("checkpoint", "data", "database") if file else ():
         # Not a variable, which is set for every command at once.
         if getattr(context.get_parameter_source(option), "name", None) == "COMMANDLINE":
             raise InputError(f"--{option} is for a store, not a bundle")
-    kept = evidence.read_checkpoint(checkpoint) if checkpoint else None
+    subject = file or Location(data, database)
     try:
         with progress() as step:
-            if file:
-                with open_bundle(file) as files:
-                    found = check_bundle(files, keys, held, step("Verifying"))
-            else:
-                with Location(data, database).open() as store:
-                    found = store_checks.check_store(store, keys, held, kept, step("Verifying"))
+            found = verdicts.verify(
+                subject, key or (), receipt or (), checkpoint, step("Verifying")
+            )
     except Damaged as no:
         verdict = {"verified": False, "cause": "damaged", "where": no.where, "event": no.version}
         _say(format, verdict | {"problem": str(no)}, [f"NO: {no}"])
@@ -123,6 +104,6 @@ def _say(format: FormatName, verdict: dict[str, object], lines: list[str]) -> No
 @app.command()
 def rebuild(data: Data = DATA, database: Database = None) -> None:
     """Drop every read model, and build it again from the events. Stop the server first."""
-    with Location(data, database).open() as store, progress() as step:
-        count = read_models.rebuild(store, step("Rebuilding"))
+    with progress() as step:
+        count = read_models.rebuild_at(Location(data, database), step("Rebuilding"))
     print(f"Rebuilt the read models from the events. Auctions and market days: {count:,}.")

@@ -1,19 +1,17 @@
 """The commands that keep a copy of a store, and bring it back."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Typer
 
-from infrastructure.errors import StoreError
-from infrastructure.store.location import Location
 from licit.cli.export import Output
 from licit.cli.options import DATA, Data, Database
 from licit.cli.output import warn
 from licit.cli.progress import progress
-from licit.runtime.keys import is_foreign, read_register
 from licit.services.audit import backups
+from licit.services.boundary import Location
+from licit.services.register.keys import has_a_foreign_key
 
 app = Typer()
 
@@ -26,16 +24,8 @@ def backup(output: Output, data: Data = DATA, database: Database = None) -> None
         events = backups.back_up(location, output, step("Copying"))
     print(f"Wrote {output}, with {events:,} events. It holds sealed bids and personal data.")
     print(f"The signing key is not in it: keep a copy of {location.key_file} too.")
-    if not database:
-        _warn_of_a_foreign_key(location)
-
-
-def _warn_of_a_foreign_key(location: Location) -> None:
-    """An earlier version made a second store beside the key when `--database` was forgotten."""
-    # Whoever takes backups need not be able to read the key.
-    with suppress(StoreError), location.open() as store:
-        if is_foreign(location.key_file, read_register(store).public_keys):
-            warn(["that key is not this store's; if its venue is in PostgreSQL, add --database"])
+    if not database and has_a_foreign_key(location):
+        warn(["that key is not this store's; if its venue is in PostgreSQL, add --database"])
 
 
 @app.command()

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import BadParameter, Option, Typer
 
-from infrastructure.store.location import is_part_of_a_store
+from licit.services.audit.exporting import require_outside_the_store
+from licit.services.boundary import InputError
 
 app = Typer(
     name="export", help="Write a file for an auditor or the regulator.", no_args_is_help=True
@@ -15,8 +16,10 @@ app = Typer(
 def _harmless(path: Path) -> Path:
     if str(path) == "-":
         raise BadParameter("name a file; an export does not go to standard output")
-    if is_part_of_a_store(path):
-        raise BadParameter(f"{path} is part of the store; name another file")
+    try:
+        require_outside_the_store(path)
+    except InputError as error:
+        raise BadParameter(str(error)) from None
     return path
 
 

@@ -9,15 +9,9 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from domain.core.time import day_of
 from domain.market.day import Trade
 from domain.market.state import MarketDay
 from domain.market.xtend.opening import OpenDay
-from infrastructure.clock import Clock
-from infrastructure.errors import InputError
-from infrastructure.files.book import unread_warnings
-from infrastructure.files.orders import read_orders
-from infrastructure.store.location import Location
 from licit.cli.options import (
     DATA,
     Data,
@@ -31,7 +25,7 @@ from licit.cli.options import (
 from licit.cli.output import Table, emit, figures, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_trail, refusals_table
-from licit.runtime.keys import read_register, signing_key
+from licit.services.boundary import InputError, Location
 from licit.services.history import Past
 from licit.services.market import importing
 from projections.market import replayed
@@ -70,29 +64,25 @@ def run(
     symbol = importing.ticker_from(orders.stem) if ticker is None else ticker.upper()
     chosen = importing.Choices(symbol, isin, reference_price, band, tick, euro_rate)
     with progress() as step:
-        file = read_orders(orders, day_of(Clock().now()), day, decimal_mark, step("Reading"))
-        location = Location(data, database)
-        with location.open(create_as="real") as store:
-            opening = importing.opening_of(file, chosen, read_register(store))
-            key = signing_key(store, location.key_file, Clock())
-            state, trades, refused = importing.import_day(
-                store, key, opening, file.lines, step("Trading")
-            )
+        file = importing.import_file(
+            Location(data, database), orders, day, chosen, decimal_mark, step
+        )
+    state, trades, refused = file.played
     given = {
         "ticker": ticker,
         "date": file.is_dated,
         "reference_price": reference_price,
         "tick" if tick else "band": tick or band,
     }
-    terms = {name: _terms(opening)[name] for name in given}
+    terms = {name: _terms(file.opening)[name] for name in given}
     assumed = [name for name, value in given.items() if not value]
     refusals = refusals_table(refused)
     heading = {"market": state.name, **terms, "assumed": assumed, "refused": refusals}
     _emit_trades(format, trades, heading, refusals, _terms_table(terms, assumed))
-    warn(unread_warnings(orders, file.ignored))
+    warn(file.warnings)
     warn(f"{orders}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
-        print(f"Stored as {state.name} in {store.database.name}.")
+        print(f"Stored as {state.name} in {file.stored_in}.")
 
 
 def _terms(opening: OpenDay) -> dict[str, object]:
@@ -122,8 +112,8 @@ def _emit_trades(
     emit(format, document, shown, *more, figures("Result", headline))
 
 
-def emit_day(format: FormatName, past: Past, show: str | None) -> None:
-    day: MarketDay = past.state
+def emit_day(format: FormatName, past: Past[MarketDay], show: str | None) -> None:
+    day = past.state
     heading = {"market": day.name, "phase": day.phase, "reference_price": day.book.reference}
     if format == "table":
         print(f"{day.name} after {len(past.records):,} events: {day.phase}\n")

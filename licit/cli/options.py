@@ -7,23 +7,22 @@ from typing import Annotated, Literal
 
 from typer import Argument, BadParameter, Option
 
-from infrastructure.files.numbers import Numbers
+from licit.services import typed_input
 
 DATA = Path("licit-data")
 DEMO_DATA = Path("licit-demo")
-_TYPED = Numbers((), ",", None)
 
 
 def _quantity(text: object) -> int:
     try:
-        return _TYPED.quantity(str(text).replace("_", ""))
+        return typed_input.quantity(str(text).replace("_", ""))
     except ValueError as error:
         raise BadParameter(str(error).partition(". Name")[0]) from None
 
 
 def _number(text: object) -> Decimal:
     try:
-        return _TYPED.price(str(text))
+        return typed_input.number(str(text))
     except ValueError as error:
         raise BadParameter(str(error).partition(". Name")[0]) from None
 

@@ -6,13 +6,15 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple, TypeVar
 
 from domain.core.time import BUDAPEST
 from domain.core.values import Value
 from licit.cli.options import FormatName
 from projections.core.cells import as_cell, as_text
 
+Row = TypeVar("Row", bound="Value | NamedTuple")
 WIDEST_PADDING = 48
 
 
@@ -22,11 +24,10 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
 
     @classmethod
-    def of(cls, title: str, kind: Any, rows: Iterable[Any]) -> "Table":
+    def of(cls, title: str, kind: type[Row], rows: Iterable[Row]) -> "Table":
         """From named tuples or values of one kind."""
-        if issubclass(kind, Value):
-            return cls(title, list(kind.model_fields), [list(vars(row).values()) for row in rows])
-        return cls(title, kind._fields, list(rows))
+        columns = list(kind.model_fields if issubclass(kind, Value) else kind._fields)
+        return cls(title, columns, list(map(attrgetter(*columns), rows)))
 
     def only(self, *columns: str) -> "Table":
         indexes = [self.columns.index(column) for column in columns]
@@ -69,7 +70,7 @@ def _json(document: Mapping[str, object]) -> Iterator[str]:
 
 
 def _plain(value: object) -> object:
-    return vars(value) if isinstance(value, Value) else as_text(value)
+    return dict(value) if isinstance(value, Value) else as_text(value)
 
 
 def _label(name: str) -> str:

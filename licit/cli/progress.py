@@ -1,17 +1,19 @@
 """Progress on a terminal, once work has gone on for long enough to wonder about."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 from threading import Timer
-from typing import Any
+from typing import TypeVar
 
+from licit.services.boundary import Steps, Track
+
+T = TypeVar("T")
 PATIENCE_SECONDS = 0.5
-Track = Callable[[Iterable[Any]], Iterable[Any]]
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], Track]]:
+def progress() -> Iterator[Steps]:
     """Yields `step`: `step("Reading")(rows)` counts rows as they are taken."""
     if not sys.stderr.isatty():
         yield lambda _: iter
@@ -31,7 +33,7 @@ def progress() -> Iterator[Callable[[str], Track]]:
     )
 
     def step(description: str) -> Track:
-        def track(items: Iterable[Any]) -> Iterator[Any]:
+        def track(items: Iterable[T]) -> Iterator[T]:
             task = display.add_task(
                 description, total=len(items) if isinstance(items, Sized) else None
             )

@@ -5,12 +5,10 @@ from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option, Typer
 
-from domain.core.messages import COMMAND_LINE
-from infrastructure.files.atomic import written_whole
-from infrastructure.store.location import Location
 from licit.cli.export import Output
 from licit.cli.options import DATA, Data, Database, day_option
 from licit.cli.output import warn
+from licit.services.boundary import Location
 
 app = Typer()
 
@@ -45,15 +43,12 @@ def _add_command(kind: str) -> None:
         data: Data = DATA,
         database: Database = None,
     ) -> None:
-        from infrastructure.settings import read_settings
-        from licit.exports.selection import Selection, Source
-        from licit.exports.writing import export
+        from licit.exports.requests import save
+        from licit.exports.selection import Selection
 
         selection = Selection(auction, first, last, tuple(firm or ()), include_imported)
         chosen = format or {".xlsx": "xlsx", ".xml": "xml"}.get(output.suffix.lower(), "csv")
-        with Location(data, database).open() as store, written_whole(output) as file:
-            source = Source(store, selection, COMMAND_LINE)
-            done = export(source, kind, chosen, read_settings(), file)
+        done = save(Location(data, database), selection, kind, chosen, output)
         warn(f"missing: {what}" for what in done.missing)
         count = {0: "no records", 1: "1 record"}.get(done.records, f"{done.records:,} records")
         print(f"Wrote {count} to {output}.")

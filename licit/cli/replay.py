@@ -7,29 +7,16 @@ from typer import Argument, Option, Typer
 
 from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method
-from domain.core.record import Record
-from domain.core.streams import auction_stream
-from infrastructure.errors import InputError
-from infrastructure.store.location import Location
 from licit.cli.options import DATA, AuctionName, Data, Database, Format, quantity_option
 from licit.cli.output import Table, emit
 from licit.cli.tables import steps_table
 from licit.cli.what_if import MaxShare, Price, Share
 from licit.services import history
+from licit.services.boundary import Location
 from licit.services.cases import comparing
 from projections.auction.view import AuctionView
 
 app = Typer()
-
-
-def _records(location: Location, auction: str, command: str) -> list[Record]:
-    with location.open() as store:
-        if history.stream_named(store, auction) != auction_stream(auction):
-            raise InputError(
-                f"{auction} is a market day, and `{command}` is for auctions; "
-                f"`licit replay {auction} --show audit` shows what happened to each order"
-            )
-        return history.read_whole(store, auction)[1]
 
 
 @app.command()
@@ -46,7 +33,7 @@ def explain(
     """Show the steps, numbers and rules behind a fill."""
     from licit.services.auction import explaining
 
-    records = _records(Location(data, database), auction, "explain")
+    records = history.auction_records(Location(data, database), auction, "explain")
     offer, steps = explaining.explain_stored(records, counteroffer, as_dealer=as_dealer)
     table = steps_table(steps)
     facts = {name: getattr(offer, name) for name in ("id", "dealer", "quantity", "price", "filled")}
@@ -76,11 +63,13 @@ def what_if(
         "non_competitive_share": non_competitive_share,
         "edition": edition,
     }
-    state = AuctionView().after(_records(Location(data, database), auction, "what-if")).auction
+    state = (
+        AuctionView()
+        .after(history.auction_records(Location(data, database), auction, "what-if"))
+        .auction
+    )
     found = comparing.what_if_stored(state, quantity, price, changes)
     dealers = Table.of("Dealers", comparing.Change, found.dealers)
-    rows = [
-        (n.replace("_", " "), v, getattr(found.what_if, n)) for n, v in vars(found.actual).items()
-    ]
+    rows = [(n.replace("_", " "), v, getattr(found.what_if, n)) for n, v in found.actual]
     figures = Table("Result", ("figure", "actual", "what_if"), rows)
-    emit(format, vars(found) | {"dealers": dealers}, dealers, figures)
+    emit(format, dict(found) | {"dealers": dealers}, dealers, figures)

@@ -2,19 +2,29 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
+from typing import Protocol
 
 from domain.allocation.ladder import Rung
 from domain.allocation.trace import Step
 from domain.auction.state import Auction
 from domain.core.refusals import Fault
-from infrastructure.files.book import BookLine
-from infrastructure.files.orders import OrderLine
 from licit.cli.options import FormatName
 from licit.cli.output import Table, emit, figures, warn
 from licit.services.cases.pricing import Fees
 from projections.auction.book import BookRow
 from projections.auction.result import DealerTotal, Outcome, outcome_of
 from projections.core.audit import AuditRow
+
+
+class Line(Protocol):
+    """A row of a file, which stood for an order."""
+
+    @property
+    def row(self) -> int: ...
+    @property
+    def id(self) -> str: ...
+    @property
+    def dealer(self) -> str: ...
 
 
 def trades_table(outcome: Outcome, fees: Fees | None) -> Table:
@@ -39,7 +49,7 @@ def steps_table(steps: Iterable[Step]) -> Table:
     return Table("Steps", ("rule", "text"), [(step.rule, step.worded()) for step in steps])
 
 
-def refusals_table(refused: Iterable[tuple[BookLine | OrderLine, Sequence[Fault]]]) -> Table:
+def refusals_table(refused: Iterable[tuple[Line, Sequence[Fault]]]) -> Table:
     rows = [
         (r.id, r.row, r.dealer, f.code, f.rule, f.detail) for r, faults in refused for f in faults
     ]
@@ -78,7 +88,7 @@ def _emit(
     **tables: Table,
 ) -> None:
     dealers = Table.of("Dealers", DealerTotal, outcome.dealers)
-    headline = {**vars(outcome.result), **more_figures}
+    headline = {**dict(outcome.result), **more_figures}
     warnings = list(map(str, outcome.warnings))
     document = {**more, **headline, "warnings": warnings, "dealers": dealers, **tables}
     emit(format, document, *tables.values(), dealers, figures("Result", headline))

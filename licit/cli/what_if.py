@@ -10,13 +10,11 @@ from domain.allocation.editions import EditionName
 from domain.allocation.ladder import Ladder
 from domain.allocation.terms import Algorithm, Method, Quote, Side
 from domain.core.fees import Section
-from infrastructure.errors import InputError
-from infrastructure.files.text import quoted
-from infrastructure.files.trades import read_trades
 from licit.cli.options import Book, DecimalMark, Format, number_option, quantity_option
 from licit.cli.output import Table, emit, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_outcome, ladder_table, steps_table
+from licit.services.boundary import InputError
 from licit.services.cases import comparing, pricing, what_if
 from licit.services.cases.cases import check_cases
 from projections.auction.explanation import traced
@@ -86,13 +84,12 @@ def allocate(
         outcome = what_if.what_if(terms, offers, order)
     more: dict[str, Table] = {}
     if compare:
-        theirs = read_trades(compare, terms.quote, decimal_mark)
-        found = comparing.differences(offers, outcome.matches, theirs)
+        found = comparing.differences_from(
+            compare, terms.quote, decimal_mark, offers, outcome.matches
+        )
         more["differences"] = Table.of("Differences", comparing.Difference, found)
     if explain is not None:
-        offer = next((offer for offer in offers if offer.id == explain), None)
-        if offer is None:
-            raise InputError(f"--explain: the book has no counteroffer {quoted(explain)}")
+        offer = what_if.offer_to_explain(offers, explain)
         more["steps"] = steps_table(traced(terms, offers, order, offer))
     if format == "json" or schedule or not more:
         emit_outcome(format, outcome, more, schedule.of(outcome.matches) if schedule else None)

@@ -13,7 +13,6 @@ from domain.core.messages import Command
 from domain.core.refusals import Refused, refuse_if_any
 from domain.core.roles import require_role
 from domain.core.time import BUDAPEST
-from licit.api.auctions import Waiver
 from licit.console.auction import heading
 from licit.console.choices import COMMANDS, WAIVE
 from licit.console.inputs import Form, Input, Reader, inputs_of
@@ -25,6 +24,7 @@ from licit.language import Language
 from licit.runtime.venue import accepted
 from licit.services.auction import auctions, books
 from licit.services.commands import ON_AN_AUCTION, give, require_may_give
+from licit.web.bodies import Waiver
 from licit.web.parameters import Name
 
 router = new_router()

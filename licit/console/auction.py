@@ -11,7 +11,6 @@ from domain.allocation.ladder import Rung
 from domain.auction.order_checks import announced_quantity, eligible_total
 from domain.core.denials import Denied, Failure
 from domain.core.refusals import Refused, Rule, refuse_if_any
-from licit.api.counteroffers import Id
 from licit.console.choices import offered
 from licit.console.inputs import Form, Input, Reader
 from licit.console.news import news
@@ -23,7 +22,7 @@ from licit.services.auction.auctions import ANYONE
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
 from licit.services.change_token import change_token
-from licit.web.parameters import Name
+from licit.web.parameters import Id, Name
 from projections.auction.counteroffers import Standing
 from projections.auction.curve import demand_curve
 from projections.auction.visibility import INSIDERS, STAFF, sight

@@ -6,9 +6,9 @@ from pydantic import BaseModel
 
 from domain.auction.state import Auction
 from domain.core.messages import Actor
-from licit.api.auctions import Waiver
 from licit.console.words import action
 from licit.services.commands import ON_AN_AUCTION, may_give
+from licit.web.bodies import Waiver
 
 WAIVE = "fee/waive"
 COMMANDS: dict[str, type[BaseModel]] = {**ON_AN_AUCTION, WAIVE: Waiver}

@@ -13,10 +13,9 @@ from pydantic import BaseModel
 from domain.core.phrases import Invalid
 from domain.core.refusals import Fault, Rule
 from domain.core.values import MAX_PROSE, NUMBER
-from infrastructure.files.numbers import Numbers
-from infrastructure.files.times import read_time
 from licit.console.page import Fields
 from licit.language import Language
+from licit.services import typed_input
 
 Kind = Literal[
     "text",
@@ -104,7 +103,6 @@ class Reader:
 
     def __init__(self, typed: Fields, language: Language, day: date) -> None:
         self.typed, self.language, self.day = typed, language, day
-        self.numbers = Numbers((), ";" if language.point == "," else ",", None)
         self.faults: list[Fault] = []
 
     def read(self, inputs: Sequence[Input]) -> dict[str, Any]:
@@ -128,22 +126,23 @@ class Reader:
             return None
 
     def _parse(self, input: Input, text: str) -> object:
+        point = self.language.point
         match input.kind:
             case "whole":
                 return (
                     int(text)
                     if text.isascii() and text.isdigit() and len(text) <= 20
-                    else self.numbers.quantity(text)
+                    else typed_input.quantity(text, point)
                 )
             case "number":
-                return self.numbers.price(text)
+                return typed_input.number(text, point)
             case "percent":
                 # It is never in the thousands, so 99.125 and 99,125 have one reading each.
-                return self.numbers.price(re.sub("[.,]", self.language.point, text))
+                return typed_input.number(re.sub("[.,]", point, text), point)
             case "day":
                 return _day(text)
             case "time":
-                return read_time(text, self.day)
+                return typed_input.moment(text, self.day)
             case "list" | "choices":
                 return [
                     item.strip() for item in text.replace(",", "\n").split("\n") if item.strip()

@@ -3,10 +3,9 @@
 from fastapi import Response
 
 from domain.core.denials import Denied
-from licit.api.logins import address
 from licit.console.page import LANGUAGE_COOKIE, YEAR_SECONDS, ThePage, go, local, new_router
 from licit.language import LanguageCode
-from licit.web.parameters import SESSION_COOKIE
+from licit.web.parameters import SESSION_COOKIE, address
 
 router = new_router()
 

@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Coroutine, Mapping
 from datetime import UTC, datetime, timedelta
 from functools import cache, partial
-from secrets import token_urlsafe
+from hashlib import sha256
+from secrets import token_hex, token_urlsafe
 from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -20,12 +21,10 @@ from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.phrases import phrase
 from domain.core.refusals import Refused, Rule
-from infrastructure.auth.credentials import digest
-from infrastructure.clock import random_id
-from infrastructure.errors import Overloaded, StoreError
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
 from licit.runtime.venue import Venue
+from licit.services.boundary import Overloaded, StoreError
 from licit.web.parameters import SESSION_COOKIE
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
@@ -47,7 +46,7 @@ def milliseconds(instant: datetime) -> int:
 @cache
 def templates(code: LanguageCode) -> Environment:
     jinja, language = environment("licit.console", code), LANGUAGES[code]
-    jinja.globals["new_key"] = random_id
+    jinja.globals["new_key"] = partial(token_hex, 12)
     jinja.filters |= {
         "word": partial(word_in, language),
         "figure": lambda number: "" if number is None else language.number(number),
@@ -77,7 +76,7 @@ class Page:
     @property
     def csrf(self) -> str:
         """Another site can make a browser send its cookies, but cannot read them."""
-        return digest(f"csrf {self.secret or self._visitor}")
+        return sha256(f"csrf {self.secret or self._visitor}".encode(errors="replace")).hexdigest()
 
     async def posted(self) -> dict[str, str]:
         """A form's fields. Those that repeat are joined by line feeds."""
@@ -100,7 +99,7 @@ class Page:
             raise Failure.FORBIDDEN.because("this form is out of date; open the page again")
         return fields
 
-    async def render(self, template: str, /, status: int = 200, **values: Any) -> Response:
+    async def render(self, template: str, /, status: int = 200, **values: object) -> Response:
         """In a thread, so that bids are stamped meanwhile. No value may be one that changes."""
         shared = {"page": self, "user": self.actor, "now": self.venue.clock.now()}
         jinja = templates(self.language.code)

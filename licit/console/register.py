@@ -11,16 +11,17 @@ from domain.core.phrases import Phrase
 from domain.core.refusals import refuse_if_any
 from domain.core.time import day_of
 from domain.participants.listing import SetKillSwitch
+from domain.participants.state import Firm
 from domain.participants.users import AddUser
-from licit.api.register import NewUser
 from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, local, new_router
 from licit.console.sending import key_in, went_through
 from licit.console.words import action
 from licit.services.change_token import change_token
-from licit.services.commands import ON_THE_REGISTER, own_field
+from licit.services.commands import ON_THE_REGISTER, change_register, own_field
 from licit.services.market import markets
 from licit.services.register import clashes, participants
+from licit.web.bodies import NewUser
 from projections.register.listings import LISTINGS
 
 router = new_router()
@@ -85,9 +86,8 @@ def _form(page: Page, path: str, typed: dict[str, str]) -> Form:
 
 
 async def _render(page: Page, path: str, form: Form, status: int = 200) -> Response:
-    firms = [
-        vars(firm)["code"] for firm in LISTINGS["firms"].seen_by(page.user, page.venue.register)
-    ]
+    seen = LISTINGS["firms"].seen_by(page.user, page.venue.register)
+    firms = [firm.code for firm in seen if isinstance(firm, Firm)]
     return await page.render(
         "register_action.html",
         status,
@@ -125,7 +125,7 @@ async def act(page: ThePage, path: str) -> Response:
         else:
             command = ON_THE_REGISTER[path].model_validate(fields)
             refuse_if_any(reader.faults)
-            await participants.change_register(venue, actor, command, key)
+            await change_register(venue, actor, command, key)
             warnings.extend(await clashes.warnings(venue, command))
 
     if not await went_through(form, reader, send()):

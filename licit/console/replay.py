@@ -5,12 +5,12 @@ import asyncio
 from fastapi import Response
 
 from domain.core.roles import require_role
-from infrastructure.errors import Damaged
 from licit.console.auction import MOST_ROWS, heading
 from licit.console.page import ThePage, new_router
 from licit.console.trail import gist, title
 from licit.services.auction import books
 from licit.services.audit import evidence
+from licit.services.boundary import Damaged
 from licit.web.parameters import Name
 from projections.auction.book import book_rows
 from projections.auction.curve import demand_curve
@@ -46,7 +46,7 @@ async def verify(page: ThePage, name: Name) -> Response:
     require_role(page.user, "operator", "auditor")
     values, problem, checked = await heading(page, name), None, None
     try:
-        checked = await asyncio.to_thread(evidence.check_auction, page.venue.store, name)
+        checked = await evidence.verify_auction(page.venue, name)
     except Damaged as damaged:
         problem = str(damaged)
     return await page.render("verify.html", checked=checked, problem=problem, **values)

@@ -8,9 +8,9 @@ from pydantic import ValidationError
 from domain.core.denials import Failure
 from domain.core.phrases import phrase
 from domain.core.refusals import Fault, Refused, Rule, faults_in
-from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.console.inputs import Form, Reader
 from licit.console.page import Fields
+from licit.services.boundary import KeyReused, Overloaded, StoreError
 from licit.web.parameters import KEY
 
 UNKNOWN = phrase(

@@ -1,11 +1,8 @@
 """The ticket's fields, and the counteroffers that they and any pasted rows add up to."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
-from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
@@ -14,25 +11,15 @@ from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
 from domain.auction.form import OrderForm
 from domain.auction.valuation import Valuer
 from domain.core.refusals import Fault, Rule, faults_in
-from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
-from infrastructure.files.table import MAX_COLUMNS, Columns, plain
 from licit.console.inputs import Form, Input, Kind, Reader, inputs_of
 from licit.console.page import Fields, Page
 from licit.language import Language
 from licit.services.auction import ticket
+from licit.services.typed_input import pasted_rows
 from projections.auction.counteroffers import Standing
 
 Bid = EnterCounteroffer | AmendCounteroffer
 [_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
-PASTED_COLUMNS = Columns(HEADINGS, ("quantity",))
-CELL_BREAK = re.compile("[\t;]")
-
-
-class Pasted(NamedTuple):
-    number: int
-    cells: dict[str, str]
-    unread: int | None
-    """The first column, from 1, that holds something and means nothing."""
 
 
 def account_input(page: Page) -> Input:
@@ -102,7 +89,7 @@ def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> l
     """Faults go to the reader. Those of pasted rows name their row."""
     shared = reader.read([i for i in form.inputs if i.name in ("account", "in_exchange", "mifid")])
     shared["confirmed"] = confirmed
-    rows = list(islice(_pasted(form.typed.get("rows", ""), valuer.form.quote), MAX_ACTIONS))
+    rows = list(islice(pasted_rows(form.typed.get("rows", ""), valuer.form.quote), MAX_ACTIONS))
     if id := form.typed.get("id"):
         if rows:
             reader.faults.append(Rule.INVALID_VALUE.fault("are for new counteroffers", "rows"))
@@ -136,11 +123,11 @@ def at_row(fault: Fault, number: int) -> Fault:
 
 def row_numbers(typed: Fields, quote: str, count: int) -> list[int | None]:
     """Each bid's pasted row, or None for the one in the ticket's own fields."""
-    numbers = [row.number for row in _pasted(typed.get("rows", ""), quote)]
+    numbers = [row.number for row in pasted_rows(typed.get("rows", ""), quote)]
     return [*[None] * (count - len(numbers)), *numbers]
 
 
-def _bid(reader: Reader, valuer: Valuer, kind: type[Bid], shared: dict[str, Any]) -> list[Bid]:
+def _bid(reader: Reader, valuer: Valuer, kind: type[Bid], shared: dict[str, object]) -> list[Bid]:
     quantity, price = terms_in(reader, valuer)
     try:
         return [
@@ -151,21 +138,3 @@ def _bid(reader: Reader, valuer: Valuer, kind: type[Bid], shared: dict[str, Any]
     except ValidationError as error:
         reader.faults = reader.with_faults(faults_in(error))
         return []
-
-
-def _pasted(text: str, quote: str) -> Iterator[Pasted]:
-    """Quantity, price, perhaps the account and the ISIN given, unless a heading says otherwise."""
-    columns = {"quantity": 0, quote: 1, "account": 2, "in_exchange": 3}
-    lines = ((n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip())
-    for place, (number, line) in enumerate(lines):
-        cells = CELL_BREAK.split(line.rstrip("\t; "), MAX_COLUMNS)
-        if place == 0 and not PASTED_COLUMNS.missing_in(cells):
-            columns = dict(PASTED_COLUMNS.found_in(cells))
-            continue
-        read = {name: _cell(cells[index]) for name, index in columns.items() if index < len(cells)}
-        filled = (index for index, cell in enumerate(cells) if cell.strip())
-        yield Pasted(number, read, next((i + 1 for i in filled if i not in columns.values()), None))
-
-
-def _cell(text: str) -> str:
-    return "" if plain(text) in NON_COMPETITIVE else text.strip()

@@ -8,6 +8,7 @@ from domain.auction.form_input import parse_form
 from domain.core.messages import Command
 from domain.core.streams import auction_stream
 from domain.core.time import in_budapest
+from infrastructure.audit.redecide import redecide
 from infrastructure.clock import Clock
 from infrastructure.errors import StoreError
 from infrastructure.files.form import Decision
@@ -16,6 +17,7 @@ from infrastructure.store.store import Store
 from licit.demo.cast import DEALERS, bid, bond, bond_form, clients_bid
 from licit.demo.register import enrol
 from licit.runtime.keys import signing_key
+from licit.services import history
 from licit.services.auction.importing import Player
 
 NAME = "DEMO-1"
@@ -79,6 +81,14 @@ def open_rehearsal(location: Location) -> Store:
         store.database.close()
         raise
     return store
+
+
+def replayed(location: Location) -> history.Replay:
+    """DEMO-1 as it is read back. Raises `Damaged` unless deciding it again gives the same."""
+    with open_rehearsal(location) as store:
+        read, stream = history.replay(store, NAME), auction_stream(NAME)
+        redecide(stream, store.read(stream))
+    return read
 
 
 def _play(store: Store, location: Location) -> None:

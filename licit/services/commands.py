@@ -9,8 +9,8 @@ from domain.core.messages import Actor, Aggregate, Command, Role
 from domain.core.record import Record
 from infrastructure.kinds import AUCTION, MARKET, PERMISSIONS, THE_REGISTER
 from infrastructure.kinds.grants import ToTheExchange
-from infrastructure.kinds.kind import ItsView, TradingKind
-from licit.runtime.venue import Venue
+from infrastructure.kinds.kind import ItsView, State, Summary, TradingKind
+from licit.runtime.venue import Venue, accepted
 from licit.services.across_streams import check_across_streams
 
 ON_AN_AUCTION, ON_A_MARKET, ON_THE_REGISTER = AUCTION.paths, MARKET.paths, THE_REGISTER.paths
@@ -32,6 +32,10 @@ async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str
         stream = view.stream
     await check_across_streams(venue, actor, command)
     return await venue.submit(stream, command, actor, key)
+
+
+async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
+    return accepted(await give(venue, actor, "", command, key))
 
 
 def own_field(role: Role, kind: type[Command]) -> str | None:
@@ -57,7 +61,7 @@ def may_give(actor: Actor, kind: type[Command], state: Aggregate) -> bool:
 
 
 async def find(
-    venue: Venue, kind: TradingKind[Any, ItsView, Any], actor: Actor, name: str
+    venue: Venue, kind: TradingKind[Any, ItsView, Summary], actor: Actor, name: str
 ) -> ItsView:
     """It never yields for an unfinished stream. An old ticker may look like a day's name."""
     view = None
@@ -71,7 +75,7 @@ async def find(
 
 
 async def _latest(
-    venue: Venue, kind: TradingKind[Any, ItsView, Any], series: str
+    venue: Venue, kind: TradingKind[State, ItsView, Summary], series: str
 ) -> ItsView | None:
     wanted = kind.stream(series)
     for stream, view in venue.views.unfinished(kind).items():

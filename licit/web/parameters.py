@@ -3,7 +3,16 @@
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from functools import cache
-from typing import Annotated, Any, Generic, TypeVar, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    Generic,
+    NamedTuple,
+    Protocol,
+    TypeVar,
+    get_type_hints,
+    runtime_checkable,
+)
 
 from fastapi import Depends, Header, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
@@ -11,11 +20,13 @@ from pydantic import BaseModel, create_model
 
 from domain.core.messages import Actor
 from domain.core.record import Record
-from domain.core.values import CODE
+from domain.core.values import CODE, Text
 from licit.runtime.venue import Venue
 from licit.services.paging import Part, Span
 
 T = TypeVar("T")
+Shaped = dict[str, object]
+"""An answer as a route returns it, for its `response_model` to check and write."""
 SESSION_COOKIE = "licit_session"
 _bearer = HTTPBearer(auto_error=False, description="A session token or an API key.")
 
@@ -46,6 +57,7 @@ async def _caller(venue: TheVenue, secret: Secret) -> Actor:
 
 Caller = Annotated[Actor, Depends(_caller)]
 Name = Annotated[str, Path(pattern=CODE)]
+Id = Annotated[Text, Path()]
 KEY = r"^[!-~]([ -~]{0,198}[!-~])?$"
 Key = Annotated[
     str,
@@ -55,6 +67,10 @@ Key = Annotated[
         description="New for each request, and the same for its retries.",
     ),
 ]
+
+
+def address(request: Request) -> str:
+    return request.client.host if request.client else ""
 
 
 async def _month(
@@ -67,6 +83,12 @@ Month = Annotated[date, Depends(_month)]
 """Given as 2026-03. It arrives as its first day."""
 
 
+@runtime_checkable
+class _WithId(Protocol):
+    @property
+    def id(self) -> str: ...
+
+
 class Done(BaseModel):
     """The event that the command led to."""
 
@@ -76,7 +98,10 @@ class Done(BaseModel):
 
     @classmethod
     def of(cls, record: Record) -> "Done":
-        return cls(event=record.event.TYPE, at=record.at, id=vars(record.event).get("id"))
+        event = record.event
+        return cls(
+            event=event.TYPE, at=record.at, id=event.id if isinstance(event, _WithId) else None
+        )
 
 
 class Page(BaseModel, Generic[T]):
@@ -92,18 +117,16 @@ class Pager:
     def link(self, after: int) -> str:
         return str(self.request.url.include_query_params(after=after))
 
-    def of(self, part: Part[T], shape: Callable[[T], object] = lambda row: row) -> dict[str, Any]:
+    def of(self, part: Part[T], shape: Callable[[T], object] = lambda row: row) -> Shaped:
         more = None if part.next is None else self.link(part.next)
         return {"items": [shape(row) for row in part.items], "next": more}
 
-    def cut(self, items: Sequence[object]) -> dict[str, Any]:
+    def cut(self, items: Sequence[object]) -> Shaped:
         """For items that were read from `after` on, one more than a page holds."""
         more = self.link(self.after + self.limit) if len(items) > self.limit else None
         return {"items": items[: self.limit], "next": more}
 
-    def page(
-        self, rows: Sequence[T], shape: Callable[[T], object] = lambda row: row
-    ) -> dict[str, Any]:
+    def page(self, rows: Sequence[T], shape: Callable[[T], object] = lambda row: row) -> Shaped:
         return self.of(
             self.span.of([rows[n] for n in self.span.within(len(rows))], len(rows)), shape
         )
@@ -120,17 +143,16 @@ async def _pager(
 Paging = Annotated[Pager, Depends(_pager)]
 
 
-def as_dict(row: Any) -> dict[str, Any]:
-    fields: dict[str, Any] = row._asdict()
-    return fields
+def as_dict(row: NamedTuple) -> Shaped:
+    return row._asdict()
 
 
 @cache
-def model_of(row: Any) -> Any:
+def model_of(row: type[NamedTuple]) -> type[BaseModel]:
     """A named tuple is an object in JSON, not an array."""
     fields: dict[str, Any] = {name: (hint, ...) for name, hint in get_type_hints(row).items()}
     return create_model(row.__name__, **fields)
 
 
-def page_of(row: Any) -> Any:
+def page_of(row: type[NamedTuple]) -> object:
     return Page[model_of(row)]  # type: ignore[misc]

@@ -12,9 +12,9 @@ from starlette.exceptions import HTTPException
 
 from domain.core.denials import Denied, Failure
 from domain.core.refusals import MOST_FAULTS, Fault, Refused, Rule, as_faults
-from infrastructure.errors import KeyReused, Overloaded, StoreError
 from licit.client.models import Receipt
-from licit.services.auction.bidding import RefusedWithReceipts
+from licit.services.boundary import KeyReused, Overloaded, StoreError
+from licit.services.receipts import RefusedWithReceipts
 
 MEDIA_TYPE = "application/problem+json"
 FORESEEN = (
@@ -94,7 +94,7 @@ def problem(
     detail: str,
     rule: str | None = None,
     headers: Mapping[str, str] | None = None,
-    **more: Any,
+    **more: object,
 ) -> Response:
     body = {
         "type": f"urn:licit:problem:{code}",
@@ -107,14 +107,14 @@ def problem(
     return Response(json.dumps(body | more), status, headers, MEDIA_TYPE)
 
 
-def _refusal(faults: Sequence[Fault], **more: Any) -> Response:
+def _refusal(faults: Sequence[Fault], **more: object) -> Response:
     first, faults = faults[0], faults[:MOST_FAULTS]
     detail = "; ".join(map(str, faults[:5]))
     listed = [fault.model_dump() for fault in faults]
     status = REFUSALS.get(first.code, 422)
     if status == 403 and first.field:
         status = 422  # It is about a party that the request names, and not about the caller.
-    return problem(status, first.code, detail, first.rule, faults=listed, **more)
+    return problem(status, first.code, detail, first.rule, None, faults=listed, **more)
 
 
 def as_problem(error: Exception) -> Response:

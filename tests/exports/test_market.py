@@ -9,7 +9,7 @@ from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
 from licit.demo.market import set_up_market
 from licit.runtime.keys import signing_key
-from licit.services.history import list_markets, look_back
+from licit.services.history import list_markets, read_whole
 from projections.market.replayed import trades_in
 from tests.exports.files import document, exported, rows, valid
 from tests.market_day import NAME, busy_day, next_morning
@@ -98,7 +98,7 @@ def test_phases_come_with_each_indicative_price(traded):
 
 def test_the_orders_xml_reconciles_with_the_events(traded):
     store = traded[0].store
-    records = look_back(store, NAME).records
+    records = read_whole(store, NAME)[1]
     orders = document(store, "orders", auction=NAME).findall(".//Ordr")
     stored = Counter(record.event.TYPE.partition(".")[2][:-3] for record in records)
     types = Counter(order.findtext(".//EvtTp/Cd") for order in orders)
@@ -129,7 +129,7 @@ def test_the_orders_xml_reconciles_with_the_events(traded):
 
 def test_both_sides_of_every_trade_and_deal_are_transactions(traded):
     site = traded[0]
-    trades = list(trades_in(look_back(site.store, NAME).records))
+    trades = list(trades_in(read_whole(site.store, NAME)[1]))
     answer = site.call("auditor", "GET", f"/v1/exports/transactions?auction={NAME}&format=xml")
     assert answer.headers["Licit-Complete"] == "true"
     reports = valid(answer.content).findall(".//New")

@@ -22,8 +22,7 @@ from domain.participants.discounts import WaiveFee
 from infrastructure.kinds import AUCTION
 from licit.runtime.venue import Venue, accepted
 from licit.services import history
-from licit.services.commands import find, give
-from licit.services.register.participants import change_register
+from licit.services.commands import change_register, find, give
 from projections.auction.result import Result
 from projections.auction.summary import AuctionSummary
 from projections.auction.view import AuctionView

@@ -1,24 +1,17 @@
 """A dealer's commands, answered with receipts."""
 
-from typing import Any
-
 from domain.auction.batch import MAX_ACTIONS, Batch
 from domain.core.messages import Actor, Command, Refusal
-from domain.core.refusals import Fault, Refused, Rule
+from domain.core.refusals import Rule
 from licit.runtime.venue import Venue
 from licit.services.commands import give
-from licit.services.receipts import receipts
-
-
-class RefusedWithReceipts(Refused):
-    def __init__(self, faults: list[Fault], signed: list[dict[str, Any]]) -> None:
-        super().__init__(faults)
-        self.receipts = signed
+from licit.services.receipts import RefusedWithReceipts, receipts
+from projections.core.receipts import SignedReceipt
 
 
 async def bid(
     venue: Venue, actor: Actor, auction: str, command: Command, key: str
-) -> list[dict[str, Any]]:
+) -> list[SignedReceipt]:
     """Enter, amend or cancel. There is a receipt for each counteroffer, whatever the outcome."""
     if isinstance(command, Batch):
         venue.count_as(actor, len(command.actions) or 1)
@@ -27,6 +20,7 @@ async def bid(
         return receipts(venue.key, records, key)
     # A refusal has to be cheap. The firm's list of receipts has the rest.
     signed = receipts(venue.key, records[:MAX_ACTIONS], key)
-    faults = (fault for record in records for fault in vars(record.event)["faults"])
+    refusals = (record.event for record in records if isinstance(record.event, Refusal))
+    faults = (fault for refusal in refusals for fault in refusal.faults)
     causes = [fault for fault in faults if fault.code != Rule.BATCH_REFUSED.code]
     raise RefusedWithReceipts(causes, signed)

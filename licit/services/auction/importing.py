@@ -1,7 +1,8 @@
 """Taking an auction that was collected elsewhere through its whole life, in one commit."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import NamedTuple
 
 from domain.auction.bidding import EnterCounteroffer
@@ -20,16 +21,18 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
-from infrastructure.files.book import BookLine, dealer_key
-from infrastructure.files.form import Decision
+from infrastructure.files.book import BookLine, Warn, dealer_key, read_book
+from infrastructure.files.form import Decision, read_form
+from infrastructure.progress import Steps, Track
+from infrastructure.store.location import Location
 from infrastructure.store.store import Store
-
-Timed = Iterable[tuple[datetime, BookLine]]
+from licit.runtime.keys import signing_key
 
 
 class Imported(NamedTuple):
     auction: Auction
     refused: list[tuple[BookLine, Sequence[Fault]]]
+    stored_in: str
 
 
 class Player:
@@ -92,13 +95,30 @@ class Player:
             self.must(record, "auctioneer", form.auctioneer, at)
 
 
+def import_files(
+    location: Location, form: Path, book: Path, decimal_mark: str | None, step: Steps, warn: Warn
+) -> Imported:
+    order_form, order = read_form(form)
+    lines = read_book(
+        book,
+        quote=order_form.quote,
+        day=order_form.date,
+        decimal_mark=decimal_mark,
+        track=step("Reading"),
+        warn=warn,
+    )
+    with location.open(create_as="real") as store:
+        key = signing_key(store, location.key_file, Clock())
+        return import_auction(store, key, order_form, order, lines, step("Entering"))
+
+
 def import_auction(
     store: Store,
     key: SigningKey,
     form: OrderForm,
     order: Decision,
     book: Sequence[BookLine],
-    track: Callable[[Timed], Timed] = iter,
+    track: Track = iter,
 ) -> Imported:
     """A row that breaks an entry rule is refused and recorded, as it would have been live."""
     schedule = Schedule(form.periods)
@@ -111,7 +131,7 @@ def import_auction(
     player.announce(announced)
     standing = player.auction.order
     changes = order.model_dump(include={"quantity", "price"}, exclude_none=True)
-    if standing and (wanted := vars(standing) | changes) != vars(standing):
+    if standing and (wanted := dict(standing) | changes) != dict(standing):
         player.must(AmendOrder.model_validate(wanted), "auctioneer", form.auctioneer, announced)
 
     refused = []
@@ -132,7 +152,7 @@ def import_auction(
     if not player.auction.finished:
         player.match(order, schedule.transaction.start)
     player.ledger.commit()
-    return Imported(player.auction, refused)
+    return Imported(player.auction, refused, store.database.name)
 
 
 def _time_of(line: BookLine, schedule: Schedule) -> datetime:

@@ -8,12 +8,13 @@ from infrastructure.backup.contents import contents_of, fill
 from infrastructure.backup.file import read_backup, write_backup
 from infrastructure.errors import Conflict, Damaged, StoreError
 from infrastructure.files.atomic import written_whole
+from infrastructure.progress import Track
 from infrastructure.store.location import Location
 from licit.runtime.keys import is_foreign
 from licit.services.audit.exporting import recorded
 from licit.services.audit.read_models import rebuild_catalog
 from licit.services.audit.store_checks import check_store
-from licit.services.audit.verifying import Track, Verified
+from licit.services.audit.verifying import Verified
 
 
 def back_up(location: Location, output: Path, track: Track = iter) -> int:

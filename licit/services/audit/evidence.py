@@ -1,27 +1,34 @@
-"""Making evidence: bundles, proofs and checkpoints."""
+"""Making evidence: bundles, checkpoints, proofs and receipts."""
 
 import asyncio
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, islice
+from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from domain.auction.batch import MAX_ACTIONS
 from domain.auction.state import Auction
 from domain.audit.seals import Sealed
 from domain.core.denials import Failure
-from domain.core.messages import Actor, Aggregate
+from domain.core.messages import COMMAND_LINE, Actor, Aggregate
 from domain.core.record import Record
 from domain.core.refusals import Rule
 from domain.core.roles import require_role
 from domain.core.streams import auction_stream, refusals_stream, seals_stream
 from infrastructure.audit.bundle import EventsFile, write_bundle
+from infrastructure.audit.checkpoints import Checkpoint, take_checkpoint
 from infrastructure.auth.keys import SigningKey
+from infrastructure.clock import Clock
 from infrastructure.engine import sealing
+from infrastructure.files.atomic import written_whole
 from infrastructure.kinds import trading_kind_of
+from infrastructure.progress import Track
+from infrastructure.store.codec import canonical
+from infrastructure.store.location import Location
 from infrastructure.store.store import PICKED_AT_ONCE, Store
-from licit.runtime.keys import read_register
+from licit.runtime.keys import read_register, signing_key
 from licit.runtime.venue import Venue
 from licit.services import history
 from licit.services.auction import auctions
@@ -29,6 +36,8 @@ from licit.services.audit.exporting import recorded
 from licit.services.audit.verifying import check_stream
 from licit.services.receipts import receipts, statement
 from projections.auction.view import DEALERS_EVENTS
+from projections.core.receipts import SignedReceipt
+from projections.core.view import View
 
 Records = Iterable[Record]
 
@@ -39,7 +48,7 @@ def export_bundle(
     actor: Actor,
     name: str,
     file: BinaryIO,
-    track: Callable[[Records], Records] = iter,
+    track: Track = iter,
 ) -> None:
     """The venue signs nothing that it has not just checked, so it works from the checked copy."""
     stream, keys = history.stream_named(store, name), read_register(store).public_keys
@@ -49,12 +58,26 @@ def export_bundle(
         events = EventsFile(stream, copy)
         records = events.copying(track(history.all_events(store, stream)))
         state = check_stream(stream, records, sealed, list(keys.values()), decide_again=False)
-        require_ended(stream, state)
+        _require_ended(stream, state)
         with recorded(store, actor, file, "bundle", {kind: name}):
             write_bundle(file, state, events, sealed, key, keys)
 
 
-def require_ended(stream: str, state: Aggregate) -> None:
+def save_bundle(location: Location, name: str, output: Path, track: Track = iter) -> str:
+    """Returns the public key that checks it."""
+    with location.open() as store, written_whole(output) as file:
+        key = signing_key(store, location.key_file, Clock())
+        export_bundle(store, key, COMMAND_LINE, name, file, track)
+    return key.public_key
+
+
+def bundle_writer(venue: Venue, actor: Actor, view: View[Aggregate]) -> Callable[[BinaryIO], None]:
+    """What can be refused is refused now. The writing blocks."""
+    _require_ended(view.stream, view.state)
+    return partial(export_bundle, venue.store, venue.key, actor, view.stream)
+
+
+def _require_ended(stream: str, state: Aggregate) -> None:
     if not state.finished:
         raise Rule.NOT_ENDED.refuse(
             "{name} has not ended, and only a finished {whole} has a bundle",
@@ -63,8 +86,25 @@ def require_ended(stream: str, state: Aggregate) -> None:
         )
 
 
-def check_auction(store: Store, name: str) -> Record:
+def save_checkpoint(location: Location, output: Path) -> Checkpoint:
+    with location.open() as store, written_whole(output) as file:
+        taken = take_checkpoint(store, signing_key(store, location.key_file, Clock()), Clock())
+        with recorded(store, COMMAND_LINE, file, "checkpoint", {}):
+            file.write(canonical(taken) + b"\n")
+    return taken
+
+
+async def checkpoint(venue: Venue, actor: Actor) -> Checkpoint:
+    require_role(actor, "operator", "auditor")
+    return await asyncio.to_thread(take_checkpoint, venue.store, venue.key, venue.clock)
+
+
+async def verify_auction(venue: Venue, name: str) -> Record:
     """Its last event, if all of it verifies. It may go on being written meanwhile."""
+    return await asyncio.to_thread(_check_auction, venue.store, name)
+
+
+def _check_auction(store: Store, name: str) -> Record:
     stream, keys = auction_stream(name), list(read_register(store).public_keys.values())
     versions = store.versions()
     records, sealed = (
@@ -74,7 +114,7 @@ def check_auction(store: Store, name: str) -> Record:
     return records[-1]
 
 
-async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
+async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, object]]:
     """One for each seal so far. The last, once the auction has ended, is of the matched book."""
     require_role(actor, "trader")
     view = await auctions.view(venue, actor, name)
@@ -89,7 +129,7 @@ async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, Any]]:
 
 def _proofs(
     stream: str, sealed: Records, states: dict[str, Auction], firm: str
-) -> list[dict[str, Any]]:
+) -> list[dict[str, object]]:
     events = (record.event for record in sealed)
     return [
         _tree(stream, state, event.dealers, event.secret).proof(event, firm)
@@ -103,20 +143,20 @@ _tree = lru_cache(maxsize=8)(sealing.Tree)
 """Every dealer asks just after a seal, and one tree serves them all."""
 
 
-async def own_receipts(venue: Venue, actor: Actor, name: str, id: str) -> list[dict[str, Any]]:
+async def own_receipts(venue: Venue, actor: Actor, name: str, id: str) -> list[SignedReceipt]:
     """Those for one of a firm's counteroffers."""
     own = await _own_events(venue, actor, name, 0)
-    wanted = (event for event in own if vars(event.record.event).get("id") == id)
+    wanted = (e for e in own if (said := statement(e.record, e.key)) and said["id"] == id)
     return await asyncio.to_thread(_signed, venue.key, wanted)
 
 
 async def receipt_page(
     venue: Venue, actor: Actor, name: str, after: int, limit: int
-) -> tuple[list[dict[str, Any]], int | None]:
+) -> tuple[list[SignedReceipt], int | None]:
     """Some of a firm's receipts, and where the next are."""
     own = await _own_events(venue, actor, name, after)
 
-    def page() -> tuple[list[dict[str, Any]], int | None]:
+    def page() -> tuple[list[SignedReceipt], int | None]:
         found = list(islice((e for e in own if statement(e.record, e.key)), limit + 1))
         return _signed(venue.key, found[:limit]), found[limit].place if found[limit:] else None
 
@@ -157,5 +197,5 @@ async def _own_events(venue: Venue, actor: Actor, name: str, after: int) -> Iter
     return read()
 
 
-def _signed(key: SigningKey, events: Iterable[_Own]) -> list[dict[str, Any]]:
+def _signed(key: SigningKey, events: Iterable[_Own]) -> list[SignedReceipt]:
     return [receipt for event in events for receipt in receipts(key, [event.record], event.key)]

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import BinaryIO
 
 from domain.audit.log import ExportFile
 from domain.core.messages import Actor
 from infrastructure.clock import Clock
 from infrastructure.engine.access_log import append_to_log
+from infrastructure.errors import InputError
 from infrastructure.files.text import digest_of
+from infrastructure.store.location import is_part_of_a_store
 from infrastructure.store.store import Store
 
 EXPORTS = "exports"
@@ -25,3 +28,8 @@ def recorded(
     export = ExportFile(what=what, selection=chosen, sha256=digest, size=file.tell())
     append_to_log(store, EXPORTS, export, actor, Clock())
     file.seek(0)
+
+
+def require_outside_the_store(output: Path) -> None:
+    if is_part_of_a_store(output):
+        raise InputError(f"{output} is part of the store; name another file")

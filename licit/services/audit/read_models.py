@@ -2,19 +2,21 @@
 
 from collections import Counter
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from domain.core.messages import Aggregate
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.kinds import KINDS, TABLES, is_log, is_trading, kind_of
+from infrastructure.progress import Track
 from infrastructure.store import snapshots, tables
 from infrastructure.store.catalog import CATALOG, Entry, catalog_entry, put_entry, summary_text
 from infrastructure.store.database import SNAPSHOTS_TABLE
 from infrastructure.store.freezing import freeze
+from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import Filing, ViewStore
-from licit.services.audit.verifying import Track
 from projections.core.past import Place
 from projections.core.view import View
 
@@ -82,7 +84,7 @@ def _check_view(store: Store, name: str) -> Counter[str] | None:
     return found + _check_rows(store, view, all_are_filed=False)
 
 
-def _check_rows(store: Store, view: View[Any], *, all_are_filed: bool) -> Counter[str]:
+def _check_rows(store: Store, view: View[Aggregate], *, all_are_filed: bool) -> Counter[str]:
     """Those after the snapshot may be there or not, as a crash or a running server leaves them."""
     wanted, found = view.past.unfiled, Counter[str]()
     for (table, _), group in groupby(sorted(wanted, key=_query_of), _query_of):
@@ -125,3 +127,8 @@ def rebuild(store: Store, track: Track = iter) -> int:
     for name in track(sorted(name for name in store.versions() if not is_log(name))):
         views.save(Filing.of(views.load(name)))
     return count
+
+
+def rebuild_at(location: Location, track: Track = iter) -> int:
+    with location.open() as store:
+        return rebuild(store, track)

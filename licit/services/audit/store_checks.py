@@ -8,16 +8,18 @@ from typing import Any
 from domain.audit.seals import CheckpointTaken
 from domain.core.record import Record
 from domain.core.streams import REGISTER, refusals_stream, seals_stream
+from domain.participants.state import Register
 from infrastructure.audit import checkpoints
 from infrastructure.audit.checkpoints import CHECKPOINTS, Heads, root_of
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.kinds import KINDS, is_trading
+from infrastructure.progress import Track
 from infrastructure.store.catalog import catalog_entry
 from infrastructure.store.store import Store
 from licit.services.audit.event_checks import well_formed
 from licit.services.audit.read_models import check_views, describes, read_catalog
-from licit.services.audit.verifying import Track, Verified, check_receipts, check_stream
+from licit.services.audit.verifying import Verified, check_receipts, check_stream
 from licit.signatures import is_signed, key_id
 
 Pins = dict[str, set[tuple[int, str]]]
@@ -27,7 +29,7 @@ Pins = dict[str, set[tuple[int, str]]]
 def check_store(
     store: Store,
     trusted: Sequence[str],
-    held: Sequence[Mapping[str, Any]] = (),
+    held: Sequence[Mapping[str, object]] = (),
     kept: Mapping[str, Any] | None = None,
     track: Track = iter,
     *,
@@ -44,12 +46,14 @@ def check_store(
         records = store.read(name, until=versions[name]) if name in versions else ()
         return records if is_trading(name) else well_formed(records)
 
-    keys = list(check_stream(REGISTER, read(REGISTER), (), ()).public_keys.values())
+    register = check_stream(REGISTER, read(REGISTER), (), ())
+    assert isinstance(register, Register)
+    keys = list(register.public_keys.values())
     for key in keys:
         if trusted and key not in trusted:
             raise Damaged(REGISTER, None, f"the store also signs with the key {key_id(key)}")
     pins = _pins(read(CHECKPOINTS), kept, keys)
-    receipts: dict[str, list[Mapping[str, Any]]] = {}
+    receipts: dict[str, list[Mapping[str, object]]] = {}
     for receipt in held:
         name = str(receipt.get("auction"))
         stream = next((s for s in versions if is_trading(s) and s.endswith(f"/{name}")), None)

@@ -1,7 +1,7 @@
 """Checking evidence. Each check raises `Damaged` at the first thing that is not so."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import IO, Any, NamedTuple
 
@@ -18,6 +18,7 @@ from infrastructure.engine.sealing import moment_of
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import digest_of, pieces_of, quoted
 from infrastructure.kinds import is_trading, kind_of, trading_kind_of
+from infrastructure.progress import Track
 from infrastructure.store.codec import canonical
 from licit.services import receipts
 from licit.services.audit.event_checks import may_give, well_formed
@@ -25,7 +26,6 @@ from licit.signatures import is_signed, key_id
 from projections.core.cells import as_text
 
 Records = Iterable[Record]
-Track = Callable[[Iterable[Any]], Iterable[Any]]
 
 
 class Verified(NamedTuple):
@@ -45,9 +45,9 @@ def check_stream(
     keys: Sequence[str],
     *,
     decide_again: bool = True,
-) -> Any:
+) -> Aggregate:
     """Return its state. The records are read once, and none is kept."""
-    state = kind_of(stream).new()
+    state: Aggregate = kind_of(stream).new()
     checked = _held_to_seals(stream, state, well_formed(records), well_formed(sealed), keys)
     if decide_again:
         redecide(stream, checked, may_give)
@@ -85,7 +85,9 @@ def _held_to_seals(
         raise Damaged(stream, version + 1, "is missing, though a seal covers it")
 
 
-def _check_seal(state: Any, head: Record, seal: Record, keys: Sequence[str], vouched: int) -> None:
+def _check_seal(
+    state: Aggregate, head: Record, seal: Record, keys: Sequence[str], vouched: int
+) -> None:
     sealed = seal.event
     if not isinstance(sealed, Sealed) or not is_signed(sealed.statement, sealing.FORMAT, keys):
         raise Damaged(seal.stream, seal.version, "is not a seal that the venue's key signed")
@@ -102,7 +104,7 @@ def _check_seal(state: Any, head: Record, seal: Record, keys: Sequence[str], vou
 def check_bundle(
     files: bundle.Files,
     trusted: Sequence[str],
-    held: Sequence[Mapping[str, Any]] = (),
+    held: Sequence[Mapping[str, object]] = (),
     track: Track = iter,
 ) -> Verified:
     """The events go first, so that a changed one is named, and not just its file."""
@@ -178,7 +180,7 @@ def _check_signature(
 
 
 def check_receipts(
-    held: Sequence[Mapping[str, Any]],
+    held: Sequence[Mapping[str, object]],
     keys: Sequence[str],
     stream: str,
     records: Records,
@@ -200,13 +202,13 @@ def check_receipts(
     for what, receipt in named:
         if _substance(receipt) in found:
             notes.append(f"{what} matches its event")
-        elif ended and receipt["outcome"] == "refused" and receipt["at"] >= as_text(ended):
+        elif ended and receipt["outcome"] == "refused" and str(receipt["at"]) >= as_text(ended):
             notes.append(f"{what} is of a refusal after the end, which is kept apart")
         else:
             raise Damaged(what, None, f"is valid, but its {report.part} is missing from the events")
     return notes
 
 
-def _substance(receipt: Mapping[str, Any]) -> bytes:
+def _substance(receipt: Mapping[str, object]) -> bytes:
     unstated = ("format", "key_id", "signature", "idempotency_key")
     return canonical({name: value for name, value in receipt.items() if name not in unstated})

@@ -1,7 +1,7 @@
 """Checking worked examples against the engine."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from domain.core.values import Number, Positive, Quantity
 from infrastructure.errors import InputError
 from infrastructure.files.json_lines import json_lines, parse_json
 from infrastructure.files.problems import Problems
+from infrastructure.progress import Track
 from licit.services.cases.case_format import Case, Difference, Entries, Loose
 from licit.services.cases.market_cases import MarketCase
 from licit.services.cases.what_if import Id, offers_in_rows, parse_terms, parse_terms_and_order
@@ -114,7 +115,7 @@ MAX_KEYS = 1_000
 Lines = Iterable[tuple[int, str]]
 
 
-def check_cases(path: Path, track: Callable[[Lines], Lines] = iter) -> list[Checked]:
+def check_cases(path: Path, track: Track = iter) -> list[Checked]:
     checked: list[Checked] = []
     problems = Problems(path)
     for number, line in track(json_lines(path)):

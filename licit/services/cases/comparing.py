@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 from domain.allocation import Match, Offer, Terms, allocate
 from domain.allocation.terms import offer_faults
@@ -12,7 +13,7 @@ from domain.auction.state import Auction
 from domain.core.refusals import Rule
 from domain.core.values import Value
 from infrastructure.files.book import dealer_key
-from infrastructure.files.trades import TradeLine
+from infrastructure.files.trades import TradeLine, read_trades
 from licit.services.cases.what_if import parse_terms_and_order
 from projections.auction.result import Result, outcome, outcome_of
 from projections.core.cells import as_cell
@@ -25,10 +26,15 @@ class Difference(NamedTuple):
     in_the_file: str
 
 
-def differences(
-    book: Sequence[Offer], matches: Sequence[Match], theirs: Sequence[TradeLine]
+def differences_from(
+    file: Path,
+    quote: str,
+    decimal_mark: str | None,
+    book: Sequence[Offer],
+    matches: Sequence[Match],
 ) -> list[Difference]:
-    """By counteroffer if the file names them, and otherwise by dealer and price."""
+    """By counteroffer if the file of trades names them, and otherwise by dealer and price."""
+    theirs = read_trades(file, quote, decimal_mark)
     by_id = all(line.counteroffer for line in theirs)
     dealer_of = {offer.id: offer.dealer for offer in book}
     # CSV puts an apostrophe before some text, and a program may write the id 1 as 1.0.
@@ -84,7 +90,7 @@ class WhatIf(Value):
 
 
 def what_if_stored(
-    auction: Auction, quantity: int | None, price: Decimal | None, changes: Mapping[str, Any]
+    auction: Auction, quantity: int | None, price: Decimal | None, changes: Mapping[str, object]
 ) -> WhatIf:
     """The book as it closed, under other terms. What is None stays as it was."""
     if not auction.finished:

@@ -16,8 +16,8 @@ from domain.core.values import Number, Quantity, Text, Value
 from infrastructure.errors import InputError
 from infrastructure.files.book import Warn, read_book
 from infrastructure.files.problems import Problems
-from infrastructure.files.table import Track
-from infrastructure.files.text import MAX_LINES
+from infrastructure.files.text import MAX_LINES, quoted
+from infrastructure.progress import Track
 from projections.auction.result import Outcome, outcome
 
 Id = Annotated[Text, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
@@ -105,3 +105,9 @@ def _written(terms: Terms, rows: Iterable[tuple[Any, ...]]) -> list[Offer]:
 
 def what_if(terms: Terms, book: list[Offer], order: Order) -> Outcome:
     return outcome(terms, order.quantity, book, allocate(terms, book, order))
+
+
+def offer_to_explain(book: list[Offer], id: str) -> Offer:
+    if found := next((offer for offer in book if offer.id == id), None):
+        return found
+    raise InputError(f"--explain: the book has no counteroffer {quoted(id)}")

@@ -1,11 +1,12 @@
 """Taking a market day from a file of orders through to its end, in one commit."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from hashlib import sha256
 from itertools import count, islice
+from pathlib import Path
 from statistics import median_low
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from domain.core.refusals import Fault, faults_in
 from domain.core.streams import REGISTER, auction_stream, market_stream
 from domain.core.time import YEARS, day_of, in_budapest
 from domain.market.day import Trade, day_name
-from domain.market.orders import AmendMarketOrder, EnterOrder
+from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
 from domain.market.state import MarketDay
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
@@ -28,9 +29,13 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
-from infrastructure.files.orders import Instruction, OrderLine, OrdersFile
+from infrastructure.files.book import unread_warnings
+from infrastructure.files.orders import Instruction, OrderLine, OrdersFile, read_orders
 from infrastructure.files.table import plain
+from infrastructure.progress import Steps, Track
+from infrastructure.store.location import Location
 from infrastructure.store.store import Store
+from licit.runtime.keys import read_register, signing_key
 from projections.market.replayed import trades_in
 
 USER = "import"
@@ -56,6 +61,32 @@ class ImportedDay(NamedTuple):
     day: MarketDay
     trades: list[Trade]
     refused: list[tuple[OrderLine, Sequence[Fault]]]
+
+
+class ImportedFile(NamedTuple):
+    opening: OpenDay
+    is_dated: bool
+    """Whether the day was given, by the file or by the caller."""
+    warnings: list[str]
+    played: ImportedDay
+    stored_in: str
+
+
+def import_file(
+    location: Location,
+    path: Path,
+    day: date | None,
+    chosen: Choices,
+    decimal_mark: str | None,
+    step: Steps,
+) -> ImportedFile:
+    file = read_orders(path, day_of(Clock().now()), day, decimal_mark, step("Reading"))
+    with location.open(create_as="real") as store:
+        opening = opening_of(file, chosen, read_register(store))
+        key = signing_key(store, location.key_file, Clock())
+        played = import_day(store, key, opening, file.lines, step("Trading"))
+    warnings = unread_warnings(path, file.ignored)
+    return ImportedFile(opening, file.is_dated, warnings, played, store.database.name)
 
 
 def ticker_from(file_name: str) -> str:
@@ -162,9 +193,13 @@ class _Player:
 
 def _ids(lines: Lines) -> Iterator[str]:
     """From what the rows say, so that the random ends do not depend on how the file was saved."""
-    said = ((line.id, line.command.TYPE, vars(line.command).get("quantity")) for line in lines)
+    said = ((line.id, line.command.TYPE, _quantity(line.command)) for line in lines)
     seed = sha256(repr(list(said)).encode()).hexdigest()
     return (sha256(f"{seed}/{number}".encode()).hexdigest()[:32] for number in count())
+
+
+def _quantity(command: Instruction) -> int | None:
+    return None if isinstance(command, CancelOrder) else command.quantity
 
 
 def import_day(
@@ -172,7 +207,7 @@ def import_day(
     key: SigningKey,
     opening: OpenDay,
     lines: Sequence[OrderLine],
-    track: Callable[[Lines], Lines] = iter,
+    track: Track = iter,
 ) -> ImportedDay:
     """A row that breaks an entry rule is refused and recorded, as it would have been live."""
     store.become_writer()

@@ -1,10 +1,12 @@
 """Finding a market day, and trading in it."""
 
 import asyncio
-from typing import Any
+from datetime import date, timedelta
 
+from domain.core.calendar import add_months
 from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
+from domain.core.roles import require_role
 from domain.market import orders
 from domain.market.state import MarketDay
 from domain.participants.listing import SetKillSwitch
@@ -13,10 +15,10 @@ from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.kinds import MARKET
 from licit.runtime.venue import Venue
 from licit.services import history
-from licit.services.auction.bidding import RefusedWithReceipts
-from licit.services.commands import find, give
-from licit.services.receipts import receipts
-from licit.services.register.participants import change_register
+from licit.services.commands import change_register, find, give
+from licit.services.market.ratios import RatioReport, ratio_report
+from licit.services.receipts import RefusedWithReceipts, receipts
+from projections.core.receipts import SignedReceipt
 from projections.market.public import MarketSummary
 from projections.market.view import MarketView
 
@@ -36,7 +38,7 @@ async def list_markets(venue: Venue, ticker: str | None = None) -> list[MarketSu
 
 async def order(
     venue: Venue, actor: Actor, market: str, command: Command, key: str
-) -> list[dict[str, Any]]:
+) -> list[SignedReceipt]:
     """There is a receipt for each order that the member sent, whatever the outcome."""
     records = await give(venue, actor, market, command, key)
     signed = receipts(venue.key, records, key)
@@ -62,3 +64,12 @@ async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key
         except Overloaded:
             raise Unavailable from None
     return record
+
+
+async def monthly_ratios(venue: Venue, actor: Actor, month: date, firm: str | None) -> RatioReport:
+    if actor.role != "trader" or firm not in (None, actor.firm):
+        require_role(actor, "operator", "auditor")
+    if firm:
+        venue.register.firm(firm)
+    last = add_months(month, 1) - timedelta(days=1)
+    return await asyncio.to_thread(ratio_report, venue.store, month, last, actor.firm or firm)

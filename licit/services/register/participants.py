@@ -2,10 +2,8 @@
 
 import re
 
-from domain.core.denials import Failure
-from domain.core.messages import COMMAND_LINE, Actor, Command
+from domain.core.messages import COMMAND_LINE, Actor
 from domain.core.record import Record
-from domain.core.roles import require_role
 from domain.core.streams import REGISTER
 from domain.core.values import CODE
 from domain.participants.users import AddUser
@@ -16,7 +14,7 @@ from infrastructure.errors import InputError
 from infrastructure.store.location import Location
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue, accepted
-from licit.services.commands import give
+from licit.services.commands import change_register
 
 
 def add_operator(location: Location, username: str, password: str) -> bool:
@@ -41,20 +39,9 @@ def add_operator(location: Location, username: str, password: str) -> bool:
     return known is None
 
 
-async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
-    return accepted(await give(venue, actor, "", command, key))
-
-
 async def add_user(venue: Venue, actor: Actor, user: AddUser, password: str, key: str) -> Record:
     """If it fails between the event and the password, a retry with the same key finishes it."""
     record = await change_register(venue, actor, user, key)
     logins = venue.logins
     await logins.slowly(logins.credentials.set_first_password, user.username, password)
     return record
-
-
-def require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:
-    if username != actor.user:
-        require_role(actor, "operator")
-    if username not in venue.register.users:
-        raise Failure.NOT_FOUND.because("there is no such user")
