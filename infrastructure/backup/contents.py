@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from domain.core.record import Record
+from domain.core.record import GENESIS, Record
 from infrastructure import long_codes
 from infrastructure.auth import idempotency
 from infrastructure.errors import Damaged, StoreError
+from infrastructure.store.codec import decode_next
 from infrastructure.store.database import EVENTS_TABLE
+from infrastructure.store.notification_log import stretches
 from infrastructure.store.store import PAGE, Purpose, Store
 
 CATALOG = "licit_catalog"
@@ -34,7 +36,7 @@ class Contents(NamedTuple):
     """By table, with every value as text."""
     versions: dict[str, int]
     records: Iterable[Record]
-    """Stream after stream, in the order of `versions`. They are read as they are taken."""
+    """In the order of the log, which numbers the executions. They are read as they are taken."""
 
 
 def contents_of(store: Store) -> Contents:
@@ -47,8 +49,29 @@ def contents_of(store: Store) -> Contents:
     for stream, known, *_ in rows[CATALOG]:
         if (last := versions.get(stream, 0)) < int(known):
             raise Damaged(stream, last + 1, "is missing, though the catalog has it")
-    records = (record for name in versions for record in store.read(name, until=versions[name]))
-    return Contents(store.purpose, rows, versions, records)
+    return Contents(store.purpose, rows, versions, in_chains(versions, _logged(store, versions)))
+
+
+def _logged(store: Store, versions: dict[str, int]) -> Iterator[tuple[str, bytes]]:
+    for _, events in stretches(store, 0):
+        for event in events:
+            if event.originator_version <= versions.get(stream := str(event.originator_id), 0):
+                yield stream, event.state
+
+
+def in_chains(versions: dict[str, int], lines: Iterable[tuple[str, bytes]]) -> Iterator[Record]:
+    """Streams may interleave. Each must be one unbroken chain, which ends where `versions` says."""
+    heads: dict[str, tuple[int, str]] = {}
+    for stream, line in lines:
+        version, head = heads.get(stream, (0, GENESIS))
+        record = decode_next(stream, version + 1, line, head)
+        if record.version > versions.get(stream, 0):
+            raise Damaged(stream, record.version, "is beyond the listed end of its stream")
+        heads[stream] = record.version, record.hash
+        yield record
+    for stream, last in versions.items():
+        if (version := heads.get(stream, (0, GENESIS))[0]) < last:
+            raise Damaged(stream, version + 1, "is missing")
 
 
 def _tables_in(store: Store) -> dict[str, tuple[str, ...]]:

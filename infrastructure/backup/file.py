@@ -1,29 +1,38 @@
 """The backup file, which is the same for every database. Each line is JSON:
 
 the format; the tables and each stream's length; the events as they are stored; a checksum.
+
+The events come in the order of the log. Format 1 had stream after stream, and is read the same way.
 """
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Container, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from hashlib import sha256
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from os import SEEK_END
 from pathlib import Path
 from typing import Annotated, BinaryIO
 
+import orjson
 from pydantic import BaseModel, FailFast, Field, ValidationError
 
-from domain.core.record import Record
-from infrastructure.backup.contents import CATALOG, MADE_WHEN_NEEDED, TABLES, Contents, Row
+from infrastructure.backup.contents import (
+    CATALOG,
+    MADE_WHEN_NEEDED,
+    TABLES,
+    Contents,
+    Row,
+    in_chains,
+)
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import MEGABYTE, open_ordinary
-from infrastructure.store.codec import canonical, decode_chain
+from infrastructure.store.codec import canonical
 from infrastructure.store.store import Purpose
 
-VERSION = 1
+VERSION = 2
 """Raise it with the store's `FORMAT`."""
 MAX_LINE_MEGABYTES = 1_000
 """Neither database holds a longer event."""
@@ -66,7 +75,9 @@ def read_backup(path: Path) -> Iterator[Contents]:
         lines = islice(_lines(file), 1, None)
         index = _index(next(lines), path)
         versions = dict(index.streams)
-        yield Contents(index.purpose, index.rows, versions, _records(versions, lines, path))
+        before_the_checksum = (line for line, _ in pairwise(lines))
+        events = ((_stream_of(line, versions, path), line) for line in before_the_checksum)
+        yield Contents(index.purpose, index.rows, versions, in_chains(versions, events))
 
 
 def _lines(file: BinaryIO) -> Iterator[bytes]:
@@ -125,8 +136,8 @@ def _index(line: bytes, path: Path) -> _Index:
     return index
 
 
-def _records(versions: dict[str, int], lines: Iterator[bytes], path: Path) -> Iterator[Record]:
-    for stream, last in versions.items():
-        yield from decode_chain(stream, islice(lines, last))
-    if len(list(islice(lines, 2))) != 1:
-        raise Damaged(str(path), None, "its events are not those that it lists")
+def _stream_of(line: bytes, listed: Container[str], path: Path) -> str:
+    with suppress(ValueError, LookupError, TypeError):
+        if (stream := orjson.loads(line)["event"]["stream"]) in listed:
+            return str(stream)
+    raise Damaged(str(path), None, "its events are not those that it lists")

@@ -31,6 +31,7 @@ def permissions(
 
 KINDS: dict[str, AnyKind] = {k.name: k for k in (AUCTION, MARKET, THE_REGISTER, *LOGS)}
 TRADING: dict[str, AnyTradingKind] = {n: k for n, k in KINDS.items() if isinstance(k, TradingKind)}
+TRADE_EVENTS = {event for kind in TRADING.values() for event in kind.trade_events}
 PERMISSIONS = permissions(KINDS.values(), COMMANDS.values())
 TABLES = {table.name: table for kind in KINDS.values() for table in kind.view().TABLES}
 

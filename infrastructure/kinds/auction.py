@@ -28,6 +28,7 @@ from infrastructure.kinds.grants import Grant, ToTheVenue
 from infrastructure.kinds.kind import Sealing, TradingKind
 from infrastructure.reports.auction import AUCTION_REPORT
 from projections.auction import sealed
+from projections.auction.executions import executions
 from projections.auction.exports import AUCTION_EXPORTS
 from projections.auction.receipts import attested
 from projections.auction.summary import AuctionSummary, summary
@@ -95,6 +96,8 @@ AUCTION = TradingKind[Auction, AuctionView, AuctionSummary](
     summary=summary,
     summary_type=AuctionSummary,
     attested=attested,
+    trade_events=(decision.TradesMade,),
+    executions=executions,
     sealing=Sealing(
         moment=attrgetter("moment"),
         listed=sealed.listed,

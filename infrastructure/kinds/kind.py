@@ -7,9 +7,11 @@ from typing import Generic, TypeVar, cast
 
 from domain.core.denials import Denied
 from domain.core.messages import Actor, Aggregate, Command, Event
+from domain.core.record import Record
 from domain.core.values import Value
 from infrastructure.kinds.grants import Grant
 from infrastructure.reports.report import Report
+from projections.core.executions import Execution
 from projections.core.exports import ExportRecords
 from projections.core.receipts import Attested
 from projections.core.view import View
@@ -66,6 +68,10 @@ class TradingKind(Kind[State, ItsView], Generic[State, ItsView, Summary]):
     """Its row in the catalog."""
     attested: Callable[[Event], Attested | None]
     """What the receipt for an event says of an order, if the event gets one."""
+    trade_events: tuple[type[Event], ...]
+    """Every stored version of the events that make trades."""
+    executions: Callable[[Record, Summary], Iterable[Execution]]
+    """Of such an event. It may use only those parts of the summary that no later event changes."""
     sealing: Sealing[State]
     report: Report[State]
     """What its bundle holds beside the events."""

@@ -5,11 +5,13 @@ from operator import attrgetter
 
 from domain.core.denials import Failure
 from domain.market import deals, orders, phases
+from domain.market.events import TradeMade
 from domain.market.state import MarketDay
 from domain.market.xtend import opening, schedule
 from infrastructure.kinds.grants import Opening, ToRole, ToTheExchange, ToTheVenue
 from infrastructure.kinds.kind import Sealing, TradingKind
 from infrastructure.reports.market import MARKET_REPORT
+from projections.market.executions import executions
 from projections.market.exports import MARKET_EXPORTS
 from projections.market.public import MarketSummary, summary
 from projections.market.receipts import attested
@@ -28,6 +30,8 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
     summary=summary,
     summary_type=MarketSummary,
     attested=attested,
+    trade_events=(TradeMade,),
+    executions=executions,
     # The book is no secret, so the seal of the day's end has no leaves.
     sealing=Sealing(
         moment=lambda day: "end" if day.finished else None,

@@ -115,12 +115,18 @@ def decode(stream: str, version: int, line: bytes) -> Record:
         raise Damaged(stream, version, "is not a well-formed event") from error
 
 
+def decode_next(stream: str, version: int, line: bytes, head: str | None) -> Record:
+    """`head` is the hash of the event before it, if that is known."""
+    record = decode(stream, version, line)
+    if head is not None and record.previous != head:
+        raise Damaged(stream, version, "does not follow from the event before it")
+    return record
+
+
 def decode_chain(stream: str, lines: Iterable[bytes], after: int = 0) -> Iterator[Record]:
     """Read consecutive events, and check that each names the one before it."""
     head = None if after else GENESIS
     for version, line in enumerate(lines, after + 1):
-        record = decode(stream, version, line)
-        if head is not None and record.previous != head:
-            raise Damaged(stream, version, "does not follow from the event before it")
+        record = decode_next(stream, version, line, head)
         head = record.hash
         yield record

@@ -4,7 +4,12 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from eventsourcing.persistence import AggregateRecorder, ApplicationRecorder, StoredEvent
+from eventsourcing.persistence import (
+    AggregateRecorder,
+    ApplicationRecorder,
+    StoredEvent,
+    TrackingRecorder,
+)
 
 from domain.core.record import Record
 
@@ -30,6 +35,9 @@ class Database(Protocol):
     """For messages. It holds no password."""
     recorder: ApplicationRecorder
     snapshots: AggregateRecorder
+    tracking: TrackingRecorder
+    tracking_table: str
+    """The library can only move a position on, so it is taken back by deleting it here."""
     clustered: str
     """What ends a CREATE TABLE whose rows are to be kept in their primary key's index."""
 
@@ -38,6 +46,8 @@ class Database(Protocol):
     def create_events_table(self) -> None: ...
 
     def create_snapshots_table(self) -> None: ...
+
+    def create_tracking_table(self) -> None: ...
 
     def transaction(self, *, write: bool) -> AbstractContextManager[Transaction]:
         """Without `write`, each statement is a transaction of its own."""

@@ -15,11 +15,13 @@ from eventsourcing.persistence import (
     OperationalError,
     PersistenceError,
     StoredEvent,
+    TrackingRecorder,
 )
 from eventsourcing.postgres import (
     PostgresAggregateRecorder,
     PostgresApplicationRecorder,
     PostgresDatastore,
+    PostgresTrackingRecorder,
 )
 from psycopg.conninfo import conninfo_attempts, conninfo_to_dict, timeout_from_conninfo
 from psycopg.rows import dict_row, tuple_row
@@ -113,6 +115,7 @@ def _translated() -> Iterator[None]:
 
 class Postgres:
     clustered = ""
+    tracking_table = "licit_tracking"
 
     def __init__(self, url: str) -> None:
         try:
@@ -129,10 +132,14 @@ class Postgres:
             self._snapshots = PostgresAggregateRecorder(
                 self._datastore, events_table_name=SNAPSHOTS_TABLE
             )
+            self._tracking = PostgresTrackingRecorder(
+                self._datastore, tracking_table_name=self.tracking_table
+            )
         except (psycopg.Error, PersistenceError) as error:
             raise StoreError(f"cannot reach {self.name}: {str(error).splitlines()[0]}") from None
         self.recorder: ApplicationRecorder = self._recorder
         self.snapshots: AggregateRecorder = self._snapshots
+        self.tracking: TrackingRecorder = self._tracking
         self._lock = WritersLock(self._connect, crc32(f"licit writer {self._schema}".encode()))
 
     def _connect(self) -> Connection:
@@ -167,6 +174,9 @@ class Postgres:
 
     def create_snapshots_table(self) -> None:
         self._snapshots.create_table()
+
+    def create_tracking_table(self) -> None:
+        self._tracking.create_table()
 
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Transaction]:

@@ -12,6 +12,7 @@ from eventsourcing.persistence import (
     ApplicationRecorder,
     OperationalError,
     StoredEvent,
+    TrackingRecorder,
 )
 from eventsourcing.sqlite import (
     SQLiteAggregateRecorder,
@@ -19,6 +20,7 @@ from eventsourcing.sqlite import (
     SQLiteConnection,
     SQLiteCursor,
     SQLiteDatastore,
+    SQLiteTrackingRecorder,
 )
 
 from domain.core.record import Record
@@ -80,6 +82,8 @@ class _Transaction(NamedTuple):
 
 class SQLite:
     clustered = "WITHOUT ROWID"
+    tracking_table = "tracking"
+    """On SQLite the library takes no other name."""
 
     def __init__(self, folder: Path, *, create: bool) -> None:
         self.name, self.folder = str(folder), folder
@@ -98,8 +102,10 @@ class SQLite:
         self._datastore = _Datastore(path.resolve().as_uri())
         self._recorder = _BatchRecorder(self._datastore, EVENTS_TABLE)
         self._snapshots = SQLiteAggregateRecorder(self._datastore, SNAPSHOTS_TABLE)
+        self._tracking = SQLiteTrackingRecorder(self._datastore)
         self.recorder: ApplicationRecorder = self._recorder
         self.snapshots: AggregateRecorder = self._snapshots
+        self.tracking: TrackingRecorder = self._tracking
         self._lock: sqlite3.Connection | None = None
 
     def tables(self) -> set[str]:
@@ -111,6 +117,9 @@ class SQLite:
 
     def create_snapshots_table(self) -> None:
         self._snapshots.create_table()
+
+    def create_tracking_table(self) -> None:
+        self._tracking.create_table()
 
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Transaction]:

@@ -8,7 +8,7 @@ from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEv
 
 from domain.core.messages import Origin
 from domain.core.record import Record
-from infrastructure.errors import Conflict, StoreError, Unavailable
+from infrastructure.errors import Conflict, Damaged, StoreError, Unavailable
 from infrastructure.kinds.kind import TradingKind
 from infrastructure.store.catalog import CATALOG, Entry, Summary, put_entry, read_summary
 from infrastructure.store.codec import decode, decode_chain
@@ -192,6 +192,12 @@ class Store:
     def unfinished(self) -> list[str]:
         rows = self.query("SELECT stream FROM licit_catalog WHERE finished = 0 ORDER BY stream")
         return [stream for (stream,) in rows]
+
+    def summary(self, kind: TradingKind[Any, Any, Summary], stream: str) -> Summary:
+        rows = self.query("SELECT summary FROM licit_catalog WHERE stream = ?", stream)
+        if not rows:
+            raise Damaged(stream, None, "its row in the catalog is missing; run `licit rebuild`")
+        return read_summary(kind.summary_type, rows[0][0])
 
     def summaries(self, kind: TradingKind[Any, Any, Summary], series: str = "") -> list[Summary]:
         """The earliest day first."""

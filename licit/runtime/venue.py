@@ -27,6 +27,7 @@ from infrastructure.settings import Settings
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore
 from licit.runtime.bounded_executor import BoundedExecutor
+from licit.runtime.executions import Executions
 from licit.runtime.keys import signing_key
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open
@@ -54,6 +55,7 @@ class Venue:
         self.writer = writer = Writer(store, new_id, self.key)
         file_the_finished(ViewStore(store))
         self.views = Views(store)
+        self.executions = Executions(store)
         try:
             writer.process([], self.clock.now())
         except WriterBusy:
@@ -62,7 +64,7 @@ class Venue:
         self.register = self.views.register.state
         router = BatchRouter(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
         self.views.publish(router.committed())
-        self.queue = WriteQueue(router, self.clock, settings.queue_depth, self.views.publish)
+        self.queue = WriteQueue(router, self.clock, settings.queue_depth, self._publish)
         self.logins = Logins(
             Credentials(store), self.register, self.clock, settings.session_seconds
         )
@@ -83,6 +85,7 @@ class Venue:
         chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)
         others = [asyncio.create_task(chore()) for chore in chores]
         others.append(asyncio.create_task(keep_filing(self.views, self.writer)))
+        others.append(asyncio.create_task(self.executions.keep_up()))
         for task in (writing, *others):
             task.add_done_callback(self._stop_if_crashed)
         try:
@@ -96,6 +99,10 @@ class Venue:
             if self._shared:
                 # This frees the writer's lock now. A download's thread can keep the process alive.
                 self.store.database.close()
+
+    def _publish(self, committed: list[Record]) -> None:
+        self.views.publish(committed)
+        self.executions.note(committed)
 
     async def _open_markets(self) -> None:
         while True:
@@ -137,6 +144,7 @@ class Venue:
     def end_streams(self) -> None:
         self.stopping = True
         self.views.wake_all()
+        self.executions.wake_all()
 
     async def admit(self, secret: str | None) -> Actor:
         actor = await self.logins.authenticate(secret)

@@ -95,7 +95,7 @@ def test_a_catalog_that_would_mislead_an_export_is_found_but_stops_no_restore(si
     site.store.change(damage)
     with pytest.raises(Damaged, match="licit rebuild"):
         check_store(site.store, ())
-    check_store(site.store, (), with_catalog=False)
+    check_store(site.store, (), with_read_models=False)
 
 
 def test_an_auction_that_begins_during_a_check_is_no_damage(site, monkeypatch):

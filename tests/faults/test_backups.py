@@ -182,7 +182,7 @@ def test_a_backup_without_its_seals_is_refused(lines, tmp_path):
         lambda index: index["rows"]["licit_tokens"].extend(index["rows"]["licit_tokens"]),
         lambda index: index["streams"].pop(),
         lambda index: index["streams"].append(["auction/MORE", 1]),
-        lambda index: index["streams"].reverse(),
+        lambda index: index.update(streams=[[s, max(n - 1, 1)] for s, n in index["streams"]]),
     ],
 )
 def test_a_wrong_index_is_refused(lines, tmp_path, change):
@@ -190,8 +190,32 @@ def test_a_wrong_index_is_refused(lines, tmp_path, change):
     refused(tmp_path, summed([lines[0], canonical(index), *lines[2:]]))
 
 
+def test_a_restored_store_has_its_events_in_the_same_order(original, location):
+    def log(place):
+        with place.open() as store:
+            return [(record.stream, record.version) for record in store.follow(0)[1]]
+
+    restore(original / "backup", location)
+    restored = log(location)
+    assert restored == log(Location(original / "store"))[: len(restored)] != sorted(restored)
+
+
+def test_events_that_do_not_make_each_streams_chain_are_refused(lines, tmp_path):
+    first, second, *_ = [n for n, line in enumerate(lines) if b'"stream":"register"' in line]
+    unchained = seal(canonical(json.loads(lines[second])["event"] | {"previous": "0" * 64}))[1]
+    for changes, problem in (
+        ({first: lines[second], second: lines[first]}, "event 1: is missing"),
+        ({second: lines[first]}, "event 2: is missing"),
+        ({second: unchained}, "does not follow"),
+        ({second: b'{"event":{"stream":[]}}'}, "not those that it lists"),
+        ({second: b"\xff"}, "not those that it lists"),
+    ):
+        changed = [changes.get(n, line) for n, line in enumerate(lines)]
+        refused(tmp_path, summed(changed), match=problem)
+
+
 def test_a_backup_from_a_newer_version_is_refused_untouched(lines, tmp_path):
-    newer = [lines[0].replace(b".v1", b".v2"), *lines[1:]]
+    newer = [lines[0].replace(b".v2", b".v3"), *lines[1:]]
     refused(tmp_path, summed(newer), InputError, "newer version")
 
 

@@ -99,13 +99,15 @@ def test_a_failure_between_the_count_and_the_position_keeps_neither(market, foll
     assert follower.reaches(market.store.position()) == {"NAP": traded}
 
 
-def test_it_stops_at_a_restored_store_and_counts_that_anew(site, licit, tmp_path):
+def test_it_stops_at_a_store_from_an_older_backup_and_counts_that_anew(site, licit, tmp_path):
     imported = ("market", "run", SAMPLES / "orders.csv", "--date", "2026-03-25")
     trade(site.at("10:00").open_market(), 30)
+    position = site.store.position()
+    licit("backup", "--data", site.location.folder, "-o", "backup.jsonl")
+    trade(site, 4)
     with Follower(site.location.folder, tmp_path) as follower:
         follower.start()
-        follower.reaches(position := site.store.position())
-    licit("backup", "--data", site.location.folder, "-o", "backup.jsonl")
+        follower.reaches(site.store.position())
     licit("restore", "backup.jsonl")
     with Follower(tmp_path / "licit-data", tmp_path) as follower:
         assert "positions have changed" in follower.complaint()

@@ -13,6 +13,7 @@ from infrastructure.progress import Track
 from infrastructure.store import snapshots, tables
 from infrastructure.store.catalog import CATALOG, Entry, catalog_entry, put_entry, summary_text
 from infrastructure.store.database import SNAPSHOTS_TABLE
+from infrastructure.store.executions import ExecutionTable
 from infrastructure.store.freezing import freeze
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
@@ -122,6 +123,7 @@ def rebuild_catalog(store: Store, track: Track = iter) -> int:
 def rebuild(store: Store, track: Track = iter) -> int:
     """The catalog, the tables and the snapshots. If it is cut short, a server finishes it."""
     count = rebuild_catalog(store, track)
+    ExecutionTable(store).rebuild()
     tables.drop_tables(store)
     views = ViewStore(store)
     for name in track(sorted(name for name in store.versions() if not is_log(name))):

@@ -16,6 +16,7 @@ from infrastructure.files.text import quoted
 from infrastructure.kinds import KINDS, is_trading
 from infrastructure.progress import Track
 from infrastructure.store.catalog import catalog_entry
+from infrastructure.store.executions import ExecutionTable
 from infrastructure.store.store import Store
 from licit.services.audit.event_checks import well_formed
 from licit.services.audit.read_models import check_views, describes, read_catalog
@@ -88,6 +89,7 @@ def check_store(
         if misfiled:
             raise misfiled[0]
         check_views(store, track)
+        ExecutionTable(store).check()
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))

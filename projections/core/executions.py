@@ -1,0 +1,34 @@
+"""A firm's own side of a trade, in any auction or market."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+
+from domain.auction.state import Trade
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Execution:
+    """It holds nothing of the other side, and nothing that counts other firms' events."""
+
+    firm: str
+    stream: str
+    symbol: str
+    """The ticker, or the auction's name."""
+    isin: str
+    currency: str
+    trade: str
+    order: str
+    """The id of the firm's order, counteroffer or side of a deal."""
+    kind: Literal["continuous", "auction", "closing-price", "negotiated", "allotment"]
+    """An `auction` is a market's call. An auction's own trades are allotments."""
+    side: Literal["buy", "sell"]
+    quantity: int
+    price: Decimal
+    """As quoted, so perhaps a yield."""
+    at: datetime
+    was_incoming: bool | None = None
+    """Whether the order met a resting one. None where neither side came to the other."""
+    allotment: Trade | None = None
+    """With its account, clean price, amounts and fee."""
