@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
+from threading import Condition
 from typing import Any, NamedTuple
 from weakref import WeakSet
 
@@ -35,19 +36,37 @@ class _Datastore(SQLiteDatastore):
     """Whatever this build of SQLite defaults to, a commit must survive a power cut."""
 
     def __init__(self, uri: str) -> None:
+        self._users, self._changed = 0, Condition()
         super().__init__(uri, max_overflow=60, originator_id_type="text")
         self._durable: WeakSet[SQLiteConnection] = WeakSet()
 
     @contextmanager
     def get_connection(self, *, commit: bool) -> Iterator[SQLiteConnection]:
         try:
-            with super().get_connection(commit=commit) as connection:
+            with self._in_use(), super().get_connection(commit=commit) as connection:
                 if connection not in self._durable:
                     connection.cursor().execute("PRAGMA synchronous=FULL")
                     self._durable.add(connection)
                 yield connection
         except sqlite3.Error as error:
             raise OperationalError(error) from error
+
+    @contextmanager
+    def _in_use(self) -> Iterator[None]:
+        with self._changed:
+            self._users += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._users -= 1
+                self._changed.notify_all()
+
+    def close(self) -> None:
+        """A cancelled task's thread may be in a statement, and closing under it would crash."""
+        with self._changed:
+            self._changed.wait_for(lambda: not self._users)
+            super().close()
 
 
 class _BatchRecorder(SQLiteApplicationRecorder):

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from threading import Thread
 
 import pytest
 
@@ -137,3 +138,12 @@ def test_what_ends_while_the_views_load_is_not_kept_as_open(store, monkeypatch):
     Writer(store).process([], at("14:00"))
     monkeypatch.setattr(store, "unfinished", lambda: listed)
     assert (listed, Views(store).unfinished(AUCTION)) == ([STREAM], {})
+
+
+def test_closing_waits_for_a_thread_that_is_still_at_the_database(store):
+    closing = Thread(target=store.database.close)
+    with store.database.transaction(write=False) as sql:
+        closing.start()
+        closing.join(0.1)
+        assert sql.execute("SELECT purpose FROM licit_store") == [(store.purpose,)]
+    closing.join()
