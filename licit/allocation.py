@@ -90,5 +90,5 @@ def allocate(
             for m in outcome.matches
         ],
         warnings=list(map(str, outcome.warnings)),
-        **vars(outcome.result),
+        **dict(outcome.result),
     )

@@ -49,7 +49,10 @@ class Trace:
             )
         else:
             self.step(
-                rule, "The auction order is for {quantity}, at {price} or better.", **vars(order)
+                rule,
+                "The auction order is for {quantity}, at {price} or better.",
+                quantity=order.quantity,
+                price=order.price,
             )
         if price is not None and not self.terms.accepts(price, order.price):
             self.step("6.4", "Its {price} is worse than that, so it takes no part.", price=price)

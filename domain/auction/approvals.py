@@ -107,7 +107,11 @@ class Depart(NeedsApproval, stored_as="departure.propose.v1"):
             r.least > r.most for r in (self.tariff.dealer, self.tariff.auctioneer)
         ):
             raise Rule.OTHER_FEES.refuse("a fee's least should not be above its most", "tariff")
-        return [DepartureRecorded(**vars(self))]
+        return [
+            DepartureRecorded(
+                authority=self.authority, reason=self.reason, waives=self.waives, tariff=self.tariff
+            )
+        ]
 
 
 class Approve(Command, stored_as="proposal.approve.v1"):
@@ -135,7 +139,7 @@ class Reject(Command, stored_as="proposal.reject.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _waiting(auction, self.id)
-        return [ProposalRejected(**vars(self))]
+        return [ProposalRejected(id=self.id, reason=self.reason)]
 
 
 def _waiting(auction: Auction, proposal: str) -> Proposal:

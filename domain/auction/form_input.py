@@ -14,7 +14,7 @@ from domain.core.refusals import Fault, Refused, Rule, faults_in
 from domain.core.time import YEARS, in_budapest
 
 
-def parse_form(fields: Mapping[str, Any]) -> OrderForm:
+def parse_form(fields: Mapping[str, object]) -> OrderForm:
     """Read a form. If a value is missing or malformed, also name what else is wrong with it."""
     fields = _with_defaults(_with_instants(fields))
     try:

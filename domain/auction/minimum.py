@@ -28,7 +28,12 @@ class LowerMinimum(Command, stored_as="minimum.lower.v1"):
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         _require_missed(auction)
-        lowered, trial = MinimumLowered(**vars(self)), auction.copy()
+        lowered, trial = (
+            MinimumLowered(
+                minimum_total=self.minimum_total, minimum_total_value=self.minimum_total_value
+            ),
+            auction.copy(),
+        )
         lowered.apply(trial, context.at)
         if still := missed_minimum(trial):
             raise Rule.MINIMUM_TOTAL.refuse("that is still too high: {still}", still=still)

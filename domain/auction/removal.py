@@ -32,7 +32,9 @@ class ExcludeCounteroffer(Command, stored_as="counteroffer.exclude.v1"):
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         auction.require_closed()
         dealer = standing(auction, self.id).dealer
-        return [CounterofferRemoved(dealer=dealer, ground="excluded", **vars(self))]
+        return [
+            CounterofferRemoved(dealer=dealer, ground="excluded", id=self.id, reason=self.reason)
+        ]
 
 
 class RemoveCounteroffer(Command, stored_as="counteroffer.remove.v1"):
@@ -51,7 +53,9 @@ class RemoveCounteroffer(Command, stored_as="counteroffer.remove.v1"):
             raise Rule.FIRM_NOT_SUSPENDED.refuse(
                 "{dealer} is in good standing", "id", dealer=dealer
             )
-        return [CounterofferRemoved(dealer=dealer, ground="suspension", **vars(self))]
+        return [
+            CounterofferRemoved(dealer=dealer, ground="suspension", id=self.id, reason=self.reason)
+        ]
 
 
 def standing(auction: Auction, counteroffer: str) -> Counteroffer:

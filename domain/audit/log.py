@@ -36,7 +36,11 @@ class ExportFile(Command, stored_as="file.export.v1"):
     size: Annotated[int, Field(ge=0, le=MAX_QUANTITY)]
 
     def decide(self, _: object, context: Context) -> list[Event]:
-        return [FileExported(**vars(self))]
+        return [
+            FileExported(
+                what=self.what, selection=self.selection, sha256=self.sha256, size=self.size
+            )
+        ]
 
 
 class LongCodeChange(Value):
@@ -60,4 +64,4 @@ class RecordLongCodeChanges(Command, stored_as="long-code.change.v1"):
     changes: Annotated[tuple[LongCodeChange, ...], Field(min_length=1)]
 
     def decide(self, _: object, context: Context) -> list[Event]:
-        return [LongCodeChanged(**vars(change)) for change in self.changes]
+        return [LongCodeChanged(**dict(change)) for change in self.changes]

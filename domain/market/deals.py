@@ -127,7 +127,7 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
-        return Terms.model_construct(**vars(self))
+        return Terms.model_construct(**dict(self))
 
 
 class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):

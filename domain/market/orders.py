@@ -68,6 +68,7 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
+        # Every order passes here, and `dict(self)` is several times as slow.
         return Terms.model_construct(**vars(self))
 
 
@@ -192,7 +193,12 @@ class Quote(Command, stored_as="market.quote.v1"):
 
     def _terms(self, side: Side) -> Terms:
         mifid = self.mifid.model_copy(update={"liquidity_provision": True})
-        return Terms(side=side, account=self.account, mifid=mifid, **vars(getattr(self, side)))
+        return Terms(
+            side=side,
+            account=self.account,
+            mifid=mifid,
+            **dict(self.buy if side == "buy" else self.sell),
+        )
 
 
 class WithdrawQuote(Command, stored_as="market.withdraw-quote.v1"):

@@ -78,7 +78,13 @@ class RecordApplication(Command, stored_as="application.record.v1"):
         due = None
         if self.missing:
             due = ask(context).shift("exchange", day_of(context.at), DAYS_FOR_DOCUMENTS)
-        return [ApplicationRecorded(application=Application(**vars(self), documents_due=due))]
+        return [
+            ApplicationRecorded(
+                application=Application(
+                    firm=self.firm, section=self.section, missing=self.missing, documents_due=due
+                )
+            )
+        ]
 
 
 class DeclineApplication(Command, stored_as="application.decline.v1"):
@@ -93,7 +99,7 @@ class DeclineApplication(Command, stored_as="application.decline.v1"):
             raise Rule.NOT_ON_RECORD.refuse(
                 "{firm} has no open application for this section", firm=self.firm
             )
-        return [ApplicationDeclined(**vars(self))]
+        return [ApplicationDeclined(firm=self.firm, section=self.section, reason=self.reason)]
 
 
 class GrantAccess(Command, stored_as="access.grant.v1"):
@@ -117,7 +123,9 @@ class GrantAccess(Command, stored_as="access.grant.v1"):
         if all(register.is_banned(trader.username, today) for trader in traders):
             faults.append(Rule.NO_TRADER.fault("register a trader for it who is not banned"))
         refuse_if_any(faults)
-        granted = AccessGranted(access=Access(**vars(self), since=today))
+        granted = AccessGranted(
+            access=Access(firm=self.firm, section=self.section, basis=self.basis, since=today)
+        )
         if before is None:
             return [granted]
         return [AccessEnded(firm=self.firm, section=self.section, day=today), granted]
@@ -134,7 +142,7 @@ class EndAccess(Command, stored_as="access.end.v1"):
             raise Rule.NO_ACCESS.refuse(
                 "{firm} has no access to this section", "section", firm=self.firm
             )
-        return [AccessEnded(**vars(self), day=day_of(context.at))]
+        return [AccessEnded(firm=self.firm, section=self.section, day=day_of(context.at))]
 
 
 class SuspendFirm(Command, stored_as="firm.suspend.v1"):
@@ -152,7 +160,14 @@ class SuspendFirm(Command, stored_as="firm.suspend.v1"):
             raise Rule.WRONG_GROUND.refuse("KELER suspends direct participants only", "ground")
         if self.ground == "direct-participant" and not firm.settles_through:
             raise Rule.WRONG_GROUND.refuse("this one is for indirect participants", "ground")
-        return [FirmSuspended(id=context.id, suspension=Suspension(id=context.id, **vars(self)))]
+        return [
+            FirmSuspended(
+                id=context.id,
+                suspension=Suspension(
+                    id=context.id, firm=self.firm, ground=self.ground, reason=self.reason
+                ),
+            )
+        ]
 
 
 class LiftSuspension(Command, stored_as="suspension.lift.v1"):

@@ -48,7 +48,7 @@ class OverrideDay(Command, stored_as="day.override.v1"):
     open: Flag
 
     def decide(self, register: Register, context: Context) -> list[Event]:
-        return [DayOverridden(**vars(self))]
+        return [DayOverridden(kind=self.kind, day=self.day, open=self.open)]
 
 
 class GiveNotice(Command, stored_as="notice.give.v1"):

@@ -46,7 +46,7 @@ class GrantDiscount(Command, stored_as="discount.grant.v1"):
             raise Rule.NAME_TAKEN.refuse(
                 "{firm} has it for this year already", "year", firm=self.firm
             )
-        return [DiscountGranted(discount=DiscountYear(**vars(self)))]
+        return [DiscountGranted(discount=DiscountYear(firm=self.firm, year=self.year))]
 
 
 class SettleDiscount(Command, stored_as="discount.settle.v1"):
@@ -64,7 +64,13 @@ class SettleDiscount(Command, stored_as="discount.settle.v1"):
             )
         if today.year <= self.year:
             raise Rule.DISCOUNT_NOT_DUE.refuse("is settled once it is over", "year")
-        return [DiscountSettled(discount=DiscountYear(**vars(self), settled=today))]
+        return [
+            DiscountSettled(
+                discount=DiscountYear(
+                    firm=self.firm, year=self.year, listing_fees=self.listing_fees, settled=today
+                )
+            )
+        ]
 
 
 class WaiveFee(Command, stored_as="fee.waive.v1"):
@@ -76,4 +82,4 @@ class WaiveFee(Command, stored_as="fee.waive.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.auction in register.waived_fees:
             raise Rule.NO_FEE_TO_WAIVE.refuse("this fee has been waived already")
-        return [FeeWaived(**vars(self))]
+        return [FeeWaived(auction=self.auction, reason=self.reason)]

@@ -41,7 +41,7 @@ class RegisterFirm(Command, Firm, stored_as="firm.register.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.code.casefold() in map(str.casefold, register.firms):
             raise Rule.NAME_TAKEN.refuse("{firm} is registered already", "code", firm=self.code)
-        return [FirmRegistered(firm=_checked(register, Firm.model_construct(**vars(self))))]
+        return [FirmRegistered(firm=_checked(register, Firm.model_construct(**dict(self))))]
 
 
 class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
@@ -49,7 +49,7 @@ class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.code, "code")
-        return [FirmChanged(firm=_checked(register, Firm.model_construct(**vars(self))))]
+        return [FirmChanged(firm=_checked(register, Firm.model_construct(**dict(self))))]
 
 
 class OpenAccount(Command, Account, stored_as="account.open.v1"):
@@ -59,7 +59,7 @@ class OpenAccount(Command, Account, stored_as="account.open.v1"):
         register.firm(self.firm)
         if (self.firm, self.id) in register.accounts:
             raise Rule.NAME_TAKEN.refuse("{firm} has this account already", "id", firm=self.firm)
-        return [AccountOpened(account=Account(**vars(self)))]
+        return [AccountOpened(account=Account(id=self.id, firm=self.firm, kind=self.kind))]
 
 
 class CloseAccount(Command, stored_as="account.close.v1"):

@@ -26,7 +26,7 @@ class LimitsSet(Event, stored_as="limits.set.v2"):
             register.limits.pop(key, None)
         else:
             register.limits[key] = OwnedLimits.model_construct(
-                **vars(self.limits), owner=self.owner, set_by=self.set_by
+                **dict(self.limits), owner=self.owner, set_by=self.set_by
             )
 
 
@@ -60,7 +60,7 @@ class SetLimits(Command, Limits, stored_as="limits.set.v1"):
                 raise Rule.INVALID_VALUE.refuse(
                     "should be at least {least}", f"max_{quote}", least=low
                 )
-        limits, owner = Limits.model_construct(**vars(self)), owner_of(context.actor)
+        limits, owner = Limits.model_construct(**dict(self)), owner_of(context.actor)
         if context.rules < 2:
             return [SharedLimitsSet(limits=limits)]
         if self.owner not in (None, owner):

@@ -71,7 +71,9 @@ class SharedKillSwitchSet(NeedsItsActor, stored_as="kill-switch.set.v1"):
             # When it was pulled still decides over the orders that wait overnight.
             if taken_over := switches.pop((self.firm, earlier), None):
                 switches[self.firm, owner] = taken_over
-        KillSwitchSet(**vars(self), owner=owner, set_by=actor.user).apply(register, at)
+        KillSwitchSet(firm=self.firm, on=self.on, owner=owner, set_by=actor.user).apply(
+            register, at
+        )
 
 
 class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
@@ -86,7 +88,7 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
             )
         if context.rules >= 2:
             self._require_its_own_isin(register)
-        return [InstrumentListed(instrument=Instrument.model_construct(**vars(self)))]
+        return [InstrumentListed(instrument=Instrument.model_construct(**dict(self)))]
 
     def _require_its_own_isin(self, register: Register) -> None:
         """Two books of one security would split its orders, and give it two prices."""
@@ -117,7 +119,7 @@ class LoadParameters(Command, Parameters, stored_as="parameters.load.v1"):
                 raise Rule.UNKNOWN_INSTRUMENT.refuse(
                     "should cover {ticker}", "securities", ticker=instrument.ticker
                 )
-        return [ParametersLoaded(parameters=Parameters(**vars(self)))]
+        return [ParametersLoaded(parameters=Parameters(**dict(self)))]
 
 
 class RecordEuroRate(Command, stored_as="euro-rate.record.v1"):
@@ -127,7 +129,7 @@ class RecordEuroRate(Command, stored_as="euro-rate.record.v1"):
     forints: Positive
 
     def decide(self, register: Register, context: Context) -> list[Event]:
-        return [RateRecorded(**vars(self))]
+        return [RateRecorded(day=self.day, forints=self.forints)]
 
 
 class SetKillSwitch(Command, stored_as="kill-switch.set.v1"):
@@ -144,7 +146,7 @@ class SetKillSwitch(Command, stored_as="kill-switch.set.v1"):
         if not self.on:
             require_trader_may_act(context)
         if context.rules < 2:
-            return [SharedKillSwitchSet(**vars(self))]
+            return [SharedKillSwitchSet(firm=self.firm, on=self.on)]
         owner, user = owner_of(context.actor), context.actor.user
         other = next((other for other in register.killed_by(self.firm) if other != owner), None)
-        return [KillSwitchSet(**vars(self), owner=owner, set_by=user, still_on=other)]
+        return [KillSwitchSet(firm=self.firm, on=self.on, owner=owner, set_by=user, still_on=other)]

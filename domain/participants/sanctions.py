@@ -79,7 +79,13 @@ class OpenHearing(Command, stored_as="hearing.open.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         _require_subject(register, self.firm, self.username)
         due = ask(context).shift("exchange", day_of(context.at), DAYS_FOR_COMMENTS)
-        hearing = Hearing(id=context.id, comments_due=due, **vars(self))
+        hearing = Hearing(
+            id=context.id,
+            comments_due=due,
+            firm=self.firm,
+            username=self.username,
+            facts=self.facts,
+        )
         return [HearingOpened(id=context.id, hearing=hearing)]
 
 
@@ -92,7 +98,7 @@ class RecordComment(Command, stored_as="hearing.comment.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.id not in register.hearings:
             raise Rule.NOT_ON_RECORD.refuse("no hearing has this id", "id")
-        return [CommentRecorded(**vars(self))]
+        return [CommentRecorded(id=self.id, comment=self.comment)]
 
 
 class ImposeSanction(Command, stored_as="sanction.impose.v1"):
@@ -170,7 +176,7 @@ class RevokeSanction(Command, stored_as="sanction.revoke.v1"):
         if self.id not in register.sanctions or register.sanctions[self.id].revoked:
             raise Rule.NOT_ON_RECORD.refuse("no standing sanction has this id", "id")
         lifted = [SuspensionLifted(id=self.id)] if self.id in register.suspensions else []
-        return [SanctionRevoked(**vars(self)), *lifted]
+        return [SanctionRevoked(id=self.id, reason=self.reason), *lifted]
 
 
 def _require_subject(register: Register, firm: str, username: str | None) -> None:

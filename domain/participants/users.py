@@ -40,7 +40,7 @@ class AddUser(Command, User, stored_as="user.add.v1"):
             )
         if self.firm is not None:
             register.firm(self.firm)
-        return [UserAdded(user=User(**vars(self)))]
+        return [UserAdded(user=User(username=self.username, role=self.role, firm=self.firm))]
 
 
 class RemoveUser(Command, stored_as="user.remove.v1"):

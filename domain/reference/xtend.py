@@ -31,7 +31,7 @@ class Hours(Value):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        hours = vars(self).values()
+        hours = [hour for _, hour in self]
         if any(hour.tzinfo for hour in hours) or any(a >= b for a, b in pairwise(hours)):
             raise Invalid("should be times of day with no offset, each after the one before")
         return self

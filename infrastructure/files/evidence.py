@@ -3,7 +3,6 @@
 import os
 import re
 from pathlib import Path
-from typing import Any
 
 from infrastructure.errors import InputError
 from infrastructure.files.json_lines import check_size, numbered, parse_json
@@ -13,7 +12,7 @@ MAX_MEGABYTES = 200
 PUBLIC_KEY = re.compile(r"\b[0-9a-fA-F]{64}\b")
 
 
-def read_json(path: Path) -> list[Any]:
+def read_json(path: Path) -> list[object]:
     """One value, or one on each line."""
     text = read_text(path, MAX_MEGABYTES)
     try:
@@ -23,7 +22,7 @@ def read_json(path: Path) -> list[Any]:
         raise InputError(f"{path}: {error}") from None
 
 
-def _values(text: str) -> list[Any]:
+def _values(text: str) -> list[object]:
     values = []
     for number, line in numbered(text):
         try:
@@ -35,7 +34,7 @@ def _values(text: str) -> list[Any]:
     return values
 
 
-def read_receipts(path: Path) -> list[dict[str, Any]]:
+def read_receipts(path: Path) -> list[dict[str, object]]:
     """Receipts on their own, in a list, or inside the answers that they came in."""
     found, waiting = [], read_json(path)[::-1]
     while waiting:
@@ -51,7 +50,7 @@ def read_receipts(path: Path) -> list[dict[str, Any]]:
     return found
 
 
-def read_checkpoint(path: Path) -> dict[str, Any]:
+def read_checkpoint(path: Path) -> dict[str, object]:
     values = read_json(path)
     if len(values) != 1 or not isinstance(values[0], dict) or "checkpoint" not in values[0]:
         raise InputError(f"{path}: is not a checkpoint")

@@ -120,7 +120,7 @@ def _is_bidding(record: Record) -> bool:
 
 
 def _moment(record: Record) -> Moment:
-    data, (user, role, firm), what = vars(record.event), record.actor, _name(record)
+    data, (user, role, firm), what = dict(record.event), record.actor, _name(record)
     if what.startswith("counteroffer "):
         what += f" ({data['id']}, {data['dealer'] or 'no firm'})"
     details = (data[name] for name in DETAILS if data.get(name))

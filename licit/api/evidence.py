@@ -1,7 +1,7 @@
 """Explanations, proofs, receipts, bundles and checkpoints."""
 
 import asyncio
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
@@ -46,7 +46,7 @@ class OtherTerms(Value):
 
 
 class Checkpoint(BaseModel):
-    checkpoint: dict[str, Any]
+    checkpoint: dict[str, object]
     heads: dict[str, list[int | str]]
     """Each stream's version and hash."""
 

@@ -1,7 +1,7 @@
 """Refusing what a route would not read. A filter that is ignored gives a misleading answer."""
 
 from collections.abc import Iterator
-from typing import Any, get_origin
+from typing import get_origin
 
 from fastapi import Request
 from fastapi.dependencies.models import Dependant
@@ -21,7 +21,7 @@ async def refuse_leftovers(request: Request) -> None:
         refuse_if_any(_query_faults(request, dict(_parameters(route.dependant))))
 
 
-def _query_faults(request: Request, known: dict[str, Any]) -> Iterator[Fault]:
+def _query_faults(request: Request, known: dict[str, object]) -> Iterator[Fault]:
     given = request.query_params
     for name in list(given)[:MOST_FAULTS]:
         if name not in known:
@@ -37,7 +37,7 @@ def _query_faults(request: Request, known: dict[str, Any]) -> Iterator[Fault]:
             yield Rule.INVALID_VALUE.fault("is given more than once", name)
 
 
-def _parameters(dependant: Dependant) -> Iterator[tuple[str, Any]]:
+def _parameters(dependant: Dependant) -> Iterator[tuple[str, object]]:
     """The name and type of each query parameter."""
     for parameter in dependant.query_params:
         kind = parameter.field_info.annotation

@@ -136,7 +136,7 @@ async def preview(page: ThePage, name: Name) -> Response:
 
 async def _decision(
     page: Page, name: str, book: books.VisibleBook, typed: Fields, *, with_ladder: bool = True
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """The curve, the ladder, and what an auction order would come to."""
     venue, actor = page.venue, page.user
     state = (await auctions.view(venue, actor, name)).auction.copy()

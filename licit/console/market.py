@@ -1,7 +1,6 @@
 """A market's page: what every member sees, and a firm's own part or the operator's controls."""
 
 from contextlib import suppress
-from typing import Any
 
 from fastapi import Response
 
@@ -86,7 +85,7 @@ async def _show(page: Page, market: str, path: str, refused: Form | None = None)
     token = await market_change_token(page.venue, page.user, market)
     view = await markets.view(page.venue, page.user, market)
     day, lately = view.day, await reading.lately(page.venue, page.user, view, RECENT)
-    values: dict[str, Any] = {
+    values: dict[str, object] = {
         "market": market,
         "summary": summary(day),
         "depth": view.depth,
@@ -109,7 +108,7 @@ async def _show(page: Page, market: str, path: str, refused: Form | None = None)
 
 async def _own_part(
     page: Page, day: MarketDay, lately: reading.Lately, path: str, refused: Form | None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     venue, actor, query = page.venue, page.user, page.request.query_params
 
     async def own(parameter: str) -> OwnOrder | None:

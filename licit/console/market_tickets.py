@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from domain.core.messages import Command
 from domain.core.refusals import Rule
@@ -67,7 +66,7 @@ def as_it_stands(page: Page, order: OwnOrder) -> dict[str, str]:
     }
 
 
-def fields_in(reader: Reader, path: str, inputs: Sequence[Input]) -> dict[str, Any]:
+def fields_in(reader: Reader, path: str, inputs: Sequence[Input]) -> dict[str, object]:
     """Faults go to the reader."""
     fields = reader.read(inputs)
     missing = [input.name for input in inputs if input.required and input.name not in fields]

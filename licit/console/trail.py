@@ -69,7 +69,7 @@ def title(event: Event) -> Phrase:
 
 def gist(event: Event, language: Language, quote: str) -> str:
     """What a reader looks for first. The page has the rest as it is stored."""
-    return " · ".join(_parts(vars(event), language, quote))
+    return " · ".join(_parts(dict(event), language, quote))
 
 
 def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterator[str]:
@@ -97,7 +97,7 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
         elif name == "proposal":
             yield from map(" ".join, particulars(value, language, quote))
         elif name in ("order", "fee", "outage") and isinstance(value, Value):
-            yield from _parts(vars(value), language, quote)
+            yield from _parts(dict(value), language, quote)
 
 
 def particulars(proposal: Proposal, language: Language, quote: str) -> list[tuple[str, str]]:

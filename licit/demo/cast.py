@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from domain.auction.bidding import EnterCounteroffer
 from domain.core.messages import Command
@@ -16,7 +15,7 @@ CLIENT, PORTFOLIO_MANAGER = 1001, 2001
 """The broker's short codes."""
 
 
-def bond(issued: date) -> dict[str, Any]:
+def bond(issued: date) -> dict[str, object]:
     """Five years to run, and some interest accrued, whenever the demo is started."""
     first_coupon = date(issued.year + 1, 1, 22)
     return {
@@ -35,7 +34,7 @@ def own_account(firm: str) -> str:
     return f"{firm}-OWN"
 
 
-def bond_form(**fields: Any) -> dict[str, Any]:
+def bond_form(**fields: object) -> dict[str, object]:
     return {
         "auctioneer": ISSUER,
         "main_dealer": MAIN_DEALER,

@@ -37,11 +37,11 @@ def _of_the_auction(source: Source) -> Iterator[Charge]:
 
 
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:
-    return (list(vars(charge).values()) for charge in _charges(source, known))
+    return ([value for _, value in charge] for charge in _charges(source, known))
 
 
 def elements(source: Source, known: Identities) -> Iterator[Element]:
-    return map(vars, _charges(source, known))
+    return map(dict, _charges(source, known))
 
 
 def document(source: Source, known: Identities, records: Iterator[Element]) -> Iterator[bytes]:

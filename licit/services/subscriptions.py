@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Callable
 from typing import Any, NamedTuple
 
 from domain.core.denials import Denied, Failure
-from domain.core.messages import Actor
+from domain.core.messages import Actor, Aggregate
 from domain.core.refusals import Rule
 from infrastructure.errors import Overloaded, StoreError, Unavailable
 from licit.runtime.venue import Venue
@@ -22,7 +22,7 @@ News = list[tuple[int, Message]]
 class Feed(NamedTuple):
     """What one audience is told of one auction or day, after the first `seen` messages."""
 
-    view: TradingView[Any, Any]
+    view: TradingView[Aggregate, Any]
     audience: str
     seen: int
     base: int = 0

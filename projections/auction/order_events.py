@@ -138,7 +138,8 @@ class _Lives:
                 asked = self.order or self._auction_order(record.cause["id"])
                 amending = event.command == AmendOrder.TYPE
                 if amending:
-                    asked = asked._replace(**vars(stored(AmendOrder, record.cause["command"])))
+                    change = stored(AmendOrder, record.cause["command"])
+                    asked = asked._replace(quantity=change.quantity, price=change.price)
                 yield self._refusal(asked, "amend" if amending else "enter", event)
             case RestDeleted() if self.order and self.order.remaining:
                 self.order = self.order._replace(remaining=0)

@@ -58,5 +58,5 @@ def _details(fields: dict[str, Any]) -> Iterator[str]:
             yield f"{name} {value}"
 
 
-def _all_text(values: list[Any]) -> bool:
+def _all_text(values: list[object]) -> bool:
     return bool(values) and all(isinstance(value, str) for value in values)

@@ -68,7 +68,7 @@ class _Lives:
         match event:
             case events.MarketPhaseChanged() | DayEnded():
                 self.indicated = self.day.indicative()
-                yield self._phase(vars(event).get("reason"))
+                yield self._phase(None if isinstance(event, DayEnded) else event.reason)
             case events.OrderEntered():
                 yield self._change("NEWO", self._in_book(_as_given(self.day.tickets[event.id])))
             case events.OrderCarried(carried=carried):

@@ -2,7 +2,6 @@
 
 import asyncio
 from datetime import datetime
-from typing import Any
 
 from pydantic import Field
 
@@ -42,7 +41,7 @@ class AuctionDetails(Value):
     """As they stand now. The terms keep those that were announced."""
     next_change: datetime | None
     you: Party
-    terms: dict[str, Any]
+    terms: dict[str, object]
     result: Result | None
     outage: Outage | None
     submission: str | None = None

@@ -8,7 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
+from domain.auction.bidding import (
+    AmendCounteroffer,
+    CounterofferAmended,
+    CounterofferEntered,
+    EnterCounteroffer,
+)
 from domain.auction.book import Counteroffer
 from domain.auction.form import OrderForm
 from domain.auction.state import Auction
@@ -105,15 +110,17 @@ async def review(
         facts = Facts(venue.register, {})
         context = Context(now, actor, venue.store.origin, str(number), facts, trial.rules_version)
         [event] = decide(bid, trial, context)
-        beyond = [f for f in vars(event).get("faults", ()) if f.code == Rule.UNCONFIRMED.code]
+        faults = event.faults if isinstance(event, Refusal) else ()
+        beyond = [f for f in faults if f.code == Rule.UNCONFIRMED.code]
         if beyond:
             [event] = decide(bid.model_copy(update={"confirmed": True}), trial, context)
         if isinstance(event, Refusal):
             shown = figures(valuer, bid.quantity, bid.price)
             reviewed.append(Reviewed(bid.quantity, shown, bid.account, list(event.faults), [], []))
             continue
+        assert isinstance(event, CounterofferEntered | CounterofferAmended)
         event.apply(trial, now)
-        offer = trial.book.by_id[vars(event)["id"]]
+        offer = trial.book.by_id[event.id]
         shown = figures(valuer, offer.quantity, offer.price)
         odd = list(_oddities(auction.form, offer, others))
         others.add(offer)

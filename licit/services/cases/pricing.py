@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import ValidationError
 
@@ -35,7 +35,7 @@ class _Question(Debt):
     price: Positive | None = None
 
 
-def price_and_yield(**fields: Any) -> dict[str, Decimal]:
+def price_and_yield(**fields: object) -> dict[str, Decimal]:
     """From a yield (`percent`) its prices; from a net `price` also its yield."""
     try:
         asked = _Question.model_validate(fields)

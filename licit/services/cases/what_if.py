@@ -32,7 +32,7 @@ class Row(Value):
     price: Number | None
 
 
-def parse_terms(**fields: Any) -> Terms:
+def parse_terms(**fields: object) -> Terms:
     """Terms with the what-if's defaults. A field that is None counts as not given."""
     fields = {"algorithm": "multiple-price", "tick": "0.0001"} | {
         name: value for name, value in fields.items() if value is not None
@@ -47,7 +47,7 @@ def parse_terms(**fields: Any) -> Terms:
     return terms
 
 
-def parse_terms_and_order(order_fields: object, /, **fields: Any) -> tuple[Terms, Order]:
+def parse_terms_and_order(order_fields: object, /, **fields: object) -> tuple[Terms, Order]:
     faults: list[Fault] = []
     try:
         terms = parse_terms(**fields)

@@ -59,7 +59,7 @@ def ratio_report(store: Store, first: date, last: date, firm: str | None) -> Rat
             is_new = ratio.breach and day not in days
             days |= {day} if is_new else set()
             if day >= first:
-                rows.append(RatioRow(day=day, ticker=ticker, **vars(ratio)))
+                rows.append(RatioRow(day=day, ticker=ticker, **dict(ratio)))
             if day >= first and is_new:
                 fine = ended.fine if len(days) > ended.warnings else 0
                 breaches.append(Consequence(firm=ratio.firm, day=day, number=len(days), fine=fine))

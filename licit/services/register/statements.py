@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Container, Iterator
 from copy import copy
+from dataclasses import fields, replace
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import groupby
@@ -78,8 +79,8 @@ async def monthly(
     if actor.firm and firm not in (None, actor.firm):
         raise Failure.FORBIDDEN.because("a firm sees only its own statement")
     # The work is done in a thread, while the register goes on changing.
-    register = copy(venue.register)
-    vars(register).update({name: copy(part) for name, part in vars(register).items()})
+    live = venue.register
+    register = replace(live, **{f.name: copy(getattr(live, f.name)) for f in fields(live)})
     asked = month, _last_day(month), actor.firm or firm, include_imported
     return await asyncio.to_thread(statements, venue.store, *asked, register)
 
