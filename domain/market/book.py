@@ -102,7 +102,7 @@ class OrderBook:
     _priority: int = 0
 
     def __post_init__(self) -> None:
-        if self.static_reference is None:
+        if self.static_reference is None and not self._priority:  # It is new, and not restored.
             self.static_reference = self.reference
         self._before: dict[str, Order | None] | None = None
         for order in self.orders.values():

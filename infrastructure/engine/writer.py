@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from time import thread_time
 from typing import NamedTuple, ParamSpec, TypeVar
 
@@ -21,6 +21,8 @@ USUAL_SECONDS, SHARE_SECONDS = 0.005, 0.3
 """Of CPU: what an ordinary command stays under, and what a firm may use beyond it in one batch."""
 MOST_FAILURES = 1_000
 """That are remembered."""
+STALLED_FOR = timedelta(seconds=10)
+"""Each try that fails costs a reload, for which every stream waits."""
 
 
 class Submission(NamedTuple):
@@ -65,8 +67,8 @@ class Writer:
         self._filed: dict[str, int] = {}
         self._failed: dict[tuple[str, str], int] = {}
         """By stream and scoped key, the hash of a command that raised."""
-        self._stalled: set[str] = set()
-        """The streams whose scheduled step raised."""
+        self._stalled: dict[str, datetime] = {}
+        """The streams whose scheduled step raised, and when each is to be tried again."""
 
     def load(self) -> Ledger:
         if self.ledger is None:
@@ -161,11 +163,12 @@ class Writer:
         return answer
 
     def _do_what_is_due(self, ledger: Ledger, now: datetime) -> None:
+        self._stalled = {name: until for name, until in self._stalled.items() if now < until}
         for name in [name for name in ledger.streams if name not in self._stalled]:
             pending = len(ledger.pending)
             if error := _contained(ledger.catch_up, ledger.stream(name), now, now):
                 logs.failure("a scheduled step failed; its stream stands still", error, stream=name)
-                self._stalled.add(name)
+                self._stalled[name] = now + STALLED_FOR
                 ledger.take_back(name, pending)
 
     def _recall(self, submission: Submission, earlier: Earlier) -> Answer:

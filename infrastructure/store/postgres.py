@@ -153,7 +153,7 @@ class Postgres:
         datastore = _Datastore(
             *("", "", "", "", ""),
             connect_timeout=hosts * timeout_from_conninfo(self._settings),
-            max_overflow=7,
+            max_overflow=15,  # With its five, more than a server has threads that read.
             pre_ping=True,
             idle_in_transaction_session_timeout=TIMEOUT_SECONDS,
             schema=self._schema or "",

@@ -8,6 +8,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
+from zlib import crc32
 
 from infrastructure.errors import Damaged, StoreError, Unavailable
 from infrastructure.kinds import kind_of
@@ -16,7 +17,8 @@ from infrastructure.store.store import Store
 from projections.core.past import Place, Row, Table
 from projections.core.view import View
 
-EVENTS_A_FILING = 2_000
+EVENTS_A_FILING = 3_000
+"""At most, and at least half as many."""
 FILINGS_SPARED = 5
 """A replay files that many times less often, since nobody waits for its tail."""
 _warn = logging.getLogger("licit").warning
@@ -24,9 +26,16 @@ _warn = logging.getLogger("licit").warning
 
 
 def is_due(view: View[Any], times: int = 1) -> bool:
-    """A big book's snapshot costs more, so it is taken less often: an event's share stays even."""
+    """A big book's snapshot costs more, so it is taken less often, and an event's share stays even.
+
+    A dealer can tell by the clock when its own rows have left memory. So the number of events
+    that brings this about is a secret, or the dealer could count its rivals' by it.
+    """
     tail = view.version - view.past.filed
-    return tail >= (1 if view.finished else times * max(EVENTS_A_FILING, view.weight // 2))
+    if view.finished:
+        return tail > 0
+    most = times * max(EVENTS_A_FILING, view.weight // 2)
+    return tail >= most - crc32(f"{view.salt}{view.past.filed}".encode()) % (most // 2 + 1)
 
 
 class Filing(NamedTuple):

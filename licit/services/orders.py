@@ -15,7 +15,7 @@ def standing(
     view: TradingView[Aggregate, Order], firm: str, span: Span, stands: Callable[[Order], bool]
 ) -> Part[Order]:
     """Its cursor is that of the whole list, so it stays good as orders go."""
-    wanted = ((at, order) for at, order in view.held(firm) if at >= span.after and stands(order))
+    wanted = ((at, order) for at, order in view.held(firm, span.after) if stands(order))
     found = list(islice(wanted, span.limit))
     end = found[-1][0] + 1 if len(found) == span.limit else view.entered(firm)
     return Part([order for _, order in found], end if end < view.entered(firm) else None)

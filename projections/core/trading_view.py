@@ -1,7 +1,9 @@
 """What the views of auctions and market days share: orders, and feeds."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from projections.core.feeds import MESSAGES, Feeds, Message
@@ -51,9 +53,11 @@ class TradingView(View[State], Generic[State, Order]):
     def entered(self, firm: str) -> int:
         return self.past.length(ORDER_IDS, firm)
 
-    def held(self, firm: str) -> Iterator[tuple[int, Order]]:
+    def held(self, firm: str, after: int = 0) -> Iterator[tuple[int, Order]]:
         """Its orders in memory, with their positions. The time this takes counts no rival's."""
-        return ((at, self.orders[id]) for id, at in self.positions.get(firm, {}).items())
+        own = self.positions.get(firm, {})
+        start = bisect_left(list(own.values()), after) if after else 0
+        return ((at, self.orders[id]) for id, at in islice(own.items(), start, None))
 
     def tell(self, audience: str, event: str, data: object) -> None:
         self.feeds.tell(self.past, audience, Message.of(event, data))

@@ -17,6 +17,13 @@ State = TypeVar("State", bound=Aggregate, covariant=True)
 KEYS = Table("licit_keys", Answered)
 
 
+class HistoryChanged(Exception):
+    """The store has lost events that a view has folded, and has others in their place.
+
+    Such a view must never be filed, so the server stops. Its next start loads what is stored.
+    """
+
+
 @dataclass(eq=False, repr=False)
 class View(Generic[State]):
     TABLES: ClassVar[tuple[Table[Any], ...]] = (KEYS,)
@@ -26,6 +33,8 @@ class View(Generic[State]):
     version: int = 0
     head: str = GENESIS
     at: datetime = NEVER
+    salt: str = ""
+    """Its first event's hash, which no dealer knows."""
     past: Past = field(default_factory=Past)
 
     @property
@@ -43,6 +52,9 @@ class View(Generic[State]):
         return self
 
     def fold(self, record: Record) -> None:
+        if record.previous != self.head:
+            raise HistoryChanged
+        self.salt = self.salt or record.hash
         self._apply(record)
         self.stream, self.version = record.stream, record.version
         self.head, self.at = record.hash, record.at

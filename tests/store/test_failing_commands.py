@@ -6,7 +6,7 @@ from domain.auction.bidding import CounterofferEntered
 from domain.auction.phases import Advance
 from domain.core.streams import REGISTER
 from domain.participants.firms import OpenAccount
-from infrastructure.engine.writer import FailedBefore, Submission, Writer
+from infrastructure.engine.writer import STALLED_FOR, FailedBefore, Submission, Writer
 from infrastructure.errors import Damaged
 from infrastructure.store.freezing import freeze
 from infrastructure.store.view_store import Filing, ViewStore
@@ -75,7 +75,7 @@ def test_a_scheduled_step_that_raises_stops_only_its_stream(store, writer, monke
         answers = writer.process([bid("k")._replace(at=late), account("A-2", late)], late)
     assert [type(answer) for answer in answers] == [FailedBefore, list]
     assert (read, writer.next_due()) == ([], None)
-    Writer(store).process([], late)
+    writer.process([], late + STALLED_FOR)
     assert store.unfinished() == []
 
 

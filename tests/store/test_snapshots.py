@@ -8,17 +8,18 @@ import pytest
 from domain.auction.bidding import CancelCounteroffer
 from domain.core.streams import refusals_stream
 from infrastructure.engine import ledger
-from infrastructure.engine.batch_router import Rounds
+from infrastructure.engine.batch_router import BatchRouter
 from infrastructure.engine.filer import file_what_is_due
 from infrastructure.engine.views import Views
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, KeyReused, Unavailable
 from infrastructure.kinds import AUCTION
-from infrastructure.store import snapshots, tables
+from infrastructure.store import snapshots, tables, view_store
 from infrastructure.store.freezing import freeze
-from infrastructure.store.view_store import Filing, ViewStore
+from infrastructure.store.view_store import Filing, ViewStore, is_due
 from licit.services.audit.read_models import check_views, rebuild
 from projections.auction.view import AuctionView
+from projections.core.view import HistoryChanged
 from tests.scenario import STREAM, at
 from tests.site import eventually
 from tests.store.bids import NOW, bid, entered, with_an_open_auction
@@ -37,17 +38,22 @@ class Server:
 
     def __init__(self, store):
         self.views, self.writer = Views(store), Writer(store)
-        self.rounds = Rounds(self.writer, None, self.views.position)
+        self.router = BatchRouter(self.writer, None, self.views.position)
 
     @property
     def view(self):
         return self.views.unfinished(AUCTION)[STREAM]
 
     def take(self, *batch):
-        answers, committed, failure = self.rounds.take(list(batch), NOW)
+        answers, committed, failure = self.router.take(list(batch), NOW)
         assert failure is None
         self.views.publish(committed)
         return answers
+
+    def becomes_the_writer(self):
+        _, committed, failure = self.router.take([], NOW)
+        self.views.publish(committed)
+        return failure is None
 
     def file(self):
         return asyncio.run(file_what_is_due(self.views, self.writer))
@@ -100,7 +106,7 @@ def test_a_take_over_reads_only_the_tail(location, store, server, reads_of):
         server.take(bid("late", 8))
         store.database.close()
         read = reads_of(other)
-        eventually(lambda: heir.rounds.take([], NOW).failure is None)
+        eventually(heir.becomes_the_writer)
         assert set(read) == {filed, filed + 1}
         heir.take(bid("a", 1), bid("late", 8), bid("new", 9))
         assert entered(other) == [1, 1, 1, 7, 8, 9]
@@ -223,6 +229,30 @@ def test_a_view_that_is_ahead_of_the_store_is_not_filed(store, server):
     with pytest.raises(Unavailable, match="has lost events"):
         ViewStore(store).save(filing)
     check_views(store)
+
+
+def test_a_view_does_not_go_on_with_events_in_place_of_those_that_it_has_seen(store, server):
+    [[lost]] = server.take(bid("lost", 666))
+    statement = "DELETE FROM licit_events WHERE originator_id = ? AND originator_version = ?"
+    store.change(statement, STREAM, lost.version)
+    server.writer.ledger = None
+    with pytest.raises(HistoryChanged):
+        server.take(bid("in its place", 8), bid("next", 9))
+    restarted = Server(store)
+    restarted.take(bid("in its place", 8))
+    assert (freeze(restarted.view), entered(store)[-3:]) == (replayed(store), [7, 8, 9])
+
+
+def test_when_a_view_is_filed_depends_on_a_secret(monkeypatch):
+    def threshold(salt):
+        view = AuctionView(salt=salt)
+        while not is_due(view):
+            view.version += 1
+        return view.version
+
+    monkeypatch.setattr(view_store, "EVENTS_A_FILING", 1_000)
+    thresholds = [threshold(f"hash {n}") for n in range(50)]
+    assert 500 <= min(thresholds) < 600 < 900 < max(thresholds) <= 1_000
 
 
 def test_late_commands_do_not_pile_up_in_the_writer(store, monkeypatch):
