@@ -1,7 +1,6 @@
 """Measure Licit beside its baselines: `python ops/bench.py [NAME ...] [OPTIONS]`. For Linux."""
 
 import json
-import logging
 import signal
 import sys
 from argparse import ArgumentParser
@@ -15,9 +14,11 @@ LEAST_SCALE = 0.01
 
 
 def figures(folder: Path, names: Iterable[str], scale: float) -> Iterator[tuple[str, float]]:
+    from infrastructure import logs
     from licit.server.process import spare_the_collector
     from ops.benchmarks.suite import BENCHMARKS
 
+    logs.configure(quiet=True)
     spare_the_collector()
     for name in names:
         with TemporaryDirectory(dir=folder) as own:
@@ -51,7 +52,6 @@ def main() -> None:
         parser.error("--worst takes no name and no scale")
     names = options.names or (QUICK if options.quick else BENCHMARKS)
     scale = options.scale or (0.2 if options.quick else 1)
-    logging.getLogger().setLevel(logging.WARNING)  # Importing `pyorderbook` lowers it.
     # As with Ctrl-C, so that no server outlives it.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # In the checkout, since the system's temporary folder may be in memory.
