@@ -1,15 +1,16 @@
 """What must be true after any run."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from domain.core.messages import Aggregate, Refusal
 from domain.core.record import Record
 from domain.core.streams import REGISTER
-from domain.core.values import Value
-from domain.market.book import OrderBook
 from domain.market.events import OrderCarried
 from domain.market.phases import DayEnded, DayOpened
 from domain.market.state import MarketDay
@@ -17,12 +18,16 @@ from domain.market.terms import Carried
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.views import Views
-from infrastructure.kinds import TRADING, is_trading, kind_of
+from infrastructure.errors import Damaged
+from infrastructure.kinds import TABLES, TRADING, is_trading, kind_of
 from infrastructure.store.catalog import catalog_entry
 from infrastructure.store.codec import canonical
 from infrastructure.store.freezing import freeze
+from infrastructure.store.snapshots import read_snapshot
 from infrastructure.store.store import Store
 from ops.simulation.player import Move
+from projections.core.past import Past, Place
+from projections.core.view import View
 from projections.market.public import depth
 from projections.market.view import MarketView
 
@@ -83,7 +88,7 @@ def check_refusals(history: History) -> None:
             # A fill-or-kill order that is refused does count in the order-to-trade ratio.
             if isinstance(either, MarketDay) and either.phase:
                 either.own.activity.clear()
-        same = _contents(state) == _contents(whole)
+        same = _comparable(state) == _comparable(whole)
         require(same, f"a refused command took effect in {name}")
 
 
@@ -91,10 +96,8 @@ def check_memory(history: History, ledger: Ledger) -> None:
     for name, held in ledger.streams.items():
         rebuilt = Stream(name, history.get(name, ()))
         rebuilt.forget_keys(held.filed)
-        same = all(
-            _contents(getattr(held, n)) == _contents(getattr(rebuilt, n))
-            for n in ("state", "head", "answers")
-        )
+        same = _comparable(held.state) == _comparable(rebuilt.state)
+        same &= (held.head, held.answers) == (rebuilt.head, rebuilt.answers)
         require(same, f"the writer's {name} is not the store's")
 
 
@@ -112,20 +115,50 @@ def check_up_to_date(views: Views, followers: Views) -> None:
 
 
 def check_projections(history: History, views: Views, store: Store) -> None:
-    register = Stream(REGISTER, history[REGISTER]).state
-    require(_contents(views.register.state) == _contents(register), "the live register differs")
+    check_view(views, views.register, history[REGISTER])
     catalog = dict(store.query("SELECT stream, summary FROM licit_catalog"))
     for name, records in history.items():
         if entry := catalog_entry(name, len(records), Stream(name, records).state):
             summary = canonical(entry.summary).decode()
             require(catalog.get(name) == summary, f"the catalog's row of {name} differs")
         if is_trading(name):
-            check_view(name, asyncio.run(views.get(kind_of(name), name)), records)
+            live = asyncio.run(views.get(kind_of(name), name))
+            require(live, f"the live view of {name} is missing")
+            check_view(views, cast("View[Any]", live), records)
 
 
-def check_view(name: str, live: object, records: Sequence[Record]) -> None:
-    rebuilt = kind_of(name).view().after(records)
-    require(freeze(live) == freeze(rebuilt), f"the live view of {name} differs")
+def check_view(views: Views, live: View[Any], records: Sequence[Record]) -> None:
+    """The replay files nothing, so it has every row in memory."""
+    name = live.stream
+    replayed = kind_of(name).view().after(records)
+    require(freeze(live) == freeze(replayed), f"the live view of {name} differs")
+    same = asyncio.run(_as_readers_find(views, live, replayed.past)) == replayed.past.unfiled
+    require(same, f"the past of {name} differs")
+
+
+async def _as_readers_find(views: Views, live: View[Any], past: Past) -> dict[Place, object]:
+    """Each list and feed from end to end, and then the rows that are found by a key alone."""
+    found: dict[Place, object] = {}
+    for (name, key), length in past.lengths.items():
+        rows = await views.rows(live, TABLES[name], key, range(length))
+        found |= zip(TABLES[name].places(key, range(length)), rows, strict=True)
+    for table in live.TABLES:
+        rest = [place for place in past.unfiled if place.table == table.name and place not in found]
+        found |= views.stored.find(live, table, rest)
+    return found
+
+
+def check_snapshots_have_rows(store: Store) -> None:
+    """After every crash, since the other server would soon fill a gap. It only counts them."""
+    for name in store.versions():
+        with suppress(Damaged):
+            view = read_snapshot(store, name)
+            for (table, key), length in view.past.lengths.items() if view else ():
+                statement = (
+                    f"SELECT COUNT(*) FROM {table} WHERE stream = ? AND key = ? AND position < ?"
+                )
+                whole = store.query(statement, name, key, length) == [(length,)]
+                require(whole, f"the snapshot of {name} is ahead of its rows")
 
 
 def check_depth(view: MarketView) -> None:
@@ -150,27 +183,17 @@ def check_carry_over(history: History) -> None:
         left[ticker] = ended.carried
 
 
-def _queues(book: OrderBook) -> object:
-    """Without what a decision's trial leaves behind: spent places, and the order of the keys."""
-    heaps = [heap for side in book.sides.values() for heap in (side.markets, side.limits)]
+def _comparable(state: Aggregate) -> object:
+    """Without what deciding leaves in a day: the order of keys, spent places and empty entries."""
+    if not isinstance(state, MarketDay):
+        return freeze(state)
+    if not state.phase:
+        return None
+    day, book = copy(state), state.book
+    day.orders_of = defaultdict(set, {f: ids for f, ids in sorted(day.orders_of.items()) if ids})
+    day.book = copy(book)
+    day.book.orders, day.book.sides = dict(sorted(book.orders.items())), {}
     held = {id(order.place) for order in book.orders.values()}
-    return vars(book) | {
-        "sides": [side.levels for side in book.sides.values()],
-        "queues": [sorted(place for place in heap if id(place) in held) for heap in heaps],
-    }
-
-
-def _contents(value: Any) -> object:
-    """For comparing objects that have no equality. Order counts: in a book it is time priority."""
-    if isinstance(value, OrderBook):
-        return _queues(value)
-    if isinstance(value, MarketDay) and value.phase:
-        # The store sorts the names of the hours, and nothing depends on their order.
-        return _contents(vars(value) | {"hours": sorted(value.hours.items())})
-    if isinstance(value, dict):
-        # Merely looking into a defaultdict leaves an empty entry.
-        return [(key, _contents(item)) for key, item in value.items() if item not in ({}, [])]
-    if hasattr(value, "__dict__") and not isinstance(value, Value):
-        passing = ("_hash", "_depth", "touched")
-        return {name: _contents(item) for name, item in vars(value).items() if name not in passing}
-    return value
+    heaps = (heap for side in book.sides.values() for heap in (side.markets, side.limits))
+    queues = [sorted(place for place in heap if id(place) in held) for heap in heaps]
+    return freeze(day), book.sides, queues

@@ -1,16 +1,17 @@
-"""A database and a clock that let the writer down."""
+"""A store and a clock that let a server down."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from random import Random
-from typing import Any
+from typing import Any, cast
 
-from eventsourcing.persistence import OperationalError
+from eventsourcing.persistence import AggregateRecorder, OperationalError, StoredEvent
 
 from domain.core.time import TICK
-from infrastructure.store.database import Database, Transaction
+from infrastructure.store.database import SNAPSHOTS_TABLE, Database, Transaction
+from infrastructure.store.store import Store
 from ops.simulation.player import START
 
 
@@ -31,14 +32,49 @@ class Faults:
         return strikes
 
 
-class FaultyDatabase:
-    """All that it does not override goes to the real one."""
+class FaultyStore(Store):
+    """Any commit can fail, or be the process's last, just before it or just after."""
 
     def __init__(self, real: Database, faults: Faults) -> None:
-        self._real, self._faults = real, faults
+        self.faults, self._when = faults, " in a load"
+        super().__init__(cast(Database, _FaultyDatabase(real, self)))
+
+    @contextmanager
+    def by_the_filer(self) -> Iterator[None]:
+        """For counting. At any other time, what is filed is filed by a load."""
+        self._when = ""
+        try:
+            yield
+        finally:
+            self._when = " in a load"
+
+    def change(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
+        what = "a snapshot's removal" if SNAPSHOTS_TABLE in statement else "rows"
+        with self.guarded(), self.at_risk(what):
+            return super().change(statement, *values)
+
+    @contextmanager
+    def at_risk(self, what: str) -> Iterator[None]:
+        self.maybe_fail(f"before {what}{self._when}", 0.012, 0.012)
+        yield
+        self.maybe_fail(f"after {what}{self._when}", 0.012, 0.012)
+
+    def maybe_fail(self, when: str, failing: float, crashing: float) -> None:
+        if self.faults.strikes(f"failures {when}", failing):
+            raise OperationalError(f"it failed {when}")
+        if self.faults.strikes(f"crashes {when}", crashing):
+            raise Crash
+
+
+class _FaultyDatabase:
+    """All that it does not override goes to the real one."""
+
+    def __init__(self, real: Database, store: FaultyStore) -> None:
+        self._real, self._store = real, store
+        self.snapshots = _FaultySnapshots(real.snapshots, store)
 
     def __getattr__(self, name: str) -> Any:
-        if name == "recorder" and self._faults.strikes("failed reads", 0.02):
+        if name == "recorder" and self._store.faults.strikes("failed reads", 0.02):
             raise OperationalError("a read failed")
         return getattr(self._real, name)
 
@@ -46,14 +82,41 @@ class FaultyDatabase:
     def writer_transaction(self) -> Iterator[Transaction]:
         with self._real.writer_transaction() as sql:
             yield sql
-            self._maybe_fail("failed commits", "crashes before a commit")
-        self._maybe_fail("lost commit replies", "crashes after a commit")
+            self._store.maybe_fail("before events", 0.04, 0.015)
+        self._store.maybe_fail("after events", 0.04, 0.015)
 
-    def _maybe_fail(self, error: str, crash: str) -> None:
-        if self._faults.strikes(error, 0.04):
-            raise OperationalError(error)
-        if self._faults.strikes(crash, 0.015):
-            raise Crash
+
+class _FaultySnapshots:
+    def __init__(self, real: AggregateRecorder, store: FaultyStore) -> None:
+        self._real, self._store, self.select_events = real, store, real.select_events
+
+    def insert_events(self, snapshots: Sequence[StoredEvent]) -> None:
+        with self._store.at_risk("a snapshot"):
+            self._real.insert_events(snapshots)
+
+
+SPOILT = "substr(state, 1, 40)"
+SPOILINGS = {
+    "deleted": f"DELETE FROM {SNAPSHOTS_TABLE}",
+    "cut short": f"UPDATE {SNAPSHOTS_TABLE} SET state = {SPOILT}",
+    "of another schema": f"UPDATE {SNAPSHOTS_TABLE} SET topic = 'another'",
+}
+
+
+def maybe_spoil_a_snapshot(store: Store, faults: Faults) -> None:
+    for how, statement in SPOILINGS.items():
+        if faults.strikes(f"snapshots {how}", 0.01) and (names := _streams_with(store, "1")):
+            store.change(f"{statement} WHERE originator_id = ?", faults.random.choice(names))
+
+
+def cut_short(store: Store) -> list[str]:
+    """The streams that still have such a snapshot."""
+    return _streams_with(store, f"state = {SPOILT}")
+
+
+def _streams_with(store: Store, test: str) -> list[str]:
+    statement = f"SELECT DISTINCT originator_id FROM {SNAPSHOTS_TABLE} WHERE {test} ORDER BY 1"
+    return [name for (name,) in store.query(statement)]
 
 
 class JumpyClock:

@@ -1,62 +1,81 @@
-"""One run: callers, a server that keeps failing, and another that follows the store."""
+"""One run: callers, a server that writes and another that follows, and both keep failing."""
 
+import logging
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from hashlib import sha256
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
+from unittest.mock import patch
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from structlog.testing import capture_logs
 
 from domain.core.messages import SYSTEM, Refusal
 from domain.core.streams import REGISTER
 from domain.market.xtend.opening import OpenDay
 from domain.participants.keys import AddKey
 from infrastructure.auth.keys import SigningKey
-from infrastructure.engine.batch_router import BatchRouter
-from infrastructure.engine.relay import Relay
-from infrastructure.engine.views import Views
-from infrastructure.engine.writer import Submission, Writer
+from infrastructure.engine import ledger
+from infrastructure.engine.writer import Submission
 from infrastructure.errors import Unavailable
-from infrastructure.kinds import MARKET, kind_of
-from infrastructure.store.database import Database
+from infrastructure.kinds import MARKET, TABLES, kind_of
+from infrastructure.store import tables, view_store
 from infrastructure.store.location import Location
-from infrastructure.store.sqlite import SQLite
 from infrastructure.store.store import Store
+from infrastructure.store.view_store import ViewStore
 from licit.runtime.market_days import days_to_open
 from licit.services.audit.store_checks import check_store
 from ops.simulation import checks
 from ops.simulation.auctions import auctions
 from ops.simulation.checks import Request, Violation
-from ops.simulation.faults import Crash, Faults, FaultyDatabase, JumpyClock
+from ops.simulation.faults import Crash, Faults, JumpyClock, cut_short, maybe_spoil_a_snapshot
 from ops.simulation.markets import markets, next_opening, sighting
 from ops.simulation.player import Casting, Move, Player
 from ops.simulation.register import registrars
+from ops.simulation.server import Server
 from projections.market.view import MarketView
 
 CASTS: list[list[Casting]] = [[registrars, auctions], [registrars, markets]]
 """Seeds take them in turn: a market's many deadlines would hold the clock back from an auction."""
 ROUNDS, ROUNDS_OF_PAPERWORK, LARGEST_BATCH, ATTEMPTS = 200, 25, 8, 100
+EVENTS_A_FILING, ROWS_A_COMMIT = 12, 50
+OLD_RETRIES = 50
 
 
 class Outcome(NamedTuple):
     digest: str
-    """Of every stored byte, in the order of the log."""
+    """Of every byte of the events and of the tables' rows."""
     counts: Counter[str]
 
 
 def simulate(seed: int) -> Outcome:
     """Raises `Violation`, or whatever else a fault of the product leads to."""
     random = Random(seed)
-    with TemporaryDirectory(prefix="licit-simulation-") as folder:
+    with TemporaryDirectory(prefix="licit-simulation-") as folder, _filing_often():
         location = Location(Path(folder))
         # Whoever creates a store holds its writer's lock.
         location.open(create_as=random.choice(("real", "rehearsal"))).database.close()
         with location.open() as reader:
             players = [player for casting in CASTS[seed % len(CASTS)] for player in casting(random)]
             return Run(location.folder, reader, players, random).play()
+
+
+@contextmanager
+def _filing_often() -> Iterator[None]:
+    """And quietly, since filing that fails is logged."""
+    with (
+        patch.object(view_store, "EVENTS_A_FILING", EVENTS_A_FILING),
+        patch.object(ledger, "EVENTS_A_FILING", EVENTS_A_FILING),
+        patch.object(tables, "ROWS_A_COMMIT", ROWS_A_COMMIT),
+        patch.object(logging.getLogger("licit"), "disabled", new=True),
+        capture_logs(),
+    ):
+        yield
 
 
 class Run:
@@ -67,40 +86,71 @@ class Run:
         self.clock = JumpyClock(self.faults)
         self.players = players
         self.states: dict[str, Any] = {}
-        self.followers_views, self.position = Views(reader), 0
+        self.position = 0
+        self.server, self.follower = self._started(), self._started()
         self.watched: dict[str, MarketView] = {}
         """Each day as the follower folded it. Its own memory keeps only the last few."""
         self.requests: list[Request] = []
         self.unanswered: list[Request] = []
-        self._start_server()
 
     def play(self) -> Outcome:
         try:
+            self.faults.armed = True
             self._open()
             for number in range(ROUNDS):
                 if number > ROUNDS_OF_PAPERWORK:
                     self.clock.maybe_jump(self._next_due())
                 self._round(self._next_batch())
+                maybe_spoil_a_snapshot(self.reader, self.faults)
+                for server in (self.server, self.follower):
+                    self._let_file(server)
             self.faults.armed = False
             self._round(self.unanswered)
             # Also now, since what has ended has no book and has left the writer's memory.
             self._check_copies(self._history())
             self.clock.set(self.clock.now + timedelta(days=30))
             self._round([])
+            self._finish_filing()
+            answered = [request for request in self.requests if request.answers]
+            self._round(self.random.sample(answered, min(OLD_RETRIES, len(answered))))
             return self._check()
         finally:
-            self.writer.store.database.close()
+            self.server.close()
+            self.follower.close()
 
-    def _start_server(self) -> None:
-        self.faults.armed = False
-        database = FaultyDatabase(SQLite(self.folder, create=False), self.faults)
-        store = Store(cast(Database, database))
-        self.writer = Writer(store, lambda: self.random.randbytes(12).hex(), self.key)
-        self.views = Views(store)
-        unused = Relay(self.key, max_body_bytes=0)  # SQLite has no second server.
-        self.router = BatchRouter(self.writer, unused, self.views.position)
-        self.clock.restart()
-        self.faults.armed = True
+    def _started(self) -> Server:
+        for _ in range(ATTEMPTS):
+            with suppress(Crash, Unavailable):
+                return Server(self.folder, self.faults, self.key)
+        raise Violation("the server does not start")
+
+    def _restart(self, crashed: Server) -> None:
+        crashed.close()
+        checks.check_snapshots_have_rows(self.reader)
+        if self.faults.strikes("stores verified straight after a crash", 0.05):
+            self._verify()
+        if crashed is self.server:
+            self.server = self._started()
+            self.clock.restart()
+        else:
+            self.follower = self._started()
+            self.watched |= self.follower.views.unfinished(MARKET)
+
+    def _let_file(self, server: Server) -> None:
+        """Rounds of commands can come between taking a filing, saving it, and letting go of it."""
+        try:
+            for step in (server.take_a_filing, server.save_the_filing):
+                if not (server.is_filing and self.faults.strikes("filings held up", 0.4)):
+                    step()
+        except Crash:
+            self._restart(server)
+
+    def _finish_filing(self) -> None:
+        for server in (self.server, self.follower):
+            for _ in range(ATTEMPTS):
+                server.take_a_filing()
+                server.save_the_filing()
+            checks.require(not server.views.due_for_filing(), "the filer does not catch up")
 
     def _open(self) -> None:
         moves = [Move(REGISTER, AddKey(id=self.key.id, public_key=self.key.public_key), SYSTEM)]
@@ -117,7 +167,10 @@ class Run:
         return self.requests[-1]
 
     def _next_due(self) -> datetime | None:
-        times = self.writer.next_due(), next_opening(self.views.register.state, self.clock.now)
+        times = (
+            self.server.writer.next_due(),
+            next_opening(self.server.views.register.state, self.clock.now),
+        )
         return min(filter(None, times), default=None)
 
     def _state(self, stream: str) -> Any:
@@ -136,7 +189,9 @@ class Run:
                 batch.append(self.random.choice(self.requests[-self.random.choice((1, 10, 500)) :]))
         # As in a server, a day's opening is never sent again but worked out afresh.
         batch = [request for request in batch if not isinstance(request.move.command, OpenDay)]
-        for stream, opening in days_to_open(self.reader, self.views.register.state, self.clock.now):
+        for stream, opening in days_to_open(
+            self.reader, self.server.views.register.state, self.clock.now
+        ):
             batch.append(self._request(Move(stream, opening, SYSTEM)))
         self.random.shuffle(batch)
         return batch
@@ -146,19 +201,18 @@ class Run:
             self.unanswered = self._serve(batch)
         except Crash:
             self.unanswered = batch
-            self.writer.store.database.close()
-            self._start_server()
+            self._restart(self.server)
 
     def _serve(self, batch: list[Request]) -> list[Request]:
         """Returns those that were told to try again."""
         stamped = [Submission(*request.move, request.key, self.clock.tick()) for request in batch]
-        answers, committed, failure = self.router.take(stamped, self.clock.tick())
+        answers, committed, failure = self.server.router.take(stamped, self.clock.tick())
         if failure and not isinstance(failure, Unavailable):
             raise failure
-        self.views.publish(committed)
+        self.server.views.publish(committed)
         self._watch()
         if not failure:
-            checks.check_up_to_date(self.views, self.followers_views)
+            checks.check_up_to_date(self.server.views, self.follower.views)
         if self.faults.strikes("crashes before the replies", 0.01):
             raise Crash
         unanswered = []
@@ -168,18 +222,25 @@ class Run:
             elif isinstance(answer, Exception):
                 raise Violation(f"the command {request.key} raised {answer!r}") from answer
             else:
+                self.faults.struck["retries of keys that have left memory"] += self._is_old(request)
                 request.answers.append(answer)
         return unanswered
 
+    def _is_old(self, request: Request) -> bool:
+        if not request.answers or not (held := self.server.writer.ledger):
+            return False
+        first = request.answers[0][0]
+        return first.stream in held.streams and first.version <= held.streams[first.stream].filed
+
     def _watch(self) -> None:
         self.position, records = self.reader.follow(self.position)
-        self.followers_views.publish(records)
+        self.follower.views.publish(records)
         for record in records:
             record.apply(self._state(record.stream))
-        self.watched |= self.followers_views.unfinished(MARKET)
+        self.watched |= self.follower.views.unfinished(MARKET)
         for view in (
-            *self.views.unfinished(MARKET).values(),
-            *self.followers_views.unfinished(MARKET).values(),
+            *self.server.views.unfinished(MARKET).values(),
+            *self.follower.views.unfinished(MARKET).values(),
         ):
             checks.check_depth(view)
 
@@ -188,10 +249,10 @@ class Run:
 
     def _check_copies(self, history: checks.History) -> None:
         checks.check_answers(history, self.requests)
-        checks.check_memory(history, self.writer.load())
+        checks.check_memory(history, self.server.writer.load())
         for name, view in self.watched.items():
-            checks.check_view(name, view, history[name])
-        for views in (self.views, self.followers_views):
+            checks.check_view(self.follower.views, view, history[name])
+        for views in (self.server.views, self.follower.views):
             checks.check_projections(history, views, self.reader)
 
     def _check(self) -> Outcome:
@@ -199,10 +260,18 @@ class Run:
         checks.check_refusals(history)
         checks.check_carry_over(history)
         self._check_copies(history)
-        check_store(self.reader, [self.key.public_key])
+        self._verify()
         _, log = self.reader.follow(0)
         counts = self._counts() + Counter(filter(None, (sighting(r.event) for r in log)))
-        return Outcome(sha256(b"".join(record.line for record in log)).hexdigest(), counts)
+        rows = [self.reader.query(f"SELECT * FROM {name} ORDER BY 1, 2, 3") for name in TABLES]
+        stored = b"".join(record.line for record in log) + repr(rows).encode()
+        return Outcome(sha256(stored).hexdigest(), counts)
+
+    def _verify(self) -> None:
+        """A damaged snapshot is rightly a "no", until somebody loads its stream."""
+        for name in cut_short(self.reader):
+            ViewStore(self.reader).load(name)
+        check_store(self.reader, [self.key.public_key])
 
     def _counts(self) -> Counter[str]:
         firsts = (request.answers[0][0].event for request in self.requests if request.answers)

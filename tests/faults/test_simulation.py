@@ -1,6 +1,7 @@
 """A quick batch of the simulation, and proof that it can fail."""
 
 import os
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -13,10 +14,14 @@ from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
 from domain.market.events import OrderRemoved
 from domain.market.xtend.opening import OpenDay
+from infrastructure.engine.answered_keys import AnsweredKeys
 from infrastructure.engine.batch_router import BatchRouter
+from infrastructure.engine.stream import Stream
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, Unavailable
+from infrastructure.store import snapshots, tables
 from infrastructure.store.store import Store
+from infrastructure.store.view_store import ViewStore
 from ops.simulation.checks import Violation
 from ops.simulation.run import simulate
 from projections.market.view import MarketView
@@ -32,10 +37,18 @@ def until_a_check_fails():
 def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
     counts = sum((simulate(seed).counts for seed in range(8)), Counter())
     assert counts["commands accepted"] > 500
+    assert sum(n for name, n in counts.items() if re.match("crashes.*in a load", name)) > 5
     assert set(counts) >= {
         *("commands refused", "duplicates", "callers who give up", "ended traded", "ended invalid"),
-        *("failed reads", "failed commits", "lost commit replies"),
-        *("crashes before a commit", "crashes after a commit", "crashes before the replies"),
+        *("failed reads", "crashes before the replies", "filings held up"),
+        *(
+            f"{fault} {when} {commit}"
+            for fault in ("failures", "crashes")
+            for when in ("before", "after")
+            for commit in ("events", "rows", "a snapshot")
+        ),
+        *(f"snapshots {how}" for how in ("deleted", "cut short", "of another schema")),
+        *("retries of keys that have left memory", "stores verified straight after a crash"),
         *("clock jumps back", "clock jumps ahead", "clock jumps to a deadline"),
         *(f"market phases: {phase}" for phase in ("halted", "extended-volatility-call")),
         *(f"market trades: {kind}" for kind in ("continuous", "auction", "negotiated")),
@@ -105,9 +118,40 @@ def readers_never_hear_of_a_commit_whose_reply_was_lost(patch):
     patch(BatchRouter, "committed", own_commits_only)
 
 
+def the_snapshot_is_written_before_its_rows(patch):
+    def backwards(views, filing):
+        snapshots.write_snapshot(views.store, filing.stream, filing.version, filing.frozen)
+        tables.write_rows(views.store, filing.stream, filing.rows)
+
+    patch(ViewStore, "_write", backwards)
+
+
+def the_writer_forgets_keys_that_are_not_filed(patch):
+    forget_keys = Stream.forget_keys
+
+    def forget_all(stream, filed):
+        forget_keys(stream, filed)
+        stream.answers.clear()
+
+    patch(Stream, "forget_keys", forget_all)
+
+
+def the_writer_never_looks_in_the_table_of_keys(patch):
+    patch(AnsweredKeys, "_in_table", lambda *_: None)
+
+
+def readers_get_a_filed_list_backwards(patch):
+    rows = ViewStore.rows
+    patch(ViewStore, "rows", lambda *arguments: rows(*arguments)[::-1])
+
+
 @pytest.mark.parametrize(
     ("plant", "finding"),
     [
+        (the_snapshot_is_written_before_its_rows, "ahead of its rows|wrong or missing"),
+        (the_writer_forgets_keys_that_are_not_filed, "stored twice"),
+        (the_writer_never_looks_in_the_table_of_keys, "stored twice"),
+        (readers_get_a_filed_list_backwards, "the past of"),
         (a_failed_commit_is_taken_for_a_lost_reply, "is lost|is missing|missed an event"),
         (keys_are_forgotten_in_a_reload, "stored twice"),
         (a_refusal_changes_the_state, "a refused command took effect"),
@@ -157,7 +201,7 @@ def a_view_depends_on_who_looked(patch):
     [
         (orders_lose_their_priority_overnight, "did not start with what was left"),
         (the_depth_outlives_a_cancellation, "is out of date"),
-        (a_view_depends_on_who_looked, "the live view of market/"),
+        (a_view_depends_on_who_looked, "the (live view|snapshot) of market/"),
     ],
 )
 def test_a_bug_planted_in_the_market_is_caught(monkeypatch, plant, finding):
