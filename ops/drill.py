@@ -9,6 +9,7 @@ from collections.abc import Callable
 import httpx
 
 from ops.bidders import Failed, wait_until
+from ops.filing_drills import filing_postgres, filing_sqlite, migration_postgres, migration_sqlite
 from ops.postgres import ThrowAwayPostgres, stalled_append, two_hosts
 from ops.process import DemoServer
 from ops.stage import Stage, readiness
@@ -89,9 +90,9 @@ def inherited_standby(stage: Stage) -> None:
     primary.configure("synchronous_standby_names", "*")
     standby = stage.postgres(standby_of=primary)
     server = _lose_the_primary(stage, primary, standby)
-    wait_until("the log named the loss", server.storage_failures)
+    wait_until("the log named the loss", server.failures)
     standby.promote()
-    wait_until("the log named the wait", lambda: "not answer" in server.storage_failures()[-1])
+    wait_until("the log named the wait", lambda: "not answer" in server.failures()[-1])
     with stage.then_recovery():
         standby.configure("synchronous_standby_names", "")
 
@@ -160,6 +161,7 @@ DRILLS = {
         *(kill_sqlite, kill_postgres, database_restart, cut_connections),
         *(unwritable_sqlite, unwritable_postgres, standby_promotion, inherited_standby),
         *(silent_first_host, stalled_session, writer_killed, writer_paused),
+        *(filing_sqlite, filing_postgres, migration_sqlite, migration_postgres),
     )
 }
 

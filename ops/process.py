@@ -67,10 +67,10 @@ class Server:
         assert self.process.stdout
         self.process.stdout.close()
 
-    def storage_failures(self) -> list[str]:
+    def failures(self, event: str = "storage failed") -> list[str]:
         """Their causes, as its log has them."""
         lines = self.log.read_text().split("\n")[:-1]
-        return [json.loads(line)["error"] for line in lines if '"storage failed"' in line]
+        return [json.loads(line)["error"] for line in lines if f'"{event}"' in line]
 
     def usage(self) -> Usage:
         """As Linux tells it."""

@@ -93,6 +93,8 @@ class Stage(ExitStack):
             server.kill()
         self.servers[0].start()
         stored = self.bidders.tally(self.servers[0].url)
+        if not stored.lost:
+            self.bidders.ask_again(self.servers[0].url)
         verify(self.servers[0].location)
         return Tally._make(map(max, shown, stored))
 
