@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any, Self
+from typing import Self
 
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Aggregate, Command, Context, Event
 from domain.core.record import GENESIS, NEVER, Answered, Cause, Record
 from infrastructure.kinds import kind_of
 from infrastructure.store.codec import encode
@@ -24,7 +24,7 @@ class Stream:
             self.absorb(record)
 
     @classmethod
-    def taken_from(cls, name: str, view: View[Any]) -> Self:
+    def taken_from(cls, name: str, view: View[Aggregate]) -> Self:
         """The view is of no more use, since the state is the stream's now."""
         stream, past = cls(name), view.past
         stream.state, stream.filed = view.state, past.filed

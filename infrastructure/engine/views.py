@@ -5,6 +5,7 @@ from collections import OrderedDict, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, cast
 
+from domain.core.messages import Aggregate
 from domain.core.record import Record
 from infrastructure.kinds import KINDS, THE_REGISTER, is_log, kind_of
 from infrastructure.kinds.kind import ItsView, Kind
@@ -24,15 +25,17 @@ class Views:
         self.stored = ViewStore(store)
         # The position is taken first, so following from it can repeat an event but not miss one.
         self.position = store.position()
-        self._unfinished: dict[str, dict[str, View[Any]]] = {n: {} for n in KINDS if not is_log(n)}
+        self._unfinished: dict[str, dict[str, View[Aggregate]]] = {
+            n: {} for n in KINDS if not is_log(n)
+        }
         for name in (THE_REGISTER.name, *store.unfinished()):
             # Another server may end it between the two reads.
             if not (view := self.stored.load(name)).finished:
                 self._unfinished[kind_of(name).name][name] = view
         self.register = self.unfinished(THE_REGISTER)[THE_REGISTER.name]
         self.something_to_file = asyncio.Event()
-        self._finished: OrderedDict[str, View[Any]] = OrderedDict()
-        self._loading: dict[str, asyncio.Future[View[Any]]] = {}
+        self._finished: OrderedDict[str, View[Aggregate]] = OrderedDict()
+        self._loading: dict[str, asyncio.Future[View[Aggregate]]] = {}
         self._waiting: defaultdict[str, dict[str, asyncio.Event]] = defaultdict(dict)
 
     def unfinished(self, kind: Kind[Any, ItsView]) -> Mapping[str, ItsView]:
@@ -43,7 +46,7 @@ class Views:
         return stream in self.unfinished(kind_of(stream))
 
     def publish(self, records: Iterable[Record]) -> None:
-        touched: dict[str, View[Any]] = {}
+        touched: dict[str, View[Aggregate]] = {}
         for record in records:
             name = record.stream
             unfinished = self._unfinished.get(name.partition("/")[0])
@@ -62,8 +65,8 @@ class Views:
             if view.finished:
                 self._keep(name, self._unfinished[kind_of(name).name].pop(name))
 
-    def due_for_filing(self) -> list[View[Any]]:
-        held: Iterator[View[Any]] = (
+    def due_for_filing(self) -> list[View[Aggregate]]:
+        held: Iterator[View[Aggregate]] = (
             view
             for views in (*self._unfinished.values(), self._finished)
             for view in views.values()
@@ -89,13 +92,13 @@ class Views:
             self._keep(stream, view)
         return in_memory()
 
-    def _keep(self, name: str, view: View[Any]) -> None:
+    def _keep(self, name: str, view: View[Aggregate]) -> None:
         self._finished[name] = view
         if len(self._finished) > FINISHED_VIEWS:
             self._finished.popitem(last=False)
 
     async def rows(
-        self, view: View[Any], table: Table[Row], key: str, positions: Sequence[int]
+        self, view: View[Aggregate], table: Table[Row], key: str, positions: Sequence[int]
     ) -> list[Row]:
         """Of one of a view's lists. It yields only if some have left memory."""
         held = view.past.in_memory(table, table.places(key, positions))

@@ -4,18 +4,20 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from domain.core.messages import COMMANDS, Command
+from domain.core.messages import COMMANDS, Aggregate, Command
 from infrastructure.kinds.auction import AUCTION
 from infrastructure.kinds.grants import Grant
 from infrastructure.kinds.kind import Kind, TradingKind
 from infrastructure.kinds.logs import LOGS
 from infrastructure.kinds.market import MARKET
 from infrastructure.kinds.register import THE_REGISTER
+from projections.core.view import View
 
 __all__ = ["AUCTION", "MARKET", "THE_REGISTER"]
 
-AnyKind = Kind[Any, Any]
-AnyTradingKind = TradingKind[Any, Any, Any]
+AnyKind = Kind[Any, View[Aggregate]]
+AnyTradingKind = TradingKind[Any, View[Aggregate], Any]
+"""A kind whose state is not known here. Its own parts get only its own states."""
 
 
 def permissions(

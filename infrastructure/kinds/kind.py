@@ -17,7 +17,7 @@ from projections.core.receipts import Attested
 from projections.core.view import View
 
 State = TypeVar("State", bound=Aggregate)
-ItsView = TypeVar("ItsView", bound=View[Aggregate])
+ItsView = TypeVar("ItsView", bound=View[Aggregate], covariant=True)
 Summary = TypeVar("Summary", bound=Value)
 
 

@@ -1,1 +1,1 @@
-"""The event store, and the one writer in front of it."""
+"""The event store on each database, and the tables and snapshots that follow from it."""

@@ -3,10 +3,10 @@
 import gzip
 import zlib
 from contextlib import suppress
-from typing import Any
 
 from eventsourcing.persistence import StoredEvent
 
+from domain.core.messages import Aggregate
 from infrastructure.errors import Conflict, Damaged
 from infrastructure.kinds import is_trading, kind_of
 from infrastructure.store import freezing
@@ -37,7 +37,7 @@ def snapshot_version(store: Store, stream: str) -> int:
     return store.query(statement, stream, schema_of(stream))[0][0] or 0
 
 
-def read_snapshot(store: Store, stream: str) -> View[Any] | None:
+def read_snapshot(store: Store, stream: str) -> View[Aggregate] | None:
     """Raises `Damaged` unless it is whole, of this schema, and of the events that are stored."""
     with store.guarded():
         found = store.database.snapshots.select_events(stream, desc=True, limit=1)
@@ -47,7 +47,7 @@ def read_snapshot(store: Store, stream: str) -> View[Any] | None:
     if snapshot.topic != schema_of(stream):
         raise OtherSchema(stream, None, "its snapshot is from another version of Licit")
     try:
-        kind: type[View[Any]] = type(kind_of(stream).view())
+        kind = type(kind_of(stream).view())
         view = freezing.decode(kind, gzip.decompress(snapshot.state))
     except (OSError, EOFError, zlib.error, TypeError, ValueError):
         raise Damaged(stream, None, "its snapshot cannot be read") from None

@@ -7,9 +7,10 @@ rows are made again from the events since the snapshot before.
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zlib import crc32
 
+from domain.core.messages import Aggregate
 from infrastructure.errors import Damaged, StoreError, Unavailable
 from infrastructure.kinds import kind_of
 from infrastructure.store import freezing, snapshots, tables
@@ -25,7 +26,7 @@ _warn = logging.getLogger("licit").warning
 """A command loads views too, and its standard output is for its answer."""
 
 
-def is_due(view: View[Any], times: int = 1) -> bool:
+def is_due(view: View[Aggregate], times: int = 1) -> bool:
     """A big book's snapshot costs more, so it is taken less often, and an event's share stays even.
 
     A dealer can tell by the clock when its own rows have left memory. So the number of events
@@ -49,7 +50,7 @@ class Filing(NamedTuple):
     frozen: object
 
     @classmethod
-    def of(cls, view: View[Any]) -> "Filing":
+    def of(cls, view: View[Aggregate]) -> "Filing":
         past, frozen = view.past, freezing.freeze(view)
         return cls(view.stream, past.filed, view.version, view.head, past.unfiled.copy(), frozen)
 
@@ -59,7 +60,7 @@ class ViewStore:
         self.store = store
         tables.add_tables(store)
 
-    def load(self, stream: str) -> View[Any]:
+    def load(self, stream: str) -> View[Aggregate]:
         """From its snapshot and the events since. If those are many, it files them on its way."""
         view, can_file = self._restore(stream), True
         for record in self.store.read(stream, view.version):
@@ -70,8 +71,8 @@ class ViewStore:
             self._try_to_file(view)
         return view
 
-    def _restore(self, stream: str) -> View[Any]:
-        view: View[Any] = kind_of(stream).view()
+    def _restore(self, stream: str) -> View[Aggregate]:
+        view = kind_of(stream).view()
         try:
             return snapshots.read_snapshot(self.store, stream) or view
         except Damaged as error:
@@ -80,7 +81,7 @@ class ViewStore:
                 snapshots.delete_snapshots(self.store, stream)
             return view
 
-    def _try_to_file(self, view: View[Any]) -> bool:
+    def _try_to_file(self, view: View[Aggregate]) -> bool:
         """A store that cannot be written to can still be read."""
         try:
             self._write(filing := Filing.of(view))
@@ -105,7 +106,9 @@ class ViewStore:
         tables.write_rows(self.store, filing.stream, filing.rows)
         snapshots.write_snapshot(self.store, filing.stream, filing.version, filing.frozen)
 
-    def find(self, view: View[Any], table: Table[Row], places: Sequence[Place]) -> dict[Place, Row]:
+    def find(
+        self, view: View[Aggregate], table: Table[Row], places: Sequence[Place]
+    ) -> dict[Place, Row]:
         """From any thread. A row leaves memory only once it is in its table."""
         found = view.past.in_memory(table, places)
         if view.past.filed and (rest := [place for place in places if place not in found]):
@@ -113,7 +116,7 @@ class ViewStore:
         return found
 
     def rows(
-        self, view: View[Any], table: Table[Row], key: str, positions: Sequence[int]
+        self, view: View[Aggregate], table: Table[Row], key: str, positions: Sequence[int]
     ) -> list[Row]:
         """Of one list. The positions are within its length."""
         places = table.places(key, positions)

@@ -138,6 +138,10 @@ class Venue:
             self.crashed = True
 
     @property
+    def is_rehearsal(self) -> bool:
+        return self.store.purpose == "rehearsal"
+
+    @property
     def ready(self) -> bool:
         return self.queue.healthy and not self.stopping
 

@@ -13,9 +13,9 @@ from domain.core.mifid import Mifid
 from domain.core.refusals import MOST_FAULTS
 from infrastructure import kinds
 from infrastructure.engine import writer
-from infrastructure.engine.stream import Stream
 from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Overloaded
+from infrastructure.store.view_store import ViewStore
 from licit.runtime import logins
 from licit.runtime.bounded_executor import CALLER, BoundedExecutor
 from licit.server.turns import BEGUN_AT_ONCE, Paced
@@ -116,18 +116,18 @@ def test_a_firms_costly_commands_do_not_fill_the_writers_turn(store, monkeypatch
     assert sum("dealer" in vars(event) for event in day.events()) == 3
 
 
-def test_a_finished_auction_is_not_replayed_where_others_wait(site, monkeypatch):
+def test_a_finished_auction_is_not_loaded_where_others_wait(site, monkeypatch):
     first = site.open().bid("a", 100, "99", key="first").json()
     site.match()
     site.restart()
-    threads, absorb = set(), Stream.absorb
+    threads, load = set(), ViewStore.load
 
-    def watched(stream, record):
-        if stream.name == STREAM:
+    def watched(views, stream):
+        if stream == STREAM:
             threads.add(current_thread().name.partition("_")[0])
-        absorb(stream, record)
+        return load(views, stream)
 
-    monkeypatch.setattr(Stream, "absorb", watched)
+    monkeypatch.setattr(ViewStore, "load", watched)
     assert site.bid("a", 100, "99", key="first").json() == first
     assert site.bid("a", 100, "99").json()["code"] == "auction-ended"
     assert threads == {"reading"}

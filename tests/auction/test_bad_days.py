@@ -163,7 +163,7 @@ def test_a_trim_that_was_taken_back_leaves_no_false_trace(live):
     live.at("13:00").bid("A", 100, "99")
     live.bid("B", 150, "99")
     live.at("13:30").match(328)
-    told = steps(live.view(), cut.id, as_dealer=True)
+    told = steps(view := live.view(), view.orders[cut.id], as_dealer=True)
     assert "7.2.7" not in {step.rule for step in told}
     events = auction_order_events(live.store.read(STREAM), ())
     first, _, again, _ = (e for e in events if e.order and e.order.id == gone.id)
