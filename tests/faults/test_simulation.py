@@ -26,6 +26,9 @@ from ops.simulation.checks import Violation
 from ops.simulation.run import simulate
 from projections.market.view import MarketView
 
+# Which check sees it first depends on whether the key is sent again, and on when a crash comes.
+A_KEY_WAS_FORGOTTEN = "stored twice|rows in licit_keys|the writer's .* is not the store's"
+
 
 def until_a_check_fails():
     for seed in range(8):
@@ -149,11 +152,11 @@ def readers_get_a_filed_list_backwards(patch):
     ("plant", "finding"),
     [
         (the_snapshot_is_written_before_its_rows, "ahead of its rows|wrong or missing"),
-        (the_writer_forgets_keys_that_are_not_filed, "stored twice"),
-        (the_writer_never_looks_in_the_table_of_keys, "stored twice"),
+        (the_writer_forgets_keys_that_are_not_filed, A_KEY_WAS_FORGOTTEN),
+        (the_writer_never_looks_in_the_table_of_keys, A_KEY_WAS_FORGOTTEN),
         (readers_get_a_filed_list_backwards, "the past of"),
         (a_failed_commit_is_taken_for_a_lost_reply, "is lost|is missing|missed an event"),
-        (keys_are_forgotten_in_a_reload, "stored twice"),
+        (keys_are_forgotten_in_a_reload, A_KEY_WAS_FORGOTTEN),
         (a_refusal_changes_the_state, "a refused command took effect"),
         (readers_never_hear_of_a_commit_whose_reply_was_lost, "missed an event"),
         (the_catalog_is_not_told_the_result, "the catalog's row"),
