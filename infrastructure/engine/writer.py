@@ -41,16 +41,17 @@ Answer = list[Record] | Exception
 class _Shares:
     """Others wait for the whole batch. So a firm's costly commands must not fill it."""
 
-    def __init__(self) -> None:
+    def __init__(self, cpu_time: Callable[[], float]) -> None:
+        self._cpu_time = cpu_time
         self._used: defaultdict[str | None, float] = defaultdict(float)
 
     def spend(self, work: Callable[..., T], submission: Submission, *more: object) -> T | Exception:
         firm = submission.actor.firm
         if firm and self._used[firm] > SHARE_SECONDS and not submission.command.IS_URGENT:
             return Overloaded()
-        start = thread_time()
+        start = self._cpu_time()
         answer = work(submission, *more)
-        self._used[firm] += max(thread_time() - start - USUAL_SECONDS, 0)
+        self._used[firm] += max(self._cpu_time() - start - USUAL_SECONDS, 0)
         return answer
 
 
@@ -60,9 +61,14 @@ class FailedBefore(Exception):
 
 class Writer:
     def __init__(
-        self, store: Store, new_id: Callable[[], str] = random_id, key: SigningKey | None = None
+        self,
+        store: Store,
+        new_id: Callable[[], str] = random_id,
+        key: SigningKey | None = None,
+        cpu_time: Callable[[], float] = thread_time,
     ) -> None:
         self.store, self.new_id, self.key = store, new_id, key
+        self._cpu_time = cpu_time
         self.ledger: Ledger | None = None
         self._filed: dict[str, int] = {}
         self._failed: dict[tuple[str, str], int] = {}
@@ -132,7 +138,7 @@ class Writer:
             if stream := ledger.streams.get(name):
                 stream.forget_keys(version)
         keys = AnsweredKeys(ledger, ((s.stream, scoped(s.actor, s.key)) for s in batch))
-        shares = _Shares()
+        shares = _Shares(self._cpu_time)
         answers = [shares.spend(self._decide, submission, ledger, keys) for submission in batch]
         self._do_what_is_due(ledger, now)
         ledger.commit()

@@ -25,7 +25,10 @@ class Server:
     def __init__(self, folder: Path, faults: Faults, key: SigningKey) -> None:
         with ExitStack() as stack:
             self.store = stack.enter_context(FaultyStore(SQLite(folder, create=False), faults))
-            self.writer = Writer(self.store, lambda: faults.random.randbytes(12).hex(), key)
+            # No command takes any time, or a slow machine would put some off.
+            self.writer = Writer(
+                self.store, lambda: faults.random.randbytes(12).hex(), key, cpu_time=lambda: 0
+            )
             self.views = Views(self.store)
             file_the_finished(self.views.stored)
             unused = Relay(key, max_body_bytes=0)  # SQLite has no second writer.

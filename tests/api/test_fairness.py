@@ -12,7 +12,6 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.core.mifid import Mifid
 from domain.core.refusals import MOST_FAULTS
 from infrastructure import kinds
-from infrastructure.engine import writer
 from infrastructure.engine.writer import Submission, Writer
 from infrastructure.errors import Overloaded
 from infrastructure.store.view_store import ViewStore
@@ -104,14 +103,13 @@ def test_a_firm_may_have_only_so_many_standing_bids(site, monkeypatch):
 
 def test_a_firms_costly_commands_do_not_fill_the_writers_turn(store, monkeypatch):
     day = Scenario(store).enrol("A", "B").open()
-    monkeypatch.setattr(writer, "thread_time", count(0, 0.2).__next__)
     batch = [
         Submission(
             STREAM, EnterCounteroffer(**BID | {"account": f"{f}-1"}), trader(f), str(n), at("10:00")
         )
         for n, f in enumerate("AAAAB")
     ]
-    answers = Writer(day.store).process(batch, at("10:00"))
+    answers = Writer(day.store, cpu_time=count(0, 0.2).__next__).process(batch, at("10:00"))
     assert [type(answer) for answer in answers] == [list, list, Overloaded, Overloaded, list]
     assert sum("dealer" in vars(event) for event in day.events()) == 3
 

@@ -10,12 +10,12 @@ from domain.auction.approvals import KeyIn
 from domain.auction.bidding import EnterCounteroffer
 from domain.auction.outages import DeclareOutage
 from domain.auction.removal import ExcludeCounteroffer
-from licit.services.auction.explaining import steps
+from licit.services.auction.explaining import explain_stored
 from projections.auction.dealers_explanation import Firm, from_the_result
 from projections.auction.explanation import traced
 from projections.auction.result import outcome
 from tests.allocation.books import KINDS, make_up
-from tests.scenario import AUCTIONEER, COMPETITIVE, TRANSACTION, at, period
+from tests.scenario import AUCTIONEER, COMPETITIVE, STREAM, TRANSACTION, at, period
 
 REASONS = ("Nothing traded", "worse than", "reached its cap", "does not show", "level was dealt")
 REASONS += ("more than was left", "ran out")
@@ -103,7 +103,7 @@ def test_a_removal_cites_its_own_ground(day):
     day.bid("B", 10, "98")
     day.at("12:00").must(ExcludeCounteroffer(id=offer.id, reason="late"), AUCTIONEER)
     day.match()
-    [step] = steps(day.view(), offer.id, as_dealer=True)
+    _, [step] = explain_stored(day.store.read(STREAM), offer.id, as_dealer=True)
     assert (step.rule, step.phrase.values) == ("12.1.5", {"reason": "excluded: late"})
 
 
@@ -114,7 +114,7 @@ def test_what_was_trimmed_at_the_close_is_told(day):
     day.at("10:00").bid("A", 80, "99")
     day.match()
     for offer, numbers in ((cut, {"quantity": 8}), (gone, {})):
-        step = steps(day.view(), offer.id, as_dealer=True)[0]
+        _, [step, *_] = explain_stored(day.store.read(STREAM), offer.id, as_dealer=True)
         assert (step.rule, step.phrase.values) == ("7.2.7", numbers)
 
 
@@ -126,5 +126,5 @@ def test_a_trim_is_not_told_once_a_late_key_in_has_left_nothing(day):
     earlier = EnterCounteroffer(quantity=8, price=None, account="A-1")
     day.approved(KeyIn(dealer="A", received=at("09:40"), counteroffer=earlier))
     day.match()
-    [step] = steps(day.view(), offer.id, as_dealer=True)
+    _, [step] = explain_stored(day.store.read(STREAM), offer.id, as_dealer=True)
     assert "beyond" in step.worded()
