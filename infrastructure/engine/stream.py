@@ -8,6 +8,7 @@ from domain.core.messages import Aggregate, Command, Context, Event
 from domain.core.record import GENESIS, NEVER, Answered, Cause, Record
 from infrastructure.kinds import kind_of
 from infrastructure.store.codec import encode
+from infrastructure.store.freezing import copy
 from projections.core.view import KEYS, View
 
 
@@ -31,6 +32,12 @@ class Stream:
         stream.version, stream.head, stream.at = view.version, view.head, view.at
         keys = past.in_memory(KEYS, (place for place in past.unfiled if place.table == KEYS.name))
         stream.answers = {place.key: answered for place, answered in keys.items()}
+        return stream
+
+    @classmethod
+    def copied_from(cls, view: View[Aggregate]) -> Self:
+        stream = cls.taken_from(view.stream, view)
+        stream.state = copy(view.state)
         return stream
 
     def absorb(self, record: Record) -> None:

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import OrderedDict, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
 from domain.core.messages import Aggregate
@@ -65,13 +65,11 @@ class Views:
             if view.finished:
                 self._keep(name, self._unfinished[kind_of(name).name].pop(name))
 
+    def all_unfinished(self) -> list[View[Aggregate]]:
+        return [view for views in self._unfinished.values() for view in views.values()]
+
     def due_for_filing(self) -> list[View[Aggregate]]:
-        held: Iterator[View[Aggregate]] = (
-            view
-            for views in (*self._unfinished.values(), self._finished)
-            for view in views.values()
-        )
-        return list(filter(is_due, held))
+        return list(filter(is_due, (*self.all_unfinished(), *self._finished.values())))
 
     async def get(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
         """For an unfinished one this never yields, so it cannot delay a request's stamp."""

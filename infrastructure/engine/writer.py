@@ -1,12 +1,12 @@
 """The one writer: it decides a batch of commands, commits them at once, and only then answers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from time import thread_time
 from typing import NamedTuple, ParamSpec, TypeVar
 
-from domain.core.messages import Actor, Command
+from domain.core.messages import Actor, Aggregate, Command
 from domain.core.record import Record, scoped
 from domain.core.streams import REGISTER, refusals_stream
 from infrastructure import logs
@@ -14,8 +14,10 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
 from infrastructure.engine.answered_keys import AnsweredKeys, Earlier
 from infrastructure.engine.ledger import Ledger
+from infrastructure.engine.stream import Stream
 from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.store.store import Store
+from projections.core.view import View
 
 USUAL_SECONDS, SHARE_SECONDS = 0.005, 0.3
 """Of CPU: what an ordinary command stays under, and what a firm may use beyond it in one batch."""
@@ -76,12 +78,14 @@ class Writer:
         self._stalled: dict[str, datetime] = {}
         """The streams whose scheduled step raised, and when each is to be tried again."""
 
-    def load(self) -> Ledger:
+    def load(self, loaded: Iterable[View[Aggregate]] = ()) -> Ledger:
+        """Views that have only just been loaded spare it loading their streams again."""
         if self.ledger is None:
             self.store.become_writer()
             self.store.touch()
             self._filed.clear()
             ledger = Ledger(self.store, self.store.origin, self.new_id, self.key)
+            ledger.read_ahead = {v.stream: Stream.copied_from(v) for v in loaded if v.version}
             for name in (REGISTER, *self.store.unfinished()):
                 ledger.stream(name)
             self.ledger = ledger

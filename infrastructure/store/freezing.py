@@ -5,7 +5,7 @@ slow part, `encode`, can then run in a thread while the view goes on.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache
 from hashlib import sha256
@@ -28,6 +28,17 @@ def freeze(value: object) -> object:
     return _shape(kind).freeze(value)
 
 
+def copy(value: T) -> T:
+    """It shares only what cannot change, and takes a fraction of the time of loading it again."""
+    return _thawed(type(value), freeze(value))
+
+
+def _thawed(kind: type[T], frozen: object) -> T:
+    plain: type = kind
+    value: T = _shape(plain).thaw(frozen)
+    return value
+
+
 def encode(frozen: object) -> bytes:
     return msgspec.json.encode(frozen, enc_hook=_spelt_out)
 
@@ -36,10 +47,9 @@ def decode(kind: type[T], data: bytes | str | msgspec.Raw) -> T:
     """Raises `ValueError` if the data has another shape."""
     plain: type = kind
     try:
-        value: T = _shape(plain).thaw(_decoder(plain).decode(data))
+        return _thawed(kind, _decoder(plain).decode(data))
     except (msgspec.DecodeError, LookupError) as error:
         raise ValueError(f"is no {kind.__name__}") from error
-    return value
 
 
 @cache
@@ -74,6 +84,9 @@ class _Many:
     def __init__(self, items: Collection[object]) -> None:
         self.items = items
 
+    def __iter__(self) -> Iterator[object]:
+        return iter(self.items)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Many) and self.items == other.items
 
@@ -82,7 +95,7 @@ def _spelt_out(value: object) -> object:
     if isinstance(value, Value):
         return value.__dict__
     if isinstance(value, _Many):
-        items = iter(value.items)
+        items = iter(value)
         slices = iter(lambda: list(islice(items, AT_A_TIME)), [])
         return msgspec.Raw(b"[%b]" % b",".join(encode(part)[1:-1] for part in slices))
     raise TypeError(f"{type(value).__name__} cannot be frozen")
@@ -151,11 +164,12 @@ def _collection(origin: Any, item: _Shape) -> _Shape:
 def _one_of(kinds: Sequence[type]) -> _Shape:
     """With its class's name, as when each rule set has a state of its own."""
     by_name = {kind.__name__: kind for kind in kinds}
-    return _Shape(
-        tuple[str, msgspec.Raw],
-        lambda value: (type(value).__name__, freeze(value)),
-        lambda pair: decode(by_name[pair[0]], pair[1]),
-    )
+
+    def thaw(pair: tuple[str, object]) -> object:
+        kind, frozen = by_name[pair[0]], pair[1]
+        return decode(kind, frozen) if isinstance(frozen, msgspec.Raw) else _thawed(kind, frozen)
+
+    return _Shape(tuple[str, msgspec.Raw], lambda v: (type(v).__name__, freeze(v)), thaw)
 
 
 def _dataclass(kind: Any) -> _Shape:

@@ -57,6 +57,7 @@ class Venue:
         self.views = Views(store)
         self.executions = Executions(store)
         try:
+            writer.load(self.views.all_unfinished())
             writer.process([], self.clock.now())
         except WriterBusy:
             if not self._shared:

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,9 @@ from infrastructure.engine.filer import file_the_finished, file_what_is_due
 from infrastructure.engine.relay import Relay
 from infrastructure.engine.views import Views
 from infrastructure.engine.writer import Writer
-from infrastructure.errors import Unavailable
+from infrastructure.errors import Unavailable, WriterBusy
 from infrastructure.store.sqlite import SQLite
+from infrastructure.store.view_store import ViewStore
 from ops.simulation.faults import Faults, FaultyStore
 
 
@@ -29,8 +30,10 @@ class Server:
             self.writer = Writer(
                 self.store, lambda: faults.random.randbytes(12).hex(), key, cpu_time=lambda: 0
             )
+            file_the_finished(ViewStore(self.store))
             self.views = Views(self.store)
-            file_the_finished(self.views.stored)
+            with suppress(WriterBusy):
+                self.writer.load(self.views.all_unfinished())
             unused = Relay(key, max_body_bytes=0)  # SQLite has no second writer.
             self.router = BatchRouter(self.writer, unused, self.views.position)
             runner = stack.enter_context(asyncio.Runner(loop_factory=asyncio.new_event_loop))

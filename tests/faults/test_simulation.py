@@ -86,9 +86,9 @@ def a_failed_commit_is_taken_for_a_lost_reply(patch):
 def keys_are_forgotten_in_a_reload(patch):
     load = Writer.load
 
-    def forgetful(writer):
+    def forgetful(writer, *loaded):
         if writer.ledger is None:
-            for stream in load(writer).streams.values():
+            for stream in load(writer, *loaded).streams.values():
                 stream.answers.clear()
         return writer.ledger
 

@@ -11,7 +11,7 @@ import pytest
 
 from domain.core.values import Value
 from infrastructure.kinds import kind_of
-from infrastructure.store.freezing import decode, encode, fingerprint, freeze
+from infrastructure.store.freezing import copy, decode, encode, fingerprint, freeze
 from infrastructure.store.location import Location
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"
@@ -35,7 +35,7 @@ def test_a_view_restored_at_any_event_goes_on_like_a_replay(tmp_path, name):
                 restored.fold(record)
                 if random.random() < 0.2 or restored.finished:
                     rows |= {at: thawed(row) for at, row in restored.past.unfiled.items()}
-                    restored = thawed(restored)
+                    restored = random.choice((thawed, copy))(restored)
             assert freeze(restored) == freeze(whole), stream
             assert rows | restored.past.unfiled == whole.past.unfiled, stream
 
@@ -63,7 +63,7 @@ class Holder:
 
 def test_each_rule_set_can_have_a_state_of_its_own():
     for own in (None, One(Counter({("A", True): 2})), Other(defaultdict(set, A={"x"}))):
-        assert thawed(Holder(own)) == Holder(own)
+        assert thawed(Holder(own)) == copy(Holder(own)) == Holder(own)
     assert thawed(Holder(Other())).own.ids["new"] == set()
 
 
@@ -75,10 +75,10 @@ def test_numbers_keep_every_digit_and_long_lists_their_order():
 
 def test_what_is_frozen_does_not_follow_the_original():
     holder = Holder(Other(defaultdict(set, A={"x"})))
-    frozen, before = freeze(holder), encode(freeze(holder))
+    frozen, before, other = freeze(holder), encode(freeze(holder)), copy(holder)
     holder.own.ids["A"].add("y")
     holder.figures.append(Figure(amount=1, pieces=1))
-    assert encode(frozen) == before != encode(freeze(holder))
+    assert encode(frozen) == encode(freeze(other)) == before != encode(freeze(holder))
 
 
 def test_the_fingerprint_follows_every_field_however_deep():
