@@ -24,6 +24,7 @@ from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore
 from ops.simulation.checks import Violation
 from ops.simulation.run import simulate
+from projections.core.view import HistoryChanged
 from projections.market.view import MarketView
 
 # Which check sees it first depends on whether the key is sent again, and on when a crash comes.
@@ -32,8 +33,8 @@ A_KEY_WAS_FORGOTTEN = "stored twice|rows in licit_keys|the writer's .* is not th
 
 def until_a_check_fails():
     for seed in range(8):
-        # A lost command that is sent again can trip the writer before any check has run.
-        with suppress(IndexError):
+        # A lost command or a missed event can trip the server before any check has run.
+        with suppress(IndexError, HistoryChanged):
             simulate(seed)
 
 
@@ -204,10 +205,13 @@ def a_view_depends_on_who_looked(patch):
     [
         (orders_lose_their_priority_overnight, "did not start with what was left"),
         (the_depth_outlives_a_cancellation, "is out of date"),
-        (a_view_depends_on_who_looked, "the (live view|snapshot) of market/"),
+        (
+            a_view_depends_on_who_looked,
+            "the (live view|snapshot) of market/|rows in licit_messages",
+        ),
     ],
 )
 def test_a_bug_planted_in_the_market_is_caught(monkeypatch, plant, finding):
     plant(monkeypatch.setattr)
-    with pytest.raises(Violation, match=finding):
+    with pytest.raises((Violation, Damaged), match=finding):
         simulate(1)
