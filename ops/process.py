@@ -35,6 +35,7 @@ class Server:
         self.log = location.folder.parent / f"server-{self.port}.log"
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("LICIT_")}
         self.environment = inherited | environment
+        self.checkout, self.python = ROOT, Path(sys.executable)
 
     def __enter__(self) -> Self:
         self.start()
@@ -44,12 +45,12 @@ class Server:
         self.kill()
 
     def launch(self) -> None:
-        command = [sys.executable, "-m", *self.COMMAND, "--port", str(self.port)]
+        command = [str(self.python), "-m", *self.COMMAND, "--port", str(self.port)]
         command += ["--data", str(self.location.folder)]
         command += ["--database", self.location.url] if self.location.url else []
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=log, env=self.environment, cwd=ROOT
+                command, stdout=subprocess.PIPE, stderr=log, env=self.environment, cwd=self.checkout
             )
 
     def start(self) -> None:

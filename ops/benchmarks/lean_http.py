@@ -7,6 +7,7 @@ from domain.core.messages import Command
 from infrastructure.clock import random_id
 
 CONNECTIONS = 64
+MOST_TO_CATCH_UP = 100_000_000
 Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 
@@ -33,9 +34,17 @@ async def ask(connection: Connection, request: bytes) -> bytes:
     return body
 
 
-async def flat_out(port: int, requests: list[bytes]) -> float:
+async def follow(port: int, path: str, token: str, until: bytes) -> Connection:
+    """A stream, read as far as that text."""
+    reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=MOST_TO_CATCH_UP)
+    writer.write(request("GET", path, token))
+    await reader.readuntil(until)
+    return reader, writer
+
+
+async def flat_out(port: int, requests: list[bytes], most_connections: int = CONNECTIONS) -> float:
     """Returns the answers a second."""
-    connections = [await connect(port) for _ in range(min(CONNECTIONS, len(requests)))]
+    connections = [await connect(port) for _ in range(min(most_connections, len(requests)))]
     waiting, start = iter(requests), perf_counter()
 
     async def keep_asking(connection: Connection) -> None:

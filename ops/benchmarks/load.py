@@ -1,102 +1,92 @@
-"""Load over HTTP on loopback."""
+"""A real server under as much load as it takes, over HTTP on loopback."""
 
 import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
-from time import perf_counter
+from functools import partial
 
-import orjson
 import uvloop
 
 from infrastructure.store.location import Location
-from ops.benchmarks import workload
-from ops.benchmarks.lean_http import Connection, ask, connect, flat_out, request
+from ops.benchmarks import flows
+from ops.benchmarks.flows import BIDS, ORDERS, ORDERS_A_TRADE, Flow
+from ops.benchmarks.lean_http import CONNECTIONS, flat_out, follow
 from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
-from ops.benchmarks.workload import DEALERS, NAME, STREAM
+from ops.benchmarks.workload import DEALERS
+from ops.process import Server
 
-TURNS = 3
-RUSH_PER_SECOND = 2_000
-EMPTY = b"GET /healthz HTTP/1.1\r\nHost: licit\r\n\r\n"
-
-
-def throughput(location: Location, count: int) -> dict[str, float]:
-    with _warm_server(location) as port:
-        turns = Turns(
-            TURNS,
-            empty=lambda: uvloop.run(flat_out(port, [EMPTY] * 2 * count)),
-            bids=lambda: uvloop.run(flat_out(port, list(_bids(count)))),
-        )
-    return {
-        "http_per_second": turns.median("bids"),
-        "empty_per_second": turns.median("empty"),
-        "http_vs_empty": turns.ratio("bids", "empty"),
-    }
-
-
-def rush(location: Location, seconds: int) -> dict[str, float]:
-    with _warm_server(location) as port:
-        half, first = uvloop.run(_rush(port, RUSH_PER_SECOND // 2, seconds))
-        latencies, second = uvloop.run(_rush(port, RUSH_PER_SECOND, seconds))
-    # The server was killed, so what is here was committed before it answered.
-    with location.open() as store:
-        stored = {vars(record.event).get("id") for record in store.read(STREAM)}
-    return {
-        "rush_p50_ms": _percentile(latencies, 50),
-        "rush_p99_ms": _percentile(latencies, 99),
-        "half_rush_p99_ms": _percentile(half, 99),
-        "rush_lost": len({*first, *second} - stored),
-    }
+TURNS, WARM_UP = 5, 500
+TRADE = b"event: trade"
+PATIENCE_SECONDS = 60
 
 
 @contextmanager
-def _warm_server(location: Location) -> Iterator[int]:
-    workload.prepare(location, tokens=True)
+def warm_server(location: Location) -> Iterator[Server]:
+    flows.prepare(location)
     with BenchServer(location) as server:
-        uvloop.run(flat_out(server.port, [EMPTY] * 500 + list(_bids(500))))
-        yield server.port
+        uvloop.run(flat_out(server.port, BIDS.requests(WARM_UP) + ORDERS.requests(WARM_UP)))
+        yield server
 
 
-def _percentile(seconds: list[float], percent: int) -> float:
-    return 1000 * sorted(seconds)[len(seconds) * percent // 100]
+def throughput(location: Location, count: int) -> dict[str, float]:
+    with warm_server(location) as server:
+        rate = partial(_per_second, server, count)
+        turns = Turns(TURNS, bids=partial(rate, BIDS), orders=partial(rate, ORDERS))
+    return {
+        "http_bids_per_second": turns.median("bids"),
+        "http_orders_per_second": turns.median("orders"),
+    }
 
 
-def _bids(count: int) -> Iterator[bytes]:
-    for actor, bid in workload.bids(count):
-        yield request("POST", f"/v1/auctions/{NAME}/counteroffers", actor.user, bid)
+def _per_second(server: Server, count: int, flow: Flow) -> float:
+    return uvloop.run(flat_out(server.port, flow.requests(count)))
 
 
-async def _rush(port: int, per_second: int, seconds: int) -> tuple[list[float], list[str]]:
-    """Each answer is timed from when its request was due, so falling behind is not hidden."""
-    requests = list(_bids(per_second * seconds))
-    latencies: list[float] = []
-    acknowledged: list[str] = []
+def costs(location: Location, count: int) -> dict[str, float]:
+    """By the mean, since a median would leave out the turns in which a snapshot is taken."""
+    with warm_server(location) as server:
+        turns = Turns(
+            TURNS,
+            bid=lambda: uvloop.run(cpu_for_each(server, BIDS.requests(count))),
+            order=lambda: uvloop.run(cpu_for_each(server, ORDERS.requests(count))),
+            read=lambda: uvloop.run(_cpu_with_readers(server, ORDERS.requests(count))),
+        )
+    return {
+        "bid_cpu_microseconds": turns.mean("bid"),
+        "order_cpu_microseconds": turns.mean("order"),
+        "order_vs_bid_cpu": turns.mean("order") / turns.mean("bid"),
+        "feed_readers_cost": turns.mean("read") / turns.mean("order"),
+    }
 
-    async def follow(firm: str) -> Connection:
-        reader, writer = await connect(port)
-        head = f"GET /v1/auctions/{NAME}/events HTTP/1.1\r\nHost: licit\r\n"
-        writer.write(f"{head}Authorization: Bearer {firm.lower()}\r\n\r\n".encode())
-        await reader.readuntil(b"event: phase")
-        return reader, writer
 
-    async def drain(reader: asyncio.StreamReader) -> None:
-        while await reader.read(1 << 16):
-            pass
+async def cpu_for_each(
+    server: Server, requests: list[bytes], connections: int = CONNECTIONS
+) -> float:
+    """In microseconds, of all the server's threads."""
+    before = server.usage().cpu_seconds
+    await flat_out(server.port, requests, connections)
+    return 1e6 * (server.usage().cpu_seconds - before) / len(requests)
 
-    async def dealer(first: int, connection: Connection) -> None:
-        for number in range(first, len(requests), len(DEALERS)):
-            due = start + number / per_second
-            await asyncio.sleep(due - perf_counter())
-            answer = await ask(connection, requests[number])
-            latencies.append(perf_counter() - due)
-            acknowledged.append(orjson.loads(answer)["id"])
 
-    streams = [await follow(firm) for firm in DEALERS]
-    draining = [asyncio.create_task(drain(reader)) for reader, _ in streams]
-    connections = [await connect(port) for _ in DEALERS]
-    start = perf_counter() + 0.1
-    await asyncio.gather(*(dealer(*numbered) for numbered in enumerate(connections)))
-    for _, writer in (*streams, *connections):
+async def _cpu_with_readers(server: Server, orders: list[bytes]) -> float:
+    """From when every dealer has caught up with the public feed, until each has had every trade."""
+    path = f"{ORDERS.path}/feed"
+    feeds = [await follow(server.port, path, firm.lower(), b"event: depth") for firm in DEALERS]
+    before, trades = server.usage().cpu_seconds, len(orders) // ORDERS_A_TRADE
+    reading = asyncio.gather(*(_read(reader, trades) for reader, _ in feeds))
+    await flat_out(server.port, orders)
+    await asyncio.wait_for(reading, PATIENCE_SECONDS)
+    seconds = server.usage().cpu_seconds - before
+    for _, writer in feeds:
         writer.close()
-    await asyncio.gather(*draining)
-    return latencies, acknowledged
+    return 1e6 * seconds / len(orders)
+
+
+async def _read(reader: asyncio.StreamReader, trades: int) -> None:
+    text = b""
+    while trades > 0 and (more := await reader.read(1 << 16)):
+        text = text[1 - len(TRADE) :] + more
+        trades -= text.count(TRADE)
+    if trades:
+        raise RuntimeError("a reader of the feed did not get each trade once")

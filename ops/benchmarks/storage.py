@@ -2,20 +2,22 @@
 
 import asyncio
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from time import perf_counter
 
 import psycopg
 import uvloop
 
+from domain.core.messages import Actor, Command
 from domain.core.record import Record
+from infrastructure.clock import random_id
 from infrastructure.engine.stream import Stream
-from infrastructure.kinds import AUCTION
 from infrastructure.settings import Settings
 from infrastructure.store.catalog import Entry
 from infrastructure.store.location import Location
-from licit.runtime.venue import Venue
-from ops.benchmarks import textbook, workload
+from licit.runtime.venue import Venue, accepted
+from ops.benchmarks import flows, textbook, workload
+from ops.benchmarks.flows import BIDS, ORDERS, Flow
 from ops.benchmarks.turns import Turns, seconds
 from ops.benchmarks.workload import STREAM
 
@@ -28,35 +30,41 @@ Batches = list[Sequence[Record]]
 
 
 def measure(location: Location, count: int) -> dict[str, float]:
-    workload.prepare(location)
+    flows.prepare(location)
     bids = list(workload.bids(count))
-    return _commands(location, bids) | _replays(location, bids)
+    few = bids[: len(bids) // 20 // TURNS]
+    bidding = _beside_the_floor(
+        location,
+        BIDS,
+        count // TURNS,
+        textbook=lambda: textbook.commands_a_second(location.folder, location.url, few),
+    )
+    trading = _beside_the_floor(location, ORDERS, count // TURNS)
+    return {
+        "commands_per_second": bidding.median("licit"),
+        "textbook_per_second": bidding.median("textbook"),
+        "floor_per_second": bidding.median("floor"),
+        "commands_vs_textbook": bidding.ratio("licit", "textbook"),
+        "commands_vs_floor": bidding.ratio("licit", "floor"),
+        "orders_per_second": trading.median("licit"),
+        "orders_vs_floor": trading.ratio("licit", "floor"),
+    } | _replays(location, bids[: count - count % TURNS])
 
 
-def _commands(location: Location, bids: textbook.Bids) -> dict[str, float]:
-    parts, batches = (bids[turn::TURNS] for turn in range(TURNS)), Batches()
+def _beside_the_floor(
+    location: Location, flow: Flow, count: int, **others: Callable[[], float]
+) -> Turns:
+    """Commands a second. The floor inserts all the events that they have just led to."""
+    commands, batches = list(flow.commands(count)), Batches()
 
     def through_licit() -> float:
-        rate, batches[:] = _through_licit(location, next(parts))
-        return rate
+        seconds, batches[:] = _through_licit(location, flow.stream, commands)
+        return len(commands) / seconds
 
     def floor() -> float:
-        return sum(map(len, batches)) / (_copied if location.url else _inserted)(location, batches)
+        return len(commands) / (_copied if location.url else _inserted)(location, batches)
 
-    few = bids[: len(bids) // 20 // TURNS]
-    turns = Turns(
-        TURNS,
-        textbook=lambda: textbook.commands_a_second(location.folder, location.url, few),
-        licit=through_licit,
-        floor=floor,
-    )
-    return {
-        "commands_per_second": turns.median("licit"),
-        "textbook_per_second": turns.median("textbook"),
-        "floor_per_second": turns.median("floor"),
-        "commands_vs_textbook": turns.ratio("licit", "textbook"),
-        "commands_vs_floor": turns.ratio("licit", "floor"),
-    }
+    return Turns(TURNS, **others, licit=through_licit, floor=floor)
 
 
 def _replays(location: Location, bids: textbook.Bids) -> dict[str, float]:
@@ -74,14 +82,14 @@ def _replays(location: Location, bids: textbook.Bids) -> dict[str, float]:
     }
 
 
-def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batches]:
-    """From the queue to the answer: rules, hashes, the commit, and the readers' views."""
+def _through_licit(
+    location: Location, stream: str, commands: Sequence[tuple[Actor, Command]]
+) -> tuple[float, Batches]:
+    """Seconds from the queue to the answers: rules, hashes, commits, views and their filing."""
     batches: list[range] = []
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
-        commit, book = store.commit, venue.views.unfinished(AUCTION)[STREAM].auction.book
-        before = len(book.by_id)
-        waiting = enumerate(bids, before)
+        commit, waiting = store.commit, iter([(*each, random_id()) for each in commands])
 
         def noted(records: Sequence[Record], entries: Iterable[Entry]) -> int:
             # Not the records: a server lets go of them, and fresh memory is slow.
@@ -89,19 +97,18 @@ def _through_licit(location: Location, bids: textbook.Bids) -> tuple[float, Batc
             return commit(records, entries)
 
         async def dealer() -> None:
-            for number, (actor, bid) in waiting:
-                await venue.queue.submit(STREAM, bid, actor, f"key-{number}")
+            for actor, command, key in waiting:
+                accepted(await venue.queue.submit(stream, command, actor, key))
 
         async def run() -> float:
             async with venue.running():
                 start = perf_counter()
                 await asyncio.gather(*(dealer() for _ in range(IN_FLIGHT)))
-                return len(bids) / (perf_counter() - start)
+                return perf_counter() - start
 
         store.commit = noted  # type: ignore[method-assign]
-        rate = uvloop.run(run())
-        assert len(book.by_id) == before + len(bids)
-        return rate, [list(store.read(STREAM, batch[0] - 1, batch[-1])) for batch in batches]
+        seconds = uvloop.run(run())
+        return seconds, [list(store.read(stream, batch[0] - 1, batch[-1])) for batch in batches]
 
 
 def _rows(batches: Batches) -> list[list[tuple[str, int, str, bytes]]]:

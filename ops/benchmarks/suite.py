@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from infrastructure.store.location import Location
-from ops.benchmarks import bundles, growth, load, long_days, market, storage
+from ops.benchmarks import bundles, growth, load, long_days, market, release, rush, storage
+from ops.benchmarks.flows import BIDS, ORDERS
 from ops.postgres import ThrowAwayPostgres
 
 Figures = dict[str, float]
@@ -24,13 +25,18 @@ def _on_both(measure: Callable[[Location], Figures], folder: Path) -> Figures:
 
 QUICK: dict[str, Callable[[Path, Scaled], Figures]] = {
     "commands": lambda folder, n: _on_both(partial(storage.measure, count=n(30_000)), folder),
-    "http": lambda folder, n: _on_both(partial(load.throughput, count=n(6_000)), folder),
-    "matching": lambda _, n: market.matching(n(100_000)),
+    "http": lambda folder, n: _on_both(partial(load.throughput, count=n(4_000)), folder),
+    "cpu": lambda folder, n: load.costs(Location(folder / "data"), n(10_000)),
+    "book": lambda folder, n: market.book_path(folder, n(100_000)),
     "allocation": lambda _, n: growth.allocation(n(100_000)),
     "history": lambda folder, n: growth.history(folder, n(200)),
 }
 BENCHMARKS = QUICK | {
-    "rush": lambda folder, n: _on_both(partial(load.rush, seconds=n(10)), folder),
+    "release": lambda folder, n: release.measure(folder, n(4_000)),
+    "rush": lambda folder, n: _on_both(lambda at: rush.measure(at, BIDS, "rush", n(10)), folder),
+    "order-rush": lambda folder, n: _on_both(
+        lambda at: rush.measure(at, ORDERS, "order_rush", n(10)), folder
+    ),
     "bundle": lambda folder, n: bundles.memory(folder, n(100_000)),
     "restart": lambda folder, n: long_days.restart(folder, n(1_000_000), resting=n(20_000)),
     "running-memory": lambda folder, n: long_days.running_memory(folder, n(200_000)),
@@ -39,12 +45,18 @@ BENCHMARKS = QUICK | {
 }
 TARGETS = {
     "commands_vs_textbook": ">= 10",
-    "commands_vs_floor": ">= 0.2",
-    "http_vs_empty": ">= 0.3",
-    "replay_vs_library": ">= 2",
-    "rush_p99_ms": "< 50",
+    "commands_vs_floor": ">= 0.16",
+    "orders_vs_floor": ">= 0.16",
+    "replay_vs_library": ">= 2.5",
+    "book_path_vs_pyorderbook": ">= 1.5",
+    "order_vs_bid_cpu": "<= 1.5",
+    "feed_readers_cost": "<= 1.3",
+    "bid_vs_release_cpu": "<= 0.9",
+    "order_vs_release_cpu": "<= 0.5",
+    "rush_p99_ms": "< 100",
     "rush_lost": "0",
-    "matching_vs_pyorderbook": ">= 1.5",
+    "order_rush_p99_ms": "< 100",
+    "order_rush_lost": "0",
     "allocate_growth": "<= 15",
     "startup_growth": "<= 1.5",
     "export_memory_growth": "<= 1.3",

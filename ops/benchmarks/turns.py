@@ -1,7 +1,7 @@
 """Comparing on a machine whose speed changes from one second to the next."""
 
 from collections.abc import Callable
-from statistics import median
+from statistics import fmean, median
 from time import perf_counter
 
 
@@ -16,6 +16,9 @@ class Turns:
 
     def median(self, name: str) -> float:
         return median(self.found[name])
+
+    def mean(self, name: str) -> float:
+        return fmean(self.found[name])
 
     def ratio(self, name: str, to: str) -> float:
         return median(a / b for a, b in zip(self.found[name], self.found[to], strict=True))

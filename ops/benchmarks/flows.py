@@ -1,0 +1,59 @@
+"""The two kinds of traffic that are measured: an auction's bids, and a market's orders."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from random import Random
+from typing import NamedTuple
+
+from domain.core.messages import Actor, Command
+from domain.market.orders import EnterOrder
+from domain.market.terms import Side
+from infrastructure.store.location import Location
+from ops.benchmarks import trading, workload
+from ops.benchmarks.lean_http import request
+from ops.benchmarks.workload import DEALERS, NAME, PRICE
+
+IN_A_ROW, ORDERS_A_TRADE = 10, 5
+ROUND = 2 * IN_A_ROW
+"""So many orders leave none at the price at which they trade."""
+
+
+def orders(count: int, firms: Sequence[str] = DEALERS) -> Iterator[tuple[Actor, EnterOrder]]:
+    """Whole rounds, in which a firm buys ten times and the next sells ten times.
+
+    Four of the ten are at one price. So in whatever order they arrive, a fifth of all trade at
+    once with another fifth. The others stay on the 20 levels of each side that the depth shows.
+    """
+    random = Random(count)
+    for number in range(count + -count % ROUND):
+        row, place = divmod(number, IN_A_ROW)
+        firm, away = firms[row % len(firms)], random.randrange(2, 42, 2)
+        side: Side = "sell" if row % 2 else "buy"
+        quantity, price = random.randint(1, 500), PRICE + away if row % 2 else PRICE - away
+        if place % ORDERS_A_TRADE < 2:
+            quantity, price = 100, PRICE
+        order = EnterOrder(
+            side=side, quantity=quantity, price=Decimal(price), account=f"{firm}-OWN"
+        )
+        yield workload.trader(firm), order
+
+
+class Flow(NamedTuple):
+    stream: str
+    path: str
+    route: str
+    commands: Callable[[int], Iterable[tuple[Actor, Command]]]
+
+    def requests(self, count: int) -> list[bytes]:
+        path = f"{self.path}/{self.route}"
+        return [request("POST", path, actor.user, asked) for actor, asked in self.commands(count)]
+
+
+BIDS = Flow(workload.STREAM, f"/v1/auctions/{NAME}", "counteroffers", workload.bids)
+ORDERS = Flow(trading.STREAM, trading.PATH, "orders", orders)
+
+
+def prepare(location: Location) -> None:
+    """A store that is open for both."""
+    workload.prepare(location, tokens=True)
+    workload.open_market(location, band=4)
