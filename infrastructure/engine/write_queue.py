@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from time import monotonic
 
 from domain.core.messages import Actor, Command
 from domain.core.record import Record
@@ -14,12 +15,18 @@ from infrastructure.engine.writer import Answer, Submission
 from infrastructure.errors import Overloaded, Unavailable
 
 HEARTBEAT_SECONDS, FOLLOW_SECONDS = 0.5, 0.05
+GATHER_SECONDS = 0.005
 STUCK_SECONDS = 5
 Waiting = tuple[Submission, asyncio.Future[list[Record]]]
 
 
 class WriteQueue:
-    """Whatever arrives during one commit goes into the next. There is no timer to wait out."""
+    """Whatever arrives during one commit goes into the next.
+
+    A commit costs as much as several commands. So the next begins once as many are queued as were
+    under way at the end of the last, or else `GATHER_SECONDS` after the last began. One caller, who
+    sends a command when it has the answer to the one before, never waits for that.
+    """
 
     def __init__(
         self, router: BatchRouter, clock: Clock, depth: int, publish: Callable[[list[Record]], None]
@@ -28,7 +35,7 @@ class WriteQueue:
         self.healthy, self.is_writer = True, router.is_writer
         self._publish = publish
         self._waiting: list[Waiting] = []
-        self._wake = asyncio.Event()
+        self._wake, self._wanted = asyncio.Event(), 1
         self._closing = False
         self._cause: str | None = None
 
@@ -40,7 +47,8 @@ class WriteQueue:
             raise Overloaded
         future = asyncio.get_running_loop().create_future()
         self._waiting.append((Submission(stream, command, actor, key, self.clock.now()), future))
-        self._wake.set()
+        if len(self._waiting) >= self._wanted:
+            self._wake.set()
         return future
 
     def close(self) -> None:
@@ -52,16 +60,18 @@ class WriteQueue:
         loop = asyncio.get_running_loop()
         with ThreadPoolExecutor(1, "writer") as thread:
             while self._waiting or not self._closing:
-                self._wake.clear()
                 waiting, self._waiting = self._waiting, []
+                gather_until = monotonic() + GATHER_SECONDS
                 batch = [submission for submission, _ in waiting]
                 running = loop.run_in_executor(thread, self.router.take, batch, self.clock.now())
                 done = await self._finished(running, waiting)
                 self._note(done.failure)
                 self._publish(done.committed)
                 _answer(waiting, done.answers)
-                if not self._waiting and not self._closing:
-                    await self._rest()
+                if (under_way := len(waiting) + len(self._waiting)) > 1:
+                    await self._wait_for(under_way, gather_until - monotonic())
+                if not self._waiting:
+                    await self._wait_for(1, self._seconds_of_rest())
 
     async def _finished(
         self, running: asyncio.Future[BatchOutcome], waiting: list[Waiting]
@@ -88,10 +98,17 @@ class WriteQueue:
             logs.log.info("now writing" if self.router.is_writer else "now following")
         self.healthy, self.is_writer = failure is None, self.router.is_writer
 
-    async def _rest(self) -> None:
+    def _seconds_of_rest(self) -> float:
         seconds = HEARTBEAT_SECONDS if self.is_writer else FOLLOW_SECONDS
         if due := self.router.writer.next_due():
             seconds = min(seconds, max((due - self.clock.now()).total_seconds(), 0.001))
+        return seconds
+
+    async def _wait_for(self, commands: int, seconds: float) -> None:
+        if len(self._waiting) >= commands or seconds <= 0 or self._closing:
+            return
+        self._wanted = commands
+        self._wake.clear()
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
                 await self._wake.wait()
