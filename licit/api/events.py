@@ -1,6 +1,7 @@
 """Server-sent events."""
 
 from collections.abc import AsyncIterator
+from functools import lru_cache
 from itertools import starmap
 from typing import Annotated, Any
 
@@ -36,7 +37,12 @@ def event_stream(feed: AsyncIterator[News] | None) -> Response:
 
 async def _frames(feed: AsyncIterator[News]) -> AsyncIterator[bytes]:
     async for news in feed:
-        yield b"".join(starmap(_frame, news)) or format_sse_event(comment="alive")
+        yield _written(news)
+
+
+@lru_cache(maxsize=4)  # The readers who share their news are woken together.
+def _written(news: News) -> bytes:
+    return b"".join(starmap(_frame, news.messages)) or format_sse_event(comment="alive")
 
 
 def _frame(number: int, message: Message) -> bytes:

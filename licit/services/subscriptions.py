@@ -1,12 +1,14 @@
 """Following an auction or a market as it happens."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
-from typing import Any, NamedTuple
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from typing import Any
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor, Aggregate
 from domain.core.refusals import Rule
+from infrastructure.engine.views import Views
 from infrastructure.errors import Overloaded, StoreError, Unavailable
 from licit.runtime.venue import Venue
 from licit.services.auction import auctions
@@ -16,23 +18,41 @@ from projections.core.feeds import DESK, MESSAGES, PUBLIC, Message
 from projections.core.trading_view import TradingView
 
 MOST_AT_ONCE = 500
-News = list[tuple[int, Message]]
 
 
-class Feed(NamedTuple):
-    """What one audience is told of one auction or day, after the first `seen` messages."""
+@dataclass(eq=False, slots=True)
+class News:
+    """What is sent at once, with the ids. With no message, it is a heartbeat."""
 
+    messages: list[tuple[int, Message]]
+
+
+@dataclass
+class Feed:
+    """What one audience is told of one auction or day, for a reader who has `seen` so many."""
+
+    views: Views
     view: TradingView[Aggregate, Any]
     audience: str
     seen: int
-    base: int = 0
+    base: int
     """What its ids count from."""
-    latest: Callable[[], list[Message]] = list
-    """Messages that replace their predecessors, and so are not numbered."""
 
     @property
     def unseen(self) -> int:
         return self.view.told(self.audience) - self.seen
+
+    def more(self) -> asyncio.Event:
+        """Set when there may be more than there is now."""
+        return self.views.news(self.view.stream, self.audience)
+
+    async def take(self) -> News:
+        view, seen = self.view, self.seen
+        positions = range(seen, seen + min(self.unseen, MOST_AT_ONCE))
+        key = view.feeds.key_of(self.audience)
+        messages = await self.views.rows(view, MESSAGES, key, positions)
+        self.seen += len(messages)
+        return News(list(enumerate(messages, self.base + seen + 1)))
 
 
 def audience_of(actor: Actor, view: AuctionView) -> str:
@@ -46,7 +66,7 @@ async def follow(
 ) -> AsyncIterator[News] | None:
     """The messages after the first `seen`, with their numbers. None if no more can come."""
     view = await auctions.view(venue, actor, name)
-    feed = Feed(view, audience_of(actor, view), seen)
+    feed = Feed(venue.views, view, audience_of(actor, view), seen, base=0)
     return follow_feeds(venue, actor, secret, [feed])
 
 
@@ -76,29 +96,20 @@ def _has_its_fill(venue: Venue, actor: Actor) -> bool:
 async def _news(
     venue: Venue, actor: Actor, secret: str | None, feeds: list[Feed]
 ) -> AsyncIterator[News]:
-    """An empty list is a heartbeat. It ends with the last feed, the login or the server."""
+    """It ends with the last feed, the login or the server."""
     if _has_its_fill(venue, actor):
         return  # Others were let in at the same moment. Asking again gives the refusal.
     beats = -1
     venue.open_streams[actor.firm or actor.user] += 1
     try:
-        for view, audience, seen, base, latest in feeds:
+        for feed in feeds:
             while not venue.stopping:
                 await venue.logins.authenticate(secret)
-                unseen = range(view.told(audience))[seen : seen + MOST_AT_ONCE]
-                messages = await venue.views.rows(
-                    view, MESSAGES, view.feeds.key_of(audience), unseen
-                )
-                news = list(enumerate(messages, base + seen + 1))
-                seen += len(news)
-                more, is_current = (
-                    venue.views.news(view.stream, audience),
-                    seen == view.told(audience),
-                )
-                is_over = is_current and view.finished
-                news += ((base + seen, message) for message in (latest() if is_current else ()))
+                news = await feed.take()
+                more, is_current = feed.more(), not feed.unseen
+                is_over = is_current and feed.view.finished
                 # Being woken for nothing must not show: it would tell of a stop or a refusal.
-                if news or beats != venue.beats:
+                if news.messages or beats != venue.beats:
                     beats = venue.beats
                     yield news
                 if is_over:

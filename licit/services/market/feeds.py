@@ -1,15 +1,15 @@
 """A market's two streams. A ticker's go on from day to day, so their ids also hold the date."""
 
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from datetime import date
 
 from domain.core.messages import Actor
 from infrastructure.kinds import MARKET
 from licit.runtime.venue import Venue
 from licit.services.market import markets
+from licit.services.market.broadcast import PublicFeed, broadcast_of
 from licit.services.subscriptions import Feed, News, follow_feeds, never_sent
-from projections.core.feeds import PUBLIC, Message
-from projections.market.public import Depth
+from projections.core.feeds import PUBLIC
 from projections.market.view import TAPE, MarketView
 
 IDS_A_DAY = 10**8
@@ -40,8 +40,9 @@ async def _feeds(
 
     def feed(view: MarketView, seen: int) -> Feed:
         base = _base(view.day.day) if by_ticker else 0
-        depths = _depth_if_new(view) if audience == TAPE else list
-        return Feed(view, audience, seen, base, depths)
+        if audience == TAPE:
+            return PublicFeed(venue.views, view, TAPE, seen, base, broadcast_of(venue, view))
+        return Feed(venue.views, view, audience, seen, base)
 
     if last_id in (0, base + seen):
         return [feed(latest, seen)]
@@ -61,14 +62,3 @@ async def _feeds(
 
 def _base(day: date) -> int:
     return int(f"{day:%Y%m%d}") * IDS_A_DAY
-
-
-def _depth_if_new(view: MarketView) -> Callable[[], list[Message]]:
-    sent: Depth | None = None
-
-    def latest() -> list[Message]:
-        nonlocal sent
-        before, sent = sent, view.depth
-        return [] if sent == before else [Message.of("depth", sent)]
-
-    return latest
