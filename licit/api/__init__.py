@@ -10,10 +10,14 @@ from licit.api import (
     logins,
     long_codes,
     markets,
+    orders,
     register,
     reports,
 )
 
+TRADING = [counteroffers.trading, orders.trading]
+"""The thin path serves these. Each takes the venue, the caller, parts of its path, a key and
+perhaps a body, and nothing checks its answer against its `response_model`."""
 ROUTERS = [
     module.router
     for module in (

@@ -18,6 +18,7 @@ from projections.auction.counteroffers import Standing, Status
 from projections.core.receipts import SignedReceipt
 
 router = APIRouter(prefix="/v1/auctions/{auction}/counteroffers", tags=["counteroffers"])
+trading = APIRouter(prefix=router.prefix, tags=router.tags)
 
 
 class Counteroffer(BaseModel):
@@ -67,7 +68,7 @@ def acknowledge(receipt: SignedReceipt) -> Shaped:
     }
 
 
-@router.post("", status_code=201, response_model=Acknowledgement)
+@trading.post("", status_code=201, response_model=Acknowledgement)
 async def enter(
     venue: TheVenue, caller: Caller, auction: Name, key: Key, command: EnterCounteroffer
 ) -> Shaped:
@@ -76,14 +77,14 @@ async def enter(
     return acknowledge(receipt)
 
 
-@router.post("/batch", status_code=201, response_model=Acknowledgements)
+@trading.post("/batch", status_code=201, response_model=Acknowledgements)
 async def batch(venue: TheVenue, caller: Caller, auction: Name, key: Key, command: Batch) -> Shaped:
     """Cancel, amend and enter counteroffers, in that order: all of them, or none."""
     receipts = await bid(venue, caller, auction, command, key)
     return {"items": [acknowledge(receipt) for receipt in receipts]}
 
 
-@router.patch("/{id}", response_model=Acknowledgement)
+@trading.patch("/{id}", response_model=Acknowledgement)
 async def amend(
     venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key, changes: Amendment
 ) -> Shaped:
@@ -92,7 +93,7 @@ async def amend(
     return acknowledge(receipt)
 
 
-@router.delete("/{id}", response_model=Acknowledgement)
+@trading.delete("/{id}", response_model=Acknowledgement)
 async def cancel(venue: TheVenue, caller: Caller, auction: Name, id: Id, key: Key) -> Shaped:
     [receipt] = await bid(venue, caller, auction, CancelCounteroffer(id=id), key)
     return acknowledge(receipt)

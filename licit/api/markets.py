@@ -4,11 +4,8 @@ from inspect import getdoc
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel
 
-from domain.core.messages import Command
-from domain.core.values import Code, Flag, Positive, Quantity, Value
-from domain.market import deals, orders
+from domain.core.values import Code
 from domain.participants.listing import KillSwitchSet, LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
@@ -16,7 +13,6 @@ from domain.reference.instruments import Ticker
 from domain.reference.xtend import Parameters
 from licit.api.commands import offer
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
-from licit.client.models import Receipt
 from licit.services.commands import ON_A_MARKET, change_register
 from licit.services.market import feeds, markets, reading
 from licit.services.market.ratios import RatioReport
@@ -43,39 +39,11 @@ MARKET = "/markets/{market}"
 Firm = Annotated[Code | None, Query(description="For staff. A trader gets its own firm's.")]
 
 
-class Taken(BaseModel):
-    id: str
-    receipt: Receipt
-
-
-class AllTaken(BaseModel):
-    items: list[Taken]
-
-
-class OrderAmendment(Value):
-    """What is left out stays as it is. The quantity is the total, fills included."""
-
-    quantity: Quantity | None = None
-    price: Positive | None = None
-    peak: Quantity | None = None
-    stop: Positive | None = None
-    confirmed: Flag = False
-
-
 class SwitchSet(Done):
     owner: Owner
     """Whose switch was set."""
     still_on: Owner | None
     """The other owner, if its switch is on. The firm's orders are then still refused."""
-
-
-async def _taken(
-    venue: TheVenue, caller: Caller, market: str, command: Command, key: str
-) -> list[Shaped]:
-    return [
-        {"id": r["id"], "receipt": r}
-        for r in await markets.order(venue, caller, market, command, key)
-    ]
 
 
 @router.get("/markets", response_model=Page[MarketSummary])
@@ -112,49 +80,6 @@ async def follow_own(
 ) -> Response:
     """Phases, and a firm's own orders, refusals, trades and deals, from the start of the day."""
     return event_stream(await feeds.follow_own(venue, caller, secret, market, seen))
-
-
-@router.post(f"{MARKET}/orders", status_code=201, response_model=Taken)
-async def enter_order(
-    venue: TheVenue, caller: Caller, market: Name, key: Key, command: orders.EnterOrder
-) -> Shaped:
-    return (await _taken(venue, caller, market, command, key))[0]
-
-
-@router.patch(f"{MARKET}/orders/{{id}}", response_model=Taken)
-async def amend_order(
-    venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key, changes: OrderAmendment
-) -> Shaped:
-    return (
-        await _taken(venue, caller, market, orders.AmendMarketOrder(id=id, **dict(changes)), key)
-    )[0]
-
-
-@router.delete(f"{MARKET}/orders/{{id}}", response_model=Taken)
-async def cancel_order(venue: TheVenue, caller: Caller, market: Name, id: Id, key: Key) -> Shaped:
-    return (await _taken(venue, caller, market, orders.CancelOrder(id=id), key))[0]
-
-
-@router.post(f"{MARKET}/quotes", status_code=201, response_model=AllTaken)
-async def quote(
-    venue: TheVenue, caller: Caller, market: Name, key: Key, command: orders.Quote
-) -> Shaped:
-    """A market maker's. The receipts are for what it replaces, then its buy and its sell."""
-    return {"items": await _taken(venue, caller, market, command, key)}
-
-
-@router.post(f"{MARKET}/deals", status_code=201, response_model=Taken)
-async def propose_deal(
-    venue: TheVenue, caller: Caller, market: Name, key: Key, command: deals.ProposeDeal
-) -> Shaped:
-    return (await _taken(venue, caller, market, command, key))[0]
-
-
-@router.post(f"{MARKET}/deals/confirm", status_code=201, response_model=Taken)
-async def confirm_deal(
-    venue: TheVenue, caller: Caller, market: Name, key: Key, command: deals.ConfirmDeal
-) -> Shaped:
-    return (await _taken(venue, caller, market, command, key))[0]
 
 
 @router.get(f"{MARKET}/orders", response_model=Page[OwnOrder])

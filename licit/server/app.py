@@ -9,13 +9,13 @@ from fastapi import Depends, FastAPI, Response
 from starlette.types import ASGIApp
 
 from licit import api, console
-from licit.api.fast_lane import FastLane
 from licit.api.leftovers import refuse_leftovers
 from licit.api.schema import published
 from licit.runtime.venue import Venue
 from licit.server import health, relay
 from licit.server.intake import Intake
 from licit.server.middleware import Envelope
+from licit.server.thin_path import ThinPath
 from licit.server.turns import Paced
 from licit.web.problems import Problem, answer_with_problems
 
@@ -47,10 +47,10 @@ def create_app(venue: Venue) -> ASGIApp:
     )
     app.state.venue = venue
     answer_with_problems(app)
-    for router in api.ROUTERS:
+    for router in (*api.TRADING, *api.ROUTERS):
         app.include_router(router, dependencies=[Depends(refuse_leftovers)])
     for router in (relay.router, health.router, *console.ROUTERS):
         app.include_router(router)
     # Last: FastAPI prepares routes as a request passes them, and that must not be in two threads.
     app.add_api_route("/openapi.json", app.schema_document, include_in_schema=False)
-    return Envelope(Intake(FastLane(Paced(app), venue), venue))
+    return Envelope(Intake(ThinPath(Paced(app), venue), venue))

@@ -10,7 +10,7 @@ from domain.core.refusals import Rule
 from infrastructure.engine import relay
 from licit.runtime.bounded_executor import CALLER
 from licit.runtime.venue import Venue, caller_of
-from licit.server.shapes import require_plain_shape
+from licit.server.shapes import plain_json
 from licit.server.turns import LARGE_BYTES, LargeBodies
 from licit.web.parameters import SESSION_COOKIE
 
@@ -54,7 +54,7 @@ class Intake:
     async def _pass_on(self, body: bytes, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"].startswith("/v1/"):
             if body:
-                require_plain_shape(body)
+                scope["json"] = plain_json(body)
             if query := scope["query_string"]:
                 # Scripts add such a parameter to get past a cache.
                 meant = (pair for pair in query.split(b"&") if not pair.startswith(b"_"))

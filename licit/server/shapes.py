@@ -15,20 +15,21 @@ MOST_KEYS, MOST_KEY_CHARACTERS = 5_000, 200
 MOST_OBJECTS_IN_A_LIST, MOST_NAMES_IN_A_LIST = 1_000, 10_000
 
 
-def require_plain_shape(body: bytes) -> None:
-    """What is not JSON at all is the route's to refuse."""
+def plain_json(body: bytes) -> object:
+    """What is not JSON at all is the route's to refuse, and gives the parser's `ValueError`."""
     # Each value but the first follows one of these. No text field holds many thousands of them.
     values = body.count(b",") + body.count(b"[") + body.count(b"{")
     if values > MOST_VALUES:
         raise _refused(phrase("may hold at most {most} values", most=MOST_VALUES))
     try:
-        read = _STRICT.decode(body.decode(json.detect_encoding(body)))
+        read = _STRICT.decode(body.decode(json.detect_encoding(body), "surrogatepass"))
     except RecursionError:
         raise _too_deep() from None
-    except ValueError:
-        return
+    except ValueError as error:
+        return error
     if values > MOST_DEPTH or len(body) > MOST_KEY_CHARACTERS:
         _require_bounds(read, ())
+    return read
 
 
 def _require_bounds(value: object, path: tuple[object, ...]) -> None:

@@ -25,10 +25,13 @@ class Paced:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and scope["path"] != relay.PATH:
-            places = self._places.setdefault(CALLER.get(), asyncio.Semaphore(BEGUN_AT_ONCE))
-            await places.acquire()
-            asyncio.get_running_loop().call_soon(places.release)
+            await self.turn()
         await self.app(scope, receive, send)
+
+    async def turn(self) -> None:
+        places = self._places.setdefault(CALLER.get(), asyncio.Semaphore(BEGUN_AT_ONCE))
+        await places.acquire()
+        asyncio.get_running_loop().call_soon(places.release)
 
 
 class LargeBodies:
