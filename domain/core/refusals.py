@@ -157,6 +157,7 @@ class Rule(Enum):
     LAST_OPERATOR = "last-operator", None
     TOO_MANY = "too-many", None
     BATCH_REFUSED = "batch-refused", None
+    BATCH_CUT_SHORT = "batch-cut-short", None
     REHEARSAL_ONLY = "rehearsal-only", None
 
     def __init__(self, code: str, section: str | None) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from domain.core.messages import Command
-from domain.core.record import Answered, Record
+from domain.core.record import Answered, Cause, Record
+from domain.core.series import Series, Step
 from domain.core.stored import stored
 from domain.core.streams import refusals_stream
 from infrastructure.engine.ledger import Ledger
@@ -25,17 +26,27 @@ class Earlier(NamedTuple):
     answered: Answered
 
     def recall(self, store: Store, command: Command) -> list[Record] | KeyReused:
-        stream, key, (version, events) = self
-        first = next(store.read(stream, version - 1, version), None)
-        if first is None:
-            raise Damaged(stream, version, "is missing")
-        if first.cause is None or first.answered != (key, self.answered):
-            raise tables.wrong_rows(stream, KEYS.name)
-        cause = first.cause
-        if cause["type"] != command.TYPE or stored(type(command), cause["command"]) != command:
-            return KeyReused()
-        last = version if command.IS_URGENT else version + events - 1
-        return [first, *store.read(stream, version, last)]
+        """The steps of a series were stored together, so each begins where the last one ends."""
+        records: list[Record] = []
+        for asked in command.steps() if isinstance(command, Series) else [command]:
+            version = self.answered.version + len(records)
+            first = next(store.read(self.stream, version - 1, version), None)
+            if first is None:
+                raise Damaged(self.stream, version, "is missing")
+            if first.cause is None or not (records or first.answered == (self.key, self.answered)):
+                raise tables.wrong_rows(self.stream, KEYS.name)
+            if not _is_of(first.cause, asked):
+                return KeyReused()
+            last = version if asked.IS_URGENT else version + first.cause["events"] - 1
+            records += [first, *store.read(self.stream, version, last)]
+        return records
+
+
+def _is_of(cause: Cause, asked: Command) -> bool:
+    if cause["type"] != asked.TYPE:
+        return False
+    decided = stored(type(asked), cause["command"])
+    return decided == asked or (isinstance(asked, Step) and decided == asked.cut())
 
 
 class AnsweredKeys:

@@ -8,6 +8,7 @@ from typing import NamedTuple, ParamSpec, TypeVar
 
 from domain.core.messages import Actor, Aggregate, Command
 from domain.core.record import Record, scoped
+from domain.core.series import Series
 from domain.core.streams import REGISTER, refusals_stream
 from infrastructure import logs
 from infrastructure.auth.keys import SigningKey
@@ -21,6 +22,8 @@ from projections.core.view import View
 
 USUAL_SECONDS, SHARE_SECONDS = 0.005, 0.3
 """Of CPU: what an ordinary command stays under, and what a firm may use beyond it in one batch."""
+SERIES_EVENTS = 1_000
+"""A series is cut short once its steps have led to so many events, or have taken a whole share."""
 MOST_FAILURES = 1_000
 """That are remembered."""
 STALLED_FOR = timedelta(seconds=10)
@@ -157,20 +160,32 @@ class Writer:
     def _decide(
         self, submission: Submission, ledger: Ledger, keys: AnsweredKeys
     ) -> Answer | Earlier:
-        name, command, actor, key, at = submission
+        name, command, actor, key, _ = submission
         scope, pending = scoped(actor, key), len(ledger.pending)
         if earlier := _contained(keys.find, name, scope):
             return earlier
         failed = self._failed.get((name, scope))
         if name in self._stalled or (failed is not None and failed == hash(repr(command))):
             return FailedBefore()
-        answer = _contained(lambda: ledger.execute(name, command, actor, at, key=key))
+        answer = _contained(self._execute, submission, ledger)
         if isinstance(answer, Exception):
             ledger.take_back(name, pending)
             self._failed[name, scope] = hash(repr(command))
             if len(self._failed) > MOST_FAILURES:
                 del self._failed[next(iter(self._failed))]
         return answer
+
+    def _execute(self, submission: Submission, ledger: Ledger) -> list[Record]:
+        name, command, actor, key, at = submission
+        if not isinstance(command, Series):
+            return ledger.execute(name, command, actor, at, key=key)
+        (first, *later), start = command.steps(), self._cpu_time()
+        records = ledger.execute(name, first, actor, at, key=key)
+        for step in later:
+            # Events alone would miss some work: an order may walk a whole book, and be refused.
+            spent = len(records) >= SERIES_EVENTS or self._cpu_time() - start > SHARE_SECONDS
+            records += ledger.execute(name, step.cut() if spent else step, actor, at)
+        return records
 
     def _do_what_is_due(self, ledger: Ledger, now: datetime) -> None:
         self._stalled = {name: until for name, until in self._stalled.items() if now < until}

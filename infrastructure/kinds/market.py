@@ -4,7 +4,7 @@ from functools import partial
 from operator import attrgetter
 
 from domain.core.denials import Failure
-from domain.market import deals, orders, phases
+from domain.market import batch, deals, orders, phases
 from domain.market.events import TradeMade
 from domain.market.state import MarketDay
 from domain.market.xtend import opening, schedule
@@ -48,6 +48,8 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
         orders.EnterOrder: _trader(),
         orders.AmendMarketOrder: _trader(),
         orders.CancelOrder: _trader(),
+        batch.OrderBatch: _trader(),
+        batch.BatchStep: _trader(),
         orders.Quote: _trader(),
         orders.WithdrawQuote: _trader(path="quotes/withdraw"),
         deals.ProposeDeal: _trader(),

@@ -3,11 +3,13 @@
 from fastapi import APIRouter
 from pydantic import BaseModel
 
+from domain.core.refusals import Fault
 from domain.core.values import Flag, Positive, Quantity, Value
+from domain.market.batch import OrderBatch
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder, Quote
 from licit.client.models import Receipt
-from licit.services.market.markets import order
+from licit.services.market.markets import order, order_batch
 from licit.web.parameters import Caller, Id, Key, Name, Shaped, TheVenue
 from projections.core.receipts import SignedReceipt
 
@@ -21,6 +23,15 @@ class Taken(BaseModel):
 
 class AllTaken(BaseModel):
     items: list[Taken]
+
+
+class Outcome(Taken):
+    faults: list[Fault]
+    """Empty if it was accepted."""
+
+
+class Outcomes(BaseModel):
+    items: list[Outcome]
 
 
 class OrderAmendment(Value):
@@ -43,6 +54,19 @@ async def enter_order(
 ) -> Shaped:
     [receipt] = await order(venue, caller, market, command, key)
     return _taken(receipt)
+
+
+@trading.post("/orders/batch", status_code=201, response_model=Outcomes)
+async def batch_orders(
+    venue: TheVenue, caller: Caller, market: Name, key: Key, batch: OrderBatch
+) -> Shaped:
+    """Enter, amend and cancel orders, in the order given. A refusal does not stop the others."""
+    return {
+        "items": [
+            _taken(receipt) | {"faults": [fault.model_dump() for fault in faults]}
+            for receipt, faults in await order_batch(venue, caller, market, batch, key)
+        ]
+    }
 
 
 @trading.patch("/orders/{id}", response_model=Taken)

@@ -103,13 +103,15 @@ class BaseClient:
         key: Key | None,
         asked: Sequence[Fields],
         subject: str,
+        *,
+        some_refused: bool = False,
     ) -> list[Receipt]:
         """One for each thing asked. `subject` is a pattern for their auction or day."""
         key = _key(key)
         answer = self._send(method, path, body, key).json()
         receipts = [self._verified(item["receipt"], key) for item in answer.get("items", [answer])]
         if len(receipts) != len(asked) or not all(
-            re.fullmatch(subject, receipt.auction) and _says(receipt, fields)
+            re.fullmatch(subject, receipt.auction) and _says(receipt, fields, some_refused)
             for receipt, fields in zip(receipts, asked, strict=True)
         ):
             raise BadReceipt("the receipt is not for what was asked")
@@ -158,9 +160,12 @@ class BaseClient:
         raise Refused(problem, [self._verified(receipt, key) for receipt in signed])
 
 
-def _says(receipt: Receipt, asked: Fields) -> bool:
+def _says(receipt: Receipt, asked: Fields, may_be_refused: bool) -> bool:
+    if receipt.outcome != "accepted":
+        # It may state no terms, as when the order to amend is unknown.
+        return may_be_refused and receipt.action == asked["action"]
     price = asked.get("price")
     same_price = price is None or Decimal(receipt.price or "NaN") == Decimal(price)
-    named = [name for name in ("id", "quantity", "side") if asked.get(name) is not None]
+    named = [name for name in ("action", "id", "quantity", "side") if asked.get(name) is not None]
     same = all(asked[name] == getattr(receipt, name, None) for name in named)
-    return receipt.outcome == "accepted" and same_price and same
+    return same_price and same

@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, Literal
 from urllib.parse import quote
@@ -28,6 +28,10 @@ def _path(*parts: str, under: str = "auctions") -> str:
 
 def _market(market: str, *parts: str) -> str:
     return _path(market, *parts, under="markets")
+
+
+def _any_day(market: str) -> str:
+    return re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 
 
 class Client(BaseClient):
@@ -146,6 +150,22 @@ class Client(BaseClient):
     def cancel_order(self, market: str, id: str, *, key: Key | None = None) -> Receipt:
         return self._order("DELETE", market, id, None, key)
 
+    def batch_orders(
+        self, market: str, actions: Sequence[Fields], *, key: Key | None = None
+    ) -> list[Receipt]:
+        """Each action is `{"enter": fields}`, `{"amend": fields}` or `{"cancel": {"id": id}}`.
+
+        They are decided in order. A refused one raises nothing: read each receipt's `outcome`.
+        """
+        asked = [
+            {**fields, "action": name}
+            for action in actions
+            for name, fields in action.items()
+            if isinstance(fields, Mapping)
+        ]
+        path, body = _market(market, "orders", "batch"), {"actions": actions}
+        return self._receipts("POST", path, body, key, asked, _any_day(market), some_refused=True)
+
     def orders(self, market: str, *, include_gone: bool = False) -> list[Order]:
         items = self.items(_market(market, "orders"), include_gone=include_gone)
         return list(map(Order.model_validate, items))
@@ -177,8 +197,8 @@ class Client(BaseClient):
         self, method: str, market: str, id: str | None, body: Fields | None, key: Key | None
     ) -> Receipt:
         path = _market(market, "orders") if id is None else _market(market, "orders", id)
-        any_day = re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
-        return self._receipts(method, path, body, key, [{"id": id, **(body or {})}], any_day)[0]
+        asked = {"id": id, **(body or {})}
+        return self._receipts(method, path, body, key, [asked], _any_day(market))[0]
 
     def _follow_day(self, market: str, stream: str, after: int) -> Iterator[Message]:
         """By the day's own name, or a break overnight would resume in the middle of the next."""

@@ -164,6 +164,7 @@ ROUTES = {
     f"GET {M}/trades": (STAFF | TRADERS, None),
     f"GET {M}/deals": (STAFF | TRADERS, None),
     f"POST {M}/orders": (TRADERS, ORDER),
+    f"POST {M}/orders/batch": (TRADERS, {"actions": [{"enter": ORDER}]}),
     f"PATCH {M}/orders/{{id}}": (TRADERS, {"quantity": 2}),
     f"DELETE {M}/orders/{{id}}": (TRADERS, None),
     f"POST {M}/quotes": ({"main"}, QUOTE | {"account": "MAIN-1"}),

@@ -8,6 +8,7 @@ import pytest
 from domain.auction.form_input import parse_form
 from domain.auction.state import Auction
 from domain.core.messages import COMMANDS, EVENTS, SYSTEM, Actor, Context
+from domain.core.series import Series
 from infrastructure import kinds
 from infrastructure.kinds import kind_of
 from infrastructure.store.codec import decode, encode
@@ -42,7 +43,8 @@ def command_of(record):
 
 
 def of_the_product(types):
-    return {name for name, kind in types.items() if kind.__module__.startswith("domain.")}
+    own = {name for name, kind in types.items() if kind.__module__.startswith("domain.")}
+    return {name for name in own if not issubclass(types[name], Series)}  # Its steps are stored.
 
 
 def test_every_type_has_a_sample(samples):

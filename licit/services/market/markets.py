@@ -6,8 +6,10 @@ from datetime import date, timedelta
 from domain.core.calendar import add_months
 from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
+from domain.core.refusals import Fault
 from domain.core.roles import require_role
 from domain.market import orders
+from domain.market.batch import OrderBatch
 from domain.market.state import MarketDay
 from domain.participants.listing import SetKillSwitch
 from domain.participants.standing import owner_of
@@ -45,6 +47,16 @@ async def order(
     if isinstance(event := records[0].event, Refusal):
         raise RefusedWithReceipts(list(event.faults), signed)
     return signed
+
+
+async def order_batch(
+    venue: Venue, actor: Actor, market: str, batch: OrderBatch, key: str
+) -> list[tuple[SignedReceipt, tuple[Fault, ...]]]:
+    """Each action's receipt, with its faults if it was refused."""
+    venue.count_as(actor, len(batch.actions))
+    firsts = [record for record in await give(venue, actor, market, batch, key) if record.cause]
+    faults = (r.event.faults if isinstance(r.event, Refusal) else () for r in firsts)
+    return list(zip(receipts(venue.key, firsts, key), faults, strict=True))
 
 
 async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key: str) -> Record:
