@@ -2,12 +2,19 @@
 
 import json
 import lzma
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 import licit as package
+from infrastructure.engine.filer import file_the_finished
 from infrastructure.store.location import Location
+from infrastructure.store.snapshots import unfiled
+from infrastructure.store.store import Store
+from infrastructure.store.tables import has_tables
+from infrastructure.store.view_store import ViewStore
+from licit.services.audit.read_models import check_views
 from ops.process import DemoServer
 from tests.scenario import at
 from tests.site import AUCTION, Site
@@ -49,6 +56,34 @@ def test_a_store_verifies_exports_and_is_served(licit, tmp_path):
         assert [(t.quantity, str(t.price)) for t in alfa.trades("DEMO-LIVE")] == [
             (43_750, "99.3100")
         ]
+
+
+def test_looking_at_a_store_leaves_it_in_its_format(licit, tmp_path):
+    folder = unpacked("demo.sqlite", tmp_path / "licit-data" / "licit.sqlite").parent
+    for command in (["verify"], ["replay", "DEMO-1"], ["backup", "-o", "backup.jsonl"]):
+        licit(*command)
+    with Location(folder).open() as store:
+        assert (store.query("SELECT format FROM licit_store"), has_tables(store)) == ([(1,)], False)
+
+
+@pytest.mark.parametrize("commits", [0, 3, 8, 20])
+def test_a_migration_that_is_cut_off_goes_on_at_the_next_start(tmp_path, monkeypatch, commits):
+    def dying(store, *statement):
+        if next(done) == commits:
+            raise KeyboardInterrupt
+        return change(store, *statement)
+
+    unpacked("simulated-markets.sqlite", tmp_path / "licit.sqlite")
+    change, done = Store.change, count()
+    monkeypatch.setattr(Store, "change", dying)
+    with Location(tmp_path).open() as store, pytest.raises(KeyboardInterrupt):
+        file_the_finished(ViewStore(store))
+    with Location(tmp_path).open() as store:
+        assert unfiled(store)
+        check_views(store)
+        file_the_finished(ViewStore(store))
+        assert unfiled(store) == []
+        check_views(store)
 
 
 def test_a_backup_restores_into_either_database(licit, location, tmp_path):
