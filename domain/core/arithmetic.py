@@ -19,6 +19,18 @@ def percent_of(quantity: int, percent: Decimal) -> int:
     return quantity * Fraction(percent) // 100
 
 
+def pieces_within(value: int | Decimal, each: Decimal) -> int:
+    """The most that are worth no more than that value."""
+    numerator, denominator = value.as_integer_ratio()
+    each_numerator, each_denominator = each.as_integer_ratio()
+    return numerator * each_denominator // (denominator * each_numerator)
+
+
+def pieces_to_reach(value: int, each: Decimal) -> int:
+    """The fewest that are worth at least that value."""
+    return -pieces_within(-value, each)
+
+
 def weighted_average(parts: Iterable[tuple[int, Decimal]], places: int) -> Decimal:
     """The average of (quantity, price) pairs, of which there must be at least one."""
     pieces, value = 0, Decimal(0)

@@ -14,7 +14,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_typ
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, TypeAdapter, with_config
 from typing_extensions import TypedDict
 
-from domain.core.values import Value
+from domain.core.values import Value, unchecked
 
 V = TypeVar("V", bound=Value)
 
@@ -42,7 +42,7 @@ def _shape(hint: Any) -> Any:
         return origin[tuple(map(_shape, parts))]
     if isinstance(hint, type) and issubclass(hint, Value):
         defaults = {n: f.default for n, f in hint.model_fields.items() if not f.is_required()}
-        return _object(hint, hint.model_fields, defaults, partial(_unchecked, hint))
+        return _object(hint, hint.model_fields, defaults, partial(unchecked, hint))
     if isinstance(hint, type) and is_dataclass(hint):
         return _object(hint, [field.name for field in fields(hint)], {}, lambda read: hint(**read))
     return _Decimal if hint is Decimal else hint
@@ -55,17 +55,3 @@ def _object(kind: type, names: Any, defaults: dict[str, Any], make: Callable[[An
     shapes |= {name: Annotated[shapes[name], Field(default=v)] for name, v in defaults.items()}
     plain = TypedDict(kind.__name__, shapes)  # type: ignore[misc]
     return Annotated[with_config(ConfigDict(extra="forbid"))(plain), AfterValidator(make)]
-
-
-def _unchecked(kind: type[V], read: dict[str, Any]) -> V:
-    """What `model_construct` does, at a speed fit for a replay."""
-    value = kind.__new__(kind)
-    value.__setstate__(
-        {
-            "__dict__": read,
-            "__pydantic_fields_set__": set(read),
-            "__pydantic_extra__": None,
-            "__pydantic_private__": None,
-        }
-    )
-    return value

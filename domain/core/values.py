@@ -2,7 +2,8 @@
 
 import re
 from decimal import Decimal
-from typing import Annotated
+from functools import cache
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -24,12 +25,38 @@ NUMBER_LIMITS = phrase("at most 12 digits before the decimal point and 6 after i
 CODE = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,34}$"
 # What a terminal would obey or XML cannot hold.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_set = object.__setattr__
 
 
 class Value(BaseModel):
     """Immutable, and strict about unknown fields, so that a misspelt one is never ignored."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+V = TypeVar("V", bound=Value)
+
+
+def unchecked(kind: type[V], fields: dict[str, Any]) -> V:
+    """From all its fields, in their order. `model_construct` takes several times as long."""
+    value = kind.__new__(kind)
+    _set(value, "__dict__", fields)
+    _set(value, "__pydantic_fields_set__", _names(kind))
+    _set(value, "__pydantic_extra__", None)
+    _set(value, "__pydantic_private__", None)
+    return value
+
+
+def part_of(whole: Value, kind: type[V]) -> V:
+    """The fields that a value has from one of its base classes."""
+    fields = whole.__dict__
+    return unchecked(kind, {name: fields[name] for name in kind.__pydantic_fields__})
+
+
+@cache
+def _names(kind: type[Value]) -> set[str]:
+    """All values of a kind can share one set, since none of them changes."""
+    return set(kind.model_fields)
 
 
 def exact_number(value: object) -> Decimal:

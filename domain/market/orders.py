@@ -3,7 +3,7 @@
 from domain.core.messages import Command, Context, Event
 from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
-from domain.core.values import Code, Flag, Positive, Quantity, Text, Value
+from domain.core.values import Code, Flag, Positive, Quantity, Text, Value, part_of
 from domain.market import bounds
 from domain.market.day import TradingDay
 from domain.market.deals import lapsed
@@ -68,8 +68,7 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
-        # Every order passes here, and `dict(self)` is several times as slow.
-        return Terms.model_construct(**vars(self))
+        return part_of(self, Terms)
 
 
 class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):

@@ -1,8 +1,10 @@
 """Xtend's parameters. The defaults are those of 1 April 2024, by section of that decision."""
 
+from bisect import bisect_right
 from datetime import time
 from decimal import Decimal
 from itertools import pairwise
+from operator import attrgetter
 from typing import Annotated, Self
 
 from pydantic import Field, WithJsonSchema, model_validator
@@ -71,6 +73,9 @@ class TickRow(Value):
     """By liquidity band."""
 
 
+_FROM_PRICE = attrgetter("from_price")
+
+
 def _tick_table() -> tuple[TickRow, ...]:
     """Prices and ticks climb the same 1-2-5 ladder, and each band starts a rung lower."""
     rungs = [
@@ -120,6 +125,5 @@ class Parameters(Value):
         return self
 
     def tick_at(self, price: Decimal, band: int) -> Decimal:
-        return next(row for row in reversed(self.tick_table) if row.from_price <= price).ticks[
-            band - 1
-        ]
+        row = bisect_right(self.tick_table, price, key=_FROM_PRICE) - 1
+        return self.tick_table[row].ticks[band - 1]

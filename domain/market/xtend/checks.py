@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from fractions import Fraction
+from itertools import compress
+from operator import attrgetter
 
-from domain.core.arithmetic import is_multiple
+from domain.core.arithmetic import EXACT, is_multiple, pieces_to_reach, pieces_within
 from domain.core.messages import Context
 from domain.core.refusals import Fault, Rule
 from domain.market.book import Order
@@ -13,9 +14,12 @@ from domain.market.day import TradingDay
 from domain.market.rule_set import NewPrices
 from domain.market.terms import Terms
 from domain.market.xtend.state import matcher, own
-from domain.market.xtend.worth import Worth, dearest_reached, worth_of
+from domain.market.xtend.worth import Worth, at_once, dearest_reached, worth_of
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits
 from domain.participants.questions import ask
+
+_EXCLUSIVE = "peak", "stop", "trail", "trail_percent", "condition", "only_in"
+_exclusive_in = attrgetter(*_EXCLUSIVE)
 
 
 def order_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
@@ -42,7 +46,7 @@ def deal_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fau
 def proposal_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
     """9: a deal must be large in scale."""
     assert terms.price is not None
-    least = -(-day.security.large_in_scale // _in_forints(day, context, terms.price))
+    least = pieces_to_reach(day.security.large_in_scale, _in_forints(day, context, terms.price))
     if terms.quantity < least:
         yield Rule.NOT_LARGE_IN_SCALE.fault("should be at least {least}", "quantity", least=least)
 
@@ -52,10 +56,9 @@ def _combination_faults(day: TradingDay, terms: Terms) -> Iterator[Fault]:
 
     fault = Rule.ORDER_TERMS.fault
     immediate = terms.condition in ("ioc", "fok")
-    kinds = [name for name in ("peak", "stop", "trail", "trail_percent") if getattr(terms, name)]
-    extras = [name for name in ("condition", "only_in") if getattr(terms, name)]
-    for field in (kinds + extras)[1:]:
-        yield fault("cannot be combined with {other}", field, other=(kinds + extras)[0])
+    given = list(compress(_EXCLUSIVE, _exclusive_in(terms)))
+    for field in given[1:]:
+        yield fault("cannot be combined with {other}", field, other=given[0])
     if terms.price is None and (terms.peak or terms.one_cancels_other or terms.condition == "boc"):
         yield fault("this kind of order needs one", "price")
     if terms.price and terms.trailing:
@@ -96,58 +99,57 @@ def _tick_faults(day: TradingDay, prices: NewPrices) -> Iterator[Fault]:
             )
 
 
-def _euro_rate(day: TradingDay, context: Context) -> Fraction | None:
+def _euro_rate(day: TradingDay, context: Context) -> Decimal | None:
     """The European Central Bank's, of the working day before."""
-    rate = own(day).euro_rate or ask(context).euro_rate(day.day)
-    return Fraction(rate) if rate else None
+    return own(day).euro_rate or ask(context).euro_rate(day.day) or None
 
 
-def _in_forints(day: TradingDay, context: Context, price: Decimal) -> Fraction:
+def _in_forints(day: TradingDay, context: Context, price: Decimal) -> Decimal:
     if day.security.currency == "HUF":
-        return Fraction(price)
+        return price
     if (rate := _euro_rate(day, context)) is None:
         raise Rule.NO_EURO_RATE.refuse(
             "the exchange has not recorded the euro's rate of the day before"
         )
-    return Fraction(price) * rate
+    return EXACT.multiply(price, rate)
 
 
 def _size_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) -> Iterator[Fault]:
     """4 and 5, and the limits on the firm that no confirmation lifts."""
     parameters, quantity = own(day).parameters, terms.quantity
-    most = min(
-        parameters.max_quantity, parameters.max_value // _in_forints(day, context, worth.most)
-    )
-    if quantity > most:
+    by_value = pieces_within(parameters.max_value, _in_forints(day, context, worth.most))
+    if quantity > (most := min(parameters.max_quantity, by_value)):
         yield Rule.ORDER_TOO_LARGE.fault("should be at most {most}", "quantity", most=most)
     if context.origin != "imported":
         yield from _limit_faults(day, context, terms, worth)
     if terms.peak:
         each = _in_forints(day, context, worth.least)
-        least = -(-parameters.iceberg_value // each)
+        least = pieces_to_reach(parameters.iceberg_value, each)
         if rate := _euro_rate(day, context):
-            least = max(least, parameters.iceberg_euros * rate // each + 1)
+            to_exceed = EXACT.multiply(parameters.iceberg_euros, rate)
+            least = max(least, pieces_within(to_exceed, each) + 1)
         if quantity < least:
             yield Rule.ICEBERG_TOO_SMALL.fault(
                 "should be at least {least}", "quantity", least=least
             )
-        least = max(-(-parameters.iceberg_peak_value // each), -(-quantity // MOST_PEAKS))
+        least = max(
+            pieces_to_reach(parameters.iceberg_peak_value, each), -(-quantity // MOST_PEAKS)
+        )
         if terms.peak < least:
             yield Rule.ICEBERG_TOO_SMALL.fault("should be at least {least}", "peak", least=least)
 
 
 def _limit_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) -> Iterator[Fault]:
     firm, isin, quantity = context.actor.firm or "", day.instrument.isin, terms.quantity
-    each = worth.at_once
     if imposed := exchanges_limits(context, firm, isin):
+        each = at_once(day, terms, worth)
         if imposed.max_value and terms.side == "buy" and terms.lasting_limit is None:
             each = max(each, dearest_reached(day, quantity) or each)
         asked = Asked(quantity, each, terms.lasting_limit)
         yield from breaches(imposed, asked, Rule.ORDER_TOO_LARGE)
     if limits := ask(context).limits(firm, isin):
-        by_value = (
-            Fraction(limits.max_value) // Fraction(worth.at_once) if limits.max_value else quantity
-        )
+        each = at_once(day, terms, worth)
+        by_value = pieces_within(limits.max_value, each) if limits.max_value else quantity
         if quantity > (most := min(limits.max_quantity or quantity, by_value)):
             yield Rule.ORDER_TOO_LARGE.fault(
                 "is above your firm's limit of {limit}", "quantity", limit=most

@@ -15,12 +15,12 @@ class Worth(NamedTuple):
     """For the minimums of an iceberg."""
     most: Decimal
     """For the market's largest order."""
-    at_once: Decimal
-    """For the limits on its firm: also no less than the price of a trade that awaits it."""
+    meets_the_book: bool
+    """Whether a trade that awaits it there counts too."""
 
     @classmethod
     def exactly(cls, price: Decimal) -> Self:
-        return cls(price, price, price)
+        return cls(price, price, meets_the_book=False)
 
 
 def worth_of(day: TradingDay, context: Context, terms: Terms, *, in_book: bool = False) -> Worth:
@@ -28,20 +28,28 @@ def worth_of(day: TradingDay, context: Context, terms: Terms, *, in_book: bool =
 
     `in_book` says that its stop, if it had one, keeps it from trading no longer.
     """
-    reference, order = day.book.reference, terms.as_order("", terms.stop)
+    reference, buys, stop = day.book.reference, terms.side == "buy", terms.stop
     assert reference
-    prices = [max(filter(None, (terms.price, terms.stop)), default=reference)]
-    waits = terms.stop and (terms.stop > reference if order.buys else terms.stop < reference)
-    if context.rules < 2 or (waits and order.dormant and not in_book):
-        return Worth.exactly(prices[0])
+    named = max(terms.price, stop) if terms.price and stop else terms.price or stop or reference
+    waits = (
+        stop and not terms.one_cancels_other and (stop > reference if buys else stop < reference)
+    )
+    if context.rules < 2 or (waits and not in_book):
+        return Worth.exactly(named)
     limit = terms.lasting_limit
-    far = limit and not within(limit, reference, own(day).parameters.dynamic_range)
-    if limit is None or (far and order.accepts(reference)):
-        prices.append(reference)
+    crosses = limit is None or (reference <= limit if buys else reference >= limit)
+    if crosses and not (limit and within(limit, reference, own(day).parameters.dynamic_range)):
+        return Worth(min(named, reference), max(named, reference), meets_the_book=True)
+    return Worth(named, named, meets_the_book=True)
+
+
+def at_once(day: TradingDay, terms: Terms, worth: Worth) -> Decimal:
+    """For the limits on its firm: also no less than the price of a trade that awaits it."""
     market = matcher(day)
-    found = market.opposite(order)
-    awaiting = [found[1]] if found and market.may_trade(found[1], reference) else []
-    return Worth(min(prices), max(prices), max(prices + awaiting))
+    found = market.opposite(terms.as_order("", terms.stop)) if worth.meets_the_book else None
+    if found and market.may_trade(found[1], day.book.reference):
+        return max(worth.most, found[1])
+    return worth.most
 
 
 def dearest_reached(day: TradingDay, quantity: int) -> Decimal | None:
