@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 from random import Random
 from typing import NamedTuple
 
 from domain.core.messages import Actor, Command
+from domain.market.batch import OrderAction, OrderBatch
 from domain.market.orders import EnterOrder
 from domain.market.terms import Side
 from infrastructure.store.location import Location
@@ -51,6 +54,15 @@ class Flow(NamedTuple):
 
 BIDS = Flow(workload.STREAM, f"/v1/auctions/{NAME}", "counteroffers", workload.bids)
 ORDERS = Flow(trading.STREAM, trading.PATH, "orders", orders)
+
+
+def order_batches(count: int) -> list[bytes]:
+    """The same orders as `ORDERS` has, with each firm's ten in one request."""
+    path, batches = f"{ORDERS.path}/orders/batch", []
+    for actor, row in groupby(orders(count), itemgetter(0)):
+        batch = OrderBatch(actions=tuple(OrderAction(enter=order) for _, order in row))
+        batches.append(request("POST", path, actor.user, batch))
+    return batches
 
 
 def prepare(location: Location) -> None:

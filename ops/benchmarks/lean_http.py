@@ -29,7 +29,8 @@ async def ask(connection: Connection, request: bytes) -> bytes:
     writer.write(request)
     head = await reader.readuntil(b"\r\n\r\n")
     body = await reader.readexactly(int(head.partition(b"content-length: ")[2].partition(b"\r")[0]))
-    if head[9:10] != b"2":
+    # A batch is answered with 201 even if its actions are refused.
+    if head[9:10] != b"2" or b'"outcome":"refused"' in body:
         raise RuntimeError(f"the server answered {body!r}")
     return body
 

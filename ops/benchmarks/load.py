@@ -9,7 +9,7 @@ import uvloop
 
 from infrastructure.store.location import Location
 from ops.benchmarks import flows
-from ops.benchmarks.flows import BIDS, ORDERS, ORDERS_A_TRADE, Flow
+from ops.benchmarks.flows import BIDS, IN_A_ROW, ORDERS, ORDERS_A_TRADE, Flow
 from ops.benchmarks.lean_http import CONNECTIONS, flat_out, follow
 from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
@@ -41,6 +41,19 @@ def throughput(location: Location, count: int) -> dict[str, float]:
 
 def _per_second(server: Server, count: int, flow: Flow) -> float:
     return uvloop.run(flat_out(server.port, flow.requests(count)))
+
+
+def batching(location: Location, count: int) -> dict[str, float]:
+    with warm_server(location) as server:
+        turns = Turns(
+            TURNS,
+            single=partial(_per_second, server, count, ORDERS),
+            batch=lambda: IN_A_ROW * uvloop.run(flat_out(server.port, flows.order_batches(count))),
+        )
+    return {
+        "batched_orders_per_second": turns.median("batch"),
+        "batch_vs_single_orders": turns.ratio("batch", "single"),
+    }
 
 
 def costs(location: Location, count: int) -> dict[str, float]:
