@@ -5,7 +5,7 @@ the rows up to that position alone. So whoever does a stretch again, after a cra
 time as another server, makes the very same rows, and no lock is needed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import chain, groupby
@@ -41,6 +41,8 @@ class Stretch(NamedTuple):
     end: int
     """The position in the log that it reaches."""
     rows: list[_Row]
+    counts: dict[str, int]
+    """Of each firm's rows up to its end, as far as they are known."""
 
     @property
     def firms(self) -> set[str]:
@@ -50,6 +52,7 @@ class Stretch(NamedTuple):
 class ExecutionTable:
     def __init__(self, store: Store) -> None:
         self.store = store
+        self._reached = Stretch(0, [], {})
 
     def exists(self) -> bool:
         with self.store.guarded():
@@ -89,9 +92,12 @@ class ExecutionTable:
 
     def extend(self, seen: int) -> Iterator[Stretch]:
         """To the log's end, from `seen` or earlier. Each stretch is stored before it is given."""
-        for stretch in self._stretches(min(seen, self.tracked())):
+        after = min(seen, self.tracked())
+        counts = self._reached.counts if after == self._reached.end else {}
+        for stretch in self._stretches(after, counts):
             self._insert(TABLE, stretch.rows)
             self._track(stretch.end)
+            self._reached = stretch
             yield stretch
 
     def rebuild(self) -> None:
@@ -101,7 +107,7 @@ class ExecutionTable:
         self.add_if_missing()
         store.change(f"DROP TABLE IF EXISTS {_NEXT_TABLE}")
         store.change(self._creation(_NEXT_TABLE))
-        for stretch in self._stretches(0):
+        for stretch in self._stretches(0, {}):
             self._insert(_NEXT_TABLE, stretch.rows)
             end = stretch.end
         with store.guarded(), store.database.writer_transaction() as sql:
@@ -116,7 +122,7 @@ class ExecutionTable:
             return
         tracked, right = self.tracked(), 0
         [(stored,)] = self.store.query(f"SELECT COUNT(*) FROM {TABLE}")
-        for stretch in self._stretches(0):
+        for stretch in self._stretches(0, {}):
             for firm, group in groupby(sorted(stretch.rows), attrgetter("firm")):
                 wanted = list(group)
                 found = self._select(firm, wanted[0].position - 1, wanted[-1].position)
@@ -127,15 +133,15 @@ class ExecutionTable:
         if stored > right:
             raise _wrong_rows()
 
-    def _stretches(self, after: int) -> Iterator[Stretch]:
-        last: dict[str, int] = {}
+    def _stretches(self, after: int, counts: Mapping[str, int]) -> Iterator[Stretch]:
+        last = dict(counts)
         for end, notifications in stretches(self.store, after, _TOPICS):
             rows = []
             for logged, execution in self._executions(notifications):
                 firm = execution.firm
                 last[firm] = (last.get(firm) or self._count_up_to(firm, after)) + 1
                 rows.append(_Row(firm, last[firm], logged, freezing.encode(execution).decode()))
-            yield Stretch(end, rows)
+            yield Stretch(end, rows, dict(last))
 
     def _executions(self, notifications: Sequence[Notification]) -> Iterator[tuple[int, Execution]]:
         summary_of = cache(self.store.summary)

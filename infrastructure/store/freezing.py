@@ -5,11 +5,12 @@ slow part, `encode`, can then run in a thread while the view goes on.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache
 from hashlib import sha256
 from itertools import islice
+from operator import attrgetter
 from types import GenericAlias, UnionType
 from typing import Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -40,7 +41,15 @@ def _thawed(kind: type[T], frozen: object) -> T:
 
 
 def encode(frozen: object) -> bytes:
-    return msgspec.json.encode(frozen, enc_hook=_spelt_out)
+    return _ENCODER.encode(frozen)
+
+
+def as_texts(kind: type[T], values: Iterable[T]) -> Iterator[str]:
+    """Each frozen and encoded. For many rows, since no Python runs for one that cannot change."""
+    plain: type = kind
+    freeze = _shape(plain).freeze
+    frozen = values if freeze is _as_it_is else map(freeze, values)
+    return map(bytes.decode, map(_ENCODER.encode, frozen))
 
 
 def decode(kind: type[T], data: bytes | str | msgspec.Raw) -> T:
@@ -99,6 +108,9 @@ def _spelt_out(value: object) -> object:
         slices = iter(lambda: list(islice(items, AT_A_TIME)), [])
         return msgspec.Raw(b"[%b]" % b",".join(encode(part)[1:-1] for part in slices))
     raise TypeError(f"{type(value).__name__} cannot be frozen")
+
+
+_ENCODER = msgspec.json.Encoder(enc_hook=_spelt_out)
 
 
 @cache
@@ -194,4 +206,5 @@ def _dataclass(kind: Any) -> _Shape:
         return value
 
     frozen = GenericAlias(tuple, tuple(shape.frozen for shape in shapes.values()))
-    return _Shape(frozen, to_tuple, from_tuple)
+    is_flat = len(shapes) > 1 and not changing
+    return _Shape(frozen, attrgetter(*shapes) if is_flat else to_tuple, from_tuple)

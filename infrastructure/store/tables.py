@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from itertools import groupby, islice, product
+from itertools import chain, groupby, islice, product, repeat
+from operator import attrgetter
 from typing import TypeVar
 
 from domain.core.values import UNPRINTABLE
@@ -48,17 +49,15 @@ def drop_tables(store: Store) -> None:
 
 def write_rows(store: Store, stream: str, rows: Mapping[Place, object]) -> None:
     """In the order of the index, which is quickest, and cannot deadlock with another server."""
-    for table, places in groupby(sorted(rows), lambda place: place.table):
+    for table, places in groupby(sorted(rows), attrgetter("table")):
         while some := list(islice(places, ROWS_A_COMMIT)):
+            _, keys, positions = zip(*some, strict=True)
+            texts = freezing.as_texts(TABLES[table].row, map(rows.__getitem__, some))
             store.change(
                 f"INSERT INTO {table} VALUES {','.join(['(?,?,?,?)'] * len(some))}"
                 " ON CONFLICT (stream, key, position) DO UPDATE SET data = excluded.data",
-                *(v for at in some for v in (stream, at.key, at.position, _text(rows[at]))),
+                *chain.from_iterable(zip(repeat(stream), keys, positions, texts)),
             )
-
-
-def _text(row: object) -> str:
-    return freezing.encode(freezing.freeze(row)).decode()
 
 
 def read_rows(
