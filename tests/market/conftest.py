@@ -1,10 +1,11 @@
 import pytest
 
 from infrastructure.store.location import Location
+from licit import Client
 
 pytest.register_assert_rewrite("tests.market.trading")
 
-from tests.market.trading import Trading  # noqa: E402
+from tests.market.trading import Trading, replayed  # noqa: E402
 
 
 @pytest.fixture
@@ -21,3 +22,10 @@ def rehearsal(tmp_path):
         story = Trading(store)
         yield story
         story.check_replay()
+
+
+@pytest.fixture
+def alfa(site):
+    with Client(site.at("10:00").open_market().url, token="a", patience=5) as client:
+        yield client
+    replayed(site.store)

@@ -6,31 +6,17 @@ from itertools import count, islice
 import httpx
 import pytest
 
-from infrastructure.audit.redecide import redecide
 from infrastructure.store.location import Location
 from licit import BadReceipt, Client, Refused
 from licit.client.connection import server_sent_events
-from licit.services import history
-from licit.services.audit.event_checks import may_give
 from ops.process import DemoServer
 from tests.api.routes import ROUTES, STREAMS, call
+from tests.market.trading import replayed
 from tests.scenario import at
 from tests.site import LISTING, MARKET, Site, eventually
 
 TODAY = "NAP-2026-03-26"
 BUY = {"side": "buy", "account": "A-1"}
-
-
-def replayed(store):
-    streams = [f"market/{day.market}" for day in history.list_markets(store)]
-    return [redecide(stream, store.read(stream), may_give) for stream in streams]
-
-
-@pytest.fixture
-def alfa(site):
-    with Client(site.at("10:00").open_market().url, token="a", patience=5) as client:
-        yield client
-    replayed(site.store)
 
 
 def test_days_open_by_themselves_on_a_real_store_and_across_a_restart(location):

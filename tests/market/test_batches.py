@@ -9,13 +9,14 @@ from domain.market.batch import MOST_ACTIONS
 from domain.market.orders import CancelOrder
 from infrastructure.errors import Unavailable
 from infrastructure.store.location import Location
-from licit import BadReceipt, Client, Refused
+from licit import BadReceipt, Refused
 from licit.services.audit.store_checks import check_store
 from ops.process import DemoServer
 from tests.api.test_servers import role
 from tests.exports.files import rows
 from tests.exports.test_market import BOTH_DAYS
-from tests.market.test_api import BUY, TODAY, replayed
+from tests.market.test_api import BUY, TODAY
+from tests.market.trading import replayed
 from tests.site import MARKET, Site, eventually
 
 BATCH = f"{MARKET}/orders/batch"
@@ -24,13 +25,6 @@ UNKNOWN = {"cancel": {"id": "x"}}
 
 def buy(quantity=1, price="990", **terms):
     return {"enter": BUY | {"quantity": quantity, "price": price} | terms}
-
-
-@pytest.fixture
-def alfa(site):
-    with Client(site.at("10:00").open_market().url, token="a", patience=5) as client:
-        yield client
-    replayed(site.store)
 
 
 def codes(receipts):

@@ -15,6 +15,7 @@ from infrastructure.engine.ledger import Ledger
 from infrastructure.store.codec import canonical
 from licit.runtime.market_days import days_to_open
 from licit.services import history
+from licit.services.audit.event_checks import may_give
 from projections.market.replayed import trades_in
 from projections.market.view import MarketView
 from tests.scenario import OPERATOR, Scenario, codes, every_order, trader
@@ -147,3 +148,8 @@ def snapshot(day):
 
 def faults(event):
     return [(fault.code, fault.field) for fault in event.faults] if codes(event) else []
+
+
+def replayed(store):
+    streams = [f"market/{day.market}" for day in history.list_markets(store)]
+    return [redecide(stream, store.read(stream), may_give) for stream in streams]
