@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from time import monotonic
 
 from domain.core.messages import Actor, Command
 from domain.core.record import Record
@@ -24,8 +23,8 @@ class WriteQueue:
     """Whatever arrives during one commit goes into the next.
 
     A commit costs as much as several commands. So the next begins once as many are queued as were
-    under way at the end of the last, or else `GATHER_SECONDS` after the last began. One caller, who
-    sends a command when it has the answer to the one before, never waits for that.
+    under way at the end of the last, or else after `GATHER_SECONDS`. A lone caller, who sends
+    a command when it has the answer to the one before, never waits for that.
     """
 
     def __init__(
@@ -61,7 +60,6 @@ class WriteQueue:
         with ThreadPoolExecutor(1, "writer") as thread:
             while self._waiting or not self._closing:
                 waiting, self._waiting = self._waiting, []
-                gather_until = monotonic() + GATHER_SECONDS
                 batch = [submission for submission, _ in waiting]
                 running = loop.run_in_executor(thread, self.router.take, batch, self.clock.now())
                 done = await self._finished(running, waiting)
@@ -69,7 +67,7 @@ class WriteQueue:
                 self._publish(done.committed)
                 _answer(waiting, done.answers)
                 if (under_way := len(waiting) + len(self._waiting)) > 1:
-                    await self._wait_for(under_way, gather_until - monotonic())
+                    await self._wait_for(under_way, GATHER_SECONDS)
                 if not self._waiting:
                     await self._wait_for(1, self._seconds_of_rest())
 
@@ -105,7 +103,7 @@ class WriteQueue:
         return seconds
 
     async def _wait_for(self, commands: int, seconds: float) -> None:
-        if len(self._waiting) >= commands or seconds <= 0 or self._closing:
+        if len(self._waiting) >= commands or self._closing:
             return
         self._wanted = commands
         self._wake.clear()
