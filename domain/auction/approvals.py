@@ -1,5 +1,6 @@
 """What takes two operators: a counteroffer keyed in from an e-mail, and a departure."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -76,7 +77,7 @@ class KeyIn(NeedsApproval, stored_as="counteroffer.key-in.v1"):
                 since=clock_face(outage.since),
             )
         entered = self.counteroffer.entered(auction, self._as_the_dealer(context))
-        entered = entered.model_copy(update={"received": self.received})
+        entered = replace(entered, received=self.received)
         if not auction.closed:
             return [entered]
         trial = auction.copy()

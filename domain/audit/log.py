@@ -56,8 +56,15 @@ class LongCodeChange(Value):
     """Of a change that waits, or did."""
 
 
-class LongCodeChanged(Event, LongCodeChange, stored_as="long-code.changed.v1"):
-    pass
+class LongCodeChanged(Event, stored_as="long-code.changed.v1"):
+    """A `LongCodeChange` that has been made."""
+
+    action: Action
+    subject: str
+    valid_from: date | None = None
+    valid_to: date | None = None
+    applies_from: date | None = None
+    id: int | None = None
 
 
 class RecordLongCodeChanges(Command, stored_as="long-code.change.v1"):

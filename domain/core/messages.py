@@ -1,9 +1,10 @@
 """Commands and events: a command decides, an event applies, and nothing else changes a state."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, dataclass_transform
 
 from domain.core.facts import Facts
 from domain.core.refusals import MOST_FAULTS, Fault, Refused
@@ -53,15 +54,25 @@ EVENTS: dict[str, type["Event"]] = {}
 COMMANDS: dict[str, type["Command"]] = {}
 
 
-class Event(Value):
-    """A fact. Its stored name and version stay the same wherever its class moves."""
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+class Event:
+    """A fact. Its stored name and version stay the same wherever its class moves.
+
+    Each subclass is a frozen dataclass. It is made from what a command has checked already, or
+    read from the store, so it checks and converts nothing itself.
+    """
 
     TYPE: ClassVar[str]
 
     def __init_subclass__(cls, stored_as: str | None = None) -> None:
+        dataclass(frozen=True, kw_only=True)(cls)
         if stored_as:
             cls.TYPE = stored_as
             EVENTS[stored_as] = cls
+
+    def __iter__(self) -> Iterator[tuple[str, Any]]:
+        """Its fields by name, as a `Value` gives them."""
+        return iter(self.__dict__.items())
 
     def apply(self, state: Any, at: datetime, /) -> None:
         """Fold the fact into the state. Never check it: a later rule must not reject history."""

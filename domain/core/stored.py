@@ -4,16 +4,19 @@ Those checks change between versions, and some refuse their own result. A fact s
 """
 
 from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from decimal import Decimal
 from functools import cache, partial, reduce
 from operator import or_
-from types import UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+import msgspec
+from msgspec.structs import asdict
 from pydantic import AfterValidator, ConfigDict, Field, StringConstraints, TypeAdapter, with_config
 from typing_extensions import TypedDict
 
+from domain.core.messages import Event
 from domain.core.values import Value, unchecked
 
 V = TypeVar("V", bound=Value)
@@ -30,7 +33,41 @@ def stored(kind: type[V], data: object) -> V:
 
 
 @cache
-def _reader(kind: type) -> Callable[[object], Any]:
+def event_reader(kind: Any) -> Callable[[object], Event]:
+    """As `stored`, and fit for a replay: msgspec checks the plain fields, and pydantic the rest."""
+    hints = get_type_hints(kind)
+    shapes = [
+        (f.name, _outline(hints[f.name]), msgspec.NODEFAULT if f.default is MISSING else f.default)
+        for f in fields(kind)
+    ]
+    outline = msgspec.defstruct(kind.__name__, shapes, kw_only=True, forbid_unknown_fields=True)
+    rest = [(name, _reader(hints[name])) for name, shape, _ in shapes if shape != hints[name]]
+
+    def read(data: object) -> Event:
+        try:
+            found = asdict(msgspec.convert(data, outline))
+        except msgspec.ValidationError as error:
+            raise ValueError(f"is no {kind.__name__}") from error
+        for name, reader in rest:
+            if found[name] is not None:
+                found[name] = reader(found[name])
+        event: Event = object.__new__(kind)
+        object.__setattr__(event, "__dict__", found)
+        return event
+
+    return read
+
+
+def _outline(hint: Any) -> Any:
+    """Where JSON has no such type, this checks only whether the field may be null."""
+    if get_origin(hint) in (Union, UnionType):
+        return reduce(or_, map(_outline, get_args(hint)))
+    is_plain = hint in (str, int, bool, NoneType) or get_origin(hint) is Literal
+    return hint if is_plain else str | list | dict
+
+
+@cache
+def _reader(kind: Any) -> Callable[[object], Any]:
     return TypeAdapter(_shape(kind)).validator.validate_python
 
 

@@ -116,7 +116,7 @@ def _compare(decision: list[Record], events: list[Event], latest_rules: int) -> 
 def _substance(event: Event) -> object:
     """A refusal's wording is free to improve. Its codes are not."""
     if isinstance(event, Refusal):
-        return event.model_copy(update={"faults": [fault.code for fault in event.faults]})
+        return event.TYPE, dict(event) | {"faults": [fault.code for fault in event.faults]}
     return event
 
 

@@ -12,7 +12,7 @@ import orjson
 import infrastructure.kinds  # noqa: F401
 from domain.core.messages import EVENTS, Actor, Context, Event, Refusal
 from domain.core.record import GENESIS, Cause, Record
-from domain.core.stored import stored
+from domain.core.stored import event_reader
 from domain.core.values import Value
 from infrastructure.errors import Damaged, StoreError
 
@@ -89,7 +89,7 @@ def decode(stream: str, version: int, line: bytes) -> Record:
         if body["version"] != version or body["stream"] != stream:
             found = f"event {body['version']} of {body['stream']}"
             raise Damaged(stream, version, f"is missing; {found} is in its place")
-        kind, actor = EVENTS.get(body["type"]), body["actor"]
+        kind: type | None = EVENTS.get(body["type"])
         if kind is None:
             raise StoreError(
                 f"{stream}, event {version}, is of a type from a newer version of Licit"
@@ -97,7 +97,7 @@ def decode(stream: str, version: int, line: bytes) -> Record:
         if "wordings" in body:
             for fault, wording in zip(body["data"]["faults"], body["wordings"], strict=True):
                 fault["wording"] = wording
-        at = datetime.fromisoformat(body["at"])
+        at, actor = datetime.fromisoformat(body["at"]), body["actor"]
         return Record(
             stream,
             version,
@@ -105,7 +105,7 @@ def decode(stream: str, version: int, line: bytes) -> Record:
             at if body["recorded"] == body["at"] else datetime.fromisoformat(body["recorded"]),
             body["origin"],
             _actor(actor["user"], actor["role"], actor["firm"]),
-            stored(kind, body["data"]),
+            event_reader(kind)(body["data"]),
             body["cause"],
             body["previous"],
             digest,

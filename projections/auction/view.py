@@ -101,7 +101,7 @@ class AuctionView(TradingView[Auction, Standing]):
         match event:
             # Not a refused key-in: under a mistyped dealer, it would show one firm another's bid.
             case CounterofferRefused() if event.dealer and event.dealer == record.actor.firm:
-                self.tell(event.dealer, "refusal", event.model_dump() | when)
+                self.tell(event.dealer, "refusal", dict(event) | when)
             case FormSubmitted():
                 self.declined = None
             case FormDeclined():

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from pydantic_core import to_jsonable_python
+
 from domain.core.messages import Origin, Refusal, Role
 from domain.core.record import Record
 
@@ -25,7 +27,8 @@ class AuditRow(NamedTuple):
 
 def audit_row(record: Record, without: tuple[str, ...] = ()) -> AuditRow:
     event = record.event
-    details = ", ".join(_details(event.model_dump(mode="json", exclude={"faults", *without})))
+    shown = {name: value for name, value in event if name not in ("faults", *without)}
+    details = ", ".join(_details(to_jsonable_python(shown)))
     if isinstance(event, Refusal):
         details += ": " + "; ".join(f"[{fault.code}] {fault}" for fault in event.faults)
     return AuditRow(

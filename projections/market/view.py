@@ -52,7 +52,6 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
 
     def _apply(self, record: Record) -> None:
         event, at = record.event, record.at
-        # A class pattern that fails is slow on a pydantic model, and this runs for every event.
         if type(event) is DealConfirmed:
             for firm in (self.state.deals[event.deal].ticket.dealer, event.dealer):
                 self.tell(firm, "deal", {"id": event.deal, "status": "confirmed"})
@@ -82,7 +81,7 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
             case events.OrderEvent() if not isinstance(event, DealConfirmed):
                 self._changed(self._as_it_stands(event.id, at))
             case events.OrderRefused() if event.dealer:
-                self.tell(event.dealer, "refusal", event.model_dump() | {"at": at})
+                self.tell(event.dealer, "refusal", dict(event) | {"at": at})
             case events.MarketPhaseChanged() | DayEnded():
                 self.reason = event.reason if isinstance(event, events.MarketPhaseChanged) else None
                 told = {"phase": day.phase, "not_before": day.not_before, "at": at}

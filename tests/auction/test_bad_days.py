@@ -1,5 +1,7 @@
 """Sections 16, 17 and 21.2."""
 
+from dataclasses import replace
+
 import pytest
 
 from domain.auction.approvals import Approve, Depart, KeyIn, Reject
@@ -305,7 +307,7 @@ def test_an_off_market_counteroffer_is_deleted_at_its_dealers_request(begun):
     assert deletion(begun, slip) == ["no-deletion"]
     begun.at("11:15")
     assert deletion(begun, slip, "quantity") == ["no-deletion"]
-    assert deletion(begun, slip.model_copy(update={"dealer": "B"})) == ["unknown-counteroffer"]
+    assert deletion(begun, replace(slip, dealer="B")) == ["unknown-counteroffer"]
     assert deletion(begun, slip) == deletion(begun, slip) == []
     assert begun.told("A").count("deletion") == 1
     assert deletion(begun.at("11:15:01"), other) == ["no-deletion"]

@@ -119,7 +119,7 @@ def test_a_version_that_others_have_reached_excuses_no_mismatch(market, monkeypa
     *sound, last = market.store.read(market.stream)
 
     def problem(rules):
-        event, cause = last.event.model_copy(update={"user": "b"}), last.cause | {"rules": rules}
+        event, cause = replace(last.event, user="b"), last.cause | {"rules": rules}
         with pytest.raises(Damaged, match="other user") as caught:
             redecide(market.stream, [*sound, last._replace(event=event, cause=cause)])
         return str(caught.value)

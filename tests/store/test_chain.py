@@ -79,3 +79,21 @@ def test_an_unknown_type_of_event_asks_for_a_newer_version(lines):
 def test_stored_names_hold_no_module_path():
     assert EVENTS["counteroffer.entered.v1"].__name__ == "CounterofferEntered"
     assert all(name.islower() and name.rpartition(".v")[2].isdigit() for name in EVENTS)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        *({"price": price} for price in (99.5, 99, "NaN", "1E+999999", " 1", ["1"])),
+        *({"quantity": quantity} for quantity in (None, "60", 60.5, True, 10**30)),
+        {"dealer": None},
+        {"mifid": {"capacity": "OTHER"}},
+        {"received": "soon"},
+        {"unknown": 1},
+    ],
+    ids=str,
+)
+def test_an_event_of_another_shape_is_not_read(lines, change):
+    forged = rechained(lines, lambda events: events[3]["data"].update(change))
+    with pytest.raises(Damaged, match="event 4: is not a well-formed event"):
+        list(decode_chain(STREAM, forged))

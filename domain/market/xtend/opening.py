@@ -58,4 +58,5 @@ class FormerDayOpened(XtendDayOpened, stored_as="market.day-opened.v1"):
 
 class FormerOpenDay(OpenDay, stored_as="market.open-day.v1"):
     def opened(self, context: Context) -> FormerDayOpened:
-        return FormerDayOpened.model_construct(**dict(super().opened(context)))
+        opened = super().opened(context)
+        return FormerDayOpened(**{name: value for name, value in opened if name != "rule_set"})

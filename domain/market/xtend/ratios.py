@@ -39,7 +39,6 @@ class Ratio(Value):
 def tally(day: TradingDay, event: Event) -> None:
     state, orders = own(day), day.book.orders
     weights = state.parameters.ratios.weights
-    # A class pattern that fails is slow on a pydantic model, and this runs for every event.
     if type(event) is OrderEntered:
         state.count(event.dealer, weights.enter, event.terms.quantity)
     elif type(event) is TradeMade and event.trade.kind != "negotiated":

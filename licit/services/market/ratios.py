@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 
@@ -38,7 +39,7 @@ def _end_of(store: Store, market: str) -> XtendDayEnded | None:
     """Each is read once, since the orders that it carries over can make it megabytes long."""
     record = store.last(market_stream(market))
     if record and isinstance(record.event, XtendDayEnded):
-        return record.event.model_copy(update={"carried": ()})
+        return replace(record.event, carried=())
     return None
 
 
