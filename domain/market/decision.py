@@ -1,7 +1,11 @@
-"""One decision: the matcher runs on the book on trial, and its steps become events."""
+"""One decision: the matcher runs on the book on trial, and its steps become events.
+
+Most orders meet nothing, and a removal sets off nothing. Those need no trial.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from domain.core.messages import Context, Event
 from domain.core.refusals import Rule
@@ -46,11 +50,9 @@ class Decision:
         )
         self._match(amended, order)
 
-    def remove(self, order: str, why: Why, reason: str | None = None) -> None:
+    def remove(self, order: str, why: Why) -> None:
         self.book.remove(self.book.orders[order])
-        self.events.append(
-            OrderRemoved(id=order, dealer=self._dealer(order), why=why, reason=reason)
-        )
+        self.events.append(OrderRemoved(id=order, dealer=self._dealer(order), why=why))
 
     def uncross(self, found: Uncrossing) -> None:
         self.matcher.uncross(found)
@@ -125,3 +127,33 @@ class Decision:
 def deciding(day: TradingDay, context: Context) -> Iterator[Decision]:
     with day.book.trial():
         yield Decision(day, context)
+
+
+def entering(day: TradingDay, context: Context, entered: OrderEntered) -> list[Event]:
+    """The entry, and all that it sets off."""
+    order = entered.terms.as_order(entered.id, entered.stop)
+    if day.rules.matcher(day, None).leaves_alone(order):
+        return [entered]
+    with deciding(day, context) as decision:
+        decision.enter(entered)
+    return decision.events
+
+
+def amending(day: TradingDay, context: Context, amended: OrderAmended) -> list[Event]:
+    """The amendment, and all that it sets off."""
+    order = replace(
+        day.book.orders[amended.id],
+        open=amended.open,
+        price=amended.price,
+        peak=amended.terms.peak,
+        stop=amended.stop,
+    )
+    if day.rules.matcher(day, None).leaves_alone(order):
+        return [amended]
+    with deciding(day, context) as decision:
+        decision.amend(amended)
+    return decision.events
+
+
+def removal(day: TradingDay, order: str, why: Why, reason: str | None = None) -> Event:
+    return OrderRemoved(id=order, dealer=day.tickets[order].dealer, why=why, reason=reason)

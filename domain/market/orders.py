@@ -7,7 +7,7 @@ from domain.core.values import Code, Flag, Positive, Quantity, Text, Value, part
 from domain.market import bounds
 from domain.market.day import TradingDay
 from domain.market.deals import lapsed
-from domain.market.decision import deciding
+from domain.market.decision import amending, deciding, entering, removal
 from domain.market.entry import member, order_id, refusal, require_usual_price, resolved
 from domain.market.events import OrderAmended, OrderEntered
 from domain.market.matching import trailing_stop
@@ -60,9 +60,7 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         entered = _entered(day, context, order_id(context), self._terms(), confirmed=self.confirmed)
-        with deciding(day, context) as decision:
-            decision.enter(entered)
-        return decision.events
+        return entering(day, context, entered)
 
     def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
@@ -114,9 +112,7 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
             stop=stop,
             keeps_priority=not grows and (price, stop) == (order.price, order.stop),
         )
-        with deciding(day, context) as decision:
-            decision.amend(amended)
-        return decision.events
+        return amending(day, context, amended)
 
     def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         ticket = day.tickets.get(self.id)
@@ -137,9 +133,7 @@ class CancelOrder(Command, stored_as="market-order.cancel.v1"):
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         day.owned_by(context.actor.firm or "", self.id)
-        with deciding(day, context) as decision:
-            decision.remove(self.id, "cancelled")
-        return decision.events
+        return [removal(day, self.id, "cancelled")]
 
     def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("cancel", self.id, None, context, faults)]
@@ -206,10 +200,8 @@ class WithdrawQuote(Command, stored_as="market.withdraw-quote.v1"):
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         firm = context.actor.firm or ""
-        with deciding(day, context) as decision:
-            for order in _standing_quote(day, firm):
-                decision.remove(order, "cancelled")
-        return [QuoteWithdrawn(firm=firm), *decision.events]
+        removed = (removal(day, order, "cancelled") for order in _standing_quote(day, firm))
+        return [QuoteWithdrawn(firm=firm), *removed]
 
 
 def _standing_quote(day: TradingDay, firm: str) -> list[str]:
@@ -226,11 +218,10 @@ class KillOrders(Command, stored_as="market.kill-orders.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
-        with deciding(day, context) as decision:
-            for order in day.book.in_time_order(day.orders_of.get(self.firm, ())):
-                decision.remove(order.id, "kill-switch")
+        orders = day.book.in_time_order(day.orders_of.get(self.firm, ()))
+        removed = (removal(day, order.id, "kill-switch") for order in orders)
         deals = (deal for deal in day.deals.values() if deal.ticket.dealer == self.firm)
-        return [OrdersKilled(firm=self.firm), *decision.events, *map(lapsed, deals)]
+        return [OrdersKilled(firm=self.firm), *removed, *map(lapsed, deals)]
 
 
 class RemoveOrder(Command, stored_as="market-order.remove.v1"):
@@ -243,6 +234,4 @@ class RemoveOrder(Command, stored_as="market-order.remove.v1"):
         day.require_running()
         if self.id not in day.tickets:
             raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id", "id")
-        with deciding(day, context) as decision:
-            decision.remove(self.id, "operator", self.reason)
-        return decision.events
+        return [removal(day, self.id, "operator", self.reason)]

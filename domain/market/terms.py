@@ -45,6 +45,8 @@ class Terms(Value):
         return None if self.one_cancels_other else self.price
 
     def as_order(self, id: str, stop: Decimal | None) -> Order:
+        dormant = stop is not None and not self.one_cancels_other
+        trail = None if stop is None else self.trailing
         return Order(
             id,
             self.side == "buy",
@@ -52,11 +54,11 @@ class Terms(Value):
             self.price,
             self.peak,
             stop,
-            dormant=stop is not None and not self.one_cancels_other,
-            trail=self.trailing if stop is not None else None,
-            condition=self.condition,
-            only_in=self.only_in,
-            at_closing_price=self.at_closing_price,
+            dormant,
+            trail,
+            self.condition,
+            self.only_in,
+            self.at_closing_price,
         )
 
 

@@ -15,7 +15,7 @@ from domain.core.messages import Context, Event
 from domain.core.record import Record
 from domain.market.book import Order
 from domain.market.day import TradingDay
-from domain.market.decision import deciding
+from domain.market.decision import entering, removal
 from domain.market.events import OrderEntered, TradeMade
 from domain.market.terms import Terms
 from domain.market.xtend.book import XtendBook
@@ -60,15 +60,16 @@ def _licit(opened: list[Record], operations: list[Limit | int]) -> tuple[float, 
     entries = [_entered(DEALERS[n % len(DEALERS)], limit) for n, limit in enumerate(limits)]
     waiting, made, start = iter(entries), list[Event](), process_time()
     for operation in operations:
-        with deciding(writers, context) as decision:
-            if isinstance(operation, Limit):
-                decision.enter(next(waiting))
-            elif entries[operation].id in writers.tickets:
-                decision.remove(entries[operation].id, "cancelled")
-        for event in decision.events:
+        if isinstance(operation, Limit):
+            events = entering(writers, context, next(waiting))
+        elif entries[operation].id in writers.tickets:
+            events = [removal(writers, entries[operation].id, "cancelled")]
+        else:
+            continue
+        for event in events:
             event.apply(writers, OPEN)
             event.apply(readers, OPEN)
-        made += decision.events
+        made += events
     seconds, place = process_time() - start, {entry.id: n for n, entry in enumerate(entries)}
     trades = (event.trade for event in made if isinstance(event, TradeMade))
     return seconds, [

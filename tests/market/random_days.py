@@ -60,8 +60,10 @@ class Engine:
 
     def enter(self, id, terms, taken):
         def step(matcher):
-            self.book.add(order := terms.as_order(id, stop))
+            left_alone = matcher.leaves_alone(order := terms.as_order(id, stop))
+            self.book.add(order)
             matcher.match(order)
+            assert not (left_alone and matcher.steps)
 
         trail, self.totals[id] = terms.trailing, terms.quantity
         stop = (

@@ -6,9 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from domain.core.arithmetic import EXACT
-from domain.market.book import CALLS, Order, OrderBook
+from domain.market.book import CALLS, Mode, Order, OrderBook
 from domain.market.call import Uncrossing
 from domain.market.matching import Interrupted, Matcher
+
+TRADING: tuple[Mode, ...] = ("continuous", "closing-price")
 
 
 class Ranges(NamedTuple):
@@ -36,6 +38,11 @@ class XtendMatcher(Matcher):
         self._take(order, refusable=True)
         if self._triggered:
             self._release_stops()
+
+    def leaves_alone(self, order: Order) -> bool:
+        if order.condition in ("ioc", "fok"):
+            return False
+        return self.book.mode not in TRADING or self.opposite(order) is None
 
     def settle(self) -> None:
         if self.book.mode in CALLS:
@@ -82,7 +89,7 @@ class XtendMatcher(Matcher):
 
     def _take(self, order: Order, *, refusable: bool) -> None:
         book, before = self.book, self.book.reference
-        trades = order.place is not None and book.mode in ("continuous", "closing-price")
+        trades = order.place is not None and book.mode in TRADING
         if trades and order.condition == "fok":
             trades = self.can_fill(order)
         prices, obstacle = self.walk(order, refusable=refusable) if trades else ([], None)
