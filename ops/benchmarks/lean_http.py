@@ -35,10 +35,11 @@ async def ask(connection: Connection, request: bytes) -> bytes:
     return body
 
 
-async def follow(port: int, path: str, token: str, until: bytes) -> Connection:
-    """A stream, read as far as that text."""
+async def follow(port: int, path: str, token: str, until: bytes, after: int = 0) -> Connection:
+    """A stream from after that id, read as far as that text."""
     reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=MOST_TO_CATCH_UP)
-    writer.write(request("GET", path, token))
+    head = f"GET {path} HTTP/1.1\r\nHost: licit\r\nLast-Event-ID: {after}\r\n"
+    writer.write(f"{head}Authorization: Bearer {token}\r\n\r\n".encode())
     await reader.readuntil(until)
     return reader, writer
 

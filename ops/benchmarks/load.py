@@ -17,7 +17,7 @@ from ops.benchmarks.workload import DEALERS
 from ops.process import Server
 
 TURNS, WARM_UP = 5, 500
-TRADE = b"event: trade"
+TRADE, DEPTH = b"event: trade", b"event: depth"
 PATIENCE_SECONDS = 60
 
 
@@ -85,7 +85,8 @@ async def cpu_for_each(
 async def _cpu_with_readers(server: Server, orders: list[bytes]) -> float:
     """From when every dealer has caught up with the public feed, until each has had every trade."""
     path = f"{ORDERS.path}/feed"
-    feeds = [await follow(server.port, path, firm.lower(), b"event: depth") for firm in DEALERS]
+    latest = await _latest_id(server.port, path)
+    feeds = [await follow(server.port, path, firm.lower(), DEPTH, latest) for firm in DEALERS]
     before, trades = server.usage().cpu_seconds, len(orders) // ORDERS_A_TRADE
     reading = asyncio.gather(*(_read(reader, trades) for reader, _ in feeds))
     await flat_out(server.port, orders)
@@ -94,6 +95,14 @@ async def _cpu_with_readers(server: Server, orders: list[bytes]) -> float:
     for _, writer in feeds:
         writer.close()
     return 1e6 * seconds / len(orders)
+
+
+async def _latest_id(port: int, path: str) -> int:
+    """So that only one reader has to go through all the day's trades."""
+    reader, writer = await follow(port, path, DEALERS[0].lower(), b"\r\n\r\n")
+    text = await reader.readuntil(DEPTH)
+    writer.close()
+    return int(text.rpartition(b"id: ")[2].removesuffix(DEPTH))
 
 
 async def _read(reader: asyncio.StreamReader, trades: int) -> None:

@@ -25,9 +25,9 @@ def _on_both(measure: Callable[[Location], Figures], folder: Path) -> Figures:
 
 QUICK: dict[str, Callable[[Path, Scaled], Figures]] = {
     "commands": lambda folder, n: _on_both(partial(storage.measure, count=n(30_000)), folder),
-    "http": lambda folder, n: _on_both(partial(load.throughput, count=n(4_000)), folder),
-    "cpu": lambda folder, n: load.costs(Location(folder / "data"), n(10_000)),
-    "batch": lambda folder, n: load.batching(Location(folder / "data"), n(10_000)),
+    "http": lambda folder, n: _on_both(partial(load.throughput, count=n(3_000)), folder),
+    "cpu": lambda folder, n: load.costs(Location(folder / "data"), n(8_000)),
+    "batch": lambda folder, n: load.batching(Location(folder / "data"), n(8_000)),
     "book": lambda folder, n: market.book_path(folder, n(100_000)),
     "allocation": lambda _, n: growth.allocation(n(100_000)),
     "history": lambda folder, n: growth.history(folder, n(200)),
