@@ -43,7 +43,7 @@ class BatchStep(Step, stored_as="market-order.batch-step.v1"):
         # A cancellation sets off nothing, and only lowers a risk.
         if self.cut_short and not self.action.cancel:
             raise Rule.BATCH_CUT_SHORT.refuse(
-                "the actions before it have set off all the work that a batch may; send it again"
+                "the batch has set off all the work that it may; send this action with a new key"
             )
         return self.action.command.decide(day, context)
 

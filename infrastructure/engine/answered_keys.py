@@ -1,7 +1,8 @@
 """Finding the first answer to an idempotency key, in memory or in its table."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from domain.core.messages import Command
@@ -27,19 +28,32 @@ class Earlier(NamedTuple):
 
     def recall(self, store: Store, command: Command) -> list[Record] | KeyReused:
         """The steps of a series were stored together, so each begins where the last one ends."""
-        records: list[Record] = []
-        for asked in command.steps() if isinstance(command, Series) else [command]:
-            version = self.answered.version + len(records)
-            first = next(store.read(self.stream, version - 1, version), None)
-            if first is None:
-                raise Damaged(self.stream, version, "is missing")
+        steps = command.steps() if isinstance(command, Series) else [command]
+        page = 1 if command.IS_URGENT else self.answered.events + 3 * (len(steps) - 1)
+        onwards, records = self._onwards(store, page), list[Record]()
+        for asked in steps:
+            first = next(onwards)
             if first.cause is None or not (records or first.answered == (self.key, self.answered)):
                 raise tables.wrong_rows(self.stream, KEYS.name)
             if not _is_of(first.cause, asked):
                 return KeyReused()
-            last = version if asked.IS_URGENT else version + first.cause["events"] - 1
-            records += [first, *store.read(self.stream, version, last)]
+            records += [
+                first,
+                *islice(onwards, 0 if asked.IS_URGENT else first.cause["events"] - 1),
+            ]
         return records
+
+    def _onwards(self, store: Store, page: int) -> Iterator[Record]:
+        """Every command waits for these reads, so a series does not make one for each step."""
+        after = self.answered.version - 1
+        while True:
+            start = after
+            for record in store.read(self.stream, start, start + page):
+                after = record.version
+                yield record
+            if after == start:
+                raise Damaged(self.stream, after + 1, "is missing")
+            page *= 2
 
 
 def _is_of(cause: Cause, asked: Command) -> bool:

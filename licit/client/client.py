@@ -157,6 +157,8 @@ class Client(BaseClient):
 
         They are decided in order. A refused one raises nothing: read each receipt's `outcome`.
         """
+        if isinstance(actions, Mapping):
+            raise TypeError("give a list of actions, even if it has only one")
         asked = [
             {**fields, "action": name}
             for action in actions

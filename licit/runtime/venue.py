@@ -31,6 +31,7 @@ from licit.runtime.executions import Executions
 from licit.runtime.keys import signing_key
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open
+from licit.runtime.under_way import UnderWay
 
 BURST_SECONDS = 5
 HEARTBEAT_SECONDS = 5
@@ -72,6 +73,7 @@ class Venue:
         self.long_codes_executor = BoundedExecutor("long-codes", threads=1, depth=64)
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
+        self.under_way = UnderWay()
         self.open_streams: Counter[str] = Counter()
         self.beats = 0
         self.stopping = self.crashed = False

@@ -1,7 +1,9 @@
 """Batches of orders on a running server, as a dealer, a careless dealer and a rival send them."""
 
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from itertools import count
+from time import sleep
 
 import pytest
 
@@ -10,6 +12,7 @@ from domain.market.orders import CancelOrder
 from infrastructure.errors import Unavailable
 from infrastructure.store.location import Location
 from licit import BadReceipt, Refused
+from licit.runtime import under_way
 from licit.services.audit.store_checks import check_store
 from ops.process import DemoServer
 from tests.api.test_servers import role
@@ -166,6 +169,35 @@ def test_work_that_leaves_no_events_cuts_it_short_too(site, alfa):
     site.venue.writer._cpu_time = count(0, 0.2).__next__
     receipts = alfa.batch_orders("NAP", [buy(condition="fok")] * 3)
     assert codes(receipts) == ["cannot-fill", "cannot-fill", "batch-cut-short"]
+
+
+def test_a_firms_burst_of_batches_does_not_fill_a_commit(site, alfa, monkeypatch):
+    commit, sizes = site.store.commit, []
+
+    def slow(records, entries):
+        sizes.append(sum(bool(record.cause) for record in records))
+        sleep(0.2)  # The whole burst arrives meanwhile.
+        return commit(records, entries)
+
+    monkeypatch.setattr(site.store, "commit", slow)
+    body = {"actions": [UNKNOWN] * MOST_ACTIONS}
+    with ThreadPoolExecutor(10) as threads:
+        answers = threads.map(lambda n: site.call("a", "POST", BATCH, body, f"k{n}"), range(10))
+        assert [answer.status_code for answer in answers] == [201] * 10
+    assert MOST_ACTIONS < max(sizes) <= under_way.MOST_ACTIONS
+    assert sum(sizes) == 10 * MOST_ACTIONS
+
+
+def test_a_retry_is_read_back_in_one_piece(site, alfa, monkeypatch):
+    body, read, reads = {"actions": [buy(condition="ioc")] * 50}, site.store.read, []
+    first = site.post("a", BATCH, body, key="k")
+    monkeypatch.setattr(site.store, "read", lambda *span: reads.append(span) or read(*span))
+    assert (site.post("a", BATCH, body, key="k"), len(reads)) == (first, 1)
+
+
+def test_the_client_asks_for_a_list(alfa):
+    with pytest.raises(TypeError, match="a list of actions"):
+        alfa.batch_orders("NAP", buy())
 
 
 def test_the_client_believes_no_receipts_in_another_order(alfa):

@@ -15,7 +15,7 @@ from domain.participants.listing import SetKillSwitch
 from domain.participants.standing import owner_of
 from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.kinds import MARKET
-from licit.runtime.venue import Venue
+from licit.runtime.venue import Venue, caller_of
 from licit.services import history
 from licit.services.commands import change_register, find, give
 from licit.services.market.ratios import RatioReport, ratio_report
@@ -54,7 +54,9 @@ async def order_batch(
 ) -> list[tuple[SignedReceipt, tuple[Fault, ...]]]:
     """Each action's receipt, with its faults if it was refused."""
     venue.count_as(actor, len(batch.actions))
-    firsts = [record for record in await give(venue, actor, market, batch, key) if record.cause]
+    async with venue.under_way.room(caller_of(actor), len(batch.actions)):
+        records = await give(venue, actor, market, batch, key)
+    firsts = [record for record in records if record.cause]
     faults = (r.event.faults if isinstance(r.event, Refusal) else () for r in firsts)
     return list(zip(receipts(venue.key, firsts, key), faults, strict=True))
 
