@@ -101,7 +101,7 @@ def _kill_while_migrating(stage: Stage, server: Server) -> None:
         server.launch()
         wait_until("it filed rows", lambda: tables.has_tables(store) and tables.count_rows(store))
         server.kill()
-        if snapshots.unfiled(store):
+        if snapshots.unfiled(store) or not snapshots.snapshot_version(store, STREAM):
             break
     else:
         raise Failed("the migration was over before each kill")
