@@ -1,12 +1,12 @@
 """The one path of a command from any way in, and finding the stream that a caller names."""
 
 import asyncio
-import re
 from typing import Any
 
 from domain.core.denials import Denied
 from domain.core.messages import Actor, Aggregate, Command, Role
 from domain.core.record import Record
+from domain.reference.instruments import DAY_NAME
 from infrastructure.kinds import AUCTION, MARKET, PERMISSIONS, THE_REGISTER
 from infrastructure.kinds.grants import ToTheExchange
 from infrastructure.kinds.kind import ItsView, State, Summary, TradingKind
@@ -15,7 +15,6 @@ from licit.services.across_streams import check_across_streams
 
 ON_AN_AUCTION, ON_A_MARKET, ON_THE_REGISTER = AUCTION.paths, MARKET.paths, THE_REGISTER.paths
 """The commands that are given as they stand, by the path under which every way in offers them."""
-_DAY = re.compile(r"-[0-9]{4}-[0-9]{2}-[0-9]{2}$")
 
 
 async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str) -> list[Record]:
@@ -65,7 +64,7 @@ async def find(
 ) -> ItsView:
     """It never yields for an unfinished stream. An old ticker may look like a day's name."""
     view = None
-    if not kind.is_daily or _DAY.search(name):
+    if not kind.is_daily or DAY_NAME.fullmatch(name):
         view = await venue.views.get(kind, kind.stream(name))
     if view is None and kind.is_daily:
         view = await _latest(venue, kind, name)
