@@ -106,17 +106,20 @@ def codes(event):
     return [fault.code for fault in event.faults] if isinstance(event, Refusal) else []
 
 
+def whole(view, lists, key):
+    """One list of a view that has filed nothing."""
+    positions = range(view.past.length(lists, key))
+    return lists.items(view.past.in_memory(lists, lists.places(key, positions)), positions)
+
+
 def messages(view, audience):
-    """Of a view that has filed nothing."""
-    places = MESSAGES.places(view.feeds.key_of(audience), range(view.told(audience)))
-    return [view.past.unfiled[place] for place in places]
+    return whole(view, MESSAGES, view.feeds.key_of(audience))
 
 
 def every_order(view):
     """By id, of a view that has filed nothing."""
     gone = {at.key: row for at, row in view.past.unfiled.items() if at.table == view.GONE.name}
-    ids = [view.past.unfiled[at] for at in ORDER_IDS.places("", range(view.entered("")))]
-    return {id: view.orders.get(id) or gone[id] for id in ids}
+    return {id: view.orders.get(id) or gone[id] for id in whole(view, ORDER_IDS, "")}
 
 
 class Scenario:

@@ -99,7 +99,10 @@ class Command(Value):
             COMMANDS[stored_as] = cls
 
     def decide(self, state: Any, context: Context, /) -> Sequence[Event]:
-        """Return at least one event, or raise `Refused`. The state stays as it is."""
+        """Return at least one event, or raise `Refused`.
+
+        The state stays as it is, but for a market's book, which keeps what was matched on it.
+        """
         raise NotImplementedError
 
     def refused(

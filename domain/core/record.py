@@ -1,7 +1,9 @@
 """An event in its place in a stream."""
 
 from datetime import UTC, datetime
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, TypedDict
+
+import msgspec
 
 from domain.core.messages import Actor, Event, Origin
 
@@ -16,7 +18,7 @@ def scoped(actor: Actor, key: str) -> str:
     return f"{actor.role} {actor.firm or actor.user} {key}"
 
 
-class Answered(NamedTuple):
+class Answered(msgspec.Struct, frozen=True, array_like=True, gc=False):
     """Where the decision is that an idempotency key led to."""
 
     version: int
@@ -45,7 +47,7 @@ class NeedsItsActor(Event):
         raise NotImplementedError
 
 
-class Record(NamedTuple):
+class Record(msgspec.Struct, frozen=True, gc=False):
     stream: str
     version: int
     at: datetime
@@ -55,19 +57,27 @@ class Record(NamedTuple):
     origin: Origin
     actor: Actor
     event: Event
-    cause: Cause | None
+    events: int
+    """How many the decision has that begins here. It is 0 on that decision's other events."""
+    key: str | None
+    """The idempotency key of the command whose decision begins here, if it had one."""
     previous: str
     hash: str
     line: bytes
     """The stored bytes."""
 
     @property
+    def cause(self) -> Cause | None:
+        """It is half of the line, and no fold needs it. So it is read only when it is asked for."""
+        cause: Cause | None = msgspec.json.decode(self.line)["event"]["cause"]
+        return cause
+
+    @property
     def answered(self) -> tuple[str, Answered] | None:
-        """The scoped key of the command whose decision begins here, if it had one."""
-        cause = self.cause
-        if cause is None or cause["key"] is None:
+        """Its key within its scope, and what that stands for."""
+        if self.key is None:
             return None
-        return scoped(self.actor, cause["key"]), Answered(self.version, cause["events"])
+        return scoped(self.actor, self.key), Answered(self.version, self.events)
 
     def apply(self, state: object) -> None:
         """Fold its event into the state."""

@@ -5,7 +5,6 @@ A price may be zero or negative. Only None means that there is none.
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from decimal import Decimal
@@ -98,12 +97,14 @@ class OrderBook:
     sides: dict[bool, Side] = field(default_factory=lambda: {True: Side(), False: Side()})
     """By whether its orders buy."""
     stamp: datetime | None = None
-    """The time of the event that is being applied."""
+    """The time of the latest change."""
     _priority: int = 0
 
     def __post_init__(self) -> None:
         if self.static_reference is None and not self._priority:  # It is new, and not restored.
             self.static_reference = self.reference
+        self.ahead = 0
+        """How many of the events that are about to be applied it holds already."""
         self._before: dict[str, Order | None] | None = None
         for order in self.orders.values():
             if order.place:
@@ -206,23 +207,24 @@ class OrderBook:
         chosen = self.orders.values() if ids is None else map(self.orders.__getitem__, ids)
         return sorted(chosen, key=attrgetter("priority"))
 
-    @contextmanager
-    def trial(self) -> Iterator[None]:
-        """Whatever is done inside is undone, so that a decision leaves the book as it found it."""
-        scalars = self.mode, self.reference, self.static_reference, self._priority
-        before: dict[str, Order | None] = {}
-        self._before = before
-        try:
-            yield
-        finally:
-            self._before = None
-            self.mode, self.reference, self.static_reference, self._priority = scalars
-            for id, order in before.items():
-                if id in self.orders:
-                    self.remove(self.orders[id])
-                if order:
-                    self.orders[id] = order
-                    self._list(order)
+    def mark(self) -> None:
+        """What is done from here on can be undone, until it is kept."""
+        self._before = {}
+        self._marked = self.mode, self.reference, self.static_reference, self.stamp, self._priority
+
+    def keep(self) -> None:
+        self._before = None
+
+    def undo(self) -> None:
+        before, self._before = self._before, None
+        assert before is not None
+        self.mode, self.reference, self.static_reference, self.stamp, self._priority = self._marked
+        for id, order in before.items():
+            if id in self.orders:
+                self.remove(self.orders[id])
+            if order:
+                self.orders[id] = order
+                self._list(order)
 
     def _remember(self, id: str) -> None:
         if self._before is not None and id not in self._before:

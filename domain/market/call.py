@@ -34,7 +34,7 @@ def _interest(side: Side, furthest: Decimal) -> list[tuple[Decimal, int]]:
 
 
 def shortest(price: Decimal) -> Decimal:
-    """A level is filed under 100 or 100.00 as chance has it, and a trial can change which."""
+    """A level is filed under 100 or 100.00 as chance has it, and an undo can change which."""
     return Decimal(format(price.normalize(EXACT), "f"))
 
 

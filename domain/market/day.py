@@ -76,6 +76,8 @@ class TradingDay:
     tickets: dict[str, Ticket] = field(default_factory=dict)
     orders_of: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     """The ids of those tickets, by firm."""
+    filled: dict[str, int] = field(default_factory=dict)
+    """The pieces that have traded, of each of those orders that has any."""
     quotes: dict[tuple[str, Side], str] = field(default_factory=dict)
     deals: dict[str, Deal] = field(default_factory=dict)
 
@@ -105,6 +107,17 @@ class TradingDay:
 
     def forget(self, order: str) -> None:
         self.orders_of[self.tickets.pop(order).dealer].discard(order)
+        self.filled.pop(order, None)
+
+    def open(self, order: str) -> int:
+        """As of the last event. A decision's book is ahead of that."""
+        return self.tickets[order].terms.quantity - self.filled.get(order, 0)
+
+    def fill(self, order: str, quantity: int) -> None:
+        if quantity < self.open(order):
+            self.filled[order] = self.filled.get(order, 0) + quantity
+        else:
+            self.forget(order)
 
     def owned_by(self, dealer: str, order: str) -> Ticket:
         ticket = self.tickets.get(order)

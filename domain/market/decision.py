@@ -1,19 +1,14 @@
-"""One decision: the matcher runs on the book on trial, and its steps become events.
+"""One decision: the matcher runs on the book, once, and its steps become events."""
 
-Most orders meet nothing, and a removal sets off nothing. Those need no trial.
-"""
-
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from typing import Self
 
 from domain.core.messages import Context, Event
 from domain.core.refusals import Rule
-from domain.market.book import Order
 from domain.market.bounds import MOST_TRADES
 from domain.market.call import Uncrossing
 from domain.market.day import Trade, TradingDay
 from domain.market.events import (
+    BookEvent,
     MarketPhaseChanged,
     OrderAmended,
     OrderEntered,
@@ -29,52 +24,71 @@ from domain.market.terms import Side
 
 
 class Decision:
-    """Each event's `apply` later does to the book just what was done here."""
+    """Use it in a `with`. A refusal undoes it, and otherwise its `events` must be applied next.
+
+    They leave this book as it is, and do to any other just what was done here.
+    """
 
     def __init__(self, day: TradingDay, context: Context) -> None:
         self.day, self.book, self.context = day, day.book, context
         self.matcher = day.rules.matcher(day, MOST_TRADES if context.rules >= 2 else None)
         self.events: list[Event] = []
         self._new: dict[str, str] = {}
+        self._changes = 0
+
+    def __enter__(self) -> Self:
+        assert not self.book.ahead
+        self.book.mark()
+        self.book.stamp = self.context.at
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if failure:
+            self.book.undo()
+        else:
+            self.book.keep()
+            self.book.ahead = self._changes
 
     def enter(self, entered: OrderEntered) -> None:
-        order = entered.terms.as_order(entered.id, entered.stop)
-        self._new[order.id] = entered.dealer
-        self.book.add(order)
-        self._match(entered, order)
+        self._new[entered.id] = entered.dealer
+        self._do(entered)
+        self._match(entered.id)
 
     def amend(self, amended: OrderAmended) -> None:
-        order, peak = self.book.orders[amended.id], amended.terms.peak
-        self.book.amend(
-            order, amended.open, amended.price, peak, amended.stop, amended.keeps_priority
-        )
-        self._match(amended, order)
+        self._do(amended)
+        self._match(amended.id)
 
     def remove(self, order: str, why: Why) -> None:
-        self.book.remove(self.book.orders[order])
-        self.events.append(OrderRemoved(id=order, dealer=self._dealer(order), why=why))
+        self._do(OrderRemoved(id=order, dealer=self._dealer(order), why=why))
 
     def uncross(self, found: Uncrossing) -> None:
         self.matcher.uncross(found)
         self._take_steps()
 
     def begin(self, changed: MarketPhaseChanged) -> None:
-        self.book.change_mode(changed.mode)
-        self.events.append(changed)
+        self._do(changed)
         self.matcher.settle()
         self._take_steps()
 
-    def _match(self, event: Event, order: Order) -> None:
+    def _do(self, event: BookEvent) -> None:
+        event.change(self.book)
+        self._record(event)
+
+    def _record(self, event: BookEvent) -> None:
         self.events.append(event)
+        self._changes += 1
+
+    def _match(self, order: str) -> None:
         try:
-            self.matcher.match(order)
+            self.matcher.match(self.book.orders[order])
         except TooManyTrades:
             raise Rule.TOO_MANY_TRADES.refuse(
                 "would make over {most} trades at once; send it in parts",
                 "quantity",
                 most=MOST_TRADES,
             ) from None
-        self._take_steps()
+        if self.matcher.steps:
+            self._take_steps()
 
     def _take_steps(self) -> None:
         """Only a trailing stop's last move is kept, or a cascade of stops would be squared."""
@@ -82,10 +96,10 @@ class Decision:
         last_moves = {step.order: step for step in steps if isinstance(step, Trailed)}
         for step in steps:
             if not isinstance(step, Trailed) or last_moves[step.order] is step:
-                self.events.append(self._event(step))
+                self._record(self._event(step))
         steps.clear()
 
-    def _event(self, step: Step) -> Event:
+    def _event(self, step: Step) -> BookEvent:
         match step:
             case Traded():
                 return TradeMade(trade=self._trade(step))
@@ -97,7 +111,9 @@ class Decision:
                 return StopReleased(id=order, dealer=self._dealer(order))
             case Happened(order, "ioc" | "fok" | "boc" as why):
                 return OrderRemoved(id=order, dealer=self._dealer(order), why=why)
-        return self.day.rules.interruption(self.day, self.context)
+        interrupted = self.day.rules.interruption(self.day, self.context)
+        assert isinstance(interrupted, BookEvent)
+        return interrupted
 
     def _trade(self, step: Traded) -> Trade:
         sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}
@@ -121,38 +137,6 @@ class Decision:
 
     def _dealer(self, order: str) -> str:
         return self._new.get(order) or self.day.tickets[order].dealer
-
-
-@contextmanager
-def deciding(day: TradingDay, context: Context) -> Iterator[Decision]:
-    with day.book.trial():
-        yield Decision(day, context)
-
-
-def entering(day: TradingDay, context: Context, entered: OrderEntered) -> list[Event]:
-    """The entry, and all that it sets off."""
-    order = entered.terms.as_order(entered.id, entered.stop)
-    if day.rules.matcher(day, None).leaves_alone(order):
-        return [entered]
-    with deciding(day, context) as decision:
-        decision.enter(entered)
-    return decision.events
-
-
-def amending(day: TradingDay, context: Context, amended: OrderAmended) -> list[Event]:
-    """The amendment, and all that it sets off."""
-    order = replace(
-        day.book.orders[amended.id],
-        open=amended.open,
-        price=amended.price,
-        peak=amended.terms.peak,
-        stop=amended.stop,
-    )
-    if day.rules.matcher(day, None).leaves_alone(order):
-        return [amended]
-    with deciding(day, context) as decision:
-        decision.amend(amended)
-    return decision.events
 
 
 def removal(day: TradingDay, order: str, why: Why, reason: str | None = None) -> Event:

@@ -6,23 +6,44 @@ from decimal import Decimal
 from typing import Literal
 
 from domain.core.messages import Event, Refusal
-from domain.market.book import Mode
+from domain.market.book import Mode, OrderBook
 from domain.market.day import Phase, Trade, TradingDay
 from domain.market.terms import Carried, Terms, Ticket
 
 Why = Literal["cancelled", "kill-switch", "operator", "expired", "ioc", "fok", "boc"]
 
 
-class MarketPhaseChanged(Event, stored_as="market.phase-changed.v1"):
+class BookEvent(Event):
+    """It changes the book. The book on which it was decided holds that change already."""
+
+    def note(self, day: TradingDay, at: datetime) -> None:
+        """Its part outside the book, which it must not read."""
+
+    def change(self, book: OrderBook) -> None:
+        raise NotImplementedError
+
+    def apply(self, day: TradingDay, at: datetime) -> None:
+        self.note(day, at)
+        book = day.book
+        if book.ahead:
+            book.ahead -= 1
+        else:
+            book.stamp = at
+            self.change(book)
+
+
+class MarketPhaseChanged(BookEvent, stored_as="market.phase-changed.v1"):
     phase: Phase
     mode: Mode
     not_before: datetime | None
     due: datetime
     reason: str | None = None
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.phase, day.due, day.not_before = self.phase, self.due, self.not_before
-        day.book.change_mode(self.mode)
+
+    def change(self, book: OrderBook) -> None:
+        book.change_mode(self.mode)
 
 
 class OrderEvent(Event):
@@ -30,45 +51,50 @@ class OrderEvent(Event):
     dealer: str
 
 
-class OrderEntered(OrderEvent, stored_as="market-order.entered.v1"):
+class OrderEntered(OrderEvent, BookEvent, stored_as="market-order.entered.v1"):
     user: str
     terms: Terms
     stop: Decimal | None = None
     """Where it starts, which a trailing stop takes from the reference price."""
     quote: bool = False
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self)
-        terms = self.terms
         ticket = Ticket(
             id=self.id,
             dealer=self.dealer,
             user=self.user,
-            terms=terms,
+            terms=self.terms,
             entered=at,
             quote=self.quote,
         )
         day.keep(ticket)
-        day.book.stamp = at
-        day.book.add(terms.as_order(self.id, self.stop))
         if self.quote:
-            day.quotes[self.dealer, terms.side] = self.id
+            day.quotes[self.dealer, self.terms.side] = self.id
+
+    def change(self, book: OrderBook) -> None:
+        book.add(self.terms.as_order(self.id, self.stop))
 
 
-class OrderCarried(OrderEvent, stored_as="market-order.carried.v1"):
+class OrderCarried(OrderEvent, BookEvent, stored_as="market-order.carried.v1"):
     """They come in the order of their priority."""
 
     carried: Carried
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.keep(ticket := self.carried.ticket)
+        if filled := ticket.terms.quantity - self.carried.open:
+            day.filled[self.id] = filled
+
+    def change(self, book: OrderBook) -> None:
+        ticket = self.carried.ticket
         order = ticket.terms.as_order(self.id, self.carried.stop)
         order.open, order.price = self.carried.open, self.carried.price
-        day.book.add(order)
+        book.add(order)
         order.since = self.carried.since or ticket.entered
 
 
-class OrderAmended(OrderEvent, stored_as="market-order.amended.v1"):
+class OrderAmended(OrderEvent, BookEvent, stored_as="market-order.amended.v1"):
     terms: Terms
     open: int
     price: Decimal | None
@@ -76,45 +102,47 @@ class OrderAmended(OrderEvent, stored_as="market-order.amended.v1"):
     """These three are the book's, and differ from the terms once a stop has moved or triggered."""
     keeps_priority: bool
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self)
-        order = day.book.orders[self.id]
         day.tickets[self.id] = replace(day.tickets[self.id], terms=self.terms)
-        day.book.stamp = at
-        day.book.amend(
-            order, self.open, self.price, self.terms.peak, self.stop, self.keeps_priority
-        )
+
+    def change(self, book: OrderBook) -> None:
+        order, peak = book.orders[self.id], self.terms.peak
+        book.amend(order, self.open, self.price, peak, self.stop, self.keeps_priority)
 
 
-class OrderRemoved(OrderEvent, stored_as="market-order.removed.v1"):
+class OrderRemoved(OrderEvent, BookEvent, stored_as="market-order.removed.v1"):
     why: Why
     reason: str | None = None
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self)
-        day.book.remove(day.book.orders[self.id])
         day.forget(self.id)
 
+    def change(self, book: OrderBook) -> None:
+        book.remove(book.orders[self.id])
 
-class StopMoved(OrderEvent, stored_as="market-order.stop-moved.v1"):
+
+class StopMoved(OrderEvent, BookEvent, stored_as="market-order.stop-moved.v1"):
     stop: Decimal
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
-        day.book.move_stop(day.book.orders[self.id], self.stop)
+    def change(self, book: OrderBook) -> None:
+        book.move_stop(book.orders[self.id], self.stop)
 
 
-class StopTriggered(OrderEvent, stored_as="market-order.triggered.v1"):
-    def apply(self, day: TradingDay, at: datetime) -> None:
+class StopTriggered(OrderEvent, BookEvent, stored_as="market-order.triggered.v1"):
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self)
-        day.book.trigger(day.book.orders[self.id])
+
+    def change(self, book: OrderBook) -> None:
+        book.trigger(book.orders[self.id])
 
 
-class StopReleased(OrderEvent, stored_as="market-order.released.v1"):
+class StopReleased(OrderEvent, BookEvent, stored_as="market-order.released.v1"):
     """Its turn has come, and it enters the book."""
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
-        day.book.stamp = at
-        day.book.release(day.book.orders[self.id])
+    def change(self, book: OrderBook) -> None:
+        book.release(book.orders[self.id])
 
 
 class OrderRefused(Refusal, stored_as="market-order.refused.v1"):
@@ -129,16 +157,17 @@ class OrderRefused(Refusal, stored_as="market-order.refused.v1"):
             day.rules.tally(day, self)
 
 
-class TradeMade(Event, stored_as="market-trade.made.v1"):
+class TradeMade(BookEvent, stored_as="market-trade.made.v1"):
     trade: Trade
 
-    def apply(self, day: TradingDay, at: datetime) -> None:
+    def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self)
-        trade, book = self.trade, day.book
-        if trade.kind == "negotiated":
-            return
-        book.stamp = at
-        book.trade(book.orders[trade.buy], book.orders[trade.sell], trade.quantity, trade.price)
-        for order in (trade.buy, trade.sell):
-            if order not in book.orders:
-                day.forget(order)
+        trade = self.trade
+        if trade.kind != "negotiated":
+            day.fill(trade.buy, trade.quantity)
+            day.fill(trade.sell, trade.quantity)
+
+    def change(self, book: OrderBook) -> None:
+        trade, orders = self.trade, book.orders
+        if trade.kind != "negotiated":
+            book.trade(orders[trade.buy], orders[trade.sell], trade.quantity, trade.price)

@@ -69,10 +69,6 @@ class Matcher(ABC):
     def settle(self) -> None:
         """Do what the mode that has just begun calls for."""
 
-    def leaves_alone(self, order: Order) -> bool:
-        """Whether `match` would do nothing, were this order added or amended. It may say no."""
-        return False
-
     def opposite(self, order: Order) -> tuple[Order, Decimal] | None:
         """The resting order that this one would trade with next, and at what price."""
         best = self.book.first(self.book.sides[not order.buys].limits)

@@ -7,7 +7,7 @@ from domain.core.values import Code, Flag, Positive, Quantity, Text, Value, part
 from domain.market import bounds
 from domain.market.day import TradingDay
 from domain.market.deals import lapsed
-from domain.market.decision import amending, deciding, entering, removal
+from domain.market.decision import Decision, removal
 from domain.market.entry import member, order_id, refusal, require_usual_price, resolved
 from domain.market.events import OrderAmended, OrderEntered
 from domain.market.matching import trailing_stop
@@ -60,7 +60,9 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         entered = _entered(day, context, order_id(context), self._terms(), confirmed=self.confirmed)
-        return entering(day, context, entered)
+        with Decision(day, context) as decision:
+            decision.enter(entered)
+        return decision.events
 
     def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal("enter", order_id(context), self._terms(), context, faults)]
@@ -112,7 +114,9 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
             stop=stop,
             keeps_priority=not grows and (price, stop) == (order.price, order.stop),
         )
-        return amending(day, context, amended)
+        with Decision(day, context) as decision:
+            decision.amend(amended)
+        return decision.events
 
     def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         ticket = day.tickets.get(self.id)
@@ -172,7 +176,7 @@ class Quote(Command, stored_as="market.quote.v1"):
             )
             for s in SIDES
         ]
-        with deciding(day, context) as decision:
+        with Decision(day, context) as decision:
             for order in _standing_quote(day, firm):
                 decision.remove(order, "cancelled")
             for entered in new:

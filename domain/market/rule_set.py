@@ -54,12 +54,12 @@ class RuleSet(Generic[Day]):
     matcher: Callable[[Day, int | None], Matcher]
     """On the day's book, with this budget. It holds the price guard."""
     interruption: Callable[[Day, Context], Event]
-    """What is recorded when that guard has stopped trading."""
+    """The `BookEvent` that is recorded when that guard has stopped trading."""
     call_price: Callable[[Day], Uncrossing | None]
     tally: Callable[[Day, Event], None]
     """Folds an entry, amendment, trigger, removal, refusal or trade into the day's `own` state.
 
-    The book is still as it was before that event.
+    It must not read the book, which may be ahead. The rest of the day is as before that event.
     """
 
     def __post_init__(self) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, zip_longest
 
+from msgspec import DecodeError
+
 from domain.core.facts import Facts, UnrecordedFact
 from domain.core.messages import (
     COMMANDS,
@@ -35,7 +37,7 @@ def redecide(stream: str, records: Iterable[Record], may_give: MayGive | None = 
             raise Damaged(stream, first.version, "is stamped before the event before it")
         command, context = _cause_of(first)
         events = _decide_again(kind, state, first, command, context)
-        _compare(decision, events, command.rules_version(state))
+        _compare(decision, events, context.rules, command.rules_version(state))
         took_effect = not isinstance(first.event, Refusal)
         if may_give and took_effect and not may_give(first.actor, command, state):
             raise Damaged(stream, first.version, f"its actor may not give {command.TYPE}")
@@ -54,27 +56,26 @@ def fold(state: Aggregate, record: Record) -> None:
 
 def _decisions(stream: str, records: Iterator[Record]) -> Iterator[list[Record]]:
     for first in records:
-        count = first.cause.get("events") if isinstance(first.cause, dict) else None
-        if type(count) is not int or not 0 < count < 2**31:
+        if not (count := first.events):
             raise Damaged(stream, first.version, "no command led to it")
         decision = [first, *islice(records, count - 1)]
         if len(decision) < count:
             raise Damaged(stream, first.version + len(decision), "is missing")
         for record in decision[1:]:
-            if record.cause or (record.at, record.actor) != (first.at, first.actor):
+            if record.events or (record.at, record.actor) != (first.at, first.actor):
                 raise Damaged(stream, record.version, "does not belong to the command before it")
         yield decision
 
 
 def _cause_of(first: Record) -> tuple[Command, Context]:
-    assert first.cause is not None
-    cause = first.cause
     try:
+        cause = first.cause
+        assert cause is not None
         command, facts = stored(COMMANDS[cause["type"]], cause["command"]), dict(cause["facts"])
         return command, Context(
             first.at, first.actor, first.origin, cause["id"], Facts(None, facts), cause["rules"]
         )
-    except FORGED:
+    except (*FORGED, DecodeError):
         raise Damaged(first.stream, first.version, "its command cannot be read") from None
 
 
@@ -98,14 +99,12 @@ def _decide_again(
         return []
 
 
-def _compare(decision: list[Record], events: list[Event], latest_rules: int) -> None:
+def _compare(decision: list[Record], events: list[Event], rules: int, latest_rules: int) -> None:
     first = decision[0]
-    assert first.cause is not None
     for version, (record, event) in enumerate(zip_longest(decision, events), first.version):
         if record and event and _substance(record.event) == _substance(event):
             continue
         problem = f"deciding its command again gives {_other(record, event)}"
-        rules = first.cause.get("rules")
         if type(rules) is int and rules > latest_rules:
             problem += (
                 f"; it claims version {rules} of the rules' code, which a newer Licit may have"

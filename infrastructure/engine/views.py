@@ -12,7 +12,7 @@ from infrastructure.kinds.kind import ItsView, Kind
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore, is_due
 from projections.core.feeds import PUBLIC
-from projections.core.past import Row, Table
+from projections.core.past import Item, Lists
 from projections.core.view import View
 
 FINISHED_VIEWS = 16
@@ -43,7 +43,7 @@ class Views:
         return cast("dict[str, ItsView]", self._unfinished[kind.name])
 
     def is_live(self, stream: str) -> bool:
-        return stream in self.unfinished(kind_of(stream))
+        return stream in self._unfinished[stream.partition("/")[0]]
 
     def publish(self, records: Iterable[Record]) -> None:
         touched: dict[str, View[Aggregate]] = {}
@@ -73,12 +73,7 @@ class Views:
 
     async def get(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
         """For an unfinished one this never yields, so it cannot delay a request's stamp."""
-
-        def in_memory() -> ItsView | None:
-            found = self._unfinished[kind.name].get(stream) or self._finished.get(stream)
-            return cast("ItsView | None", found)
-
-        if held := in_memory():
+        if held := self._in_memory(kind, stream):
             return held
         if stream not in self._loading:
             loading = asyncio.to_thread(self.stored.load, stream)
@@ -88,21 +83,25 @@ class Views:
         view = await asyncio.shield(self._loading[stream])
         if view.finished:
             self._keep(stream, view)
-        return in_memory()
+        return self._in_memory(kind, stream)
+
+    def _in_memory(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
+        found = self._unfinished[kind.name].get(stream) or self._finished.get(stream)
+        return cast("ItsView | None", found)
 
     def _keep(self, name: str, view: View[Aggregate]) -> None:
         self._finished[name] = view
         if len(self._finished) > FINISHED_VIEWS:
             self._finished.popitem(last=False)
 
-    async def rows(
-        self, view: View[Aggregate], table: Table[Row], key: str, positions: Sequence[int]
-    ) -> list[Row]:
+    async def items(
+        self, view: View[Aggregate], lists: Lists[Item], key: str, positions: Sequence[int]
+    ) -> list[Item]:
         """Of one of a view's lists. It yields only if some have left memory."""
-        held = view.past.in_memory(table, table.places(key, positions))
-        if len(held) == len(positions):
-            return list(held.values())
-        return await asyncio.to_thread(self.stored.rows, view, table, key, positions)
+        places = lists.places(key, positions)
+        if len(held := view.past.in_memory(lists, places)) == len(places):
+            return lists.items(held, positions)
+        return await asyncio.to_thread(self.stored.items, view, lists, key, positions)
 
     def news(self, name: str, audience: str) -> asyncio.Event:
         """Set when that feed next grows. Readers hold a cursor, so a slow one costs nothing."""

@@ -5,20 +5,21 @@ from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
 from hashlib import sha256
-from typing import Any
+from typing import Annotated, Any
 
+import msgspec
 import orjson
 
 import infrastructure.kinds  # noqa: F401
-from domain.core.messages import EVENTS, Actor, Context, Event, Refusal
+from domain.core.messages import EVENTS, Actor, Context, Event, Origin, Refusal, Role
 from domain.core.record import GENESIS, Cause, Record
 from domain.core.stored import event_reader
 from domain.core.values import Value
 from infrastructure.errors import Damaged, StoreError
 
+_CANONICAL = orjson.OPT_SORT_KEYS | orjson.OPT_UTC_Z
 _LINE = b'{"event":%b,"hash":"%b"}'
 _BODY = slice(len('{"event":'), -len(f',"hash":"{GENESIS}"}}'))
-_actor = lru_cache(maxsize=10_000)(Actor)
 
 
 def _plain(value: object) -> Any:
@@ -31,7 +32,7 @@ def _plain(value: object) -> Any:
 
 def canonical(value: object) -> bytes:
     """UTF-8 JSON with sorted keys and no spaces. Decimals are strings and times are UTC."""
-    return orjson.dumps(value, _plain, orjson.OPT_SORT_KEYS | orjson.OPT_UTC_Z)
+    return orjson.dumps(value, _plain, _CANONICAL)
 
 
 def seal(body: bytes) -> tuple[str, bytes]:
@@ -65,8 +66,9 @@ def encode(
     if isinstance(event, Refusal):
         body |= _with_wordings_apart(event)
     digest, line = seal(canonical(body))
+    events, key = (cause["events"], cause["key"]) if cause else (0, None)
     return Record(
-        stream, version, at, recorded, origin, actor, event, cause, previous, digest, line
+        stream, version, at, recorded, origin, actor, event, events, key, previous, digest, line
     )
 
 
@@ -77,6 +79,39 @@ def _with_wordings_apart(refusal: Refusal) -> dict[str, object]:
     return {"data": data, "wordings": wordings} if any(wordings) else {"data": data}
 
 
+class _Actor(msgspec.Struct, frozen=True, gc=False):
+    user: str
+    role: Role
+    firm: str | None
+
+
+class _Cause(msgspec.Struct, gc=False):
+    events: Annotated[int, msgspec.Meta(gt=0, lt=2**31)]
+    key: str | None
+
+
+class _Body(msgspec.Struct, gc=False):
+    stream: str
+    version: int
+    at: datetime
+    recorded: datetime
+    origin: Origin
+    actor: _Actor
+    type: str
+    data: msgspec.Raw
+    cause: _Cause | None
+    previous: str
+    wordings: list[Any] | None = None
+
+
+_read_body = msgspec.json.Decoder(_Body).decode
+
+
+@lru_cache(maxsize=10_000)
+def _actor(read: _Actor) -> Actor:
+    return Actor(read.user, read.role, read.firm)
+
+
 def decode(stream: str, version: int, line: bytes) -> Record:
     """Read a line that should be this event of this stream."""
     # SQLite lets an edit turn the bytes into something else.
@@ -85,33 +120,35 @@ def decode(stream: str, version: int, line: bytes) -> Record:
     if not text or line != sealed:
         raise Damaged(stream, version, "its bytes do not match its hash")
     try:
-        body = orjson.loads(text)
-        if body["version"] != version or body["stream"] != stream:
-            found = f"event {body['version']} of {body['stream']}"
+        body = _read_body(text)
+        if body.version != version or body.stream != stream:
+            found = f"event {body.version} of {body.stream}"
             raise Damaged(stream, version, f"is missing; {found} is in its place")
-        kind: type | None = EVENTS.get(body["type"])
+        kind: type | None = EVENTS.get(body.type)
         if kind is None:
             raise StoreError(
                 f"{stream}, event {version}, is of a type from a newer version of Licit"
             )
-        if "wordings" in body:
-            for fault, wording in zip(body["data"]["faults"], body["wordings"], strict=True):
+        # orjson reads a number that it could not have written as a float, which no field takes.
+        data, cause = orjson.loads(bytes(body.data)), body.cause
+        if body.wordings is not None:
+            for fault, wording in zip(data["faults"], body.wordings, strict=True):
                 fault["wording"] = wording
-        at, actor = datetime.fromisoformat(body["at"]), body["actor"]
         return Record(
             stream,
             version,
-            at,
-            at if body["recorded"] == body["at"] else datetime.fromisoformat(body["recorded"]),
-            body["origin"],
-            _actor(actor["user"], actor["role"], actor["firm"]),
-            event_reader(kind)(body["data"]),
-            body["cause"],
-            body["previous"],
+            body.at,
+            body.recorded,
+            body.origin,
+            _actor(body.actor),
+            event_reader(kind)(data),
+            cause.events if cause else 0,
+            cause.key if cause else None,
+            body.previous,
             digest,
             line,
         )
-    except (ValueError, KeyError, TypeError) as error:
+    except (msgspec.DecodeError, RecursionError, ValueError, KeyError, TypeError) as error:
         raise Damaged(stream, version, "is not a well-formed event") from error
 
 

@@ -81,8 +81,10 @@ def _fields(hint: Any) -> dict[str, Any]:
         return {}
     if is_dataclass(hint):
         names = [field.name for field in fields(hint)]
+    elif issubclass(hint, Value):
+        names = list(hint.model_fields)
     else:
-        names = list(hint.model_fields if issubclass(hint, Value) else getattr(hint, "_fields", ()))
+        names = list(getattr(hint, "_fields", ()) or getattr(hint, "__struct_fields__", ()))
     hints = get_type_hints(hint) if names else {}
     return {name: hints[name] for name in names}
 
@@ -136,7 +138,7 @@ _CONTAINERS = (dict, defaultdict, Counter, list, set, frozenset, tuple)
 
 @cache
 def _shape(hint: Any) -> _Shape:
-    """Values, tuples and frozen dataclasses are taken to hold nothing that changes."""
+    """Values, tuples, structs and frozen dataclasses are taken to hold nothing that changes."""
     origin, parts = get_origin(hint), get_args(hint)
     if origin in (dict, defaultdict, Counter):
         return _mapping(origin, parts[0], int if origin is Counter else parts[1])

@@ -12,6 +12,7 @@ from infrastructure.kinds import is_trading, kind_of
 from infrastructure.store import freezing
 from infrastructure.store.database import SNAPSHOTS_TABLE
 from infrastructure.store.store import Store
+from projections.core import past
 from projections.core.view import View
 
 SCHEMA = 1
@@ -25,7 +26,7 @@ class OtherSchema(Damaged):
 def schema_of(stream: str) -> str:
     view = kind_of(stream).view()
     parts: list[type] = [type(view), *(table.row for table in view.TABLES)]
-    return f"{SCHEMA}-{freezing.fingerprint(*parts)}"
+    return f"{SCHEMA}-{past.PAGE}-{freezing.fingerprint(*parts)}"
 
 
 def snapshot_version(store: Store, stream: str) -> int:
@@ -47,14 +48,22 @@ def read_snapshot(store: Store, stream: str) -> View[Aggregate] | None:
     if snapshot.topic != schema_of(stream):
         raise OtherSchema(stream, None, "its snapshot is from another version of Licit")
     try:
-        kind = type(kind_of(stream).view())
-        view = freezing.decode(kind, gzip.decompress(snapshot.state))
+        view = decode_view(type(kind_of(stream).view()), gzip.decompress(snapshot.state))
     except (OSError, EOFError, zlib.error, TypeError, ValueError):
         raise Damaged(stream, None, "its snapshot cannot be read") from None
     place = stream, snapshot.originator_version
     if (view.stream, view.version) != place or not store.has(*place, view.head):
         raise Damaged(stream, None, "its snapshot is not of the events that are stored")
     view.past.filed = view.version
+    return view
+
+
+def decode_view(kind: type[View[Aggregate]], data: bytes) -> View[Aggregate]:
+    view = freezing.decode(kind, data)
+    # Only its table knows the type of a page's items.
+    for table in view.TABLES:
+        for page in view.past.open_pages.get(table.name, {}).values():
+            page.items = list(freezing.decode(table.row, freezing.encode(page.items)))
     return view
 
 

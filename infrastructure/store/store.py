@@ -139,9 +139,8 @@ class Store:
             after += PAGE
 
     def _select(self, stream: str, after: int, until: int) -> list[bytes]:
-        with self.guarded():
-            found = self.database.recorder.select_events(stream, gt=after, lte=until)
-        return [event.state for event in found]
+        statement = f"{_ROWS} AND originator_version > ? AND originator_version <= ? ORDER BY 1"
+        return [line for _, line in self.query(statement, stream, after, until)]
 
     def _select_last(self, stream: str) -> Sequence[StoredEvent]:
         with self.guarded():

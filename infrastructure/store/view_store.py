@@ -15,7 +15,7 @@ from infrastructure.errors import Damaged, StoreError, Unavailable
 from infrastructure.kinds import kind_of
 from infrastructure.store import freezing, snapshots, tables
 from infrastructure.store.store import Store
-from projections.core.past import Place, Row, Table
+from projections.core.past import Item, Lists, Place, Row, Table
 from projections.core.view import View
 
 EVENTS_A_FILING = 3_000
@@ -35,7 +35,7 @@ def is_due(view: View[Aggregate], times: int = 1) -> bool:
     tail = view.version - view.past.filed
     if view.finished:
         return tail > 0
-    most = times * max(EVENTS_A_FILING, view.weight // 2)
+    most = times * max(EVENTS_A_FILING, view.weight)
     return tail >= most - crc32(f"{view.salt}{view.past.filed}".encode()) % (most // 2 + 1)
 
 
@@ -115,12 +115,12 @@ class ViewStore:
             found |= tables.read_rows(self.store, view.stream, table, rest)
         return found
 
-    def rows(
-        self, view: View[Aggregate], table: Table[Row], key: str, positions: Sequence[int]
-    ) -> list[Row]:
+    def items(
+        self, view: View[Aggregate], lists: Lists[Item], key: str, positions: Sequence[int]
+    ) -> list[Item]:
         """Of one list. The positions are within its length."""
-        places = table.places(key, positions)
-        found = self.find(view, table, places)
-        if len(found) < len(set(places)):
-            raise tables.wrong_rows(view.stream, table.name)
-        return [found[place] for place in places]
+        pages = self.find(view, lists, lists.places(key, positions))
+        try:
+            return lists.items(pages, positions)
+        except LookupError:
+            raise tables.wrong_rows(view.stream, lists.name) from None

@@ -31,7 +31,7 @@ async def ever_entered(
 async def at_positions(
     venue: Venue, view: TradingView[Aggregate, Order], firm: str, positions: Sequence[int]
 ) -> list[Order]:
-    ids = await venue.views.rows(view, ORDER_IDS, firm, positions)
+    ids = await venue.views.items(view, ORDER_IDS, firm, positions)
     found = await _by_id(venue, view, ids)
     if len(found) < len(ids):
         raise wrong_rows(view.stream, view.GONE.name)

@@ -50,7 +50,7 @@ class Feed:
         view, seen = self.view, self.seen
         positions = range(seen, seen + min(self.unseen, MOST_AT_ONCE))
         key = view.feeds.key_of(self.audience)
-        messages = await self.views.rows(view, MESSAGES, key, positions)
+        messages = await self.views.items(view, MESSAGES, key, positions)
         self.seen += len(messages)
         return News(list(enumerate(messages, self.base + seen + 1)))
 

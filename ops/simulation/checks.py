@@ -19,14 +19,14 @@ from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.views import Views
 from infrastructure.errors import Damaged
-from infrastructure.kinds import TABLES, TRADING, is_trading, kind_of
+from infrastructure.kinds import TRADING, is_trading, kind_of
 from infrastructure.store.catalog import catalog_entry
 from infrastructure.store.codec import canonical
 from infrastructure.store.freezing import freeze
 from infrastructure.store.snapshots import read_snapshot
 from infrastructure.store.store import Store
 from ops.simulation.player import Move
-from projections.core.past import Past, Place
+from projections.core.past import Lists
 from projections.core.view import View
 from projections.market.public import depth
 from projections.market.view import MarketView
@@ -71,8 +71,8 @@ def check_answers(history: History, requests: Sequence[Request]) -> None:
 def _keyed_decisions(history: History) -> Iterator[tuple[str, Sequence[Record]]]:
     for records in history.values():
         for index, record in enumerate(records):
-            if record.cause and (key := record.cause["key"]):
-                yield key, records[index : index + record.cause["events"]]
+            if record.key:
+                yield record.key, records[index : index + record.events]
 
 
 def check_refusals(history: History) -> None:
@@ -80,7 +80,7 @@ def check_refusals(history: History) -> None:
     for name, records in history.items():
         state, refused = kind_of(name).new(), False
         for record in records:
-            refused = isinstance(record.event, Refusal) if record.cause else refused
+            refused = isinstance(record.event, Refusal) if record.events else refused
             if not refused:
                 record.apply(state)
         whole: Aggregate = Stream(name, records).state
@@ -132,20 +132,16 @@ def check_view(views: Views, live: View[Any], records: Sequence[Record]) -> None
     name = live.stream
     replayed = kind_of(name).view().after(records)
     require(freeze(live) == freeze(replayed), f"the live view of {name} differs")
-    same = asyncio.run(_as_readers_find(views, live, replayed.past)) == replayed.past.unfiled
-    require(same, f"the past of {name} differs")
-
-
-async def _as_readers_find(views: Views, live: View[Any], past: Past) -> dict[Place, object]:
-    """Each list and feed from end to end, and then the rows that are found by a key alone."""
-    found: dict[Place, object] = {}
-    for (name, key), length in past.lengths.items():
-        rows = await views.rows(live, TABLES[name], key, range(length))
-        found |= zip(TABLES[name].places(key, range(length)), rows, strict=True)
     for table in live.TABLES:
-        rest = [place for place in past.unfiled if place.table == table.name and place not in found]
-        found |= views.stored.find(live, table, rest)
-    return found
+        places = [place for place in replayed.past.unfiled if place.table == table.name]
+        found = views.stored.find(live, table, places)
+        require(found == replayed.past.in_memory(table, places), f"the past of {name} differs")
+        for key in replayed.past.open_pages.get(table.name, ()):
+            lists = cast("Lists[object]", table)
+            positions = range(replayed.past.length(lists, key))
+            read = asyncio.run(views.items(live, lists, key, positions))
+            wanted = views.stored.items(replayed, lists, key, positions)
+            require(read == wanted, f"the past of {name} differs")
 
 
 def check_snapshots_have_rows(store: Store) -> None:
@@ -153,12 +149,13 @@ def check_snapshots_have_rows(store: Store) -> None:
     for name in store.versions():
         with suppress(Damaged):
             view = read_snapshot(store, name)
-            for (table, key), length in view.past.lengths.items() if view else ():
+            for table, pages in view.past.open_pages.items() if view else ():
                 statement = (
                     f"SELECT COUNT(*) FROM {table} WHERE stream = ? AND key = ? AND position < ?"
                 )
-                whole = store.query(statement, name, key, length) == [(length,)]
-                require(whole, f"the snapshot of {name} is ahead of its rows")
+                for key, page in pages.items():
+                    whole = store.query(statement, name, key, page.number) == [(page.number,)]
+                    require(whole, f"the snapshot of {name} is ahead of its rows")
 
 
 def check_depth(view: MarketView) -> None:

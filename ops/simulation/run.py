@@ -38,12 +38,13 @@ from ops.simulation.markets import markets, next_opening, sighting
 from ops.simulation.player import Casting, Move, Player
 from ops.simulation.register import registrars
 from ops.simulation.server import Server
+from projections.core import past
 from projections.market.view import MarketView
 
 CASTS: list[list[Casting]] = [[registrars, auctions], [registrars, markets]]
 """Seeds take them in turn: a market's many deadlines would hold the clock back from an auction."""
 ROUNDS, ROUNDS_OF_PAPERWORK, LARGEST_BATCH, ATTEMPTS = 200, 25, 8, 100
-EVENTS_A_FILING, ROWS_A_COMMIT = 12, 50
+EVENTS_A_FILING, ROWS_A_COMMIT, PAGE = 12, 50, 2
 OLD_RETRIES = 50
 
 
@@ -70,6 +71,7 @@ def _filing_often() -> Iterator[None]:
     """And quietly, since filing that fails is logged."""
     with (
         patch.object(view_store, "EVENTS_A_FILING", EVENTS_A_FILING),
+        patch.object(past, "PAGE", PAGE),
         patch.object(ledger, "EVENTS_A_FILING", EVENTS_A_FILING),
         patch.object(tables, "ROWS_A_COMMIT", ROWS_A_COMMIT),
         patch.object(logging.getLogger("licit"), "disabled", new=True),

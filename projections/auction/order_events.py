@@ -134,11 +134,12 @@ class _Lives:
             case OrderRecorded():
                 yield from self._set_order(event.id, event.order)
             case CommandRefused(command=AmendOrder.TYPE | RecordOrder.TYPE):
-                assert record.cause
-                asked = self.order or self._auction_order(record.cause["id"])
+                cause = record.cause
+                assert cause
+                asked = self.order or self._auction_order(cause["id"])
                 amending = event.command == AmendOrder.TYPE
                 if amending:
-                    change = stored(AmendOrder, record.cause["command"])
+                    change = stored(AmendOrder, cause["command"])
                     asked = asked._replace(quantity=change.quantity, price=change.price)
                 yield self._refusal(asked, "amend" if amending else "enter", event)
             case RestDeleted() if self.order and self.order.remaining:

@@ -21,7 +21,7 @@ from projections.auction.counteroffers import GONE, Standing, changed_by
 from projections.auction.documents import Papers
 from projections.auction.result import Result, published_result
 from projections.core.feeds import DESK, PUBLIC
-from projections.core.past import Table
+from projections.core.past import Lists, Table
 from projections.core.trading_view import TradingView
 
 
@@ -47,7 +47,7 @@ class Notice(NamedTuple):
 
 
 GONE_COUNTEROFFERS = Table("licit_gone_counteroffers", Standing)
-DEALERS_EVENTS = Table("licit_dealers_events", int)
+DEALERS_EVENTS = Lists("licit_dealers_events", tuple[int, ...])
 """The versions of each dealer's own events, so that they are read without its rivals'."""
 
 
@@ -87,8 +87,8 @@ class AuctionView(TradingView[Auction, Standing]):
                 self._let_go(offer)
         if not changed or type(event) is TradesMade:
             self._apply_the_rest(record)
-        if record.cause:
-            self._decision_ends = record.version + record.cause["events"] - 1
+        if record.events:
+            self._decision_ends = record.version + record.events - 1
         if record.version == self._decision_ends and auction.moment != self._moment:
             self._moment = auction.moment
             if self._moment:

@@ -6,25 +6,26 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Self
 
-from pydantic_core import to_json
+import msgspec
+from pydantic_core import to_jsonable_python
 
-from projections.core.past import Past, Table
+from projections.core.past import Lists, Past
 
 DESK = "/desk"
 """The auctioneer and the exchange's staff."""
 PUBLIC = "/public"
 _WITH_EXPONENT = re.compile(r'"(-?[0-9.]+E[+-][0-9]{1,2})"')
+_JSON = msgspec.json.Encoder(enc_hook=to_jsonable_python)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Message:
+class Message(msgspec.Struct, frozen=True, eq=False, array_like=True):
     event: str
     data: str
     """A JSON object. It is written once, for all its readers and for its table."""
 
     @classmethod
     def of(cls, event: str, data: object) -> Self:
-        return cls(event, to_json(data).decode())
+        return cls(event, _JSON.encode(data).decode())
 
     def __eq__(self, other: object) -> bool:
         """Storing an event sorts its keys and spells its numbers out, so a replay's may differ."""
@@ -39,7 +40,7 @@ def _meaning(data: str) -> object:
     return json.loads(_WITH_EXPONENT.sub(lambda number: f'"{Decimal(number[1]):f}"', data))
 
 
-MESSAGES = Table("licit_messages", Message)
+MESSAGES = Lists("licit_messages", tuple[Message, ...])
 
 
 @dataclass(eq=False, repr=False)

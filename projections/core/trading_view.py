@@ -7,12 +7,12 @@ from itertools import islice
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from projections.core.feeds import MESSAGES, Feeds, Message
-from projections.core.past import Table
+from projections.core.past import Lists, Table
 from projections.core.view import KEYS, State, View
 
 EVERYONE = ""
 """In place of a firm, for the list of all firms' rows."""
-ORDER_IDS = Table("licit_order_ids", str)
+ORDER_IDS = Lists("licit_order_ids", tuple[str, ...])
 """By firm, in the order of entry."""
 
 

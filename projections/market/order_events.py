@@ -44,8 +44,8 @@ def market_order_events(records: Iterable[Record], refusals: Iterable[Record]) -
     lives, decision_ends = _Lives(), 0
     for record in records:
         yield from lives.follow(record)
-        if record.cause:
-            decision_ends = record.version + record.cause["events"] - 1
+        if record.events:
+            decision_ends = record.version + record.events - 1
         # The market never sees the book in the middle of a decision.
         if record.version == decision_ends:
             yield from lives.indicate()

@@ -10,7 +10,7 @@ from domain.market.day import Trade
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
 from domain.market.state import MarketDay
-from projections.core.past import Table
+from projections.core.past import Lists, Table
 from projections.core.trading_view import EVERYONE, TradingView
 from projections.market.own import OwnOrder, Status, TradeSide, own_deal
 from projections.market.public import Depth, depth, public_trade
@@ -18,9 +18,9 @@ from projections.market.public import Depth, depth, public_trade
 TAPE = "/tape"
 """The audience of the trades and phases, as the whole market gets them."""
 GONE_ORDERS = Table("licit_gone_orders", OwnOrder)
-TRADES = Table("licit_trades", Trade)
+TRADES = Lists("licit_trades", tuple[Trade, ...])
 """One list, for `EVERYONE`."""
-TRADE_SIDES = Table("licit_trade_sides", TradeSide)
+TRADE_SIDES = Lists("licit_trade_sides", tuple[TradeSide, ...])
 """By firm."""
 
 

@@ -17,7 +17,8 @@ FEEDS = f"{AUCTION}/events", f"{MARKET}/events", f"{MARKET}/feed"
 
 
 @pytest.fixture
-def site(location):
+def site(location, monkeypatch):
+    monkeypatch.setattr("projections.core.past.PAGE", 2)
     with Site(location) as running:
         running.open().open_market()
         yield running

@@ -85,7 +85,7 @@ class Retelling:
         self.ledger, self.views = Ledger(store, store.origin, key=key), Views(store)
         self.random, self.written = random, []
         self.actors = {Actor("operator", "operator"): None, SYSTEM: None}
-        self.taken = set()
+        self.taken, self.commands = set(), {}
 
     def send(self, stream, command, actor, at, id=None):
         state = self.ledger.stream(stream).state
@@ -93,6 +93,7 @@ class Retelling:
         givers = (a for a in (actor, *self.actors) if is_log or may_give(a, command, state))
         if command and (actor := next(givers, None)):
             first, *_ = self.ledger.execute(stream, command, actor, at, id=id)
+            self.commands[first.hash] = command
             self.taken |= set() if isinstance(first.event, Refusal) else {command.TYPE}
 
     def retell(self, record, share):
@@ -154,9 +155,8 @@ def test_extreme_values_in_every_field_of_every_command(histories, tmp_path, see
             read = store.follow(0)[1][-len(story.written) :]
             for back, written in zip(read, story.written, strict=True):
                 assert back.event == written.event
-                if cause := back.cause:
-                    command = stored(COMMANDS[cause["type"]], cause["command"])
-                    assert vars(command) == written.cause["command"]
+                if command := story.commands.get(written.hash):
+                    assert stored(type(command), back.cause["command"]) == command
             check_store(store, ())
         back_up(location, tmp_path / f"{kind}.backup")
         restored = restore(tmp_path / f"{kind}.backup", Location(tmp_path / f"{kind}-restored"))

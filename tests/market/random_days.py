@@ -39,7 +39,7 @@ def snapshot(book):
 
 
 class Engine:
-    """The book and the matcher alone. Each step is first rehearsed in a trial."""
+    """The book and the matcher alone. Each step is first done and undone."""
 
     def __init__(self, dynamic, static):
         self.book, self.ranges = XtendBook(Decimal(100), "shut"), Ranges(dynamic, static)
@@ -47,8 +47,9 @@ class Engine:
 
     def run(self, step):
         before = snapshot(self.book)
-        with self.book.trial():
-            step(preview := XtendMatcher(self.book, self.ranges))
+        self.book.mark()
+        step(preview := XtendMatcher(self.book, self.ranges))
+        self.book.undo()
         assert snapshot(self.book) == before
         step(matcher := XtendMatcher(self.book, self.ranges))
         assert repr(matcher.steps) == repr(preview.steps)
@@ -60,10 +61,8 @@ class Engine:
 
     def enter(self, id, terms, taken):
         def step(matcher):
-            left_alone = matcher.leaves_alone(order := terms.as_order(id, stop))
-            self.book.add(order)
+            self.book.add(order := terms.as_order(id, stop))
             matcher.match(order)
-            assert not (left_alone and matcher.steps)
 
         trail, self.totals[id] = terms.trailing, terms.quantity
         stop = (
@@ -114,7 +113,7 @@ class Engine:
 
 
 class Aggregate:
-    """A whole day. A second state only folds the events, and so never sees a trial."""
+    """A whole day. A second state only folds the events, and so never sees the matcher."""
 
     def __init__(self, dynamic, static):
         self.day, self.folded = MarketDay(), MarketDay()
@@ -159,8 +158,6 @@ class Aggregate:
         context = self.context(id)
         events = decide(command, self.day, context)
         assert isinstance(events[0], Refusal) != taken, events[0]
-        if self.day.phase:
-            assert snapshot(self.book) == snapshot(self.folded.book)
         for event in events:
             event.apply(self.day, self.at)
             event.apply(self.folded, self.at)
@@ -170,7 +167,10 @@ class Aggregate:
                 self.trades.append((trade.buy, trade.sell, trade.quantity, trade.price))
                 self.seen[trade.kind] += 1
         self.seen[self.day.phase] += 1
-        assert self.day.tickets.keys() == self.book.orders.keys()
+        assert snapshot(self.book) == snapshot(self.folded.book)
+        assert not self.book.ahead
+        still_open = {id: self.day.open(id) for id in self.day.tickets}
+        assert still_open == {id: order.open for id, order in self.book.orders.items()}
         return events
 
     def enter(self, id, terms, taken=True):

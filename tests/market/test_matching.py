@@ -42,32 +42,33 @@ def test_a_day_folded_from_its_events_agrees_with_the_reference():
     }
 
 
-def test_a_trial_that_fails_after_compaction_leaves_no_trace():
+def test_an_undo_after_compaction_leaves_no_trace():
     book = XtendBook(Decimal(100), "continuous")
     for id in "abc":
         book.add(Order(id, False, 1, Decimal(100)))
     before = snapshot(book)
-    with pytest.raises(KeyError), book.trial():
-        book.remove(book.orders["a"])
-        for number in range(3_000):
-            book.add(order := Order(str(number), False, 1, Decimal(101)))
-            book.remove(order)
-        assert len(book.sides[False].limits) < 1_500
-        book.remove(book.orders["a"])
+    book.mark()
+    book.remove(book.orders["a"])
+    for number in range(3_000):
+        book.add(order := Order(str(number), False, 1, Decimal(101)))
+        book.remove(order)
+    assert len(book.sides[False].limits) < 1_500
+    book.undo()
     assert snapshot(book) == before
     book.add(order := Order("buy", True, 9, None))
     (matcher := XtendMatcher(book, Ranges())).match(order)
     assert [step.sell for step in matcher.steps] == ["a", "b", "c"]
 
 
-def test_a_trial_does_not_change_how_a_call_price_is_written():
+def test_an_undo_does_not_change_how_a_call_price_is_written():
     book = XtendBook(Decimal(110), "opening")
     for id, buys, price in (("a", True, "100"), ("b", True, "100.00"), ("c", False, None)):
         book.add(Order(id, buys, 5, price and Decimal(price)))
     book.remove(book.orders["a"])
     before = str(call_price(book).price)
-    with book.trial():
-        book.remove(book.orders["b"])
+    book.mark()
+    book.remove(book.orders["b"])
+    book.undo()
     assert str(call_price(book).price) == before == "100"
 
 
@@ -111,14 +112,22 @@ def test_an_order_kept_out_of_the_closing_call_does_not_cross_the_book_after_it(
 # Faults that have been reported against other systems.
 
 
-def test_a_preview_changes_nothing_and_gives_the_same_trades():
-    market = opened()
+def test_an_order_is_matched_once_and_its_events_do_not_trade_it_again(monkeypatch):
+    market, traded, trade = opened(), [], XtendBook.trade
     enter(market, s=(30, 101, {"peak": 10}), s2=(5, 102), b=(12, None, {"stop": 101}))
-    command, before = EnterOrder(side="buy", quantity=20), snapshot(market.book)
-    preview = command.decide(market.day, market.context("b2"))
-    assert snapshot(market.book) == before
-    assert market.run(command, id="b2") == preview
+    monkeypatch.setattr(XtendBook, "trade", lambda book, *a: [traded.append(book), trade(book, *a)])
+    market.run(EnterOrder(side="buy", quantity=20), id="b2")
     assert [quantity for _, _, quantity, _ in market.trades] == [10, 10, 10, 2]
+    assert traded == [market.book] * 4 + [market.folded.book] * 4
+
+
+def test_an_order_that_is_refused_half_way_leaves_the_book_as_it_was(monkeypatch):
+    market = opened()
+    enter(market, s=(30, 101, {"peak": 10}), s2=(5, 102))
+    monkeypatch.setattr("domain.market.decision.MOST_TRADES", 2)
+    before = snapshot(market.book)
+    [refusal] = market.run(EnterOrder(side="buy", quantity=35), taken=False, id="b")
+    assert (refusal.faults[0].code, snapshot(market.book)) == ("too-many-trades", before)
 
 
 def test_a_second_cancel_is_refused_and_removes_no_other_order():

@@ -1,5 +1,6 @@
 """A day goes by the rule set that it records, and by that one's version of the rules' code."""
 
+import json
 from dataclasses import fields, replace
 from decimal import Decimal
 
@@ -21,6 +22,7 @@ from domain.reference.instruments import Instrument
 from domain.reference.xtend import Parameters
 from infrastructure.audit.redecide import redecide
 from infrastructure.errors import Damaged
+from infrastructure.store.codec import canonical, decode, seal
 from projections.market.public import depth
 from projections.market.replayed import figures_of, price_levels
 from tests.market import tiny
@@ -119,9 +121,11 @@ def test_a_version_that_others_have_reached_excuses_no_mismatch(market, monkeypa
     *sound, last = market.store.read(market.stream)
 
     def problem(rules):
-        event, cause = replace(last.event, user="b"), last.cause | {"rules": rules}
+        body = json.loads(last.line)["event"]
+        body["data"]["user"], body["cause"]["rules"] = "b", rules
+        forged = decode(last.stream, last.version, seal(canonical(body))[1])
         with pytest.raises(Damaged, match="other user") as caught:
-            redecide(market.stream, [*sound, last._replace(event=event, cause=cause)])
+            redecide(market.stream, [*sound, forged])
         return str(caught.value)
 
     monkeypatch.setattr(Auction, "rules_version", 3)

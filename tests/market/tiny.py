@@ -11,7 +11,7 @@ from domain.core.refusals import Rule
 from domain.core.values import Number
 from domain.market.call import Uncrossing, best_prices
 from domain.market.carry_over import close_the_book
-from domain.market.decision import deciding
+from domain.market.decision import Decision
 from domain.market.events import MarketPhaseChanged, TradeMade
 from domain.market.matching import Matcher
 from domain.market.orders import AmendMarketOrder, EnterOrder
@@ -42,7 +42,7 @@ def advance(day, context):
     def begin(phase, mode, ends):
         decision.begin(MarketPhaseChanged(phase=phase, mode=mode, not_before=ends, due=ends))
 
-    with deciding(day, context) as decision:
+    with Decision(day, context) as decision:
         if day.phase == "scheduled":
             begin("opening-call", "opening", day.hours["continuous"])
         elif day.phase == "opening-call":

@@ -1,12 +1,14 @@
 import pytest
 
 from infrastructure.store import view_store
+from projections.core import past
 from tests.scenario import STREAM
 
 
 @pytest.fixture
 def files_often(monkeypatch):
     monkeypatch.setattr(view_store, "EVENTS_A_FILING", 5)
+    monkeypatch.setattr(past, "PAGE", 2)
 
 
 @pytest.fixture

@@ -10,9 +10,10 @@ from random import Random
 import pytest
 
 from domain.core.values import Value
-from infrastructure.kinds import kind_of
+from infrastructure.kinds import TABLES, kind_of
 from infrastructure.store.freezing import copy, decode, encode, fingerprint, freeze
 from infrastructure.store.location import Location
+from infrastructure.store.snapshots import decode_view
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"
 
@@ -34,8 +35,10 @@ def test_a_view_restored_at_any_event_goes_on_like_a_replay(tmp_path, name):
                 whole.fold(record)
                 restored.fold(record)
                 if random.random() < 0.2 or restored.finished:
-                    rows |= {at: thawed(row) for at, row in restored.past.unfiled.items()}
-                    restored = random.choice((thawed, copy))(restored)
+                    for at, row in restored.past.unfiled.items():
+                        rows[at] = decode(TABLES[at.table].row, encode(freeze(row)))
+                    from_bytes = decode_view(type(restored), encode(freeze(restored)))
+                    restored = random.choice((from_bytes, copy(restored)))
             assert freeze(restored) == freeze(whole), stream
             assert rows | restored.past.unfiled == whole.past.unfiled, stream
 

@@ -39,11 +39,6 @@ class XtendMatcher(Matcher):
         if self._triggered:
             self._release_stops()
 
-    def leaves_alone(self, order: Order) -> bool:
-        if order.condition in ("ioc", "fok"):
-            return False
-        return self.book.mode not in TRADING or self.opposite(order) is None
-
     def settle(self) -> None:
         if self.book.mode in CALLS:
             self._drop_book_or_cancel()

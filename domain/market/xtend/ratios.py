@@ -8,7 +8,6 @@ from domain.core.arithmetic import round_half_up
 from domain.core.messages import Event
 from domain.core.refusals import Rule
 from domain.core.values import Value
-from domain.market.book import Order
 from domain.market.day import TradingDay
 from domain.market.events import (
     OrderAmended,
@@ -37,24 +36,24 @@ class Ratio(Value):
 
 
 def tally(day: TradingDay, event: Event) -> None:
-    state, orders = own(day), day.book.orders
+    state = own(day)
     weights = state.parameters.ratios.weights
     if type(event) is OrderEntered:
         state.count(event.dealer, weights.enter, event.terms.quantity)
     elif type(event) is TradeMade and event.trade.kind != "negotiated":
         trade = event.trade
-        _count_fill(state, trade.buyer, orders[trade.buy], trade.quantity)
-        _count_fill(state, trade.seller, orders[trade.sell], trade.quantity)
+        for dealer, order in ((trade.buyer, trade.buy), (trade.seller, trade.sell)):
+            _count_fill(state, dealer, order, trade.quantity, day.open(order))
     elif type(event) is OrderRemoved:
         state.executed.discard(event.id)
         if event.why in ("cancelled", "ioc"):
             weight = weights.drop_ioc if event.why == "ioc" else weights.cancel
-            state.count(event.dealer, weight, orders[event.id].open)
+            state.count(event.dealer, weight, day.open(event.id))
     elif type(event) is OrderAmended:
-        weight = weights.amend if orders[event.id].stop is None else weights.amend_stop
+        weight = weights.amend if event.stop is None else weights.amend_stop
         state.count(event.dealer, weight, event.open)
     elif type(event) is StopTriggered:
-        state.count(event.dealer, weights.trigger, orders[event.id].open)
+        state.count(event.dealer, weights.trigger, day.open(event.id))
     elif type(event) is OrderRefused and event.dealer and event.terms:
         # A fill-or-kill order that found too little has been sent all the same.
         killed = event.faults[0].code == Rule.CANNOT_FILL.code
@@ -62,14 +61,14 @@ def tally(day: TradingDay, event: Event) -> None:
             state.count(event.dealer, weights.enter, event.terms.quantity)
 
 
-def _count_fill(state: XtendState, dealer: str, order: Order, quantity: int) -> None:
+def _count_fill(state: XtendState, dealer: str, order: str, quantity: int, open: int) -> None:
     activity = state.activity[dealer]
-    activity.executed += order.id not in state.executed
+    activity.executed += order not in state.executed
     activity.traded += quantity
-    if quantity < order.open:
-        state.executed.add(order.id)
+    if quantity < open:
+        state.executed.add(order)
     else:
-        state.executed.discard(order.id)
+        state.executed.discard(order)
 
 
 def ratios(day: TradingDay) -> Iterator[Ratio]:

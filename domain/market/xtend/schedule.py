@@ -7,7 +7,7 @@ from domain.core.refusals import Rule
 from domain.market.book import CALLS, Mode
 from domain.market.carry_over import close_the_book, drop_the_dead
 from domain.market.day import Phase, TradingDay
-from domain.market.decision import Decision, deciding
+from domain.market.decision import Decision
 from domain.market.events import MarketPhaseChanged
 from domain.market.phases import DayEnded
 from domain.market.xtend.call import call_price
@@ -30,13 +30,13 @@ class EndCall(Command, stored_as="market.end-call.v1"):
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         if day.phase != "extended-volatility-call":
             raise Rule.NOT_IN_THIS_PHASE.refuse("no extended volatility call is running")
-        with deciding(day, context) as decision:
+        with Decision(day, context) as decision:
             _uncross(decision)
         return decision.events
 
 
 def advance(day: TradingDay, context: Context) -> list[Event]:
-    with deciding(day, context) as decision:
+    with Decision(day, context) as decision:
         if context.at >= day.hours["ended"]:
             return _end(decision)
         if day.phase == "scheduled":
@@ -49,13 +49,13 @@ def advance(day: TradingDay, context: Context) -> list[Event]:
 
 
 def halt(day: TradingDay, context: Context, reason: str) -> list[Event]:
-    with deciding(day, context) as decision:
+    with Decision(day, context) as decision:
         decision.begin(_changed(day, context, "halted", "shut", None, reason))
     return decision.events
 
 
 def resume(day: TradingDay, context: Context) -> list[Event]:
-    with deciding(day, context) as decision:
+    with Decision(day, context) as decision:
         _go_by_the_clock(decision)
     return decision.events
 

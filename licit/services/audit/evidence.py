@@ -183,14 +183,14 @@ async def _own_events(venue: Venue, actor: Actor, name: str, after: int) -> Iter
     def own() -> Iterator[Record]:
         for first in range(start, length, PICKED_AT_ONCE):
             positions = range(first, length)[:PICKED_AT_ONCE]
-            versions = venue.views.stored.rows(view, DEALERS_EVENTS, firm, positions)
+            versions = venue.views.stored.items(view, DEALERS_EVENTS, firm, positions)
             yield from store.pick(stream, versions)
 
     def read() -> Iterator[_Own]:
         late = (r for r in store.read(refusals_stream(stream)) if r.actor.firm == actor.firm)
         key = None
         for place, record in enumerate(chain(own(), late), start):
-            key = record.cause["key"] if record.cause else key
+            key = record.key if record.events else key
             if place >= after:
                 yield _Own(place, record, key if record.actor.firm == actor.firm else None)
 

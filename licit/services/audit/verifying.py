@@ -69,8 +69,8 @@ def _held_to_seals(
         yield record
         version = record.version
         unfolded.append(record)
-        if record.cause:
-            decision_ends = version + record.cause["events"] - 1
+        if record.events:
+            decision_ends = version + record.events - 1
         if version < decision_ends:
             continue
         for taken in unfolded:

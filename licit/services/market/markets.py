@@ -56,7 +56,7 @@ async def order_batch(
     venue.count_as(actor, len(batch.actions))
     async with venue.under_way.room(caller_of(actor), len(batch.actions)):
         records = await give(venue, actor, market, batch, key)
-    firsts = [record for record in records if record.cause]
+    firsts = [record for record in records if record.events]
     faults = (r.event.faults if isinstance(r.event, Refusal) else () for r in firsts)
     return list(zip(receipts(venue.key, firsts, key), faults, strict=True))
 

@@ -67,21 +67,21 @@ async def own_trades(
         sides = await _both_sides(venue, found, span.within(length))
     else:
         length = found.past.length(TRADE_SIDES, whose)
-        sides = await venue.views.rows(found, TRADE_SIDES, whose, span.within(length))
+        sides = await venue.views.items(found, TRADE_SIDES, whose, span.within(length))
     return span.of([side.named() if actor.role in STAFF else side.own() for side in sides], length)
 
 
 async def _both_sides(venue: Venue, found: MarketView, positions: range) -> list[TradeSide]:
     """Each trade counts twice: its buy, and then its sell."""
     numbers = sorted({position // 2 for position in positions})
-    trades = await venue.views.rows(found, TRADES, EVERYONE, numbers)
+    trades = await venue.views.items(found, TRADES, EVERYONE, numbers)
     return [TradeSide("sell" if n % 2 else "buy", trades[n // 2 - numbers[0]]) for n in positions]
 
 
 async def tape(venue: Venue, actor: Actor, market: str, span: Span) -> Part[PublicTrade]:
     found = await view(venue, actor, market)
     length = found.trade_count
-    trades = await venue.views.rows(found, TRADES, EVERYONE, span.within(length))
+    trades = await venue.views.items(found, TRADES, EVERYONE, span.within(length))
     return span.of([public_trade(trade) for trade in trades], length)
 
 
@@ -103,8 +103,8 @@ class Lately(NamedTuple):
 
 async def lately(venue: Venue, actor: Actor, found: MarketView, most: int) -> Lately:
     """All of a trader's open orders, and the last few of the rest. Others get the tape alone."""
-    rows, made = venue.views.rows, _backwards(found.trade_count)[:most]
-    tape = [public_trade(trade) for trade in await rows(found, TRADES, EVERYONE, made)]
+    items, made = venue.views.items, _backwards(found.trade_count)[:most]
+    tape = [public_trade(trade) for trade in await items(found, TRADES, EVERYONE, made)]
     if actor.role != "trader" or not (firm := actor.firm):
         return Lately(tape, [], [], [])
     held = dict(found.held(firm))
@@ -114,7 +114,7 @@ async def lately(venue: Venue, actor: Actor, found: MarketView, most: int) -> La
         tape,
         list(held.values())[::-1],
         await orders.at_positions(venue, found, firm, gone),
-        [side.own() for side in await rows(found, TRADE_SIDES, firm, traded)],
+        [side.own() for side in await items(found, TRADE_SIDES, firm, traded)],
     )
 
 
