@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Annotated, Literal
 
+from msgspec import structs
 from pydantic import Field
 
 from domain.auction.bidding import EnterCounteroffer
@@ -88,7 +89,7 @@ class KeyIn(NeedsApproval, stored_as="counteroffer.key-in.v1"):
         return self.counteroffer.refused(auction, self._as_the_dealer(context), faults)
 
     def _as_the_dealer(self, context: Context) -> Context:
-        return context._replace(at=self.received, actor=Actor("", "trader", self.dealer))
+        return structs.replace(context, at=self.received, actor=Actor("", "trader", self.dealer))
 
 
 class Depart(NeedsApproval, stored_as="departure.propose.v1"):
@@ -128,7 +129,7 @@ class Approve(Command, stored_as="proposal.approve.v1"):
         assert isinstance(command, NeedsApproval)
         return [
             ProposalApproved(id=self.id),
-            *command.effect(auction, context._replace(id=self.id)),
+            *command.effect(auction, structs.replace(context, id=self.id)),
         ]
 
 

@@ -3,6 +3,7 @@
 from copy import copy
 from typing import Annotated
 
+from msgspec.structs import replace
 from pydantic import Field
 
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
@@ -30,7 +31,7 @@ class Batch(Command, stored_as="counteroffer.batch.v1"):
         trial, named = copy(auction), [c.id for c in self.cancel] + [a.id for a in self.amend]
         trial.book = auction.book.extract(context.actor.firm or "", named)
         events: list[Event] = []
-        actions = [(a, context._replace(id=context.new_id(n))) for n, a in enumerate(self.actions)]
+        actions = [(a, replace(context, id=context.new_id(n))) for n, a in enumerate(self.actions)]
         for action, own in actions:
             [event] = decide(action, trial, own)
             event.apply(trial, context.at)

@@ -6,6 +6,8 @@ from datetime import datetime
 from hashlib import sha256
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol, dataclass_transform
 
+import msgspec
+
 from domain.core.facts import Facts
 from domain.core.refusals import MOST_FAULTS, Fault, Refused
 from domain.core.values import Value
@@ -33,7 +35,7 @@ NO_FACTS = Facts(None, {})
 """For a command that asks the register nothing."""
 
 
-class Context(NamedTuple):
+class Context(msgspec.Struct, frozen=True):
     """All that a decision may know beyond its command and its aggregate's own history."""
 
     at: datetime

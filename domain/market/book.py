@@ -5,12 +5,14 @@ A price may be zero or negative. Only None means that there is none.
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from heapq import heapify, heappop, heappush
 from operator import attrgetter, itemgetter
 from typing import Literal
+
+import msgspec
 
 Condition = Literal["ioc", "fok", "boc"]
 Call = Literal["opening", "intraday", "closing"]
@@ -22,8 +24,7 @@ Place = tuple[Decimal | int, int, str]
 SPARE_PLACES = 1_000
 
 
-@dataclass(slots=True)
-class Order:
+class Order(msgspec.Struct, array_like=True, gc=False):
     id: str
     buys: bool
     open: int
@@ -59,12 +60,7 @@ class Order:
         return self.price is None or (price <= self.price if self.buys else price >= self.price)
 
 
-_values_of = attrgetter(*(each.name for each in fields(Order)))
-"""For copying an order, at which `copy` takes several times as long."""
-
-
-@dataclass(slots=True)
-class Level:
+class Level(msgspec.Struct, array_like=True, gc=False):
     orders: int = 0
     shown: int = 0
     open: int = 0
@@ -229,7 +225,7 @@ class OrderBook:
     def _remember(self, id: str) -> None:
         if self._before is not None and id not in self._before:
             order = self.orders.get(id)
-            self._before[id] = order and Order(*_values_of(order))
+            self._before[id] = order and order.__copy__()
 
     def _take_out(self, order: Order) -> None:
         self._remember(order.id)
@@ -259,18 +255,17 @@ class OrderBook:
         self._list(order)
 
     def _list(self, order: Order) -> None:
+        side = self.sides[order.buys]
         if order.is_contingent:
             self.contingent.add(order.id)
-        if order.stop is not None:
-            insort(self.sides[order.buys].stops, (order.stop, order.id))
-            if order.trail:
-                self.trailing.add(order.id)
-        order.place = None
+            if order.stop is not None:
+                insort(side.stops, (order.stop, order.id))
+                if order.trail:
+                    self.trailing.add(order.id)
         takes_part, price = self.queued_at(order)
-        order.level = price
+        order.place, order.level = None, price
         if not takes_part:
             return
-        side = self.sides[order.buys]
         queue = side.markets if price is None else side.limits
         rank = 0 if price is None else price.copy_negate() if order.buys else price
         if len(queue) > 2 * len(self.orders) + SPARE_PLACES:

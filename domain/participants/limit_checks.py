@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+
+import msgspec
 
 from domain.core.fees import value_of
 from domain.core.messages import Context
@@ -13,7 +14,7 @@ from domain.participants.questions import ask
 from domain.participants.state import Limits
 
 
-class Asked(NamedTuple):
+class Asked(msgspec.Struct, frozen=True):
     quantity: int
     each: Decimal | None
     """What one piece is worth, if that is known."""

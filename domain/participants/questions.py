@@ -7,8 +7,10 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
+import msgspec
+
 from domain.core.calendar import DayKind
-from domain.core.facts import Facts
+from domain.core.facts import Facts, UnrecordedFact
 from domain.core.fees import Section
 from domain.core.messages import Context
 from domain.core.stored import stored
@@ -30,16 +32,21 @@ def _bar(register: Register, username: str, at: datetime) -> str | None:
     return "suspended" if suspension and suspension.starts <= at else None
 
 
-class Questions:
+class Questions(msgspec.Struct, frozen=True):
     """The names of the answers are part of the stored format."""
 
-    __slots__ = ("_facts",)
-
-    def __init__(self, facts: Facts) -> None:
-        self._facts = facts
+    _facts: Facts
 
     def _ask(self, name: str, answer: Callable[[Register], T]) -> T:
-        return self._facts.get(name, answer)
+        facts = self._facts
+        found: T
+        if name in facts.read:
+            found = facts.read[name]
+        elif facts.register is None:
+            raise UnrecordedFact(name)
+        else:
+            found = facts.read[name] = answer(facts.register)
+        return found
 
     def account_kind(self, firm: str, account: str) -> str | None:
         """None if the firm has no such account."""
@@ -75,7 +82,7 @@ class Questions:
         def answer(register: Register) -> dict[str, Any] | None:
             kept = register.limits
             in_force = kept.get((firm, isin, owner)) or kept.get((firm, None, owner))
-            return _plain(in_force, {"owner", "set_by"})
+            return _plain(in_force, {"owner", "set_by"}) if in_force else None
 
         found = self._ask(f"limits {firm}" if owner == "firm" else f"{owner} limits {firm}", answer)
         return None if found is None else stored(Limits, found)

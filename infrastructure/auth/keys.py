@@ -10,7 +10,7 @@ from pathlib import Path
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization as pem
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from nacl import signing
+from nacl.bindings import crypto_sign, crypto_sign_BYTES, crypto_sign_seed_keypair
 
 from infrastructure.errors import StoreError
 from infrastructure.files.atomic import written_whole
@@ -20,7 +20,7 @@ from infrastructure.store.codec import canonical
 class SigningKey:
     def __init__(self, private: Ed25519PrivateKey | None = None) -> None:
         self._private = private or Ed25519PrivateKey.generate()
-        self._signer = signing.SigningKey(self._private.private_bytes_raw())
+        _, self._secret = crypto_sign_seed_keypair(self._private.private_bytes_raw())
         """libsodium makes the same signature in two thirds of the time, but reads no PEM."""
         raw = self._private.public_key().public_bytes_raw()
         self.public_key = raw.hex()
@@ -52,7 +52,8 @@ class SigningKey:
     def signed(self, format: str, statement: Mapping[str, object]) -> dict[str, object]:
         """The statement with its format, its key's id, and a signature over all of these."""
         signed = {**statement, "format": format, "key_id": self.id}
-        signed["signature"] = b64encode(self._signer.sign(canonical(signed)).signature).decode()
+        signature = crypto_sign(canonical(signed), self._secret)[:crypto_sign_BYTES]
+        signed["signature"] = b64encode(signature).decode()
         return signed
 
     def derive(self, salt: str) -> str:

@@ -8,7 +8,7 @@ from domain.core.record import GENESIS, Record
 from infrastructure import long_codes
 from infrastructure.auth import idempotency
 from infrastructure.errors import Damaged, StoreError
-from infrastructure.store.codec import decode_next
+from infrastructure.store.codec import decode
 from infrastructure.store.database import EVENTS_TABLE
 from infrastructure.store.notification_log import stretches
 from infrastructure.store.store import PAGE, Purpose, Store
@@ -64,7 +64,7 @@ def in_chains(versions: dict[str, int], lines: Iterable[tuple[str, bytes]]) -> I
     heads: dict[str, tuple[int, str]] = {}
     for stream, line in lines:
         version, head = heads.get(stream, (0, GENESIS))
-        record = decode_next(stream, version + 1, line, head)
+        record = decode(stream, version + 1, line, head)
         if record.version > versions.get(stream, 0):
             raise Damaged(stream, record.version, "is beyond the listed end of its stream")
         heads[stream] = record.version, record.hash

@@ -15,7 +15,6 @@ from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged, KeyReused
 from infrastructure.store import tables
 from infrastructure.store.store import Store
-from projections.core.past import Place
 from projections.core.view import KEYS
 
 
@@ -33,13 +32,14 @@ class Earlier(NamedTuple):
         onwards, records = self._onwards(store, page), list[Record]()
         for asked in steps:
             first = next(onwards)
-            if first.cause is None or not (records or first.answered == (self.key, self.answered)):
+            cause = first.cause
+            if cause is None or not (records or first.answered == (self.key, self.answered)):
                 raise tables.wrong_rows(self.stream, KEYS.name)
-            if not _is_of(first.cause, asked):
+            if not _is_of(cause, asked):
                 return KeyReused()
             records += [
                 first,
-                *islice(onwards, 0 if asked.IS_URGENT else first.cause["events"] - 1),
+                *islice(onwards, 0 if asked.IS_URGENT else first.events - 1),
             ]
         return records
 
@@ -68,21 +68,21 @@ class AnsweredKeys:
 
     def __init__(self, ledger: Ledger, asked: Iterable[tuple[str, str]]) -> None:
         self._ledger = ledger
-        self._places: defaultdict[str, list[Place]] = defaultdict(list)
+        self._asked: defaultdict[str, list[str]] = defaultdict(list)
         for name, key in asked:
-            self._places[name].append(KEYS.place(key))
-        self._filed: dict[Stream, dict[Place, Answered]] = {}
+            self._asked[name].append(key)
+        self._filed: dict[Stream, dict[str, Answered]] = {}
 
     def find(self, name: str, key: str) -> Earlier | None:
-        for stream in map(self._ledger.stream, (name, refusals_stream(name))):
-            if answered := stream.answers.get(key) or self._in_table(stream, name, key):
+        for stream in (self._ledger.stream(name), self._ledger.stream(refusals_stream(name))):
+            if stream not in self._filed:
+                self._filed[stream] = self._in_table(stream, self._asked[name])
+            if answered := stream.answers.get(key) or self._filed[stream].get(key):
                 return Earlier(stream.name, key, answered)
         return None
 
-    def _in_table(self, stream: Stream, name: str, key: str) -> Answered | None:
-        if not stream.filed:
-            return None
-        if stream not in self._filed:
-            store, places = self._ledger.store, self._places[name]
-            self._filed[stream] = tables.read_rows(store, stream.name, KEYS, places)
-        return self._filed[stream].get(KEYS.place(key))
+    def _in_table(self, stream: Stream, keys: list[str]) -> dict[str, Answered]:
+        if not (stream.filed and (places := list(map(KEYS.place, stream.may_have_filed(keys))))):
+            return {}
+        rows = tables.read_rows(self._ledger.store, stream.name, KEYS, places)
+        return {place.key: answered for place, answered in rows.items()}

@@ -11,7 +11,7 @@ from domain.core.record import Record
 from domain.core.streams import REGISTER, refusals_stream, seals_stream
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
-from infrastructure.engine.sealing import moment_of, seal
+from infrastructure.engine.sealing import seal
 from infrastructure.engine.stream import Stream
 from infrastructure.kinds import is_log
 from infrastructure.store.catalog import Entry, catalog_entry
@@ -114,10 +114,10 @@ class Ledger:
         recorded: datetime,
         key: str | None = None,
     ) -> list[Record]:
-        before = moment_of(stream.name, stream.state)
+        before = stream.moment(stream.state)
         records = stream.append(events, command, context, recorded, key)
         self.pending += records
-        if self.key and moment_of(stream.name, stream.state) not in (None, before):
+        if self.key and stream.moment(stream.state) not in (None, before):
             firms = self.stream(REGISTER).state.firms
             sealed = seal(self.key, stream.state, records[-1], firms, self.new_id())
             own = Context(context.at, SYSTEM, self.origin, self.new_id())

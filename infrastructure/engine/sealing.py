@@ -1,6 +1,6 @@
 """Signing a stream's head and a Merkle root of its book, and proving a dealer's part of that."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from hashlib import sha256
 
 from domain.audit import merkle
@@ -15,9 +15,9 @@ from projections.core.cells import as_text
 FORMAT = "licit.seal.v1"
 
 
-def moment_of(stream: str, state: Aggregate) -> str | None:
-    """A seal is due whenever a decision changes this to something."""
-    return trading_kind_of(stream).sealing.moment(state) if is_trading(stream) else None
+def moments_of(stream: str) -> Callable[[Aggregate], str | None]:
+    """A seal is due whenever a decision changes what this says of the state to something."""
+    return trading_kind_of(stream).sealing.moment if is_trading(stream) else lambda _: None
 
 
 def seal(
@@ -35,7 +35,7 @@ def stated(
     return {
         "stream": head.stream,
         "origin": head.origin,
-        "moment": moment_of(head.stream, state),
+        "moment": moments_of(head.stream)(state),
         "at": as_text(head.at),
         "head": head.hash,
         "leaves": len(dealers),

@@ -6,6 +6,8 @@ from typing import Self
 
 from domain.core.messages import Aggregate, Command, Context, Event
 from domain.core.record import GENESIS, NEVER, Answered, Cause, Record
+from infrastructure.engine.key_filter import KeyFilter
+from infrastructure.engine.sealing import moments_of
 from infrastructure.kinds import kind_of
 from infrastructure.store.codec import encode
 from infrastructure.store.freezing import copy
@@ -17,10 +19,13 @@ class Stream:
         self.name = name
         self.kind = kind_of(name)
         self.state = self.kind.new()
+        self.moment = moments_of(name)
         self.version, self.head, self.at = 0, GENESIS, NEVER
         self.filed = 0
         self.answers: dict[str, Answered] = {}
         """By scoped idempotency key, since the version that is `filed`. A table has the rest."""
+        self._filter: KeyFilter | None = None
+        """Of the table's keys, if they have all passed through here."""
         for record in history:
             self.absorb(record)
 
@@ -48,8 +53,15 @@ class Stream:
 
     def forget_keys(self, filed: int) -> None:
         if self.filed < filed <= self.version:
+            if not self.filed:
+                self._filter = KeyFilter()
+            if self._filter:
+                self._filter.add(self.answers)
             self.filed = filed
             self.answers = {key: a for key, a in self.answers.items() if a.version > filed}
+
+    def may_have_filed(self, keys: list[str]) -> list[str]:
+        return self._filter.among(keys) if self._filter else keys
 
     def append(
         self,
@@ -71,9 +83,8 @@ class Stream:
         }
         records = []
         for event in events:
-            records.append(
-                encode(self.name, self.version + 1, self.head, event, context, recorded, cause)
-            )
-            self.absorb(records[-1])
+            record = encode(self.name, self.version + 1, self.head, event, context, recorded, cause)
+            self.absorb(record)
+            records.append(record)
             cause = None
         return records

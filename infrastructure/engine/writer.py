@@ -49,14 +49,20 @@ class _Shares:
     def __init__(self, cpu_time: Callable[[], float]) -> None:
         self._cpu_time = cpu_time
         self._used: defaultdict[str | None, float] = defaultdict(float)
+        self.resume()
+
+    def resume(self) -> None:
+        """What the thread has done since the last command counts against nobody."""
+        self._start = self._cpu_time()
 
     def spend(self, work: Callable[..., T], submission: Submission, *more: object) -> T | Exception:
         firm = submission.actor.firm
         if firm and self._used[firm] > SHARE_SECONDS and not submission.command.IS_URGENT:
             return Overloaded()
-        start = self._cpu_time()
         answer = work(submission, *more)
-        self._used[firm] += max(self._cpu_time() - start - USUAL_SECONDS, 0)
+        start, self._start = self._start, self._cpu_time()
+        if (beyond := self._start - start - USUAL_SECONDS) > 0:
+            self._used[firm] += beyond
         return answer
 
 
@@ -150,6 +156,7 @@ class Writer:
         self._do_what_is_due(ledger, now)
         ledger.commit()
         ledger.forget_idle()
+        shares.resume()
         return [
             shares.spend(self._recall, submission, answer)
             if isinstance(answer, Earlier)

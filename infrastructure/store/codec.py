@@ -112,8 +112,8 @@ def _actor(read: _Actor) -> Actor:
     return Actor(read.user, read.role, read.firm)
 
 
-def decode(stream: str, version: int, line: bytes) -> Record:
-    """Read a line that should be this event of this stream."""
+def decode(stream: str, version: int, line: bytes, head: str | None = None) -> Record:
+    """Read a line that should be this event of this stream, and follow the one with that hash."""
     # SQLite lets an edit turn the bytes into something else.
     text = line[_BODY] if isinstance(line, bytes) else b""
     digest, sealed = seal(text)
@@ -129,6 +129,8 @@ def decode(stream: str, version: int, line: bytes) -> Record:
             raise StoreError(
                 f"{stream}, event {version}, is of a type from a newer version of Licit"
             )
+        if head is not None and body.previous != head:
+            raise Damaged(stream, version, "does not follow from the event before it")
         # orjson reads a number that it could not have written as a float, which no field takes.
         data, cause = orjson.loads(bytes(body.data)), body.cause
         if body.wordings is not None:
@@ -152,18 +154,10 @@ def decode(stream: str, version: int, line: bytes) -> Record:
         raise Damaged(stream, version, "is not a well-formed event") from error
 
 
-def decode_next(stream: str, version: int, line: bytes, head: str | None) -> Record:
-    """`head` is the hash of the event before it, if that is known."""
-    record = decode(stream, version, line)
-    if head is not None and record.previous != head:
-        raise Damaged(stream, version, "does not follow from the event before it")
-    return record
-
-
 def decode_chain(stream: str, lines: Iterable[bytes], after: int = 0) -> Iterator[Record]:
     """Read consecutive events, and check that each names the one before it."""
     head = None if after else GENESIS
     for version, line in enumerate(lines, after + 1):
-        record = decode_next(stream, version, line, head)
+        record = decode(stream, version, line, head)
         head = record.hash
         yield record

@@ -11,6 +11,7 @@ from functools import cache
 from hashlib import sha256
 from itertools import islice
 from operator import attrgetter
+from time import sleep
 from types import GenericAlias, UnionType
 from typing import Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
@@ -20,7 +21,7 @@ from domain.core.stored import stored
 from domain.core.values import Value
 
 T = TypeVar("T")
-AT_A_TIME = 1_000
+AT_A_TIME, PAUSE_SECONDS = 1_000, 0.003
 
 
 def freeze(value: object) -> object:
@@ -90,7 +91,11 @@ def _fields(hint: Any) -> dict[str, Any]:
 
 
 class _Many:
-    """Encoded a slice at a time, since no other thread runs during one call of the encoder."""
+    """Encoded a slice at a time, with pauses.
+
+    No other thread runs during one call of the encoder. And a thread that never rests takes the
+    interpreter back whenever the event loop lets go of it, which is several times for each answer.
+    """
 
     def __init__(self, items: Collection[object]) -> None:
         self.items = items
@@ -106,9 +111,12 @@ def _spelt_out(value: object) -> object:
     if isinstance(value, Value):
         return value.__dict__
     if isinstance(value, _Many):
-        items = iter(value)
-        slices = iter(lambda: list(islice(items, AT_A_TIME)), [])
-        return msgspec.Raw(b"[%b]" % b",".join(encode(part)[1:-1] for part in slices))
+        items, parts = iter(value), []
+        while some := list(islice(items, AT_A_TIME)):
+            parts.append(encode(some)[1:-1])
+            if len(some) == AT_A_TIME:
+                sleep(PAUSE_SECONDS)
+        return msgspec.Raw(b"[%b]" % b",".join(parts))
     raise TypeError(f"{type(value).__name__} cannot be frozen")
 
 
@@ -138,7 +146,7 @@ _CONTAINERS = (dict, defaultdict, Counter, list, set, frozenset, tuple)
 
 @cache
 def _shape(hint: Any) -> _Shape:
-    """Values, tuples, structs and frozen dataclasses are taken to hold nothing that changes."""
+    """Values, tuples, structs and frozen dataclasses are taken to hold nothing that can change."""
     origin, parts = get_origin(hint), get_args(hint)
     if origin in (dict, defaultdict, Counter):
         return _mapping(origin, parts[0], int if origin is Counter else parts[1])
@@ -148,6 +156,8 @@ def _shape(hint: Any) -> _Shape:
         return _one_of(parts)
     if isinstance(hint, type) and is_dataclass(hint) and not hint.__dataclass_params__.frozen:  # type: ignore[attr-defined]
         return _dataclass(hint)
+    if isinstance(hint, type) and issubclass(hint, msgspec.Struct):
+        return _Shape(hint) if hint.__struct_config__.frozen else _Shape(hint, hint.__copy__)
     return _Shape(hint)
 
 

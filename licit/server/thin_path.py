@@ -14,7 +14,7 @@ import orjson
 from fastapi import Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
-from pydantic import Field, ValidationError, create_model
+from pydantic import Field, TypeAdapter, ValidationError, create_model
 from starlette.exceptions import HTTPException
 from starlette.types import Receive, Scope, Send
 
@@ -36,7 +36,7 @@ class _Route:
         del fields["venue"], fields["caller"]
         if body := declared.body_field:
             fields[body.name] = Annotated[fields[body.name], Field(alias="body")]
-        self.arguments = create_model(declared.name, **fields)
+        self.read = TypeAdapter(create_model(declared.name, **fields)).validator.validate_python
 
 
 class ThinPath:
@@ -65,10 +65,11 @@ class ThinPath:
             given["body"] = _body(scope, headers.get(b"content-type", b""))
         if (key := headers.get(b"idempotency-key")) is not None:
             given["Idempotency-Key"] = key.decode("latin-1")
-        await refuse_leftovers(Request(scope))
+        if scope["query_string"] or not route.declared.body_field:
+            await refuse_leftovers(Request(scope))
         caller = await self.venue.admit(_secret(headers.get(b"authorization", b"")))
         try:
-            arguments = route.arguments.model_validate(given, from_attributes=True)
+            arguments = route.read(given, from_attributes=True)
         except ValidationError as error:
             await self.rest.turn()  # Wording the faults costs more than finding them.
             raise RequestValidationError(error.errors(), body=given.get("body")) from None

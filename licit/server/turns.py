@@ -1,7 +1,7 @@
 """Turns at the event loop, which stamps every bid. A caller with much to send waits for itself."""
 
 import asyncio
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import AsyncIterator, Hashable
 from contextlib import asynccontextmanager
 from weakref import WeakValueDictionary
@@ -21,7 +21,8 @@ class Paced:
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
-        self._places: WeakValueDictionary[Hashable, asyncio.Semaphore] = WeakValueDictionary()
+        self._begun: dict[Hashable, int] = {}
+        self._waiting: defaultdict[Hashable, deque[asyncio.Future[None]]] = defaultdict(deque)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http" and scope["path"] != relay.PATH:
@@ -29,9 +30,26 @@ class Paced:
         await self.app(scope, receive, send)
 
     async def turn(self) -> None:
-        places = self._places.setdefault(CALLER.get(), asyncio.Semaphore(BEGUN_AT_ONCE))
-        await places.acquire()
-        asyncio.get_running_loop().call_soon(places.release)
+        caller, loop = CALLER.get(), asyncio.get_running_loop()
+        if not self._begun:
+            loop.call_soon(self._next_round)
+        if (begun := self._begun.get(caller, 0)) < BEGUN_AT_ONCE:
+            self._begun[caller] = begun + 1
+        else:
+            self._waiting[caller].append(its_turn := loop.create_future())
+            await its_turn
+
+    def _next_round(self) -> None:
+        self._begun = dict.fromkeys(self._waiting, BEGUN_AT_ONCE)
+        for caller in self._begun:
+            line = self._waiting[caller]
+            for its_turn in [line.popleft() for _ in range(min(BEGUN_AT_ONCE, len(line)))]:
+                if not its_turn.cancelled():
+                    its_turn.set_result(None)
+            if not line:
+                del self._waiting[caller]
+        if self._begun:
+            asyncio.get_running_loop().call_soon(self._next_round)
 
 
 class LargeBodies:

@@ -1,12 +1,13 @@
 """The market's book beside `pyorderbook` and `lightmatchingengine`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from random import Random
 from time import process_time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import pyorderbook
 from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Side
@@ -14,9 +15,11 @@ from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Side
 from domain.core.messages import Context, Event
 from domain.core.record import Record
 from domain.market.book import Order
-from domain.market.day import TradingDay
-from domain.market.decision import entering, removal
-from domain.market.events import OrderEntered, TradeMade
+from domain.market.bounds import MOST_TRADES
+from domain.market.day import Trade, TradingDay
+from domain.market.decision import Decision, removal
+from domain.market.events import BookEvent, OrderEntered, TradeMade
+from domain.market.matching import Step, Traded
 from domain.market.terms import Terms
 from domain.market.xtend.book import XtendBook
 from infrastructure.clock import random_id
@@ -51,31 +54,69 @@ def flow(count: int) -> Iterator[Limit | int]:
             yield Limit(buys, random.randint(1, 500), CENTRE - away if buys else CENTRE + away)
 
 
-def _licit(opened: list[Record], operations: list[Limit | int]) -> tuple[float, Trades]:
-    """A checked order is decided, and its events reach the writer's day and the readers'."""
-    writers, readers = (Stream(STREAM, opened).state for _ in range(2))
-    assert isinstance(writers, TradingDay)
-    context = Context(OPEN, trader(DEALERS[0]), "live", random_id(), rules=writers.rules_version)
+def _entries(operations: list[Limit | int]) -> list[OrderEntered]:
     limits = (operation for operation in operations if isinstance(operation, Limit))
-    entries = [_entered(DEALERS[n % len(DEALERS)], limit) for n, limit in enumerate(limits)]
-    waiting, made, start = iter(entries), list[Event](), process_time()
-    for operation in operations:
-        if isinstance(operation, Limit):
-            events = entering(writers, context, next(waiting))
-        elif entries[operation].id in writers.tickets:
-            events = [removal(writers, entries[operation].id, "cancelled")]
-        else:
-            continue
-        for event in events:
-            event.apply(writers, OPEN)
-            event.apply(readers, OPEN)
-        made += events
-    seconds, place = process_time() - start, {entry.id: n for n, entry in enumerate(entries)}
-    trades = (event.trade for event in made if isinstance(event, TradeMade))
-    return seconds, [
-        (max(place[t.buy], place[t.sell]), min(place[t.buy], place[t.sell]), t.quantity, t.price)
-        for t in trades
-    ]
+    return [_entered(DEALERS[n % len(DEALERS)], limit) for n, limit in enumerate(limits)]
+
+
+class _Licit:
+    """An order that has passed the entry checks reaches the writer's day, and then the readers'."""
+
+    def __init__(self, opened: list[Record], operations: list[Limit | int]) -> None:
+        self.opened, self.operations, self.entries = opened, operations, _entries(operations)
+        self.place = {entry.id: n for n, entry in enumerate(self.entries)}
+        self.decided: list[list[Event]] = []
+
+    def _day(self) -> TradingDay:
+        day = Stream(STREAM, self.opened).state
+        assert isinstance(day, TradingDay)
+        return day
+
+    def days(self) -> tuple[float, Trades]:
+        """With the events, and all that they do to both days."""
+        writers, readers, waiting, self.decided = self._day(), self._day(), iter(self.entries), []
+        context = Context(
+            OPEN, trader(DEALERS[0]), "live", random_id(), rules=writers.rules_version
+        )
+        start = process_time()
+        for operation in self.operations:
+            if isinstance(operation, Limit):
+                with Decision(writers, context) as decision:
+                    decision.enter(next(waiting))
+                events = decision.events
+            elif (id := self.entries[operation].id) in writers.tickets:
+                events = [removal(writers, id, "cancelled")]
+            else:
+                continue
+            for event in events:
+                event.apply(writers, OPEN)
+                event.apply(readers, OPEN)
+            self.decided.append(events)
+        seconds = process_time() - start
+        events = list(chain.from_iterable(self.decided))
+        return seconds, self._trades(e.trade for e in events if isinstance(e, TradeMade))
+
+    def books(self) -> tuple[float, Trades]:
+        """Only what `days` has done to the two books."""
+        day, readers, steps = self._day(), self._day().book, list[Step]()
+        book, start = day.book, process_time()
+        for events in cast("list[list[BookEvent]]", self.decided):
+            if type(first := events[0]) is OrderEntered:
+                matcher = day.rules.matcher(day, MOST_TRADES)
+                book.mark()
+                first.change(book)
+                matcher.match(book.orders[first.id])
+                book.keep()
+                steps += matcher.steps
+            else:
+                first.change(book)
+            for event in events:
+                event.change(readers)
+        return process_time() - start, self._trades(s for s in steps if isinstance(s, Traded))
+
+    def _trades(self, made: Iterable[Trade | Traded]) -> Trades:
+        sides = (((self.place[t.buy], self.place[t.sell]), t) for t in made)
+        return [(max(both), min(both), t.quantity, t.price) for both, t in sides]
 
 
 def _entered(firm: str, limit: Limit) -> OrderEntered:
@@ -125,24 +166,27 @@ def book_path(folder: Path, count: int) -> dict[str, float]:
     flows.prepare(location)
     with location.open() as store:
         opened = list(store.read(STREAM))
-    expected = _pyorderbook(operations)[1]
+    licit, expected = _Licit(opened, operations), _pyorderbook(operations)[1]
 
-    def per_second(book: Callable[[list[Limit | int]], tuple[float, Trades]]) -> float:
-        seconds, trades = book(operations)
+    def per_second(book: Callable[[], tuple[float, Trades]]) -> float:
+        seconds, trades = book()
         if trades != expected or not trades:
             raise RuntimeError("the books made different trades")
         return count / seconds
 
+    licit.days()
     turns = Turns(
         TURNS,
-        book_path=lambda: per_second(partial(_licit, opened)),
-        pyorderbook=lambda: per_second(_pyorderbook),
-        lightmatchingengine=lambda: per_second(_lightmatchingengine),
+        day_path=lambda: per_second(licit.days),
+        book_path=lambda: per_second(licit.books),
+        pyorderbook=lambda: per_second(partial(_pyorderbook, operations)),
+        lightmatchingengine=lambda: per_second(partial(_lightmatchingengine, operations)),
     )
     cancels = Turns(5, one_level=lambda: _cancelling(1), many_levels=lambda: _cancelling(100))
     return {f"{name}_per_second": turns.median(name) for name in turns.found} | {
         "book_path_vs_pyorderbook": turns.ratio("book_path", "pyorderbook"),
         "book_path_vs_lightmatchingengine": turns.ratio("book_path", "lightmatchingengine"),
+        "day_path_vs_pyorderbook": turns.ratio("day_path", "pyorderbook"),
         "cancel_growth": cancels.ratio("one_level", "many_levels"),
     }
 

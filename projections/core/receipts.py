@@ -1,7 +1,6 @@
 """Receipts. One holds a firm's own data alone: no version or hash, which rivals would affect."""
 
 from decimal import Decimal
-from functools import lru_cache
 from typing import Literal, NamedTuple, NotRequired, TypedDict
 
 from domain.core.messages import Origin, Refusal
@@ -50,16 +49,12 @@ class SignedReceipt(Statement):
     signature: str
 
 
-_stamp = lru_cache(maxsize=1)(as_text)
-"""All the receipts of a batch have the same."""
-
-
 def stated(record: Record, attested: Attested, idempotency_key: str | None) -> Statement:
     action, id, dealer, quantity, price, account, side, refusal = attested
     statement: Statement = {
         "auction": record.stream.rpartition("/")[2],
         "origin": record.origin,
-        "at": _stamp(record.at),
+        "at": as_text(record.at),
         "dealer": dealer,
         "idempotency_key": idempotency_key,
         "action": action,

@@ -1,11 +1,12 @@
 """Seeded random days, played on the reference and on a real market side by side."""
 
 from collections import Counter
-from dataclasses import astuple
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from itertools import count
 from random import Random
+
+from msgspec.structs import astuple
 
 from domain.core.messages import Actor, Context, Refusal, decide
 from domain.market.book import CALLS
@@ -30,10 +31,7 @@ def snapshot(book):
     return (
         (book.mode, book.reference, book.static_reference, book._priority, {*book.trailing}),
         [list(side.stops) for side in book.sides.values()],
-        {
-            id: [getattr(order, name) for name in order.__slots__]
-            for id, order in book.orders.items()
-        },
+        {id: astuple(order) for id, order in book.orders.items()},
         [{p: astuple(level) for p, level in side.levels.items()} for side in book.sides.values()],
     )
 

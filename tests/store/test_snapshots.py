@@ -19,7 +19,7 @@ from infrastructure.store.freezing import freeze
 from infrastructure.store.view_store import Filing, ViewStore, is_due
 from licit.services.audit.read_models import check_views, rebuild
 from projections.auction.view import AuctionView
-from projections.core.view import HistoryChanged
+from projections.core.view import KEYS, HistoryChanged
 from tests.scenario import STREAM, at
 from tests.site import eventually
 from tests.store.bids import NOW, bid, entered, with_an_open_auction
@@ -88,6 +88,22 @@ def test_memory_keeps_what_stands_and_a_filed_key_gives_its_first_answer(store, 
     assert [offer.quantity for offer in server.view.orders.values()] == [7, 3]
     assert list(server.writer.ledger.streams[STREAM].answers) == ["trader B a"]
     assert {place.key for place in server.view.past.unfiled} == {"", "B", "trader B a"}
+
+
+def test_only_a_key_that_may_have_been_filed_is_looked_for_in_its_table(store, server, monkeypatch):
+    asked, read = [], tables.read_rows
+    monkeypatch.setattr(tables, "read_rows", lambda *a: asked.extend(a[-1]) or read(*a))
+    server.take(bid("a", 1), *(bid(f"new {n}", 2) for n in range(50)))
+    assert KEYS.place("trader A a") in asked
+    assert len(asked) < 5
+
+
+def test_a_writer_that_never_saw_the_first_keys_still_finds_them(store, server):
+    restarted = Server(store)
+    restarted.come_and_go("d", "e", "f")
+    assert restarted.file()
+    restarted.take(bid("a", 1), bid("d", 1))
+    assert entered(store) == [1, 1, 1, 7, 1, 1, 1]
 
 
 def test_a_start_reads_only_the_tail(store, server, reads_of):

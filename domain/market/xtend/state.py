@@ -27,6 +27,9 @@ class XtendState:
     executed: set[str] = field(default_factory=set)
     """The open orders that have traded today."""
 
+    def __post_init__(self) -> None:
+        self.ranges = Ranges(self.parameters.dynamic_range, self.parameters.static_range)
+
     def count(self, dealer: str, weight: int, pieces: int) -> None:
         activity = self.activity[dealer]
         activity.orders += weight
@@ -39,5 +42,4 @@ def own(day: TradingDay) -> XtendState:
 
 
 def matcher(day: TradingDay, budget: int | None = None) -> XtendMatcher:
-    parameters = own(day).parameters
-    return XtendMatcher(day.book, Ranges(parameters.dynamic_range, parameters.static_range), budget)
+    return XtendMatcher(day.book, own(day).ranges, budget)

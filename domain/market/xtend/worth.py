@@ -1,7 +1,9 @@
 """What one piece of an order is worth. Its limit alone does not say: a sell at 1 gets the bid."""
 
 from decimal import Decimal
-from typing import NamedTuple, Self
+from typing import Self
+
+import msgspec
 
 from domain.core.messages import Context
 from domain.market.day import TradingDay
@@ -10,7 +12,7 @@ from domain.market.xtend.matching import within
 from domain.market.xtend.state import matcher, own
 
 
-class Worth(NamedTuple):
+class Worth(msgspec.Struct, frozen=True):
     least: Decimal
     """For the minimums of an iceberg."""
     most: Decimal

@@ -13,7 +13,7 @@ async def bid(
     venue: Venue, actor: Actor, auction: str, command: Command, key: str
 ) -> list[SignedReceipt]:
     """Enter, amend or cancel. There is a receipt for each counteroffer, whatever the outcome."""
-    if isinstance(command, Batch):
+    if type(command) is Batch:
         venue.count_as(actor, len(command.actions) or 1)
     records = await give(venue, actor, auction, command, key)
     if not isinstance(records[0].event, Refusal):

@@ -14,7 +14,7 @@ from domain.core.streams import seals_stream
 from infrastructure.audit import bundle
 from infrastructure.audit.redecide import FORGED, fold, redecide
 from infrastructure.engine import sealing
-from infrastructure.engine.sealing import moment_of
+from infrastructure.engine.sealing import moments_of
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import digest_of, pieces_of, quoted
 from infrastructure.kinds import is_trading, kind_of, trading_kind_of
@@ -63,7 +63,7 @@ def _held_to_seals(
 
     So the earliest fault is named: a changed bid at the seal after it, and not in the minutes.
     """
-    moment, unfolded = None, list[Record]()
+    moment_of, moment, unfolded = moments_of(stream), None, list[Record]()
     version = vouched = decision_ends = 0
     for record in records:
         yield record
@@ -76,7 +76,7 @@ def _held_to_seals(
         for taken in unfolded:
             fold(state, taken)
         unfolded.clear()
-        if moment != (moment := moment_of(stream, state)) and moment:
+        if moment != (moment := moment_of(state)) and moment:
             if (seal := next(seals, None)) is None:
                 raise Damaged(stream, version, f"the seal of the {moment} is missing")
             _check_seal(state, record, seal, keys, vouched)
