@@ -13,6 +13,7 @@ from operator import attrgetter, itemgetter
 from typing import Literal
 
 import msgspec
+from msgspec.structs import replace
 
 Condition = Literal["ioc", "fok", "boc"]
 Call = Literal["opening", "intraday", "closing"]
@@ -225,7 +226,7 @@ class OrderBook:
     def _remember(self, id: str) -> None:
         if self._before is not None and id not in self._before:
             order = self.orders.get(id)
-            self._before[id] = order and order.__copy__()
+            self._before[id] = order and replace(order)
 
     def _take_out(self, order: Order) -> None:
         self._remember(order.id)

@@ -16,6 +16,7 @@ from types import GenericAlias, UnionType
 from typing import Any, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import msgspec
+from msgspec.structs import replace
 
 from domain.core.stored import stored
 from domain.core.values import Value
@@ -157,7 +158,7 @@ def _shape(hint: Any) -> _Shape:
     if isinstance(hint, type) and is_dataclass(hint) and not hint.__dataclass_params__.frozen:  # type: ignore[attr-defined]
         return _dataclass(hint)
     if isinstance(hint, type) and issubclass(hint, msgspec.Struct):
-        return _Shape(hint) if hint.__struct_config__.frozen else _Shape(hint, hint.__copy__)
+        return _Shape(hint) if hint.__struct_config__.frozen else _Shape(hint, replace)
     return _Shape(hint)
 
 
