@@ -140,8 +140,8 @@ def check_view(views: Views, live: View[Any], records: Sequence[Record]) -> None
             lists = cast("Lists[object]", table)
             positions = range(replayed.past.length(lists, key))
             read = asyncio.run(views.items(live, lists, key, positions))
-            wanted = views.stored.items(replayed, lists, key, positions)
-            require(read == wanted, f"the past of {name} differs")
+            pages = replayed.past.in_memory(lists, lists.places(key, positions))
+            require(read == lists.items(pages, positions), f"the past of {name} differs")
 
 
 def check_snapshots_have_rows(store: Store) -> None:

@@ -9,7 +9,7 @@ from domain.audit.seals import Seal
 from domain.core.messages import SYSTEM, Context
 from domain.core.streams import seals_stream
 from infrastructure.audit import bundle
-from infrastructure.engine.sealing import moment_of, seal
+from infrastructure.engine.sealing import moments_of, seal
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import pieces_of
@@ -52,7 +52,7 @@ def resigned(events, key):
     state, seals, sealed, moment = Stream(name).state, Stream(seals_stream(name)), [], None
     for record in records:
         record.event.apply(state, record.at)
-        if moment != (moment := moment_of(name, state)) and moment:
+        if moment != (moment := moments_of(name)(state)) and moment:
             context = Context(record.at, SYSTEM, record.origin, "id")
             sealed += seals.append([seal(key, state, record, (), "x")], Seal(), context, record.at)
     file, copy = BytesIO(), bundle.EventsFile(name, BytesIO())

@@ -141,12 +141,12 @@ def the_writer_forgets_keys_that_are_not_filed(patch):
 
 
 def the_writer_never_looks_in_the_table_of_keys(patch):
-    patch(AnsweredKeys, "_in_table", lambda *_: None)
+    patch(AnsweredKeys, "_in_table", lambda *_: {})
 
 
 def readers_get_a_filed_list_backwards(patch):
-    rows = ViewStore.rows
-    patch(ViewStore, "rows", lambda *arguments: rows(*arguments)[::-1])
+    rows = ViewStore.items
+    patch(ViewStore, "items", lambda *arguments: rows(*arguments)[::-1])
 
 
 @pytest.mark.parametrize(

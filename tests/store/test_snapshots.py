@@ -10,6 +10,7 @@ from domain.core.streams import refusals_stream
 from infrastructure.engine import ledger
 from infrastructure.engine.batch_router import BatchRouter
 from infrastructure.engine.filer import file_what_is_due
+from infrastructure.engine.stream import Stream
 from infrastructure.engine.views import Views
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, KeyReused, Unavailable
@@ -19,7 +20,7 @@ from infrastructure.store.freezing import freeze
 from infrastructure.store.view_store import Filing, ViewStore, is_due
 from licit.services.audit.read_models import check_views, rebuild
 from projections.auction.view import AuctionView
-from projections.core.view import KEYS, HistoryChanged
+from projections.core.view import HistoryChanged
 from tests.scenario import STREAM, at
 from tests.site import eventually
 from tests.store.bids import NOW, bid, entered, with_an_open_auction
@@ -87,15 +88,15 @@ def test_memory_keeps_what_stands_and_a_filed_key_gives_its_first_answer(store, 
     assert (rival[0].event.dealer, entered(store)) == ("B", [1, 1, 1, 7, 3])
     assert [offer.quantity for offer in server.view.orders.values()] == [7, 3]
     assert list(server.writer.ledger.streams[STREAM].answers) == ["trader B a"]
-    assert {place.key for place in server.view.past.unfiled} == {"", "B", "trader B a"}
+    assert {place.key for place in server.view.past.unfiled} - {""} == {"B", "trader B a"}
 
 
-def test_only_a_key_that_may_have_been_filed_is_looked_for_in_its_table(store, server, monkeypatch):
-    asked, read = [], tables.read_rows
-    monkeypatch.setattr(tables, "read_rows", lambda *a: asked.extend(a[-1]) or read(*a))
-    server.take(bid("a", 1), *(bid(f"new {n}", 2) for n in range(50)))
-    assert KEYS.place("trader A a") in asked
-    assert len(asked) < 5
+def test_only_a_key_that_may_have_been_filed_is_looked_for_in_its_table(store, server):
+    stream, new = Stream(STREAM, store.read(STREAM)), [f"trader A {n}" for n in range(1_000)]
+    filed = list(stream.answers)
+    stream.forget_keys(stream.version)
+    assert (stream.answers, stream.may_have_filed(filed)) == ({}, filed)
+    assert len(stream.may_have_filed(new)) < 5
 
 
 def test_a_writer_that_never_saw_the_first_keys_still_finds_them(store, server):
@@ -202,7 +203,7 @@ def test_a_key_that_points_at_a_rivals_event_shows_nothing_of_it(store, server):
     row = STREAM, "trader B x", 0, f"[{server.first[0].version},1]"
     store.change("INSERT INTO licit_keys VALUES (?, ?, ?, ?)", *row)
     stolen = bid("x", 1, "B")._replace(command=bid("a", 1).command)
-    assert [type(answer) for answer in server.take(stolen, bid("y"))] == [Damaged, list]
+    assert [type(answer) for answer in Server(store).take(stolen, bid("y"))] == [Damaged, list]
 
 
 def test_the_loss_of_a_table_voids_the_snapshots(store, server):

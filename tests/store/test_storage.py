@@ -5,6 +5,7 @@ from contextlib import suppress
 from threading import Thread
 
 import pytest
+from msgspec.structs import replace
 
 from domain.audit.log import ViewBook
 from infrastructure.clock import Clock
@@ -77,7 +78,7 @@ def test_a_commit_is_all_or_nothing_and_a_follower_goes_on_after_a_rollback(stor
     writer, position = Writer(store), store.position()
     [[taken]] = writer.process([bid("one", 1)], NOW)
     with pytest.raises(Conflict):
-        store.commit([taken._replace(version=99), taken], [])
+        store.commit([replace(taken, version=99), taken], [])
     writer.process([bid("two", 2)], NOW)
     assert [record.event.quantity for record in store.follow(position)[1]] == [1, 2]
 
