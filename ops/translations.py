@@ -10,21 +10,11 @@ from babel.messages import Catalog
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
-from domain.auction.bidding import EnterCounteroffer
-from domain.auction.form import OrderForm
-from domain.auction.schedule import Phase
-from domain.auction.state import Ending
 from domain.core.phrases import Term
-from domain.market.day import Phase as MarketPhase
-from domain.market.events import Why
-from domain.market.terms import Kind
-from domain.participants.state import UserRole
-from licit.console import choices, market, register
+from licit.console import PARTS
 from licit.console.inputs import Input, inputs_of
-from licit.console.words import action, word
+from licit.console.words import word
 from licit.language.languages import LANGUAGES, SOURCE
-from projections.auction.counteroffers import Status
-from projections.register.listings import LISTINGS
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = [ROOT / name for name in ("domain", "projections", "infrastructure", "licit")]
@@ -51,13 +41,9 @@ def written_messages() -> set[str]:
 
 def labelled_names() -> set[str]:
     """Whatever the console's `word` filter can be given. Its labels are made from these names."""
-    commands = choices.COMMANDS | register.COMMANDS
-    listed = [listing.kind for listing in LISTINGS.values()]
-    models = [*commands.values(), *listed, OrderForm, EnterCounteroffer, *market.COMMANDS.values()]
+    models = (model for part in PARTS for model in part.MODELS)
     names = {name for model in models for name in _names_of(inputs_of(model))}
-    names |= {*map(action, commands), *LISTINGS, *get_args(UserRole), "rows"}
-    names |= {*get_args(Phase), *get_args(Ending), *get_args(Status)}
-    names |= {*get_args(MarketPhase), *get_args(Why), *(f"kind/{k}" for k in get_args(Kind))}
+    names.update(*(part.NAMES for part in PARTS))
     return {name for name in names if not name.isdigit()}
 
 

@@ -34,6 +34,8 @@ class Views:
                 self._unfinished[kind_of(name).name][name] = view
         self.register = self.unfinished(THE_REGISTER)[THE_REGISTER.name]
         self.something_to_file = asyncio.Event()
+        self.changes, self.changed = 0, asyncio.Event()
+        """How often any view has changed. The event is for the one task that watches them all."""
         self._finished: OrderedDict[str, View[Aggregate]] = OrderedDict()
         self._loading: dict[str, asyncio.Future[View[Aggregate]]] = {}
         self._waiting: defaultdict[str, dict[str, asyncio.Event]] = defaultdict(dict)
@@ -58,6 +60,9 @@ class Views:
             if view is not None and record.version > view.version:
                 view.fold(record)
                 touched[name] = view
+        if touched:
+            self.changes += 1
+            self.changed.set()
         for name, view in touched.items():
             self._wake(name, view.take_news())
             if is_due(view):
@@ -108,6 +113,7 @@ class Views:
         return self._waiting[name].setdefault(audience, asyncio.Event())
 
     def wake_all(self) -> None:
+        self.changed.set()
         for name in list(self._waiting):
             self._wake(name, {PUBLIC})
 

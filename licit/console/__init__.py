@@ -1,30 +1,12 @@
-"""The web console. It gives the API's commands through the API's services, and renders pages."""
+"""The web console. It gives the API's commands through the API's services, and renders pages.
 
-from licit.console import (
-    actions,
-    assets,
-    auction,
-    board,
-    logins,
-    market,
-    order_form,
-    register,
-    replay,
-    ticket,
-)
+Each part has its `ROUTERS`, the `MODELS` whose fields it labels, and other `NAMES` that it words.
+"""
 
+from licit.console import assets, auction, audit, board, live, logins, market, register
+
+PARTS = auction, audit, market, register
 ROUTERS = [
-    module.router
-    for module in (
-        assets,
-        logins,
-        board,
-        auction,
-        ticket,
-        replay,
-        order_form,
-        actions,
-        market,
-        register,
-    )
+    *(module.router for module in (assets, logins, live, board)),
+    *(router for part in PARTS for router in part.ROUTERS),
 ]

@@ -3,15 +3,14 @@
 from datetime import date
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
 
 from domain.core.time import day_of
 from licit.console.inputs import Form, Input, Reader
-from licit.console.page import ThePage, milliseconds, new_router
+from licit.console.page import ThePage, new_router
 from licit.services.auction import auctions
 from licit.services.auction.auctions import ANYONE
-from licit.services.change_token import change_token, market_change_token
 from licit.services.market import markets
+from licit.services.subjects import LISTS
 from projections.auction.visibility import STAFF
 from projections.market.public import summary
 
@@ -24,7 +23,8 @@ DAYS = (Input("first", "day"), Input("last", "day"))
 async def board(page: ThePage, q: str = "") -> Response:
     if page.actor is None:
         return await public(page)
-    token, today = await change_token(page.venue, page.user, None), day_of(page.venue.clock.now())
+    await page.follow(LISTS)
+    today = day_of(page.venue.clock.now())
     listed = await auctions.list_auctions(page.venue, page.user)
     reader = Reader(page.request.query_params, page.language, today)
     first, last = (reader.value(input) for input in DAYS)
@@ -45,7 +45,6 @@ async def board(page: ThePage, q: str = "") -> Response:
         days += ((day, None) for day in stored if day.phase == "ended")
     return await page.render(
         "board.html",
-        pulse=token,
         search=Form(DAYS, reader.typed, reader.faults),
         today=[s for s in found if s.date == today or (s.date < today and s in running)],
         coming=[s for s in found if s.date > today],
@@ -70,24 +69,10 @@ def _matches(text: str, *known: str | None) -> bool:
 
 @router.get("/public")
 async def public(page: ThePage) -> Response:
-    token = await change_token(page.venue, page.actor or ANYONE, None)
+    await page.follow(LISTS)
     listed = [s for s in await auctions.list_auctions(page.venue, ANYONE) if s.origin != "imported"]
     return await page.render(
         "public.html",
-        pulse=token,
         announced=[s for s in listed if s.phase != "ended"],
         ended=[s for s in listed if s.phase == "ended"][::-1][:MOST_LISTED],
     )
-
-
-@router.get("/pulse")
-async def get_pulse(page: ThePage, auction: str | None = None, market: str = "") -> Response:
-    """Polled, since a browser opens only six connections to a site, and a stream would hold one."""
-    known = auction and auction.isprintable()
-    if market and market.isprintable() and page.actor:
-        token = await market_change_token(page.venue, page.actor, market)
-    else:
-        token = await change_token(page.venue, page.actor or ANYONE, auction if known else None)
-    now = milliseconds(page.venue.clock.now())
-    user = page.actor.user if page.actor else ""
-    return JSONResponse({"pulse": token, "now": now, "ready": page.venue.ready, "user": user})

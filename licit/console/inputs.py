@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
 from functools import cache
 from typing import Any, Literal
 
@@ -12,8 +13,9 @@ from pydantic import BaseModel
 
 from domain.core.phrases import Invalid
 from domain.core.refusals import Fault, Rule
+from domain.core.time import BUDAPEST
 from domain.core.values import MAX_PROSE, NUMBER
-from licit.console.page import Fields
+from licit.console.page import Fields, Page
 from licit.language import Language
 from licit.services import typed_input
 
@@ -31,6 +33,7 @@ Kind = Literal[
     "list",
     "group",
     "rows",
+    "hidden",
 ]
 FEWEST_ROWS = 5
 DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
@@ -96,6 +99,24 @@ def _input(name: str, schema: dict[str, Any], known: dict[str, Any]) -> Input:
     }
     clues = (schema.get(clue) for clue in ("format", "pattern", "maxLength", "type"))
     return Input(name, next((kinds[clue] for clue in clues if clue in kinds), "text"))
+
+
+def account_input(page: Page) -> Input:
+    accounts = [a.id for a in page.venue.register.accounts.values() if a.firm == page.user.firm]
+    return Input("account", "choice", True, accounts, literal=True)
+
+
+def as_typed(value: object, language: Language) -> str:
+    """As a `Reader` reads it back."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Decimal):
+        return format(value, "f").replace(".", language.point)
+    if isinstance(value, datetime):
+        return value.astimezone(BUDAPEST).replace(tzinfo=None).isoformat(" ")
+    if isinstance(value, tuple | list):
+        return ", ".join(as_typed(item, language) for item in value)
+    return "" if value is None else str(value)
 
 
 class Reader:

@@ -1,24 +1,30 @@
 """Logging in and out, and choosing a language."""
 
+from urllib.parse import urlencode
+
 from fastapi import Response
 
 from domain.core.denials import Denied
+from domain.core.phrases import phrase
 from licit.console.page import LANGUAGE_COOKIE, YEAR_SECONDS, ThePage, go, local, new_router
 from licit.language import LanguageCode
 from licit.web.parameters import SESSION_COOKIE, address
 
 router = new_router()
+NOT_SENT = phrase("your login had ended, so that was not sent; log in, and send it again")
 
 
 @router.get("/login")
-async def login_page(page: ThePage, next: str = "/") -> Response:
-    return await page.render("login.html", next=local(next), username="", reason=None)
+async def login_page(page: ThePage, next: str = "/", unsent: bool = False) -> Response:
+    reason = NOT_SENT if unsent else None
+    return await page.render("login.html", next=local(next), username="", reason=reason)
 
 
 @router.post("/login")
 async def log_in(page: ThePage) -> Response:
     typed = await page.posted()
     username, next = typed.get("username", "").strip()[:200], local(typed.get("next"))
+    page.source = f"/login?{urlencode({'next': next})}"
     try:
         secret, _ = await page.venue.logins.log_in(
             "".join(filter(str.isprintable, username)),

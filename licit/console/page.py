@@ -1,35 +1,34 @@
-"""What every page has: its visitor, its language, a guard against forgery, and a way to fail."""
+"""What every page has: its visitor, its language, a guard against forgery, and what it follows."""
 
 import asyncio
 import hmac
 from collections import defaultdict
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from functools import cache, partial
 from hashlib import sha256
 from secrets import token_hex, token_urlsafe
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import parse_qsl, urlencode
 
 from fastapi import APIRouter, Depends, Request, Response
-from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, RedirectResponse
-from fastapi.routing import APIRoute
 from jinja2 import Environment
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
-from domain.core.phrases import phrase
-from domain.core.refusals import Refused, Rule
+from domain.core.refusals import Rule
+from licit.console.assets import static_address
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
 from licit.runtime.venue import Venue
-from licit.services.boundary import Overloaded, StoreError
+from licit.services.watching import subject_of
 from licit.web.parameters import SESSION_COOKIE
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
 YEAR_SECONDS = 365 * 24 * 3600
 MOST_FIELDS, MOST_WITHOUT_A_LOGIN = 10_000, 40_000
+SOURCE_WITHIN = 4_000
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self'; connect-src 'self'; form-action 'self'; "
@@ -46,7 +45,7 @@ def milliseconds(instant: datetime) -> int:
 @cache
 def templates(code: LanguageCode) -> Environment:
     jinja, language = environment("licit.console", code), LANGUAGES[code]
-    jinja.globals["new_key"] = partial(token_hex, 12)
+    jinja.globals |= {"new_key": partial(token_hex, 12), "static": static_address}
     jinja.filters |= {
         "word": partial(word_in, language),
         "figure": lambda number: "" if number is None else language.number(number),
@@ -56,10 +55,12 @@ def templates(code: LanguageCode) -> Environment:
 
 
 class Page:
-    def __init__(self, request: Request) -> None:
-        self.request = request
+    def __init__(self, request: Request, venue: Venue) -> None:
+        self.request, self.venue = request, venue
         self.actor: Actor | None = None
-        self.venue: Venue = request.app.state.venue
+        self.source = self.here if request.method == "GET" else _source_in(request)
+        """The address that shows it afresh. After a post, that is the page with the form."""
+        self.subject = self.token = ""
         self.secret = request.cookies.get(SESSION_COOKIE)
         self._visitor = request.cookies.get(VISITOR_COOKIE) or token_urlsafe()
         chosen = request.cookies.get(LANGUAGE_COOKIE) or request.headers.get("accept-language", "")
@@ -99,11 +100,19 @@ class Page:
             raise Failure.FORBIDDEN.because("this form is out of date; open the page again")
         return fields
 
+    async def follow(self, subject: str) -> None:
+        """Call it before reading what the page shows, so that it is never older than it says."""
+        found = await subject_of(self.venue, self.actor, subject)
+        self.subject, self.token = subject, found.token()
+
     async def render(self, template: str, /, status: int = 200, **values: object) -> Response:
         """In a thread, so that bids are stamped meanwhile. No value may be one that changes."""
-        shared = {"page": self, "user": self.actor, "now": self.venue.clock.now()}
+        now = self.venue.clock.now()
+        return await asyncio.to_thread(self.render_at_once, template, status, now=now, **values)
+
+    def render_at_once(self, template: str, status: int, /, **values: object) -> Response:
         jinja = templates(self.language.code)
-        html = await asyncio.to_thread(lambda: jinja.get_template(template).render(shared | values))
+        html = jinja.get_template(template).render({"page": self, "user": self.actor} | values)
         response = HTMLResponse(html, status, HEADERS)
         if VISITOR_COOKIE not in self.request.cookies:
             self.set_cookie(response, VISITOR_COOKIE, self._visitor)
@@ -121,6 +130,12 @@ class Page:
         return self.request.url.path + (f"?{query}" if query else "")
 
 
+def _source_in(request: Request) -> str:
+    """It is among a form's first fields, so a request that is refused need not be read in full."""
+    start = request.scope.get("body", b"")[:SOURCE_WITHIN].decode(errors="replace")
+    return local(dict(parse_qsl(start)).get("source"))
+
+
 def go(path: str, **query: object) -> Response:
     """After a post, so that a reload sends nothing again."""
     return RedirectResponse(path + (f"?{urlencode(query)}" if query else ""), 303)
@@ -133,7 +148,7 @@ def local(path: str | None) -> str:
 
 
 async def _page(request: Request) -> Page:
-    page = request.state.page = Page(request)
+    page = request.state.page = Page(request, request.app.state.venue)
     try:
         page.actor = await page.venue.admit(page.secret) if page.secret else None
     except Denied as denied:
@@ -143,36 +158,7 @@ async def _page(request: Request) -> Page:
 
 
 ThePage = Annotated[Page, Depends(_page)]
-STATUSES = {Failure.FORBIDDEN: 403, Failure.NOT_FOUND: 404, Failure.TOO_MANY_REQUESTS: 429}
-
-
-class _Route(APIRoute):
-    """Answers a failure with a page, where the API answers with a problem."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
-
-        async def handler(request: Request) -> Response:
-            try:
-                return await handle(request)
-            except (Denied, Refused, RequestValidationError, StoreError, Overloaded) as error:
-                return await _failed(getattr(request.state, "page", None) or Page(request), error)
-
-        return handler
-
-
-async def _failed(page: Page, error: Exception) -> Response:
-    status, reasons = 503, [phrase("the venue cannot answer just now; try again")]
-    if isinstance(error, Denied):
-        if error.failure is Failure.UNAUTHENTICATED:
-            return go("/login", next=page.here if page.request.method == "GET" else "/")
-        status, reasons = STATUSES[error.failure], [error.phrase]
-    elif isinstance(error, Refused):
-        status, reasons = 409, [fault.phrase for fault in error.faults]
-    elif isinstance(error, RequestValidationError):
-        status, reasons = 404, [phrase("there is no such page")]
-    return await page.render("failure.html", status, reasons=reasons, source="/")
 
 
 def new_router() -> APIRouter:
-    return APIRouter(route_class=_Route, include_in_schema=False)
+    return APIRouter(include_in_schema=False)

@@ -5,19 +5,20 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cached_property
 
-from fastapi import Depends, FastAPI, Response
-from starlette.types import ASGIApp
+from fastapi import Depends, FastAPI, Request, Response
+from starlette.types import ASGIApp, Scope
 
 from licit import api, console
 from licit.api.leftovers import refuse_leftovers
 from licit.api.schema import published
+from licit.console.failures import as_page, is_for_a_person
 from licit.runtime.venue import Venue
 from licit.server import health, relay
 from licit.server.intake import Intake
 from licit.server.middleware import Envelope
 from licit.server.thin_path import ThinPath
 from licit.server.turns import Paced
-from licit.web.problems import Problem, answer_with_problems
+from licit.web.problems import FORESEEN, Problem, as_problem
 
 
 class _App(FastAPI):
@@ -46,11 +47,19 @@ def create_app(venue: Venue) -> ASGIApp:
         redirect_slashes=False,
     )
     app.state.venue = venue
-    answer_with_problems(app)
+
+    def answer(scope: Scope, error: Exception) -> Response:
+        return as_page(venue, scope, error) if is_for_a_person(scope) else as_problem(error)
+
+    async def handler(request: Request, error: Exception) -> Response:
+        return answer(request.scope, error)
+
+    for kind in (*FORESEEN, Exception):
+        app.add_exception_handler(kind, handler)
     for router in (*api.TRADING, *api.ROUTERS):
         app.include_router(router, dependencies=[Depends(refuse_leftovers)])
     for router in (relay.router, health.router, *console.ROUTERS):
         app.include_router(router)
     # Last: FastAPI prepares routes as a request passes them, and that must not be in two threads.
     app.add_api_route("/openapi.json", app.schema_document, include_in_schema=False)
-    return Envelope(Intake(ThinPath(Paced(app), venue), venue))
+    return Envelope(Intake(ThinPath(Paced(app), venue), venue), answer)

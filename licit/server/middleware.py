@@ -1,20 +1,22 @@
 """What every request goes through: an id, an answer to any failure, a log line and a metric."""
 
+from collections.abc import Callable
 from time import perf_counter
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from infrastructure import logs, metrics
 from infrastructure.clock import random_id
-from licit.web.problems import FORESEEN, as_problem
+from licit.web.problems import FORESEEN
 
 METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"}
-HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
+ON_A_STATIC_FILE = [(b"x-content-type-options", b"nosniff")]
+HEADERS = [(b"cache-control", b"no-store"), *ON_A_STATIC_FILE]
 
 
 class Envelope:
-    def __init__(self, app: ASGIApp) -> None:
-        self.app = app
+    def __init__(self, app: ASGIApp, answer: Callable[[Scope, Exception], ASGIApp]) -> None:
+        self.app, self.answer = app, answer
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -26,7 +28,9 @@ class Envelope:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 id_header = (b"x-request-id", request_id.encode())
-                message["headers"] = [*message["headers"], id_header, *HEADERS]
+                is_static = status == 200 and scope["path"].startswith("/static/")
+                more = ON_A_STATIC_FILE if is_static else HEADERS
+                message["headers"] = [*message["headers"], id_header, *more]
             await send(message)
 
         try:
@@ -35,7 +39,7 @@ class Envelope:
             if status or not isinstance(error, FORESEEN):
                 logs.failure("request failed", error, request_id=request_id)
             if not status:
-                await as_problem(error)(scope, receive, marked_send)
+                await self.answer(scope, error)(scope, receive, marked_send)
         finally:
             _observe(scope, status, perf_counter() - start, request_id)
         return None
@@ -46,8 +50,6 @@ def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None
     route = getattr(scope.get("route"), "path", "none")
     method = scope["method"] if scope["method"] in METHODS else "other"
     metrics.requests(method, route, status).observe(seconds)
-    if (route, status) == ("/pulse", 200):
-        return  # Every open page asks each second.
     logs.log.info(
         "request",
         request_id=request_id,

@@ -5,14 +5,16 @@ from typing import Any
 
 from domain.core.denials import Denied
 from domain.core.messages import Actor, Aggregate, Command, Role
-from domain.core.record import Record
+from domain.core.record import Record, scoped
 from domain.reference.instruments import DAY_NAME
 from infrastructure.kinds import AUCTION, MARKET, PERMISSIONS, THE_REGISTER
 from infrastructure.kinds.grants import ToTheExchange
 from infrastructure.kinds.kind import ItsView, State, Summary, TradingKind
 from licit.runtime.venue import Venue, accepted
 from licit.services.across_streams import check_across_streams
+from projections.core.view import KEYS, View
 
+AnyView = View[Aggregate]
 ON_AN_AUCTION, ON_A_MARKET, ON_THE_REGISTER = AUCTION.paths, MARKET.paths, THE_REGISTER.paths
 """The commands that are given as they stand, by the path under which every way in offers them."""
 
@@ -31,6 +33,12 @@ async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str
         stream = view.stream
     await check_across_streams(venue, actor, command)
     return await venue.submit(stream, command, actor, key)
+
+
+async def is_answered(venue: Venue, view: AnyView, actor: Actor, key: str) -> bool:
+    """Whether that stream has decided a command with this key."""
+    places = [KEYS.place(scoped(actor, key))]
+    return bool(await asyncio.to_thread(venue.views.stored.find, view, KEYS, places))
 
 
 async def change_register(venue: Venue, actor: Actor, command: Command, key: str) -> Record:
@@ -73,13 +81,21 @@ async def find(
     return view
 
 
-async def _latest(
+def running_day(
     venue: Venue, kind: TradingKind[State, ItsView, Summary], series: str
 ) -> ItsView | None:
     wanted = kind.stream(series)
     for stream, view in venue.views.unfinished(kind).items():
         if stream[: -len("-2026-03-26")] == wanted:
             return view
+    return None
+
+
+async def _latest(
+    venue: Venue, kind: TradingKind[State, ItsView, Summary], series: str
+) -> ItsView | None:
+    if running := running_day(venue, kind, series):
+        return running
     # A new day is in the catalog a moment before readers are given it.
     for stream in (await asyncio.to_thread(venue.store.days_of, kind, series))[:-3:-1]:
         if latest := await venue.views.get(kind, stream):

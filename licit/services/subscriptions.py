@@ -12,9 +12,8 @@ from infrastructure.engine.views import Views
 from infrastructure.errors import Overloaded, StoreError, Unavailable
 from licit.runtime.venue import Venue
 from licit.services.auction import auctions
-from projections.auction.view import AuctionView
-from projections.auction.visibility import party
-from projections.core.feeds import DESK, MESSAGES, PUBLIC, Message
+from projections.auction.visibility import audience_of
+from projections.core.feeds import MESSAGES, Message
 from projections.core.trading_view import TradingView
 
 MOST_AT_ONCE = 500
@@ -55,18 +54,12 @@ class Feed:
         return News(list(enumerate(messages, self.base + seen + 1)))
 
 
-def audience_of(actor: Actor, view: AuctionView) -> str:
-    if actor.role == "trader" and actor.firm:
-        return actor.firm
-    return PUBLIC if party(actor, view.auction.form) == "outsider" else DESK
-
-
 async def follow(
     venue: Venue, actor: Actor, secret: str | None, name: str, seen: int
 ) -> AsyncIterator[News] | None:
     """The messages after the first `seen`, with their numbers. None if no more can come."""
     view = await auctions.view(venue, actor, name)
-    feed = Feed(venue.views, view, audience_of(actor, view), seen, base=0)
+    feed = Feed(venue.views, view, audience_of(actor, view.auction), seen, base=0)
     return follow_feeds(venue, actor, secret, [feed])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
@@ -159,11 +159,3 @@ def _field(found: Mapping[str, Any]) -> list[object]:
     """FastAPI puts "body", "query" or "header" first."""
     place, *path = found["loc"]
     return [place] if found["type"] == "json_invalid" else path or [place]
-
-
-def answer_with_problems(app: FastAPI) -> None:
-    async def handler(_: Request, error: Exception) -> Response:
-        return as_problem(error)
-
-    for kind in (*FORESEEN, Exception):
-        app.add_exception_handler(kind, handler)

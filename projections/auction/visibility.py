@@ -6,6 +6,7 @@ from domain.auction.state import Auction
 from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.phrases import Phrase, any_of, phrase
+from projections.core.feeds import DESK, PUBLIC
 
 Party = Literal["operator", "auditor", "auctioneer", "main-dealer", "dealer", "outsider"]
 PARTY_NAMES: dict[Party, Phrase] = {
@@ -65,3 +66,10 @@ def sight(actor: Actor, auction: Auction) -> Sight:
     if public:
         return "anonymous"
     return "named" if who == "main-dealer" and actor.firm == auction.shown_to else "own"
+
+
+def audience_of(actor: Actor, auction: Auction) -> str:
+    """Whose messages that user gets."""
+    if actor.role == "trader" and actor.firm:
+        return actor.firm
+    return PUBLIC if party(actor, auction.form) == "outsider" else DESK

@@ -41,7 +41,7 @@ def screen(browser, site):
 
     yield open_as
     for context in browser.contexts:
-        # A pulse may still be on its way through a test's relay.
+        # A request may still be on its way through a test's relay.
         for page in context.pages:
             page.unroute_all(behavior="ignoreErrors")
         context.close()

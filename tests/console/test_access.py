@@ -14,7 +14,7 @@ STAFF, DEALERS = {"operator", "auditor"}, {"main", "a", "b"}
 USERS = STAFF | DEALERS | {"issuer", "other-issuer", "outsider"}
 ANYONE = USERS | {None}
 ROUTES = {
-    "GET /static/{name}": ANYONE,
+    "GET /static/{name:path}": ANYONE,
     "GET /login": ANYONE,
     "POST /login": ANYONE,
     "GET /language/{code}": ANYONE,
@@ -22,6 +22,7 @@ ROUTES = {
     "GET /public": ANYONE,
     "GET /public/{name}": ANYONE,
     "GET /pulse": ANYONE,
+    "GET /changes": ANYONE,
     "GET /auctions/{name}": USERS,
     "GET /auctions/{name}/quote": USERS,
     "GET /auctions/{name}/preview": STAFF,
@@ -52,6 +53,9 @@ def visit(site, user, route, offer, fields=(), **headers):
         name=name, code="hu", id=offer, path=command, listing="firms", market=TICKER
     )
     visitor = Visitor(site, user)
+    if path == "/changes":
+        with site.http.stream("GET", path, headers=visitor.headers) as endless:
+            return endless
     return visitor.get(path) if method == "GET" else visitor.post(path, fields, **headers)
 
 

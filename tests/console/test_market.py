@@ -164,7 +164,8 @@ def test_the_page_and_its_pulse_move_only_with_what_the_visitor_may_see(market, 
     assert send(market, "b", "stop", stop="1010").status_code == 303
     assert send(market, "b", "limit", price="990.001").status_code == 422
     assert send(market, "b", "amend", id=iceberg["id"], quantity="19000").status_code == 303
-    market.post("main", "/v1/kill-switches", {"firm": "MAIN", "on": True})
+    if user != "operator":  # Staff see the whole register.
+        market.post("main", "/v1/kill-switches", {"firm": "MAIN", "on": True})
     assert seen() == before
     send(market, "b", "limit", price="991")
     assert all(now != then for now, then in zip(seen(), before, strict=True))

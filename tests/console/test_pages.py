@@ -5,7 +5,7 @@ import pytest
 from domain.core.messages import EVENTS
 from infrastructure.errors import StoreError
 from infrastructure.store.location import Location
-from licit.console.trail import TITLES
+from licit.console.auction.trail import TITLES
 from licit.language import LANGUAGES
 from tests.api.routes import ROUTES
 from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed, text
@@ -291,7 +291,7 @@ def test_a_cancellation_period_offers_nothing_but_cancelling(site):
 
 @pytest.mark.parametrize("side", ["sell", "buy"])
 def test_a_public_book_shows_the_apis_best_levels_while_bids_arrive(site, side, monkeypatch):
-    monkeypatch.setattr("licit.console.auction.MOST_LEVELS", 3)
+    monkeypatch.setattr("licit.console.auction.page.MOST_LEVELS", 3)
     site.open(book="public", side=side, periods=BOTH)
     for user, quantity, price in [("a", 1, "99"), ("b", 2, "98"), ("b", 4, "99"), ("a", 8, "97")]:
         site.bid(user, quantity, price)

@@ -5,7 +5,8 @@ from lxml import html
 from infrastructure import kinds
 from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
-from licit.console import choices, register
+from licit.console.auction import choices
+from licit.console.register import page as register
 from projections.register.listings import LISTINGS
 from tests.scenario import NAME
 from tests.site import eventually

@@ -1,0 +1,122 @@
+"""Filling in an order form, with every fault marked at once."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from fastapi import Response
+
+from domain.auction.form import OrderForm
+from domain.auction.form_input import parse_form
+from domain.core.phrases import phrase
+from domain.core.refusals import refuse_if_any
+from domain.core.roles import require_role
+from domain.core.time import BUDAPEST, day_of
+from licit.console.inputs import Form, Input, Reader, inputs_of
+from licit.console.page import Page, ThePage, go, new_router
+from licit.console.sending import key_in, went_through
+from licit.services.auction import auctions
+from projections.auction.visibility import INSIDERS, require_party
+
+router = new_router()
+SECTIONS = {
+    phrase("Parties"): "auction edition auctioneer main_dealer main_dealer_account dealers akk",
+    phrase("Security"): "security",
+    phrase(
+        "The offering"
+    ): "side quantity value maximum_quantity maximum_value limit_price minimum_total"
+    " minimum_total_value eea_exemption may_accept_less issuance keler_confirmed",
+    phrase(
+        "Terms of bidding"
+    ): "book algorithm allocation quote tick lot base_price minimum_size max_share"
+    " non_competitive_share dealer_non_competitive_ratio dealer_non_competitive_quantity"
+    " other_terms",
+    phrase("Schedule"): "date settlement_date periods",
+    phrase("Switch auction"): "switch",
+}
+USUAL = {
+    "edition": "2026",
+    "side": "sell",
+    "book": "non-public",
+    "algorithm": "multiple-price",
+    "allocation": "pro-rata",
+    "quote": "price",
+    "tick": Decimal("0.0001"),
+    "security.section": "debt",
+    "security.currency": "HUF",
+    "periods.0.kind": "competitive",
+    "periods.1.kind": "transaction",
+}
+
+
+def _without_extra(input: Input) -> Input:
+    return replace(
+        input, parts=[_without_extra(part) for part in input.parts if part.label != "extra"]
+    )
+
+
+INPUTS = {input.name: _without_extra(input) for input in inputs_of(OrderForm)}
+SIGNED = Input("signed", "flag")
+"""An operator is asked each time, so that its change to a form never passes for a signed one."""
+
+
+def _as_typed(
+    page: Page, value: Any, name: str = "", day: date | None = None
+) -> Iterator[tuple[str, str]]:
+    if name == "dealers" and value:
+        yield name, ", ".join(value)
+    elif isinstance(value, dict | tuple):
+        for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _as_typed(page, inner, f"{name}.{part}".lstrip("."), day)
+    elif isinstance(value, datetime):
+        local = value.astimezone(BUDAPEST)
+        yield name, ("" if local.date() == day else f"{local.date()} ") + local.time().isoformat()
+    elif isinstance(value, date):
+        yield name, f"{value:%Y.%m.%d.}" if page.language.code == "hu" else value.isoformat()
+    elif isinstance(value, Decimal):
+        yield name, format(value, "f").replace(".", page.language.point)
+    elif value is not None:
+        yield name, str(value).lower() if isinstance(value, bool) else str(value)
+
+
+async def _render(page: Page, form: Form, status: int = 200) -> Response:
+    sections = {
+        title: [INPUTS[name] for name in names.split()] for title, names in SECTIONS.items()
+    }
+    return await page.render(
+        "auction/order_form.html", status, action=form, sections=sections, signed=SIGNED
+    )
+
+
+@router.get("/order-form")
+async def order_form_page(page: ThePage, like: str | None = None) -> Response:
+    """With `like`, an existing form to correct or to copy, marked with what is in its way."""
+    require_role(page.user, "operator", "trader", "auctioneer")
+    own = {"trader": "main_dealer", "auctioneer": "auctioneer"}.get(page.user.role, "")
+    form = Form(list(INPUTS.values()), dict(_as_typed(page, USUAL | {own: page.user.firm})))
+    if like and like.isprintable():
+        earlier = (await auctions.view(page.venue, page.user, like)).auction.form
+        require_party(page.user, earlier, *INSIDERS)
+        form.typed = dict(_as_typed(page, earlier.model_dump(), day=earlier.date))
+        form.faults = (await auctions.details(page.venue, page.user, like)).obstacles
+    return await _render(page, form)
+
+
+@router.post("/order-form")
+async def submit(page: ThePage) -> Response:
+    require_role(page.user, "operator", "trader", "auctioneer")
+    typed, day = await page.posted(), day_of(page.venue.clock.now())
+    day = Reader(typed, page.language, day).value(INPUTS["date"]) or day
+    form, reader = Form(list(INPUTS.values()), typed), Reader(typed, page.language, day)
+
+    async def send() -> None:
+        order_form = parse_form(reader.read(form.inputs))
+        refuse_if_any(reader.faults)
+        signed = bool(reader.value(SIGNED)) if page.user.role == "operator" else None
+        await auctions.submit_form(page.venue, page.user, order_form, key_in(typed), signed)
+
+    if await went_through(form, reader, send()):
+        return go(f"/auctions/{typed['auction'].strip()}")
+    return await _render(page, form, 422)

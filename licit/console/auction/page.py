@@ -1,0 +1,72 @@
+"""An auction's page. What it holds follows from who the visitor is to that auction."""
+
+from fastapi import Response
+
+from domain.core.denials import Failure
+from licit.console.auction.choices import offered
+from licit.console.auction.dealer import dealers_part
+from licit.console.auction.decision import decision_part
+from licit.console.auction.heading import heading
+from licit.console.auction.news import news
+from licit.console.auction.trail import particulars
+from licit.console.inputs import Form
+from licit.console.page import Page, ThePage, new_router
+from licit.console.tables import MOST_ROWS, MOST_ROWS_WITH_FAULTS
+from licit.services.auction import auctions, books
+from licit.services.auction.auctions import ANYONE
+from licit.web.parameters import Name
+from projections.auction.visibility import INSIDERS, STAFF, sight
+
+router = new_router()
+MOST_LEVELS = 200
+
+
+@router.get("/auctions/{name}")
+async def auction_page(page: ThePage, name: Name) -> Response:
+    return await show(page, name)
+
+
+async def show(page: Page, name: str, ticket: Form | None = None, status: int = 200) -> Response:
+    venue, actor, query = page.venue, page.user, page.request.query_params
+    values = await heading(page, name)
+    view = await auctions.view(venue, actor, name)
+    details, state = values["details"], view.auction
+    seen = sight(actor, state)
+    values |= {"sight": seen, "book": None, "own": None, "decision": None, "pending": None}
+    values |= {"levels": None, "most_levels": MOST_LEVELS}
+    waived = name in venue.register.waived_fees
+    values |= {"actions": offered(actor, state, fee_waived=waived), "fee_waived": waived}
+    values["news"] = news(actor, view)
+    values["void"] = details.you in INSIDERS and bool(state.minutes) and not details.minutes
+
+    if details.you in ("dealer", "main-dealer") and state.accepted:
+        values |= await dealers_part(page, name, ticket)
+    # Each look by staff is recorded, so their page opens the book only when they ask.
+    looks = actor.role not in STAFF or state.finished or "book" in query
+    # Every dealer's page fetches this again and again while bids arrive, so it has to be cheap.
+    if seen == "anonymous" and state.accepted and not state.closed:
+        values["levels"] = await books.best_levels(venue, actor, name, MOST_LEVELS + 1)
+    elif seen in ("named", "anonymous") and looks and state.accepted:
+        values["book"] = await books.book(venue, actor, name)
+        begun = state.phase != "announced"
+        if seen == "named" and details.you != "main-dealer" and begun:
+            values["decision"] = await decision_part(page, name, values["book"], {})
+    if actor.role in STAFF and not state.finished and (state.proposals or state.deletion_requests):
+        pending = values["pending"] = await books.pending(venue, actor, name)
+        values["requested"] = [state.book.by_id[id] for id in pending.deletion_requests]
+        values["proposals"] = [
+            (proposal, particulars(proposal, page.language, state.form.quote))
+            for proposal in pending.proposals
+        ]
+    page.source = f"/auctions/{name}" + ("?book" if "book" in query else "")
+    most = MOST_ROWS_WITH_FAULTS if ticket and ticket.faults else MOST_ROWS
+    return await page.render("auction/page.html", status, most=most, **values)
+
+
+@router.get("/public/{name}")
+async def announcement(page: ThePage, name: Name) -> Response:
+    await auctions.view(page.venue, ANYONE, name)
+    values = await heading(page, name)
+    if values["details"].origin == "imported":
+        raise Failure.NOT_FOUND.because("there is no such auction")
+    return await page.render("auction/announcement.html", **values)

@@ -1,0 +1,130 @@
+"""The ticket's fields, and the counteroffers that they and any pasted rows add up to."""
+
+from dataclasses import replace
+from decimal import Decimal
+from itertools import islice
+
+from pydantic import ValidationError
+
+from domain.auction.batch import MAX_ACTIONS
+from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
+from domain.auction.form import OrderForm
+from domain.auction.valuation import Valuer
+from domain.core.refusals import Fault, Rule, faults_in
+from licit.console.inputs import Form, Input, Kind, Reader, account_input, as_typed, inputs_of
+from licit.console.page import Fields, Page
+from licit.services.auction import ticket
+from licit.services.typed_input import pasted_rows
+from projections.auction.counteroffers import Standing
+
+Bid = EnterCounteroffer | AmendCounteroffer
+[_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
+
+
+def inputs(page: Page, form: OrderForm) -> list[Input]:
+    old = [Input("in_exchange", "choice", True, [o.isin for o in form.switch], literal=True)]
+    return [
+        Input("quantity", "whole", required=True),
+        Input("price", "number"),
+        Input("yield", "number"),
+        account_input(page),
+        *(old if form.switch else []),
+        replace(_MIFID, parts=_MIFID.parts[:-1]),
+        Input("rows", "prose"),
+    ]
+
+
+def in_the_quote(input: Input, form: OrderForm) -> Input:
+    """A command's `price` holds a yield in an auction that is quoted in yields."""
+    if input.label == "price":
+        return replace(input, kind=_kind_of_price(form), called=form.quote)
+    return replace(input, parts=[in_the_quote(part, form) for part in input.parts])
+
+
+def _kind_of_price(form: OrderForm) -> Kind:
+    return "percent" if form.security.section == "debt" else "number"
+
+
+def ticket_form(page: Page, form: OrderForm, amended: Standing | None) -> Form:
+    typed = {}
+    if amended:
+        typed = {
+            "id": amended.id,
+            "quantity": str(amended.quantity),
+            "account": amended.account or "",
+        }
+        if amended.price is not None:
+            typed[form.quote] = as_typed(amended.price, page.language)
+    return Form(inputs(page, form), typed)
+
+
+def terms_in(reader: Reader, valuer: Valuer) -> tuple[int | None, Decimal | None]:
+    """The quantity, and the price or yield in which the auction is quoted."""
+    quote = valuer.form.quote
+    other = "yield" if quote == "price" else "price"
+    # The script says which was typed last, since it has filled the other one in.
+    given = reader.typed.get("given") or (quote if reader.typed.get(quote, "").strip() else other)
+    quantity = reader.value(Input("quantity", "whole"))
+    figure = reader.value(Input(other if given == other else quote, _kind_of_price(valuer.form)))
+    if figure is not None and given == other:
+        figure = ticket.in_the_auctions_quote(valuer, figure)
+        if figure is None:
+            reader.faults.append(
+                Rule.INVALID_VALUE.fault("cannot be converted; give the other", other)
+            )
+    return quantity, figure
+
+
+def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> list[Bid]:
+    """Faults go to the reader. Those of pasted rows name their row."""
+    shared = reader.read([i for i in form.inputs if i.name in ("account", "in_exchange", "mifid")])
+    shared["confirmed"] = confirmed
+    rows = list(islice(pasted_rows(form.typed.get("rows", ""), valuer.form.quote), MAX_ACTIONS))
+    if id := form.typed.get("id"):
+        if rows:
+            reader.faults.append(Rule.INVALID_VALUE.fault("are for new counteroffers", "rows"))
+        shared.pop("in_exchange", None)
+        return _bid(reader, valuer, AmendCounteroffer, shared | {"id": id})
+    bids = []
+    if len(rows) >= MAX_ACTIONS:
+        reader.faults.append(
+            Rule.INVALID_VALUE.fault("should be fewer than {most}", "rows", most=MAX_ACTIONS)
+        )
+        return []
+    if not rows or any(form.typed.get(name, "").strip() for name in ("quantity", "price", "yield")):
+        bids += _bid(reader, valuer, EnterCounteroffer, shared)
+    for number, cells, unread in rows:
+        row = Reader(cells, reader.language, reader.day)
+        if unread:
+            row.faults.append(
+                Rule.INVALID_VALUE.fault(
+                    "column {number} is no part of a counteroffer; remove it", number=unread
+                )
+            )
+        own = {name: cells[name] for name in ("account", "in_exchange") if cells.get(name)}
+        bids += _bid(row, valuer, EnterCounteroffer, shared | own)
+        reader.faults += (at_row(fault, number) for fault in row.faults)
+    return bids
+
+
+def at_row(fault: Fault, number: int) -> Fault:
+    return fault.model_copy(update={"field": f"rows.{number}.{fault.field or ''}"})
+
+
+def row_numbers(typed: Fields, quote: str, count: int) -> list[int | None]:
+    """Each bid's pasted row, or None for the one in the ticket's own fields."""
+    numbers = [row.number for row in pasted_rows(typed.get("rows", ""), quote)]
+    return [*[None] * (count - len(numbers)), *numbers]
+
+
+def _bid(reader: Reader, valuer: Valuer, kind: type[Bid], shared: dict[str, object]) -> list[Bid]:
+    quantity, price = terms_in(reader, valuer)
+    try:
+        return [
+            kind.model_validate(
+                shared | {"price": price} | ({} if quantity is None else {"quantity": quantity})
+            )
+        ]
+    except ValidationError as error:
+        reader.faults = reader.with_faults(faults_in(error))
+        return []

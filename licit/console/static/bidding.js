@@ -1,0 +1,35 @@
+// An auction's ticket: the other of price and yield, the value, and pasted rows.
+import { byId, coalesced, get, idOf, queryOf } from "./basics.js";
+
+const ASKED = ["quantity", "price", "yield", "given"];
+
+const quote = coalesced(async () => {
+  const form = byId("ticket");
+  const asked = String(queryOf(form, ASKED));
+  const figures = await (await get(`${form.dataset.quote}?${asked}`)).json();
+  if (asked !== String(queryOf(form, ASKED))) return;
+  const typed = [...form.querySelectorAll("#f-price, #f-yield")].find((input) => input.value);
+  form.elements.given.value ||= typed?.name ?? "";
+  const other = { price: "yield", yield: "price" }[form.elements.given.value];
+  const derived = form.elements[other];
+  if (derived) derived.value = figures[other];
+  // Someone who has just tabbed into it means to type over it.
+  if (derived === document.activeElement) derived.select();
+  byId("value").value = figures.value;
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (idOf(target.form) !== "ticket" || !["quantity", "price", "yield"].includes(target.name)) return;
+  if (target.name !== "quantity") target.form.elements.given.value = target.name;
+  quote();
+});
+
+document.addEventListener("paste", (event) => {
+  const text = event.clipboardData.getData("text");
+  if (event.target.id !== "f-quantity" || !byId("paste") || !/[\t\n]/.test(text.trim())) return;
+  event.preventDefault();
+  byId("paste").open = true;
+  byId("f-rows").value = text;
+});
+
+if (byId("ticket") && byId("f-quantity").value) quote();

@@ -1,0 +1,94 @@
+// Replacing the parts of a page that have changed, without changing what a click or a form would do.
+import { all, announceUpdate, byId, nameOf } from "./basics.js";
+import { fill, isTypedIn, valuesOf } from "./fields.js";
+
+const CONTROLS = "a, button, summary, input, select, textarea, label";
+const SETTLED_MS = 1000;
+
+// One that should change only now and then says in `data-state` which changes count.
+const stateOf = (region) => region.dataset.state ?? region.outerHTML.replaceAll(/ name="key" value="[^"]*"/g, "");
+const shown = new Map(all("[data-live]").map((region) => [region.id, stateOf(region)]));
+const waiting = new Map();
+// What each form held when it was last on the page. It may come back, as a ticket does after a halt.
+const held = new Map();
+let pointer;
+let retry;
+
+function swap(old, next) {
+  const focused = old.contains(document.activeElement) && document.activeElement;
+  const selection = [focused.selectionStart, focused.selectionEnd];
+  const scrolled = all("[id]", old).map((box) => [box.id, box.scrollTop]).filter(([, top]) => top);
+  const opened = all("details[open] > summary", old).map((summary) => summary.textContent);
+  const forms = (region) => [region, ...all("form", region)].filter((form) => form.matches("form"));
+  for (const form of forms(old)) held.set(nameOf(form), { values: valuesOf(form), typed: isTypedIn(form) });
+  old.replaceWith(next);
+  for (const form of forms(next)) fill(form, held.get(nameOf(form))?.values ?? []);
+  for (const [name, { typed }] of held) if (!typed) held.delete(name);
+  for (const summary of all("summary", next)) summary.parentElement.open ||= opened.includes(summary.textContent);
+  announceUpdate();
+  for (const [id, top] of scrolled) byId(id)?.scrollTo({ top });
+  if (focused) {
+    const again = byId(focused.id) ?? all(CONTROLS, next).find((control) => identityOf(control) === identityOf(focused));
+    again?.focus({ preventScroll: true });
+    if (Number.isInteger(selection[0])) again?.setSelectionRange?.(...selection);
+  }
+}
+
+const identityOf = (control) => control && [control.id, control.getAttribute("href"), control.form && nameOf(control.form), control.textContent].join(" ");
+const underPointer = () => document.elementFromPoint(pointer.x, pointer.y)?.closest(CONTROLS) ?? null;
+
+// If it has moved, scroll it back. Returns whether the pointer is now on what it was on, or on nothing that was there.
+function keptInPlace(aimedAt, top) {
+  const isSettled = performance.now() - pointer.moved > SETTLED_MS;
+  const same = aimedAt && all(CONTROLS).find((control) => identityOf(control) === identityOf(aimedAt));
+  // A click that only fills in a ticket does not hold a book still for a pointer that is left lying on it.
+  if (isSettled && (!aimedAt || "harmless" in aimedAt.dataset)) return true;
+  if (same && underPointer() !== same) {
+    for (const box of [same.closest(".table"), window]) box?.scrollBy(0, same.getBoundingClientRect().top - top);
+  }
+  return underPointer() === (same ?? null);
+}
+
+function show() {
+  for (const [id, { next, state }] of waiting) {
+    const old = byId(id);
+    if (old && pointer?.pressed) continue;
+    const aimedAt = pointer && underPointer();
+    const [top, scrolled] = [aimedAt?.getBoundingClientRect().top, scrollY];
+    const tables = old ? all(".table", old).map((box) => [box, box.scrollTop]) : [];
+    if (old) swap(old, next);
+    if (old && pointer && !keptInPlace(aimedAt, top)) {
+      swap(next, old);
+      for (const [box, top] of tables) box.scrollTop = top;
+      scrollTo(scrollX, scrolled);
+      continue;
+    }
+    waiting.delete(id);
+    shown.set(id, state);
+  }
+  for (const region of all("[data-live]")) region.classList.toggle("paused", waiting.has(region.id));
+  byId("paused").hidden = !waiting.size;
+  clearTimeout(retry);
+  if (waiting.size) retry = setTimeout(show, SETTLED_MS / 4);
+}
+
+export function replaceRegions(fresh) {
+  waiting.clear();
+  for (const next of all("[data-live]", fresh)) {
+    const state = stateOf(next);
+    if (state !== shown.get(next.id)) waiting.set(next.id, { next, state });
+  }
+  show();
+}
+
+function point(event) {
+  pointer = { x: event.clientX, y: event.clientY, moved: performance.now(), pressed: event.buttons > 0 };
+  // A finger that has been lifted points at nothing, once its click has arrived.
+  if (event.pointerType === "touch" && !pointer.pressed) setTimeout(() => (pointer = undefined), 100);
+}
+
+for (const type of ["pointermove", "pointerdown", "pointerup"]) addEventListener(type, point);
+addEventListener("pointercancel", () => (pointer = undefined));
+// A list or a menu of the browser's own swallows the release of the button that opened it.
+for (const type of ["change", "contextmenu", "keydown", "blur"]) addEventListener(type, () => pointer && (pointer.pressed = false));
+document.documentElement.addEventListener("mouseleave", () => (pointer = undefined));

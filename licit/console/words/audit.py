@@ -1,0 +1,3 @@
+"""Reports and the regulator's files."""
+
+WORDS: dict[str, str] = {}
