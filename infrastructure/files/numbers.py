@@ -37,6 +37,12 @@ def _tidy(text: str, *units: re.Pattern[str]) -> str:
     return SPACES.sub(" ", text.lstrip("'")).replace("−", "-").removeprefix("+")
 
 
+def unclear_in(price: str) -> str | None:
+    """The figure without its unit, if its one mark may be a decimal mark or part thousands."""
+    unclear = UNCLEAR.fullmatch(_tidy(price[:LONGEST], MONEY))
+    return unclear[0] if unclear else None
+
+
 def _spelling(text: str) -> tuple[str, str] | None:
     """The decimal mark and the thousands separator of a number that has one reading."""
     if text.strip("-"):

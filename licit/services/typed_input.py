@@ -6,10 +6,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from domain.core.phrases import Invalid
 from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
-from infrastructure.files.numbers import Numbers
+from infrastructure.files.numbers import Numbers, unclear_in
 from infrastructure.files.rows import MAX_COLUMNS
 from infrastructure.files.table import Columns, plain
+from infrastructure.files.text import quoted
 from infrastructure.files.times import read_time
 
 PASTED_COLUMNS = Columns(HEADINGS, ("quantity",))
@@ -18,12 +20,31 @@ _BY_DECIMAL_MARK = {".": Numbers((), ",", None), ",": Numbers((), ";", None)}
 
 
 def quantity(text: str, decimal_mark: str = ".") -> int:
-    """Like the next two, it raises a `ValueError` that says what is wrong."""
+    """Like the other readers, it raises a `ValueError` that says what is wrong."""
     return _BY_DECIMAL_MARK[decimal_mark].quantity(text)
 
 
 def number(text: str, decimal_mark: str = ".") -> Decimal:
     return _BY_DECIMAL_MARK[decimal_mark].price(text)
+
+
+def money(text: str, decimal_mark: str) -> Decimal:
+    """A sum, or a share's price. It may be in the thousands, so no language settles 1,010."""
+    if unclear := unclear_in(text):
+        fraction = Decimal(unclear.replace(",", "."))
+        raise Invalid(
+            "{cell} is ambiguous: it may be {whole} or {fraction}; type it as one of these",
+            cell=quoted(text),
+            whole=re.sub("[.,]", "", unclear),
+            fraction=Decimal(unmistakable(Decimal(f"{fraction.normalize():f}"))),
+        )
+    return number(text, decimal_mark)
+
+
+def unmistakable(number: Decimal) -> str:
+    """With a point, and with a fourth decimal where three could be taken for thousands."""
+    text = format(number, "f")
+    return f"{text}0" if unclear_in(text) else text
 
 
 def moment(text: str, day: date) -> datetime:
