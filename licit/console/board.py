@@ -1,8 +1,11 @@
 """The lists of auctions: the day's board, the search, and the public page."""
 
-from datetime import date
+import re
+from datetime import date, timedelta
+from typing import Annotated
+from unicodedata import normalize
 
-from fastapi import Response
+from fastapi import Query, Response
 
 from domain.core.time import day_of
 from licit.console.inputs import Form, Input, Reader
@@ -10,17 +13,20 @@ from licit.console.page import ThePage, new_router
 from licit.services.auction import auctions
 from licit.services.auction.auctions import ANYONE
 from licit.services.market import markets
-from licit.services.subjects import LISTS
+from licit.services.subjects import LISTS, auctions_awaiting
 from projections.auction.visibility import STAFF
 from projections.market.public import summary
 
 router = new_router()
-MOST_LISTED = 200
+MOST_LISTED, MOST_SEARCHED_FOR = 200, 200
+_ACCENTS = re.compile("[\u0300-\u036f]")
 DAYS = (Input("first", "day"), Input("last", "day"))
 
 
 @router.get("/")
-async def board(page: ThePage, q: str = "") -> Response:
+async def board(
+    page: ThePage, q: Annotated[str, Query(max_length=MOST_SEARCHED_FOR)] = ""
+) -> Response:
     if page.actor is None:
         return await public(page)
     await page.follow(LISTS)
@@ -32,10 +38,14 @@ async def board(page: ThePage, q: str = "") -> Response:
     def is_asked_for(day: date) -> bool:
         return (first or day) <= day <= (last or day)
 
+    def named(*codes: str | None) -> list[str | None]:
+        firms = page.venue.register.firms
+        return [*codes, *(firms[code].name for code in codes if code in firms)]
+
     found = [
         s
         for s in listed
-        if _matches(q, s.auction, s.security, s.isin, s.auctioneer, s.main_dealer)
+        if _matches(q, s.auction, s.security, s.isin, *named(s.auctioneer, s.main_dealer))
         and is_asked_for(s.date)
     ]
     running = [s for s in found if s.phase != "ended"]
@@ -55,6 +65,8 @@ async def board(page: ThePage, q: str = "") -> Response:
             if _matches(q, day.market, day.name, day.isin) and is_asked_for(day.date)
         ],
         most=MOST_LISTED,
+        a_week_ago=today - timedelta(days=7),
+        waiting=auctions_awaiting(page.venue, page.user),
         notices=[
             n
             for n in page.venue.register.notices.values()
@@ -64,7 +76,13 @@ async def board(page: ThePage, q: str = "") -> Response:
 
 
 def _matches(text: str, *known: str | None) -> bool:
-    return all(part in " ".join(filter(None, known)).casefold() for part in text.casefold().split())
+    """In any letter case, with or without accents."""
+    words = _bare(" ".join(filter(None, known)))
+    return all(part in words for part in _bare(text).split())
+
+
+def _bare(text: str) -> str:
+    return _ACCENTS.sub("", normalize("NFD", text.casefold()))
 
 
 @router.get("/public")
@@ -74,5 +92,6 @@ async def public(page: ThePage) -> Response:
     return await page.render(
         "public.html",
         announced=[s for s in listed if s.phase != "ended"],
-        ended=[s for s in listed if s.phase == "ended"][::-1][:MOST_LISTED],
+        ended=[s for s in listed if s.phase == "ended"][::-1],
+        most=MOST_LISTED,
     )

@@ -19,6 +19,7 @@ from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
 from licit.console.assets import static_address
+from licit.console.wording import plainly
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
 from licit.runtime.venue import Venue
@@ -47,6 +48,7 @@ def templates(code: LanguageCode) -> Environment:
     jinja, language = environment("licit.console", code), LANGUAGES[code]
     jinja.globals |= {"new_key": partial(token_hex, 12), "static": static_address}
     jinja.filters |= {
+        "say": partial(plainly, language),
         "word": partial(word_in, language),
         "figure": lambda number: "" if number is None else language.number(number),
         "milliseconds": milliseconds,

@@ -90,6 +90,16 @@ class Lists(Subject):
         return [view.auction for view in self.venue.views.unfinished(AUCTION).values()]
 
 
+def auctions_awaiting(venue: Venue, actor: Actor) -> list[str]:
+    """Those with another operator's proposal, or a request for deletion, for this one to decide."""
+    running = (view.auction for view in venue.views.unfinished(AUCTION).values())
+    return [
+        auction.form.auction
+        for auction in (running if actor.role == "operator" else ())
+        if auction.deletion_requests or any(p.by != actor.user for p in auction.proposals.values())
+    ]
+
+
 def _listed(auction: Auction) -> object:
     return auction.form.auction, auction.phase, auction.due, auction.form.quantity
 

@@ -2,7 +2,12 @@
 
 import pytest
 
+from domain.core.phrases import phrase
+from domain.core.values import NUMBER
 from infrastructure.store.location import Location
+from licit.console import PARTS
+from licit.console.wording import PATTERNS, plainly
+from licit.language import LANGUAGES
 from tests.api.routes import ROUTES
 from tests.console.visitor import FORMS, PAGE, Visitor, pages, parsed, text
 from tests.scenario import (
@@ -153,3 +158,44 @@ def test_the_pulses_of_the_public_pages_notice_the_end(site):
     before = pulses()
     site.match()
     assert not before & pulses()
+
+
+def test_the_search_finds_a_firm_by_its_name_with_or_without_accents(site):
+    firm = {"code": "ISSUER", "name": "Kitalált Kibocsátó Zrt."}
+    site.open().post("operator", "/v1/firms/change", firm)
+    found = [
+        NAME in text(Visitor(site, "a").read(f"/?q={q}")) for q in ("KITALALT", "Kibocsátó", "más")
+    ]
+    assert found == [True, True, False]
+
+
+def test_a_waiting_proposal_is_flagged_to_the_other_operator_alone(site):
+    other = Visitor(site.open(), "operator2")
+    before = other.get("/pulse").json()["pulse"]
+    site.post("operator", f"{AUCTION}/departures", {"authority": "17.2", "reason": "A flood"})
+    users = "operator", "operator2", "auditor", "issuer"
+    flagged = ["awaits your decision" in text(Visitor(site, user).read("/")) for user in users]
+    assert flagged == [False, True, False, False]
+    assert other.get("/pulse").json()["pulse"] != before
+
+
+def test_every_pattern_of_a_form_is_put_in_words():
+    def patterns(schema):
+        if isinstance(schema, dict):
+            yield from [schema["pattern"]] if isinstance(schema.get("pattern"), str) else []
+            schema = list(schema.values())
+        for part in schema if isinstance(schema, list) else ():
+            yield from patterns(part)
+
+    schemas = [model.model_json_schema() for part in PARTS for model in part.MODELS]
+    assert set(patterns(schemas)) - PATTERNS.keys() == {NUMBER.pattern}
+
+
+def test_a_fields_name_in_a_refusal_is_worded_and_a_users_text_is_not():
+    hungarian = LANGUAGES["hu"]
+    combined = phrase("cannot be combined with {other}", other="only_in")
+    assert "only" not in plainly(hungarian, combined).lower()
+    assert "_" not in plainly(LANGUAGES["en"], phrase("give it keler_account or settles_through"))
+    assert "big_bank" in plainly(
+        hungarian, phrase("no firm is registered as {firm}", firm="big_bank")
+    )
