@@ -36,6 +36,8 @@ Kind = Literal[
     "hidden",
 ]
 FEWEST_ROWS = 5
+MONEY = re.compile(r"price|stop|trail|reference_price|(.+_)?value")
+"""The fields that may be in the thousands. A bond's price has the kind `percent`."""
 DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 
 
@@ -111,7 +113,7 @@ def as_typed(value: object, language: Language) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Decimal):
-        return format(value, "f").replace(".", language.point)
+        return typed_input.unmistakable(value).replace(".", language.point)
     if isinstance(value, datetime):
         return value.astimezone(BUDAPEST).replace(tzinfo=None).isoformat(" ")
     if isinstance(value, tuple | list):
@@ -155,6 +157,8 @@ class Reader:
                     if text.isascii() and text.isdigit() and len(text) <= 20
                     else typed_input.quantity(text, point)
                 )
+            case "number" if MONEY.fullmatch(input.label):
+                return typed_input.money(text, point)
             case "number":
                 return typed_input.number(text, point)
             case "percent":

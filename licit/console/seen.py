@@ -53,11 +53,12 @@ class Seen:
         return {n: v for n, v in flat(values) if _written(v)[1] != before.get(n, _NOTHING)[1]}
 
     async def require_current(
-        self, view: AnyView, form: Form, values: Mapping[str, object]
+        self, view: AnyView | None, form: Form, values: Mapping[str, object]
     ) -> None:
         """Refuses with the difference. The form then has the new version, and keeps its changes.
 
         A form that has been sent before passes, since it is only given its first answer again.
+        `view` is of the stream that would know that, if the record is in one.
         """
         before, page = self._shown(form.typed), self.page
         different = [
@@ -65,9 +66,8 @@ class Seen:
             for name in self._now | before
             if before.get(name, _NOTHING) != self._now.get(name, _NOTHING)
         ]
-        if not different or await is_answered(
-            page.venue, view, page.user, form.typed.get("key", "")
-        ):
+        key = form.typed.get("key", "")
+        if not different or (view and await is_answered(page.venue, view, page.user, key)):
             return
         changed = self.changes(form.typed, values)
         form.typed = {**form.typed, **{n: t for n, t in self.typed.items() if n not in changed}}
