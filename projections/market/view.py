@@ -12,6 +12,7 @@ from domain.market.phases import DayEnded
 from domain.market.state import MarketDay
 from projections.core.past import Lists, Table
 from projections.core.trading_view import EVERYONE, TradingView
+from projections.market.minutes import Minute, count_in
 from projections.market.own import OwnOrder, Status, TradeSide, own_deal
 from projections.market.public import Depth, depth, public_trade
 
@@ -33,6 +34,8 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
     orders: dict[str, OwnOrder] = field(default_factory=dict)
     reason: str | None = None
     """For the phase, if an operator has brought it about."""
+    minutes: list[Minute] = field(default_factory=list)
+    """Those in which the book traded."""
 
     def __post_init__(self) -> None:
         self._depth: Depth | None = None
@@ -89,6 +92,7 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
 
     def _traded(self, trade: Trade) -> None:
         self.past.append(TRADES, EVERYONE, trade)
+        count_in(self.minutes, trade)
         self.tell(TAPE, "trade", public_trade(trade))
         sides = (trade.buyer, TradeSide("buy", trade)), (trade.seller, TradeSide("sell", trade))
         for firm, side in sides:
