@@ -10,7 +10,7 @@ from domain.core.values import Text, Value
 from domain.participants.state import User
 from licit.services.boundary import Token
 from licit.services.register import logins
-from licit.services.register.logins import Password, PasswordChange
+from licit.services.register.logins import ApiKeyRequest, Password, PasswordChange
 from licit.web.parameters import Caller, Key, Name, Page, Paging, Secret, Shaped, TheVenue, address
 
 router = APIRouter(prefix="/v1", tags=["logins"])
@@ -24,10 +24,6 @@ class Login(Value):
 class Session(BaseModel):
     token: str
     expires: datetime
-
-
-class ApiKeyRequest(Value):
-    name: Text
 
 
 class ApiKey(BaseModel):

@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 from domain.core.calendar import add_months
 from domain.core.messages import Actor
+from domain.core.phrases import phrase
 from domain.core.values import Value
 from domain.participants import state
 from domain.participants.sanctions import PUBLIC
 from domain.participants.state import Register
 from domain.reference.instruments import Instrument
+
+ANOTHERS_REASON = phrase("KELER has suspended your direct participant")
 
 
 def _own(firm: str, row: Any, _: Register) -> bool:
@@ -21,7 +24,7 @@ def _without_anothers_reason(firm: str, suspension: state.Suspension) -> Value:
     """An indirect participant learns that it is suspended, not what KELER holds against another."""
     if suspension.firm == firm:
         return suspension
-    return suspension.model_copy(update={"reason": "KELER has suspended your direct participant"})
+    return suspension.model_copy(update={"reason": str(ANOTHERS_REASON)})
 
 
 class Listing(NamedTuple):

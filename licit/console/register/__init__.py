@@ -3,10 +3,19 @@
 from typing import get_args
 
 from domain.participants.state import UserRole
-from licit.console.register import page
+from licit.console.register import account, calendar, lists, page, parameters
+from licit.console.register.actions import COMMANDS
 from licit.console.words import action
+from licit.console.words.register import WORDS
 from projections.register.listings import LISTINGS
 
-ROUTERS = [page.router]
-MODELS = [*page.COMMANDS.values(), *(listing.kind for listing in LISTINGS.values())]
-NAMES = {*map(action, page.COMMANDS), *LISTINGS, *get_args(UserRole)}
+ROUTERS = [part.router for part in (account, calendar, parameters, lists, page)]
+MODELS = [*COMMANDS.values(), *(listing.kind for listing in LISTINGS.values())]
+NAMES = {
+    *map(action, COMMANDS),
+    *WORDS,
+    *lists.TABS,
+    *get_args(UserRole),
+    *parameters.captions(parameters.inputs()),
+    *parameters.TABLES,
+}

@@ -1,138 +1,218 @@
-"""The register's lists, and a form for each of its commands."""
+"""A form for each of the register's commands, and the confirmation before it is given."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
 
 from fastapi import Response
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from domain.core.denials import Failure
-from domain.core.messages import Actor, Command
+from domain.core.messages import Command
 from domain.core.phrases import Phrase
-from domain.core.refusals import refuse_if_any
-from domain.core.time import day_of
+from domain.core.refusals import Refused, Rule, faults_in
+from domain.participants.diary import OverrideDay
+from domain.participants.limits import SetLimits
 from domain.participants.listing import SetKillSwitch
-from domain.participants.state import Firm
 from domain.participants.users import AddUser
-from licit.console.inputs import Form, Reader, inputs_of
+from licit.console.confirming import Confirmation
+from licit.console.inputs import Form, Input, as_typed, names_in
 from licit.console.page import Page, ThePage, go, local, new_router
+from licit.console.register import actions, lists
+from licit.console.register.actions import COMMANDS, is_on_a_row, listing_of
+from licit.console.register.entries import Entry
+from licit.console.register.records import lines, values_of
+from licit.console.register.slips import slips, what_follows
 from licit.console.sending import key_in, went_through
-from licit.console.words import action
-from licit.services.commands import ON_THE_REGISTER, change_register, own_field
+from licit.console.tables import MOST_ROWS
+from licit.console.words import word_in
+from licit.services.commands import change_register, is_answered
 from licit.services.market import markets
 from licit.services.register import clashes, participants
-from licit.services.subjects import LISTS
+from licit.services.register.trial import try_out
 from licit.web.bodies import NewUser
-from projections.register.listings import LISTINGS
 
 router = new_router()
-COMMANDS: dict[str, type[BaseModel]] = {
-    "users": NewUser,
-    "kill-switches": SetKillSwitch,
-    **ON_THE_REGISTER,
-}
-
-
-def _own_fields(actor: Actor) -> dict[str, str]:
-    """By path, what a firm may do for itself, and the field that names it."""
-    kinds: dict[str, type[Command]] = {**ON_THE_REGISTER, "kill-switches": SetKillSwitch}
-    return {path: field for path, kind in kinds.items() if (field := own_field(actor.role, kind))}
-
-
-def _open_to(actor: Actor) -> Sequence[str]:
-    return list(COMMANDS if actor.role == "operator" else _own_fields(actor))
-
-
-@router.get("/register/{listing}")
-async def listing_page(page: ThePage, listing: str) -> Response:
-    actor = page.user
-    if listing not in LISTINGS:
-        raise Failure.NOT_FOUND.because("there is no such page")
-    await page.follow(LISTS)
-    paths = _open_to(actor)
-    own_page = [listing, "calendar"] if listing == "notices" else [listing]
-    return await page.render(
-        "register/page.html",
-        listing=listing,
-        listings=list(LISTINGS),
-        columns=[
-            name
-            for name in LISTINGS[listing].kind.model_fields
-            if name != "id" or listing == "accounts"
-        ],
-        worded={input.name for input in inputs_of(LISTINGS[listing].kind) if input.options},
-        known=_known,
-        rows=LISTINGS[listing].seen_by(actor, page.venue.register),
-        to_add=[(path, action(path)) for path in paths if path in own_page],
-        on_a_row=[
-            (p, action(p), COMMANDS[p].model_fields) for p in paths if p.startswith(f"{listing}/")
-        ],
-    )
-
-
-def _known(row: BaseModel, fields: Container[str]) -> dict[str, object]:
-    """What a command on a row can take from that row. A reason is always its own."""
-    values = row.model_dump(mode="json", exclude_none=True, exclude={"reason", "comment"})
-    return {name: value for name, value in values.items() if name in fields}
-
-
-def _form(page: Page, path: str, typed: dict[str, str]) -> Form:
-    if path not in _open_to(page.user):
-        raise Failure.FORBIDDEN.because("this is for operators")
-    own = _own_fields(page.user).get(path)
-    fixed = [own] if own else ["id"] if "/" in path else []
-    return Form(
-        inputs_of(COMMANDS[path]), typed | ({own: page.user.firm or ""} if own else {}), fixed=fixed
-    )
-
-
-async def _render(page: Page, path: str, form: Form, status: int = 200) -> Response:
-    seen = LISTINGS["firms"].seen_by(page.user, page.venue.register)
-    firms = [firm.code for firm in seen if isinstance(firm, Firm)]
-    return await page.render(
-        "register/action.html",
-        status,
-        title=action(path),
-        action=form,
-        back=_home(path),
-        firms=firms,
-    )
-
-
-def _home(path: str) -> str:
-    return f"/register/{'notices' if path == 'calendar' else path.partition('/')[0]}"
+SWITCHES = ("kill-switches", "calendar")
+"""An address can hold the whole command, which then needs no form."""
+WHOSE_LIMITS = Input("firm", "text", required=True), Input("isin", "text")
 
 
 @router.get("/register/do/{path:path}")
 async def action_page(page: ThePage, path: str) -> Response:
-    return await _render(page, path, _form(page, path, dict(page.request.query_params)))
+    query = page.request.query_params
+    names = COMMANDS[path].model_fields if path in COMMANDS else ()
+    entry = Entry(page, path, {name: query[name] for name in names if name in query})
+    form = entry.form
+    if "/" in path and entry.record is None:
+        if entry.values:
+            raise Failure.NOT_FOUND.because("this is not on record, or no longer")
+        return await lists.render(page, listing_of(path))
+    if is_on_a_row(path):
+        return await _ask_on_a_row(entry)
+    if path in SWITCHES:
+        with suppress(ValidationError):
+            return await _ask_at_once(entry, entry.command())
+    if path == "limits":
+        if page.user.firm:
+            await try_out(page.venue, page.user, SetLimits(firm=page.user.firm))
+        if "choose" in query or not entry.is_a_change:
+            return await _ask_whose_limits(entry)
+    if entry.is_a_change:
+        form.typed = {**form.typed, **entry.seen.typed}
+    elif hearing := entry.hearing:
+        form.typed = {**form.typed, "firm": hearing.firm, "username": hearing.username or ""}
+    return await _render(entry)
 
 
 @router.post("/register/do/{path:path}")
 async def act(page: ThePage, path: str) -> Response:
     venue, actor = page.venue, page.user
-    form = _form(page, path, await page.posted())
-    reader, key = Reader(form.typed, page.language, day_of(venue.clock.now())), key_in(form.typed)
-    warnings: list[Phrase] = []
+    entry = Entry(page, path, await page.posted())
+    form, key = entry.form, key_in(entry.form.typed)
+    answer: Response
 
     async def send() -> None:
-        fields = reader.read(form.inputs)
-        if path == "users":
-            new = NewUser.model_validate(fields | {"password": form.typed.get("password", "")})
-            user = AddUser(username=new.username, role=new.role, firm=new.firm)
-            await participants.add_user(venue, actor, user, new.password, key)
-        elif path == "kill-switches":
-            await markets.set_kill_switch(venue, actor, SetKillSwitch.model_validate(fields), key)
-        else:
-            command = ON_THE_REGISTER[path].model_validate(fields)
-            refuse_if_any(reader.faults)
-            await change_register(venue, actor, command, key)
-            warnings.extend(await clashes.warnings(venue, command))
+        nonlocal answer
+        command = entry.command()
+        if "step" in form.typed and not await is_answered(venue, venue.views.register, actor, key):
+            await entry.require_as_seen()
+            if form.typed["step"] == "review" and _needs_a_look(entry, command):
+                answer = await _review(entry, command)
+                return
+        answer = await _give(entry, command, key)
 
-    if not await went_through(form, reader, send()):
-        return await _render(page, path, form, 422)
-    back = local(page.request.query_params.get("next", _home(path)))
+    if await went_through(form, entry.reader, send()):
+        return answer
+    if not is_on_a_row(path):
+        return await _render(entry)
+    if entry.record is None:
+        page.source = _home(entry)
+        raise Refused(form.faults)
+    return await _ask_on_a_row(entry)
+
+
+def _needs_a_look(entry: Entry, command: BaseModel) -> bool:
+    is_unconfirmed = entry.action.is_confirmed and not is_on_a_row(entry.path)
+    return is_unconfirmed or any(slips(entry.page, command, entry.record))
+
+
+async def _give(entry: Entry, command: BaseModel, key: str) -> Response:
+    page, warnings = entry.page, []
+    venue, actor = page.venue, page.user
+    match command:
+        case NewUser():
+            user = AddUser(username=command.username, role=command.role, firm=command.firm)
+            await participants.add_user(venue, actor, user, command.password, key)
+        case SetKillSwitch():
+            await markets.set_kill_switch(venue, actor, command, key)
+        case Command():
+            await change_register(venue, actor, command, key)
+            warnings = await clashes.warnings(venue, command)
     if warnings:
         return await page.render(
-            "register/warnings.html", title=action(path), warnings=warnings, back=back
+            "register/warnings.html", title=entry.title, warnings=warnings, back=_home(entry)
         )
-    return go(back)
+    return (
+        go(_home(entry)) if "next" in page.request.query_params else go(_home(entry), done="true")
+    )
+
+
+def _home(entry: Entry) -> str:
+    return local(entry.page.request.query_params.get("next", f"/register/{listing_of(entry.path)}"))
+
+
+def _carried(entry: Entry, names: Sequence[str], step: str) -> dict[str, str]:
+    typed = entry.form.typed
+    is_new = entry.action.replaces and not entry.is_a_change
+    carried = {name: typed[name] for name in names if name in typed}
+    return carried | {"step": step} | ({"new": "true"} if is_new else {})
+
+
+async def _render(entry: Entry) -> Response:
+    page, form, record = entry.page, entry.form, entry.record
+    return await page.render(
+        "register/action.html",
+        422 if form.faults else 200,
+        title=entry.title,
+        form=form,
+        about=lines(page, ((n, entry.values.get(n, form.typed.get(n))) for n in entry.fixed)),
+        carried=_carried(entry, entry.fixed, "review"),
+        entry=entry,
+        standing=actions.address_of(entry.path, **actions.key_of(entry.path, record))
+        if record and entry.is_a_second
+        else None,
+        back=_home(entry),
+        firms=_firms(page),
+    )
+
+
+def _firms(page: Page) -> list[tuple[str, str]]:
+    firms = () if page.user.firm else page.venue.register.firms.values()
+    return [(firm.code, firm.name) for firm in islice(firms, MOST_ROWS)]
+
+
+async def _ask_whose_limits(entry: Entry) -> Response:
+    page = entry.page
+    form = Form([input for input in WHOSE_LIMITS if input.name != entry.own], entry.form.typed)
+    if page.request.query_params.keys() & {"firm", "isin"}:
+        try:
+            await try_out(page.venue, page.user, SetLimits.model_validate(entry.values))
+        except ValidationError as error:
+            form.faults = faults_in(error)
+        except Refused as refusal:
+            form.faults = refusal.faults
+    return await page.render("register/whose_limits.html", form=form, firms=_firms(page))
+
+
+async def _ask_on_a_row(entry: Entry) -> Response:
+    page, form, record = entry.page, entry.form, entry.record
+    assert record
+    if why := actions.obstacle(page, entry.path, record):
+        page.source = _home(entry)
+        raise Refused(form.faults or [Rule.NOT_ON_RECORD.fault(why)])
+    # The record is shown as it stands now, so that is the version that is confirmed.
+    named = {name: as_typed(getattr(record, name), page.language) for name in entry.fixed}
+    form.typed = {**(form.typed if form.faults else {}), **named, **entry.seen.version}
+    return await Confirmation(
+        title=word_in(page.language, entry.title),
+        record=lines(page, values_of(record).items()),
+        action=page.here,
+        back=_home(entry),
+        form=form,
+        carried=_carried(entry, entry.fixed, "review"),
+        consequence=entry.action.consequence,
+        is_destructive=entry.action.is_destructive,
+    ).render(page)
+
+
+async def _ask_at_once(entry: Entry, command: BaseModel) -> Response:
+    """Nothing stands in the way of turning a kill switch on, not even a change meanwhile."""
+    if isinstance(command, SetKillSwitch) and not command.on:
+        entry.form.typed = {**entry.form.typed, **entry.seen.version}
+    return await _review(entry, command, back=_home(entry))
+
+
+async def _review(entry: Entry, command: BaseModel, back: str | None = None) -> Response:
+    page, record, typed = entry.page, entry.record, entry.form.typed
+    assert isinstance(command, Command)
+    await try_out(page.venue, page.user, command)
+    warnings: list[Phrase] = [*slips(page, command, record)]
+    warnings += await clashes.warnings(page.venue, command)
+    values = [(input.name, getattr(command, input.name)) for input in entry.inputs]
+    before = values_of(record) if record and entry.is_a_change else None
+    if record and is_on_a_row(entry.path):
+        values = [*values_of(record).items(), *(v for v in values if v[0] not in entry.fixed)]
+    elif isinstance(command, OverrideDay):
+        before = {"open": page.venue.register.calendar.is_open(command.kind, command.day)}
+    return await Confirmation(
+        title=word_in(page.language, entry.title),
+        record=lines(page, values, before),
+        action=page.here,
+        back=back or page.source,
+        form=Form((), typed),
+        carried=_carried(entry, [*entry.fixed, *names_in(entry.form.inputs)], "send"),
+        consequence=what_follows(page, command) or entry.action.consequence,
+        warnings=warnings,
+        is_destructive=entry.action.is_destructive or entry.title == "kill-switches/on",
+    ).render(page)

@@ -7,13 +7,17 @@ from pydantic import StringConstraints
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.roles import require_role
-from domain.core.values import Value
+from domain.core.values import Text, Value
 from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
 from infrastructure.auth.idempotency import Write
 from licit.runtime.venue import Venue
 
 Password = Annotated[str, StringConstraints(max_length=MAX_PASSWORD)]
 NewPassword = Annotated[Password, StringConstraints(min_length=MIN_PASSWORD)]
+
+
+class ApiKeyRequest(Value):
+    name: Text
 
 
 class PasswordChange(Value):
@@ -27,7 +31,7 @@ async def make_api_key(venue: Venue, actor: Actor, name: str, key: str) -> tuple
 
 
 async def tokens_of(venue: Venue, actor: Actor, username: str) -> list[Token]:
-    _require_self_or_operator(venue, actor, username)
+    require_self_or_operator(venue, actor, username)
     return await venue.logins.tokens_of(username)
 
 
@@ -57,7 +61,7 @@ async def set_password(
     if await logins.is_done(write, caller, address):
         return
     try:
-        _require_self_or_operator(venue, await venue.admit(secret), username)
+        require_self_or_operator(venue, await venue.admit(secret), username)
         await logins.check_password(caller, change.your_password, address)
     except Denied:
         # An earlier attempt, still under way, may just have ended this login and this password.
@@ -67,7 +71,7 @@ async def set_password(
         await logins.set_password(username, change.password, write)
 
 
-def _require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:
+def require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:
     if username != actor.user:
         require_role(actor, "operator")
     if username not in venue.register.users:

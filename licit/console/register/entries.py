@@ -1,0 +1,155 @@
+"""One form of the register in use: what was typed into it, and the record that this names."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pydantic import BaseModel
+
+from domain.core.denials import Failure
+from domain.core.identifiers import is_isin
+from domain.core.refusals import Rule, refuse_if_any
+from domain.core.time import BUDAPEST, day_of
+from domain.participants.sanctions import FOR_FIRMS, FOR_TRADERS
+from domain.participants.state import Notice
+from licit.console.inputs import DAY, Form, Input, Reader, inputs_of, names_in
+from licit.console.page import Fields, Page
+from licit.console.register import actions
+from licit.console.register.records import FIRMS, version_of
+from licit.console.seen import Seen, flat
+from licit.console.words import action
+
+IN_CAPITALS = ("ticker", "isin", "lei")
+NOTICE_DAY = Input("date", "day", required=True)
+
+
+class Entry:
+    """The console's own forms say which `step` they are, and whether their record is `new`.
+
+    A post that says neither is given as it stands.
+    """
+
+    def __init__(self, page: Page, path: str, typed: Fields) -> None:
+        if path not in actions.open_to(page.user):
+            raise Failure.FORBIDDEN.because("this is for operators")
+        self.page, self.path, self.action = page, path, actions.ACTIONS[path]
+        self.inputs = inputs_of(actions.COMMANDS[path])
+        self.own = actions.own_field_of(page.user, path)
+        typed = _as_meant(page, typed) | ({self.own: page.user.firm or ""} if self.own else {})
+        self.reader = Reader(typed, page.language, day_of(page.venue.clock.now()))
+        self.values = self.reader.read(self.inputs)
+        if path == "notices" and NOTICE_DAY.name in typed:
+            self._read_the_start()
+        self.record = actions.find(page, path, self.values)
+        self.hearing = page.venue.register.hearings.get(self.values.get("hearing", ""))
+        self.form = Form(self._to_type(), typed)
+
+    @property
+    def is_a_change(self) -> bool:
+        """Limits that were never set are changed too: from none."""
+        typed, firms = self.reader.typed, self.page.venue.register.firms
+        if not self.action.replaces or "new" in typed:
+            return False
+        if self.path == "limits":
+            isin = self.values.get("isin")
+            return self.values.get("firm") in firms and (isin is None or is_isin(isin))
+        return self.record is not None or "seen" in typed
+
+    @property
+    def is_a_second(self) -> bool:
+        return self.action.replaces and "new" in self.reader.typed and self.record is not None
+
+    @property
+    def title(self) -> str:
+        if self.path == "kill-switches" and isinstance(on := self.values.get("on"), bool):
+            return "kill-switches/on" if on else "kill-switches/off"
+        return actions.change_of(self.path) if self.is_a_change else action(self.path)
+
+    @property
+    def fixed(self) -> list[str]:
+        """The fields that say what the form is about, and so cannot be typed."""
+        names = {self.own}
+        if self.is_a_change or actions.is_on_a_row(self.path):
+            names |= {*actions.KEYS[actions.listing_of(self.path)]}
+        if self.path == "notices/confirm":
+            names.add("start")
+        if self.path == "sanctions":
+            names |= {"firm", "username", "hearing"} if self.hearing else {"hearing"}
+        return [input.name for input in self.inputs if input.name in names]
+
+    @property
+    def seen(self) -> Seen:
+        record = version_of(self.record)
+        if self.path == "notices" and isinstance(self.record, Notice):
+            start = self.record.start.astimezone(BUDAPEST)
+            record |= {"date": start.date(), "start": start.time()}
+        return Seen(self.page, record)
+
+    async def require_as_seen(self) -> None:
+        if self.is_a_second:
+            raise Rule.NAME_TAKEN.refuse(
+                "is on record already, so nothing was sent",
+                actions.KEYS[actions.listing_of(self.path)][-1],
+            )
+        # A command on a row that has gone is refused by the register itself.
+        if self.record or self.is_a_change:
+            values = dict.fromkeys(names_in(self.form.inputs)) | dict(flat(self.values))
+            if self.path == "notices" and "start" in self.values:
+                start = self.values["start"].astimezone(BUDAPEST)
+                values |= {"date": start.date(), "start": start.time()}
+            await self.seen.require_current(self.page.venue.views.register, self.form, values)
+
+    def command(self) -> BaseModel:
+        typed, fields = self.form.typed, self.values
+        if self.path == "users":
+            fields = fields | {"password": typed.get("password", "")}
+        command = actions.COMMANDS[self.path].model_validate(fields)
+        refuse_if_any(self.reader.faults)
+        if "step" in typed and "terms" in fields and "band" not in fields["terms"]:
+            raise Rule.INVALID_VALUE.refuse("is required", "terms.band")
+        return command
+
+    def _read_the_start(self) -> None:
+        """A start that has its own date needs no other, and must not contradict one."""
+        reader, start = self.reader, self.reader.typed.get("start", "").strip()
+        day = reader.value(NOTICE_DAY)
+        if "start" not in self.values:
+            return
+        if DAY.match(start):
+            if day and day != day_of(self.values["start"]):
+                reader.faults.append(Rule.INVALID_VALUE.fault("is on another date", "start"))
+        elif day:
+            on_that_day = Reader(reader.typed, reader.language, day)
+            self.values["start"] = on_that_day.value(Input("start", "time"))
+            reader.faults += on_that_day.faults
+        elif not reader.typed[NOTICE_DAY.name].strip():
+            reader.faults.append(Rule.INVALID_VALUE.fault("is required", NOTICE_DAY.name))
+
+    def _to_type(self) -> list[Input]:
+        fixed, inputs = self.fixed, []
+        for input in self.inputs:
+            if input.name in fixed or (input.name == "received" and self.own):
+                continue
+            if (self.path, input.name) == ("notices", "start"):
+                inputs.append(NOTICE_DAY)
+            if input.name == "kind" and self.hearing:
+                input = replace(input, options=FOR_TRADERS if self.hearing.username else FOR_FIRMS)
+            inputs.append(input)
+        return inputs
+
+
+def _as_meant(page: Page, typed: Fields) -> dict[str, str]:
+    """No two firms or users differ only in case, so a name in another case has one meaning."""
+    register, meant = page.venue.register, dict(typed)
+    for name in typed.keys() & IN_CAPITALS:
+        meant[name] = typed[name].upper() if typed[name].isascii() else typed[name]
+    if not page.user.firm:
+        for name in typed.keys() & FIRMS:
+            meant[name] = _among(register.firms, typed[name])
+        if "username" in typed and "password" not in typed:
+            meant["username"] = _among(register.users, typed["username"])
+    return meant
+
+
+def _among(names: Iterable[str], typed: str) -> str:
+    wanted = typed.strip().casefold()
+    return typed if typed in names else next((n for n in names if n.casefold() == wanted), typed)

@@ -1,0 +1,83 @@
+"""The register's records in the reader's words."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+
+from domain.core.phrases import phrase
+from domain.core.values import Value
+from domain.participants.state import Account
+from licit.console.confirming import Lines
+from licit.console.page import Page
+from licit.console.seen import Word
+from licit.console.words import word_in
+from licit.language import Language
+from projections.register.listings import ANOTHERS_REASON
+
+CHOICES = {"role", "kind", "section", "basis", "ground", "status"}
+FORINTS = {"amount", "listing_fees"}
+FIRMS = ("firm", "auctioneer", "settles_through")
+OWNERS = {"exchange": phrase("The exchange"), "firm": phrase("The firm")}
+
+
+def fields_of(kind: type[Value]) -> list[str]:
+    """Only an account's id is one that people know."""
+    return [name for name in kind.model_fields if name != "id" or issubclass(kind, Account)]
+
+
+def values_of(record: Value) -> dict[str, object]:
+    return {name: getattr(record, name) for name in fields_of(type(record))}
+
+
+def version_of(record: Value | None) -> dict[str, object]:
+    """For `Seen`."""
+    values = record.model_dump(exclude={"owner"}) if record else {}
+    return {name: Word(value) if name in CHOICES else value for name, value in values.items()}
+
+
+def said(language: Language, name: str, value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case str() if name == "owner":
+            return language.say(OWNERS[value])
+        case str() if name == "reason" and value == str(ANOTHERS_REASON):
+            return language.say(ANOTHERS_REASON)
+        case _ if isinstance(value, bool) or name in CHOICES:
+            return word_in(language, value)
+        case int() | Decimal() if name != "year":
+            return language.money(value) if name in FORINTS else language.number(value)
+        case datetime():
+            return language.moment(value)
+        case date():
+            return language.day(value)
+        case tuple():
+            return "; ".join(said(language, name, item) for item in value)
+        case Value():
+            return "; ".join(f"{word_in(language, n)}: {said(language, n, v)}" for n, v in value)
+    return str(value)
+
+
+def change(language: Language, before: str, after: str) -> str:
+    empty = language.say(phrase("empty"))
+    return after if before == after else f"{before or empty} → {after or empty}"
+
+
+def lines(
+    page: Page, values: Iterable[tuple[str, object]], before: Mapping[str, object] | None = None
+) -> Lines:
+    """With the record as it was `before`, a line that differs has both values."""
+    language, register = page.language, page.venue.register
+
+    def in_full(name: str, value: object) -> str:
+        if name in FIRMS and (firm := register.firms.get(str(value))) and firm.name != firm.code:
+            return f"{firm.name} ({firm.code})"
+        if name == "hearing" and (hearing := register.hearings.get(str(value))):
+            return hearing.facts
+        return said(language, name, value)
+
+    old = before or {}
+    return [
+        (word_in(language, n), change(language, in_full(n, old.get(n, v)), in_full(n, v)))
+        for n, v in values
+    ]
