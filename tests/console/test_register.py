@@ -1,16 +1,20 @@
 """Keeping the register, by following what its pages offer."""
 
 import json
+from urllib.parse import parse_qsl
 
 import pytest
 from playwright.sync_api import expect
 
+from licit.console.register.lists import TABS
+from tests.console import crowded
 from tests.console.browsing import click, fill
 from tests.console.visitor import Visitor, parsed, text
 from tests.scenario import at
 from tests.site import LISTING, lei
 
 WHY = {"reason": "a reason"}
+ODD = ["\0", "<b>x</b>", "9" * 5000, "9999-12-31 23:59"]
 PARAMETERS = "/register/market-parameters"
 
 
@@ -370,3 +374,25 @@ def test_back_from_a_review_keeps_what_was_typed(site, screen):
     click(page, "Review")
     click(page, "Suspend a firm")
     expect(page.locator("#records")).to_contain_text("Since January")
+
+
+def test_bad_input_in_any_form_that_a_row_offers_is_refused_and_stays_text(site, operator):
+    crowded._fill_the_register(site)
+    site.post("operator", "/v1/instruments", LISTING)
+    links = {
+        link.partition("?")[0]: link
+        for tab in TABS
+        for link in operator.read(f"/register/{tab}").xpath("//main//a/@href[contains(., '?')]")
+    }
+    assert len(links) > 20
+    for path, link in links.items():
+        form = operator.read(link).forms[1]
+        typed = [name for name in form.inputs.keys() if form.inputs[name].get("type") != "hidden"]
+        for odd in ODD:
+            names = dict(parse_qsl(link.partition("?")[2]))
+            answers = [operator.get(path, params=dict.fromkeys(names, odd))]
+            if typed and form.method == "POST":
+                answers.append(
+                    operator.post(form.action, dict(form.form_values()) | dict.fromkeys(typed, odd))
+                )
+            assert all(a.status_code < 500 and "<b>" not in a.text for a in answers), (link, odd)

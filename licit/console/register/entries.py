@@ -105,7 +105,7 @@ class Entry:
         command = actions.COMMANDS[self.path].model_validate(fields)
         refuse_if_any(self.reader.faults)
         if "step" in typed and "terms" in fields and "band" not in fields["terms"]:
-            raise Rule.INVALID_VALUE.refuse("is required", "terms.band")
+            raise Rule.INVALID_VALUE.refuse("is missing", "terms.band")
         return command
 
     def _read_the_start(self) -> None:
@@ -122,7 +122,7 @@ class Entry:
             self.values["start"] = on_that_day.value(Input("start", "time"))
             reader.faults += on_that_day.faults
         elif not reader.typed[NOTICE_DAY.name].strip():
-            reader.faults.append(Rule.INVALID_VALUE.fault("is required", NOTICE_DAY.name))
+            reader.faults.append(Rule.INVALID_VALUE.fault("is missing", NOTICE_DAY.name))
 
     def _to_type(self) -> list[Input]:
         fixed, inputs = self.fixed, []

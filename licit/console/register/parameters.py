@@ -112,7 +112,7 @@ def _from_form(page: Page, values: dict[str, object]) -> LoadParameters:
     """An empty field must not quietly bring back the figure of 2024."""
     standing = page.venue.register.parameters
     blank = dict(flat(standing.model_dump(exclude=TABLES))).keys() - dict(flat(values)).keys()
-    refuse_if_any(Rule.INVALID_VALUE.fault("is required", name) for name in blank)
+    refuse_if_any(Rule.INVALID_VALUE.fault("is missing", name) for name in blank)
     return LoadParameters.model_validate(values | {n: getattr(standing, n) for n in TABLES})
 
 
