@@ -10,13 +10,13 @@ from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method
 from domain.core.roles import require_role
 from domain.core.values import MAX_QUANTITY, Number, Value
-from licit.api.downloads import download
 from licit.client.models import Proof, Receipt
 from licit.services.auction import auctions
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
 from licit.services.cases import comparing
 from licit.services.market import markets
+from licit.web.downloads import download
 from licit.web.parameters import Caller, Id, Name, Page, Paging, Shaped, TheVenue
 from projections.auction.visibility import require_party
 

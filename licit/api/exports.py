@@ -10,10 +10,10 @@ from pydantic import Field
 
 from domain.core.time import Day
 from domain.core.values import Code, Text, Value
-from licit.api.downloads import download
 from licit.exports import requests
 from licit.exports.selection import Selection
 from licit.exports.writing import Exported
+from licit.web.downloads import download
 from licit.web.parameters import Caller, Page, Paging, Shaped, TheVenue
 
 router = APIRouter(prefix="/v1/exports", tags=["exports"])

@@ -16,7 +16,7 @@ def test_a_stuck_download_holds_up_nobody_and_frees_its_file(tmp_path, monkeypat
         return files[-1]
 
     files = []
-    monkeypatch.setattr("licit.api.downloads.TemporaryFile", noted)
+    monkeypatch.setattr("licit.web.downloads.TemporaryFile", noted)
     store_a_day(tmp_path / "day", 4_000)
     gc.disable()  # A real server collects seldom.
     request.addfinalizer(gc.enable)
