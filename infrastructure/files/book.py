@@ -101,8 +101,12 @@ def read_book(
         _check_terms(table, lines, terms)
     table.problems.raise_any()
     if warn:
-        warn(unread_warnings(path, table.unread_headings()))
+        warn(unread_warnings(path, table.unread_columns(other_quote(quote))))
     return sorted(lines, key=lambda line: line.time or time()) if any(times) else lines
+
+
+def other_quote(quote: str) -> str:
+    return "yield" if quote == "price" else "price"
 
 
 def unread_warnings(path: Path, headings: Iterable[str]) -> list[str]:

@@ -44,7 +44,7 @@ class OrdersFile(NamedTuple):
     is_dated: bool
     lines: list[OrderLine]
     ignored: list[str]
-    """The headings that name no column of ours."""
+    """The columns that are none of ours."""
 
 
 def read_orders(
@@ -85,7 +85,7 @@ def read_orders(
     table.problems.raise_any()
     if not lines:
         raise InputError(f"{path}: has no orders under its header")
-    return OrdersFile(day, stated is not None, lines, table.unread_headings())
+    return OrdersFile(day, stated is not None, lines, table.unread_columns())
 
 
 def _first_day(table: Table) -> date | None:

@@ -99,6 +99,29 @@ class Table:
     def note(self, row: int, column: str | None, problem: object) -> None:
         self.problems.note([f"row {row}{f', {column}' if column else ''}: {problem}"], row)
 
+    def unread_columns(self, *unused: str) -> list[str]:
+        """By heading, or else by number. `unused` are known ones that this reading leaves out."""
+        header = self.header[1]
+        nameless = {
+            index
+            for index in range(max((len(cells) for _, cells in self.rows), default=0))
+            if _empty(header[index : index + 1])
+        }
+        filled = {
+            index
+            for _, cells in (self.rows if nameless else ())
+            for index, cell in enumerate(cells)
+            if index in nameless and not _empty([cell])
+        }
+        return [
+            *self.unread_headings(),
+            *(quoted(header[self.columns[name]]) for name in unused if any(self.cells(name))),
+            *(
+                f"number {index + 1}, which has no heading,"
+                for index in sorted(filled)[:MAX_COLUMNS]
+            ),
+        ]
+
     def unread_headings(self) -> list[str]:
         known = set(self.columns.values())
         headings = (cell for index, cell in enumerate(self.header[1]) if index not in known)

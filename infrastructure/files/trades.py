@@ -5,7 +5,16 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from infrastructure.files.book import HEADINGS, check_total, read_column, take_total_row, text
+from infrastructure.files.book import (
+    HEADINGS,
+    Warn,
+    check_total,
+    other_quote,
+    read_column,
+    take_total_row,
+    text,
+    unread_warnings,
+)
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.table import Columns, read_table
 from infrastructure.files.units import check_units
@@ -20,7 +29,9 @@ class TradeLine(NamedTuple):
     price: Decimal
 
 
-def read_trades(path: Path, quote: str, decimal_mark: str | None) -> list[TradeLine]:
+def read_trades(
+    path: Path, quote: str, decimal_mark: str | None, warn: Warn | None = None
+) -> list[TradeLine]:
     """Where there is a `counteroffer` column, `id` is the trade's own."""
     headings = {name: HEADINGS[name] for name in ("id", "dealer", "quantity", "price", "yield")}
     headings["counteroffer"] = "Ellenajánlat, Counteroffer id"
@@ -48,4 +59,6 @@ def read_trades(path: Path, quote: str, decimal_mark: str | None) -> list[TradeL
     check_total(table, numbers, stated_total, quantities)
     check_units(table)
     table.problems.raise_any()
+    if warn:
+        warn(unread_warnings(path, table.unread_columns(other_quote(quote))))
     return list(map(TradeLine._make, zip(*columns, strict=True)))
