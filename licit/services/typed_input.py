@@ -1,21 +1,14 @@
-"""Reading what a person types or pastes, by the same rules as the cells of a file."""
+"""Reading what a person types, by the same rules as the cells of a file."""
 
 import re
-from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 from domain.core.phrases import Invalid
-from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
 from infrastructure.files.numbers import Numbers, unclear_in
-from infrastructure.files.rows import MAX_COLUMNS
-from infrastructure.files.table import Columns, plain
 from infrastructure.files.text import quoted
 from infrastructure.files.times import read_time
 
-PASTED_COLUMNS = Columns(HEADINGS, ("quantity",))
-CELL_BREAK = re.compile("[\t;]")
 _BY_DECIMAL_MARK = {".": Numbers((), ",", None), ",": Numbers((), ";", None)}
 
 
@@ -52,28 +45,3 @@ def moment(text: str, day: date) -> datetime:
     read = read_time(text, day)
     assert isinstance(read, datetime)
     return read
-
-
-class Pasted(NamedTuple):
-    number: int
-    cells: dict[str, str]
-    unread: int | None
-    """The first column, from 1, that holds something and means nothing."""
-
-
-def pasted_rows(text: str, quote: str) -> Iterator[Pasted]:
-    """Quantity, price, perhaps the account and the ISIN given, unless a heading says otherwise."""
-    columns = {"quantity": 0, quote: 1, "account": 2, "in_exchange": 3}
-    lines = ((n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip())
-    for place, (number, line) in enumerate(lines):
-        cells = CELL_BREAK.split(line.rstrip("\t; "), MAX_COLUMNS)
-        if place == 0 and not PASTED_COLUMNS.missing_in(cells):
-            columns = dict(PASTED_COLUMNS.found_in(cells))
-            continue
-        read = {name: _cell(cells[index]) for name, index in columns.items() if index < len(cells)}
-        filled = (index for index, cell in enumerate(cells) if cell.strip())
-        yield Pasted(number, read, next((i + 1 for i in filled if i not in columns.values()), None))
-
-
-def _cell(text: str) -> str:
-    return "" if plain(text) in NON_COMPETITIVE else text.strip()

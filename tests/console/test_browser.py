@@ -140,6 +140,8 @@ def test_the_ticket_by_keyboard_alone(site, screen):
     bid(page, "25")
     page.locator("#own").get_by_text("Cancel").last.focus()
     press(page, "Enter")
+    expect(page.locator("#confirm")).to_contain_text("99.50")
+    press(page, "Enter")
     expect(page.locator("#stored")).to_contain_text("Cancelled: 10 @ 99.50")
     assert stored(site) == [(20, "99.50"), (25, "99.17")]
 
@@ -152,10 +154,32 @@ def test_rows_pasted_from_a_spreadsheet(site, screen):
     site.open()
     page = screen("a", PAGE)
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.evaluate("text => navigator.clipboard.writeText(text)", "10\t99,5\r\n20\t99,25\r\n")
-    page.press("#f-quantity", "ControlOrMeta+v")
+    for rows in ("10\t99,5\r\n20\t99,25", "Price\tQuantity\r\n99\t30\r\n"):
+        page.evaluate("text => navigator.clipboard.writeText(text)", rows)
+        page.press("#f-quantity", "ControlOrMeta+v")
     bid(page)
-    assert stored(site) == [(10, "99.50"), (20, "99.25")]
+    assert stored(site) == [(10, "99.50"), (20, "99.25"), (30, "99.00")]
+
+
+def test_an_open_amendment_meets_a_colleagues_change_and_then_its_cancellation(site, screen):
+    offer = site.open().bid("a", 40, "99.5").json()["id"]
+    page, colleague = (screen(user, f"{PAGE}?amend={offer}") for user in ("a", "a2"))
+    bid(colleague, "40", "99.1")
+    expect(page.locator("#own")).to_contain_text("99.10")
+    type_in(page, "30")
+    press(page, "Enter")
+    expect(page.locator("#ticket")).to_contain_text("Price was 99.5, and is now 99.1")
+    press(page, "Enter")
+    expect(page.locator("#confirm")).to_contain_text("40 → 30")
+    press(page, "Enter")
+    assert stored(site) == [(30, "99.10")]
+
+    click(page, "Amend", "link")
+    click(colleague, "Cancel", "link")
+    colleague.get_by_role("button", name="Cancel the counteroffer").dblclick()
+    expect(colleague.locator("#stored")).to_contain_text("Cancelled: 30 @ 99.10")
+    expect(page.locator("#ticket-place")).to_contain_text("no longer in the book")
+    expect(page.locator("#ticket")).to_have_count(0)
 
 
 def test_a_slip_or_a_refusal_leads_back_to_what_was_typed(site, screen):

@@ -7,6 +7,7 @@ from tests.console.visitor import PAGE, Visitor, parsed, text
 from tests.scenario import (
     COMPETITIVE,
     EDITION_2022,
+    SHARE,
     TRANSACTION,
     form_fields,
     period,
@@ -46,11 +47,15 @@ def test_one_bad_pasted_row_is_named_and_none_is_entered(site):
     ("rows", "fault"),
     [
         ("10\t99\tA-1\t\t20\t98", "Row 1: column 5 is no part"),
-        ("Quantity;Bid\n10;99", "Row 2: column 2 is no part"),
-        ("Quantity;Price;Price\n10;99;98", "Row 2: column 2 is no part"),
+        ("Quantity;Bid\n10;99", "Row 1: the column 'Bid' is not understood"),
+        ("Nominal;Price\n10;99", "Row 1: the column 'Nominal' is not understood"),
+        ("Quantity;Price;Price\n10;99;98", "Row 1: the column 'Price' repeats"),
+        ("Quantity (thousands);Price\n10;99", "'Quantity (thousands)' is in another unit"),
+        ("Quantity;Price\n10;99;A-2", "Row 2: column 3 is no part"),
+        ("10;99;NK", "Row 1, account"),
         ("1\n" * 100_000, "should be fewer than"),
     ],
-    ids=["no heading", "unknown heading", "repeated heading", "too long"],
+    ids=["no heading", "unknown", "unknown quantity", "repeated", "unit", "beyond", "NK", "long"],
 )
 def test_no_pasted_cell_is_ignored(site, rows, fault):
     trader = Visitor(site.open(), "a")
@@ -59,25 +64,39 @@ def test_no_pasted_cell_is_ignored(site, rows, fault):
     assert trader.bid(rows="Order #\tQuantity\tPrice\t\n7\t10\t99\t\t").status_code == 303
 
 
-def test_a_review_compares_each_row_with_those_that_stand_and_those_above_it(site):
-    def slips(**typed):
-        page = parsed(Visitor(site, "a").bid("review", **typed))
-        rows = page.xpath("//tr[td[@class='slip']]")
-        return {row.getprevious()[0].text: row.xpath(".//li/text()") for row in rows}
-
-    far = ["It is far from your firm's other counteroffers."]
-    same = ["Your firm has the same counteroffer already."]
-    offer = site.open().bid("a", 1, "99").json()["id"]
-    assert slips(id=offer, quantity="1", price="99") == slips(id=offer, price="90") == {}
-    rows = "1\t99\n2\t90\n3\t91\n3\t91\n4\t94\n5\t98\n6\t100\n7\t103"
-    assert slips(rows=rows) == {"1": same, "2": far, "3": same, "4": far, "7": far}
+def test_pasted_headings_are_understood_and_a_second_paste_may_bring_its_own(site):
+    site.open().post("operator", "/v1/accounts", {"firm": "A", "id": "A-C", "kind": "client"})
+    rows = "Order #\tQuantity\tBid yield\tTrading account\tClient code\n7\t30\t6,7\tA-C\t77\n"
+    rows += "Ár\tMennyiség\n99\t20\n"
+    trader = Visitor(site, "a")
+    assert "Columns that are not usedOrder #" in text(parsed(trader.bid("review", rows=rows)))
+    own = trader.read(trader.bid(rows=rows).headers["location"])
+    assert "3099.17 A-C Client 77" in text(own, "own")
+    assert "2099.00 A-1" in text(own, "own")
 
 
-def test_a_slip_deep_in_a_long_paste_is_shown_first(site):
-    rows = "".join(f"{quantity}\t99\n" for quantity in range(1, 30)) + "30\t9.9\n31\t99"
-    page = parsed(Visitor(site.open(), "a").bid("review", rows=rows))
-    assert text(page, "count").startswith("31 counteroffers, 496 in all.")
-    assert page.xpath("//tbody/tr/td[1]/text()")[:2] == ["30", "1"]
+def test_the_account_stays_as_chosen_after_a_bid(site):
+    trader = Visitor(site.open(), "a")
+    site.post("operator", "/v1/accounts", {"firm": "A", "id": "A-2", "kind": "own"})
+    for account in ("A-1", "A-2"):
+        page = trader.read(
+            trader.bid(quantity="1", price="99", account=account).headers["location"]
+        )
+        assert page.get_element_by_id("f-account").value == account
+
+
+@pytest.mark.parametrize(
+    ("language", "readings"), [("en", "1010 or 1.01"), ("hu", "1010 vagy 1,01")]
+)
+def test_a_shares_price_with_two_readings_is_refused_with_both(site, language, readings):
+    trader = Visitor(site.open(security=SHARE, tick="0.001"), "a", language)
+    for price in ("1,010", "1.010"):
+        assert readings in text(parsed(trader.bid(quantity="1", price=price)), "e-price")
+    trader.bid(quantity="1", price="1,0020")
+    [offer] = site.get("a", OFFERS)["items"]
+    shown = trader.read(f"{PAGE}?amend={offer['id']}").get_element_by_id("ticket").fields
+    trader.bid(**dict(shown) | {"quantity": "2"})
+    assert [(o["quantity"], o["price"]) for o in site.get("a", OFFERS)["items"]] == [(2, "1.002")]
 
 
 def test_an_amendment_to_nothing_is_refused(site):
@@ -142,7 +161,7 @@ def test_a_switch_never_chooses_what_a_dealer_gives_and_shows_it_at_each_step(si
     )
     pasted = {"rows": f"1\t99\n1\t99\tA-1\t{older}", "in_exchange": old}
     review = parsed(trader.bid("review", **pasted))
-    assert review.xpath("//*[@class='large']//td[6]/text()") == [old, older]
+    assert review.xpath("//td[@data-label='Given in exchange']/text()") == [old, older]
     assert not review.find_class("slip")
     trader.bid(**pasted)
     offers = site.get("a", OFFERS)["items"]

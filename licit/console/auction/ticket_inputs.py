@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
@@ -11,14 +12,24 @@ from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
 from domain.auction.form import OrderForm
 from domain.auction.valuation import Valuer
 from domain.core.refusals import Fault, Rule, faults_in
-from licit.console.inputs import Form, Input, Kind, Reader, account_input, as_typed, inputs_of
-from licit.console.page import Fields, Page
+from licit.console.inputs import Form, Input, Kind, Reader, account_input, inputs_of
+from licit.console.page import Page
 from licit.services.auction import ticket
-from licit.services.typed_input import pasted_rows
-from projections.auction.counteroffers import Standing
+from licit.services.auction.pastes import pasted_rows
+from licit.services.auction.ticket import Bid
 
-Bid = EnterCounteroffer | AmendCounteroffer
 [_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
+MIFID = replace(_MIFID, parts=[p for p in _MIFID.parts if p.label != "liquidity_provision"])
+
+
+class Typed(NamedTuple):
+    """What a ticket adds up to."""
+
+    bids: list[Bid]
+    rows: list[int | None]
+    """Each bid's pasted row, or None for the one in the ticket's own fields."""
+    unused: list[str]
+    """Pasted headings."""
 
 
 def inputs(page: Page, form: OrderForm) -> list[Input]:
@@ -29,7 +40,7 @@ def inputs(page: Page, form: OrderForm) -> list[Input]:
         Input("yield", "number"),
         account_input(page),
         *(old if form.switch else []),
-        replace(_MIFID, parts=_MIFID.parts[:-1]),
+        MIFID,
         Input("rows", "prose"),
     ]
 
@@ -43,19 +54,6 @@ def in_the_quote(input: Input, form: OrderForm) -> Input:
 
 def _kind_of_price(form: OrderForm) -> Kind:
     return "percent" if form.security.section == "debt" else "number"
-
-
-def ticket_form(page: Page, form: OrderForm, amended: Standing | None) -> Form:
-    typed = {}
-    if amended:
-        typed = {
-            "id": amended.id,
-            "quantity": str(amended.quantity),
-            "account": amended.account or "",
-        }
-        if amended.price is not None:
-            typed[form.quote] = as_typed(amended.price, page.language)
-    return Form(inputs(page, form), typed)
 
 
 def terms_in(reader: Reader, valuer: Valuer) -> tuple[int | None, Decimal | None]:
@@ -75,7 +73,7 @@ def terms_in(reader: Reader, valuer: Valuer) -> tuple[int | None, Decimal | None
     return quantity, figure
 
 
-def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> list[Bid]:
+def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> Typed:
     """Faults go to the reader. Those of pasted rows name their row."""
     shared = reader.read([i for i in form.inputs if i.name in ("account", "in_exchange", "mifid")])
     shared["confirmed"] = confirmed
@@ -84,37 +82,39 @@ def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> l
         if rows:
             reader.faults.append(Rule.INVALID_VALUE.fault("are for new counteroffers", "rows"))
         shared.pop("in_exchange", None)
-        return _bid(reader, valuer, AmendCounteroffer, shared | {"id": id})
-    bids = []
+        return Typed(_bid(reader, valuer, AmendCounteroffer, shared | {"id": id}), [None], [])
+    typed = Typed([], [], list(dict.fromkeys(name for row in rows for name in row.unused)))
     if len(rows) >= MAX_ACTIONS:
         reader.faults.append(
             Rule.INVALID_VALUE.fault("should be fewer than {most}", "rows", most=MAX_ACTIONS)
         )
-        return []
-    if not rows or any(form.typed.get(name, "").strip() for name in ("quantity", "price", "yield")):
-        bids += _bid(reader, valuer, EnterCounteroffer, shared)
-    for number, cells, unread in rows:
-        row = Reader(cells, reader.language, reader.day)
-        if unread:
-            row.faults.append(
-                Rule.INVALID_VALUE.fault(
-                    "column {number} is no part of a counteroffer; remove it", number=unread
-                )
-            )
-        own = {name: cells[name] for name in ("account", "in_exchange") if cells.get(name)}
-        bids += _bid(row, valuer, EnterCounteroffer, shared | own)
-        reader.faults += (at_row(fault, number) for fault in row.faults)
-    return bids
+        return typed
+    has_own = any(form.typed.get(name, "").strip() for name in ("quantity", "price", "yield"))
+    if has_own or not any(row.cells for row in rows):
+        typed.bids.extend(_bid(reader, valuer, EnterCounteroffer, shared))
+        typed.rows.append(None)
+    for pasted in rows:
+        row = Reader(pasted.cells, reader.language, reader.day)
+        row.faults += map(Rule.INVALID_VALUE.fault, pasted.problems)
+        if pasted.cells:
+            typed.bids.extend(_bid(row, valuer, EnterCounteroffer, _with_own(row, shared)))
+            typed.rows.append(pasted.number)
+        reader.faults += (at_row(fault, pasted.number) for fault in row.faults)
+        if row.faults and not pasted.cells:
+            break  # Under headings that are at fault, each row would be too.
+    return typed
+
+
+def _with_own(row: Reader, shared: dict[str, Any]) -> dict[str, Any]:
+    """What a row leaves out, it takes from the ticket."""
+    own = row.read([Input("account", "text"), Input("in_exchange", "text"), MIFID])
+    if "mifid" in own:
+        own["mifid"] = shared.get("mifid", {}) | own["mifid"]
+    return shared | own
 
 
 def at_row(fault: Fault, number: int) -> Fault:
     return fault.model_copy(update={"field": f"rows.{number}.{fault.field or ''}"})
-
-
-def row_numbers(typed: Fields, quote: str, count: int) -> list[int | None]:
-    """Each bid's pasted row, or None for the one in the ticket's own fields."""
-    numbers = [row.number for row in pasted_rows(typed.get("rows", ""), quote)]
-    return [*[None] * (count - len(numbers)), *numbers]
 
 
 def _bid(reader: Reader, valuer: Valuer, kind: type[Bid], shared: dict[str, object]) -> list[Bid]:

@@ -1,5 +1,5 @@
 // An auction's ticket: the other of price and yield, the value, and pasted rows.
-import { byId, coalesced, get, idOf, queryOf } from "./basics.js";
+import { all, always, byId, coalesced, get, idOf, queryOf } from "./basics.js";
 
 const ASKED = ["quantity", "price", "yield", "given"];
 
@@ -15,7 +15,7 @@ const quote = coalesced(async () => {
   if (derived) derived.value = figures[other];
   // Someone who has just tabbed into it means to type over it.
   if (derived === document.activeElement) derived.select();
-  byId("value").value = figures.value;
+  for (const output of all("output", form)) output.value = figures[output.id];
 });
 
 document.addEventListener("input", ({ target }) => {
@@ -26,10 +26,13 @@ document.addEventListener("input", ({ target }) => {
 
 document.addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text");
-  if (event.target.id !== "f-quantity" || !byId("paste") || !/[\t\n]/.test(text.trim())) return;
+  if (!event.target.matches("#ticket .line input") || !byId("paste") || !/[\t\n]/.test(text.trim())) return;
   event.preventDefault();
   byId("paste").open = true;
-  byId("f-rows").value = text;
+  // The box ends in a line break, so that rows pasted straight into it do not join the last one.
+  const rows = byId("f-rows");
+  rows.value = [rows.value, text].filter((part) => part.trim()).map((part) => `${part.trimEnd()}\n`).join("");
+  rows.scrollTop = rows.scrollHeight;
 });
 
-if (byId("ticket") && byId("f-quantity").value) quote();
+always(() => byId("f-quantity")?.value && byId("value")?.value === "" && quote());

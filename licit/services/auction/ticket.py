@@ -1,9 +1,7 @@
 """What a counteroffer would come to, and what is odd about it, before it is sent."""
 
 import asyncio
-from bisect import bisect_left, insort
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -15,72 +13,53 @@ from domain.auction.bidding import (
     EnterCounteroffer,
 )
 from domain.auction.book import Counteroffer
-from domain.auction.form import OrderForm
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
 from domain.auction.yields import HIGHEST_YIELD, LOWEST_YIELD
 from domain.core.arithmetic import EXACT, round_half_up
-from domain.core.facts import Facts
 from domain.core.messages import Actor, Context, Refusal, decide
-from domain.core.phrases import Phrase, phrase
+from domain.core.phrases import Phrase
 from domain.core.refusals import Fault, Rule
 from licit.runtime.venue import Venue
+from licit.services.auction import books
+from licit.services.auction.openings import context_now
+from licit.services.auction.slips import Slips
+from projections.auction.visibility import sight
 
-USUAL_DEBT_PRICES = 70, 130
-USUAL_YIELDS = 0, 25
-FAR = {"price": Fraction(2, 100), "yield": Fraction(1, 10)}
-"""From the firm's other counteroffers, as a part of their price or yield."""
+PUBLIC_LEVELS = 200
+Bid = EnterCounteroffer | AmendCounteroffer
 
 
 class Figures(NamedTuple):
-    price: Decimal | None
-    percent: Decimal | None
-    value: Decimal | None
+    price: Decimal | None = None
+    percent: Decimal | None = None
+    value: Decimal | None = None
+    amount: Decimal | None = None
+    """To be settled: the value with accrued interest."""
 
 
 class Reviewed(NamedTuple):
-    quantity: int | None
+    offer: Counteroffer
+    """As it would stand."""
+    before: Counteroffer | None
     figures: Figures
-    account: str | None
-    faults: list[Fault]
+    faults: Sequence[Fault] = ()
     """Why it would be refused."""
-    beyond_limits: list[Fault]
-    oddities: list[Phrase]
-    in_exchange: str | None = None
-
-
-class _Others:
-    """A firm's counteroffers, kept so that a new one is compared with them all at a glance."""
-
-    def __init__(self, offers: Iterable[Counteroffer]) -> None:
-        self.terms = Counter(map(self._terms, offers))
-        self.prices = sorted(price for _, price, _ in self.terms.elements() if price is not None)
-
-    @staticmethod
-    def _terms(offer: Counteroffer) -> tuple[int, Decimal | None, str | None]:
-        return offer.quantity, offer.price, offer.in_exchange
-
-    def add(self, offer: Counteroffer) -> None:
-        self.terms[self._terms(offer)] += 1
-        if offer.price is not None:
-            insort(self.prices, offer.price)
-
-    def repeats(self, offer: Counteroffer) -> bool:
-        return self._terms(offer) in self.terms
-
-    def nearest(self, price: Decimal) -> Decimal | None:
-        place = bisect_left(self.prices, price)
-        beside = self.prices[max(place - 1, 0) : place + 1]
-        return min(beside, key=lambda other: abs(other - price), default=None)
+    beyond_limits: Sequence[Fault] = ()
+    slips: Sequence[Phrase] = ()
+    keeps_priority: bool = False
 
 
 def figures(valuer: Valuer, quantity: int | None, quoted: Decimal | None) -> Figures:
     in_yield = valuer.form.quote == "yield"
     if quoted is None or (not LOWEST_YIELD <= quoted <= HIGHEST_YIELD if in_yield else quoted <= 0):
-        return Figures(None, None, None)
+        return Figures()
     percent = quoted if in_yield else valuer.pricer.yield_of(quoted) if valuer.pricer else None
-    value = valuer.money(valuer.value(quantity, quoted)) if quantity else None
-    return Figures(valuer.net_price(quoted), percent, value)
+    if not quantity:
+        return Figures(valuer.net_price(quoted), percent)
+    value, gross = valuer.value(quantity, quoted), valuer.gross_value(quantity, quoted)
+    amount = None if gross is None else valuer.money(gross)
+    return Figures(valuer.net_price(quoted), percent, valuer.money(value), amount)
 
 
 def in_the_auctions_quote(valuer: Valuer, other: Decimal) -> Decimal | None:
@@ -95,54 +74,54 @@ def in_the_auctions_quote(valuer: Valuer, other: Decimal) -> Decimal | None:
 
 
 async def review(
-    venue: Venue,
-    actor: Actor,
-    auction: Auction,
-    bids: Sequence[EnterCounteroffer | AmendCounteroffer],
+    venue: Venue, actor: Actor, auction: Auction, bids: Sequence[Bid]
 ) -> list[Reviewed]:
     """The rules themselves are asked, on a copy of the firm's own part of the book."""
-    trial, now, reviewed = auction.copy(only=actor.firm), venue.clock.now(), []
-    valuer = Valuer.of(auction)
-    amended = {bid.id for bid in bids if isinstance(bid, AmendCounteroffer)}
-    others = _Others(offer for offer in trial.book.by_id.values() if offer.id not in amended)
+    trial, valuer, rows = auction.copy(only=actor.firm), Valuer.of(auction), []
+    standing = trial.book.by_id.copy()
     for number, bid in enumerate(bids):
         await asyncio.sleep(0)  # A long paste must not hold up the stamping of others' bids.
-        facts = Facts(venue.register, {})
-        context = Context(now, actor, venue.store.origin, str(number), facts, trial.rules_version)
-        [event] = decide(bid, trial, context)
-        faults = event.faults if isinstance(event, Refusal) else ()
-        beyond = [f for f in faults if f.code == Rule.UNCONFIRMED.code]
-        if beyond:
-            [event] = decide(bid.model_copy(update={"confirmed": True}), trial, context)
-        if isinstance(event, Refusal):
-            shown = figures(valuer, bid.quantity, bid.price)
-            reviewed.append(Reviewed(bid.quantity, shown, bid.account, list(event.faults), [], []))
-            continue
-        assert isinstance(event, CounterofferEntered | CounterofferAmended)
-        event.apply(trial, now)
-        offer = trial.book.by_id[event.id]
-        shown = figures(valuer, offer.quantity, offer.price)
-        odd = list(_oddities(auction.form, offer, others))
-        others.add(offer)
-        reviewed.append(
-            Reviewed(offer.quantity, shown, offer.account, [], beyond, odd, offer.in_exchange)
-        )
-    return reviewed
+        before = standing.pop(bid.id, None) if isinstance(bid, AmendCounteroffer) else None
+        context = context_now(venue, actor, trial, str(number))
+        rows.append(_tried(bid, before, trial, context, valuer))
+    if any(row.faults for row in rows):
+        return rows
+    public_price = await _public_price(venue, actor, trial)
+
+    def doubted() -> list[Reviewed]:
+        slips = Slips(valuer, list(standing.values()), [row.offer for row in rows], public_price)
+        return [row._replace(slips=slips.of(row.offer, row.before)) for row in rows]
+
+    return await asyncio.to_thread(doubted)
 
 
-def _oddities(form: OrderForm, new: Counteroffer, others: _Others) -> Iterator[Phrase]:
-    quantity, price = new.quantity, new.price
-    if form.quantity and quantity > form.quantity:
-        yield phrase("The quantity is more than the whole offering.")
-    if others.repeats(new):
-        yield phrase("Your firm has the same counteroffer already.")
-    if price is None:
-        return
-    if not form.accepts(price, form.limit_price):
-        yield phrase("It is worse than the auctioneer's limit, so it cannot trade.")
-    low, high = USUAL_YIELDS if form.quote == "yield" else USUAL_DEBT_PRICES
-    if form.security.section == "debt" and not low <= price <= high:
-        yield phrase("This is far from a usual figure for debt. Are price and yield mixed up?")
-    nearest = others.nearest(price)
-    if nearest is not None and abs(nearest - price) > FAR[form.quote] * abs(Fraction(nearest)):
-        yield phrase("It is far from your firm's other counteroffers.")
+def _tried(
+    bid: Bid, before: Counteroffer | None, trial: Auction, context: Context, valuer: Valuer
+) -> Reviewed:
+    [event] = decide(bid, trial, context)
+    faults = event.faults if isinstance(event, Refusal) else ()
+    beyond = [fault for fault in faults if fault.code == Rule.UNCONFIRMED.code]
+    if beyond:
+        [event] = decide(bid.model_copy(update={"confirmed": True}), trial, context)
+    if isinstance(event, Refusal):
+        asked = Counteroffer("", "", bid.quantity or 0, bid.price, bid.account, context.at)
+        return Reviewed(asked, None, figures(valuer, bid.quantity, bid.price), event.faults)
+    assert isinstance(event, CounterofferEntered | CounterofferAmended)
+    event.apply(trial, context.at)
+    offer = trial.book.by_id[event.id]
+    return Reviewed(
+        offer,
+        before,
+        figures(valuer, offer.quantity, offer.price),
+        beyond_limits=beyond,
+        keeps_priority=isinstance(event, CounterofferAmended) and event.keeps_priority,
+    )
+
+
+async def _public_price(venue: Venue, actor: Actor, auction: Auction) -> Decimal | None:
+    """The median of the levels that the dealer's page shows."""
+    if sight(actor, auction) != "anonymous":
+        return None
+    levels = await books.best_levels(venue, actor, auction.form.auction, PUBLIC_LEVELS)
+    prices = [level.price for level in levels if level.price is not None]
+    return prices[len(prices) // 2] if prices else None
