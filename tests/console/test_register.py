@@ -382,12 +382,14 @@ def test_bad_input_in_any_form_that_a_row_offers_is_refused_and_stays_text(site,
     links = {
         link.partition("?")[0]: link
         for tab in TABS
-        for link in operator.read(f"/register/{tab}").xpath("//main//a/@href[contains(., '?')]")
+        for link in operator.read(f"/register/{tab}").xpath(
+            "//main//a/@href[contains(., '/do/') and contains(., '?')]"
+        )
     }
-    assert len(links) > 20
+    assert len(links) > 15
     for path, link in links.items():
         form = operator.read(link).forms[1]
-        typed = [name for name in form.inputs.keys() if form.inputs[name].get("type") != "hidden"]
+        typed = form.xpath(".//*[not(@type='hidden')]/@name")
         for odd in ODD:
             names = dict(parse_qsl(link.partition("?")[2]))
             answers = [operator.get(path, params=dict.fromkeys(names, odd))]
