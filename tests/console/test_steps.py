@@ -3,26 +3,12 @@
 import pytest
 
 from infrastructure.store.location import Location
+from tests.console.steps import links, take, words
 from tests.console.visitor import PAGE, Visitor, parsed, text
 from tests.scenario import EQUILIBRIUM, NAME, SHARE, form_fields, period
 from tests.site import AUCTION, Site
 
 FORM = "/order-form"
-
-
-def links(visitor, title, path=PAGE):
-    return visitor.read(path).xpath("//a[text()=$title]/@href", title=title)
-
-
-def take(visitor, title, fields=(), path=PAGE):
-    """Follows a link to its form, and sends that."""
-    form = visitor.read(links(visitor, title, path)[0]).forms[1]
-    answer = visitor.post(form.action, dict(form.form_values()) | dict(fields))
-    assert answer.status_code == 303, answer.text
-
-
-def words(visitor, id):
-    return " ".join(" ".join(visitor.read(PAGE).get_element_by_id(id).itertext()).split())
 
 
 def pulse(visitor):
@@ -105,7 +91,8 @@ def test_more_collection_is_asked_for_by_both_and_dealers_read_why(site):
     take(Visitor(site, "issuer"), "Ask for more collection", typed)
     take(Visitor(site, "main"), "Ask for more collection")
     take(Visitor(site, "operator"), "Set a new schedule", {"reason": "Demand was thin"})
-    assert "Schedule changed Demand was thin" in words(Visitor(site, "a"), "news")
+    told = "Schedule changed Demand was thin Competitive collection: 11:30:00 – 12:00:00"
+    assert told in words(Visitor(site, "a"), "news")
     assert site.at("11:30").bid("a", 1, "99").is_success
 
 
@@ -126,7 +113,9 @@ def test_only_its_dealer_reads_what_became_of_a_request_for_deletion(site):
     "quote, tick, figure", [("Yield", "0.01", "6,12"), ("Price", "0.001", "99,125")]
 )
 def test_a_key_in_is_checked_in_the_auctions_quote_and_budapests_time(site, quote, tick, figure):
-    first = Visitor(site.open(quote=quote.lower(), tick=tick).at("10:30"), "operator")
+    first = Visitor(
+        site.open(quote=quote.lower(), tick=tick, quantity=9000).at("10:30"), "operator"
+    )
     take(first, "Declare an outage", {"scope": "total", "reason": "No line", "since": "10:05"})
     form = first.read(f"{PAGE}/do/key-ins")
     assert form.xpath("//label[@for='f-counteroffer.price']/text()") == [quote]

@@ -16,4 +16,6 @@ ROUTERS = [
 ]
 MODELS = [*choices.COMMANDS.values(), OrderForm, EnterCounteroffer]
 NAMES = {*map(action, choices.COMMANDS), *get_args(Phase), *get_args(Ending), *get_args(Status)}
-NAMES |= {"rows"}
+NAMES |= {"rows", "limit_yield", "non_competitive", "phase", "outage", "off_market", "until_now"}
+NAMES |= {"fee_in_forints", "replaced_minutes", "signed_by", "signed_at", "proposed_by"}
+NAMES |= {"changed_at"}

@@ -1,27 +1,50 @@
 """The auctioneer's decision: the curve, the ladder, and what an order would come to."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 from fastapi import Response
+from pydantic import ValidationError
 
 from domain.allocation.ladder import Rung
-from domain.auction.order_checks import announced_quantity, eligible_total
+from domain.auction.decision import SignMinutes
+from domain.auction.form import OrderForm
+from domain.auction.order_checks import announced_quantity, eligible_total, proposed_order
+from domain.auction.valuation import Valuer
 from domain.core.denials import Failure
-from domain.core.refusals import Refused, Rule, refuse_if_any
+from domain.core.refusals import Fault, Refused, faults_in, refuse_if_any
 from licit.console.auction.heading import heading
 from licit.console.auction.ticket_inputs import in_the_quote
 from licit.console.inputs import Input, Reader, as_typed
 from licit.console.page import Fields, Page, ThePage, new_router
 from licit.services.auction import auctions, books
 from licit.web.parameters import Name
-from projections.auction.curve import demand_curve
+from projections.auction.curve import Curve, demand_curve
+from projections.auction.result import Outcome
 from projections.auction.visibility import sight
 
 router = new_router()
-ORDER = (Input("quantity", "whole", required=True), Input("price", "number"))
 LADDER_ROWS = 12
+
+
+class Decision(NamedTuple):
+    """An auction order, and what it would come to."""
+
+    quantity: int
+    price: str
+    """As it is typed."""
+    limit: Decimal | None
+    """The one that holds, which is the form's if none is typed."""
+    most: int
+    outcome: Outcome | None
+    value: Decimal
+    faults: Sequence[Fault]
+    book_hash: str
+    curve: Curve | None
+    ladder: Sequence[Rung]
 
 
 @router.get("/auctions/{name}/preview")
@@ -38,23 +61,19 @@ async def preview(page: ThePage, name: Name) -> Response:
 
 async def decision_part(
     page: Page, name: str, book: books.VisibleBook, typed: Fields, *, with_ladder: bool = True
-) -> dict[str, object]:
-    """The curve, the ladder, and what an auction order would come to."""
+) -> Decision:
+    """With nothing typed, it is for the order that stands, or else for what was announced."""
     venue, actor = page.venue, page.user
     state = (await auctions.view(venue, actor, name)).auction.copy()
     # Void minutes too, so that signing again starts from what was decided.
     form, standing = state.form, state.minutes.order if state.minutes else state.order
-    reader = Reader(typed, page.language, form.date)
-    asked = reader.read([in_the_quote(input, form) for input in ORDER])
     whole = await asyncio.to_thread(eligible_total, state, form.limit_price)
-    quantity: int = asked.get("quantity") or (standing.quantity if standing else 0)
+    quantity, price = (standing.quantity, standing.price) if standing else (0, None)
     quantity = quantity or await asyncio.to_thread(announced_quantity, state) or form.lot
-    price: Decimal | None = asked.get("price") if typed else standing.price if standing else None
     found, rungs = None, list[Rung]()
     try:
-        refuse_if_any(reader.faults)
-        if typed and "quantity" not in asked:
-            raise Rule.INVALID_VALUE.refuse("is missing", "quantity")
+        if typed:
+            quantity, price = _typed_order(page, form, typed)
         if not state.finished:
             found = await books.preview(venue, actor, name, quantity, price)
         faults = found.faults if found else []
@@ -65,17 +84,35 @@ async def decision_part(
     outcome = found.outcome if found else None
     if state.finished:
         outcome = await books.stored_outcome(venue, actor, name)
-    accepted = outcome.result.accepted if outcome else 0
-    return {
-        "quantity": quantity,
-        "price": as_typed(price, page.language),
-        "most": max(whole, quantity),
-        "outcome": outcome,
-        "faults": faults,
-        "book_hash": found.book_hash if found else "",
-        "curve": await asyncio.to_thread(demand_curve, book.rows, accepted),
-        "ladder": rungs,
-    }
+    valuer, accepted = Valuer.of(state), outcome.result.accepted if outcome else 0
+    value = await asyncio.to_thread(valuer.total, outcome.matches if outcome else ())
+    return Decision(
+        quantity=quantity,
+        price=as_typed(price, page.language),
+        limit=proposed_order(state, quantity, price).price,
+        most=max(whole, quantity),
+        outcome=outcome,
+        value=valuer.money(value),
+        faults=faults,
+        book_hash=found.book_hash if found else "",
+        curve=await asyncio.to_thread(demand_curve, book.rows, accepted),
+        ladder=rungs,
+    )
+
+
+def order_inputs(form: OrderForm) -> list[Input]:
+    limit = replace(in_the_quote(Input("price", "number"), form), called=f"limit_{form.quote}")
+    return [Input("quantity", "whole", required=True), limit]
+
+
+def _typed_order(page: Page, form: OrderForm, typed: Fields) -> tuple[int, Decimal | None]:
+    reader = Reader(typed, page.language, form.date)
+    try:
+        order = SignMinutes.model_validate(reader.read(order_inputs(form)))
+    except ValidationError as error:
+        raise Refused(reader.with_faults(faults_in(error))) from None
+    refuse_if_any(reader.faults)
+    return order.quantity, order.price
 
 
 def _round_step(whole: int) -> int:

@@ -1,10 +1,14 @@
 """What the exchange has told a user about an auction, with its reasons."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 
+from pydantic import BaseModel
+
 from domain.auction.rescheduling import SKIPPED_AHEAD
+from domain.auction.schedule import Period
 from domain.core.messages import Actor
 from domain.core.phrases import Phrase, phrase
 from projections.auction.counteroffers import Standing
@@ -28,6 +32,7 @@ class Item(NamedTuple):
     title: Phrase
     reason: str
     offer: Standing | None = None
+    periods: Sequence[Period] = ()
 
 
 def news(actor: Actor, view: AuctionView) -> list[Item]:
@@ -40,9 +45,37 @@ def news(actor: Actor, view: AuctionView) -> list[Item]:
         if actor.role in STAFF or (actor.role, actor.firm) == ("trader", report.firm)
     ]
     heard = {PUBLIC, audience_of(actor, view.auction)}
+    schedules = _schedules(view)
     told = [
-        Item(at, TITLES[subject], reason, offer)
+        Item(at, TITLES[subject], reason, offer, schedules[at] if subject == "schedule" else ())
         for audiences, at, subject, reason, offer in view.notices
         if heard.intersection(audiences) and (subject, reason) != ("schedule", SKIPPED_AHEAD)
     ]
     return sorted([*reports, *told], key=attrgetter("at"))[::-1]
+
+
+def outage_is_overtaken(view: AuctionView) -> bool:
+    """Whether a new schedule has been set since it was declared."""
+    if view.auction.outage is None:
+        return False
+    about_it = (
+        notice.subject
+        for notice in reversed(view.notices)
+        if notice.subject == "outage"
+        or (notice.subject == "schedule" and notice.reason != SKIPPED_AHEAD)
+    )
+    return next(about_it) == "schedule"
+
+
+class _Schedule(BaseModel):
+    at: datetime
+    periods: list[Period]
+
+
+def _schedules(view: AuctionView) -> dict[datetime, list[Period]]:
+    """By when each was set, its periods that were not over by then."""
+    sent = (message.data for message in view.feeds.public if message.event == "schedule")
+    return {
+        schedule.at: [period for period in schedule.periods if period.end > schedule.at]
+        for schedule in map(_Schedule.model_validate_json, sent)
+    }

@@ -4,19 +4,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from fastapi import Response
 
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
-from domain.core.phrases import phrase
-from domain.core.refusals import refuse_if_any
+from domain.core.denials import Denied
+from domain.core.phrases import Phrase, phrase
+from domain.core.refusals import Refused, Rule, refuse_if_any
 from domain.core.roles import require_role
 from domain.core.time import BUDAPEST, day_of
+from licit.console.auction.wording import fields_of, label, lines, version_of
+from licit.console.confirming import Lines
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, new_router
+from licit.console.seen import Seen
 from licit.console.sending import key_in, went_through
+from licit.language import Language
 from licit.services.auction import auctions
 from projections.auction.visibility import INSIDERS, require_party
 
@@ -58,8 +63,39 @@ def _without_extra(input: Input) -> Input:
 
 
 INPUTS = {input.name: _without_extra(input) for input in inputs_of(OrderForm)}
+REPLACES = "replaces"
+"""The name of the form that this one started from, or nothing for a new one."""
 SIGNED = Input("signed", "flag")
 """An operator is asked each time, so that its change to a form never passes for a signed one."""
+
+
+class Section(NamedTuple):
+    title: Phrase
+    lines: Lines
+    unstated: list[str]
+    has_periods: bool
+
+
+def in_sections(language: Language, form: OrderForm) -> list[Section]:
+    """Every term, for those who sign or accept them. One that is left out is named as such."""
+    places = {name: title for title, names in SECTIONS.items() for name in names.split()}
+    terms: dict[Phrase, dict[str, object]] = {title: {} for title in SECTIONS}
+    for name, value in fields_of(form).items():
+        terms[places[name.partition(".")[0]]][name] = value
+    return [
+        Section(
+            title,
+            lines(language, own, form.quote),
+            [
+                label(language, name, form.quote)
+                for name, value in own.items()
+                if value in (None, ())
+            ],
+            has_periods=title == places["periods"],
+        )
+        for title, own in terms.items()
+        if any(own.values())
+    ]
 
 
 def _as_typed(
@@ -99,9 +135,38 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
     if like and like.isprintable():
         earlier = (await auctions.view(page.venue, page.user, like)).auction.form
         require_party(page.user, earlier, *INSIDERS)
-        form.typed = dict(_as_typed(page, earlier.model_dump(), day=earlier.date))
+        typed = _as_typed(page, earlier.model_dump(), day=earlier.date)
+        form.typed = dict(typed) | _seen(page, earlier).version | {REPLACES: like}
         form.faults = (await auctions.details(page.venue, page.user, like)).obstacles
     return await _render(page, form)
+
+
+def _seen(page: Page, form: OrderForm) -> Seen:
+    return version_of(page, fields_of(form), form.quote)
+
+
+async def _require_seen(page: Page, form: Form, new: OrderForm) -> None:
+    """A form replaces another of its name only as its sender has seen it."""
+    try:
+        view = await auctions.view(page.venue, page.user, new.auction)
+    except Denied:
+        return
+    standing = view.auction.form
+    if view.auction.accepted or standing == new:
+        return
+    seen = _seen(page, standing)
+    if form.typed[REPLACES] != new.auction:
+        form.typed = {**form.typed, **seen.version, REPLACES: new.auction}
+        raise Rule.NAME_TAKEN.refuse(
+            "an order form of this name has been submitted already; submit again to replace it",
+            "auction",
+        )
+    try:
+        await seen.require_current(view, form, fields_of(new))
+    except Refused:
+        # It now has a colleague's changes too, which the paper may lack.
+        form.typed = {**form.typed, SIGNED.name: ""}
+        raise
 
 
 @router.post("/order-form")
@@ -114,6 +179,8 @@ async def submit(page: ThePage) -> Response:
     async def send() -> None:
         order_form = parse_form(reader.read(form.inputs))
         refuse_if_any(reader.faults)
+        if REPLACES in typed:
+            await _require_seen(page, form, order_form)
         signed = bool(reader.value(SIGNED)) if page.user.role == "operator" else None
         await auctions.submit_form(page.venue, page.user, order_form, key_in(typed), signed)
 

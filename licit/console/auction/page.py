@@ -3,12 +3,13 @@
 from fastapi import Response
 
 from domain.core.denials import Failure
-from licit.console.auction.choices import offered
+from licit.console.auction.choices import offered, removable
 from licit.console.auction.dealer import dealers_part
 from licit.console.auction.decision import decision_part
 from licit.console.auction.heading import heading
 from licit.console.auction.news import news
-from licit.console.auction.trail import particulars
+from licit.console.auction.records import proposed, shown_for
+from licit.console.auction.wording import lines
 from licit.console.inputs import Form
 from licit.console.page import Page, ThePage, new_router
 from licit.console.tables import MOST_ROWS, MOST_ROWS_WITH_FAULTS
@@ -33,12 +34,16 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     details, state = values["details"], view.auction
     seen = sight(actor, state)
     values |= {"sight": seen, "book": None, "own": None, "decision": None, "pending": None}
-    values |= {"levels": None, "most_levels": MOST_LEVELS}
-    waived = name in venue.register.waived_fees
-    values |= {"actions": offered(actor, state, fee_waived=waived), "fee_waived": waived}
+    values |= {"levels": None, "most_levels": MOST_LEVELS, "removed": (), "removable": ()}
+    waived = values["fee_waived"] = name in venue.register.waived_fees
+    values["actions"] = await offered(page, view, fee_waived=waived)
+    if any(choice.path == "next-phase" for choice in values["actions"]):
+        shown = await shown_for(page, view, "next-phase", "", ())
+        values["skipping"] = Form((), shown.seen(page).version)
     values["news"] = news(actor, view)
     values["void"] = details.you in INSIDERS and bool(state.minutes) and not details.minutes
 
+    page.source = f"/auctions/{name}" + ("?book" if "book" in query else "")
     if details.you in ("dealer", "main-dealer") and state.accepted:
         values |= await dealers_part(page, name, ticket)
     # Each look by staff is recorded, so their page opens the book only when they ask.
@@ -51,14 +56,16 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
         begun = state.phase != "announced"
         if seen == "named" and details.you != "main-dealer" and begun:
             values["decision"] = await decision_part(page, name, values["book"], {})
+            values["removed"] = await books.removed(venue, actor, name)
+        if actor.role == "operator" and not state.finished:
+            values["removable"] = await removable(page, state, values["book"].rows[:MOST_ROWS])
     if actor.role in STAFF and not state.finished and (state.proposals or state.deletion_requests):
         pending = values["pending"] = await books.pending(venue, actor, name)
         values["requested"] = [state.book.by_id[id] for id in pending.deletion_requests]
         values["proposals"] = [
-            (proposal, particulars(proposal, page.language, state.form.quote))
+            (proposal, lines(page.language, proposed(proposal), state.form.quote))
             for proposal in pending.proposals
         ]
-    page.source = f"/auctions/{name}" + ("?book" if "book" in query else "")
     most = MOST_ROWS_WITH_FAULTS if ticket and ticket.faults else MOST_ROWS
     return await page.render("auction/page.html", status, most=most, **values)
 

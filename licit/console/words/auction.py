@@ -32,4 +32,10 @@ WORDS = {
     "proposals/approve": "Approve a proposal",
     "proposals/reject": "Reject a proposal",
     "fee/waive": "Waive the auctioneer's fee",
+    # What a confirmation names
+    "changed_at": "Last changed",
+    "fee_in_forints": "Auctioneer's fee in forints",
+    "non_competitive": "Non-competitive",
+    "off_market": "Off the market at the close",
+    "replaced_minutes": "Minutes to be replaced",
 }

@@ -9,18 +9,18 @@ from domain.allocation import Order
 from domain.auction.form import OrderForm
 from domain.auction.offering import SubmitForm, obstacles
 from domain.auction.schedule import Period, Phase
-from domain.auction.state import Ending, Fee, Minutes, Outage
+from domain.auction.state import Auction, Ending, Fee, Minutes, Outage
 from domain.core.denials import Failure
-from domain.core.facts import Facts
-from domain.core.messages import Actor, Context, Origin
+from domain.core.messages import Actor, Origin
 from domain.core.record import Record
-from domain.core.refusals import Fault, Rule
+from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.roles import require_role
 from domain.core.values import Value
 from domain.participants.discounts import WaiveFee
 from infrastructure.kinds import AUCTION
 from licit.runtime.venue import Venue, accepted
 from licit.services import history
+from licit.services.auction.openings import context_now
 from licit.services.commands import change_register, find, give
 from projections.auction.result import Result
 from projections.auction.summary import AuctionSummary
@@ -65,11 +65,15 @@ async def submit_form(
     )
 
 
+def waiver_faults(auction: Auction) -> list[Fault]:
+    if auction.ending == "invalid" and auction.fee is not None:
+        return []
+    return [Rule.NO_FEE_TO_WAIVE.fault("only the fee of an invalid auction can be waived")]
+
+
 async def waive_fee(venue: Venue, actor: Actor, name: str, reason: str, key: str) -> Record:
     require_role(actor, "operator")
-    auction = (await view(venue, actor, name)).auction
-    if auction.ending != "invalid" or auction.fee is None:
-        raise Rule.NO_FEE_TO_WAIVE.refuse("only the fee of an invalid auction can be waived")
+    refuse_if_any(waiver_faults((await view(venue, actor, name)).auction))
     return await change_register(venue, actor, WaiveFee(auction=name, reason=reason), key)
 
 
@@ -105,8 +109,7 @@ async def details(venue: Venue, actor: Actor, name: str) -> AuctionDetails:
     )
     if not inside:
         return known_to_all
-    facts = Facts(venue.register, {})
-    now = Context(venue.clock.now(), actor, venue.store.origin, "", facts, auction.rules_version)
+    now = context_now(venue, actor, auction)
     return known_to_all.model_copy(
         update={
             "submission": auction.submission.id,

@@ -41,6 +41,7 @@ from projections.core.audit import AuditRow, audit_row
 from projections.core.trading_view import EVERYONE
 
 Trail = Literal["events", "refusals", "looks"]
+READ_AT_ONCE = 1_000
 
 
 class VisibleBook(NamedTuple):
@@ -166,6 +167,23 @@ async def latest_counteroffers(venue: Venue, actor: Actor, name: str, most: int)
     view, seen = await _look(venue, actor, name, "counteroffers")
     firm = _own_firm(actor, seen)
     return await orders.at_positions(venue, view, firm, range(view.entered(firm))[::-1][:most])
+
+
+async def removed(venue: Venue, actor: Actor, name: str) -> list[Standing]:
+    """Those that someone other than their dealer has taken out, in the order of entry."""
+    view = await auctions.view(venue, actor, name)
+    if actor.role == "trader" or sight(actor, view.auction) != "named":
+        raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")
+    held, entered = list(view.positions.get(EVERYONE, {}).values()), view.entered(EVERYONE)
+    if len(held) == entered:
+        return []
+    await _look(venue, actor, name, "counteroffers")
+    gone = await asyncio.to_thread(lambda: sorted(set(range(entered)).difference(held)))
+    found: list[Standing] = []
+    for start in range(0, len(gone), READ_AT_ONCE):
+        part = await orders.at_positions(venue, view, EVERYONE, gone[start : start + READ_AT_ONCE])
+        found += (offer for offer in part if offer.status == "removed")
+    return found
 
 
 async def counteroffer(venue: Venue, actor: Actor, name: str, id: str) -> Standing:
