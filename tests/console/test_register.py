@@ -256,6 +256,17 @@ def test_a_notice_has_a_date_and_only_the_one_that_was_read_is_answered(site, op
     assert "2026-04-20" not in rivals.text
 
 
+def test_a_trader_is_suspended_from_its_row_and_from_the_day_that_was_typed(site, operator):
+    page = follow(operator, "users?q=outsider", "Suspend a trader")
+    assert text(send(operator, page, {"first_day": "2026-03-24"}), "e-starts")
+    review = send(operator, page, {"first_day": "2026-03-24", "starts": "9:30"})
+    assert ("24 March 2026 09:30:00" in text(review), "for good" in text(review)) == (True, True)
+    assert send(operator, review) is None
+    assert site.venue.register.trader_suspensions["outsider"].starts == at("2026-03-24 09:30")
+    page = follow(operator, "users?q=outsider", "Suspend a trader")
+    assert "yet to start" in doubts(send(operator, page))
+
+
 def test_a_kill_switch_is_confirmed_and_a_newer_pull_is_not_lifted_unseen(site):
     trader, address = Visitor(site, "a"), "/register/do/kill-switches?firm=A&next=/markets/X&on="
     asked = trader.read(f"{address}true")
@@ -291,7 +302,7 @@ def test_the_calendar_shows_an_override_and_what_falls_on_a_day_before_it_is_clo
     page = Visitor(site, "a").read("/register/calendar?month=2026-03")
     [row] = page.xpath("//tr[.//*[text()='Overridden']]")
     assert [*row[0].itertext(), *row.xpath(".//b/text()")] == [
-        "26 March 2026",
+        "26",
         "Thursday",
         "No",
         "Yes",

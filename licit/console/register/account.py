@@ -14,6 +14,7 @@ from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.register.records import lines, values_of
 from licit.console.sending import key_in, went_through
+from licit.services.boundary import MIN_PASSWORD
 from licit.services.register import logins
 from licit.services.register.logins import ApiKeyRequest, PasswordChange
 from licit.web.parameters import SESSION_COOKIE, address
@@ -131,5 +132,6 @@ async def _render(
             ::-1
         ],
         most=MOST_SESSIONS_SHOWN,
+        shortest=MIN_PASSWORD,
         current=(await page.venue.logins.token(page.secret)).id,
     )

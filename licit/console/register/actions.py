@@ -1,6 +1,8 @@
 """The register's commands: who may give each, which record it is about, and what follows it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -185,9 +187,10 @@ def find(page: Page, path: str, values: Mapping[str, object]) -> Value | None:
     """The row that these values name, among those that the user may see."""
     if (listing := listing_of(path)) not in LISTINGS:
         return None
-    key = {name: values.get(name) for name in KEYS[listing]}
+    key = attrgetter(*KEYS[listing])
+    wanted = itemgetter(*KEYS[listing])(defaultdict(lambda: None, values))
     rows = LISTINGS[listing].seen_by(page.user, page.venue.register)
-    return next((r for r in rows if key_of(path, r) == key and is_own_sides(page.user, r)), None)
+    return next((r for r in rows if key(r) == wanted and is_own_sides(page.user, r)), None)
 
 
 def obstacle(page: Page, path: str, row: Value) -> Phrase | None:

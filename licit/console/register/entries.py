@@ -1,7 +1,8 @@
 """One form of the register in use: what was typed into it, and the record that this names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from datetime import datetime
 
 from pydantic import BaseModel
 
@@ -10,7 +11,6 @@ from domain.core.identifiers import is_isin
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import BUDAPEST, day_of
 from domain.participants.sanctions import FOR_FIRMS, FOR_TRADERS
-from domain.participants.state import Notice
 from licit.console.inputs import DAY, Form, Input, Reader, inputs_of, names_in
 from licit.console.page import Fields, Page
 from licit.console.register import actions
@@ -19,7 +19,8 @@ from licit.console.seen import Seen, flat
 from licit.console.words import action
 
 IN_CAPITALS = ("ticker", "isin", "lei")
-NOTICE_DAY = Input("date", "day", required=True)
+DATES = {"start": "date", "starts": "first_day", "received": "day_received"}
+"""Each time is typed beside a date of its own."""
 
 
 class Entry:
@@ -37,11 +38,12 @@ class Entry:
         typed = _as_meant(page, typed) | ({self.own: page.user.firm or ""} if self.own else {})
         self.reader = Reader(typed, page.language, day_of(page.venue.clock.now()))
         self.values = self.reader.read(self.inputs)
-        if path == "notices" and NOTICE_DAY.name in typed:
-            self._read_the_start()
+        for input in self.inputs:
+            if DATES.get(input.name) in typed:
+                self._read_on_its_date(input)
         self.record = actions.find(page, path, self.values)
         self.hearing = page.venue.register.hearings.get(self.values.get("hearing", ""))
-        self.form = Form(self._to_type(), typed)
+        self.form = Form(list(self._to_type()), typed)
 
     @property
     def is_a_change(self) -> bool:
@@ -79,10 +81,7 @@ class Entry:
     @property
     def seen(self) -> Seen:
         record = version_of(self.record)
-        if self.path == "notices" and isinstance(self.record, Notice):
-            start = self.record.start.astimezone(BUDAPEST)
-            record |= {"date": start.date(), "start": start.time()}
-        return Seen(self.page, record)
+        return Seen(self.page, _with_dates(record) if self.action.replaces else record)
 
     async def require_as_seen(self) -> None:
         if self.is_a_second:
@@ -92,10 +91,7 @@ class Entry:
             )
         # A command on a row that has gone is refused by the register itself.
         if self.record or self.is_a_change:
-            values = dict.fromkeys(names_in(self.form.inputs)) | dict(flat(self.values))
-            if self.path == "notices" and "start" in self.values:
-                start = self.values["start"].astimezone(BUDAPEST)
-                values |= {"date": start.date(), "start": start.time()}
+            values = dict.fromkeys(names_in(self.form.inputs)) | _with_dates(self.values)
             await self.seen.require_current(self.page.venue.views.register, self.form, values)
 
     def command(self) -> BaseModel:
@@ -108,33 +104,45 @@ class Entry:
             raise Rule.INVALID_VALUE.refuse("is missing", "terms.band")
         return command
 
-    def _read_the_start(self) -> None:
-        """A start that has its own date needs no other, and must not contradict one."""
-        reader, start = self.reader, self.reader.typed.get("start", "").strip()
-        day = reader.value(NOTICE_DAY)
-        if "start" not in self.values:
-            return
-        if DAY.match(start):
-            if day and day != day_of(self.values["start"]):
-                reader.faults.append(Rule.INVALID_VALUE.fault("is on another date", "start"))
+    def _read_on_its_date(self, time: Input) -> None:
+        """A time that was typed with its date needs no other, and must not contradict one."""
+        reader, name, date = self.reader, time.name, DATES[time.name]
+        day, typed = reader.value(Input(date, "day")), reader.typed.get(name, "").strip()
+        if name not in self.values:
+            if day and not typed:
+                reader.faults.append(Rule.INVALID_VALUE.fault("is missing", name))
+        elif DAY.match(typed):
+            if day and day != day_of(self.values[name]):
+                reader.faults.append(Rule.INVALID_VALUE.fault("is on another date", name))
         elif day:
             on_that_day = Reader(reader.typed, reader.language, day)
-            self.values["start"] = on_that_day.value(Input("start", "time"))
+            self.values[name] = on_that_day.value(time)
             reader.faults += on_that_day.faults
-        elif not reader.typed[NOTICE_DAY.name].strip():
-            reader.faults.append(Rule.INVALID_VALUE.fault("is missing", NOTICE_DAY.name))
+        elif not reader.typed[date].strip():
+            reader.faults.append(Rule.INVALID_VALUE.fault("is missing", date))
 
-    def _to_type(self) -> list[Input]:
-        fixed, inputs = self.fixed, []
+    def _to_type(self) -> Iterator[Input]:
+        left_out, kinds = {*self.fixed, *(["received"] if self.own else [])}, None
+        if self.hearing:
+            kinds = FOR_TRADERS if self.hearing.username else FOR_FIRMS
+            left_out.add("amount" if self.hearing.username else "months")
         for input in self.inputs:
-            if input.name in fixed or (input.name == "received" and self.own):
+            if input.name in left_out:
                 continue
-            if (self.path, input.name) == ("notices", "start"):
-                inputs.append(NOTICE_DAY)
-            if input.name == "kind" and self.hearing:
-                input = replace(input, options=FOR_TRADERS if self.hearing.username else FOR_FIRMS)
-            inputs.append(input)
-        return inputs
+            if input.name in DATES:
+                yield Input(DATES[input.name], "day", input.required)
+            if input.name in ("amount", "months"):
+                input = replace(input, called=f"sanction/{input.name}")
+            yield replace(input, options=kinds) if kinds and input.name == "kind" else input
+
+
+def _with_dates(values: Mapping[str, object]) -> dict[str, object]:
+    """As a form has them."""
+    apart = dict(flat(values))
+    for name, date in DATES.items():
+        if isinstance(instant := values.get(name), datetime):
+            apart |= {date: day_of(instant), name: instant.astimezone(BUDAPEST).time()}
+    return apart
 
 
 def _as_meant(page: Page, typed: Fields) -> dict[str, str]:

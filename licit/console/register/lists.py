@@ -66,6 +66,8 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
         firms = {} if actor.firm else {code: firm.name for code, firm in register.firms.items()}
         rows = await asyncio.to_thread(_found, page, rows, names, search, firms)
     after = min(after, max(len(rows) - 1, 0)) // ROWS_A_PAGE * ROWS_A_PAGE
+    shown = rows[after : after + ROWS_A_PAGE]
+    in_use = [name for name in names if any(getattr(row, name) is not None for row in shown)]
     bars = await _bars(page) if listing in ("limits", "kill-switches") else ()
     paths = actions.open_to(actor)
     return await page.render(
@@ -73,10 +75,9 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
         listing=listing,
         tabs=tabs(page),
         search=search,
-        columns=[(name, _kind_of(name)) for name in names],
+        columns=[(name, _kind_of(name)) for name in in_use or names],
         rows=[
-            (row, list(_offers(page, paths, listing, row, is_barred=bool(bars))))
-            for row in rows[after : after + ROWS_A_PAGE]
+            (row, list(_offers(page, paths, listing, row, is_barred=bool(bars)))) for row in shown
         ],
         after=after,
         total=len(rows),

@@ -52,7 +52,7 @@ async def action_page(page: ThePage, path: str) -> Response:
         return await _ask_on_a_row(entry)
     if path in SWITCHES:
         with suppress(ValidationError):
-            return await _ask_at_once(entry, entry.command())
+            return await _review(entry, entry.command(), back=_home(entry))
     if path == "limits":
         if page.user.firm:
             await try_out(page.venue, page.user, SetLimits(firm=page.user.firm))
@@ -186,13 +186,6 @@ async def _ask_on_a_row(entry: Entry) -> Response:
     ).render(page)
 
 
-async def _ask_at_once(entry: Entry, command: BaseModel) -> Response:
-    """Nothing stands in the way of turning a kill switch on, not even a change meanwhile."""
-    if isinstance(command, SetKillSwitch) and not command.on:
-        entry.form.typed = {**entry.form.typed, **entry.seen.version}
-    return await _review(entry, command, back=_home(entry))
-
-
 async def _review(entry: Entry, command: BaseModel, back: str | None = None) -> Response:
     page, record, typed = entry.page, entry.record, entry.form.typed
     assert isinstance(command, Command)
@@ -205,6 +198,9 @@ async def _review(entry: Entry, command: BaseModel, back: str | None = None) -> 
         values = [*values_of(record).items(), *(v for v in values if v[0] not in entry.fixed)]
     elif isinstance(command, OverrideDay):
         before = {"open": page.venue.register.calendar.is_open(command.kind, command.day)}
+    elif isinstance(command, SetKillSwitch):
+        # No change meanwhile may stand in the way of turning one on.
+        typed = {} if command.on else entry.seen.version
     return await Confirmation(
         title=word_in(page.language, entry.title),
         record=lines(page, values, before),

@@ -37,15 +37,18 @@ PASTED = Input("parameters", "prose", required=True)
 
 
 def _captioned(input: Input) -> Input:
-    parts = tuple(map(_captioned, input.parts))
-    return replace(input, called=f"parameter/{input.label}", parts=parts)
+    parts = _in_order(input.parts)
+    return replace(input, called=f"parameter/{input.label}", parts=parts, required=True)
+
+
+def _in_order(inputs: Iterable[Input]) -> list[Input]:
+    """The groups come last, since a form gives each its own line."""
+    return sorted(map(_captioned, inputs), key=lambda input: bool(input.parts))
 
 
 @cache
 def inputs() -> list[Input]:
-    """The groups come last, since a form gives each its own line."""
-    own = (_captioned(input) for input in inputs_of(Parameters) if input.name not in TABLES)
-    return sorted(own, key=lambda input: bool(input.parts))
+    return _in_order(input for input in inputs_of(Parameters) if input.name not in TABLES)
 
 
 def captions(of: Iterable[Input]) -> Iterator[str]:

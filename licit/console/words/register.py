@@ -39,6 +39,10 @@ WORDS = {
     "notices/change": "Change a notice",
     "instruments/change": "Change an instrument",
     "euro-rates/change": "Change a rate",
+    "sanction/amount": "Fine, HUF",
+    "sanction/months": "Ban, months",
+    "first_day": "First day, if not at once",
+    "day_received": "Day received",
     # An account
     "account/logins": "Password and keys",
     "your_password": "Your present password",
@@ -72,7 +76,7 @@ WORDS = {
     "parameter/drop_ioc": "Unfilled rest of an IOC",
     "parameter/minimum": "Added to the executed",
     "parameter/most": "Highest ratio",
-    "parameter/most_for_market_makers": "Highest for market makers",
+    "parameter/most_for_market_makers": "For market makers",
     "parameter/warnings": "Warnings a year",
     "parameter/fine": "Fine, HUF",
 }
