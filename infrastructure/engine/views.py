@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import OrderedDict, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, cast
 
 from domain.core.messages import Aggregate
@@ -34,8 +34,10 @@ class Views:
                 self._unfinished[kind_of(name).name][name] = view
         self.register = self.unfinished(THE_REGISTER)[THE_REGISTER.name]
         self.something_to_file = asyncio.Event()
-        self.changes, self.changed = 0, asyncio.Event()
-        """How often any view has changed. The event is for the one task that watches them all."""
+        self.changes = 0
+        """How often any view has changed."""
+        self.on_change: Callable[[Iterable[str]], None] = lambda _: None
+        """It is told the streams that have changed, and none when all readers are woken."""
         self._finished: OrderedDict[str, View[Aggregate]] = OrderedDict()
         self._loading: dict[str, asyncio.Future[View[Aggregate]]] = {}
         self._waiting: defaultdict[str, dict[str, asyncio.Event]] = defaultdict(dict)
@@ -62,7 +64,7 @@ class Views:
                 touched[name] = view
         if touched:
             self.changes += 1
-            self.changed.set()
+            self.on_change(touched)
         for name, view in touched.items():
             self._wake(name, view.take_news())
             if is_due(view):
@@ -113,7 +115,7 @@ class Views:
         return self._waiting[name].setdefault(audience, asyncio.Event())
 
     def wake_all(self) -> None:
-        self.changed.set()
+        self.on_change(())
         for name in list(self._waiting):
             self._wake(name, {PUBLIC})
 

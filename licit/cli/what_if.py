@@ -85,7 +85,7 @@ def allocate(
     more: dict[str, Table] = {}
     if compare:
         found = comparing.differences_from(
-            compare, terms.quote, decimal_mark, offers, outcome.matches
+            compare, terms.quote, decimal_mark, offers, outcome.matches, warn
         )
         more["differences"] = Table.of("Differences", comparing.Difference, found)
     if explain is not None:

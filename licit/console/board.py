@@ -13,6 +13,7 @@ from licit.console.page import ThePage, new_router
 from licit.services.auction import auctions
 from licit.services.auction.auctions import ANYONE
 from licit.services.market import markets
+from licit.services.market.overnight import with_carried_orders
 from licit.services.subjects import LISTS, auctions_awaiting
 from projections.auction.visibility import STAFF
 from projections.market.public import summary
@@ -50,6 +51,7 @@ async def board(
     ]
     running = [s for s in found if s.phase != "ended"]
     days = [(summary(day), day.not_before) for day in markets.open_days(page.venue)]
+    days += ((day, None) for day in await with_carried_orders(page.venue, page.user))
     if page.user.role in STAFF and (q or first or last):
         stored = reversed(await markets.list_markets(page.venue))
         days += ((day, None) for day in stored if day.phase == "ended")

@@ -20,7 +20,7 @@ _BY_STATUS = {404: NO_SUCH_PAGE, 405: NO_SUCH_PAGE, 413: phrase("this is too muc
 def is_for_a_person(scope: Scope) -> bool:
     """Also one who has followed a link into the API. A program sends its token in a header."""
     headers = dict(scope["headers"])
-    browses = headers.get(b"accept", b"").startswith(b"text/html")
+    browses = b"application/xhtml+xml" in headers.get(b"accept", b"")  # Some programs ask for HTML.
     return "page" in scope.get("state", ()) or (browses and b"authorization" not in headers)
 
 

@@ -23,7 +23,7 @@ from licit.console.wording import plainly
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language, LanguageCode, environment
 from licit.runtime.venue import Venue
-from licit.services.watching import subject_of
+from licit.services.named_subjects import subject_of
 from licit.web.parameters import SESSION_COOKIE
 
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"

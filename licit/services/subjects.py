@@ -58,7 +58,12 @@ class Subject:
             return view.version if actor.role in STAFF else None
 
         def listed() -> str:
-            return token_of([listing.seen_by(actor, view.state) for listing in LISTINGS.values()])
+            rows = [listing.seen_by(actor, view.state) for listing in LISTINGS.values()]
+            # Comparing rows takes a fraction of the time of spelling them out.
+            known = shared(view.state, 0, "rows", dict[str | None, tuple[object, str]])
+            if actor.firm not in known or known[actor.firm][0] != rows:
+                known[actor.firm] = rows, token_of(rows)
+            return known[actor.firm][1]
 
         return shared(view, view.version, actor.firm, listed)
 
@@ -88,6 +93,17 @@ class Lists(Subject):
 
     def _auctions(self) -> list[Auction]:
         return [view.auction for view in self.venue.views.unfinished(AUCTION).values()]
+
+
+def all_that_is_listed(venue: Venue) -> object:
+    """While this and the register stay the same, so do everyone's `Lists`."""
+    auctions = (view.auction for view in venue.views.unfinished(AUCTION).values())
+    days = (view.day for view in venue.views.unfinished(MARKET).values())
+    return (
+        day_of(venue.clock.now()),
+        [(_listed(auction), _awaited(auction, by_staff=True)) for auction in auctions],
+        [(day.day, day.instrument.ticker, day.phase, day.not_before) for day in days],
+    )
 
 
 def auctions_awaiting(venue: Venue, actor: Actor) -> list[str]:

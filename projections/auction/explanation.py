@@ -6,11 +6,10 @@ from decimal import Decimal
 from domain.allocation import Offer, Order, Terms, allocate
 from domain.allocation.trace import Step, Trace, step
 from domain.auction.state import Auction
+from domain.core.phrases import phrase
 from projections.auction.counteroffers import Standing
 from projections.auction.dealers_explanation import Firm, from_the_result
 from projections.auction.result import Result
-
-REMOVAL_SECTIONS = {"excluded": "12.1.5", "suspension": "4", "off-market": "16.8"}
 
 
 def traced(
@@ -54,8 +53,15 @@ def _never_matched(auction: Auction, offer: Standing) -> Step | None:
     if offer.status == "cancelled":
         return step("13.5.5", "Its dealer cancelled it before the match.")
     if offer.status == "removed":
-        if rule := REMOVAL_SECTIONS.get((offer.reason or "").partition(":")[0]):
-            return step(rule, "It was taken out of the book ({reason}).", reason=offer.reason)
+        ground, _, words = (offer.reason or "").partition(": ")
+        grounds = {
+            "excluded": ("12.1.5", phrase("excluded: {reason}", reason=words)),
+            "suspension": ("4", phrase("suspension: {reason}", reason=words)),
+            "off-market": ("16.8", phrase("off-market: {reason}", reason=words)),
+        }
+        if ground in grounds:
+            rule, reason = grounds[ground]
+            return step(rule, "It was taken out of the book ({reason}).", reason=reason)
         return step("7.2.7", "It was beyond its dealer's non-competitive limit at the close.")
     if auction.ending != "traded":
         return step("12.1.2", "The auction ended without a match, and the book was deleted.")

@@ -11,6 +11,7 @@ from urllib.parse import parse_qsl, urljoin, urlsplit
 import pytest
 from lxml import html
 
+import tests.site
 from infrastructure.store.location import Location
 from licit.console import ROUTERS
 from licit.language import LANGUAGES
@@ -66,10 +67,11 @@ def wrong_words(page, language):
     shown = "not(ancestor::code or ancestor::textarea or ancestor::*[@lang][1][not(self::html)])"
     texts = root.xpath(f"//body//text()[{shown}]|//@aria-label|//@placeholder|//@data-label")
     hungarian = LANGUAGES["hu"].texts
+    ours = {*hungarian.values(), *tests.site.USERS}
     for text in {" ".join(text.split()) for text in texts}:
         if RAW.search(text):
             yield f"is raw: {text}"
-        untranslated = hungarian.get(text, text) != text and text not in hungarian.values()
+        untranslated = hungarian.get(text, text) != text and text not in ours
         if language == "hu" and (untranslated or ENGLISH.search(text)):
             yield f"is English: {text}"
 

@@ -6,10 +6,12 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from infrastructure.errors import StoreError
 from licit.services import watching
+from tests.console.browsing import click, press, type_in
 from tests.console.visitor import MARKET, PAGE, TICKER, Visitor, open_market
 from tests.scenario import NAME, form_fields
-from tests.site import AUCTION, eventually
+from tests.site import AUCTION, OFFERS, eventually
 
 SUBJECTS = ["lists", f"auction/{NAME}", f"market/{TICKER}"]
 
@@ -49,8 +51,34 @@ def test_a_dealer_hears_nothing_of_a_rivals_sealed_bids_stops_and_refusals(site)
 
 def test_an_auction_that_is_not_announced_is_as_one_that_does_not_exist(site):
     site.post("main", "/v1/auctions", form_fields())
-    with stream(site, "a", [f"auction/{NAME}", "auction/NONE", "market/\n", "?"]) as messages:
-        assert set(next(messages).values()) == {""}
+    hidden, unknown = f"auction/{NAME}", "auction/NONE"
+    with stream(site, "a", [hidden, unknown, "market/\n", "auction/\0", "?"]) as messages:
+        tokens = next(messages)
+        assert tokens[hidden] == tokens[unknown]
+        site.post("operator", f"{AUCTION}/form/accept")
+        assert next(messages)[hidden] != tokens[hidden]
+
+
+def test_following_an_ended_auction_does_not_load_it(site):
+    site.open().at("17:00").restart()
+    with stream(site, None) as messages, stream(site, "issuer") as insiders:
+        assert (next(messages).keys(), site.venue.views._finished) == (set(SUBJECTS), {})
+        before = next(insiders)
+        site.post("operator", f"{AUCTION}/fee/waive", {"reason": "The server was down"})
+        assert next(insiders) != before
+
+
+def test_more_streams_make_no_more_work_of_a_rivals_bid(site, monkeypatch):
+    looks, look = [], watching._Topic.look
+    monkeypatch.setattr("licit.runtime.venue.HEARTBEAT_SECONDS", 3600)
+    site.open().restart()
+    with ExitStack() as open:
+        *own, rivals = (open.enter_context(stream(site, user)) for user in [*"aaaaa", "b"])
+        assert all(map(next, [*own, rivals]))
+        site.bid("b", 1, "99"), next(rivals)
+        monkeypatch.setattr(watching._Topic, "look", lambda it: [looks.append(it), look(it)])
+        site.bid("b", 2, "99"), next(rivals)
+    assert sorted(topic.subject.actor.firm for topic in looks) == ["A", "B"]
 
 
 def test_a_stream_ends_with_its_login(site):
@@ -86,7 +114,7 @@ def test_ten_tabs_share_one_stream_and_ask_for_nothing_while_idle(site, screen):
     order(site, "a", price="986")
     for tab in tabs:
         expect(tab.locator("#own")).to_contain_text("98.76" if PAGE in tab.url else "986")
-    eventually(lambda: len(watching._WATCHERS[site.venue].watches) == 1)
+    eventually(lambda: len(site.venue.views.on_change.followers) == 1)
     first.wait_for_timeout(300)
     asked = []
     first.context.on("request", lambda request: asked.append(request.url))
@@ -150,9 +178,33 @@ def test_an_order_after_the_logins_end_is_said_to_be_unsent_and_comes_back(site,
 
 
 def test_a_link_into_the_api_that_fails_gives_a_page_to_a_person_alone(site):
-    document, browser = f"{AUCTION}/documents/minutes", {"Accept": "text/html,*/*"}
+    document, browser = (
+        f"{AUCTION}/documents/minutes",
+        {"Accept": "text/html,application/xhtml+xml,*/*"},
+    )
     assert site.open().http.get(document, headers=browser).headers["location"].startswith("/login?")
     for address in (document, "/nowhere"):
         answer = site.http.get(address, headers=browser | Visitor(site, "a").headers)
         assert "That did not work" in answer.text
         assert site.call("a", "GET", address, **browser).json()["status"] == answer.status_code
+    like_java = {"Accept": "text/html, image/gif, image/jpeg, */*; q=.2"}
+    assert site.http.get(document, headers=like_java).json()["status"] == 401
+
+
+def test_a_bid_of_unknown_outcome_counts_once_after_a_change_of_language(site, screen, monkeypatch):
+    async def answer_is_lost(*arguments):
+        await submit(*arguments)
+        raise StoreError
+
+    submit, page = site.open().venue.submit, screen("a", PAGE)
+    type_in(page, "12", "99.5")
+    press(page, "Enter")
+    with monkeypatch.context() as outage:
+        outage.setattr(site.venue, "submit", answer_is_lost)
+        press(page, "Enter")
+    click(page, "Magyar", "link")
+    expect(page.locator("#f-quantity")).to_have_value("12")
+    press(page, "Enter")
+    page.click("#confirmed")
+    expect(page.locator("#stored")).to_contain_text("99,50")
+    assert len(site.get("a", OFFERS)["items"]) == 1

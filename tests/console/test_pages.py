@@ -2,7 +2,7 @@
 
 import pytest
 
-from domain.core.phrases import phrase
+from domain.core.phrases import Phrase, phrase
 from domain.core.values import NUMBER
 from infrastructure.store.location import Location
 from licit.console import PARTS
@@ -69,12 +69,16 @@ def test_every_form_gives_its_command_as_the_api_does(site, tmp_path):
             answer = Visitor(site, user).post(path, typed(body or {}))
             assert (answer.status_code == 303) == expected.is_success, path
             if not expected.is_success:
-                assert expected.json()["faults"][0]["detail"] in text(parsed(answer)), path
+                assert plainly(
+                    LANGUAGES["en"], Phrase(expected.json()["faults"][0]["detail"])
+                ) in text(parsed(answer)), path
 
 
 def test_bad_input_in_any_form_is_refused_with_a_reason_and_stays_text(site):
     for visitor, path in open_forms(site.open()):
         form = visitor.read(path).forms[1]
+        if form.method == "GET":
+            continue  # It is a command on a row, and shows the list to choose one from.
         names = set(form.inputs.keys()) - {"csrf", "key"}
         for odd in ODD:
             answer = visitor.post(form.action, dict.fromkeys(names, odd))

@@ -3,7 +3,8 @@
 import { all, nameOf, page } from "./basics.js";
 import { fill, isTypedIn, valuesOf } from "./fields.js";
 
-const NEVER_KEPT = ["csrf", "key", "source"];
+// The key is kept: if the form did get through after all, sending it again counts once.
+const NEVER_KEPT = ["csrf", "source"];
 const forms = () => all("form[method=post]:not([data-private])");
 const isDetour = "detour" in page;
 

@@ -4,6 +4,7 @@ import { replaceRegions } from "./regions.js";
 
 const PATIENCE_MS = 4000;
 const LONGEST_REST_MS = 5000;
+const SILENCE_MS = 15_000;
 const RETRY_MS = 1000;
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -71,7 +72,14 @@ function hear(news) {
 const address = new URL("stream.js", import.meta.url);
 const stream = window.SharedWorker ? new SharedWorker(address).port : new Worker(address);
 const join = () => stream.postMessage(page.subject);
-stream.onmessage = ({ data }) => hear(data);
+// The worker may fail to start, or die. Then nobody would say that the page is out of date.
+const expectNews = () => setTimeout(() => hear({ offline: true }), SILENCE_MS);
+let watchdog = expectNews();
+stream.onmessage = ({ data }) => {
+  clearTimeout(watchdog);
+  watchdog = expectNews();
+  if (!data.alive) hear(data);
+};
 addEventListener("pagehide", () => stream.postMessage(null));
 addEventListener("offline", () => hear({ offline: true, unreachable: true }));
 addEventListener("online", join);

@@ -14,15 +14,18 @@ const held = new Map();
 let pointer;
 let retry;
 
+// A bare button with another text is another form: the old one's fields would belie that text.
+const purposeOf = (form) => nameOf(form) + (form.querySelector(":is(input, select, textarea):not([type=hidden])") ? "" : form.textContent);
+
 function swap(old, next) {
   const focused = old.contains(document.activeElement) && document.activeElement;
   const selection = [focused.selectionStart, focused.selectionEnd];
   const scrolled = all("[id]", old).map((box) => [box.id, box.scrollTop]).filter(([, top]) => top);
   const opened = all("details[open] > summary", old).map((summary) => summary.textContent);
   const forms = (region) => [region, ...all("form", region)].filter((form) => form.matches("form"));
-  for (const form of forms(old)) held.set(nameOf(form), { values: valuesOf(form), typed: isTypedIn(form) });
+  for (const form of forms(old)) held.set(purposeOf(form), { values: valuesOf(form), typed: isTypedIn(form) });
   old.replaceWith(next);
-  for (const form of forms(next)) fill(form, held.get(nameOf(form))?.values ?? []);
+  for (const form of forms(next)) fill(form, held.get(purposeOf(form))?.values ?? []);
   for (const [name, { typed }] of held) if (!typed) held.delete(name);
   for (const summary of all("summary", next)) summary.parentElement.open ||= opened.includes(summary.textContent);
   announceUpdate();

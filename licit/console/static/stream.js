@@ -27,6 +27,7 @@ async function listen(replaced) {
   for (let read; !(read = await reader.read()).done; ) {
     clearTimeout(watchdog);
     watchdog = setTimeout(() => silent.abort(), SILENCE_MS);
+    tell({ alive: true });
     const lines = (rest + read.value).split("\n");
     rest = lines.pop();
     for (const news of lines.filter((line) => line.startsWith("data:")).map((line) => JSON.parse(line.slice(5)))) {

@@ -35,11 +35,12 @@ def well_formed(records: Iterable[Record]) -> Iterator[Record]:
 
 
 def _is_well_formed(record: Record) -> bool:
-    (user, role, firm), line = record.actor, orjson.loads(record.line)
+    user, role, firm = record.actor
     try:
+        line = orjson.loads(record.line)
         # Otherwise a repeated key could show another verifier another event.
         is_canonical = canonical(line) == record.line
-    except TypeError:
+    except (TypeError, ValueError):
         return False
     return (
         is_canonical

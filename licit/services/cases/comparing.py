@@ -12,7 +12,7 @@ from domain.auction.order_checks import announced_quantity
 from domain.auction.state import Auction
 from domain.core.refusals import Rule
 from domain.core.values import Value
-from infrastructure.files.book import dealer_key
+from infrastructure.files.book import Warn, dealer_key
 from infrastructure.files.trades import TradeLine, read_trades
 from licit.services.cases.what_if import parse_terms_and_order
 from projections.auction.result import Result, outcome, outcome_of
@@ -32,9 +32,10 @@ def differences_from(
     decimal_mark: str | None,
     book: Sequence[Offer],
     matches: Sequence[Match],
+    warn: Warn | None = None,
 ) -> list[Difference]:
     """By counteroffer if the file of trades names them, and otherwise by dealer and price."""
-    theirs = read_trades(file, quote, decimal_mark)
+    theirs = read_trades(file, quote, decimal_mark, warn)
     by_id = all(line.counteroffer for line in theirs)
     dealer_of = {offer.id: offer.dealer for offer in book}
     # CSV puts an apostrophe before some text, and a program may write the id 1 as 1.0.
