@@ -95,12 +95,12 @@ class LongCodes:
 
         return once(self.store, write, change)
 
-    def of(self, firm: str, after: int, limit: int) -> list[LongCode]:
-        """Those that are settled, by subject and first day."""
+    def of(self, firm: str, after: int, limit: int, label: str | None = None) -> list[LongCode]:
+        """Those that are settled, of one subject or of all, by subject and first day."""
         rows = self.store.query(
-            "SELECT code FROM licit_long_codes WHERE firm = ?"
+            "SELECT code FROM licit_long_codes WHERE firm = ? AND subject = COALESCE(?, subject)"
             " ORDER BY subject, valid_from LIMIT ? OFFSET ?",
-            *(firm, limit, after),
+            *(firm, label, limit, after),
         )
         return [_read(code) for (code,) in rows]
 

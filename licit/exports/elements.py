@@ -5,6 +5,7 @@ from hashlib import sha256
 
 from domain.audit.long_codes import LongCode
 from domain.core.arithmetic import EXACT
+from domain.core.phrases import phrase
 from licit.exports.identities import Identities
 from projections.core.order_events import Instrument
 
@@ -45,7 +46,12 @@ def price(value: Decimal | None, instrument: Instrument, known: Identities) -> E
         amount = {"Ccy": instrument.currency}, value.copy_abs()
         return {"MntryVal": {"Amt": amount, "Sgn": False if value < 0 else None}}
     if not fits(value, 11, 10):
-        known.lacks(f"the price {value:f}, which has too many digits for the schema")
+        known.lacks(
+            phrase(
+                "the price {price}, which has too many digits for the schema",
+                price=format(value, "f"),
+            )
+        )
         return None
     return {"Yld" if instrument.in_yields else "Pctg": value}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from domain.core.phrases import phrase
 from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
@@ -17,8 +18,11 @@ COLUMNS = tuple(Charge.model_fields)
 def _charges(source: Source, known: Identities) -> Iterator[Charge]:
     if day := source.first_traded_day():
         known.leaves_out(
-            f"the fees of market trades, such as those of {day}: this export does not cover them. "
-            "Of the market it has only the ratio fines, and those only for a period"
+            phrase(
+                "the fees of market trades, such as those of {day}: this export does not cover "
+                "them. Of the market it has only the ratio fines, and those only for a period",
+                day=day,
+            )
         )
     chosen = source.selection
     if chosen.auction:

@@ -16,12 +16,14 @@ from domain.core.mifid import (
     Agent,
     Capacity,
 )
+from domain.core.phrases import Phrase, phrase
 from domain.core.streams import REGISTER
 from domain.core.time import day_of
 from domain.participants.firms import FirmRegistered
 from infrastructure.long_codes import LongCodes
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
+from licit.services.register.long_codes import named
 from projections.core.order_events import OrderState
 
 NO_MARKET = "XXXX"
@@ -69,40 +71,43 @@ class Identities:
         for record in store.read(REGISTER):
             if isinstance(event := record.event, FirmRegistered) and (lei := event.firm.lei):
                 self._leis[event.firm.code].append((record.at, lei if is_lei(lei) else None))
-        self.missing: dict[str, None] = {}
+        self.missing: dict[Phrase, None] = {}
         """All so far, in the order found."""
-        self._lately: dict[str, None] = {}
+        self._lately: dict[Phrase, None] = {}
 
-    def lacks(self, what: str) -> None:
+    def lacks(self, what: Phrase) -> None:
         self.missing[what] = self._lately[what] = None
 
-    def leaves_out(self, what: str) -> None:
+    def lacks_a_valid_lei(self, firm: str | None) -> None:
+        self.lacks(phrase("a valid LEI of {firm}, whose registered one is invalid", firm=firm))
+
+    def leaves_out(self, what: Phrase) -> None:
         """Something that has no record at all, and so belongs to no row."""
         self.missing[what] = None
 
     def lately_missing(self) -> str | None:
         """What has been missed since the last call, for the row that is being written."""
         lately, self._lately = self._lately, {}
-        return "; ".join(lately) or None
+        return "; ".join(map(str, lately)) or None
 
     def venue_mic(self) -> str:
         if self._mic is None:
-            self.lacks("the venue's MIC (LICIT_VENUE_MIC)")
+            self.lacks(phrase("the venue's MIC (LICIT_VENUE_MIC)"))
         return self._mic or NO_MARKET
 
     def venue_lei(self) -> str | None:
         if self._lei is None:
-            self.lacks("the venue's LEI (LICIT_VENUE_LEI)")
+            self.lacks(phrase("the venue's LEI (LICIT_VENUE_LEI)"))
         return self._lei
 
     def lei(self, firm: str | None, at: datetime) -> str | None:
         """The one that the firm had then, or else the first valid one that it got afterwards."""
         if not (known := self._leis.get(firm)):
-            self.lacks(f"the LEI of {firm or 'an unnamed firm'}")
+            self.lacks(phrase("the LEI of {firm}", firm=firm or phrase("an unnamed firm")))
             return None
         then = max(sum(since <= at for since, _ in known) - 1, 0)
         if (lei := next(filter(None, (lei for _, lei in known[then:])), None)) is None:
-            self.lacks(f"a valid LEI of {firm}, whose registered one is invalid")
+            self.lacks_a_valid_lei(firm)
         return lei
 
     def membership(self, order: OrderState) -> str:
@@ -141,13 +146,21 @@ class Identities:
         subject = code if code and code >= FIRST_FREE_CODE else order.party.trader
         if subject is None:
             self.lacks(
-                f"the person behind {order.party.firm}'s order {order.id}, which was keyed in"
+                phrase(
+                    "the person behind {firm}'s order {id}, which was keyed in",
+                    firm=order.party.firm,
+                    id=order.id,
+                )
             )
             return None
         who = self._look_up(order, subject)
         if who and who.kind != "person":
             self.lacks(
-                f"a national id for {order.party.firm}'s {label_of(subject)}, which has an LEI"
+                phrase(
+                    "a national id for {firm}'s {subject}, which has an LEI",
+                    firm=order.party.firm,
+                    subject=named(label_of(subject)),
+                )
             )
             return None
         return who
@@ -157,12 +170,20 @@ class Identities:
         day = day_of(order.received)
         code = self._valid_on(firm, label, day) if firm else None
         if code is None:
-            self.lacks(f"the long code of {firm}'s {label}")
+            self.lacks(
+                phrase("the long code of {firm}'s {subject}", firm=firm, subject=named(label))
+            )
             return None
         code = code.as_reported()
         if code.lei and is_lei(code.lei):
             return Who("lei", code.lei, branch=code.branch)
         if code.national_id and not code.id_fault:
             return Who("person", code.national_id, code, code.branch)
-        self.lacks(f"a valid long code of {firm}'s {label}, whose uploaded one is invalid")
+        self.lacks(
+            phrase(
+                "a valid long code of {firm}'s {subject}, whose uploaded one is invalid",
+                firm=firm,
+                subject=named(label),
+            )
+        )
         return None

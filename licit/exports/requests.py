@@ -5,12 +5,17 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Literal
+
+from pydantic import Field
 
 from domain.audit.log import FileExported
 from domain.core.messages import COMMAND_LINE, Actor
+from domain.core.record import Record
 from domain.core.roles import require_role
 from domain.core.streams import log_stream
+from domain.core.time import Day
+from domain.core.values import Code, Text, Value
 from infrastructure.files.atomic import written_whole
 from infrastructure.kinds import trading_kind_of
 from infrastructure.settings import read_settings
@@ -20,7 +25,28 @@ from licit.exports.selection import Selection, Source
 from licit.exports.writing import Exported, export
 from licit.runtime.venue import Venue
 from licit.services.audit.exporting import EXPORTS
+from licit.services.audit.logs import newest
 from licit.services.history import stream_named
+
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "xml": "application/xml",
+}
+KindName = Literal["orders", "transactions", "settlement", "fees"]
+
+
+class Wanted(Value):
+    auction: Code | None = None
+    first: Day | None = Field(None, alias="from")
+    last: Day | None = Field(None, alias="to")
+    firm: list[Text] = Field([], max_length=100)
+    include_imported: bool = False
+    format: Literal["csv", "xlsx", "xml"] = "csv"
+
+    def file_name(self, kind: KindName) -> str:
+        parts = kind, self.auction, self.first, self.last
+        return "_".join(str(part) for part in parts if part) + f".{self.format}"
 
 
 def save(
@@ -31,13 +57,17 @@ def save(
 
 
 async def writer(
-    venue: Venue, actor: Actor, selection: Selection, name: str, format: str
+    venue: Venue, actor: Actor, kind: KindName, wanted: Wanted
 ) -> Callable[[BinaryIO], Exported]:
     """Who may not have it, or names nothing that exists, is denied now. The writing blocks."""
     require_role(actor, "operator", "auditor")
-    if selection.auction:
-        await asyncio.to_thread(_require_known, venue.store, selection.auction)
-    return partial(export, Source(venue.store, selection, actor), name, format, venue.settings)
+    if wanted.auction:
+        await asyncio.to_thread(_require_known, venue.store, wanted.auction)
+    selection = Selection(
+        wanted.auction, wanted.first, wanted.last, tuple(wanted.firm), wanted.include_imported
+    )
+    source = Source(venue.store, selection, actor)
+    return partial(export, source, kind, wanted.format, venue.settings)
 
 
 def _require_known(store: Store, name: str) -> None:
@@ -53,3 +83,8 @@ async def made(
     records = venue.store.read(log_stream(EXPORTS), after, after + limit)
     found = ((r.at, r.actor.user, r.event) for r in records if isinstance(r.event, FileExported))
     return await asyncio.to_thread(list, found)
+
+
+async def latest(venue: Venue, actor: Actor, after: int, limit: int) -> list[Record]:
+    require_role(actor, "operator", "auditor")
+    return await asyncio.to_thread(newest, venue.store, log_stream(EXPORTS), after, limit)

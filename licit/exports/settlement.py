@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from domain.core.identifiers import is_lei
+from domain.core.phrases import phrase
 from domain.core.refusals import Refused
 from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element
@@ -24,24 +25,30 @@ COLUMNS = (
 def _instructions(source: Source, known: Identities) -> Iterator[Instruction]:
     if day := source.first_traded_day():
         known.leaves_out(
-            f"the settlement of market trades, such as those of {day}: "
-            "this export does not cover the market"
+            phrase(
+                "the settlement of market trades, such as those of {day}: "
+                "this export does not cover the market",
+                day=day,
+            )
         )
     for auction, ended in source.finished_auctions():
         form = auction.form
         firms = (firm for trade in auction.trades for firm in (trade.dealer, form.submitter))
         if form.switch and any(source.selection.has(ended, firm) for firm in firms):
             known.leaves_out(
-                f"the settlement of {form.auction}: this export does not cover a switch, "
-                "which its dealers settle themselves"
+                phrase(
+                    "the settlement of {name}: this export does not cover a switch, "
+                    "which its dealers settle themselves",
+                    name=form.auction,
+                )
             )
         for instruction in stored_instructions(source.store, auction):
             if source.selection.has(ended, instruction.party.firm):
                 for fault in instruction.faults:
-                    known.lacks(fault.detail)
+                    known.lacks(fault.phrase)
                 for party in (instruction.party, instruction.counterparty):
                     if party.lei and not is_lei(party.lei):
-                        known.lacks(f"a valid LEI of {party.firm}, whose registered one is invalid")
+                        known.lacks_a_valid_lei(party.firm)
                 yield instruction
 
 
@@ -62,7 +69,7 @@ def elements(source: Source, known: Identities) -> Iterator[Element | None]:
             yield sese023.message(instruction)
         except Refused as refusal:
             for fault in refusal.faults:
-                known.lacks(fault.detail)
+                known.lacks(fault.phrase)
             yield None
 
 

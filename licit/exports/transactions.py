@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from domain.core.phrases import phrase
 from infrastructure.files.xml import xml_document
 from licit.exports.elements import Element, fits, national_id, nominal, price, quantity
 from licit.exports.identities import Behind, Identities, Who
 from licit.exports.selection import Source
+from licit.services.register.long_codes import named
 from projections.core.order_events import Fill, Instrument, OrderEvent, OrderState
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:auth.016.001.03"
@@ -41,9 +43,19 @@ def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
         other = _firm(known.lei(fill.counterparty, event.at))
         buyer, seller = (owner, other) if order.side == "BUYI" else (other, owner)
         if event.instrument.par and fill.amount is None:
-            known.lacks(f"the net amounts in {event.book}, whose terms give no accrued interest")
+            known.lacks(
+                phrase(
+                    "the net amounts in {name}, whose terms give no accrued interest",
+                    name=event.book,
+                )
+            )
         if fill.in_a_switch:
-            known.lacks(f"the securities given in exchange in {event.book}, which are not reported")
+            known.lacks(
+                phrase(
+                    "the securities given in exchange in {name}, which are not reported",
+                    name=event.book,
+                )
+            )
         instrument = event.instrument._replace(in_yields=False)
         id = f"{fill.code}{order.side[0]}"
         yield Transaction(id, event, order, fill, instrument, behind, buyer, seller)
@@ -58,7 +70,13 @@ def _owner(order: OrderState, behind: Behind, known: Identities) -> Who | None:
     if behind.capacity == "DEAL":
         return _firm(behind.lei)
     if client and (person := client.person) and not _is_named(client):
-        known.lacks(f"the names and birth date of {order.party.firm}'s {person.label}")
+        known.lacks(
+            phrase(
+                "the names and birth date of {firm}'s {subject}",
+                firm=order.party.firm,
+                subject=named(person.label),
+            )
+        )
     return INTERNAL if client and client.kind == "exception" else client
 
 
@@ -110,7 +128,11 @@ def _terms(transaction: Transaction, known: Identities) -> Element:
     fill, instrument = transaction.fill, transaction.instrument
     amount = fill.amount if instrument.par else None
     if amount is not None and (amount < 0 or not fits(amount, 18, 5)):
-        known.lacks(f"the net amount {amount:f}, which the schema cannot hold")
+        known.lacks(
+            phrase(
+                "the net amount {amount}, which the schema cannot hold", amount=format(amount, "f")
+            )
+        )
         amount = None
     stated = price(fill.net_price, instrument, known)
     return {

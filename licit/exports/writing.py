@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import chain
 from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
@@ -49,7 +50,12 @@ class Exported(NamedTuple):
     left_out: int
     """Those that XML cannot hold without what is missing."""
     sheets: int
-    missing: list[str]
+    lacking: list[Phrase]
+
+    @property
+    def missing(self) -> list[str]:
+        """In English."""
+        return list(map(str, self.lacking))
 
 
 def export(source: Source, name: str, format: str, settings: Settings, file: BinaryIO) -> Exported:
@@ -86,10 +92,14 @@ def _write_xml(
         file.write(INCOMPLETE)
 
 
-def _why_empty(missing: list[str], left_out: int) -> Phrase:
+def _why_empty(missing: list[Phrase], left_out: int) -> Phrase:
     why = phrase("there are no records to export, and an XML file needs at least one")
     if left_out:
         why = phrase("no record has all that XML requires, so use csv or xlsx")
-    more = len(missing) - NAMED_IN_AN_ERROR
-    named = "; ".join(missing[:NAMED_IN_AN_ERROR]) + (f"; and {more} more" if more > 0 else "")
-    return phrase("{why}. Missing: {named}", why=why, named=named) if missing else why
+    if not missing:
+        return why
+    first, more = missing[:NAMED_IN_AN_ERROR], len(missing) - NAMED_IN_AN_ERROR
+    if more > 0:
+        first.append(phrase("and {more} more", more=more))
+    named = reduce(lambda one, other: phrase("{one}; {other}", one=one, other=other), first)
+    return phrase("{why}. Missing: {named}", why=why, named=named)

@@ -6,9 +6,11 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
+from domain.auction.schedule import Period
 from domain.auction.state import Proposal
 from domain.core.messages import Event
 from domain.core.phrases import Phrase, phrase
+from domain.core.time import day_of
 from domain.core.values import Value
 from licit.console.words import word_in
 from licit.language import Language
@@ -57,8 +59,13 @@ TITLES = {
 }
 ENDED_BY_THE_RULES = ("unsuccessful", "invalid")
 """The reason for one of these is a message of ours. Any other reason is what someone typed."""
-STATES = ("phase", "ending", "scope", "authority")
-LABELLED = ("quantity", "price", "minimum_total", "minimum_total_value", "exchange_rate")
+GROUNDS = {
+    "excluded": phrase("Excluded"),
+    "suspension": phrase("Suspension"),
+    "off-market": phrase("Off the market"),
+}
+STATES = ("phase", "ending", "scope", "authority", "role")
+LABELLED = ("quantity", "value", "price", "minimum_total", "minimum_total_value", "exchange_rate")
 PLAIN = ("dealer", "firm", "account", "in_exchange", "description")
 
 
@@ -86,6 +93,17 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
             yield value
         elif name == "reason":
             yield language.translate(value) if fields.get("ending") in ENDED_BY_THE_RULES else value
+        elif name == "ground":
+            yield language.say(GROUNDS[value])
+        elif name == "periods":
+            yield from (_period(period, language) for period in value)
+        elif name == "received":
+            yield f"{said(name)} {language.moment(value)}"
+        elif name in ("dealers", "waives") and value:
+            yield ", ".join(value if name == "dealers" else map(said, value))
+        elif name == "form":
+            yield f"{said(value.side)} {value.security.isin}"
+            yield from _parts({"quantity": value.quantity, "value": value.value}, language, quote)
         elif name == "payable":
             yield language.money(value)
         elif name == "faults":
@@ -98,6 +116,12 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
             yield from map(" ".join, particulars(value, language, quote))
         elif name in ("order", "fee", "outage") and isinstance(value, Value):
             yield from _parts(dict(value), language, quote)
+
+
+def _period(period: Period, language: Language) -> str:
+    start, end = period.start, period.end
+    until = language.time(end) if day_of(end) == day_of(start) else language.moment(end)
+    return f"{word_in(language, period.kind)} {language.moment(start)} \N{EN DASH} {until}"
 
 
 def particulars(proposal: Proposal, language: Language, quote: str) -> list[tuple[str, str]]:

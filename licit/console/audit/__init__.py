@@ -1,9 +1,22 @@
 """Looking back: an auction's timeline, verification, reports and the regulator's files."""
 
-from pydantic import BaseModel
+from domain.audit.long_codes import LongCode
+from licit.console.audit import (
+    ended,
+    exports,
+    long_code_decisions,
+    long_code_form,
+    long_codes,
+    replay,
+    reports,
+    verification,
+)
+from licit.exports.requests import Wanted
+from licit.services.audit.what_if import OtherTerms
 
-from licit.console.audit import replay
-
-ROUTERS = [replay.router]
-MODELS: list[type[BaseModel]] = []
-NAMES: set[str] = set()
+ROUTERS = [
+    *(module.router for module in (replay, verification, ended, exports, reports)),
+    *(module.router for module in (long_codes, long_code_form, long_code_decisions)),
+]
+MODELS = [Wanted, OtherTerms, LongCode]
+NAMES = {"at", "month", "long_codes"}

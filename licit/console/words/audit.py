@@ -1,3 +1,48 @@
-"""Reports and the regulator's files."""
+"""Reports, the regulator's files and long codes."""
 
-WORDS: dict[str, str] = {}
+from domain.core.phrases import phrase
+
+WORDS = {
+    "at": "Go to a time",
+    "include_imported": "With imported auctions",
+    "csv": "CSV",
+    "xlsx": "Excel (xlsx)",
+    "xml": "XML",
+    "national_id": "National identifier",
+    "scheme": "Kind of national identifier",
+    "NIDN": "National number (NIDN)",
+    "CCPT": "Passport number (CCPT)",
+    "CONCAT": "Birth date and name (CONCAT)",
+    "branch": "Country of the branch",
+}
+EXPORTS = {
+    "orders": phrase("Orders (RTS 24)"),
+    "transactions": phrase("Transactions (RTS 22)"),
+    "settlement": phrase("Settlement instructions"),
+    "fees": phrase("Fee statements"),
+}
+FILES = EXPORTS | {
+    "bundle": phrase("Audit bundle"),
+    "checkpoint": phrase("Signed checkpoint of the store"),
+    "backup": phrase("Backup"),
+}
+CHARGES = {
+    "trade-fees": phrase("Trading fee"),
+    "auctioneer-fee": phrase("Auctioneer's fee"),
+    "advance": phrase("Advance on the auctioneer's fee"),
+    "final-invoice": phrase("Final invoice for the year"),
+    "fee-waived": phrase("Waived fee, credited"),
+    "access-fee": phrase("Yearly access fee"),
+    "access-refund": phrase("Access fee, credited"),
+    "fine": phrase("Fine"),
+    "fine-revoked": phrase("Revoked fine, credited"),
+    "ratio-fine": phrase("Fine for the order-to-trade ratio"),
+}
+LONG_CODE_CHANGES = {
+    "uploaded": phrase("Stored"),
+    "requested": phrase("Sent for approval"),
+    "approved": phrase("Approved"),
+    "rejected": phrase("Rejected"),
+    "superseded": phrase("Replaced while it waited"),
+    "erased": phrase("Erased"),
+}

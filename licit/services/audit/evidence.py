@@ -6,24 +6,26 @@ from functools import lru_cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from domain.auction.batch import MAX_ACTIONS
 from domain.auction.state import Auction
 from domain.audit.seals import Sealed
-from domain.core.denials import Failure
+from domain.core.denials import Denied, Failure
 from domain.core.messages import COMMAND_LINE, Actor, Aggregate
 from domain.core.record import Record
 from domain.core.refusals import Rule
 from domain.core.roles import require_role
-from domain.core.streams import auction_stream, refusals_stream, seals_stream
+from domain.core.streams import refusals_stream, seals_stream
 from infrastructure.audit.bundle import EventsFile, write_bundle
 from infrastructure.audit.checkpoints import Checkpoint, take_checkpoint
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine import sealing
+from infrastructure.errors import Damaged
 from infrastructure.files.atomic import written_whole
-from infrastructure.kinds import trading_kind_of
+from infrastructure.kinds import AUCTION, MARKET, trading_kind_of
+from infrastructure.kinds.kind import TradingKind
 from infrastructure.progress import Track
 from infrastructure.store.codec import canonical
 from infrastructure.store.location import Location
@@ -34,12 +36,21 @@ from licit.services import history
 from licit.services.auction import auctions
 from licit.services.audit.exporting import recorded
 from licit.services.audit.verifying import check_stream
+from licit.services.commands import find
 from licit.services.receipts import receipts, statement
 from projections.auction.view import DEALERS_EVENTS
 from projections.core.receipts import SignedReceipt
 from projections.core.view import View
 
 Records = Iterable[Record]
+
+
+class Checked(NamedTuple):
+    """A stream that verifies. One that does not raises `Damaged`."""
+
+    name: str
+    head: Record
+    finished: bool
 
 
 def export_bundle(
@@ -99,19 +110,45 @@ async def checkpoint(venue: Venue, actor: Actor) -> Checkpoint:
     return await asyncio.to_thread(take_checkpoint, venue.store, venue.key, venue.clock)
 
 
-async def verify_auction(venue: Venue, name: str) -> Record:
-    """Its last event, if all of it verifies. It may go on being written meanwhile."""
-    return await asyncio.to_thread(_check_auction, venue.store, name)
+async def verify_auction(venue: Venue, actor: Actor, name: str) -> Checked:
+    return await _verify(venue, actor, AUCTION, name)
 
 
-def _check_auction(store: Store, name: str) -> Record:
-    stream, keys = auction_stream(name), list(read_register(store).public_keys.values())
+async def verify_market(venue: Venue, actor: Actor, market: str) -> Checked:
+    """A day by its name, or an instrument's latest day by its ticker."""
+    return await _verify(venue, actor, MARKET, market)
+
+
+async def _verify(
+    venue: Venue, actor: Actor, kind: TradingKind[Any, Any, Any], name: str
+) -> Checked:
+    require_role(actor, "operator", "auditor")
+    stream, served = kind.stream(name), 0
+    try:
+        view = await find(venue, kind, actor, name)
+        stream, served = view.stream, view.version
+    except (Damaged, Denied):
+        # A damaged stream may have no view, and the check says more than that.
+        if not await asyncio.to_thread(venue.store.known_version, stream):
+            raise
+    return await asyncio.to_thread(_check_stored, venue.store, stream, served)
+
+
+def _check_stored(store: Store, stream: str, served: int) -> Checked:
+    """It may go on being written meanwhile, so all is read as far as it went at one moment.
+
+    It cannot have fewer events than its readers have been `served`, or than the catalog has seen.
+    """
+    keys, known = list(read_register(store).public_keys.values()), store.known_version(stream)
     versions = store.versions()
     records, sealed = (
-        list(store.read(s, until=versions.get(s, 0))) for s in (stream, seals_stream(stream))
+        store.read(s, until=versions.get(s, 0)) for s in (stream, seals_stream(stream))
     )
-    check_stream(stream, records, sealed, keys)
-    return records[-1]
+    state, last = check_stream(stream, records, sealed, keys), versions.get(stream, 0)
+    if last < max(known, served):
+        raise Damaged(stream, last + 1, "is missing")
+    [head] = store.read(stream, last - 1, last)
+    return Checked(stream.partition("/")[2], head, state.finished)
 
 
 async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, object]]:

@@ -11,7 +11,8 @@ from domain.audit.log import LongCodeChanged
 from domain.audit.long_codes import LongCode, Subject
 from domain.core.facts import Facts
 from domain.core.messages import Actor, Context, Role
-from domain.core.record import scoped
+from domain.core.phrases import Phrase, phrase
+from domain.core.record import Record, scoped
 from domain.core.refusals import Rule
 from domain.core.roles import require_role
 from domain.core.values import Code, Quantity, Value
@@ -19,6 +20,7 @@ from domain.participants.standing import require_trader_may_act
 from infrastructure.auth.idempotency import LIGHT, Write
 from infrastructure.long_codes import LongCodes, Waiting, changes_stream
 from licit.runtime.venue import Venue
+from licit.services.audit.logs import newest
 
 MOST_AT_ONCE = 1_000
 
@@ -37,9 +39,25 @@ class WaitingIds(Value):
     ids: Annotated[list[Quantity], Field(min_length=1, max_length=MOST_AT_ONCE)]
 
 
-async def in_force(venue: Venue, actor: Actor, firm: str, after: int, limit: int) -> list[LongCode]:
+def named(label: str) -> Phrase:
+    """A subject's label, for a reader."""
+    kind, _, code = label.rpartition(" ")
+    if kind == "trader":
+        return phrase("trader {username}", username=code)
+    return phrase("short code {code}", code=code)
+
+
+def require_may_upload(venue: Venue, actor: Actor, firm: str) -> None:
+    _table(venue, actor, firm, "operator")
+    facts = Facts(venue.register, {})
+    require_trader_may_act(Context(venue.clock.now(), actor, venue.store.origin, "", facts))
+
+
+async def in_force(
+    venue: Venue, actor: Actor, firm: str, after: int, limit: int, label: str | None = None
+) -> list[LongCode]:
     table = _table(venue, actor, firm, "operator", "auditor")
-    return await asyncio.to_thread(table.of, firm, after, limit)
+    return await asyncio.to_thread(table.of, firm, after, limit, label)
 
 
 async def waiting(
@@ -60,10 +78,17 @@ async def changes(
     return await asyncio.to_thread(list, found)
 
 
+async def latest_changes(
+    venue: Venue, actor: Actor, firm: str, after: int, limit: int
+) -> list[Record]:
+    store = _table(venue, actor, firm, "operator", "auditor").store
+    return await asyncio.to_thread(newest, store, changes_stream(firm), after, limit)
+
+
 async def upload(venue: Venue, actor: Actor, body: Upload, key: str) -> int:
     """Returns how many apply in full. The rest wait for an operator."""
-    table, facts = _table(venue, actor, body.firm, "operator"), Facts(venue.register, {})
-    require_trader_may_act(Context(venue.clock.now(), actor, venue.store.origin, key, facts))
+    require_may_upload(venue, actor, body.firm)
+    table = _table(venue, actor, body.firm, "operator")
     [((label, day), times)] = Counter((c.label, c.valid_from) for c in body.codes).most_common(1)
     if times > 1:
         raise Rule.INVALID_VALUE.refuse(

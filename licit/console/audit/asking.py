@@ -1,0 +1,77 @@
+"""What the pages that only read have in common: a question in the address, and a long answer."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, Any, Generic, TypeVar
+
+from fastapi import Query
+from pydantic import ValidationError
+from starlette.datastructures import URL
+
+from domain.core.refusals import Refused, faults_in
+from domain.core.time import day_of
+from licit.console.inputs import Form, Input, Reader
+from licit.console.page import Page
+
+T = TypeVar("T")
+ROWS_ON_A_PAGE = 100
+After = Annotated[int, Query(ge=0, le=10**12)]
+"""How many rows are on the pages before."""
+
+
+class Question:
+    def __init__(
+        self, page: Page, inputs: Sequence[Input], day: date | None = None, **usual: str
+    ) -> None:
+        """A time that is typed without a date is on `day`. `usual` fills what is left blank."""
+        typed = usual | {name: text for name, text in page.request.query_params.items() if text}
+        self.form = Form(inputs, typed)
+        self.reader = Reader(typed, page.language, day or day_of(page.venue.clock.now()))
+
+    async def answer(self, work: Callable[[dict[str, Any]], Awaitable[T]]) -> T | None:
+        """If there is none, the form is left holding the reasons."""
+        values = self.reader.read(self.form.inputs)
+        self.form.faults = self.reader.faults
+        try:
+            return None if self.form.faults else await work(values)
+        except ValidationError as error:
+            self.form.faults = faults_in(error)
+        except Refused as refusal:
+            self.form.faults = refusal.faults
+        return None
+
+    @property
+    def status(self) -> int:
+        return 422 if self.form.faults else 200
+
+
+@dataclass
+class Paged(Generic[T]):
+    rows: Sequence[T]
+    previous: str | None
+    next: str | None
+
+
+def paged(page: Page, after: int, rows: Sequence[T]) -> Paged[T]:
+    """`rows` are those from `after` on. One beyond the page shows that there are more."""
+
+    def address(start: int) -> str:
+        return str(URL(page.source).include_query_params(after=max(start, 0)))
+
+    return Paged(
+        rows[:ROWS_ON_A_PAGE],
+        address(after - ROWS_ON_A_PAGE) if after else None,
+        address(after + ROWS_ON_A_PAGE) if rows[ROWS_ON_A_PAGE:] else None,
+    )
+
+
+def firm_input(page: Page) -> list[Input]:
+    """Staff choose a firm. Anyone else has only its own."""
+    return [] if page.user.firm else [Input("firm", "text")]
+
+
+def firms_of(page: Page) -> dict[str, str]:
+    """The names of those that this user may ask about."""
+    firms = page.venue.register.firms
+    return {code: firm.name for code, firm in firms.items() if page.user.firm in (None, code)}
