@@ -14,6 +14,7 @@ from domain.core.refusals import Refused, Rule, faults_in
 from domain.participants.diary import OverrideDay
 from domain.participants.limits import SetLimits
 from domain.participants.listing import SetKillSwitch
+from domain.participants.standing import owner_of
 from domain.participants.users import AddUser
 from licit.console.confirming import Confirmation
 from licit.console.inputs import Form, Input, as_typed, names_in
@@ -201,6 +202,7 @@ async def _review(entry: Entry, command: BaseModel, back: str | None = None) -> 
     elif isinstance(command, SetKillSwitch):
         # No change meanwhile may stand in the way of turning one on.
         typed = {} if command.on else entry.seen.version
+        values = [("firm", command.firm), ("owner", owner_of(page.user))]
     return await Confirmation(
         title=word_in(page.language, entry.title),
         record=lines(page, values, before),

@@ -73,7 +73,7 @@ WORDS = {
     "parameter/cancel": "Cancellation",
     "parameter/amend_stop": "Amendment of a stop",
     "parameter/trigger": "Triggering of a stop",
-    "parameter/drop_ioc": "Unfilled rest of an IOC",
+    "parameter/drop_ioc": "Rest of an IOC",
     "parameter/minimum": "Added to the executed",
     "parameter/most": "Highest ratio",
     "parameter/most_for_market_makers": "For market makers",
