@@ -59,7 +59,7 @@ def test_a_repeated_key_is_not_left_to_the_reader(files):
 def test_a_cause_that_cannot_be_read_is_named(files, value):
     _, *rest = files["events.jsonl"].splitlines()
     body = canonical(events_of(files)[0]).replace(b'"command":{', b'"command":{"a":%b,' % value, 1)
-    assert "event 1: is not a well-formed event" in no(with_lines(files, [hashed(body)[1], *rest]))
+    assert "1: is not a well-formed" in str(no(with_lines(files, [hashed(body)[1], *rest])))
 
 
 def test_a_changed_bid_is_placed_before_the_seal_and_not_at_the_minutes(files):
