@@ -171,3 +171,17 @@ def test_what_is_said_of_a_download_is_of_the_last_one(site, screen):
     button.click()
     expect(said).to_contain_text("your login has ended")
     assert f"auction%3D{NAME}" in said.get_by_role("link").get_attribute("href")
+
+
+def test_the_timeline_moves_by_row_and_says_when_it_cannot(site, screen):
+    site.open().bid("a", 7456, "99")
+    page = screen("auditor", f"{PAGE}/timeline")
+    page.get_by_role("cell", name="Competitive collection").click()
+    expect(page.locator("#then h2").first).to_contain_text("After event 3 of 4")
+    page.wait_for_load_state()
+    page.route("**/timeline?*", lambda route: route.abort(), times=1)
+    page.press("#version", "End")
+    expect(page.locator("#stuck")).to_be_visible()
+    page.press("#version", "Home")
+    expect(page.locator("#then h2").first).to_contain_text("After event 1 of 4")
+    expect(page.locator("#stuck")).to_be_hidden()

@@ -115,3 +115,15 @@ def test_a_rival_sees_nothing_and_nobody_is_offered_what_would_be_refused(site):
         page = Visitor(site, user).read(LIST)
         assert why in text(page)
         assert not page.xpath("//a[contains(@href, '/form') or contains(@href, '/erase')]")
+
+
+def test_a_colleagues_waiting_change_is_never_replaced_unseen(site):
+    one, other = Visitor(site, "a"), Visitor(site, "a2")
+    one.post(ADD, CLIENT)
+    action, fields, _ = opened(one, "Amend")
+    theirs = opened(other, "Amend")[1] | {"national_id": "ZZ2"}
+    assert [other.post(action, theirs).status_code for _ in range(2)] == [303, 303]
+    refused = text(parsed(one.post(action, fields | {"last_name": "Kiss"})))
+    assert "The change that waits was empty, and is now 1001, ZZ2" in refused
+    assert stored(site, "/waiting") == ["ZZ2"]
+    assert "Storing this form replaces it" in text(opened(one, "Amend")[2])

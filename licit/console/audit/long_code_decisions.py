@@ -14,7 +14,14 @@ from domain.core.phrases import phrase
 from domain.core.roles import require_role
 from domain.core.time import day_of
 from domain.core.values import MAX_QUANTITY
-from licit.console.audit.long_codes import Firm, key_of, periods_of, subject_at
+from licit.console.audit.long_codes import (
+    Firm,
+    in_brief,
+    key_of,
+    periods_of,
+    subject_at,
+    waiting_of,
+)
 from licit.console.confirming import Confirmation, Lines
 from licit.console.inputs import Form, Reader
 from licit.console.page import Page, ThePage, go, new_router
@@ -108,14 +115,11 @@ async def erase(page: ThePage, firm: Firm) -> Response:
 async def _to_erase(page: Page, firm: str) -> tuple[Subject, list[LongCode]]:
     require_role(page.user, "operator")
     subject = subject_at(page)
-    waiting = await long_codes.waiting(page.venue, page.user, firm, 0, MOST_WAITING)
-    own = [change.code for change in waiting if change.code.label == subject.label]
-    return subject, [*await periods_of(page, firm, subject), *own]
+    return subject, [*await periods_of(page, firm, subject), *await waiting_of(page, firm, subject)]
 
 
 def _seen(page: Page, codes: Sequence[LongCode]) -> Seen:
-    held = [f"{code.lei or code.national_id} ({code.valid_from})" for code in codes]
-    return Seen(page, {"long_codes": held})
+    return Seen(page, {"long_codes": list(map(in_brief, codes))})
 
 
 async def _erasure(

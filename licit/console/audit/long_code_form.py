@@ -7,9 +7,17 @@ from fastapi import Response
 
 from domain.audit.long_codes import LongCode, Subject
 from domain.core.denials import Failure
+from domain.core.phrases import phrase
 from domain.core.refusals import Rule
 from domain.core.time import day_of
-from licit.console.audit.long_codes import Firm, key_of, periods_of, subject_at
+from licit.console.audit.long_codes import (
+    Firm,
+    in_brief,
+    key_of,
+    periods_of,
+    subject_at,
+    waiting_of,
+)
 from licit.console.inputs import Form, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, new_router
 from licit.console.seen import Seen
@@ -27,7 +35,7 @@ NAMING = ("short_code", "trader", "valid_from")
 async def show(page: ThePage, firm: Firm, valid_from: date | None = None) -> Response:
     """The address names the long code to change, if it is not a new one."""
     held = await _to_change(page, firm, valid_from)
-    typed = Seen(page, dict(held)).typed if held else {}
+    typed = _seen(page, held, await _waiting(page, firm, held)).typed if held else {}
     return await _render(page, firm, Form(INPUTS, typed, fixed=NAMING if held else ()))
 
 
@@ -46,14 +54,15 @@ async def send(page: ThePage, firm: Firm, valid_from: date | None = None) -> Res
     async def upload() -> None:
         code = LongCode.model_validate(values)
         now = await _settled(page, firm, code, code.valid_from)
+        waiting = await _waiting(page, firm, code)
         # What is there already can only be this same form, sent twice, or as good as that.
-        if now and now != code:
+        if (now or waiting) and code != (waiting or now):
             if not held:
                 raise Rule.NAME_TAKEN.refuse(
                     "a long code of this subject begins on that day; change it from the list",
                     "valid_from",
                 )
-            await Seen(page, dict(now)).require_current(None, form, dict(code))
+            await _seen(page, held, waiting).require_current(None, form, dict(code))
         applied = await long_codes.upload(
             page.venue, page.user, Upload(firm=firm, codes=[code]), key
         )
@@ -76,6 +85,17 @@ async def _to_change(page: Page, firm: str, valid_from: date | None) -> LongCode
 
 async def _settled(page: Page, firm: str, subject: Subject, day: date) -> LongCode | None:
     return next((c for c in await periods_of(page, firm, subject) if c.valid_from == day), None)
+
+
+async def _waiting(page: Page, firm: str, code: LongCode) -> LongCode | None:
+    """The change that storing this one would replace."""
+    waiting = await waiting_of(page, firm, code)
+    return next((one for one in waiting if one.valid_from == code.valid_from), None)
+
+
+def _seen(page: Page, held: LongCode, waiting: LongCode | None) -> Seen:
+    record = dict(held) | {"waiting": waiting and in_brief(waiting)}
+    return Seen(page, record, waiting=page.language.say(phrase("The change that waits")))
 
 
 async def _render(page: Page, firm: str, form: Form) -> Response:

@@ -6,6 +6,7 @@ from fastapi import Depends, Response
 from pydantic import ValidationError
 from starlette.datastructures import URL
 
+from domain.audit.long_code_changes import MOST_WAITING
 from domain.audit.long_codes import LongCode, Subject
 from domain.core.denials import Denied, Failure
 from domain.core.phrases import Phrase, phrase
@@ -112,3 +113,13 @@ async def changes(page: ThePage, firm: Firm, after: After = 0) -> Response:
 async def periods_of(page: Page, firm: str, subject: Subject) -> list[LongCode]:
     """All that are settled."""
     return await long_codes.in_force(page.venue, page.user, firm, 0, MOST_PERIODS, subject.label)
+
+
+async def waiting_of(page: Page, firm: str, subject: Subject) -> list[LongCode]:
+    waiting = await long_codes.waiting(page.venue, page.user, firm, 0, MOST_WAITING)
+    return [change.code for change in waiting if change.code.label == subject.label]
+
+
+def in_brief(code: LongCode) -> str:
+    """The same in every language, as the version of a form has to be."""
+    return ", ".join(str(value) for _, value in code if value)
