@@ -133,6 +133,7 @@ def test_an_exclusion_is_explained_in_hungarian_with_its_reason(site):
     site.at("11:00").post("issuer", f"{AUCTION}/book/exclude", {"id": id, "reason": "Elírás: ár"})
     site.match()
     page = text(Visitor(site, "a", "hu").read(f"{PAGE}/counteroffers/{id}"))
+    assert "Kiegyenlítendő" not in page
     assert "Kizárva: Elírás: ár" in page and "(kizárás: Elírás: ár)" in page
 
 

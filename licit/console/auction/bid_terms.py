@@ -16,7 +16,9 @@ Terms = dict[str, str | None]
 """By label. A term that does not apply is None."""
 
 
-def terms_of(language: Language, valuer: Valuer, offer: Counteroffer | Standing) -> Terms:
+def terms_of(
+    language: Language, valuer: Valuer, offer: Counteroffer | Standing, *, with_sums: bool = True
+) -> Terms:
     form, figures = valuer.form, ticket.figures(valuer, offer.quantity, offer.price)
     quoted = {"price": figures.price, "yield": figures.percent}
     named: Terms = {"quantity": language.number(offer.quantity)}
@@ -26,7 +28,7 @@ def terms_of(language: Language, valuer: Valuer, offer: Counteroffer | Standing)
         named[form.quote] = language.say(phrase("Non-competitive"))
     return {
         **{word_in(language, name): value for name, value in named.items()},
-        **sums(language, form, figures.value, figures.amount),
+        **(sums(language, form, figures.value, figures.amount) if with_sums else {}),
         word_in(language, "account"): offer.account,
         language.say(phrase("Given in exchange")): offer.in_exchange,
         **(_mifid(language, offer) if isinstance(offer, Counteroffer) else {}),

@@ -50,7 +50,8 @@ async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
         "auction/counteroffer.html",
         offer=offer,
         steps=steps,
-        terms=terms_of(page.language, Valuer.of(state), in_full),
+        # The sums of one that no longer stands could be taken for what is owed.
+        terms=terms_of(page.language, Valuer.of(state), in_full, with_sums=offer.status == "open"),
         receipts=[(datetime.fromisoformat(r["at"]), r) for r in receipts[: -MOST_ROWS - 2 : -1]],
         most=MOST_ROWS,
         proof=proof,
