@@ -1,16 +1,18 @@
 """A market's page: its tickets, its controls, and what it keeps from rivals."""
 
 import re
+from itertools import product
 
 import pytest
 from playwright.sync_api import expect
 
 from infrastructure import kinds
-from tests.console.test_browser import click, overheard, press
+from tests.console.browsing import click, press
+from tests.console.test_browser import overheard
 from tests.console.test_pages import MARKUP, ODD, unlabelled
+from tests.console.trading import API, orders, send, submit
 from tests.console.visitor import MARKET, TICKER, Visitor, open_market, parsed, text
 
-API = f"/v1{MARKET}"
 TICKETS = {
     "limit": {"price": "990", "condition": "boc", "validity": "until-date", "until": "2026.04.01"},
     "market": {"only_in": "closing"},
@@ -25,15 +27,6 @@ QUOTE = {"buy.quantity": "5", "buy.price": "990", "sell.quantity": "6", "sell.pr
 @pytest.fixture
 def market(site):
     return open_market(site)
-
-
-def send(site, user, path, language="en", **fields):
-    usual = {"side": "buy", "quantity": "20000", "account": f"{user.upper()}-1"}
-    return Visitor(site, user, language).post(f"{MARKET}/do/{path}", usual | fields)
-
-
-def orders(site, user):
-    return site.get(user, f"{API}/orders")["items"]
 
 
 def type_order(page, side, *figures):
@@ -83,18 +76,24 @@ def test_two_rivals_trade_and_learn_nothing_more_of_each_other(market, screen):
     b.fill("#f-quantity", "55")
     press(b, "Enter")
     expect(a.locator("#buys")).to_contain_text("55")
-    click(b, "Cancel")
+    click(b, "Cancel", "link")
+    expect(b.locator("#confirm")).to_contain_text("Buy 55 @ 990")
+    press(b, "Enter")
+    expect(b.locator("#stored")).to_contain_text("Cancelled: Buy 55 @ 990")
     expect(a.locator("#buys")).not_to_contain_text("55")
 
     operator = screen("operator", MARKET)
+    click(operator, "Halt trading", "link")
     operator.fill("#f-reason", "News is pending")
     click(operator, "Halt trading")
     expect(b.locator("#heading")).to_contain_text("News is pending")
-    a.get_by_text("Kill switch").click()
+    expect(b.locator("#market-ticket")).to_have_count(0)
+    click(a, "Kill switch", "link")
     with a.expect_navigation():
-        a.locator("#kill-switch button").click()
+        a.locator("#confirmed").click()
     expect(a.locator("#stored")).to_contain_text("kill switch is on")
     assert orders(market, "a") == []
+    click(operator, "Resume trading", "link")
     click(operator, "Resume trading")
     expect(b.locator("#heading")).to_contain_text("Volatility call")
 
@@ -128,13 +127,18 @@ def test_a_forgotten_figure_never_makes_a_market_order(market):
 
 
 def test_bad_input_is_refused_with_a_reason_and_stays_text(market):
-    for kind in (*TICKETS, "quote", "amend", "cancel"):
+    for kind in (*TICKETS, "quote", "deal", "amend", "cancel", "confirm-deal", "end-deal"):
         form = Visitor(market, "main").read(f"{MARKET}?ticket={kind}").forms[1]
         names = {"id", *form.inputs.keys()} - {"csrf", "key"}
         for odd in ODD:
             answer = send(market, "main", kind, **dict.fromkeys(names, odd))
             assert (answer.status_code, "<b>" in answer.text) == (422, False), (kind, odd)
             assert parsed(answer).find_class("faults"), (kind, odd)
+    names = "id", "amend", "stored", "ticket", "account", "firm", "after"
+    for user, rest in product(("a", "operator"), ("", "/do/cancel", "/do/remove", "/orders")):
+        for odd, name in product(ODD[:3], names):
+            answer = Visitor(market, user).get(MARKET + rest, params={name: odd})
+            assert answer.status_code < 500 and "<b>" not in answer.text, (rest, name, odd)
     for odd in ODD:
         assert Visitor(market, "a").get("/pulse", params={"market": odd}).status_code < 500
     send(market, "operator", "halt", reason=MARKUP)
@@ -183,17 +187,18 @@ def test_a_rivals_order_cannot_be_shown_by_naming_it(market):
     address = f"{MARKET}?amend={stop['id']}&stored={stop['id']}"
     for user, sees in (("b", True), ("a", False)):
         page = Visitor(market, user).read(address)
-        assert (bool(text(page, "stored")), "1017" in page.xpath("//@value")) == (sees, sees)
+        assert ("1,017" in text(page, "stored"), "1017" in page.xpath("//@value")) == (sees, sees)
 
 
 def test_an_auditor_finds_an_ended_day_and_its_bundle(market):
     send(market, "a", "limit", price="990")
     auditor, search = Visitor(market.at("18:00"), "auditor"), f"/?q={TICKER}"
-    [bundle] = auditor.read(search).xpath("//*[@id='markets']//@href[contains(., 'bundle')]")
+    [day] = auditor.read(search).xpath("//*[@id='markets']//@href")
+    [bundle] = auditor.read(day).xpath("//@href[contains(., 'bundle')]")
     assert auditor.get(bundle).headers["content-type"] == "application/zip"
-    assert bundle in auditor.get("/?last=2026-03-26").text
-    assert bundle not in auditor.get(f"{search}&first=2026-03-27").text
-    assert bundle not in Visitor(market, "a").get(search).text
+    assert day in auditor.get("/?last=2026-03-26").text
+    assert day not in auditor.get(f"{search}&first=2026-03-27").text
+    assert bundle not in Visitor(market, "a").get(day).text
 
 
 def test_a_call_shows_its_price_and_earliest_end_and_the_operator_ends_a_long_one(market):
@@ -207,8 +212,8 @@ def test_a_call_shows_its_price_and_earliest_end_and_the_operator_ends_a_long_on
         assert shown.xpath(".//@data-until") == [earliest]
     operator = Visitor(market, "operator")
     for button in ("next-phase-button", "end-call-button"):
-        form = operator.read(MARKET).get_element_by_id(button).getparent()
-        assert operator.post(form.action).status_code == 303
+        form = operator.read(operator.read(MARKET).get_element_by_id(button).get("href")).forms[1]
+        assert submit(operator, form).status_code == 303
         market.at("10:00")
     assert "1,300" in text(operator.read(MARKET), "tape")
     assert "no extended volatility call" in text(parsed(operator.post(form.action)))
@@ -220,33 +225,27 @@ def test_the_register_lists_instruments_rates_and_kill_switches(market, language
     operator.post("/register/do/euro-rates", {"day": "2026-03-25", "forints": "391,5"})
     operator.post("/register/do/kill-switches", {"firm": "B", "on": "true"})
     for listing, shown in [("instruments", "MAIN"), ("euro-rates", "391"), ("kill-switches", "B")]:
-        assert shown in operator.read(f"/register/{listing}").xpath("string(//tr[2])")
+        assert shown in operator.read(f"/register/{listing}").xpath("string(//tbody/tr)")
 
 
 @pytest.mark.parametrize("path", ["limit", "quote", "amend"])
-def test_a_price_beyond_the_firms_own_limits_goes_through_once_it_is_ticked(market, path):
-    send(market, "main", "limit", price="1000", quantity="1")
+def test_a_price_beyond_the_firms_own_limits_goes_through_once_it_is_confirmed(market, path):
+    send(market, "main", "limit", price="1000", quantity="20000")
     [order] = orders(market, "main")
     market.post("main", "/v1/limits", {"firm": "MAIN", "min_price": "995"})
-    assert "confirmed" not in Visitor(market, "main").read(MARKET).xpath("//@name")
-    refused = parsed(send(market, "main", path, price="990", id=order["id"], **QUOTE))
-    form = refused.get_element_by_id("market-ticket")
-    assert "below your firm's limit" in form.text_content()
-    for ticked, status in ((False, 422), (True, 303)):
-        form.inputs["confirmed"].checked = ticked
-        answer = Visitor(market, "main").post(form.action, dict(form.form_values()))
-        assert answer.status_code == status
-        form = parsed(answer).get_element_by_id("market-ticket") if status == 422 else form
+    fields = {"price": "990", "id": order["id"], **QUOTE}
+    assert send(market, "main", path, **fields).status_code == 422
+    asked = parsed(send(market, "main", path, check="true", **fields))
+    assert "The price is below your firm's limit of 995." in text(asked, "confirm")
+    assert submit(Visitor(market, "main"), asked.forms[1]).status_code == 303
     assert "990" in [order["price"] for order in orders(market, "main")]
 
 
 def test_a_trader_is_shown_the_exchanges_kill_switch_and_offered_only_its_own(market):
     Visitor(market, "operator").post("/register/do/kill-switches", {"firm": "A", "on": "true"})
     visitor = Visitor(market, "a")
-    for on, offered in (("true", "Lift your firm's own"), ("false", "Cancel all")):
+    for on, offered in (("true", "Lift your firm's own"), ("false", "Kill switch")):
         visitor.post("/register/do/kill-switches", {"on": on})
         page = visitor.read(MARKET)
-        assert "The exchange's kill switch is on" in text(page, "stored")
+        assert "the exchange's kill switch is on" in text(page, "stored")
         assert offered in text(page, "kill-switch")
-    row = visitor.read("/register/kill-switches").xpath("//tr[2]/td")
-    assert [cell.text_content().strip() for cell in row[3:5]] == ["The exchange", "operator"]

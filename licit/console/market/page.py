@@ -1,136 +1,135 @@
 """A market's page: what every member sees, and a firm's own part or the operator's controls."""
 
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 from fastapi import Response
 
-from domain.core.denials import Denied, Failure
-from domain.core.messages import Command
-from domain.core.refusals import Rule, refuse_if_any
-from domain.market import orders, phases
+from domain.core.refusals import Fault
 from domain.market.book import CALLS
-from domain.market.state import MarketDay
-from domain.market.xtend.schedule import EndCall
-from licit.console.inputs import Form, Reader, inputs_of
-from licit.console.market.tickets import (
-    CONFIRMED,
-    KINDS,
-    TICKETS,
-    as_it_stands,
-    fields_in,
-    ticket_inputs,
-)
-from licit.console.page import Fields, Page, ThePage, go, new_router
-from licit.console.sending import key_in, went_through
-from licit.console.tables import MOST_ROWS
-from licit.runtime.venue import accepted
-from licit.services.commands import give, require_may_give
-from licit.services.market import markets, reading
+from licit.console.inputs import Form, as_typed
+from licit.console.market.tickets import QUOTE, Ticket, amendment_ticket
+from licit.console.market.versions import figures_of, seen_to_amend
+from licit.console.market.visit import Visit, visit_to
+from licit.console.page import ThePage, new_router
+from licit.services.commands import may_give
+from licit.services.market import desk, reading
+from licit.services.market.trial import bar_to_orders
 from licit.web.parameters import Name
-from projections.market.own import OwnOrder
 from projections.market.public import summary
 
 router = new_router()
-RECENT = 50
-WITH_RECEIPTS: dict[str, type[Command]] = {**TICKETS, "cancel": orders.CancelOrder}
-COMMANDS: dict[str, type[Command]] = WITH_RECEIPTS | {
-    "withdraw-quote": orders.WithdrawQuote,
-    "halt": phases.Halt,
-    "resume": phases.Resume,
-    "end-call": EndCall,
-    "next-phase": phases.SkipMarketPhase,
-}
+MOST_DEALS = 10
 
 
-def _form(page: Page, path: str, typed: Fields) -> Form:
-    inputs = ticket_inputs(page, path, typed) if path in TICKETS else inputs_of(COMMANDS[path])
-    return Form(inputs, typed, fixed=["id"])
+@dataclass(frozen=True)
+class Unsent:
+    """A ticket that comes back, with the reasons."""
+
+    path: str
+    ticket: Ticket
+    form: Form
 
 
 @router.get("/markets/{market}")
 async def market_page(page: ThePage, market: Name) -> Response:
-    return await _show(page, market, page.request.query_params.get("ticket", ""))
-
-
-@router.post("/markets/{market}/do/{path}")
-async def act(page: ThePage, market: Name, path: str) -> Response:
-    venue, actor = page.venue, page.user
-    if path not in COMMANDS:
-        raise Failure.NOT_FOUND.because("there is no such page")
-    day = (await markets.view(venue, actor, market)).day
-    require_may_give(actor, COMMANDS[path], day)
-    form = _form(page, path, await page.posted())
-    reader, key = Reader(form.typed, page.language, day.day), key_in(form.typed)
-    query = {"ticket": path} if path in KINDS or path == "quote" else {}
-
-    async def send() -> None:
-        command = COMMANDS[path].model_validate(fields_in(reader, path, form.inputs))
-        refuse_if_any(reader.faults)
-        if path in WITH_RECEIPTS:
-            query["stored"] = (await markets.order(venue, actor, day.name, command, key))[-1]["id"]
-        else:
-            accepted(await give(venue, actor, day.name, command, key))
-
-    home = summary(day).address
-    if await went_through(form, reader, send()):
-        return go(f"/markets/{home}", **query)
-    if any(fault.code == Rule.UNCONFIRMED.code for fault in form.faults):
-        form.inputs = [*form.inputs, CONFIRMED]
-    return await _show(page, home, path, form)
-
-
-async def _show(page: Page, market: str, path: str, refused: Form | None = None) -> Response:
     await page.follow(f"market/{market}")
-    view = await markets.view(page.venue, page.user, market)
-    day, lately = view.day, await reading.lately(page.venue, page.user, view, RECENT)
+    return await _render(await visit_to(page, market))
+
+
+async def show_refusal(
+    visit: Visit, faults: Sequence[Fault], unsent: Unsent | None = None
+) -> Response:
+    await visit.page.follow(f"market/{visit.market}")
+    now = await visit_to(visit.page, visit.market)
+    now.kept = visit.kept
+    return await _render(now, faults, unsent)
+
+
+async def _render(
+    visit: Visit, faults: Sequence[Fault] = (), unsent: Unsent | None = None
+) -> Response:
+    page, view, day = visit.page, visit.view, visit.view.day
     values: dict[str, object] = {
-        "market": market,
+        "visit": visit,
+        "wording": visit.wording,
         "summary": summary(day),
         "depth": view.depth,
+        "minutes": tuple(view.minutes),
         "in_call": day.book.mode in CALLS,
         "shut": day.book.mode == "shut",
         "reason": view.reason,
-        "tape": lately.tape,
+        "explanation": visit.manners.explain(day),
+        "tape": await desk.latest_trades(page.venue, view),
+        "is_latest": await desk.is_latest(page.venue, page.user, view),
+        "as_typed": partial(as_typed, language=page.language),
+        "faults": faults,
+        "own_levels": None,
         "ticket": None,
     }
+    if faults:
+        page.source = visit.home()
     if page.user.role == "trader":
-        values |= await _own_part(page, day, lately, path, refused)
-    elif page.user.role == "operator":
-        values["ticket"] = refused if refused and path == "halt" else _form(page, "halt", {})
-    # A mere button has no field to show its refusal beside.
-    values["faults"] = refused.faults if refused and refused is not values["ticket"] else ()
-    page.source = f"/markets/{market}" if refused else page.here
-    status = 422 if refused else 200
-    return await page.render("market/page.html", status, **values)
-
-
-async def _own_part(
-    page: Page, day: MarketDay, lately: reading.Lately, path: str, refused: Form | None
-) -> dict[str, object]:
-    venue, actor, query = page.venue, page.user, page.request.query_params
-
-    async def own(parameter: str) -> OwnOrder | None:
-        if id := query.get(parameter):
-            with suppress(Denied):
-                return await reading.own_order(venue, actor, day.name, id)
-        return None
-
-    kinds = [*KINDS, *(["quote"] if actor.firm in day.instrument.market_makers else [])]
-    amended = await own("amend")
-    if refused and path in TICKETS:
-        ticket = refused
-    elif amended and amended.status == "open":
-        path, ticket = "amend", _form(page, "amend", as_it_stands(page, amended))
+        values |= await _own_part(visit) | await _ticket_part(visit, faults, unsent)
     else:
-        path = path if path in kinds else kinds[0]
-        ticket = _form(page, path, {"validity": "day"})
+        values["steps"] = {
+            path: step
+            for path, step in visit.manners.steps.items()
+            if may_give(page.user, step.command, day) and step.is_on_offer(page, view)
+        }
+    return await page.render("market/page.html", 422 if faults else 200, **values)
+
+
+async def _own_part(visit: Visit) -> dict[str, object]:
+    venue, actor, view = visit.page.venue, visit.page.user, visit.view
+    firm, named = actor.firm or "", visit.page.request.query_params.getlist("stored")[:2]
+    lately = await desk.lately(venue, view, firm)
+    deals = await reading.own_deals(venue, actor, view.day.name)
+    deals.sort(key=lambda deal: deal.proposer == firm)
     return {
-        "kinds": kinds,
-        "path": path,
-        "ticket": ticket,
-        "stored": await own("stored"),
-        "orders": [*lately.standing[:MOST_ROWS], *lately.gone],
-        "unlisted": max(0, len(lately.standing) - MOST_ROWS),
+        "orders": await desk.placed(venue, actor, view, lately.orders),
+        "unlisted": lately.unlisted,
         "trades": lately.trades,
-        "killed_by": venue.register.killed_by(actor.firm or ""),
+        "deals": deals[:MOST_DEALS],
+        "own_levels": await desk.own_levels(view, firm),
+        "has_quote": bool(desk.quote_of(view, firm)),
+        "killed_by": venue.register.killed_by(firm),
+        "stored": [placed for id in named if (placed := await visit.order(id))],
+        "proposed": [deal for deal in deals if deal.id in named],
+        "dealt": [t for t in lately.trades if t.order in named and t.kind == "negotiated"],
     }
+
+
+async def _ticket_part(
+    visit: Visit, faults: Sequence[Fault], unsent: Unsent | None
+) -> dict[str, object]:
+    """There is no ticket where nothing could be sent, unless it has come back with its typing."""
+    page, day, query = visit.page, visit.view.day, visit.page.request.query_params
+    makes_the_market = page.user.firm in day.instrument.market_makers
+    kinds = [k for k, t in visit.manners.tickets.items() if t is not QUOTE or makes_the_market]
+    id = (
+        unsent.form.typed.get("id", "")
+        if unsent and unsent.ticket.amends
+        else query.get("amend", "")
+    )
+    amended, bar = await visit.order(id) if id else None, bar_to_orders(page.venue, page.user, day)
+    path = unsent.path if unsent else "amend" if id else query.get("ticket", "")
+    path = path if unsent or id or path in kinds else kinds[0]
+    if unsent:
+        page.source = visit.home(amend=id) if id else visit.home(ticket=path)
+    part: dict[str, object] = {"kinds": kinds, "path": path, "amended": amended, "bar": bar}
+    if path == "amend":
+        if not (amended and amended.is_changeable and amended.order.kind != "quote"):
+            return part
+        ticket = amendment_ticket(figures_of(amended.order))
+        typed = {"id": id} | seen_to_amend(page, amended).typed
+    else:
+        ticket, typed = visit.manners.tickets[path], {"validity": "day", **visit.kept}
+    if bar and not unsent:
+        return part
+    form = Form(ticket.inputs(page), typed)
+    if unsent:
+        form.typed, form.faults, form.key = unsent.form.typed, faults, unsent.form.key
+        part["faults"] = ()  # The ticket shows them.
+    return part | {"ticket": form, "line": ticket.line(page), "below": ticket.below()}

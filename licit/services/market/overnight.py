@@ -1,7 +1,7 @@
 """Orders between one market day and the next, when no book holds them."""
 
 import asyncio
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
@@ -52,6 +52,5 @@ def _last_days(store: Store, tickers: list[str], now: datetime) -> list[_Left]:
 
 def _left_by(store: Store, day: MarketSummary) -> _Left:
     last = store.last(MARKET.stream(day.market))
-    if last is None or not isinstance(last.event, DayEnded):
-        return _Left(day, datetime.min.replace(tzinfo=UTC), frozenset())
+    assert last and isinstance(last.event, DayEnded)
     return _Left(day, last.at, frozenset(order.ticket.dealer for order in last.event.carried))

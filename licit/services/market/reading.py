@@ -1,8 +1,6 @@
 """A market day's orders, trades and deals, each for those who may see them."""
 
 import asyncio
-from itertools import islice
-from typing import NamedTuple
 
 from domain.audit.log import ViewBook
 from domain.core.denials import Failure
@@ -47,11 +45,14 @@ async def own_orders(
     return orders.standing(found, whose, span, lambda order: True)
 
 
+async def find_order(venue: Venue, actor: Actor, found: MarketView, id: str) -> OwnOrder | None:
+    whose = await _whose(venue, actor, found, None, "order")
+    return None if "\0" in id else await orders.one(venue, found, whose, id)
+
+
 async def own_order(venue: Venue, actor: Actor, market: str, id: str) -> OwnOrder:
     found = await view(venue, actor, market)
-    if order := await orders.one(
-        venue, found, await _whose(venue, actor, found, None, "order"), id
-    ):
+    if order := await find_order(venue, actor, found, id):
         return order
     raise Failure.NOT_FOUND.because("your firm has no such order")
 
@@ -90,33 +91,3 @@ async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:
     whose = await _whose(venue, actor, found, None, "deals")
     waiting = (own_deal(deal.ticket, deal.counterparty) for deal in found.day.deals.values())
     return [deal for deal in waiting if whose in (EVERYONE, deal.proposer, deal.counterparty)]
-
-
-class Lately(NamedTuple):
-    """For a page. Each list has the latest first."""
-
-    tape: list[PublicTrade]
-    standing: list[OwnOrder]
-    gone: list[OwnOrder]
-    trades: list[OwnTrade]
-
-
-async def lately(venue: Venue, actor: Actor, found: MarketView, most: int) -> Lately:
-    """All of a trader's open orders, and the last few of the rest. Others get the tape alone."""
-    items, made = venue.views.items, _backwards(found.trade_count)[:most]
-    tape = [public_trade(trade) for trade in await items(found, TRADES, EVERYONE, made)]
-    if actor.role != "trader" or not (firm := actor.firm):
-        return Lately(tape, [], [], [])
-    held = dict(found.held(firm))
-    gone = list(islice((n for n in _backwards(found.entered(firm)) if n not in held), most))
-    traded = _backwards(found.past.length(TRADE_SIDES, firm))[:most]
-    return Lately(
-        tape,
-        list(held.values())[::-1],
-        await orders.at_positions(venue, found, firm, gone),
-        [side.own() for side in await items(found, TRADE_SIDES, firm, traded)],
-    )
-
-
-def _backwards(length: int) -> range:
-    return range(length)[::-1]

@@ -1,0 +1,203 @@
+"""The commands that have no ticket. Each is confirmed first, with its record named."""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from domain.core.messages import Command
+from domain.core.phrases import Phrase, phrase
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.market import deals, orders, phases
+from licit.console.confirming import Lines
+from licit.console.inputs import Input, account_input, inputs_of
+from licit.console.market.tickets import MIFID
+from licit.console.market.versions import figures_of
+from licit.console.market.wording import Wording
+from licit.console.page import Page
+from licit.console.seen import Word
+from licit.services.market import desk, reading
+from licit.services.market.slips import doubts_about
+from licit.services.market.trial import faults_of
+from projections.market.own import OwnDeal
+from projections.market.view import MarketView
+
+
+@dataclass(frozen=True)
+class About:
+    """The record that a step would act on."""
+
+    lines: Lines = ()
+    version: Mapping[str, object] = field(default_factory=dict)
+    """What must not have changed by the time that it is confirmed."""
+    warnings: Sequence[Phrase] = ()
+    carried: Mapping[str, str] = field(default_factory=dict)
+    orders: Sequence[str] = ()
+    """Those that the market's page then names, if the command has no receipt to name them."""
+
+
+@dataclass(frozen=True)
+class Step:
+    command: type[Command]
+    title: Phrase
+    consequence: Phrase
+    about: Callable[[Page, MarketView, str], Awaitable[About]]
+    """It is given the record's id, and refuses if there is no such record to act on."""
+    is_destructive: bool = False
+    has_receipt: bool = False
+
+    @property
+    def is_for_the_day(self) -> bool:
+        """And for none of its records."""
+        return "id" not in self.command.model_fields and self.command is not orders.WithdrawQuote
+
+    def inputs(self, page: Page) -> list[Input]:
+        own = {"id": Input("id", "hidden"), "account": account_input(page), "mifid": MIFID}
+        return [own.get(i.name, i) for i in inputs_of(self.command) if i.name != "confirmed"]
+
+    def is_on_offer(self, page: Page, view: MarketView) -> bool:
+        return self.is_for_the_day and not self._obstacles(page, view)
+
+    def _obstacles(self, page: Page, view: MarketView) -> Sequence[Fault]:
+        return faults_of(page.venue, page.user, view.day, self.command.model_construct(reason=""))
+
+    async def record(self, page: Page, view: MarketView, id: str) -> About:
+        """Refuses if the step could not succeed."""
+        view.day.require_running()
+        if self.is_for_the_day:
+            refuse_if_any(self._obstacles(page, view))
+        return await self.about(page, view, id)
+
+
+async def about_the_phase(page: Page, view: MarketView, _: str) -> About:
+    word, phase = Wording(page.language).word, view.depth.phase
+    lines = [(word("phase"), word(phase)), (word("reason"), view.reason)]
+    return About(lines, {"phase": Word(phase), "reason": view.reason})
+
+
+async def _about_a_halt(page: Page, view: MarketView, id: str) -> About:
+    """It is meant whatever the phase has become."""
+    return About((await about_the_phase(page, view, id)).lines)
+
+
+async def about_the_call(page: Page, view: MarketView, _: str) -> About:
+    word, depth = Wording(page.language).word, view.depth
+    names = "reference_price", "indicative_price", "indicative_volume"
+    figures = ((name, getattr(depth, name)) for name in names)
+    lines = [(word(name), page.language.number(n)) for name, n in figures if n is not None]
+    return About(lines, {"indicative_price": depth.indicative_price})
+
+
+async def _about_an_order(page: Page, view: MarketView, id: str) -> About:
+    venue, actor, wording = page.venue, page.user, Wording(page.language)
+    found = await reading.find_order(venue, actor, view, id)
+    if found is None:
+        raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id")
+    [placed] = await desk.placed(venue, actor, view, [found])
+    if not placed.is_changeable:
+        raise Rule.UNKNOWN_ORDER.refuse(
+            "this order is no longer open: {order}", order=wording.sentence(placed)
+        )
+    firm = wording.word("firm"), None if actor.firm else found.dealer
+    return About(
+        [firm, *wording.of_an_order(placed)], {"quantity": found.quantity, "price": found.price}
+    )
+
+
+async def _about_the_quote(page: Page, view: MarketView, _: str) -> About:
+    wording, sides = Wording(page.language), desk.quote_of(view, page.user.firm or "")
+    if not sides:
+        raise Rule.UNKNOWN_ORDER.refuse("your firm has no quote in the book")
+    return About(
+        [(wording.word("kind/quote"), wording.gist(order)) for order in sides],
+        {order.side: figures_of(order) for order in sides},
+        orders=[order.id for order in sides],
+    )
+
+
+async def _waiting_deal(page: Page, view: MarketView, id: str) -> OwnDeal:
+    for deal in await reading.own_deals(page.venue, page.user, view.day.name):
+        if deal.id == id:
+            return deal
+    raise Rule.UNKNOWN_ORDER.refuse("no such deal waits for your firm")
+
+
+async def _about_a_deal(page: Page, view: MarketView, id: str) -> About:
+    wording, deal = Wording(page.language), await _waiting_deal(page, view, id)
+    return About(
+        [
+            (wording.word("kind/deal"), wording.deal(deal, page.user.firm)),
+            wording.value(deal.quantity, deal.price, view.day.security.currency),
+        ]
+    )
+
+
+async def _about_taking_a_deal(page: Page, view: MarketView, id: str) -> About:
+    about, venue, actor = await _about_a_deal(page, view, id), page.venue, page.user
+    accounts = venue.register.accounts.values()
+    own = next((a.id for a in accounts if a.firm == actor.firm and a.kind == "own"), None)
+    doubts = await doubts_about(venue, actor, view, deals.ConfirmDeal(id=id, account=own))
+    # The account is still to be chosen.
+    refuse_if_any(f for f in doubts.faults if not (f.field or "").startswith(("account", "mifid")))
+    carried = {"confirmed": "true"} if doubts.is_beyond_limits else {}
+    return About(about.lines, warnings=doubts.warnings, carried=carried)
+
+
+STEPS = {
+    "cancel": Step(
+        orders.CancelOrder,
+        phrase("Cancel the order"),
+        phrase("What has not traded is taken out, and loses its priority."),
+        _about_an_order,
+        is_destructive=True,
+        has_receipt=True,
+    ),
+    "withdraw-quote": Step(
+        orders.WithdrawQuote,
+        phrase("Withdraw the quote"),
+        phrase("What has not traded is taken out, and loses its priority."),
+        _about_the_quote,
+        is_destructive=True,
+    ),
+    "confirm-deal": Step(
+        deals.ConfirmDeal,
+        phrase("Confirm the deal"),
+        phrase("It trades at once. That cannot be undone."),
+        _about_taking_a_deal,
+        has_receipt=True,
+    ),
+    "end-deal": Step(
+        deals.EndDeal,
+        phrase("Call off the deal"),
+        phrase("Nothing trades, and the proposal is gone for both firms."),
+        _about_a_deal,
+        is_destructive=True,
+    ),
+    "remove": Step(
+        orders.RemoveOrder,
+        phrase("Remove the order"),
+        phrase("Its firm reads the reason. That cannot be undone."),
+        _about_an_order,
+        is_destructive=True,
+    ),
+    "halt": Step(
+        phases.Halt,
+        phrase("Halt trading"),
+        phrase("Every member reads the reason. Orders stay, and can be cancelled."),
+        _about_a_halt,
+        is_destructive=True,
+    ),
+    "resume": Step(
+        phases.Resume,
+        phrase("Resume trading"),
+        phrase(
+            "The market goes on in the phase that the clock gives. "
+            "Continuous trading starts with a call."
+        ),
+        about_the_phase,
+    ),
+    "next-phase": Step(
+        phases.SkipMarketPhase,
+        phrase("Skip to the next phase"),
+        phrase("This phase ends now. The later ones keep their lengths."),
+        about_the_phase,
+    ),
+}

@@ -1,0 +1,89 @@
+"""A request to one of a market's pages, and the addresses that lead on from it."""
+
+from dataclasses import dataclass
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import Depends
+
+from licit.console.inputs import names_in
+from licit.console.market.manners import Manners
+from licit.console.market.tickets import MIFID
+from licit.console.market.wording import Wording
+from licit.console.market.xtend import XTEND
+from licit.console.page import Fields, Page, ThePage
+from licit.services.market import desk, markets, reading
+from licit.web.parameters import Name
+from projections.market.public import summary
+from projections.market.view import MarketView
+
+MANNERS = {"xtend": XTEND}
+"""By the name of their rule set."""
+_KEPT = "account", *names_in(MIFID.parts)
+
+
+def kept_in(fields: Fields) -> dict[str, str]:
+    """Whom the last order was for. The next is likely for the same."""
+    return {name: fields[name] for name in _KEPT if fields.get(name)}
+
+
+@dataclass
+class Visit:
+    page: Page
+    view: MarketView
+    market: str
+    """As its links name it. By its ticker, a page goes on to the next day."""
+    kept: Fields
+
+    @property
+    def manners(self) -> Manners:
+        return MANNERS[self.view.day.rule_set]
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.page.language)
+
+    def home(self, **query: object) -> str:
+        return _address(f"/markets/{self.market}", {**query, **self.kept})
+
+    def listing(self, name: str, **query: object) -> str:
+        return _address(f"/markets/{self.market}/{name}", query)
+
+    def do(self, path: str, **query: object) -> str:
+        """It names its day, so that a form which is sent again cannot reach the next."""
+        return _address(f"/markets/{self.view.day.name}/do/{path}", {**query, **self.kept})
+
+    def ticket(self, path: str) -> str:
+        """Where a new order is posted. It has the account among its own fields."""
+        return f"/markets/{self.view.day.name}/do/{path}"
+
+    def line(self) -> tuple[str, str]:
+        """Of a confirmation."""
+        day = self.view.day
+        named = day.instrument.ticker, day.instrument.name, self.page.language.day(day.day)
+        return self.wording.word("security"), " · ".join(named)
+
+    async def order(self, id: str) -> desk.Placed | None:
+        venue, actor = self.page.venue, self.page.user
+        found = await reading.find_order(venue, actor, self.view, id)
+        return (await desk.placed(venue, actor, self.view, [found]))[0] if found else None
+
+
+def _address(path: str, query: dict[str, object]) -> str:
+    given = {name: value for name, value in query.items() if value}
+    return f"{path}?{urlencode(given, doseq=True)}" if given else path
+
+
+async def visit_to(page: Page, market: str) -> Visit:
+    view = await markets.view(page.venue, page.user, market)
+    return Visit(page, view, market, kept_in(page.request.query_params))
+
+
+async def _acting(page: ThePage, market: Name) -> Visit:
+    """A command names its day. Afterwards its trader is back at the instrument's latest."""
+    visit = await visit_to(page, market)
+    visit.market = summary(visit.view.day).address
+    return visit
+
+
+Acting = Annotated[Visit, Depends(_acting)]

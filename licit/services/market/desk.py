@@ -1,0 +1,135 @@
+"""What a market's page shows: the latest of each list, and where a firm's orders stand."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import Literal, NamedTuple
+
+from domain.core.messages import Actor
+from domain.market.book import OrderBook
+from domain.market.orders import SIDES
+from domain.market.terms import Side, Terms
+from licit.runtime.venue import Venue
+from licit.services import orders
+from licit.services.market import markets
+from licit.services.market.overnight import is_killed_since
+from projections.core.trading_view import EVERYONE
+from projections.market.own import OwnOrder, OwnTrade, Status
+from projections.market.public import PublicTrade, public_trade
+from projections.market.view import TRADE_SIDES, TRADES, MarketView
+
+RECENT, MOST_STANDING = 50, 100
+Waiting = Literal[
+    "in-the-book", "awaits-its-stop", "awaits-its-auction", "awaits-trading", "carried"
+]
+Levels = Counter[tuple[Side, Decimal | None]]
+
+
+class Placed(NamedTuple):
+    """An order, and where it stands."""
+
+    order: OwnOrder
+    state: Waiting | Status
+    terms: Terms | None = None
+    """A day keeps them only while the order is open."""
+
+    @property
+    def is_changeable(self) -> bool:
+        return self.terms is not None and self.state not in ("carried", "kill-switch")
+
+    @property
+    def has_triggered(self) -> bool:
+        terms = self.terms
+        return bool(terms and (terms.stop or terms.trailing)) and self.order.stop is None
+
+
+class Lately(NamedTuple):
+    """Each list has the latest first, but open orders come before the others."""
+
+    orders: list[OwnOrder]
+    unlisted: int
+    """How many more are open."""
+    trades: list[OwnTrade]
+
+
+async def latest_trades(venue: Venue, view: MarketView) -> list[PublicTrade]:
+    found = await venue.views.items(view, TRADES, EVERYONE, _latest(view.trade_count))
+    return [public_trade(trade) for trade in found]
+
+
+async def lately(venue: Venue, view: MarketView, firm: str) -> Lately:
+    held = view.positions.get(firm, {})
+    standing = [view.orders[id] for id in islice(reversed(held), MOST_STANDING)]
+    unlisted, taken = len(held) - len(standing), set(islice(reversed(held.values()), RECENT))
+    gone = [at for at in _latest(view.entered(firm)) if at not in taken]
+    traded = _latest(view.past.length(TRADE_SIDES, firm))
+    return Lately(
+        standing + await orders.at_positions(venue, view, firm, gone),
+        unlisted,
+        [side.own() for side in await venue.views.items(view, TRADE_SIDES, firm, traded)],
+    )
+
+
+def _latest(length: int) -> range:
+    return range(length)[::-1][:RECENT]
+
+
+async def is_latest(venue: Venue, actor: Actor, view: MarketView) -> bool:
+    """Whether no later day has taken over its orders."""
+    if not view.finished:
+        return True
+    return (await markets.view(venue, actor, view.day.instrument.ticker)).stream == view.stream
+
+
+async def placed(
+    venue: Venue, actor: Actor, view: MarketView, found: Sequence[OwnOrder]
+) -> list[Placed]:
+    """Of orders that the caller has been given."""
+    killed = set()
+    if view.finished and await is_latest(venue, actor, view):
+        firms = {order.dealer for order in found}
+        killed = {firm for firm in firms if is_killed_since(venue, firm, view.at)}
+    return [_placed(view, order, killed=order.dealer in killed) for order in found]
+
+
+def _placed(view: MarketView, order: OwnOrder, *, killed: bool) -> Placed:
+    day = view.day
+    if order.id not in day.tickets:
+        return Placed(order, order.status)
+    order, terms, booked = (
+        view.orders[order.id],
+        day.tickets[order.id].terms,
+        day.book.orders[order.id],
+    )
+    if day.finished:
+        return Placed(order, "kill-switch" if killed else "carried", terms)
+    if booked.dormant:
+        return Placed(order, "awaits-its-stop", terms)
+    if booked.place:
+        return Placed(order, "in-the-book", terms)
+    return Placed(order, "awaits-its-auction" if terms.only_in else "awaits-trading", terms)
+
+
+def quote_of(view: MarketView, firm: str) -> list[OwnOrder]:
+    """What is left of it."""
+    ids = (view.day.quotes.get((firm, side), "") for side in SIDES)
+    return [view.orders[id] for id in ids if id in view.orders]
+
+
+async def own_levels(view: MarketView, firm: str) -> Levels:
+    """How much of each level's quantity is the firm's."""
+    ids = tuple(view.day.orders_of.get(firm, ()))
+    if len(ids) <= MOST_STANDING:
+        return _levels(view.day.book, ids)
+    # If the book changes meanwhile, the page is told so and asks again.
+    return await asyncio.to_thread(_levels, view.day.book, ids)
+
+
+def _levels(book: OrderBook, ids: Sequence[str]) -> Levels:
+    levels = Levels()
+    for order in map(book.orders.get, ids):
+        if order and order.place:
+            levels["buy" if order.buys else "sell", order.level] += order.shown
+    return levels

@@ -1,0 +1,201 @@
+"""Orders that the rules would take, but that their trader may not have meant.
+
+They are compared only with the public depth, and with what the firm itself has done today.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from domain.core.arithmetic import round_half_up
+from domain.core.messages import Actor, Command
+from domain.core.phrases import Phrase, phrase
+from domain.core.refusals import Fault, Rule
+from domain.core.values import part_of
+from domain.market.deals import ConfirmDeal, ProposeDeal
+from domain.market.orders import AmendMarketOrder, EnterOrder, Quote
+from domain.market.terms import Side, Terms
+from licit.runtime.venue import Venue
+from licit.services.market import desk
+from licit.services.market.trial import faults_of
+from projections.market.own import OwnOrder
+from projections.market.public import Depth, DepthLevel
+from projections.market.view import MarketView
+
+WORSE, BETTER = 5, 20
+"""How many percent from the market a price may be, to its trader's loss and to its gain."""
+TIMES_OWN, TIMES_SHOWN, TIMES_SMALLER = 5, 10, 10
+
+
+class Doubts(NamedTuple):
+    warnings: list[Phrase]
+    is_beyond_limits: bool
+    """The firm's own. The command then has to say that it is `confirmed`."""
+    faults: list[Fault]
+    """For which it would be refused even so."""
+
+
+async def doubts_about(venue: Venue, actor: Actor, view: MarketView, command: Command) -> Doubts:
+    lately = await desk.lately(venue, view, actor.firm or "")
+    sizes = [o.quantity for o in lately.orders] + [trade.quantity for trade in lately.trades]
+    known = _Known(view.depth, max(sizes, default=0), view.day.book.mode == "continuous")
+    faults = faults_of(venue, actor, view.day, command)
+    beyond = [fault for fault in faults if fault.code == Rule.UNCONFIRMED.code]
+    warnings = [phrase("The price {what}.", what=f.phrase.values["what"]) for f in beyond]
+    warnings += _slips(known, actor, view, command)
+    return Doubts(list(dict.fromkeys(warnings)), bool(beyond), [] if beyond else list(faults))
+
+
+@dataclass
+class _Known:
+    depth: Depth
+    largest: int
+    """Of the firm's latest orders and trades."""
+    is_trading: bool
+
+    @property
+    def price(self) -> Decimal:
+        found = self.depth.indicative_price
+        return self.depth.reference_price if found is None else found
+
+    def facing(self, side: Side) -> list[DepthLevel]:
+        return self.depth.sells if side == "buy" else self.depth.buys
+
+
+def _slips(known: _Known, actor: Actor, view: MarketView, command: Command) -> Iterator[Phrase]:
+    match command:
+        case EnterOrder():
+            yield from _of_an_order(known, part_of(command, Terms))
+        case Quote():
+            yield from _of_an_order(known, Terms(side="buy", **dict(command.buy)))
+            yield from _of_an_order(known, Terms(side="sell", **dict(command.sell)))
+        case AmendMarketOrder() if command.id in view.positions.get(actor.firm or "", ()):
+            yield from _of_an_amendment(known, view.orders[command.id], command)
+        case ProposeDeal():
+            yield from _far_from_the_market(known, command.side, command.price)
+            yield from _beyond_the_usual(known, command.quantity)
+        case ConfirmDeal() if deal := view.day.deals.get(command.id):
+            terms = deal.ticket.terms
+            if deal.counterparty == actor.firm and terms.price is not None:
+                side: Side = "buy" if terms.side == "sell" else "sell"
+                yield from _far_from_the_market(known, side, terms.price)
+                yield from _beyond_the_usual(known, terms.quantity)
+
+
+def _of_an_order(known: _Known, terms: Terms) -> Iterator[Phrase]:
+    waits_at = None if terms.one_cancels_other else terms.stop
+    if terms.price is not None:
+        yield from _of_a_price(known, terms.side, terms.price, waits_at)
+    elif not (terms.stop or terms.trailing or terms.only_in):
+        yield from _of_a_sweep(known, terms.side, terms.quantity, rests=not terms.condition)
+    if terms.stop is not None:
+        yield from _of_a_stop(known, terms.side, terms.stop)
+    if terms.trailing:
+        distance, is_percentage = terms.trailing
+        if Fraction(distance) * 100 > BETTER * (100 if is_percentage else Fraction(known.price)):
+            yield phrase("The stop would trail the price by over {percent}%.", percent=BETTER)
+    yield from _of_a_size(known, terms.quantity)
+
+
+def _of_an_amendment(known: _Known, order: OwnOrder, new: AmendMarketOrder) -> Iterator[Phrase]:
+    """What stays as it is has been meant before."""
+    if new.price is not None:
+        waits_at = (new.stop or order.stop) if order.kind == "stop" else None
+        yield from _of_a_price(known, order.side, new.price, waits_at)
+    if new.stop is not None:
+        yield from _of_a_stop(known, order.side, new.stop)
+    if new.quantity is not None:
+        before, now = order.quantity, new.quantity
+        if now >= TIMES_OWN * before or before >= TIMES_SMALLER * now:
+            yield phrase("The quantity would go from {before} to {now}.", before=before, now=now)
+
+
+def _of_a_price(
+    known: _Known, side: Side, price: Decimal, stop: Decimal | None
+) -> Iterator[Phrase]:
+    if stop is not None:
+        if _is_far(side, price, stop):
+            yield phrase("The price {price} is far from its stop, {stop}.", price=price, stop=stop)
+        return
+    best = next((level.price for level in known.facing(side) if level.price is not None), None)
+    if far := list(_far_from_the_market(known, side, price)):
+        yield from far
+    elif known.is_trading and best is not None and _loss(side, price, best) > WORSE:
+        yield phrase(
+            "The price {price} goes far past the best in the book, {best}.", price=price, best=best
+        )
+
+
+def _far_from_the_market(known: _Known, side: Side, price: Decimal) -> Iterator[Phrase]:
+    if _is_far(side, price, known.price):
+        yield phrase(
+            "The price {price} is {percent}% away from the market's, {market}.",
+            price=price,
+            percent=round_half_up(abs(_loss(side, price, known.price)), 1),
+            market=known.price,
+        )
+
+
+def _of_a_stop(known: _Known, side: Side, stop: Decimal) -> Iterator[Phrase]:
+    last = known.depth.reference_price
+    if stop <= last if side == "buy" else stop >= last:
+        yield phrase(
+            "The market, at {market}, has reached the stop {stop} already. "
+            "The next trade may trigger it.",
+            market=last,
+            stop=stop,
+        )
+    elif _loss(side, stop, last) > BETTER:
+        yield phrase(
+            "The stop {stop} is far from the market's price, {market}.", stop=stop, market=last
+        )
+
+
+def _of_a_sweep(known: _Known, side: Side, quantity: int, *, rests: bool) -> Iterator[Phrase]:
+    shown, reached = 0, None
+    for level in known.facing(side):
+        if shown < quantity:
+            shown, reached = shown + level.quantity, level.price
+    if reached is not None and _loss(side, reached, known.price) > WORSE:
+        yield phrase(
+            "It would trade as far as {price}, and the market is at {market}.",
+            price=reached,
+            market=known.price,
+        )
+    if rests and shown < quantity:
+        yield phrase(
+            "The other side shows only {shown}. The rest would wait, and take any price.",
+            shown=shown,
+        )
+
+
+def _of_a_size(known: _Known, quantity: int) -> Iterator[Phrase]:
+    yield from _beyond_the_usual(known, quantity)
+    shown = sum(level.quantity for level in (*known.depth.buys, *known.depth.sells))
+    if shown and quantity >= TIMES_SHOWN * shown and quantity > known.largest:
+        yield phrase(
+            "The quantity {quantity} is far above all that the book shows, {shown}.",
+            quantity=quantity,
+            shown=shown,
+        )
+
+
+def _beyond_the_usual(known: _Known, quantity: int) -> Iterator[Phrase]:
+    if known.largest and quantity >= TIMES_OWN * known.largest:
+        yield phrase(
+            "The quantity {quantity} is far above your firm's largest of late, {largest}.",
+            quantity=quantity,
+            largest=known.largest,
+        )
+
+
+def _is_far(side: Side, price: Decimal, mark: Decimal) -> bool:
+    return not -BETTER <= _loss(side, price, mark) <= WORSE
+
+
+def _loss(side: Side, price: Decimal, mark: Decimal) -> Fraction:
+    """In percent, by trading at that price and not at the mark. Nothing is a percentage of 0."""
+    above = 100 * (Fraction(price) - Fraction(mark)) / abs(Fraction(mark)) if mark else Fraction()
+    return above if side == "buy" else -above

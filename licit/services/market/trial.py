@@ -1,0 +1,46 @@
+"""Asking a market's rules what they would say, without giving a command."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from copy import copy
+
+from domain.core.facts import Facts
+from domain.core.messages import Actor, Command, Context
+from domain.core.refusals import Fault, Refused
+from domain.market.entry import member
+from domain.market.orders import AmendMarketOrder, EnterOrder
+from domain.market.state import MarketDay
+from licit.runtime.venue import Venue
+
+
+def bar_to_orders(venue: Venue, actor: Actor, day: MarketDay) -> Fault | None:
+    """Why nothing that this trader could enter or amend would be taken now."""
+    try:
+        member(day, _context(venue, actor, day))
+    except Refused as refusal:
+        return refusal.faults[0]
+    return None
+
+
+def faults_of(venue: Venue, actor: Actor, day: MarketDay, command: Command) -> Sequence[Fault]:
+    """In a book that holds nobody else's order. So it is quick, and tells nothing of a rival."""
+    trial = copy(day)
+    trial.book = type(day.book)(day.book.reference, day.book.mode, day.book.static_reference)
+    trial.tickets, trial.orders_of = {}, defaultdict(set)
+    if isinstance(command, AmendMarketOrder) and command.id in day.orders_of.get(
+        actor.firm or "", ()
+    ):
+        trial.keep(day.tickets[command.id])
+        trial.book.add(copy(day.book.orders[command.id]))
+    if isinstance(command, EnterOrder) and command.condition == "fok":
+        command = command.model_copy(update={"condition": "ioc"})  # Nothing there could fill it.
+    try:
+        command.decide(trial, _context(venue, actor, day))
+    except Refused as refusal:
+        return refusal.faults
+    return ()
+
+
+def _context(venue: Venue, actor: Actor, day: MarketDay) -> Context:
+    facts = Facts(venue.register, {})
+    return Context(venue.clock.now(), actor, venue.store.origin, "", facts, day.rules_version)
