@@ -1,24 +1,20 @@
 """Explanations, proofs, receipts, bundles and checkpoints."""
 
-import asyncio
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
-from domain.allocation.editions import EditionName
-from domain.allocation.terms import Algorithm, Method
 from domain.core.roles import require_role
-from domain.core.values import MAX_QUANTITY, Number, Value
 from licit.client.models import Proof, Receipt
 from licit.services.auction import auctions
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
+from licit.services.audit.what_if import OtherTerms, compare
 from licit.services.cases import comparing
 from licit.services.market import markets
 from licit.web.downloads import download
 from licit.web.parameters import Caller, Id, Name, Page, Paging, Shaped, TheVenue
-from projections.auction.visibility import require_party
 
 router = APIRouter(prefix="/v1", tags=["audit"])
 ZIP = "application/zip"
@@ -31,18 +27,6 @@ class Step(BaseModel):
 
 class Explanation(BaseModel):
     steps: list[Step]
-
-
-class OtherTerms(Value):
-    """An unknown name is refused, or a slip would seem to change nothing."""
-
-    quantity: Annotated[int, Field(gt=0, le=MAX_QUANTITY)] | None = None
-    price: Number | None = None
-    algorithm: Algorithm | None = None
-    allocation: Method | None = None
-    max_share: Number | None = None
-    non_competitive_share: Number | None = None
-    edition: EditionName | None = None
 
 
 class Checkpoint(BaseModel):
@@ -75,12 +59,7 @@ async def what_if(
     venue: TheVenue, caller: Caller, auction: Name, other: Annotated[OtherTerms, Query()]
 ) -> comparing.WhatIf:
     """Who would gain and lose in a finished auction under other terms. It writes nothing."""
-    state = (await auctions.view(venue, caller, auction)).auction
-    require_party(caller, state.form, "operator", "auditor", "auctioneer")
-    changes = other.model_dump(exclude={"quantity", "price"})
-    return await asyncio.to_thread(
-        comparing.what_if_stored, state, other.quantity, other.price, changes
-    )
+    return await compare(venue, caller, auction, other)
 
 
 @router.get(

@@ -36,8 +36,21 @@ def as_page(venue: Venue, scope: Scope, error: Exception) -> Response:
     status, reasons = _worded(error)
     page.subject = ""
     return page.render_at_once(
-        "failure.html", status, now=venue.clock.now(), reasons=reasons, was_sent=was_sent
+        "failure.html",
+        status,
+        now=venue.clock.now(),
+        reasons=reasons,
+        was_sent=was_sent,
+        verify=_verification(page, error),
     )
+
+
+def _verification(page: Page, error: Exception) -> str | None:
+    """Where staff can find out more about a damaged auction or market day."""
+    if isinstance(error, Damaged) and page.actor and not page.actor.firm:
+        kind, _, name = error.where.partition("/")
+        return f"/{kind}s/{name}/verify" if kind in ("auction", "market") else None
+    return None
 
 
 def _worded(error: Exception) -> tuple[int, list[Phrase]]:

@@ -32,7 +32,7 @@ def auction_name(kind):
 
 
 def crowd(site):
-    _fill_the_register(site)
+    fill_the_register(site)
     site.at("2026-03-25 10:00").post("operator", "/v1/instruments", _listing())
     _wait_for_the_market(site, "2026-03-25")
     _trade(site)
@@ -55,6 +55,7 @@ def crowd(site):
     offer = {"quantity": HUGE, "price": "99", "account": ACCOUNT}
     keyed_in = {"dealer": "A", "received": at("10:31"), "counteroffer": offer}
     site.post("operator2", f"{outage}/key-ins", keyed_in)
+    site.call("auditor", "GET", f"/v1/exports/orders?auction={auction_name('ENDED')}")
     return site
 
 
@@ -112,7 +113,7 @@ def _trade(site):
     site.post("b", f"{MARKET}/deals", deal | {"counterparty": "A"})
 
 
-def _fill_the_register(site):
+def fill_the_register(site):
     section, why = {"firm": FIRM, "section": "debt"}, {"reason": REASON}
     long_code = {"trader": "a", "national_id": "ZZ1", "valid_from": "2026-01-01"}
     notice = {"auction": auction_name("NOTICE"), "auctioneer": "ISSUER"}
@@ -136,3 +137,5 @@ def _fill_the_register(site):
         ("market-parameters", {"max_quantity": 8 * HUGE, "max_value": 8 * HUGE}),
     ]:
         site.post("operator", f"/v1/{path}", body)
+    corrected = long_code | {"national_id": "ZZ2", "last_name": LONG_NAME}
+    site.post("a", "/v1/long-codes", {"firm": "A", "codes": [corrected]})

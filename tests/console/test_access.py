@@ -12,6 +12,7 @@ from tests.site import AUCTION, OFFERS, Site
 
 STAFF, DEALERS = {"operator", "auditor"}, {"main", "a", "b"}
 USERS = STAFF | DEALERS | {"issuer", "other-issuer", "outsider"}
+TRADERS = DEALERS | {"outsider"}
 ANYONE = USERS | {None}
 ROUTES = {
     "GET /static/{name:path}": ANYONE,
@@ -41,6 +42,37 @@ ROUTES = {
     "GET /register/{listing}": USERS,
     "GET /register/do/{path:path}": {"operator"},
     "POST /register/do/{path:path}": {"operator"},
+    "GET /auctions/{name}/cancel": DEALERS,
+    "GET /auctions/{name}/trail": STAFF,
+    "GET /auctions/{name}/settlement": set(),  # Nothing has traded. See test_reports.py.
+    "GET /auctions/{name}/what-if": STAFF | {"issuer"},
+    "GET /markets/{market}/do/{path}": {"operator"},
+    "GET /markets/{market}/orders": STAFF | TRADERS,
+    "GET /markets/{market}/trades": STAFF | TRADERS,
+    "GET /markets/{market}/deals": STAFF | TRADERS,
+    "GET /markets/{market}/tape": USERS,
+    "GET /markets/{market}/verify": STAFF,
+    "GET /reports": USERS,
+    "GET /reports/fees": USERS,
+    "GET /reports/ratios": STAFF | TRADERS,
+    "GET /long-codes": USERS,
+    "GET /long-codes/changes": USERS - STAFF,
+    "GET /long-codes/form": USERS - STAFF,
+    "POST /long-codes/form": USERS - STAFF,
+    # These name no long code or token here. See test_long_codes.py and test_account.py.
+    "GET /long-codes/decide": set(),
+    "POST /long-codes/decide": set(),
+    "GET /long-codes/erase": set(),
+    "POST /long-codes/erase": set(),
+    "GET /account/tokens/{id}": set(),
+    "POST /account/tokens/{id}": USERS,
+    "GET /account": USERS,
+    "POST /account/password": USERS,
+    "POST /account/api-keys": USERS,
+    "GET /register/calendar": USERS,
+    "GET /register/market-parameters": USERS,
+    "GET /register/market-parameters/load": {"operator"},
+    "POST /register/market-parameters/load": {"operator"},
     "POST /logout": ANYONE,
 }
 

@@ -388,7 +388,7 @@ def test_back_from_a_review_keeps_what_was_typed(site, screen):
 
 
 def test_bad_input_in_any_form_that_a_row_offers_is_refused_and_stays_text(site, operator):
-    crowded._fill_the_register(site)
+    crowded.fill_the_register(site)
     site.post("operator", "/v1/instruments", LISTING)
     links = {
         link.partition("?")[0]: link
