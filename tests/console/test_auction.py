@@ -127,3 +127,22 @@ def test_those_who_ran_it_get_the_confirmation_of_each_firm_that_traded(site, us
     [link] = visitor.read(PAGE).xpath("//a[starts-with(text(), 'Trade confirmation')]/@href")
     assert "firm=A" in link
     assert visitor.get(link).status_code == 200
+
+
+def test_a_missed_minimum_is_the_next_step(site):
+    site.open(minimum_total=50).bid("a", 10, "99")
+    issuer = Visitor(site.at("12:00"), "issuer")
+    assert "miss the minimum" in words(issuer, "state")
+    assert "Lower the minimum Declare it unsuccessful" in words(issuer, "state")
+
+
+def test_an_order_form_is_offered_only_in_the_editions_in_which_one_may_send_it(site):
+    def editions(user):
+        form = Visitor(site, user).read("/order-form")
+        return set(form.xpath("//select[@name='edition']/option/@value"))
+
+    assert ("2026" in editions("main"), "2022" in editions("issuer")) == (True, True)
+    assert editions("main") ^ editions("issuer") == editions("operator")
+    site.post("main", "/v1/auctions", form_fields())
+    assert not links(Visitor(site, "issuer"), "Open the order form")
+    assert "Main dealer's account MAIN-1" in words(Visitor(site, "issuer"), "state")

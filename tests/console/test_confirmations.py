@@ -10,6 +10,7 @@ from licit.console.inputs import inputs_of
 from licit.language import LANGUAGES
 from tests.console.browsing import click, fill
 from tests.console.steps import follow, links, said, send, take, words
+from tests.console.test_every_page import complaints
 from tests.console.visitor import PAGE, Visitor, parsed
 from tests.scenario import BOND, EQUILIBRIUM, SHARE, form_fields
 from tests.site import AUCTION
@@ -275,3 +276,19 @@ def test_excluding_a_bid_keeps_what_was_typed_and_shows_the_reason(site, screen)
         expect(issuer.locator("#preview dd").first).to_have_text("50")
         click(issuer, "Back", "link")
     assert site.get("issuer", AUCTION)["minutes"] is None
+
+
+@pytest.mark.parametrize("language, unit", [("hu", 10**9 + 7), ("en", 1)])
+def test_the_pages_that_no_link_leads_to_can_be_read(site, screen, language, unit):
+    site.open(quantity=90_000 * unit, security=BOND | {"name": "Kötvény", "face_value": 1})
+    for number in range(8):
+        offer = site.bid("ab"[number % 2], (9 + number) * 1500 * unit, f"99.{80 - 7 * number}")
+    exclusion = {"id": offer.json()["id"], "reason": "Lorem ipsum"}
+    site.at("12:00").post("issuer", f"{AUCTION}/book/exclude", exclusion)
+    issuer = screen("issuer", f"/language/{language}?next={PAGE}")
+    found = list(complaints(issuer, language, "deciding"))
+    issuer.fill("#quantity", str(900_000 * unit))
+    with issuer.expect_navigation():
+        issuer.click("#order .primary")
+    expect(issuer.locator("#escape")).to_be_focused()
+    assert [*found, *complaints(issuer, language, "minutes")] == []

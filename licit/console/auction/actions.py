@@ -1,7 +1,7 @@
 """Every step on an auction: its confirmation, a second look at its figures, and the sending."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fastapi import Response
 from pydantic import BaseModel
@@ -64,10 +64,12 @@ class Step:
         prices = [
             Input(f"gross_prices.{o.isin}", "number", True, literal=True) for o in form.switch
         ]
+        narrowed = {"gross_prices": Input("gross_prices", "group", True, parts=prices)}
+        # Only the counteroffer that was off the market can be deleted.
+        if self.shown.ids.get("id") != auction.off_market:
+            narrowed["granted"] = Input("granted", "choice", True, ("false",))
         return [
-            replace(input, parts=prices)
-            if input.name == "gross_prices"
-            else in_the_quote(input, form)
+            narrowed.get(input.name) or in_the_quote(input, form)
             for input in inputs_of(COMMANDS[self.path])
             if input.name not in unused
         ]

@@ -95,10 +95,12 @@ async def offered(page: Page, view: AuctionView, *, fee_waived: bool) -> list[Ch
         if (now or awaited.get(path)) and _may_take(page.user, path, auction)
     ]
     found = await tried(page, auction, [(path, "") for path in paths])
-    return [
-        Choice(path, action(path), awaited.get(path, False), foreseen.faults)
-        for path, foreseen in zip(paths, found, strict=True)
-    ]
+    choices = []
+    for path, (_, obstacles) in zip(paths, found, strict=True):
+        # These can succeed only once a minimum is missed, and then nothing else can.
+        is_due = path in ("minimum", "unsuccessful") and not obstacles
+        choices.append(Choice(path, action(path), awaited.get(path, is_due), obstacles))
+    return choices
 
 
 async def removable(page: Page, auction: Auction, rows: Sequence[BookRow]) -> set[str]:

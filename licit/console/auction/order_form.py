@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from fastapi import Response
 
+from domain.allocation.editions import EDITIONS
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
 from domain.core.denials import Denied
+from domain.core.messages import Actor
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Refused, Rule, refuse_if_any
 from domain.core.roles import require_role
@@ -42,7 +44,6 @@ SECTIONS = {
     phrase("Switch auction"): "switch",
 }
 USUAL = {
-    "edition": "2026",
     "side": "sell",
     "book": "non-public",
     "algorithm": "multiple-price",
@@ -78,10 +79,11 @@ class Section(NamedTuple):
 
 def in_sections(language: Language, form: OrderForm) -> list[Section]:
     """Every term, for those who sign or accept them. One that is left out is named as such."""
-    places = {name: title for title, names in SECTIONS.items() for name in names.split()}
-    terms: dict[Phrase, dict[str, object]] = {title: {} for title in SECTIONS}
-    for name, value in fields_of(form).items():
-        terms[places[name.partition(".")[0]]][name] = value
+    fields, terms = fields_of(form), dict[Phrase, dict[str, object]]()
+    for title, names in SECTIONS.items():
+        own = (n for name in names.split() for n in fields if n.partition(".")[0] == name)
+        terms[title] = {name: fields.pop(name) for name in sorted(own, key=_is_a_detail)}
+    assert not fields, "every term has its section"
     return [
         Section(
             title,
@@ -91,11 +93,16 @@ def in_sections(language: Language, form: OrderForm) -> list[Section]:
                 for name, value in own.items()
                 if value in (None, ())
             ],
-            has_periods=title == places["periods"],
+            has_periods="periods" in SECTIONS[title].split(),
         )
         for title, own in terms.items()
         if any(own.values())
     ]
+
+
+def _is_a_detail(name: str) -> bool:
+    """A security's name comes before its dates."""
+    return any(part.name == name and not part.required for part in INPUTS["security"].parts)
 
 
 def _as_typed(
@@ -117,9 +124,20 @@ def _as_typed(
         yield name, str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def _editions(actor: Actor) -> list[str]:
+    """In which this user may hand a form in, the latest first."""
+    by_a_dealer = actor.role == "trader"
+    return [
+        name
+        for name, edition in sorted(EDITIONS.items(), reverse=True)
+        if actor.role == "operator" or edition.has_main_dealer == by_a_dealer
+    ]
+
+
 async def _render(page: Page, form: Form, status: int = 200) -> Response:
+    inputs = INPUTS | {"edition": replace(INPUTS["edition"], options=_editions(page.user))}
     sections = {
-        title: [INPUTS[name] for name in names.split()] for title, names in SECTIONS.items()
+        title: [inputs[name] for name in names.split()] for title, names in SECTIONS.items()
     }
     return await page.render(
         "auction/order_form.html", status, action=form, sections=sections, signed=SIGNED
@@ -131,7 +149,8 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
     """With `like`, an existing form to correct or to copy, marked with what is in its way."""
     require_role(page.user, "operator", "trader", "auctioneer")
     own = {"trader": "main_dealer", "auctioneer": "auctioneer"}.get(page.user.role, "")
-    form = Form(list(INPUTS.values()), dict(_as_typed(page, USUAL | {own: page.user.firm})))
+    usual = USUAL | {own: page.user.firm, "edition": _editions(page.user)[0]}
+    form = Form(list(INPUTS.values()), dict(_as_typed(page, usual)))
     if like and like.isprintable():
         earlier = (await auctions.view(page.venue, page.user, like)).auction.form
         require_party(page.user, earlier, *INSIDERS)

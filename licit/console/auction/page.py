@@ -8,6 +8,7 @@ from licit.console.auction.dealer import dealers_part
 from licit.console.auction.decision import decision_part
 from licit.console.auction.heading import heading
 from licit.console.auction.news import news
+from licit.console.auction.order_form import in_sections
 from licit.console.auction.records import proposed, shown_for
 from licit.console.auction.wording import lines
 from licit.console.inputs import Form
@@ -40,6 +41,7 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
     if any(choice.path == "next-phase" for choice in values["actions"]):
         shown = await shown_for(page, view, "next-phase", "", ())
         values["skipping"] = Form((), shown.seen(page).version)
+    values["sections"] = () if state.accepted else in_sections(page.language, values["form"])
     values["news"] = news(actor, view)
     values["void"] = details.you in INSIDERS and bool(state.minutes) and not details.minutes
 
