@@ -3,7 +3,7 @@
 import pytest
 
 from infrastructure.store.location import Location
-from tests.console.steps import links, take, words
+from tests.console.steps import follow, links, take, words
 from tests.console.visitor import PAGE, Visitor, parsed, text
 from tests.scenario import EQUILIBRIUM, NAME, SHARE, form_fields, period
 from tests.site import AUCTION, Site
@@ -101,6 +101,7 @@ def test_only_its_dealer_reads_what_became_of_a_request_for_deletion(site):
     dealer, operator = Visitor(site.at("11:05"), "a"), Visitor(site, "operator")
     take(dealer, "Mistaken price?", {"mistake": "price"})
     assert "Deletion asked for 10 @ 109.00" in words(dealer, "news")
+    assert follow(operator, "Decide").xpath("//option/@value") == ["false"]
     take(operator, "Decide", {"granted": "false", "reason": "It stands alone"})
     assert "Deletion declined 10 @ 109.00 · It stands alone" in words(dealer, "news")
     assert "Deletion" not in text(Visitor(site, "b").read(PAGE))

@@ -1,7 +1,7 @@
 """Every step on an auction: its confirmation, a second look at its figures, and the sending."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fastapi import Response
 from pydantic import BaseModel
@@ -64,12 +64,10 @@ class Step:
         prices = [
             Input(f"gross_prices.{o.isin}", "number", True, literal=True) for o in form.switch
         ]
-        narrowed = {"gross_prices": Input("gross_prices", "group", True, parts=prices)}
-        # Only the counteroffer that was off the market can be deleted.
-        if self.shown.ids.get("id") != auction.off_market:
-            narrowed["granted"] = Input("granted", "choice", True, ("false",))
         return [
-            narrowed.get(input.name) or in_the_quote(input, form)
+            replace(input, parts=prices)
+            if input.name == "gross_prices"
+            else in_the_quote(input, form)
             for input in inputs_of(COMMANDS[self.path])
             if input.name not in unused
         ]
@@ -102,6 +100,8 @@ class Step:
             form.inputs = form.inputs if self.page.request.method == "POST" else ()
         elif self.path == "order":
             decision = await self._decision({})
+        elif self.shown.facts.get("off_market") is False:  # Its deletion cannot be granted.
+            form.inputs = [replace(i, options=("false",)) if i.options else i for i in form.inputs]
         answer = await self._render(asked, decision, is_barred=is_barred)
         if self.page.request.method == "GET":
             answer.status_code = 200
