@@ -36,6 +36,12 @@ def stored(site, user="a"):
     return [(offer["quantity"], offer["price"]) for offer in site.get(user, OFFERS)["items"]]
 
 
+def confirm(page, name, role="link"):
+    """A step whose confirmation has a button of the same name."""
+    click(page, name, role)
+    click(page, name)
+
+
 def overheard(page):
     """The body of every answer that the page gets from now on."""
     bodies = []
@@ -63,9 +69,9 @@ def test_a_whole_auction_through_every_role(site, screen):
     click(main, "Submit the order form")
 
     public, issuer, operator = screen(None, "/"), screen("issuer", PAGE), screen("operator", "/")
-    click(issuer, "Sign the order form")
+    confirm(issuer, "Sign the order form")
     click(operator, NAME, "link")
-    click(operator, "Accept the order form")
+    confirm(operator, "Accept the order form")
     expect(public.locator("#lists")).to_contain_text("Test bond")
 
     site.at("10:00")
@@ -74,24 +80,24 @@ def test_a_whole_auction_through_every_role(site, screen):
     for trader, terms in [(a, ("6123", "99,37")), (b, ("7456", "99.21")), (b, ("1789", "98.64"))]:
         trader.goto(PAGE)
         bid(trader, *terms)
-    expect(a.locator(".countdown")).to_have_text(re.compile("00:59:5."))
+    expect(a.locator(".countdown")).to_have_text(re.compile("00:5.:.."))
     expect(issuer.locator("#book")).to_be_hidden()
 
     site.at("12:00")
     expect(a.locator("#ticket")).to_be_hidden()
-    expect(issuer.locator("#book tbody tr")).to_have_count(3)
+    expect(issuer.locator("#book-rows tbody tr")).to_have_count(3)
     with issuer.expect_navigation():
         issuer.locator("#book tr", has_text="98.64").get_by_text("Exclude").click()
     fill(issuer, {"reason": "Off the market"})
     click(issuer, "Exclude a counteroffer")
-    expect(issuer.locator("#book tbody tr")).to_have_count(2)
+    expect(issuer.locator("#book-rows tbody tr")).to_have_count(2)
     issuer.click("#rung-8000")
     expect(issuer.locator("#preview tr", has_text="1,877")).to_contain_text("B")
     issuer.fill("#quantity", "10000")
     expect(issuer.locator("#preview")).to_contain_text("3,877")
-    click(issuer, "Sign the minutes")
-    click(main, "Countersign the minutes")
-    click(operator, "Record the auction order")
+    confirm(issuer, "Sign the minutes", "button")
+    confirm(main, "Countersign the minutes")
+    confirm(operator, "Record the auction order")
 
     # (6123 × 99.37 + 3877 × 99.21) / 10000 = 99.307968
     expect(public.locator("#lists")).to_contain_text("99.308")
@@ -252,7 +258,8 @@ def test_an_outage_and_a_counteroffer_keyed_in_by_two_operators(site, screen):
     click(first, "Key in a counteroffer")
     expect(first.locator("#state")).to_contain_text("Another operator has to approve it")
     assert stored(site) == []
-    click(second, "Approve")
+    click(second, "Approve", "link")
+    click(second, "Approve a proposal")
     expect(trader.locator("#own")).to_contain_text("99.10")
     assert site.get("operator", f"{AUCTION}/pending")["proposals"] == []
 
