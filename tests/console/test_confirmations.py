@@ -29,11 +29,13 @@ def refusal(answer):
 
 
 def test_signing_shows_every_term_of_the_form(site):
-    site.post("main", "/v1/auctions", form_fields(may_accept_less=True))
+    old = {"name": "Old", "isin": "HU000DEMO029", "face_value": 1000}
+    site.post("main", "/v1/auctions", form_fields(may_accept_less=True, switch=[old]))
     shown = said(follow(Visitor(site, "issuer"), "Sign the order form"), "confirm")
     for term in (
         *("May accept less Yes", "New issue No", "Main dealer's account MAIN-1"),
         *("Maturity 22 January 2031", "First coupon 22 January 2027", "12:00:00 – 14:00:00"),
+        "Accepted in exchange · 1 · ISIN HU000DEMO029",
     ):
         assert term in shown
     inputs = [part for input in inputs_of(OrderForm) for part in input.parts or [input]]
