@@ -40,7 +40,7 @@ const options = () => ({
   height: HEIGHT,
   cursor: { y: false, drag: { x: false } },
   scales: {
-    x: { time: false, range: (_, first, last) => [first - 2 * MINUTE_MS, last + 2 * MINUTE_MS] },
+    x: { time: false, range: () => [Number(minutes[0][0]) - 2 * MINUTE_MS, Number(minutes.at(-1)[0]) + 2 * MINUTE_MS] },
     price: { range: priceRange },
     volume: { range: (_, __, most) => [0, most * 3.5] },
   },

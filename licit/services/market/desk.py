@@ -20,7 +20,7 @@ from projections.market.own import OwnOrder, OwnTrade, Status
 from projections.market.public import PublicTrade, public_trade
 from projections.market.view import TRADE_SIDES, TRADES, MarketView
 
-RECENT, MOST_STANDING = 50, 100
+RECENT, MOST_STANDING = 20, 50
 Waiting = Literal[
     "in-the-book", "awaits-its-stop", "awaits-its-auction", "awaits-trading", "carried"
 ]
