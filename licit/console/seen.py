@@ -12,7 +12,7 @@ from domain.core.phrases import phrase
 from domain.core.refusals import Rule, refuse_if_any
 from licit.console.inputs import Form, as_typed
 from licit.console.page import Fields, Page
-from licit.console.words import word_in
+from licit.console.words import Word, word_in
 from licit.language import Language
 from licit.services.commands import AnyView, is_answered
 
@@ -21,10 +21,6 @@ _Written = list[str]
 """A value's kind and text. It is the same in every language."""
 _NOTHING = ["text", ""]
 _DIGITS = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,20})?")
-
-
-class Word(str):
-    """A value of Licit's own, such as a status, which a difference shows in the reader's words."""
 
 
 class Seen:

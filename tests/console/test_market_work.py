@@ -6,7 +6,7 @@ import pytest
 
 from domain.core.messages import Actor
 from domain.core.streams import log_stream, market_stream
-from licit.console.market.lists import A_PAGE
+from licit.console.tables import ROWS_ON_A_PAGE
 from licit.services.market.overnight import with_carried_orders
 from tests.console.trading import API, enter, orders, send, submit
 from tests.console.visitor import MARKET, TICKER, Visitor, open_market, parsed, text
@@ -129,15 +129,15 @@ def test_an_operator_finds_and_removes_an_order_and_its_looks_are_recorded(marke
 
 def test_a_firm_pages_through_its_orders_and_trades(market):
     order = {"side": "buy", "quantity": 1, "price": "1000", "account": "A-1"}
-    market.post("a", f"{API}/orders/batch", {"actions": [{"enter": order}] * A_PAGE})
+    market.post("a", f"{API}/orders/batch", {"actions": [{"enter": order}] * ROWS_ON_A_PAGE})
     enter(market, "a", "buy", 1, "1000")
     trader = Visitor(market, "a")
-    assert text(trader.read(MARKET), "buys").count(str(A_PAGE + 1)) == 3
-    enter(market, "b", "sell", A_PAGE + 1, "1000")
+    assert text(trader.read(MARKET), "buys").count(str(ROWS_ON_A_PAGE + 1)) == 3
+    enter(market, "b", "sell", ROWS_ON_A_PAGE + 1, "1000")
     for name in ("orders?all=true", "trades", "tape"):
         first = trader.read(f"{MARKET}/{name}")
         second = trader.read(links(first, "list")["Next page"])
-        assert [len(page.xpath("//tbody/tr")) for page in (first, second)] == [A_PAGE, 1]
+        assert [len(page.xpath("//tbody/tr")) for page in (first, second)] == [ROWS_ON_A_PAGE, 1]
 
 
 def test_an_operator_is_offered_only_the_steps_that_can_succeed(market):

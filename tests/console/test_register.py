@@ -346,7 +346,8 @@ def test_pasted_parameters_show_what_leaving_out_would_undo(site, operator):
 
 
 def test_a_long_list_comes_in_pages_and_is_searched_by_a_firms_name(site, operator, monkeypatch):
-    monkeypatch.setattr("licit.console.register.lists.ROWS_A_PAGE", 4)
+    for module in ("register.lists", "tables"):
+        monkeypatch.setattr(f"licit.console.{module}.ROWS_ON_A_PAGE", 4)
     site.post(
         "operator", "/v1/firms/change", {"code": "A", "name": "Alfa Bank", "keler_account": "K"}
     )

@@ -8,7 +8,8 @@ from domain.core.refusals import Rule
 from licit.console.auction.ticket_inputs import MIFID
 from licit.console.inputs import Form
 from licit.console.page import Page
-from licit.console.seen import FIELD, Seen, Word
+from licit.console.seen import FIELD, Seen
+from licit.console.words import Word
 from licit.services.auction import openings
 from projections.auction.view import AuctionView
 

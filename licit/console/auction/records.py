@@ -15,7 +15,8 @@ from domain.core.refusals import Refused
 from licit.console.auction.choices import WAIVE, current_ids
 from licit.console.auction.wording import fields_of, version_of
 from licit.console.page import Page
-from licit.console.seen import Seen, Word
+from licit.console.seen import Seen
+from licit.console.words import Word
 from licit.services.auction import books
 from projections.auction.view import AuctionView
 

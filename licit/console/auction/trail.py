@@ -1,17 +1,16 @@
 """An auction's events and proposals, in the reader's words and number format."""
 
 from collections.abc import Iterator, Mapping
-from datetime import datetime
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from domain.auction.schedule import Period
-from domain.auction.state import Proposal
 from domain.core.messages import Event
 from domain.core.phrases import Phrase, phrase
 from domain.core.time import day_of
 from domain.core.values import Value
+from licit.console.auction.records import proposed
+from licit.console.auction.wording import lines
 from licit.console.words import word_in
 from licit.language import Language
 
@@ -113,7 +112,7 @@ def _parts(fields: Mapping[str, Any], language: Language, quote: str) -> Iterato
         elif name == "trades":
             yield f"{said('quantity')} {language.number(sum(t.quantity for t in value))}"
         elif name == "proposal":
-            yield from map(" ".join, particulars(value, language, quote))
+            yield from map(" ".join, lines(language, proposed(value), quote))
         elif name in ("order", "fee", "outage") and isinstance(value, Value):
             yield from _parts(dict(value), language, quote)
 
@@ -122,28 +121,3 @@ def _period(period: Period, language: Language) -> str:
     start, end = period.start, period.end
     until = language.time(end) if day_of(end) == day_of(start) else language.moment(end)
     return f"{word_in(language, period.kind)} {language.moment(start)} \N{EN DASH} {until}"
-
-
-def particulars(proposal: Proposal, language: Language, quote: str) -> list[tuple[str, str]]:
-    """All of it, with times in Budapest's, for the operator who checks it against an e-mail."""
-
-    said = partial(word_in, language)
-
-    def shown(name: str, value: Any) -> str:
-        if isinstance(value, bool) or name in ("authority", "capacity"):
-            return said(value)
-        if isinstance(value, int | Decimal):
-            return language.number(value)
-        if isinstance(value, tuple):
-            return ", ".join(map(said, value))
-        return language.moment(value) if isinstance(value, datetime) else str(value)
-
-    def lines(fields: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-        for name, value in fields.items():
-            label = prefix + said(quote if name == "price" else name)
-            if isinstance(value, dict):
-                yield from lines(value, "" if name == "counteroffer" else f"{label} · ")
-            else:
-                yield label, shown(name, value)
-
-    return list(lines(proposal.proposed.model_dump(exclude_defaults=True)))

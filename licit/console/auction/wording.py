@@ -1,8 +1,6 @@
 """A record's fields for people: as the lines of a confirmation, and as the version it carries."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime
-from decimal import Decimal
 from functools import cache
 from typing import Any
 
@@ -10,8 +8,8 @@ from pydantic import BaseModel
 
 from licit.console.inputs import Input, inputs_of
 from licit.console.page import Page
-from licit.console.seen import Seen, Word, flat
-from licit.console.words import word_in
+from licit.console.seen import Seen, flat
+from licit.console.words import Word, word_in, worded
 from licit.language import Language
 
 UNSPOKEN = ("shown", "counteroffer", "security")
@@ -48,14 +46,14 @@ def version_of(page: Page, record: Mapping[str, object], quote: str) -> Seen:
 def lines(language: Language, record: Mapping[str, object], quote: str) -> list[tuple[str, str]]:
     """Those with a value, but for periods, which a page shows as a schedule."""
     return [
-        (label(language, name, quote), _said(language, value))
+        (label(language, name, quote), worded(language, value))
         for name, value in flat(record)
         if value not in (None, ()) and "periods" not in name.split(".")
     ]
 
 
 def label(language: Language, name: str, quote: str) -> str:
-    def worded(part: str) -> str:
+    def of_part(part: str) -> str:
         if part.isdigit():
             return str(int(part) + 1)
         if part.isupper():  # An ISIN.
@@ -64,19 +62,4 @@ def label(language: Language, name: str, quote: str) -> str:
         return word_in(language, quoted.get(part, part))
 
     *outer, last = name.split(".")
-    return " · ".join(map(worded, [*(part for part in outer if part not in UNSPOKEN), last]))
-
-
-def _said(language: Language, value: object) -> str:
-    match value:
-        case bool() | Word():
-            return word_in(language, value)
-        case int() | Decimal():
-            return language.number(value)
-        case datetime():
-            return language.moment(value)
-        case date():
-            return language.day(value)
-        case tuple():
-            return ", ".join(_said(language, item) for item in value)
-    return str(value)
+    return " · ".join(map(of_part, [*(part for part in outer if part not in UNSPOKEN), last]))

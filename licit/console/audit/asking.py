@@ -1,13 +1,10 @@
 """What the pages that only read have in common: a question in the address, and a long answer."""
 
 from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
 from datetime import date
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Any, TypeVar
 
-from fastapi import Query
 from pydantic import ValidationError
-from starlette.datastructures import URL
 
 from domain.core.refusals import Refused, faults_in
 from domain.core.time import day_of
@@ -15,9 +12,6 @@ from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Page
 
 T = TypeVar("T")
-ROWS_ON_A_PAGE = 100
-After = Annotated[int, Query(ge=0, le=10**12)]
-"""How many rows are on the pages before."""
 
 
 class Question:
@@ -44,26 +38,6 @@ class Question:
     @property
     def status(self) -> int:
         return 422 if self.form.faults else 200
-
-
-@dataclass
-class Paged(Generic[T]):
-    rows: Sequence[T]
-    previous: str | None
-    next: str | None
-
-
-def paged(page: Page, after: int, rows: Sequence[T]) -> Paged[T]:
-    """`rows` are those from `after` on. One beyond the page shows that there are more."""
-
-    def address(start: int) -> str:
-        return str(URL(page.source).include_query_params(after=max(start, 0)))
-
-    return Paged(
-        rows[:ROWS_ON_A_PAGE],
-        address(after - ROWS_ON_A_PAGE) if after else None,
-        address(after + ROWS_ON_A_PAGE) if rows[ROWS_ON_A_PAGE:] else None,
-    )
 
 
 def firm_input(page: Page) -> list[Input]:

@@ -7,9 +7,10 @@ from dataclasses import replace
 from fastapi import Response
 
 from domain.core.refusals import Fault, Refused
-from licit.console.audit.asking import ROWS_ON_A_PAGE, After, Question, paged
+from licit.console.audit.asking import Question
 from licit.console.inputs import inputs_of
 from licit.console.page import ThePage, new_router
+from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.services.auction import settlement
 from licit.services.audit import what_if
 from licit.services.audit.what_if import OtherTerms

@@ -8,9 +8,10 @@ from fastapi import Response
 from domain.core.denials import Denied, Failure
 from domain.core.refusals import Rule
 from domain.core.roles import require_role
-from licit.console.audit.asking import ROWS_ON_A_PAGE, After, Question, paged
+from licit.console.audit.asking import Question
 from licit.console.inputs import inputs_of
 from licit.console.page import ThePage, new_router
+from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.console.wording import plainly
 from licit.console.words.audit import EXPORTS, FILES
 from licit.exports import requests

@@ -12,9 +12,10 @@ from domain.core.denials import Denied, Failure
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Refused, Rule
 from domain.core.time import day_of
-from licit.console.audit.asking import ROWS_ON_A_PAGE, After, Question, firm_input, firms_of, paged
+from licit.console.audit.asking import Question, firm_input, firms_of
 from licit.console.inputs import Reader, inputs_of
 from licit.console.page import Page, ThePage, new_router
+from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.console.words.audit import LONG_CODE_CHANGES
 from licit.services.register import long_codes
 

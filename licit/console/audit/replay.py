@@ -7,10 +7,10 @@ from fastapi import Response
 
 from domain.core.roles import require_role
 from licit.console.auction.trail import gist, title
-from licit.console.audit.asking import ROWS_ON_A_PAGE, After, Question, paged
+from licit.console.audit.asking import Question
 from licit.console.inputs import Input
 from licit.console.page import ThePage, new_router
-from licit.console.tables import MOST_ROWS
+from licit.console.tables import MOST_ROWS, ROWS_ON_A_PAGE, After, paged
 from licit.services.auction import auctions, books
 from licit.services.audit.moments import version_at
 from licit.web.parameters import Name

@@ -11,9 +11,10 @@ from starlette.datastructures import URL
 from domain.core.calendar import add_months
 from domain.core.refusals import Rule
 from domain.core.time import day_of
-from licit.console.audit.asking import ROWS_ON_A_PAGE, After, Question, firm_input, firms_of, paged
+from licit.console.audit.asking import Question, firm_input, firms_of
 from licit.console.inputs import Input
 from licit.console.page import Page, ThePage, new_router
+from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.console.words.audit import CHARGES
 from licit.services.market import markets
 from licit.services.register import statements

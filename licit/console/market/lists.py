@@ -6,6 +6,7 @@ from fastapi import Query, Response
 
 from licit.console.market.visit import Visit, visit_to
 from licit.console.page import Page, ThePage, new_router
+from licit.console.tables import ROWS_ON_A_PAGE, After, paged_by_cursor
 from licit.services.market import desk, reading
 from licit.services.market.trial import bar_to_orders
 from licit.services.paging import Part, Span
@@ -13,8 +14,6 @@ from licit.web.parameters import Name
 from projections.market.public import summary
 
 router = new_router()
-A_PAGE = 100
-After = Annotated[int, Query(ge=0, lt=10**12)]
 Firm = Annotated[str, Query(max_length=200)]
 
 
@@ -38,8 +37,7 @@ async def _render(visit: Visit, name: str, after: int, part: Part[Any]) -> Respo
         if page.user.firm
         else sorted({*visit.view.positions, *page.venue.register.firms} - {""}),
         "chosen": chosen,
-        "first": after and visit.listing(name, **chosen),
-        "later": part.next and visit.listing(name, **chosen, after=part.next),
+        "pages": paged_by_cursor(page, after, part.items, part.next),
     }
     return await page.render("market/lists.html", 200, name=name, rows=part.items, **values)
 
@@ -50,7 +48,12 @@ async def orders(
 ) -> Response:
     visit, venue, actor = await _visit(page, market), page.venue, page.user
     part = await reading.own_orders(
-        venue, actor, visit.view.day.name, firm or None, Span(after, A_PAGE), include_gone=all
+        venue,
+        actor,
+        visit.view.day.name,
+        firm or None,
+        Span(after, ROWS_ON_A_PAGE),
+        include_gone=all,
     )
     placed = await desk.placed(venue, actor, visit.view, part.items)
     return await _render(visit, "orders", after, Part(placed, part.next))
@@ -58,7 +61,7 @@ async def orders(
 
 @router.get("/markets/{market}/trades")
 async def trades(page: ThePage, market: Name, firm: Firm = "", after: After = 0) -> Response:
-    visit, span = await _visit(page, market), Span(after, A_PAGE)
+    visit, span = await _visit(page, market), Span(after, ROWS_ON_A_PAGE)
     part = await reading.own_trades(page.venue, page.user, visit.view.day.name, firm or None, span)
     return await _render(visit, "trades", after, part)
 
@@ -67,12 +70,14 @@ async def trades(page: ThePage, market: Name, firm: Firm = "", after: After = 0)
 async def deals(page: ThePage, market: Name, after: After = 0) -> Response:
     visit = await _visit(page, market)
     found = await reading.own_deals(page.venue, page.user, visit.view.day.name)
-    part = Span(after, A_PAGE).of(found[after : after + A_PAGE], len(found))
+    part = Span(after, ROWS_ON_A_PAGE).of(found[after : after + ROWS_ON_A_PAGE], len(found))
     return await _render(visit, "deals", after, part)
 
 
 @router.get("/markets/{market}/tape")
 async def tape(page: ThePage, market: Name, after: After = 0) -> Response:
     visit = await _visit(page, market, is_public=True)
-    part = await reading.tape(page.venue, page.user, visit.view.day.name, Span(after, A_PAGE))
+    part = await reading.tape(
+        page.venue, page.user, visit.view.day.name, Span(after, ROWS_ON_A_PAGE)
+    )
     return await _render(visit, "tape", after, part)

@@ -13,7 +13,7 @@ from licit.console.market.tickets import MIFID
 from licit.console.market.versions import figures_of
 from licit.console.market.wording import Wording
 from licit.console.page import Page
-from licit.console.seen import Word
+from licit.console.words import Word
 from licit.services.market import desk, reading
 from licit.services.market.slips import doubts_about
 from licit.services.market.trial import faults_of

@@ -2,9 +2,8 @@
 
 import asyncio
 from collections.abc import Iterator, Sequence
-from typing import Annotated
 
-from fastapi import Query, Response
+from fastapi import Response
 
 from domain.core.denials import Failure
 from domain.core.refusals import Fault, Refused
@@ -15,13 +14,13 @@ from licit.console.page import Page, ThePage, new_router
 from licit.console.register import actions
 from licit.console.register.actions import ACTIONS, address_of, is_on_a_row, key_of, listing_of
 from licit.console.register.records import FIRMS, FORINTS, fields_of, said
+from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.console.words import action
 from licit.services.register.trial import try_out
 from licit.services.subjects import LISTS
 from projections.register.listings import LISTINGS
 
 router = new_router()
-ROWS_A_PAGE = 100
 TABS = [*LISTINGS, "calendar", "market-parameters"]
 NOT_USUAL_FOR = {
     "trader": {"notices", "discounts"},
@@ -36,9 +35,7 @@ Link = tuple[str, str]
 
 
 @router.get("/register/{listing}")
-async def listing_page(
-    page: ThePage, listing: str, q: str = "", after: Annotated[int, Query(ge=0)] = 0
-) -> Response:
+async def listing_page(page: ThePage, listing: str, q: str = "", after: After = 0) -> Response:
     if listing not in LISTINGS:
         raise Failure.NOT_FOUND.because("there is no such page")
     return await render(page, listing, q, after)
@@ -65,8 +62,9 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
     if search.strip():
         firms = {} if actor.firm else {code: firm.name for code, firm in register.firms.items()}
         rows = await asyncio.to_thread(_found, page, rows, names, search, firms)
-    after = min(after, max(len(rows) - 1, 0)) // ROWS_A_PAGE * ROWS_A_PAGE
-    shown = rows[after : after + ROWS_A_PAGE]
+    after = min(after, max(len(rows) - 1, 0)) // ROWS_ON_A_PAGE * ROWS_ON_A_PAGE
+    pages = paged(page, after, rows[after:])
+    shown = pages.rows
     in_use = [name for name in names if any(getattr(row, name) is not None for row in shown)]
     bars = await _bars(page) if listing in ("limits", "kill-switches") else ()
     paths = actions.open_to(actor)
@@ -81,7 +79,7 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
         ],
         after=after,
         total=len(rows),
-        step=ROWS_A_PAGE,
+        pages=pages,
         said=said,
         bars=bars,
         to_add=list(_additions(page, listing, is_barred=bool(bars))) if listing in paths else [],

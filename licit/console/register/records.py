@@ -1,7 +1,6 @@
 """The register's records in the reader's words."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime
 from decimal import Decimal
 
 from domain.core.phrases import phrase
@@ -9,8 +8,7 @@ from domain.core.values import Value
 from domain.participants.state import Account
 from licit.console.confirming import Lines
 from licit.console.page import Page
-from licit.console.seen import Word
-from licit.console.words import word_in
+from licit.console.words import Word, word_in, worded
 from licit.language import Language
 from projections.register.listings import ANOTHERS_REASON
 
@@ -37,25 +35,19 @@ def version_of(record: Value | None) -> dict[str, object]:
 
 def said(language: Language, name: str, value: object) -> str:
     match value:
-        case None:
-            return ""
         case str() if name == "owner":
             return language.say(OWNERS[value])
         case str() if name == "reason" and value == str(ANOTHERS_REASON):
             return language.say(ANOTHERS_REASON)
-        case _ if isinstance(value, bool) or name in CHOICES:
+        case str() if name in CHOICES:
             return word_in(language, value)
-        case int() | Decimal() if name != "year":
-            return language.money(value) if name in FORINTS else language.number(value)
-        case datetime():
-            return language.moment(value)
-        case date():
-            return language.day(value)
+        case int() | Decimal() if name in FORINTS:
+            return language.money(value)
         case tuple():
             return "; ".join(said(language, name, item) for item in value)
         case Value():
             return "; ".join(f"{word_in(language, n)}: {said(language, n, v)}" for n, v in value)
-    return str(value)
+    return worded(language, str(value) if name == "year" else value)
 
 
 def change(language: Language, before: str, after: str) -> str:
