@@ -40,8 +40,10 @@ async def board(
         return (first or day) <= day <= (last or day)
 
     def named(*codes: str | None) -> list[str | None]:
+        """Only staff read other firms' entries in the register."""
         firms = page.venue.register.firms
-        return [*codes, *(firms[code].name for code in codes if code in firms)]
+        known = (code for code in codes if code in firms and page.user.firm in (None, code))
+        return [*codes, *(firms[code].name for code in known)]
 
     found = [
         s

@@ -36,7 +36,7 @@ Kind = Literal[
     "hidden",
 ]
 FEWEST_ROWS = 5
-MONEY = re.compile(r"price|stop|trail|reference_price|(.+_)?value")
+MONEY = re.compile(r"stop|trail|(min_|max_|reference_|limit_|base_)?price|(.+_)?value")
 """The fields that may be in the thousands. A bond's price has the kind `percent`."""
 DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 
@@ -208,6 +208,11 @@ class Form:
     """Kept while the outcome is unknown, so that sending again cannot double anything."""
     fixed: Sequence[str] = ()
     """The inputs that the page before has filled in."""
+
+    @property
+    def next_key(self) -> str | None:
+        """A review keeps its form's, which may have got through. A refusal has used it up."""
+        return self.key or (None if self.faults else self.typed.get("key"))
 
     def faults_at(self, name: str) -> list[Fault]:
         return [fault for fault in self.faults if fault.field == name]

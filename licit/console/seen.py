@@ -17,6 +17,9 @@ from licit.language import Language
 from licit.services.commands import AnyView, is_answered
 
 FIELD = "seen"
+MOST_DIFFERENCES = 20
+MOST_GONE = 500
+"""Fields that a form showed and the record has no more, as when rows are removed."""
 _Written = list[str]
 """A value's kind and text. It is the same in every language."""
 _NOTHING = ["text", ""]
@@ -75,7 +78,7 @@ class Seen:
                 before=_said(before.get(name, _NOTHING), page.language),
                 now=_said(self._now.get(name, _NOTHING), page.language),
             )
-            for name in different
+            for name in different[:MOST_DIFFERENCES]
         )
 
     def _label(self, name: str) -> str:
@@ -88,8 +91,12 @@ class Seen:
             return self._now
         try:
             shown = {str(n): [str(k), str(t)] for n, (k, t) in json.loads(typed[FIELD]).items()}
-            for written in shown.values():
-                _said(written, self.page.language)
+            if len(shown) > len(self._now) + MOST_GONE:
+                raise ValueError
+            json.dumps(shown, ensure_ascii=False).encode()
+            for name, written in shown.items():
+                if written != self._now.get(name):
+                    _said(written, self.page.language)
         except (ValueError, TypeError, AttributeError, ArithmeticError, RecursionError):
             raise Failure.FORBIDDEN.because(
                 "this form is out of date; open the page again"

@@ -29,7 +29,7 @@ def screen(browser, site):
             errors.append(message.text)
 
     def open_as(user, path):
-        context = browser.new_context(base_url=site.url, viewport={"width": 1366, "height": 768})
+        context = browser.new_context(base_url=site.url, viewport={"width": 1280, "height": 800})
         context.set_default_timeout(PATIENCE_MS)
         if user:
             context.add_cookies([{"name": "licit_session", "value": user, "url": site.url}])

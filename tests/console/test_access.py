@@ -84,6 +84,10 @@ def visit(site, user, route, offer, fields=(), **headers):
     path = path.replace(":path", "").format(
         name=name, code="hu", id=offer, path=command, listing="firms", market=TICKER
     )
+    path += {
+        "/long-codes/decide": "?firm=A&id=1&verdict=reject",
+        "/long-codes/erase": "?firm=A",
+    }.get(path, "")
     visitor = Visitor(site, user)
     if path == "/changes":
         with site.http.stream("GET", path, headers=visitor.headers) as endless:
@@ -125,10 +129,10 @@ def test_a_post_needs_its_own_visitors_token_and_this_site(site, route):
         ({"csrf": Visitor(site, "b").csrf}, {}),
         ({}, {"Sec-Fetch-Site": "same-site"}),
     ]:
-        answer = visit(site, user, route, "", fields, **headers)
+        answer = visit(site, user, route, "x", fields, **headers)
         assert answer.status_code == 403
         assert "out of date" in answer.text
-    assert visit(site, user, route, "").status_code != 403
+    assert visit(site, user, route, "x").status_code != 403
 
 
 def test_the_cookie_reads_from_the_api_but_gives_it_no_command(site):

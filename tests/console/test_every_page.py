@@ -46,19 +46,33 @@ def shape_of(address):
     return path, *sorted(f"{name}={value}" if name == "ticket" else name for name, value in query)
 
 
-def addresses_for(site, user):
-    visitor, found, waiting = Visitor(site, user), {("/",): "/"}, ["/"]
+def pages_for(site, user):
+    """By address, what each is built of: its tags, classes and fields."""
+    visitor, shapes, waiting, found = Visitor(site, user), {("/",)}, ["/"], {}
     while waiting:
         answer = visitor.get(address := waiting.pop(0))
         if "html" not in answer.headers.get("content-type", "html"):
-            del found[shape_of(address)]
             continue
-        for href in html.fromstring(answer.text or "<p>").xpath("//a[not(@download)]/@href"):
+        root = html.fromstring(answer.text or "<p>")
+        found[address] = {(e.tag, e.get("class"), e.get("name")) for e in root.xpath("//main//*")}
+        for href in root.xpath("//a[not(@download)]/@href"):
             link = urljoin(address, href).partition("#")[0]
-            if not (NO_PAGES.match(link) or link.startswith("/login?") or shape_of(link) in found):
-                found[shape_of(link)] = link
+            if not (NO_PAGES.match(link) or link.startswith("/login?") or shape_of(link) in shapes):
+                shapes.add(shape_of(link))
                 waiting.append(link)
-    return list(found.values())
+    return found
+
+
+@pytest.fixture(scope="module")
+def walk(site):
+    """Each role's addresses, but for a page that is built just as an earlier role had it."""
+    built, addresses = [], {user: [] for user in USERS}
+    for user in USERS:
+        for address, parts in pages_for(site, user).items():
+            if address == "/" or (shape_of(address), parts) not in built:
+                built.append((shape_of(address), parts))
+                addresses[user].append(address)
+    return addresses
 
 
 def wrong_words(page, language):
@@ -78,7 +92,8 @@ def wrong_words(page, language):
 
 def complaints(page, language, name):
     yield from wrong_words(page, language)
-    for width in WIDTHS:
+    # The width that it was loaded at goes first.
+    for width in sorted(WIDTHS, key=lambda width: width != page.viewport_size["width"]):
         page.set_viewport_size({"width": width, "height": 800})
         page.evaluate(
             "() => new Promise((drawn) => requestAnimationFrame(() => setTimeout(drawn)))"
@@ -87,7 +102,6 @@ def complaints(page, language, name):
         if folder := os.environ.get("SCREENSHOTS"):
             file = re.sub(r"\W+", "-", f"{name} {language} {width}")[-180:]
             page.screenshot(path=f"{folder}/{file}.png", full_page=True)
-    page.set_viewport_size({"width": WIDTHS[0], "height": 800})
 
 
 def refuse(page):
@@ -109,9 +123,9 @@ def refuse(page):
 
 @pytest.mark.parametrize("user", USERS)
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_every_page_can_be_read_and_used(site, screen, user, language):
+def test_every_page_can_be_read_and_used(walk, screen, user, language):
     page, wanted, found = screen(user, f"/language/{language}"), os.environ.get("PAGES", ""), {}
-    for address in filter(re.compile(wanted).search, addresses_for(site, user)):
+    for address in filter(re.compile(wanted).search, walk[user]):
         status = page.goto(address).status
         found[address] = [] if status == 200 else [f"is offered, and answers {status}"]
         found[address] += complaints(page, language, f"{user} {address}")
@@ -122,8 +136,8 @@ def test_every_page_can_be_read_and_used(site, screen, user, language):
     assert not listed, "\n".join(listed)
 
 
-def test_the_walk_reaches_every_route_that_shows_a_page(site):
-    reached = {urlsplit(address).path for user in USERS for address in addresses_for(site, user)}
+def test_the_walk_reaches_every_route_that_shows_a_page(walk):
+    reached = {urlsplit(address).path for user in USERS for address in walk[user]}
     missed = {
         route.path
         for router in ROUTERS

@@ -168,9 +168,11 @@ def test_the_search_finds_a_firm_by_its_name_with_or_without_accents(site):
     firm = {"code": "ISSUER", "name": "Kitalált Kibocsátó Zrt."}
     site.open().post("operator", "/v1/firms/change", firm)
     found = [
-        NAME in text(Visitor(site, "a").read(f"/?q={q}")) for q in ("KITALALT", "Kibocsátó", "más")
+        NAME in text(Visitor(site, "auditor").read(f"/?q={q}"))
+        for q in ("KITALALT", "Kibocsátó", "más")
     ]
     assert found == [True, True, False]
+    assert NAME not in text(Visitor(site, "a").read("/?q=kitalalt"))
 
 
 def test_a_waiting_proposal_is_flagged_to_the_other_operator_alone(site):

@@ -124,7 +124,7 @@ class Step:
             record = {"until_now": self.shown.editable, **fields_of(command, exclude_defaults=True)}
         else:
             return None
-        asked = self.confirmation(Form((), self.shown.seen(page).version))
+        asked = self.confirmation(Form((), {"key": key_in(typed), **self.shown.seen(page).version}))
         asked.record = [*asked.record, *lines(page.language, record, form.quote)]
         asked.carried, asked.warnings = {**asked.carried, **carried}, warnings
         asked.back = page.source if "source" in typed else asked.back

@@ -136,6 +136,8 @@ def _trial(auction: Auction, path: str, id: str) -> Command:
     }
     if path == "minutes":
         fields["book_hash"] = ""  # That of no book, so the rules stop before they judge the order.
+    if path == "order" and auction.form.security.currency == "HUF":
+        fields["exchange_rate"] = 1  # None is taken, so the rules stop before they match the book.
     if path == "form/accept" and auction.submission.on_paper:
         fields["received"] = LONG_AGO  # It may have come in time.
     return kind.model_construct(None, **fields | current_ids(auction, path, id))

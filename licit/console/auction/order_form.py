@@ -20,7 +20,7 @@ from domain.core.time import BUDAPEST, day_of
 from licit.console.auction.wording import fields_of, label, lines, version_of
 from licit.console.confirming import Lines
 from licit.console.inputs import Form, Input, Reader, inputs_of
-from licit.console.page import Page, ThePage, go, new_router
+from licit.console.page import Fields, Page, ThePage, go, new_router
 from licit.console.seen import Seen
 from licit.console.sending import key_in, went_through
 from licit.language import Language
@@ -188,12 +188,21 @@ async def _require_seen(page: Page, form: Form, new: OrderForm) -> None:
         raise
 
 
+def _inputs_for(typed: Fields) -> list[Input]:
+    """A bond's price or yield is never in the thousands, so 99.125 has one reading."""
+    is_debt = typed.get("security.section") == "debt"
+    return [
+        replace(input, kind="percent") if is_debt and input.name.endswith("_price") else input
+        for input in INPUTS.values()
+    ]
+
+
 @router.post("/order-form")
 async def submit(page: ThePage) -> Response:
     require_role(page.user, "operator", "trader", "auctioneer")
     typed, day = await page.posted(), day_of(page.venue.clock.now())
     day = Reader(typed, page.language, day).value(INPUTS["date"]) or day
-    form, reader = Form(list(INPUTS.values()), typed), Reader(typed, page.language, day)
+    form, reader = Form(_inputs_for(typed), typed), Reader(typed, page.language, day)
 
     async def send() -> None:
         order_form = parse_form(reader.read(form.inputs))

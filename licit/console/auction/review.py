@@ -80,8 +80,8 @@ def _warnings(language: Language, row: Reviewed) -> list[Phrase]:
     """Of a firm's limit, without the advice for programs."""
     beyond = (
         phrase(
-            "{field}: {fault}",
-            field=word_in(language, fault.field),
+            "{label}: {fault}",
+            label=word_in(language, fault.field),
             fault=fault.phrase.values["what"],
         )
         for fault in row.beyond_limits

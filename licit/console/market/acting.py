@@ -3,7 +3,7 @@
 from fastapi import Response
 
 from domain.core.denials import Failure
-from domain.core.refusals import Refused, refuse_if_any
+from domain.core.refusals import Refused, Rule, refuse_if_any
 from licit.console.confirming import Confirmation
 from licit.console.inputs import Form, Reader
 from licit.console.market.ordering import send_ticket
@@ -85,13 +85,14 @@ async def act(visit: Acting, path: str) -> Response:
 
 async def _confirmation(visit: Visit, path: str, about: About, form: Form) -> Response:
     step = visit.manners.steps[path]
+    is_unconfirmed = any(fault.code == Rule.UNCONFIRMED.code for fault in form.faults)
     return await Confirmation(
         title=visit.page.language.say(step.title),
         record=[visit.line(), *about.lines],
         action=visit.do(path),
         back=visit.listing("orders") if path == "remove" else visit.home(),
         form=form,
-        carried=about.carried,
+        carried={**about.carried, **({CONFIRMED.name: "true"} if is_unconfirmed else {})},
         consequence=step.consequence,
         warnings=about.warnings,
         is_destructive=step.is_destructive,

@@ -37,9 +37,16 @@ async def send_ticket(visit: Visit, path: str) -> Response:
 
     async def send() -> None:
         command = await _command(visit, ticket, form, reader)
-        if CHECK in typed and (doubts := await _doubts(visit, command, key)):
-            answer.append(await _ask(visit, path, form, command, doubts))
-            return
+        if (
+            CHECK in typed
+            and (doubts := await doubts_about(page.venue, page.user, visit.view, command)).warnings
+        ):
+            # A second click finds a market that the first has moved, and gets the first's answer.
+            if not await is_answered(page.venue, visit.view, page.user, key):
+                refuse_if_any(doubts.faults)
+                answer.append(await _ask(visit, path, form, command, doubts))
+                return
+            command = command.model_copy(update={"confirmed": doubts.is_beyond_limits})
         receipts = await markets.order(page.venue, page.user, day.name, command, key)
         stored = [receipt["id"] for receipt in receipts if receipt["action"] != "cancel"]
         answer.append(go(visit.home(ticket=None if ticket.amends else path, stored=stored)))
@@ -63,16 +70,6 @@ async def _command(visit: Visit, ticket: Ticket, form: Form, reader: Reader) -> 
     if not changes:
         raise Rule.INVALID_VALUE.refuse("nothing was changed, so nothing was sent")
     return command.model_copy(update=dict.fromkeys(figures.keys() - changes.keys()))
-
-
-async def _doubts(visit: Visit, command: Command, key: str) -> Doubts | None:
-    """A second click finds a market that the first has moved, and must not make a second order."""
-    venue, actor = visit.page.venue, visit.page.user
-    doubts = await doubts_about(venue, actor, visit.view, command)
-    if not doubts.warnings or await is_answered(venue, visit.view, actor, key):
-        return None
-    refuse_if_any(doubts.faults)
-    return doubts
 
 
 async def _ask(visit: Visit, path: str, form: Form, command: Command, doubts: Doubts) -> Response:

@@ -95,7 +95,9 @@ async def act(page: ThePage, path: str) -> Response:
 
 def _needs_a_look(entry: Entry, command: BaseModel) -> bool:
     is_unconfirmed = entry.action.is_confirmed and not is_on_a_row(entry.path)
-    return is_unconfirmed or any(slips(entry.page, command, entry.record))
+    return isinstance(command, Command) and (
+        is_unconfirmed or any(slips(entry.page, command, entry.record))
+    )
 
 
 async def _give(entry: Entry, command: BaseModel, key: str) -> Response:

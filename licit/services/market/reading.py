@@ -89,5 +89,8 @@ async def tape(venue: Venue, actor: Actor, market: str, span: Span) -> Part[Publ
 async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:
     found = await view(venue, actor, market)
     whose = await _whose(venue, actor, found, None, "deals")
-    waiting = (own_deal(deal.ticket, deal.counterparty) for deal in found.day.deals.values())
-    return [deal for deal in waiting if whose in (EVERYONE, deal.proposer, deal.counterparty)]
+    return [
+        own_deal(deal.ticket, deal.counterparty)
+        for deal in found.day.deals.values()
+        if whose in (EVERYONE, deal.ticket.dealer, deal.counterparty)
+    ]
