@@ -9,8 +9,8 @@ from licit.language import LANGUAGES, Language
 
 PATTERNS = {
     CODE: phrase(
-        "should have 1 to 35 digits or letters without accents; "
-        "after the first, a dot, a hyphen or an underscore will do too"
+        "may hold only letters without accents, digits, dots, hyphens and underscores; "
+        "at most 35, and a letter or digit first"
     ),
     "^[A-Z0-9][A-Z0-9-]{0,19}$": phrase("should have 1 to 20 capital letters, digits or hyphens"),
     "^[A-Z]{3}$": phrase("should be three capital letters, such as HUF"),

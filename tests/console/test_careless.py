@@ -75,3 +75,10 @@ def test_an_operator_who_adds_their_own_username_is_told_that_it_is_taken(site):
     user = {"username": "operator", "role": "auditor", "password": "a long enough password"}
     answer = Visitor(site, "operator").post("/register/do/users", user | {"step": "review"})
     assert "is or was in use" in text(parsed(answer))
+
+
+def test_an_order_against_the_accounts_own_is_doubted(site, trader):
+    enter(site, "a", "sell", 5, "1000")
+    ticket = {"side": "buy", "quantity": "5", "price": "1000"}
+    answer = submit(trader, own_form(trader.read(MARKET)), **ticket)
+    assert "own order at 1,000" in text(parsed(answer), "confirm")

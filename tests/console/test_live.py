@@ -208,3 +208,20 @@ def test_a_bid_of_unknown_outcome_counts_once_after_a_change_of_language(site, s
     page.click("#confirmed")
     expect(page.locator("#stored")).to_contain_text("99,50")
     assert len(site.get("a", OFFERS)["items"]) == 1
+
+
+def test_a_level_stays_under_the_pointer_and_another_kind_of_order_keeps_the_typing(site, screen):
+    order(open_market(site.open()), "b", side="sell", price="1004", quantity=470)
+    page = screen("a", MARKET)
+    page.get_by_text("470").hover()
+    order(site, "b", side="sell", price="1002", quantity=7)
+    expect(page.locator("#paused")).to_be_visible()
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.locator("#f-price")).to_have_value("1004")
+    page.keyboard.type("12")
+    expect(page.locator("#depth")).to_contain_text("1,002")
+    page.click("#ticket-3")
+    expect(page.locator("#f-peak")).to_be_visible()
+    expect(page.locator("#f-quantity")).to_have_value("12")
+    expect(page.locator("#f-price")).to_have_value("1004")

@@ -323,7 +323,9 @@ def test_parameters_are_loaded_after_their_difference_is_shown(site, operator):
     assert [send(operator, review), send(operator, review)] == [None, None]
     changed = {"static_range": "100", "hours": before["hours"] | {"ended": "17:30:00"}}
     assert site.get("a", "/v1/market-parameters") == before | changed
-    assert "has changed meanwhile" in text(send(operator, page, {"dynamic_range": "9"}))
+    sent_before = send(operator, page, {"dynamic_range": "9"})
+    assert "sent before with other values" in text(sent_before)
+    assert "has changed meanwhile" in text(send(operator, sent_before))
     assert "17:30:00" in text(Visitor(site, "a").read(PARAMETERS))
     assert Visitor(site, "a").get(f"{PARAMETERS}/load").status_code == 403
 

@@ -47,7 +47,7 @@ class Visit:
         return _address(f"/markets/{self.market}", {**query, **self.kept})
 
     def listing(self, name: str, **query: object) -> str:
-        return _address(f"/markets/{self.market}/{name}", query)
+        return _address(f"/markets/{self.market}/{name}", {**query, **self.kept})
 
     def do(self, path: str, **query: object) -> str:
         """It names its day, so that a form which is sent again cannot reach the next."""

@@ -1,11 +1,13 @@
 // What was typed and not sent comes back after a detour: a login, a review, a refusal, another language.
 // It is kept in this tab alone, for this user alone, and only until the next ordinary page.
-import { all, nameOf, page } from "./basics.js";
+import { all, nameOf as formsName, page } from "./basics.js";
 import { fill, isTypedIn, valuesOf } from "./fields.js";
 
 // The key is kept: if the form did get through after all, sending it again counts once.
 const NEVER_KEPT = ["csrf", "source"];
 const forms = () => all("form[method=post]:not([data-private])");
+// Forms that differ only in some fields, as the kinds of an order do, may share a draft.
+const nameOf = (form) => form.dataset.draft ?? formsName(form);
 const isDetour = "detour" in page;
 
 const before = JSON.parse(sessionStorage.getItem("drafts")) ?? {};

@@ -2,8 +2,9 @@
 import { all, announceUpdate, byId, nameOf } from "./basics.js";
 import { fill, isTypedIn, valuesOf } from "./fields.js";
 
-const CONTROLS = "a, button, summary, input, select, textarea, label";
+const CONTROLS = "a, button, summary, input, select, textarea, label, [data-fills]";
 const SETTLED_MS = 1000;
+const LEFT_LYING_MS = 5000;
 
 // One that should change only now and then says in `data-state` which changes count.
 const stateOf = (region) => region.dataset.state ?? region.outerHTML.replaceAll(/ name="key" value="[^"]*"/g, "");
@@ -37,18 +38,19 @@ function swap(old, next) {
   }
 }
 
-const identityOf = (control) => control && [control.id, control.getAttribute("href"), control.form && nameOf(control.form), control.textContent].join(" ");
-const underPointer = () => document.elementFromPoint(pointer.x, pointer.y)?.closest(CONTROLS) ?? null;
+const identityOf = (control) => control.dataset.fills ?? [control.id, control.getAttribute("href"), control.form && nameOf(control.form), control.textContent].join(" ");
 
-// If it has moved, scroll it back. Returns whether the pointer is now on what it was on, or on nothing that was there.
-function keptInPlace(aimedAt, top) {
-  const isSettled = performance.now() - pointer.moved > SETTLED_MS;
+function underPointer() {
+  const element = document.elementFromPoint(pointer.x, pointer.y);
+  return element?.closest("[data-fills]") ?? element?.closest(CONTROLS) ?? null;
+}
+
+// Whether the pointer is still on what it was on, or on nothing where that has gone.
+function keptInPlace(aimedAt) {
+  const still = performance.now() - pointer.moved;
+  // A row that only fills in a ticket does not hold the book for one who has turned to the keyboard, or gone away.
+  if (aimedAt?.closest("[data-fills]") ? pointer.types || still > LEFT_LYING_MS : !aimedAt && still > SETTLED_MS) return true;
   const same = aimedAt && all(CONTROLS).find((control) => identityOf(control) === identityOf(aimedAt));
-  // A click that only fills in a ticket does not hold a book still for a pointer that is left lying on it.
-  if (isSettled && (!aimedAt || "harmless" in aimedAt.dataset)) return true;
-  if (same && underPointer() !== same) {
-    for (const box of [same.closest(".table"), window]) box?.scrollBy(0, same.getBoundingClientRect().top - top);
-  }
   return underPointer() === (same ?? null);
 }
 
@@ -56,13 +58,10 @@ function show() {
   for (const [id, { next, state }] of waiting) {
     const old = byId(id);
     if (old && pointer?.pressed) continue;
-    const aimedAt = pointer && underPointer();
-    const [top, scrolled] = [aimedAt?.getBoundingClientRect().top, scrollY];
-    const tables = old ? all(".table", old).map((box) => [box, box.scrollTop]) : [];
+    const [aimedAt, scrolled] = [pointer && underPointer(), scrollY];
     if (old) swap(old, next);
-    if (old && pointer && !keptInPlace(aimedAt, top)) {
+    if (old && pointer && !keptInPlace(aimedAt)) {
       swap(next, old);
-      for (const [box, top] of tables) box.scrollTop = top;
       scrollTo(scrollX, scrolled);
       continue;
     }
@@ -72,7 +71,7 @@ function show() {
   for (const region of all("[data-live]")) region.classList.toggle("paused", waiting.has(region.id));
   byId("paused").hidden = !waiting.size;
   clearTimeout(retry);
-  if (waiting.size) retry = setTimeout(show, SETTLED_MS / 4);
+  if (waiting.size) retry = setTimeout(show, SETTLED_MS / 10);
 }
 
 export function replaceRegions(fresh) {
@@ -94,4 +93,5 @@ for (const type of ["pointermove", "pointerdown", "pointerup"]) addEventListener
 addEventListener("pointercancel", () => (pointer = undefined));
 // A list or a menu of the browser's own swallows the release of the button that opened it.
 for (const type of ["change", "contextmenu", "keydown", "blur"]) addEventListener(type, () => pointer && (pointer.pressed = false));
+addEventListener("keydown", () => pointer && (pointer.types = true));
 document.documentElement.addEventListener("mouseleave", () => (pointer = undefined));

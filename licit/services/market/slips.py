@@ -3,7 +3,7 @@
 They are compared only with the public depth, and with what the firm itself has done today.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -45,6 +45,8 @@ async def doubts_about(venue: Venue, actor: Actor, view: MarketView, command: Co
     beyond = [fault for fault in faults if fault.code == Rule.UNCONFIRMED.code]
     warnings = [phrase("The price {what}.", what=f.phrase.values["what"]) for f in beyond]
     warnings += _slips(known, actor, view, command)
+    if isinstance(command, EnterOrder) and known.is_trading:
+        warnings += _against_its_own(command, lately.orders)
     return Doubts(list(dict.fromkeys(warnings)), bool(beyond), [] if beyond else list(faults))
 
 
@@ -82,6 +84,25 @@ def _slips(known: _Known, actor: Actor, view: MarketView, command: Command) -> I
                 side: Side = "buy" if terms.side == "sell" else "sell"
                 yield from _far_from_the_market(known, side, terms.price)
                 yield from _beyond_the_usual(known, terms.quantity)
+
+
+def _against_its_own(new: EnterOrder, own: Iterable[OwnOrder]) -> Iterator[Phrase]:
+    """Clients may trade with each other, and with their firm. One account has no reason to."""
+    if new.stop or new.trailing or new.only_in or new.price is None:
+        return
+    order = new.as_order("", None)
+    for other in own:
+        is_facing = other.status == "open" and other.side != new.side and other.stop is None
+        if (
+            is_facing
+            and other.account == new.account
+            and other.price
+            and order.accepts(other.price)
+        ):
+            yield phrase(
+                "It may trade with this account's own order at {price}.", price=other.price
+            )
+            return
 
 
 def _of_an_order(known: _Known, terms: Terms) -> Iterator[Phrase]:
