@@ -27,6 +27,8 @@ RAW = re.compile(
     r"""\^\[|\{["']|\d\dT\d\d:\d\d|\bNone\b(?!\.)|\b(String|Tuple|Input) should|[a-z]_[a-z]"""
 )
 ENGLISH = re.compile(r"\b(the|of|and|should|not|with|for|was|has|this|your|excluded)\b", re.I)
+HUNGARIAN = LANGUAGES["hu"].texts
+UNTRANSLATED = HUNGARIAN.keys() - {*HUNGARIAN.values(), *tests.site.USERS}
 NEVER_TAKEN = "?\u202e"
 
 
@@ -80,12 +82,10 @@ def wrong_words(page, language):
     root = html.fromstring(page.content())
     shown = "not(ancestor::code or ancestor::textarea or ancestor::*[@lang][1][not(self::html)])"
     texts = root.xpath(f"//body//text()[{shown}]|//@aria-label|//@placeholder|//@data-label")
-    hungarian = LANGUAGES["hu"].texts
-    ours = {*hungarian.values(), *tests.site.USERS}
     for text in {" ".join(text.split()) for text in texts}:
         if RAW.search(text):
             yield f"is raw: {text}"
-        untranslated = hungarian.get(text, text) != text and text not in ours
+        untranslated = text in UNTRANSLATED
         if language == "hu" and (untranslated or ENGLISH.search(text)):
             yield f"is English: {text}"
 

@@ -161,7 +161,8 @@ def test_a_trader_goes_on_amending_when_the_stop_triggers(market, screen):
 
 def test_a_level_fills_the_ticket_and_the_chart_follows_the_trades(market, screen):
     enter(market, "b", "sell", 1500, "1002")
-    enter(market, "a", "sell", 400, "1002")
+    market.post("operator", "/v1/accounts", {"firm": "A", "id": "A-2", "kind": "own"})
+    enter(market, "a", "sell", 400, "1002", account="A-2")
     page = screen("a", f"/language/hu?next={MARKET}")
     expect(page.locator("#sells .mine .own")).to_have_text("400")
     page.locator("#sells .level").click()

@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from licit.console.audit import asking
+from licit.console import tables
 from tests.console.visitor import MARKET, PAGE, Visitor, open_market, parsed, text
 from tests.site import AUCTION, USERS, eventually
 
@@ -82,7 +82,7 @@ def test_a_dealer_downloads_its_own_instruction_and_staff_page_through_all(site,
     file = dealer.get(page.xpath("//a[@download]/@href")[0])
     assert etree.fromstring(file.content).findtext(".//{*}SctiesMvmntTp") == "RECE"
 
-    monkeypatch.setattr(asking, "ROWS_ON_A_PAGE", 3)
+    monkeypatch.setattr(tables, "ROWS_ON_A_PAGE", 3)
     auditor = Visitor(site, "auditor")
     first = auditor.read(f"{PAGE}/settlement")
     second = auditor.read(first.xpath("//a[@rel='next']/@href")[0])
