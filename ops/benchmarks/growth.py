@@ -65,7 +65,8 @@ def history(folder: Path, auctions: int) -> dict[str, float]:
         few=lambda: seconds(lambda: _start_up(few)),
         many=lambda: seconds(lambda: _start_up(many)),
     )
-    few_bytes = _export_peak(few)
+    # Python keeps up to 2,000 freed tuples of each length, which a first long run would be charged.
+    few_bytes = [_export_peak(few) for _ in range(10)][-1]
     return {
         "startup_growth": starts.ratio("many", "few"),
         "export_memory_growth": _export_peak(many) / few_bytes,

@@ -11,7 +11,7 @@ from licit.services.subscriptions import Feed, News
 from projections.core.feeds import Message
 from projections.market.view import TAPE, MarketView
 
-SENDS_A_SECOND, SENDS_AT_ONCE = 10, 10
+SENDS_A_SECOND, SENDS_AT_ONCE = 10, 3
 """Each costs a system call for each reader. So in a busy market one carries many changes."""
 
 
