@@ -35,6 +35,10 @@ async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str
     return await venue.submit(stream, command, actor, key)
 
 
+def register_view(venue: Venue) -> AnyView:
+    return venue.views.register
+
+
 async def is_answered(venue: Venue, view: AnyView, actor: Actor, key: str) -> bool:
     """Whether that stream has decided a command with this key."""
     places = [KEYS.place(scoped(actor, key))]

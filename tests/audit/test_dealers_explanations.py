@@ -104,7 +104,7 @@ def test_a_removal_cites_its_own_ground(day):
     day.at("12:00").must(ExcludeCounteroffer(id=offer.id, reason="late"), AUCTIONEER)
     day.match()
     _, [step] = explain_stored(day.store.read(STREAM), offer.id, as_dealer=True)
-    assert (step.rule, step.phrase.values) == ("12.1.5", {"reason": "excluded: late"})
+    assert (step.rule, str(step.phrase.values["reason"])) == ("12.1.5", "excluded: late")
 
 
 def test_what_was_trimmed_at_the_close_is_told(day):

@@ -17,6 +17,7 @@ from licit.console.register import actions
 from licit.console.register.records import FIRMS, version_of
 from licit.console.seen import Seen, flat
 from licit.console.words import action
+from licit.services.commands import register_view
 
 IN_CAPITALS = ("ticker", "isin", "lei")
 DATES = {"start": "date", "starts": "first_day", "received": "day_received"}
@@ -92,7 +93,7 @@ class Entry:
         # A command on a row that has gone is refused by the register itself.
         if self.record or self.is_a_change:
             values = dict.fromkeys(names_in(self.form.inputs)) | _with_dates(self.values)
-            await self.seen.require_current(self.page.venue.views.register, self.form, values)
+            await self.seen.require_current(register_view(self.page.venue), self.form, values)
 
     def command(self) -> BaseModel:
         typed, fields = self.form.typed, self.values

@@ -27,7 +27,7 @@ from licit.console.register.slips import slips, what_follows
 from licit.console.sending import key_in, went_through
 from licit.console.tables import MOST_ROWS
 from licit.console.words import word_in
-from licit.services.commands import change_register, is_answered
+from licit.services.commands import change_register, is_answered, register_view
 from licit.services.market import markets
 from licit.services.register import clashes, participants
 from licit.services.register.trial import try_out
@@ -76,7 +76,7 @@ async def act(page: ThePage, path: str) -> Response:
     async def send() -> None:
         nonlocal answer
         command = entry.command()
-        if "step" in form.typed and not await is_answered(venue, venue.views.register, actor, key):
+        if "step" in form.typed and not await is_answered(venue, register_view(venue), actor, key):
             await entry.require_as_seen()
             if form.typed["step"] == "review" and _needs_a_look(entry, command):
                 answer = await _review(entry, command)

@@ -25,7 +25,7 @@ from licit.console.seen import Seen, flat
 from licit.console.sending import key_in, went_through
 from licit.console.tables import MOST_ROWS
 from licit.console.words import word_in
-from licit.services.commands import change_register, is_answered
+from licit.services.commands import change_register, is_answered, register_view
 from licit.services.register.trial import try_out
 from licit.services.subjects import LISTS
 
@@ -97,8 +97,8 @@ async def load(page: ThePage, pasted: bool = False) -> Response:
         nonlocal answer
         values = reader.read(form.inputs)
         command = _from_json(values.get(PASTED.name, "")) if pasted else _from_form(page, values)
-        await _seen(page).require_current(venue.views.register, form, _comparable(command))
-        was_sent = await is_answered(venue, venue.views.register, actor, key)
+        await _seen(page).require_current(register_view(venue), form, _comparable(command))
+        was_sent = await is_answered(venue, register_view(venue), actor, key)
         if form.typed.get("step") == "send" or was_sent:
             await change_register(venue, actor, command, key)
         else:
