@@ -1,6 +1,8 @@
 """What is made of a market day takes no more memory for orders that have come and gone."""
 
+import gc
 import tracemalloc
+from contextlib import contextmanager
 
 import pytest
 
@@ -28,8 +30,24 @@ def days(tmp_path_factory):
     return [Location(folder / "licit-data") for folder in folders]
 
 
+@contextmanager
+def full_free_lists():
+    """Python keeps 2,000 dead tuples of each length, which tracemalloc counts as in use.
+
+    Fill those lists beforehand, and put off the full collection that would empty them.
+    """
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*thresholds[:2], 1_000_000)
+    [(None,) * length for length in range(1, 21) for _ in range(2_000)]
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
 def peak(work, location):
-    with location.open() as store, (location.folder / "file").open("w+b") as file:
+    path = location.folder / "file"
+    with location.open() as store, path.open("w+b") as file, full_free_lists():
         tracemalloc.start()
         try:
             work(location, store, file)
