@@ -4,7 +4,8 @@ import asyncio
 from typing import Any
 
 from domain.core.denials import Denied
-from domain.core.messages import Actor, Aggregate, Command, Role
+from domain.core.facts import Facts
+from domain.core.messages import Actor, Aggregate, Command, Context, Role
 from domain.core.record import Record, scoped
 from domain.reference.instruments import DAY_NAME
 from infrastructure.kinds import AUCTION, MARKET, PERMISSIONS, THE_REGISTER
@@ -33,6 +34,12 @@ async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str
         stream = view.stream
     await check_across_streams(venue, actor, command)
     return await venue.submit(stream, command, actor, key)
+
+
+def context_now(venue: Venue, actor: Actor, state: Aggregate, id: str = "") -> Context:
+    """For asking the rules what they would say to a command, without giving it."""
+    facts = Facts(venue.register, {})
+    return Context(venue.clock.now(), actor, venue.store.origin, id, facts, state.rules_version)
 
 
 def register_view(venue: Venue) -> AnyView:

@@ -20,10 +20,9 @@ from domain.core.time import day_of
 from licit.console.auction.decision import Decision
 from licit.console.page import Page
 from licit.services.auction import books
-from licit.services.auction.slips import DEBT_PRICE, MANY_TIMES, USUAL, Slips
+from licit.services.auction.slips import DEBT_PRICE, MANY_TIMES, USUAL, Slips, reach_of
 
 FAR_RATE = Decimal("0.05")
-MOST_LEVELS = 200
 
 
 def about_minutes(auction: Auction, decision: Decision) -> Iterator[Phrase]:
@@ -51,7 +50,7 @@ def about_minutes(auction: Auction, decision: Decision) -> Iterator[Phrase]:
         )
     if limit is not None and limit != auction.form.limit_price and (curve := decision.curve):
         nearest = min(max(limit, curve.lowest), curve.highest)
-        if _is_far(limit, nearest, _reach(auction)):
+        if _is_far(limit, nearest, reach_of(auction.form).of_bids):
             yield phrase(
                 "{price} is far from the book, which runs from {lowest} to {highest}.",
                 price=limit,
@@ -66,7 +65,7 @@ async def about(page: Page, auction: Auction, command: BaseModel) -> list[Phrase
         case AmendOrder() if auction.order:
             return [
                 *_many_times(command.quantity, auction.order.quantity),
-                *_far(command.price, auction.order.price, _reach(auction)),
+                *_far(command.price, auction.order.price, reach_of(auction.form).of_bids),
             ]
         case KeyIn():
             return await _about_a_key_in(page, auction, command)
@@ -96,12 +95,10 @@ async def about(page: Page, auction: Auction, command: BaseModel) -> list[Phrase
 async def _about_a_key_in(page: Page, auction: Auction, key_in: KeyIn) -> list[Phrase]:
     """As on its dealer's own ticket, but that an operator may look at the book."""
     bid, name = key_in.counteroffer, auction.form.auction
-    levels = await books.best_levels(page.venue, page.user, name, MOST_LEVELS)
-    prices = [level.price for level in levels if level.price is not None]
+    middle = await books.middle_price(page.venue, page.user, name)
     terms = bid.quantity, bid.price, bid.account, key_in.received, bid.in_exchange
     offer = Counteroffer("", key_in.dealer, *terms)
     standing = list(auction.book.only(key_in.dealer).by_id.values())
-    middle = prices[len(prices) // 2] if prices else None
     valuer = Valuer.of(auction)
     return await asyncio.to_thread(lambda: Slips(valuer, standing, [offer], middle).of(offer, None))
 
@@ -135,10 +132,6 @@ def _about_switch_prices(form: OrderForm, stated: StateSwitchPrices) -> Iterator
             yield phrase("{price} is far from a usual price for debt.", price=price)
         else:
             yield from _far(price, old.gross_price, DEBT_PRICE.of_bids)
-
-
-def _reach(auction: Auction) -> Decimal:
-    return Slips(Valuer.of(auction), (), (), None).reach.of_bids
 
 
 def _is_far(new: Decimal, old: Decimal, part: Decimal) -> bool:

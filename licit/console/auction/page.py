@@ -16,11 +16,11 @@ from licit.console.page import Page, ThePage, new_router
 from licit.console.tables import MOST_ROWS, MOST_ROWS_WITH_FAULTS
 from licit.services.auction import auctions, books
 from licit.services.auction.auctions import ANYONE
+from licit.services.auction.books import MOST_LEVELS
 from licit.web.parameters import Name
 from projections.auction.visibility import INSIDERS, STAFF, sight
 
 router = new_router()
-MOST_LEVELS = 200
 
 
 @router.get("/auctions/{name}")

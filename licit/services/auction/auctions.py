@@ -20,8 +20,7 @@ from domain.participants.discounts import WaiveFee
 from infrastructure.kinds import AUCTION
 from licit.runtime.venue import Venue, accepted
 from licit.services import history
-from licit.services.auction.openings import context_now
-from licit.services.commands import change_register, find, give
+from licit.services.commands import change_register, context_now, find, give
 from projections.auction.result import Result
 from projections.auction.summary import AuctionSummary
 from projections.auction.view import AuctionView

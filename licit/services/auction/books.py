@@ -42,6 +42,8 @@ from projections.core.trading_view import EVERYONE
 
 Trail = Literal["events", "refusals", "looks"]
 READ_AT_ONCE = 1_000
+MOST_LEVELS = 200
+"""Of a book, on a dealer's page."""
 
 
 class VisibleBook(NamedTuple):
@@ -123,6 +125,13 @@ async def _as_at(venue: Venue, view: AuctionView, at: datetime) -> Auction:
         return auction
 
     return await asyncio.to_thread(replay)
+
+
+async def middle_price(venue: Venue, actor: Actor, name: str) -> Decimal | None:
+    """The median of the levels that a dealer's page shows."""
+    levels = await best_levels(venue, actor, name, MOST_LEVELS)
+    prices = [level.price for level in levels if level.price is not None]
+    return prices[len(prices) // 2] if prices else None
 
 
 async def best_levels(venue: Venue, actor: Actor, name: str, most: int) -> list[Level]:

@@ -8,7 +8,7 @@ from domain.auction.state import Auction
 from domain.core.messages import Actor, Command, Event
 from domain.core.refusals import Fault, Refused
 from licit.runtime.venue import Venue
-from licit.services.auction.openings import context_now
+from licit.services.commands import context_now
 
 
 class Foreseen(NamedTuple):

@@ -8,10 +8,11 @@ from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterC
 from domain.auction.book import Counteroffer
 from domain.auction.off_market import RequestDeletion
 from domain.auction.state import Auction
-from domain.core.facts import Facts
 from domain.core.messages import Actor, Command, Context, Refusal, decide
 from domain.core.refusals import Fault, Rule
 from licit.runtime.venue import Venue
+from licit.services.commands import context_now
+from projections.auction.visibility import STAFF
 
 
 class Entry(NamedTuple):
@@ -28,11 +29,6 @@ class Changes(NamedTuple):
     no_amendment: Fault | None
     no_cancellation: Fault | None
     may_ask_deletion: bool
-
-
-def context_now(venue: Venue, actor: Actor, auction: Auction, id: str = "") -> Context:
-    facts = Facts(venue.register, {})
-    return Context(venue.clock.now(), actor, venue.store.origin, id, facts, auction.rules_version)
 
 
 def entry(venue: Venue, actor: Actor, auction: Auction) -> Entry:
@@ -76,9 +72,8 @@ def changes_of_each(
 def in_the_book(actor: Actor, auction: Auction, id: str) -> Counteroffer | None:
     """With its MiFID fields, which are for its own firm and the exchange's staff."""
     offer = auction.book.by_id.get(id)
-    is_staff = actor.role in ("operator", "auditor")
     is_own = offer and actor.role == "trader" and offer.dealer == actor.firm
-    return offer if is_own or is_staff else None
+    return offer if is_own or actor.role in STAFF else None
 
 
 def _obstacle(command: Command, auction: Auction, context: Context) -> Fault | None:

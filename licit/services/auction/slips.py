@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from domain.auction.book import Counteroffer
+from domain.auction.form import OrderForm
 from domain.auction.valuation import Valuer
 from domain.core.phrases import Phrase, phrase
 
@@ -35,6 +36,12 @@ SHARE_PRICE = Reach(Decimal("0.1"), Decimal("0.25"))
 YIELD = Reach(Decimal("0.1"), Decimal("0.25"), Decimal("0.2"))
 
 
+def reach_of(form: OrderForm) -> Reach:
+    if form.quote == "yield":
+        return YIELD
+    return DEBT_PRICE if form.security.section == "debt" else SHARE_PRICE
+
+
 class Guide(NamedTuple):
     """A figure that a first price should be near."""
 
@@ -54,8 +61,7 @@ class Slips:
         """`standing` is the firm's own, and `public_price` the middle of a book that it may see."""
         self.valuer, self.form = valuer, valuer.form
         self.is_debt = self.form.security.section == "debt"
-        price_reach = DEBT_PRICE if self.is_debt else SHARE_PRICE
-        self.reach = YIELD if self.form.quote == "yield" else price_reach
+        self.reach = reach_of(self.form)
         self.guides = list(self._guides(public_price))
         self.terms = Counter(map(_terms, standing))
         self.quantities = sorted(offer.quantity for offer in (*standing, *new))

@@ -22,11 +22,10 @@ from domain.core.phrases import Phrase
 from domain.core.refusals import Fault, Rule
 from licit.runtime.venue import Venue
 from licit.services.auction import books
-from licit.services.auction.openings import context_now
 from licit.services.auction.slips import Slips
+from licit.services.commands import context_now
 from projections.auction.visibility import sight
 
-PUBLIC_LEVELS = 200
 Bid = EnterCounteroffer | AmendCounteroffer
 
 
@@ -119,9 +118,6 @@ def _tried(
 
 
 async def _public_price(venue: Venue, actor: Actor, auction: Auction) -> Decimal | None:
-    """The median of the levels that the dealer's page shows."""
     if sight(actor, auction) != "anonymous":
         return None
-    levels = await books.best_levels(venue, actor, auction.form.auction, PUBLIC_LEVELS)
-    prices = [level.price for level in levels if level.price is not None]
-    return prices[len(prices) // 2] if prices else None
+    return await books.middle_price(venue, actor, auction.form.auction)

@@ -4,19 +4,19 @@ from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
 
-from domain.core.facts import Facts
-from domain.core.messages import Actor, Command, Context
+from domain.core.messages import Actor, Command
 from domain.core.refusals import Fault, Refused
 from domain.market.entry import member
 from domain.market.orders import AmendMarketOrder, EnterOrder
 from domain.market.state import MarketDay
 from licit.runtime.venue import Venue
+from licit.services.commands import context_now
 
 
 def bar_to_orders(venue: Venue, actor: Actor, day: MarketDay) -> Fault | None:
     """Why nothing that this trader could enter or amend would be taken now."""
     try:
-        member(day, _context(venue, actor, day))
+        member(day, context_now(venue, actor, day))
     except Refused as refusal:
         return refusal.faults[0]
     return None
@@ -35,12 +35,7 @@ def faults_of(venue: Venue, actor: Actor, day: MarketDay, command: Command) -> S
     if isinstance(command, EnterOrder) and command.condition == "fok":
         command = command.model_copy(update={"condition": "ioc"})  # Nothing there could fill it.
     try:
-        command.decide(trial, _context(venue, actor, day))
+        command.decide(trial, context_now(venue, actor, day))
     except Refused as refusal:
         return refusal.faults
     return ()
-
-
-def _context(venue: Venue, actor: Actor, day: MarketDay) -> Context:
-    facts = Facts(venue.register, {})
-    return Context(venue.clock.now(), actor, venue.store.origin, "", facts, day.rules_version)

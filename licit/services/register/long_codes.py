@@ -9,8 +9,7 @@ from pydantic import Field
 
 from domain.audit.log import LongCodeChanged
 from domain.audit.long_codes import LongCode, Subject
-from domain.core.facts import Facts
-from domain.core.messages import Actor, Context, Role
+from domain.core.messages import Actor, Role
 from domain.core.phrases import Phrase, phrase
 from domain.core.record import Record, scoped
 from domain.core.refusals import Rule
@@ -21,6 +20,7 @@ from infrastructure.auth.idempotency import LIGHT, Write
 from infrastructure.long_codes import LongCodes, Waiting, changes_stream
 from licit.runtime.venue import Venue
 from licit.services.audit.logs import newest
+from licit.services.commands import context_now
 
 MOST_AT_ONCE = 1_000
 
@@ -49,8 +49,7 @@ def named(label: str) -> Phrase:
 
 def require_may_upload(venue: Venue, actor: Actor, firm: str) -> None:
     _table(venue, actor, firm, "operator")
-    facts = Facts(venue.register, {})
-    require_trader_may_act(Context(venue.clock.now(), actor, venue.store.origin, "", facts))
+    require_trader_may_act(context_now(venue, actor, venue.register))
 
 
 async def in_force(
