@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from domain.core.phrases import Invalid
 from domain.core.refusals import Fault, Rule
-from domain.core.time import BUDAPEST
+from domain.core.time import BUDAPEST, day_of
 from domain.core.values import MAX_PROSE, NUMBER
 from licit.console.page import Fields, Page
 from licit.language import Language
@@ -127,6 +127,10 @@ class Reader:
     def __init__(self, typed: Fields, language: Language, day: date) -> None:
         self.typed, self.language, self.day = typed, language, day
         self.faults: list[Fault] = []
+
+    @classmethod
+    def for_today(cls, page: Page, typed: Fields) -> "Reader":
+        return cls(typed, page.language, day_of(page.venue.clock.now()))
 
     def read(self, inputs: Sequence[Input]) -> dict[str, Any]:
         values = {part.label: self.value(part) for part in inputs}

@@ -12,7 +12,6 @@ from domain.audit.long_codes import LongCode, Subject
 from domain.core.denials import Failure
 from domain.core.phrases import phrase
 from domain.core.roles import require_role
-from domain.core.time import day_of
 from domain.core.values import MAX_QUANTITY
 from licit.console.audit.long_codes import (
     Firm,
@@ -61,7 +60,7 @@ async def decide(page: ThePage, firm: Firm, id: Id, verdict: Verdict) -> Respons
         ids = WaitingIds(firm=firm, ids=[id])
         await long_codes.decide(page.venue, page.user, ids, key, approved=verdict == "approve")
 
-    if await went_through(form, _reader(page), send()):
+    if await went_through(form, Reader.for_today(page, {}), send()):
         return go("/long-codes", firm=firm, done=verdict)
     return await _verdict(page, firm, id, verdict, form)
 
@@ -107,7 +106,7 @@ async def erase(page: ThePage, firm: Firm) -> Response:
         await long_codes.erase(page.venue, page.user, Erasure(firm=firm, **dict(subject)), key)
 
     # With none left, it was sent twice or a colleague came first.
-    if not codes or await went_through(form, _reader(page), send()):
+    if not codes or await went_through(form, Reader.for_today(page, {}), send()):
         return go("/long-codes", firm=firm, done="erased")
     return await _erasure(page, firm, subject, codes, form)
 
@@ -162,7 +161,3 @@ def _described(page: Page, code: LongCode) -> str:
 
 def _list_of(firm: str) -> str:
     return f"/long-codes?{urlencode({'firm': firm})}"
-
-
-def _reader(page: Page) -> Reader:
-    return Reader({}, page.language, day_of(page.venue.clock.now()))

@@ -9,7 +9,6 @@ from domain.audit.long_codes import LongCode, Subject
 from domain.core.denials import Failure
 from domain.core.phrases import phrase
 from domain.core.refusals import Rule
-from domain.core.time import day_of
 from licit.console.audit.long_codes import (
     Firm,
     in_brief,
@@ -44,7 +43,7 @@ async def send(page: ThePage, firm: Firm, valid_from: date | None = None) -> Res
     typed = await page.posted()
     key, held = key_in(typed), await _to_change(page, firm, valid_from)
     form = Form(INPUTS, typed, fixed=NAMING if held else ())
-    reader = Reader(typed, page.language, day_of(page.venue.clock.now()))
+    reader = Reader.for_today(page, typed)
     values, outcome = reader.read(INPUTS), dict[str, object]()
     if held:
         values |= {name: getattr(held, name) for name in NAMING}

@@ -11,7 +11,6 @@ from domain.audit.long_codes import LongCode, Subject
 from domain.core.denials import Denied, Failure
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Refused, Rule
-from domain.core.time import day_of
 from licit.console.audit.asking import Question, firm_input, firms_of
 from licit.console.inputs import Reader, inputs_of
 from licit.console.page import Page, ThePage, new_router
@@ -42,7 +41,7 @@ def key_of(subject: Subject) -> dict[str, object]:
 
 def subject_at(page: Page) -> Subject:
     """The one that the address names."""
-    reader = Reader(page.request.query_params, page.language, day_of(page.venue.clock.now()))
+    reader = Reader.for_today(page, page.request.query_params)
     try:
         return Subject.model_validate(reader.read(inputs_of(Subject)))
     except ValidationError:

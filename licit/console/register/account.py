@@ -8,10 +8,9 @@ from fastapi import Response
 from domain.core.denials import Denied, Failure
 from domain.core.phrases import phrase
 from domain.core.refusals import Rule
-from domain.core.time import day_of
 from licit.console.confirming import Confirmation
 from licit.console.inputs import Form, Input, Reader, inputs_of
-from licit.console.page import Fields, Page, ThePage, go, new_router
+from licit.console.page import Page, ThePage, go, new_router
 from licit.console.register.records import lines, values_of
 from licit.console.sending import key_in, went_through
 from licit.services.boundary import MIN_PASSWORD
@@ -52,7 +51,7 @@ async def set_password(page: ThePage, user: str = "") -> Response:
                 raise Rule.INVALID_VALUE.refuse("is wrong", "your_password") from None
             raise
 
-    if not await went_through(form, _reader(page, typed), send()):
+    if not await went_through(form, Reader.for_today(page, typed), send()):
         return await _render(page, username, password=form)
     response = go("/account", user=username, done="password")
     if username == carried.username:
@@ -66,7 +65,7 @@ async def make_api_key(page: ThePage) -> Response:
     """The secret is in this answer alone, and in no address."""
     actor, made = page.user, []
     form = Form(inputs_of(ApiKeyRequest), await page.posted())
-    reader, key = _reader(page, form.typed), key_in(form.typed)
+    reader, key = Reader.for_today(page, form.typed), key_in(form.typed)
 
     async def send() -> None:
         name = ApiKeyRequest.model_validate(reader.read(form.inputs)).name
@@ -110,10 +109,6 @@ async def revoke(page: ThePage, id: str, user: str = "") -> Response:
     username = user or carried.username
     await logins.revoke_token(page.venue, carried, page.secret, username, id)
     return go("/account", user=username, done="token")
-
-
-def _reader(page: Page, typed: Fields) -> Reader:
-    return Reader(typed, page.language, day_of(page.venue.clock.now()))
 
 
 async def _render(

@@ -37,7 +37,7 @@ class Entry:
         self.inputs = inputs_of(actions.COMMANDS[path])
         self.own = actions.own_field_of(page.user, path)
         typed = _as_meant(page, typed) | ({self.own: page.user.firm or ""} if self.own else {})
-        self.reader = Reader(typed, page.language, day_of(page.venue.clock.now()))
+        self.reader = Reader.for_today(page, typed)
         self.values = self.reader.read(self.inputs)
         for input in self.inputs:
             if DATES.get(input.name) in typed:

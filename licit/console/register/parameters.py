@@ -12,7 +12,6 @@ from pydantic import ValidationError
 from domain.core.phrases import phrase
 from domain.core.refusals import Refused, Rule, faults_in, refuse_if_any
 from domain.core.roles import require_role
-from domain.core.time import day_of
 from domain.participants.listing import LoadParameters
 from domain.reference.xtend import Parameters
 from licit.console.confirming import Confirmation
@@ -90,7 +89,7 @@ async def load(page: ThePage, pasted: bool = False) -> Response:
     venue, actor = page.venue, page.user
     require_role(actor, "operator")
     form = Form([PASTED] if pasted else inputs(), await page.posted())
-    reader, key = Reader(form.typed, page.language, day_of(venue.clock.now())), key_in(form.typed)
+    reader, key = Reader.for_today(page, form.typed), key_in(form.typed)
     answer = go(HERE, done="true")
 
     async def send() -> None:
