@@ -61,8 +61,14 @@ def _by_price(interest: Interest) -> Counter[Decimal]:
 def uncross(
     buys: Interest, sells: Interest, tick: Decimal, base_price: Decimal | None
 ) -> tuple[Decimal, int] | None:
-    """The price and volume. A tie takes the mean, rounded towards the base price or else down."""
-    kept = best_candidates(buys, sells)
+    """The price and volume. A tie takes the mean."""
+    return at_the_mean(best_candidates(buys, sells), tick, base_price)
+
+
+def at_the_mean(
+    kept: Sequence[Candidate], tick: Decimal, base_price: Decimal | None
+) -> tuple[Decimal, int] | None:
+    """Off the tick, it is rounded towards the base price or else down."""
     if not kept:
         return None
     mean = sum(Fraction(candidate.price) for candidate in kept) / len(kept)

@@ -7,7 +7,6 @@ from domain.allocation.terms import offer_faults
 from domain.auction.book import Counteroffer
 from domain.auction.schedule import Period, PeriodKind
 from domain.auction.state import Auction
-from domain.auction.yields import yield_faults
 from domain.core.arithmetic import percent_of
 from domain.core.messages import Context
 from domain.core.phrases import phrase, term
@@ -23,6 +22,7 @@ from domain.participants.limit_checks import (
 )
 from domain.participants.questions import ask
 from domain.participants.standing import require_good_standing
+from domain.reference.yields import yield_faults
 
 
 def bidder(auction: Auction, context: Context) -> str:

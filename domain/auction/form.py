@@ -8,11 +8,11 @@ from pydantic import Field
 from domain.allocation import Terms
 from domain.allocation.editions import EDITIONS, Edition
 from domain.auction.schedule import Period
-from domain.auction.yields import Debt
 from domain.core.fees import Section
 from domain.core.identifiers import Currency, Isin
 from domain.core.time import Day
 from domain.core.values import Code, Flag, Number, Percent, Positive, Prose, Quantity, Text, Value
+from domain.reference.yields import Debt
 
 # The length of a list is not checked while its items fail.
 Dealers = Annotated[tuple[Text, ...], Field(min_length=1, max_length=10_000, fail_fast=True)]

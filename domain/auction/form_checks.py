@@ -11,12 +11,12 @@ from domain.allocation.terms import BGS_RULES, Terms, price_faults, size_faults,
 from domain.auction.form import OrderForm
 from domain.auction.schedule import Period
 from domain.auction.version import RULES_VERSION
-from domain.auction.yields import YIELD_STEP, debt_faults, yield_faults
 from domain.core.arithmetic import is_multiple
 from domain.core.identifiers import EEA
 from domain.core.phrases import phrase, term
 from domain.core.refusals import Fault, Rule
 from domain.core.time import day_of
+from domain.reference.yields import YIELD_STEP, debt_faults, yield_faults
 
 BGS_TICK = Decimal("0.0001")
 DEALER_LIMITS = ("dealer_non_competitive_ratio", "dealer_non_competitive_quantity")

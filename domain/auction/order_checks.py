@@ -14,10 +14,10 @@ from domain.allocation.terms import order_faults
 from domain.auction.form import OrderForm
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
-from domain.auction.yields import yield_faults
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule
 from domain.core.values import MAX_QUANTITY
+from domain.reference.yields import yield_faults
 
 SEARCHES_KEPT = 8
 """A search matches the book dozens of times, and each preview and signature asks for the same."""

@@ -9,12 +9,12 @@ from functools import cache
 from domain.allocation import Match
 from domain.auction.form import OrderForm
 from domain.auction.state import Auction, Trade
-from domain.auction.yields import Pricer
 from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.fees import value_of
 from domain.core.messages import Context
 from domain.core.refusals import Rule
 from domain.core.values import MAX_QUANTITY
+from domain.reference.yields import Pricer
 
 
 class Valuer:

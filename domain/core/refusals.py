@@ -31,6 +31,9 @@ class Fault(Value):
     def phrase(self) -> Phrase:
         return self.wording or Phrase(self.detail)
 
+    def citing(self, section: str) -> "Fault":
+        return self.model_copy(update={"rule": section})
+
     def __str__(self) -> str:
         where = f"{self.field}: " if self.field else ""
         return f"{where}{self.detail}" + (f" (rule {self.rule})" if self.rule else "")
@@ -145,6 +148,15 @@ class Rule(Enum):
     EXCHANGE_LIMIT = "exchange-limit", None
     TOO_MANY_ORDERS = "too-many-orders", None
     TOO_MANY_TRADES = "too-many-trades", None
+
+    # The market, by section of the 2011 Trading Code. It cites its own for the codes above.
+    AMENDMENT_NOT_NOW = "amendment-not-now", "Code 12.2.3, 12.5.2, 12.7.6"
+    NOT_IN_PHASE = "not-in-phase", "Code 12-14"
+    NOT_CLOSING_PRICE = "not-closing-price", "Code 12.7.3"
+    OUTSIDE_LIMIT = "outside-limit", "Code 8.2"
+    TOO_MANY_CONDITIONAL = "too-many-conditional", "Code 9.2.2"
+    OWN_ACCOUNTS = "own-accounts", "Code 20.10"
+    OTHER_RULES = "other-rules", None
 
     # Licit's own
     UNCONFIRMED = "unconfirmed", None

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from functools import cache
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -32,6 +32,8 @@ class Value(BaseModel):
     """Immutable, and strict about unknown fields, so that a misspelt one is never ignored."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+    LATER: ClassVar[tuple[str, ...]] = ()
+    """Fields that came after it was first stored. An event has them only where they are used."""
 
 
 V = TypeVar("V", bound=Value)

@@ -4,7 +4,7 @@ A price may be zero or negative. Only None means that there is none.
 """
 
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -18,7 +18,7 @@ from msgspec.structs import replace
 Condition = Literal["ioc", "fok", "boc"]
 Call = Literal["opening", "intraday", "closing"]
 Restriction = Literal[Call, "auctions"]
-Mode = Literal[Call, "continuous", "closing-price", "shut"]
+Mode = Literal[Call, "collection", "continuous", "closing-price", "shut"]
 CALLS: tuple[Mode, ...] = ("opening", "intraday", "closing")
 Place = tuple[Decimal | int, int, str]
 """In a queue: the price, so that the best is least; the priority; and the order's id."""
@@ -39,6 +39,8 @@ class Order(msgspec.Struct, array_like=True, gc=False):
     condition: Condition | None = None
     only_in: Restriction | None = None
     at_closing_price: bool = False
+    need: int = 0
+    """The least that its next match must trade."""
 
     shown: int = 0
     priority: int = 0
@@ -125,10 +127,11 @@ class OrderBook:
         price: Decimal | None,
         peak: int | None,
         stop: Decimal | None,
+        need: int,
         keeps_priority: bool,
     ) -> None:
         self._take_out(order)
-        order.open, order.price, order.peak, order.stop = open, price, peak, stop
+        order.open, order.price, order.peak, order.stop, order.need = open, price, peak, stop, need
         if keeps_priority:
             order.shown = min(order.shown, peak or open, open)
             self._list(order)
@@ -183,6 +186,17 @@ class OrderBook:
                 return order
             heappop(queue)
         return None
+
+    def leading(self, buys: bool, is_last: Callable[[Order], bool]) -> list[Order]:
+        """One side's first limits in their priority, in a time that the rest does not add to."""
+        queue, places = self.sides[buys].limits, []
+        while order := self.first(queue):
+            places.append(heappop(queue))
+            if is_last(order):
+                break
+        for place in places:
+            heappush(queue, place)
+        return [self.orders[id] for *_, id in places]
 
     def queued(self, buys: bool) -> list[Order]:
         """One side, in its priority."""

@@ -15,6 +15,8 @@ MOST_PEAKS = 10_000
 MOST_ORDERS = 30_000
 MOST_CONTINGENT, MOST_CONTINGENT_IN_A_BOOK = 1_000, 3_000
 MOST_DEALS = 1_000
+MOST_QUOTES = 200
+"""Each change to one has them all looked at, to see whether their maker is quoting."""
 
 
 def _applies(context: Context) -> bool:
@@ -51,6 +53,13 @@ def require_room_to_amend(
         return
     if (added := _peaks(open, peak) - _peaks(order.open, order.peak)) > 0:
         _require_few_peaks(day, _own(day, context), order.buys, added)
+
+
+def require_room_for_a_quote(day: TradingDay, firm: str) -> None:
+    if len(day.quotes.get(firm, ())) >= MOST_QUOTES:
+        raise Rule.TOO_MANY_ORDERS.refuse(
+            "your firm may have {most} quotes in one book", "quote", most=MOST_QUOTES
+        )
 
 
 def require_room_for_a_deal(day: TradingDay, context: Context) -> None:

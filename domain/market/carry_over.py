@@ -1,5 +1,7 @@
 """Orders that outlive their day."""
 
+from datetime import date
+
 from domain.market.deals import lapsed
 from domain.market.decision import Decision
 from domain.market.terms import Carried
@@ -10,7 +12,7 @@ def close_the_book(decision: Decision) -> tuple[Carried, ...]:
     day, carried = decision.day, []
     for order in day.book.in_time_order():
         ticket = day.tickets[order.id]
-        if day.rules.carries_over(day, ticket.terms):
+        if (day.rules.last_day(day, ticket) or date.max) > day.day:
             since = None if order.since == ticket.entered else order.since
             carried.append(
                 Carried(
@@ -27,6 +29,5 @@ def drop_the_dead(decision: Decision) -> None:
     """What ran out over a weekend or a holiday."""
     day = decision.day
     for order in day.book.in_time_order():
-        until = day.tickets[order.id].terms.until
-        if until and until < day.day:
+        if (day.rules.last_day(day, day.tickets[order.id]) or date.max) < day.day:
             decision.remove(order.id, "expired")

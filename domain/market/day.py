@@ -1,25 +1,30 @@
 """What a market day's events add up to, whatever its rule set."""
 
+from bisect import bisect_left, insort
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
-from domain.core.messages import COMMON_RULES, Origin
-from domain.core.refusals import Rule
+from domain.core.messages import COMMON_RULES, Command, Context, Event, Origin
+from domain.core.refusals import Fault, Rule
 from domain.core.values import Value
 from domain.market.book import CALLS, OrderBook
 from domain.market.call import Uncrossing
 from domain.market.rule_set import RuleSet
-from domain.market.terms import Side, Ticket
-from domain.reference.instruments import Instrument, SecurityTerms
+from domain.market.terms import Deadlines, Side, Ticket
+from domain.reference.instruments import Instrument
+from domain.reference.securities import Security
 
 Phase = Literal[
     "scheduled",
     "pre-trading",
     "opening-call",
+    "collection",
     "continuous",
+    "reopening-call",
     "volatility-call",
     "extended-volatility-call",
     "closing-call",
@@ -51,6 +56,16 @@ class Deal(Value):
 
     ticket: Ticket
     counterparty: str
+    deadlines: Deadlines | None = None
+
+
+class Stoppage(Value):
+    """A halt through which the phases move on."""
+
+    kind: Literal["pause", "technical-break", "repair-failed", "suspension"]
+    reason: str | None = None
+    """None if a trade has brought it about."""
+    until: datetime | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -62,14 +77,17 @@ class TradingDay:
     own: object = field(init=False)
     """What only its rule set knows about."""
     instrument: Instrument = field(init=False)
-    security: SecurityTerms = field(init=False)
+    security: Security = field(init=False)
     day: date = field(init=False)
     origin: Origin = field(init=False)
     hours: dict[str, datetime] = field(init=False)
     book: OrderBook = field(init=False)
 
     phase: Phase | None = None
+    halt: Stoppage | None = None
     due: datetime | None = None
+    """When the phase or a halt next ends, or a deal lapses."""
+    phase_ends: datetime | None = None
     """Secret during a call, since it is the random end."""
     not_before: datetime | None = None
     """What the market is told of that."""
@@ -78,8 +96,11 @@ class TradingDay:
     """The ids of those tickets, by firm."""
     filled: dict[str, int] = field(default_factory=dict)
     """The pieces that have traded, of each of those orders that has any."""
-    quotes: dict[tuple[str, Side], str] = field(default_factory=dict)
+    quotes: dict[str, list[str]] = field(default_factory=dict)
+    """By firm, those of its orders that are quotes, the oldest first."""
     deals: dict[str, Deal] = field(default_factory=dict)
+    lapsing: list[tuple[datetime, str]] = field(default_factory=list)
+    """The deals that have a deadline, the nearest first."""
 
     @property
     def rules(self) -> "RuleSet[TradingDay]":
@@ -94,19 +115,47 @@ class TradingDay:
         return self.phase == "ended"
 
     @property
+    def is_halted(self) -> bool:
+        return self.phase == "halted" or self.halt is not None
+
+    @property
     def name(self) -> str:
         return day_name(self.instrument.ticker, self.day)
 
     def indicative(self) -> Uncrossing | None:
         """What the running call would give if it ended now."""
-        return self.rules.call_price(self) if self.book.mode in CALLS else None
+        return self.rules.call_price(self) if self.book.mode in CALLS and not self.halt else None
+
+    def expect(self, phase_ends: datetime | None) -> None:
+        self.phase_ends = phase_ends
+        timers = (
+            self.halt.until if self.halt else None,
+            self.lapsing[0][0] if self.lapsing else None,
+        )
+        self.due = phase_ends and min((phase_ends, *filter(None, timers)))
+
+    def keep_deal(self, deal: Deal) -> None:
+        self.deals[deal.ticket.id] = deal
+        if deal.deadlines:
+            insort(self.lapsing, (deal.deadlines.lapses, deal.ticket.id))
+            self.expect(self.phase_ends)
+
+    def forget_deal(self, id: str) -> None:
+        if deadlines := self.deals.pop(id).deadlines:
+            del self.lapsing[bisect_left(self.lapsing, (deadlines.lapses, id))]
+            self.expect(self.phase_ends)
 
     def keep(self, ticket: Ticket) -> None:
         self.tickets[ticket.id] = ticket
         self.orders_of[ticket.dealer].add(ticket.id)
+        if ticket.quote:
+            self.quotes.setdefault(ticket.dealer, []).append(ticket.id)
 
     def forget(self, order: str) -> None:
-        self.orders_of[self.tickets.pop(order).dealer].discard(order)
+        ticket = self.tickets.pop(order)
+        self.orders_of[ticket.dealer].discard(order)
+        if ticket.quote:
+            self.quotes[ticket.dealer].remove(order)
         self.filled.pop(order, None)
 
     def open(self, order: str) -> int:
@@ -129,6 +178,19 @@ class TradingDay:
     def require_running(self) -> None:
         if self.phase is None or self.finished:
             raise Rule.MARKET_CLOSED.refuse("the market is closed")
+
+    def cited(self, faults: Iterable[Fault]) -> tuple[Fault, ...]:
+        """Shared checks name a section of the first rule book that had them."""
+        sections = self.rules.sections if self.phase else {}
+        found = ((fault, sections.get((fault.code, fault.rule))) for fault in faults)
+        return tuple(fault.citing(section) if section else fault for fault, section in found)
+
+
+class DayCommand(Command):
+    def refused(
+        self, day: TradingDay, context: Context, faults: tuple[Fault, ...]
+    ) -> Sequence[Event]:
+        return super().refused(day, context, day.cited(faults))
 
 
 def day_name(ticker: str, day: date) -> str:

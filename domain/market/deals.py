@@ -1,16 +1,18 @@
 """Negotiated deals. They leave the book and its prices alone."""
 
+from dataclasses import field
 from datetime import datetime
+from typing import ClassVar
 
 from domain.core.messages import Command, Context, Event
 from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Positive, Quantity, Text
 from domain.market import bounds
-from domain.market.day import Deal, Trade, TradingDay
+from domain.market.day import DayCommand, Deal, Trade, TradingDay
 from domain.market.entry import member, order_id, refusal, require_usual_price, resolved
 from domain.market.events import OrderEvent, TradeMade
-from domain.market.terms import Side, Terms, Ticket
+from domain.market.terms import Deadlines, Proposal, Side, Terms, Ticket
 from domain.participants.account_check import account_faults
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits
 from domain.participants.questions import ask
@@ -26,12 +28,17 @@ class DealProposed(OrderEvent, stored_as="market-deal.proposed.v1"):
     terms: Terms
     user: str
     counterparty: str
+    deadlines: ClassVar[Deadlines | None] = None
 
     def apply(self, day: TradingDay, at: datetime) -> None:
         ticket = Ticket(
             id=self.id, dealer=self.dealer, user=self.user, terms=self.terms, entered=at
         )
-        day.deals[self.id] = Deal(ticket=ticket, counterparty=self.counterparty)
+        day.keep_deal(Deal(ticket=ticket, counterparty=self.counterparty, deadlines=self.deadlines))
+
+
+class TimedDealProposed(DealProposed, stored_as="market-deal.proposed-timed.v1"):
+    deadlines: Deadlines = field()  # type: ignore[misc]
 
 
 class DealConfirmed(OrderEvent, stored_as="market-deal.confirmed.v1"):
@@ -41,7 +48,7 @@ class DealConfirmed(OrderEvent, stored_as="market-deal.confirmed.v1"):
     deal: str
 
     def apply(self, day: TradingDay, at: datetime) -> None:
-        del day.deals[self.deal]
+        day.forget_deal(self.deal)
 
 
 class DealEnded(OrderEvent, stored_as="market-deal.ended.v1"):
@@ -50,7 +57,7 @@ class DealEnded(OrderEvent, stored_as="market-deal.ended.v1"):
     """The firm that withdrew or declined it. With none, it lapsed."""
 
     def apply(self, day: TradingDay, at: datetime) -> None:
-        del day.deals[self.id]
+        day.forget_deal(self.id)
 
 
 def lapsed(deal: Deal, by: str | None = None) -> Event:
@@ -59,11 +66,11 @@ def lapsed(deal: Deal, by: str | None = None) -> Event:
     )
 
 
-def _faults(day: TradingDay, context: Context, dealer: str, terms: Terms) -> list[Fault]:
+def _faults(day: TradingDay, context: Context, terms: Terms, first: Ticket | None) -> list[Fault]:
     """Of either side."""
     return [
-        *day.rules.deal_faults(day, context, terms),
-        *account_faults(context, dealer, terms.account, terms.mifid),
+        *day.rules.deal_faults(day, context, terms, first),
+        *account_faults(context, context.actor.firm or "", terms.account, terms.mifid),
     ]
 
 
@@ -75,8 +82,8 @@ def _require_proposer_may_act(day: TradingDay, proposal: Ticket, context: Contex
     if context.rules < 2:
         return
     imposed, terms = exchanges_limits(context, firm, day.instrument.isin), proposal.terms
-    asked = Asked(terms.quantity, terms.price, terms.price)
-    if context.origin == "live" and not facts.has_access(firm, "equity"):
+    asked = Asked(terms.quantity, day.security.par or terms.price, terms.price)
+    if context.origin == "live" and not facts.has_access(firm, day.security.section):
         rule = Rule.NO_ACCESS
     elif bar := facts.proposer_bar(proposal.user, context.at):
         rule = BARS[bar]
@@ -89,10 +96,9 @@ def _require_proposer_may_act(day: TradingDay, proposal: Ticket, context: Contex
     raise rule.refuse("whoever proposed it for {firm} may not trade now", "id", firm=firm)
 
 
-class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
+class ProposeDeal(Command, Proposal, stored_as="market-deal.propose.v1"):
     """Propose a deal to one other member. It trades when that member confirms it."""
 
-    counterparty: Text
     side: Side
     quantity: Quantity
     price: Positive
@@ -103,28 +109,28 @@ class ProposeDeal(Command, stored_as="market-deal.propose.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         dealer, terms = member(day, context), resolved(self._terms(), context)
-        faults = _faults(day, context, dealer, terms)
-        faults += day.rules.proposal_faults(day, context, terms)
+        faults = _faults(day, context, terms, None)
+        faults += day.rules.proposal_faults(day, context, terms, self)
         known = context.origin == "imported" or not ask(context).unregistered(
             "counterparty", [self.counterparty]
         )
-        if not known or self.counterparty == dealer:
+        if not known:
             faults.append(Rule.UNKNOWN_FIRM.fault("should be another member", "counterparty"))
         refuse_if_any(faults)
         bounds.require_room_for_a_deal(day, context)
         require_usual_price(day, context, terms, confirmed=self.confirmed)
-        return [
-            DealProposed(
-                id=order_id(context),
-                dealer=dealer,
-                terms=terms,
-                user=context.actor.user,
-                counterparty=self.counterparty,
-            )
-        ]
+        deadlines = day.rules.deadlines(day, context, self)
+        proposed = DealProposed(
+            id=order_id(context),
+            dealer=dealer,
+            terms=terms,
+            user=context.actor.user,
+            counterparty=self.counterparty,
+        )
+        return [TimedDealProposed(**dict(proposed), deadlines=deadlines) if deadlines else proposed]
 
-    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
-        return [refusal("enter", order_id(context), self._terms(), context, faults)]
+    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [refusal(day, "enter", order_id(context), self._terms(), context, faults)]
 
     def _terms(self) -> Terms:
         return Terms.model_construct(**dict(self))
@@ -149,7 +155,7 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
         buys = proposed.side == "sell"
         own = {"side": "buy" if buys else "sell", "account": self.account, "mifid": self.mifid}
         terms, id = resolved(proposed.model_copy(update=own), context), order_id(context)
-        refuse_if_any(_faults(day, context, dealer, terms))
+        refuse_if_any(_faults(day, context, terms, deal.ticket))
         require_usual_price(day, context, terms, confirmed=self.confirmed)
         assert terms.price is not None
         (buy, buyer), (sell, seller) = [(id, dealer), (self.id, proposer)][:: 1 if buys else -1]
@@ -169,11 +175,11 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
             TradeMade(trade=trade),
         ]
 
-    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
-        return [refusal("enter", order_id(context), None, context, faults)]
+    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [refusal(day, "enter", order_id(context), None, context, faults)]
 
 
-class EndDeal(Command, stored_as="market-deal.end.v1"):
+class EndDeal(DayCommand, stored_as="market-deal.end.v1"):
     """Withdraw a deal that your firm proposed, or decline one that was proposed to it."""
 
     id: Text

@@ -1,6 +1,6 @@
 """One decision: the matcher runs on the book, once, and its steps become events."""
 
-from typing import Self
+from typing import Self, cast
 
 from domain.core.messages import Context, Event
 from domain.core.refusals import Rule
@@ -19,7 +19,7 @@ from domain.market.events import (
     TradeMade,
     Why,
 )
-from domain.market.matching import Happened, Step, TooManyTrades, Traded, Trailed
+from domain.market.matching import Happened, Interrupted, Step, TooManyTrades, Traded, Trailed
 from domain.market.terms import Side
 
 
@@ -67,6 +67,9 @@ class Decision:
 
     def begin(self, changed: MarketPhaseChanged) -> None:
         self._do(changed)
+        self.settle()
+
+    def settle(self) -> None:
         self.matcher.settle()
         self._take_steps()
 
@@ -74,9 +77,9 @@ class Decision:
         event.change(self.book)
         self._record(event)
 
-    def _record(self, event: BookEvent) -> None:
+    def _record(self, event: Event) -> None:
         self.events.append(event)
-        self._changes += 1
+        self._changes += isinstance(event, BookEvent)
 
     def _match(self, order: str) -> None:
         try:
@@ -99,7 +102,7 @@ class Decision:
                 self._record(self._event(step))
         steps.clear()
 
-    def _event(self, step: Step) -> BookEvent:
+    def _event(self, step: Step) -> Event:
         match step:
             case Traded():
                 return TradeMade(trade=self._trade(step))
@@ -109,11 +112,10 @@ class Decision:
                 return StopTriggered(id=order, dealer=self._dealer(order))
             case Happened(order, "released"):
                 return StopReleased(id=order, dealer=self._dealer(order))
-            case Happened(order, "ioc" | "fok" | "boc" as why):
-                return OrderRemoved(id=order, dealer=self._dealer(order), why=why)
-        interrupted = self.day.rules.interruption(self.day, self.context)
-        assert isinstance(interrupted, BookEvent)
-        return interrupted
+            case Happened(order, why):
+                return OrderRemoved(id=order, dealer=self._dealer(order), why=cast("Why", why))
+            case Interrupted(by):
+                return self.day.rules.interruption(self.day, self.context, by)
 
     def _trade(self, step: Traded) -> Trade:
         sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}

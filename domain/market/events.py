@@ -8,9 +8,10 @@ from typing import Literal
 from domain.core.messages import Event, Refusal
 from domain.market.book import Mode, OrderBook
 from domain.market.day import Phase, Trade, TradingDay
+from domain.market.matching import Dropped
 from domain.market.terms import Carried, Terms, Ticket
 
-Why = Literal["cancelled", "kill-switch", "operator", "expired", "ioc", "fok", "boc"]
+Why = Literal["cancelled", "kill-switch", "operator", "cleared", "expired", Dropped]
 
 
 class BookEvent(Event):
@@ -40,7 +41,9 @@ class MarketPhaseChanged(BookEvent, stored_as="market.phase-changed.v1"):
     reason: str | None = None
 
     def note(self, day: TradingDay, at: datetime) -> None:
-        day.phase, day.due, day.not_before = self.phase, self.due, self.not_before
+        day.rules.tally(day, self, at)
+        day.phase, day.not_before = self.phase, self.not_before
+        day.expect(self.due)
 
     def change(self, book: OrderBook) -> None:
         book.change_mode(self.mode)
@@ -59,7 +62,7 @@ class OrderEntered(OrderEvent, BookEvent, stored_as="market-order.entered.v1"):
     quote: bool = False
 
     def note(self, day: TradingDay, at: datetime) -> None:
-        day.rules.tally(day, self)
+        day.rules.tally(day, self, at)
         ticket = Ticket(
             id=self.id,
             dealer=self.dealer,
@@ -69,8 +72,6 @@ class OrderEntered(OrderEvent, BookEvent, stored_as="market-order.entered.v1"):
             quote=self.quote,
         )
         day.keep(ticket)
-        if self.quote:
-            day.quotes[self.dealer, self.terms.side] = self.id
 
     def change(self, book: OrderBook) -> None:
         book.add(self.terms.as_order(self.id, self.stop))
@@ -103,12 +104,13 @@ class OrderAmended(OrderEvent, BookEvent, stored_as="market-order.amended.v1"):
     keeps_priority: bool
 
     def note(self, day: TradingDay, at: datetime) -> None:
-        day.rules.tally(day, self)
+        day.rules.tally(day, self, at)
         day.tickets[self.id] = replace(day.tickets[self.id], terms=self.terms)
 
     def change(self, book: OrderBook) -> None:
         order, peak = book.orders[self.id], self.terms.peak
-        book.amend(order, self.open, self.price, peak, self.stop, self.keeps_priority)
+        need = order.need and self.terms.need
+        book.amend(order, self.open, self.price, peak, self.stop, need, self.keeps_priority)
 
 
 class OrderRemoved(OrderEvent, BookEvent, stored_as="market-order.removed.v1"):
@@ -116,7 +118,7 @@ class OrderRemoved(OrderEvent, BookEvent, stored_as="market-order.removed.v1"):
     reason: str | None = None
 
     def note(self, day: TradingDay, at: datetime) -> None:
-        day.rules.tally(day, self)
+        day.rules.tally(day, self, at)
         day.forget(self.id)
 
     def change(self, book: OrderBook) -> None:
@@ -132,7 +134,7 @@ class StopMoved(OrderEvent, BookEvent, stored_as="market-order.stop-moved.v1"):
 
 class StopTriggered(OrderEvent, BookEvent, stored_as="market-order.triggered.v1"):
     def note(self, day: TradingDay, at: datetime) -> None:
-        day.rules.tally(day, self)
+        day.rules.tally(day, self, at)
 
     def change(self, book: OrderBook) -> None:
         book.trigger(book.orders[self.id])
@@ -154,14 +156,14 @@ class OrderRefused(Refusal, stored_as="market-order.refused.v1"):
 
     def apply(self, day: object, at: datetime) -> None:
         if isinstance(day, TradingDay) and day.phase is not None:
-            day.rules.tally(day, self)
+            day.rules.tally(day, self, at)
 
 
 class TradeMade(BookEvent, stored_as="market-trade.made.v1"):
     trade: Trade
 
     def note(self, day: TradingDay, at: datetime) -> None:
-        day.rules.tally(day, self)
+        day.rules.tally(day, self, at)
         trade = self.trade
         if trade.kind != "negotiated":
             day.fill(trade.buy, trade.quantity)

@@ -11,6 +11,9 @@ from domain.market.call import Uncrossing, pairs
 STOP_PLACES = 6
 LOOKS_PER_TRADE = 3
 """So many looks at a trailing stop take about as long as a trade does, from decision to store."""
+Obstacle = Literal["guard", "budget"]
+Dropped = Literal["ioc", "fok", "boc", "paused", "outside-limit", "too-many-trades"]
+"""Why matching removes what is left of an order."""
 
 
 class Traded(NamedTuple):
@@ -23,8 +26,7 @@ class Traded(NamedTuple):
 
 class Happened(NamedTuple):
     order: str
-    what: Literal["triggered", "released", "ioc", "fok", "boc"]
-    """The last three drop what is left of it."""
+    what: Literal["triggered", "released", Dropped]
 
 
 class Trailed(NamedTuple):
@@ -33,11 +35,12 @@ class Trailed(NamedTuple):
 
 
 class Interrupted(NamedTuple):
-    """The price guard has stopped trading, and the matcher has changed the book's mode."""
+    """Trading has stopped. If that changes the book's mode, the matcher has seen to it."""
+
+    by: Obstacle
 
 
 Step = Traded | Happened | Trailed | Interrupted
-Obstacle = Literal["guard", "budget"]
 
 
 class TooManyTrades(Exception):
@@ -109,11 +112,9 @@ class Matcher(ABC):
             self.book.trade(buy, sell, quantity, found.price)
             self.steps.append(Traded(buy.id, sell.id, quantity, found.price, None))
 
-    def drop(self, order: Order) -> None:
-        """What is left of it, because of its condition."""
-        assert order.condition
+    def drop(self, order: Order, why: Dropped) -> None:
         self.book.remove(order)
-        self.steps.append(Happened(order.id, order.condition))
+        self.steps.append(Happened(order.id, why))
 
     def trigger(self, order: Order) -> None:
         self._spent += 1

@@ -1,24 +1,33 @@
 """Entering, amending and cancelling orders and quotes."""
 
+from collections.abc import Iterator
+
 from domain.core.messages import Command, Context, Event
 from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
-from domain.core.values import Code, Flag, Positive, Quantity, Text, Value, part_of
+from domain.core.values import Code, Flag, Positive, Quantity, Text, Value, unchecked
 from domain.market import bounds
-from domain.market.day import TradingDay
+from domain.market.book import Order
+from domain.market.day import DayCommand, TradingDay
 from domain.market.deals import lapsed
 from domain.market.decision import Decision, removal
-from domain.market.entry import member, order_id, refusal, require_usual_price, resolved
-from domain.market.events import OrderAmended, OrderEntered
+from domain.market.entry import member, order_id, priced, refusal, require_usual_price, resolved
+from domain.market.events import OrderAmended, OrderEntered, Why
 from domain.market.matching import trailing_stop
-from domain.market.terms import Side, Terms
+from domain.market.terms import Changes, Side, Terms, Validity
 from domain.participants.account_check import account_faults
+from domain.participants.questions import ask
 
 SIDES: tuple[Side, ...] = ("buy", "sell")
 
 
 class OrdersKilled(Event, stored_as="market.orders-killed.v1"):
     firm: str
+
+
+class OrdersCleared(Event, stored_as="market.orders-cleared.v1"):
+    firm: str | None
+    reason: str | None
 
 
 class QuoteWithdrawn(Event, stored_as="market.quote-withdrawn.v1"):
@@ -35,6 +44,8 @@ def _entered(
     quote: bool = False,
 ) -> OrderEntered:
     dealer, terms, stop = member(day, context), resolved(asked, context), asked.stop
+    if terms.yield_percent is not None:
+        terms = priced(day, terms)
     refuse_if_any(
         [
             *day.rules.order_faults(day, context, terms),
@@ -46,65 +57,92 @@ def _entered(
         stop = trailing_stop(terms.side == "buy", terms.trailing, day.book.reference)
     order = terms.as_order(id, stop)
     day.rules.require_fit(day, order)
+    if terms.quote:
+        _require_maker(day, dealer)
+        bounds.require_room_for_a_quote(day, dealer)
     if not quote:
         bounds.require_room(day, context, order)
     require_usual_price(day, context, terms, confirmed=confirmed)
     return OrderEntered(
-        id=id, dealer=dealer, user=context.actor.user, terms=terms, stop=stop, quote=quote
+        id=id,
+        dealer=dealer,
+        user=context.actor.user,
+        terms=terms,
+        stop=stop,
+        quote=quote or terms.quote,
     )
 
 
+def _require_maker(day: TradingDay, firm: str) -> None:
+    if firm not in day.instrument.market_makers:
+        raise Rule.NOT_A_MARKET_MAKER.refuse(
+            "{firm} is no market maker in this instrument", firm=firm
+        )
+
+
 class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
+    validity: Validity | None = None  # type: ignore[assignment]
+    """By default `day`, but `ioc` for a market order under the 2011 Code."""
     confirmed: Flag = False
     """That its price is meant, although it is beyond the firm's own limits."""
 
+    def __eq__(self, other: object) -> bool:
+        """The first release stored `day` for no validity, and a retry must still match that."""
+        return isinstance(other, EnterOrder) and self._by_day() == other._by_day()
+
+    __hash__ = Value.__hash__
+
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        entered = _entered(day, context, order_id(context), self._terms(), confirmed=self.confirmed)
+        id, terms = order_id(context), self.terms_in(day)
+        entered = _entered(day, context, id, terms, confirmed=self.confirmed)
         with Decision(day, context) as decision:
             decision.enter(entered)
         return decision.events
 
-    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
-        return [refusal("enter", order_id(context), self._terms(), context, faults)]
+    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [refusal(day, "enter", order_id(context), self.terms_in(day), context, faults)]
 
-    def _terms(self) -> Terms:
-        return part_of(self, Terms)
+    def terms_in(self, day: TradingDay) -> Terms:
+        fields = self._by_day()
+        del fields["confirmed"]
+        terms = unchecked(Terms, fields)
+        return day.rules.completed(terms, self.validity is not None) if day.phase else terms
+
+    def _by_day(self) -> dict[str, object]:
+        return self.__dict__ | {"validity": self.validity or "day"}
 
 
-class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
+class AmendMarketOrder(Command, Changes, stored_as="market-order.amend.v1"):
     """What is left out stays as it is. The quantity is the total, fills included."""
 
     id: Text
-    quantity: Quantity | None = None
-    price: Positive | None = None
-    peak: Quantity | None = None
-    stop: Positive | None = None
-    confirmed: Flag = False
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         ticket = day.owned_by(member(day, context), self.id)
-        order, terms = day.book.orders[self.id], self._applied_to(ticket.terms)
-        if ticket.quote:
-            raise Rule.ORDER_TERMS.refuse("a quote is changed by sending another")
-        for field in ("price", "peak", "stop"):
-            if getattr(self, field) is not None and (
-                getattr(order, field) is None or (field == "stop" and order.trail)
-            ):
-                raise Rule.ORDER_TERMS.refuse("this order has none to change", field)
+        order = day.book.orders[self.id]
+        day.rules.require_amendable(day, context, order, self)
+        self._require_something_to_change(order)
+        terms = self.applied_to(ticket.terms)
+        if self.yield_percent is not None:
+            terms = priced(day, terms)
         filled = ticket.terms.quantity - order.open
         if terms.quantity <= filled:
             raise Rule.ORDER_TERMS.refuse(
                 "should be above the {filled} that have traded", "quantity", filled=filled
             )
-        prices = {"price": self.price, "stop": self.stop}
-        refuse_if_any(day.rules.amendment_faults(day, context, terms, order, prices))
-        price = order.price if self.price is None else self.price
+        faults = list(day.rules.amendment_faults(day, context, terms, order, self))
+        if self.account or self.mifid:
+            terms = resolved(terms, context)
+            faults += account_faults(context, ticket.dealer, terms.account, terms.mifid)
+        refuse_if_any(faults)
+        price = None if order.price is None else terms.price
         stop = order.stop if self.stop is None else self.stop
         if price != order.price:
             day.rules.require_fit(day, terms.as_order(self.id, stop))
         bounds.require_room_to_amend(day, context, order, terms.quantity - filled, terms.peak)
         require_usual_price(day, context, terms, confirmed=self.confirmed)
         grows = terms.quantity > ticket.terms.quantity or (terms.peak or 0) > (order.peak or 0)
+        moves = (price, stop, terms.minimum) != (order.price, order.stop, ticket.terms.minimum)
         amended = OrderAmended(
             id=self.id,
             dealer=ticket.dealer,
@@ -112,7 +150,7 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
             open=terms.quantity - filled,
             price=price,
             stop=stop,
-            keeps_priority=not grows and (price, stop) == (order.price, order.stop),
+            keeps_priority=not (grows or moves),
         )
         with Decision(day, context) as decision:
             decision.amend(amended)
@@ -121,12 +159,20 @@ class AmendMarketOrder(Command, stored_as="market-order.amend.v1"):
     def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         ticket = day.tickets.get(self.id)
         own = ticket is not None and ticket.dealer == context.actor.firm
-        terms = self._applied_to(ticket.terms) if ticket and own else None
-        return [refusal("amend", self.id, terms, context, faults)]
+        terms = self.applied_to(ticket.terms) if ticket and own else None
+        return [refusal(day, "amend", self.id, terms, context, faults)]
 
-    def _applied_to(self, terms: Terms) -> Terms:
-        changes = self.model_dump(exclude={"id", "confirmed"}, exclude_none=True)
-        return terms.model_copy(update=changes)
+    def _require_something_to_change(self, order: Order) -> None:
+        has = {
+            "price": order.price is not None,
+            "yield_percent": order.price is not None,
+            "peak": order.peak is not None,
+            "stop": order.stop is not None and not order.trail,
+            "minimum": order.need > 0,
+        }
+        for field, has_one in has.items():
+            if getattr(self, field) is not None and not has_one:
+                raise Rule.ORDER_TERMS.refuse("this order has none to change", field)
 
 
 class CancelOrder(Command, stored_as="market-order.cancel.v1"):
@@ -139,8 +185,8 @@ class CancelOrder(Command, stored_as="market-order.cancel.v1"):
         day.owned_by(context.actor.firm or "", self.id)
         return [removal(day, self.id, "cancelled")]
 
-    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
-        return [refusal("cancel", self.id, None, context, faults)]
+    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+        return [refusal(day, "cancel", self.id, None, context, faults)]
 
 
 class QuoteSide(Value):
@@ -159,10 +205,7 @@ class Quote(Command, stored_as="market.quote.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         firm = member(day, context)
-        if firm not in day.instrument.market_makers:
-            raise Rule.NOT_A_MARKET_MAKER.refuse(
-                "{firm} is no market maker in this instrument", firm=firm
-            )
+        _require_maker(day, firm)
         if self.buy.price >= self.sell.price:
             raise Rule.ORDER_TERMS.refuse("should be above the price to buy at", "sell.price")
         new = [
@@ -177,15 +220,16 @@ class Quote(Command, stored_as="market.quote.v1"):
             for s in SIDES
         ]
         with Decision(day, context) as decision:
-            for order in _standing_quote(day, firm):
+            for order in day.quotes.get(firm, ()):
                 decision.remove(order, "cancelled")
             for entered in new:
                 decision.enter(entered)
         return decision.events
 
-    def refused(self, _: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
+    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [
-            refusal("enter", order_id(context, s), self._terms(s), context, faults) for s in SIDES
+            refusal(day, "enter", order_id(context, s), self._terms(s), context, faults)
+            for s in SIDES
         ]
 
     def _terms(self, side: Side) -> Terms:
@@ -198,22 +242,17 @@ class Quote(Command, stored_as="market.quote.v1"):
         )
 
 
-class WithdrawQuote(Command, stored_as="market.withdraw-quote.v1"):
+class WithdrawQuote(DayCommand, stored_as="market.withdraw-quote.v1"):
     """Cancel what is left of your firm's quote."""
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         firm = context.actor.firm or ""
-        removed = (removal(day, order, "cancelled") for order in _standing_quote(day, firm))
+        removed = (removal(day, order, "cancelled") for order in day.quotes.get(firm, ()))
         return [QuoteWithdrawn(firm=firm), *removed]
 
 
-def _standing_quote(day: TradingDay, firm: str) -> list[str]:
-    ids = (day.quotes.get((firm, side), "") for side in SIDES)
-    return [id for id in ids if id in day.tickets]
-
-
-class KillOrders(Command, stored_as="market.kill-orders.v1"):
+class KillOrders(DayCommand, stored_as="market.kill-orders.v1"):
     """One day's part of a kill switch. It ends the firm's proposed deals too."""
 
     IS_URGENT = True
@@ -222,13 +261,34 @@ class KillOrders(Command, stored_as="market.kill-orders.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
-        orders = day.book.in_time_order(day.orders_of.get(self.firm, ()))
-        removed = (removal(day, order.id, "kill-switch") for order in orders)
-        deals = (deal for deal in day.deals.values() if deal.ticket.dealer == self.firm)
-        return [OrdersKilled(firm=self.firm), *removed, *map(lapsed, deals)]
+        return [OrdersKilled(firm=self.firm), *_all_removed(day, self.firm, "kill-switch")]
 
 
-class RemoveOrder(Command, stored_as="market-order.remove.v1"):
+class ClearOrders(DayCommand, stored_as="market.clear-orders.v1"):
+    """Delete all orders and proposed deals, or one firm's. A trader may clear its own firm's."""
+
+    firm: Code | None = None
+    reason: Text | None = None
+
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        day.require_running()
+        if self.firm and ask(context).unregistered("firm", [self.firm]):
+            raise Rule.UNKNOWN_FIRM.refuse(
+                "no firm is registered as {firm}", "firm", firm=self.firm
+            )
+        removed = _all_removed(day, self.firm, "cleared", self.reason)
+        return [OrdersCleared(firm=self.firm, reason=self.reason), *removed]
+
+
+def _all_removed(
+    day: TradingDay, firm: str | None, why: Why, reason: str | None = None
+) -> Iterator[Event]:
+    for order in day.book.in_time_order(day.orders_of.get(firm, ()) if firm else None):
+        yield removal(day, order.id, why, reason)
+    yield from (lapsed(deal) for deal in day.deals.values() if firm in (None, deal.ticket.dealer))
+
+
+class RemoveOrder(DayCommand, stored_as="market-order.remove.v1"):
     """The exchange removes an order. Its member reads why."""
 
     id: Text

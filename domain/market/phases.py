@@ -9,14 +9,16 @@ from typing import ClassVar
 from domain.core.messages import Aggregate, Command, Context, Event, Origin
 from domain.core.refusals import Rule
 from domain.core.time import Day, in_budapest
-from domain.core.values import Number, Text
+from domain.core.values import Flag, Number, Text
 from domain.market.book import OrderBook
-from domain.market.day import TradingDay
+from domain.market.day import DayCommand, TradingDay
+from domain.market.deals import lapsed
 from domain.market.events import OrderCarried, OrderRemoved
 from domain.market.rule_set import RuleSet
 from domain.market.terms import Carried
 from domain.participants.questions import ask
-from domain.reference.instruments import Instrument, SecurityTerms
+from domain.reference.instruments import Instrument
+from domain.reference.securities import Security
 
 
 class DayOpened(Event):
@@ -24,13 +26,15 @@ class DayOpened(Event):
 
     rule_set: str
     instrument: Instrument
-    security: SecurityTerms
     day: date
     origin: Origin
     reference_price: Decimal
 
     def hours(self) -> Mapping[str, time]:
         """By name, on Budapest's clock and in order: from the first order taken to the end."""
+        raise NotImplementedError
+
+    def traded(self) -> Security:
         raise NotImplementedError
 
     def empty_book(self) -> OrderBook:
@@ -41,20 +45,22 @@ class DayOpened(Event):
 
     def apply(self, day: TradingDay, at: datetime) -> None:
         day.rule_set, day.own, day.book = self.rule_set, self.own_state(), self.empty_book()
-        day.instrument, day.security = self.instrument, self.security
+        day.instrument, day.security = self.instrument, self.traded()
         day.day, day.origin, day.phase = self.day, self.origin, "scheduled"
         hours = self.hours()
         # When the clocks go forward, 02:30 would otherwise come after 03:00.
         instants = accumulate((in_budapest(self.day, hour) for hour in hours.values()), max)
         day.hours = dict(zip(hours, instants, strict=True))
-        day.due = day.not_before = max(min(day.hours.values()), at)
+        day.not_before = max(min(day.hours.values()), at)
+        day.expect(day.not_before)
 
 
 class HoursMoved(Event, stored_as="market.hours-moved.v1"):
     hours: dict[str, datetime]
 
     def apply(self, day: TradingDay, at: datetime) -> None:
-        day.hours, day.due = day.hours | self.hours, at
+        day.hours = day.hours | self.hours
+        day.expect(at)
 
 
 class DayEnded(Event):
@@ -67,7 +73,8 @@ class DayEnded(Event):
     carried: tuple[Carried, ...]
 
     def apply(self, day: TradingDay, at: datetime) -> None:
-        day.phase, day.due, day.not_before = "ended", None, None
+        day.phase, day.not_before = "ended", None
+        day.expect(None)
         day.book.change_mode("shut")
 
 
@@ -113,34 +120,36 @@ class Opening(Command):
 
 
 class AdvanceDay(Command, stored_as="market.advance.v1"):
-    """Given when a phase is due to end, before any command that is stamped then or later."""
+    """Given when the day is due, before any command that is stamped then or later."""
 
     def decide(self, day: TradingDay, context: Context) -> Sequence[Event]:
+        if day.lapsing and day.lapsing[0][0] <= context.at:
+            return [lapsed(day.deals[day.lapsing[0][1]])]
         return day.rules.advance(day, context)
 
 
-class Halt(Command, stored_as="market.halt.v1"):
-    """Stop all trading. Orders stay, and can be cancelled."""
+class Halt(DayCommand, stored_as="market.halt.v1"):
+    """Stop all trading. Orders stay, and can be cancelled. The Code calls it a technical break."""
 
     reason: Text
 
     def decide(self, day: TradingDay, context: Context) -> Sequence[Event]:
         day.require_running()
-        if day.phase in ("scheduled", "halted"):
-            raise Rule.NOT_IN_THIS_PHASE.refuse("nothing is trading that could be halted")
         return day.rules.halt(day, context, self.reason)
 
 
-class Resume(Command, stored_as="market.resume.v1"):
-    """End a halt. Continuous trading starts again with a call."""
+class Resume(DayCommand, stored_as="market.resume.v1"):
+    """End a halt. A call follows on Xtend, and under the 2011 Code after a share's suspension."""
+
+    waive_call: Flag = False
 
     def decide(self, day: TradingDay, context: Context) -> Sequence[Event]:
-        if day.phase != "halted":
+        if day.finished or not day.is_halted:
             raise Rule.NOT_IN_THIS_PHASE.refuse("trading is not halted")
-        return day.rules.resume(day, context)
+        return day.rules.resume(day, context, self.waive_call)
 
 
-class SkipMarketPhase(Command, stored_as="market.skip.v1"):
+class SkipMarketPhase(DayCommand, stored_as="market.skip.v1"):
     """In a rehearsal, end this phase now. The later ones keep their lengths."""
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:

@@ -2,21 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Generic, TypeVar
 
-from domain.core.fees import Section
 from domain.core.messages import COMMON_RULES, Context, Event
 from domain.core.refusals import Fault
 from domain.market.book import Order
 from domain.market.call import Uncrossing
-from domain.market.matching import Matcher
-from domain.market.terms import Terms
+from domain.market.matching import Matcher, Obstacle
+from domain.market.terms import Changes, Deadlines, Proposal, Side, Terms, Ticket
 
 Day = TypeVar("Day")
 """It is `TradingDay`, which imports this module."""
-NewPrices = Mapping[str, Decimal | None]
-"""An amendment's `price` and `stop`, each None if it stays as it is."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,37 +25,45 @@ class RuleSet(Generic[Day]):
     """Each of its days records this, so it never changes."""
     version: int
     """Of its code. `Aggregate.rules_version` says when to raise it."""
-    section: Section
-    """A firm needs access to it."""
+    sections: Mapping[tuple[str, str | None], str]
+    """Its own rule book's, by the `Rule.value` that a check gives."""
 
     # The schedule.
     advance: Callable[[Day, Context], Sequence[Event]]
-    """What happens when the day is `due`."""
+    """What happens when the phase or a halt is due to end."""
     halt: Callable[[Day, Context, str], Sequence[Event]]
     """It is given the operator's reason."""
-    resume: Callable[[Day, Context], Sequence[Event]]
-    carries_over: Callable[[Day, Terms], bool]
-    """Whether an order outlives this day."""
+    resume: Callable[[Day, Context, bool], Sequence[Event]]
+    """It is told whether the operator waives the call that would follow."""
+    last_day: Callable[[Day, Ticket], date | None]
+    """Of an order, unless it lasts for ever."""
 
     # The checks at entry, beyond those of the firm's standing and account.
+    completed: Callable[[Terms, bool], Terms]
+    """A new order with this market's defaults. It is told whether a validity was given."""
+    price_at: Callable[[Day, Side, Decimal], Decimal]
+    """The limit of an order that is given as a yield, or a refusal."""
     order_faults: Callable[[Day, Context, Terms], Iterable[Fault]]
-    amendment_faults: Callable[[Day, Context, Terms, Order, NewPrices], Iterable[Fault]]
+    require_amendable: Callable[[Day, Context, Order, Changes], None]
+    """Asked before the changes are looked into."""
+    amendment_faults: Callable[[Day, Context, Terms, Order, Changes], Iterable[Fault]]
     """It is given the terms as amended, and the order as it stands."""
     require_fit: Callable[[Day, Order], None]
     """Refuses an order with no faults, new or at a new price, if the book cannot take it now."""
-    deal_faults: Callable[[Day, Context, Terms], Iterable[Fault]]
-    """Of either side of a negotiated deal."""
-    proposal_faults: Callable[[Day, Context, Terms], Iterable[Fault]]
+    deal_faults: Callable[[Day, Context, Terms, Ticket | None], Iterable[Fault]]
+    """Of either side of a negotiated deal. With the second comes the first."""
+    proposal_faults: Callable[[Day, Context, Terms, Proposal], Iterable[Fault]]
     """Of its first side alone."""
+    deadlines: Callable[[Day, Context, Proposal], Deadlines | None]
 
     # Trading.
     matcher: Callable[[Day, int | None], Matcher]
     """On the day's book, with this budget. It holds the price guard."""
-    interruption: Callable[[Day, Context], Event]
-    """The `BookEvent` that is recorded when that guard has stopped trading."""
+    interruption: Callable[[Day, Context, Obstacle], Event]
+    """What is recorded when that guard, or the budget, has stopped trading."""
     call_price: Callable[[Day], Uncrossing | None]
-    tally: Callable[[Day, Event], None]
-    """Folds an entry, amendment, trigger, removal, refusal or trade into the day's `own` state.
+    tally: Callable[[Day, Event, datetime], None]
+    """Folds a phase, a trade, a refusal or an order's event into the day's `own` state.
 
     It must not read the book, which may be ahead. The rest of the day is as before that event.
     """

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 
+from domain.market.code2011.book import CodeBook
+from domain.market.code2011.opening import OpenCodeDay
+from domain.market.code2011.state import CodeState
 from domain.market.day import TradingDay
 from domain.market.rule_set import RuleSet
 from domain.market.xtend.book import XtendBook
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.state import XtendState
 
-OPENINGS = (OpenDay,)
+OPENINGS = (OpenDay, OpenCodeDay)
 """Each rule set has its own command to open a day."""
 RULE_SETS = {opening.RULES.name: opening.RULES for opening in OPENINGS}
 
@@ -16,8 +19,8 @@ RULE_SETS = {opening.RULES.name: opening.RULES for opening in OPENINGS}
 @dataclass(eq=False, repr=False)
 class MarketDay(TradingDay):
     # A snapshot is read by these types, so each lists what any rule set puts there.
-    own: XtendState = field(init=False)
-    book: XtendBook = field(init=False)
+    own: XtendState | CodeState = field(init=False)
+    book: XtendBook | CodeBook = field(init=False)
 
     @property
     def rules(self) -> RuleSet[TradingDay]:

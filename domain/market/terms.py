@@ -1,20 +1,27 @@
 """What a member asks for in an order."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from domain.core.mifid import Mifid
 from domain.core.time import Day
-from domain.core.values import Flag, Positive, Quantity, Text, Value
+from domain.core.values import Flag, Number, Positive, Quantity, Text, Value
 from domain.market.book import Condition, Order, Restriction
 
 Side = Literal["buy", "sell"]
+Validity = Literal["ioc", "phase", "day", "until-date", "until-cancelled"]
 Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cancels-other", "quote"]
 
 
 class Terms(Value):
+    """Each rule set refuses the fields that are another's."""
+
+    LATER = ("all_or_none", "minimum", "yield_percent", "quote")
+
     side: Side
     quantity: Quantity
     """In all, fills included."""
@@ -28,11 +35,22 @@ class Terms(Value):
     one_cancels_other: Flag = False
     """It rests at its price, and its stop turns what is left into a market order."""
     condition: Condition | None = None
-    validity: Literal["day", "until-date", "until-cancelled"] = "day"
+    validity: Validity = "day"
     until: Day | None = None
     only_in: Restriction | None = None
     at_closing_price: Flag = False
     mifid: Mifid | None = None
+    all_or_none: Flag = False
+    minimum: Quantity | None = None
+    """The least that its first match must trade."""
+    yield_percent: Number | None = None
+    """In place of a debt security's price, which is worked out from it."""
+    quote: Flag = False
+    """Whether it counts towards its market maker's duty."""
+
+    @property
+    def need(self) -> int:
+        return self.quantity if self.all_or_none else self.minimum or 0
 
     @property
     def trailing(self) -> tuple[Decimal, bool] | None:
@@ -56,10 +74,56 @@ class Terms(Value):
             stop,
             dormant,
             trail,
-            self.condition,
+            "ioc" if self.validity == "ioc" else self.condition,
             self.only_in,
             self.at_closing_price,
+            self.need,
         )
+
+
+class Changes(Value):
+    """What is left out stays as it is. The quantity is the total, fills included."""
+
+    LATER = ("minimum", "yield_percent", "validity", "until", "account", "mifid")
+
+    quantity: Quantity | None = None
+    price: Positive | None = None
+    peak: Quantity | None = None
+    stop: Positive | None = None
+    confirmed: Flag = False
+    minimum: Quantity | None = None
+    yield_percent: Number | None = None
+    validity: Validity | None = None
+    """It replaces `until` too."""
+    until: Day | None = None
+    account: Text | None = None
+    mifid: Mifid | None = None
+
+    def applied_to(self, terms: Terms) -> Terms:
+        replaced: dict[str, object] = {"until": None} if self.validity else {}
+        if self.price is not None or self.yield_percent is not None:
+            replaced |= {"price": None, "yield_percent": None}
+        given = {name: new for name, new in self if new is not None and name in Terms.model_fields}
+        return terms.model_copy(update=replaced | given)
+
+
+class Proposal(Value):
+    """To whom a deal is proposed, and under the 2011 Code for how long."""
+
+    counterparty: Text
+    trader: Text | None = None
+    """The one at that member whom it is meant for."""
+    minutes: Annotated[int, Field(strict=True, ge=1, le=24 * 60)] | None = None
+    settlement: Annotated[int, Field(strict=True, ge=-999, le=999)] | None = None
+    """In exchange days after the trade."""
+
+
+class Deadlines(Value):
+    """Of a deal that does not wait for the day's end."""
+
+    lapses: datetime
+    settles: date
+    trader: str | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

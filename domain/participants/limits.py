@@ -22,6 +22,8 @@ class LimitsSet(Event, stored_as="limits.set.v2"):
 
     def apply(self, register: Register, at: datetime) -> None:
         key = self.limits.firm, self.limits.isin, self.owner
+        if self.owner == "exchange":
+            register.terms_changed[self.limits.firm] = at
         if self.limits.is_empty:
             register.limits.pop(key, None)
         else:

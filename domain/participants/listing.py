@@ -1,17 +1,21 @@
 """What the register holds for the market: instruments, parameters, rates and kill switches."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
 from domain.core.messages import Actor, Command, Context, Event
 from domain.core.record import NeedsItsActor
-from domain.core.refusals import Rule
-from domain.core.time import Day
-from domain.core.values import Code, Flag, Positive
+from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.time import Day, day_of
+from domain.core.values import Code, Flag, Positive, part_of
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Register
-from domain.reference.instruments import Instrument, Ticker
+from domain.reference.code2011 import CodeTerms
+from domain.reference.instruments import Instrument
+from domain.reference.securities import Ticker
 from domain.reference.xtend import Parameters
+from domain.reference.yields import debt_faults
 
 
 class InstrumentListed(Event, stored_as="instrument.listed.v1"):
@@ -26,6 +30,7 @@ class InstrumentDelisted(Event, stored_as="instrument.delisted.v1"):
 
     def apply(self, register: Register, at: datetime) -> None:
         del register.instruments[self.ticker]
+        register.delisted[self.ticker] = at
 
 
 class ParametersLoaded(Event, stored_as="parameters.loaded.v1"):
@@ -80,6 +85,7 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
     """List an instrument, or change one from its next day on. Its days then open by themselves."""
 
     def decide(self, register: Register, context: Context) -> list[Event]:
+        instrument = part_of(self, Instrument)
         for firm in self.market_makers:
             register.firm(firm, "market_makers")
         if self.terms is None and self.ticker not in register.parameters.securities:
@@ -88,19 +94,52 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
             )
         if context.rules >= 2:
             self._require_its_own_isin(register)
-        return [InstrumentListed(instrument=Instrument.model_construct(**dict(self)))]
+        if (listed := register.instruments.get(self.ticker)) and listed.rules != self.rules:
+            raise Rule.OTHER_RULES.refuse(
+                "it is listed under {rules}, which only a delisting ends",
+                "rules",
+                rules=listed.rules,
+            )
+        if terms := self.code_terms:
+            refuse_if_any(self._code_faults(terms, register, day_of(context.at)))
+            makers = tuple(maker.firm for maker in terms.makers)
+            instrument = instrument.model_copy(update={"market_makers": makers})
+        return [InstrumentListed(instrument=instrument)]
 
     def _require_its_own_isin(self, register: Register) -> None:
         """Two books of one security would split its orders, and give it two prices."""
-        holders = [i.ticker for i in register.instruments.values() if i.isin == self.isin]
-        if holders and self.ticker not in holders:
-            raise Rule.NAME_TAKEN.refuse(
-                "is listed already, as {ticker}", "isin", ticker=holders[0]
+        holders = {i.ticker: i for i in register.instruments.values() if i.isin == self.isin}
+        # The first release could list an ISIN twice, and either may still be changed.
+        if holders.pop(self.ticker, None) and not self.code_terms:
+            return
+        for holder in holders.values():
+            if not self.may_share_its_isin(holder):
+                raise Rule.NAME_TAKEN.refuse(
+                    "is listed already, as {ticker}", "isin", ticker=holder.ticker
+                )
+
+    def _code_faults(self, terms: CodeTerms, register: Register, today: date) -> Iterator[Fault]:
+        for index, maker in enumerate(terms.makers):
+            register.firm(maker.firm, f"terms.makers.{index}.firm")
+        if set(self.market_makers) - {maker.firm for maker in terms.makers}:
+            yield Rule.INVALID_VALUE.fault(
+                "each needs its contract in terms.makers", "market_makers"
             )
+        if terms.underlying:
+            listed = register.instruments.get(terms.underlying)
+            share = listed.code_terms if listed and listed.ticker != self.ticker else None
+            if share is None or share.is_debt or share.underlying:
+                yield Rule.UNKNOWN_INSTRUMENT.fault(
+                    "should be a share that is listed under these rules", "terms.underlying"
+                ).citing("Code 13.3.2")
+        yield from debt_faults(terms, max(today, terms.issue or today), terms.ex_date, "terms.")
 
 
 class DelistInstrument(Command, stored_as="instrument.delist.v1"):
-    """Open no more days for an instrument. One that is open runs to its end."""
+    """Open no more days for an instrument. One that is open runs to its end.
+
+    Under the 2011 Code its orders go at once.
+    """
 
     ticker: Ticker
 

@@ -178,6 +178,10 @@ class Register:
     waived_fees: dict[str, date] = field(default_factory=dict)
     """By auction, with the day of the waiver."""
     instruments: dict[str, Instrument] = field(default_factory=dict)
+    delisted: dict[str, datetime] = field(default_factory=dict)
+    """By ticker, when it last was."""
+    terms_changed: dict[str, datetime] = field(default_factory=dict)
+    """By firm, when the exchange last changed its limits or closed one of its accounts."""
     parameters: Parameters = field(default_factory=Parameters)
     euro_rates: dict[date, EuroRate] = field(default_factory=dict)
     kill_switches: dict[tuple[str, Owner], KillSwitch] = field(default_factory=dict)
@@ -209,6 +213,10 @@ class Register:
             for suspension in self.suspensions.values()
             if suspension.firm == firm or (suspension.firm, suspension.ground) == (direct, "keler")
         ]
+
+    def bars(self, firm: str, section: Section | None) -> bool:
+        """Whether the firm is suspended, or lacks access to the section if one is given."""
+        return bool(self.suspensions_of(firm) or (section and (firm, section) not in self.access))
 
     def killed_by(self, firm: str) -> list[Owner]:
         """Whose kill switches are on."""

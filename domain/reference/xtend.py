@@ -7,20 +7,26 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Annotated, Self
 
-from pydantic import Field, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
 
 from domain.core.fees import Forints
 from domain.core.phrases import Invalid
 from domain.core.values import Number, Percent, Positive, Quantity, Value
-from domain.reference.instruments import SecurityTerms, Ticker
+from domain.reference.securities import Currency, Hour, Ticker, Timetable
 
 Count = Annotated[int, Field(strict=True, ge=0, le=1_000)]
 Seconds = Annotated[int, Field(strict=True, ge=0, le=3_600)]
-# JSON Schema's own "time" has an offset.
-Hour = Annotated[time, WithJsonSchema({"type": "string", "pattern": "^[0-2][0-9]:[0-5][0-9]"})]
 
 
-class Hours(Value):
+class SecurityTerms(Value):
+    """8 and 9: what the parameters say of one security."""
+
+    currency: Currency = "HUF"
+    band: Annotated[int, Field(strict=True, ge=1, le=6)] = 1
+    large_in_scale: Forints = 7_500_000
+
+
+class Hours(Timetable):
     """1: when each phase begins, on Budapest's clock. A call's end is its earliest."""
 
     pre_trading: Hour = time(8, 15)
@@ -30,13 +36,6 @@ class Hours(Value):
     closing_price: Hour = time(17, 5)
     post_trading: Hour = time(17, 15)
     ended: Hour = time(17, 20)
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        hours = [hour for _, hour in self]
-        if any(hour.tzinfo for hour in hours) or any(a >= b for a, b in pairwise(hours)):
-            raise Invalid("should be times of day with no offset, each after the one before")
-        return self
 
 
 class Weights(Value):

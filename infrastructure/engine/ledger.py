@@ -9,6 +9,8 @@ from domain.core.facts import Facts
 from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
 from domain.core.record import Record
 from domain.core.streams import REGISTER, refusals_stream, seals_stream
+from domain.market.code2011.knock_on import KNOCK_ON, knock_on
+from domain.market.day import TradingDay
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
 from infrastructure.engine.sealing import seal
@@ -41,6 +43,8 @@ class Ledger:
         self.position = 0
         self._committed: list[Record] = []
         self._entries: dict[str, Entry | None] = {}
+        self._knocked_on: set[str] = set()
+        """The streams that another's events have reached since the last commit."""
 
     def stream(self, name: str) -> Stream:
         if name not in self.streams:
@@ -62,12 +66,13 @@ class Ledger:
     def take_back(self, name: str, pending: int) -> None:
         """After a bug in a stream's command, undo all since that many records were pending.
 
-        Its state may be half changed, so it is loaded again. No other stream is touched.
+        Its state may be half changed, so it is loaded again, as is any that it may have reached.
         """
         del self.pending[pending:]
-        for part in _parts(name):
-            self.streams.pop(part, None)
-        self.stream(name)
+        for reached in (name, *self._knocked_on):
+            for part in _parts(reached):
+                self.streams.pop(part, None)
+            self.stream(reached)
 
     def execute(
         self,
@@ -124,9 +129,22 @@ class Ledger:
             self.pending += self.stream(seals_stream(stream.name)).append(
                 [sealed], Seal(), own, recorded
             )
+        for event in events:
+            if type(event) in KNOCK_ON:
+                self._knock_on(event, context.at, recorded)
         return records
 
+    def _knock_on(self, event: Event, at: datetime, recorded: datetime) -> None:
+        register = self.stream(REGISTER).state
+        for stream in list(self.streams.values()):
+            day = stream.state
+            if isinstance(day, TradingDay) and stream.version and not day.finished:
+                for command in list(knock_on(event, register, day)):
+                    self._knocked_on.add(stream.name)
+                    self.execute(stream.name, command, SYSTEM, at, recorded=recorded)
+
     def commit(self) -> None:
+        self._knocked_on.clear()
         if not self.pending:
             return
         changed = []

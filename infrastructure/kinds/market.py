@@ -5,6 +5,10 @@ from operator import attrgetter
 
 from domain.core.denials import Failure
 from domain.market import batch, deals, orders, phases
+from domain.market.code2011 import base_price, halts
+from domain.market.code2011.hours import ChangeHours
+from domain.market.code2011.opening import OpenCodeDay
+from domain.market.code2011.schedule import EndDay
 from domain.market.events import TradeMade
 from domain.market.state import MarketDay
 from domain.market.xtend import opening, schedule
@@ -60,6 +64,16 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
         phases.Halt: _operator(path="halt"),
         phases.Resume: _operator(path="resume"),
         schedule.EndCall: _operator(path="end-call"),
+        orders.ClearOrders: ToTheExchange(or_own=("trader", "firm"), path="clear"),
+        OpenCodeDay: Opening(),
+        halts.Pause: _operator(path="pause"),
+        halts.PauseAlongside: ToTheVenue(),
+        halts.Suspend: _operator(path="suspend"),
+        halts.GiveUpRepair: _operator(path="repair-failed"),
+        base_price.SetBasePrice: _operator(path="base-price"),
+        base_price.SetEntryLimit: _operator(path="entry-limit"),
+        ChangeHours: _operator(path="hours"),
+        EndDay: ToTheExchange(path="end-day"),
         phases.SkipMarketPhase: _operator(path="next-phase"),
     },
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 from hashlib import sha256
 from typing import Annotated, Any
 
@@ -26,8 +26,21 @@ def _plain(value: object) -> Any:
     if type(value) is Decimal:
         return format(value, "f")
     if isinstance(value, Value):
-        return value.__dict__
+        return _without_unused(value) if value.LATER else value.__dict__
     raise TypeError(f"{type(value).__name__} cannot be stored")
+
+
+def _without_unused(value: Value) -> dict[str, object]:
+    fields = value.__dict__.copy()
+    for name, default in _later_defaults(type(value)):
+        if fields[name] == default:
+            del fields[name]
+    return fields
+
+
+@cache
+def _later_defaults(kind: type[Value]) -> list[tuple[str, object]]:
+    return [(name, kind.model_fields[name].default) for name in kind.LATER]
 
 
 def canonical(value: object) -> bytes:

@@ -9,12 +9,13 @@ from domain.core.values import Code
 from domain.participants.listing import KillSwitchSet, LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import Owner
-from domain.reference.instruments import Ticker
+from domain.reference.securities import Ticker
 from domain.reference.xtend import Parameters
 from licit.api.commands import offer
 from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
 from licit.services.commands import ON_A_MARKET, change_register
 from licit.services.market import feeds, markets, reading
+from licit.services.market.makers import MakerReport
 from licit.services.market.ratios import RatioReport
 from licit.web.parameters import (
     Caller,
@@ -31,8 +32,9 @@ from licit.web.parameters import (
     as_dict,
     page_of,
 )
+from projections.market.members import MOST_ORDERS, BookByOrder, PublishedTrade
 from projections.market.own import NamedTrade, OwnDeal, OwnOrder, OwnTrade
-from projections.market.public import Depth, MarketSummary, PublicTrade
+from projections.market.public import CodeDepth, Depth, MarketSummary, PublicTrade
 
 router = APIRouter(prefix="/v1", tags=["market"])
 MARKET = "/markets/{market}"
@@ -54,15 +56,27 @@ async def list_markets(
 
 
 @router.get(f"{MARKET}/depth")
-async def get_depth(venue: TheVenue, caller: Caller, market: Name) -> Depth:
+async def get_depth(venue: TheVenue, caller: Caller, market: Name) -> CodeDepth | Depth:
     """The phase, the best 20 levels of each side, and in a call the indicative price."""
     return (await markets.view(venue, caller, market)).depth
 
 
-@router.get(f"{MARKET}/tape", response_model=Page[PublicTrade])
+@router.get(f"{MARKET}/book")
+async def get_book(
+    venue: TheVenue,
+    caller: Caller,
+    market: Name,
+    limit: Annotated[int, Query(ge=1, le=MOST_ORDERS, description="Of each side.")] = 100,
+) -> BookByOrder:
+    """The book by order, under the 2011 Code. For staff, and members with access to the section."""
+    return await reading.book(venue, caller, market, limit)
+
+
+@router.get(f"{MARKET}/tape", response_model=Page[PublishedTrade | PublicTrade])
 async def list_public_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging
 ) -> Shaped:
+    """Under the 2011 Code, staff and the section's members also get `buyer` and `seller`."""
     return paging.of(await reading.tape(venue, caller, market, paging.span))
 
 
@@ -107,7 +121,7 @@ async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> Ow
 async def list_own_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
 ) -> Shaped:
-    """A row for each side. Staff also get the `buyer` and the `seller`."""
+    """A row for each side. Staff get `buyer` and `seller`, as members do under the Code."""
     return paging.of(await reading.own_trades(venue, caller, market, firm, paging.span))
 
 
@@ -144,6 +158,14 @@ async def get_ratios(
 ) -> RatioReport:
     """A month's order-to-trade ratios for each day and instrument, with warnings and fines."""
     return await markets.monthly_ratios(venue, caller, month, firm)
+
+
+@router.get("/market-makers")
+async def get_market_makers(
+    venue: TheVenue, caller: Caller, month: Month, firm: Firm = None
+) -> MakerReport:
+    """A month's time not quoting under the 2011 Code, by contract and by day, of its ended days."""
+    return await markets.monthly_quoting(venue, caller, month, firm)
 
 
 offer(router, MARKET, ON_A_MARKET)

@@ -4,10 +4,10 @@ from fastapi import APIRouter
 from pydantic import BaseModel
 
 from domain.core.refusals import Fault
-from domain.core.values import Flag, Positive, Quantity, Value
 from domain.market.batch import OrderBatch
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder, Quote
+from domain.market.terms import Changes
 from licit.client.models import Receipt
 from licit.services.market.markets import order, order_batch
 from licit.web.parameters import Caller, Id, Key, Name, Shaped, TheVenue
@@ -34,14 +34,8 @@ class Outcomes(BaseModel):
     items: list[Outcome]
 
 
-class OrderAmendment(Value):
+class OrderAmendment(Changes):
     """What is left out stays as it is. The quantity is the total, fills included."""
-
-    quantity: Quantity | None = None
-    price: Positive | None = None
-    peak: Quantity | None = None
-    stop: Positive | None = None
-    confirmed: Flag = False
 
 
 def _taken(receipt: SignedReceipt) -> Shaped:

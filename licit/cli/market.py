@@ -91,7 +91,7 @@ def _terms(opening: OpenDay) -> dict[str, object]:
         "ticker": instrument.ticker,
         "date": opening.day,
         "reference_price": opening.reference_price,
-        "band": instrument.terms and instrument.terms.band,
+        "band": instrument.xtend_terms and instrument.xtend_terms.band,
         "tick": opening.parameters.tick_table[0].ticks[0],
     }
 

@@ -11,8 +11,10 @@ from licit.client.models import (
     BookEntry,
     Counteroffer,
     Depth,
+    MarketTrade,
     Message,
     Order,
+    OrderBook,
     Proof,
     Receipt,
     Trade,
@@ -142,10 +144,11 @@ class Client(BaseClient):
         stop: Price | None = None,
         confirmed: bool | None = None,
         key: Key | None = None,
+        **more: Any,
     ) -> Receipt:
         """The quantity is the total, fills included."""
         body = given(quantity=quantity, price=price, peak=peak, stop=stop, confirmed=confirmed)
-        return self._order("PATCH", market, id, body, key)
+        return self._order("PATCH", market, id, {**body, **given(**more)}, key)
 
     def cancel_order(self, market: str, id: str, *, key: Key | None = None) -> Receipt:
         return self._order("DELETE", market, id, None, key)
@@ -174,6 +177,39 @@ class Client(BaseClient):
 
     def depth(self, market: str) -> Depth:
         return Depth.model_validate(self.get(_market(market, "depth")))
+
+    def order_book(self, market: str, *, limit: int = 100) -> OrderBook:
+        """By order, with so many of each side. Only the 2011 Code shows it, and only to members."""
+        return OrderBook.model_validate(self.get(_market(market, "book"), limit=limit))
+
+    def tape(self, market: str) -> list[MarketTrade]:
+        """The day's trades, with their firms if you may see them."""
+        return list(map(MarketTrade.model_validate, self.items(_market(market, "tape"))))
+
+    def propose_deal(
+        self,
+        market: str,
+        *,
+        counterparty: str,
+        side: Literal["buy", "sell"],
+        quantity: int,
+        price: Price,
+        account: str,
+        key: Key | None = None,
+        **more: Any,
+    ) -> Receipt:
+        """A negotiated deal, or under the 2011 Code a proposal on the fix board."""
+        asked = given(side=side, quantity=quantity, price=price, account=account)
+        body = {**asked, **given(counterparty=counterparty, **more)}
+        path = _market(market, "deals")
+        return self._receipts("POST", path, body, key, [asked], _any_day(market))[0]
+
+    def confirm_deal(
+        self, market: str, id: str, *, account: str, key: Key | None = None, **more: Any
+    ) -> Receipt:
+        """The receipt's `id` is that of your side."""
+        path, body = _market(market, "deals", "confirm"), given(id=id, account=account, **more)
+        return self._receipts("POST", path, body, key, [{}], _any_day(market))[0]
 
     def follow_market(self, market: str, *, after: int = 0) -> Iterator[Message]:
         """Each trade and phase once, and the latest depth, until the day has ended."""

@@ -1,6 +1,6 @@
 """What the server answers. Fields that a later server adds are kept."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -134,6 +134,42 @@ class Order(Answer):
     changed_at: datetime
     reason: str | None
     """Why the exchange removed it."""
+    until: date | None = None
+    all_or_none: bool = False
+    minimum: int | None = None
+
+
+class MarketTrade(Answer):
+    id: str
+    at: datetime
+    kind: str
+    quantity: int
+    price: Decimal
+    buyer: str | None = None
+    seller: str | None = None
+
+
+class BookedOrder(Answer):
+    id: str | None
+    """Only of your firm's."""
+    price: Decimal
+    quantity: int
+    all_or_none: bool
+    minimum: int | None
+    since: datetime
+
+
+class OrderBook(Answer):
+    market: str
+    buys: list[BookedOrder]
+    sells: list[BookedOrder]
+    more: bool
+
+
+class Halt(Answer):
+    kind: str
+    reason: str | None
+    until: datetime | None
 
 
 class DepthLevel(Answer):
@@ -151,6 +187,15 @@ class Depth(Answer):
     indicative_volume: int | None
     buys: list[DepthLevel]
     sells: list[DepthLevel]
+    halt: Halt | None = None
+    """This and the rest are given under the 2011 Code."""
+    frozen_until: datetime | None = None
+    base_price: Decimal | None = None
+    floor: Decimal | None = None
+    ceiling: Decimal | None = None
+    opening_price: Decimal | None = None
+    closing_price: Decimal | None = None
+    average_price: Decimal | None = None
 
 
 class Proof(Answer):

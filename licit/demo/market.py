@@ -8,8 +8,7 @@ from domain.core.streams import REGISTER
 from domain.market.orders import EnterOrder
 from domain.market.terms import Side
 from domain.participants.listing import ListInstrument, LoadParameters
-from domain.reference.instruments import SecurityTerms
-from domain.reference.xtend import Hours
+from domain.reference.xtend import Hours, SecurityTerms
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger

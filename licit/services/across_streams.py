@@ -48,7 +48,8 @@ def _require_no_delisted_twin(venue: Venue, new: ListInstrument) -> None:
     for running in (view.day.instrument for view in venue.views.unfinished(MARKET).values()):
         listed = venue.register.instruments.get(running.ticker)
         is_gone = listed is None or listed.isin != running.isin
-        if is_gone and running.isin == new.isin and running.ticker != new.ticker:
+        is_twin = running.isin == new.isin and not new.may_share_its_isin(running)
+        if is_gone and is_twin and running.ticker != new.ticker:
             raise Rule.NAME_TAKEN.refuse(
                 "trades as {ticker} until its day ends", "isin", ticker=running.ticker
             )

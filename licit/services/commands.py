@@ -13,7 +13,9 @@ from infrastructure.kinds.grants import ToTheExchange
 from infrastructure.kinds.kind import ItsView, State, Summary, TradingKind
 from licit.runtime.venue import Venue, accepted
 from licit.services.across_streams import check_across_streams
+from licit.services.day_ahead import is_for_the_next_day, open_the_next_day
 from projections.core.view import KEYS, View
+from projections.market.view import MarketView
 
 AnyView = View[Aggregate]
 ON_AN_AUCTION, ON_A_MARKET, ON_THE_REGISTER = AUCTION.paths, MARKET.paths, THE_REGISTER.paths
@@ -32,8 +34,20 @@ async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str
         view = await find(venue, kind, actor, name)
         grant.allow(actor, view.state)
         stream = view.stream
+        if view.finished and isinstance(view, MarketView) and name == view.day.instrument.ticker:
+            stream = await _overnight(venue, view, actor, command, key) or stream
     await check_across_streams(venue, actor, command)
     return await venue.submit(stream, command, actor, key)
+
+
+async def _overnight(
+    venue: Venue, ended: MarketView, actor: Actor, command: Command, key: str
+) -> str | None:
+    """A retry of what the day itself has answered stays with that day."""
+    if not is_for_the_next_day(ended.day, actor, command):
+        return None
+    is_retry = await is_answered(venue, ended, actor, key)
+    return None if is_retry else await open_the_next_day(venue, ended.day)
 
 
 def context_now(venue: Venue, actor: Actor, state: Aggregate, id: str = "") -> Context:

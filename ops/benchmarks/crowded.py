@@ -9,7 +9,7 @@ from domain.market.orders import EnterOrder
 from domain.participants.access import GrantAccess
 from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
-from domain.reference.instruments import SecurityTerms
+from domain.reference.xtend import SecurityTerms
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.location import Location

@@ -18,7 +18,7 @@ from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
-from domain.reference.instruments import SecurityTerms
+from domain.reference.xtend import SecurityTerms
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger

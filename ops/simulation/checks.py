@@ -15,6 +15,7 @@ from domain.market.events import OrderCarried
 from domain.market.phases import DayEnded, DayOpened
 from domain.market.state import MarketDay
 from domain.market.terms import Carried
+from domain.market.xtend.state import XtendState
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.views import Views
@@ -86,7 +87,11 @@ def check_refusals(history: History) -> None:
         whole: Aggregate = Stream(name, records).state
         for either in (state, whole):
             # A fill-or-kill order that is refused does count in the order-to-trade ratio.
-            if isinstance(either, MarketDay) and either.phase:
+            if (
+                isinstance(either, MarketDay)
+                and either.phase
+                and isinstance(either.own, XtendState)
+            ):
                 either.own.activity.clear()
         same = _comparable(state) == _comparable(whole)
         require(same, f"a refused command took effect in {name}")

@@ -19,8 +19,7 @@ from domain.participants.listing import (
     SetKillSwitch,
 )
 from domain.participants.state import Register
-from domain.reference.instruments import SecurityTerms
-from domain.reference.xtend import Hours
+from domain.reference.xtend import Hours, SecurityTerms
 from ops.simulation.player import START, Move, Player, account, trader
 from ops.simulation.register import DEALERS, MAIN_DEALER
 

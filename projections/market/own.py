@@ -1,13 +1,13 @@
 """What a member sees of its own orders, trades and deals."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from domain.market import events
-from domain.market.day import Trade
-from domain.market.terms import Kind, Side, Ticket
+from domain.market.day import Deal, Trade
+from domain.market.terms import Kind, Side
 
 Status = Literal["open", "filled", events.Why]
 
@@ -30,6 +30,10 @@ class OwnOrder:
     status: Status
     changed_at: datetime
     reason: str | None
+    until: date | None
+    all_or_none: bool
+    minimum: int | None
+    """Until it has first traded."""
 
     def then(
         self, filled: int, status: Status, at: datetime, reason: str | None = None
@@ -50,6 +54,9 @@ class OwnOrder:
             status,
             at,
             reason,
+            self.until,
+            self.all_or_none,
+            None if filled else self.minimum,
         )
 
 
@@ -68,14 +75,14 @@ class OwnTrade:
 
 @dataclass(slots=True)
 class NamedTrade(OwnTrade):
-    """One side of a trade, as staff see it."""
+    """One side of a trade, for those who may see names."""
 
     buyer: str
     seller: str
 
 
 class TradeSide(NamedTuple):
-    """It names both firms, so only staff may see it as it is."""
+    """It names both firms, which not everyone may see."""
 
     side: Side
     trade: Trade
@@ -100,8 +107,13 @@ class OwnDeal(NamedTuple):
     """The proposer's."""
     quantity: int
     price: Decimal | None
+    lapses: datetime | None = None
+    settles: date | None = None
+    trader: str | None = None
+    """These three are the fix board's."""
 
 
-def own_deal(ticket: Ticket, counterparty: str) -> OwnDeal:
-    terms = ticket.terms
-    return OwnDeal(ticket.id, ticket.dealer, counterparty, terms.side, terms.quantity, terms.price)
+def own_deal(deal: Deal) -> OwnDeal:
+    ticket, terms = deal.ticket, deal.ticket.terms
+    named = ticket.id, ticket.dealer, deal.counterparty, terms.side, terms.quantity, terms.price
+    return OwnDeal(*named, **dict(deal.deadlines or {}))

@@ -8,7 +8,9 @@ from heapq import nlargest, nsmallest
 from domain.core.messages import Origin
 from domain.core.values import Value
 from domain.market.book import OrderBook
-from domain.market.day import Phase, Trade
+from domain.market.call import shortest
+from domain.market.code2011.state import CodeState
+from domain.market.day import Phase, Stoppage, Trade
 from domain.market.state import MarketDay
 from domain.reference.instruments import DAY_NAME
 
@@ -33,6 +35,21 @@ class Depth(Value):
     indicative_volume: int | None
     buys: list[DepthLevel]
     sells: list[DepthLevel]
+
+
+class CodeDepth(Depth):
+    """Under the 2011 Code. The phases move on through a halt."""
+
+    halt: Stoppage | None
+    frozen_until: datetime | None
+    """No order can be amended before it."""
+    base_price: Decimal | None
+    floor: Decimal | None
+    ceiling: Decimal | None
+    opening_price: Decimal | None
+    closing_price: Decimal | None
+    """The last trade's so far."""
+    average_price: Decimal | None
 
 
 @dataclass(slots=True)
@@ -79,7 +96,7 @@ def depth(day: MarketDay) -> Depth:
     book, found = day.book, day.indicative()
     assert day.phase
     assert book.reference is not None
-    return Depth(
+    shown = Depth(
         market=day.name,
         phase=day.phase,
         not_before=day.not_before,
@@ -88,6 +105,20 @@ def depth(day: MarketDay) -> Depth:
         indicative_volume=found.volume if found else None,
         buys=_levels(book, buys=True),
         sells=_levels(book, buys=False),
+    )
+    if not isinstance(own := day.own, CodeState):
+        return shown
+    floor, ceiling = map(shortest, own.guard.band) if own.guard.band else (None, None)
+    return CodeDepth(
+        **dict(shown),
+        halt=day.halt,
+        frozen_until=own.frozen_until,
+        base_price=own.guard.base,
+        floor=floor,
+        ceiling=ceiling,
+        opening_price=own.opening,
+        closing_price=own.guard.last,
+        average_price=own.average,
     )
 
 

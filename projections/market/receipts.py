@@ -8,8 +8,7 @@ from projections.core.receipts import Action, Attested
 
 
 def attested(event: Event) -> Attested | None:
-    # Every order passes here, and `isinstance` is slow on a model of another class.
-    if type(event) is OrderEntered or type(event) is DealProposed or type(event) is DealConfirmed:
+    if type(event) is OrderEntered or isinstance(event, DealProposed | DealConfirmed):
         return _with_terms("enter", event.id, event.dealer, event.terms)
     if type(event) is OrderAmended:
         return _with_terms("amend", event.id, event.dealer, event.terms)

@@ -1,23 +1,31 @@
 """A market day as its readers find it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from domain.core.messages import Event
 from domain.core.record import Record
 from domain.market import events
+from domain.market.code2011.base_price import BasePriceSet, EntryLimitSet
+from domain.market.code2011.halts import Halted, HaltEnded
+from domain.market.code2011.hours import HoursChanged
+from domain.market.code2011.schedule import CodeDayEnded
 from domain.market.day import Trade
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
 from domain.market.phases import DayEnded
 from domain.market.state import MarketDay
 from projections.core.past import Lists, Table
 from projections.core.trading_view import EVERYONE, TradingView
+from projections.market.members import is_open_to_members, published_trade
 from projections.market.minutes import Minute, count_in
 from projections.market.own import OwnOrder, Status, TradeSide, own_deal
 from projections.market.public import Depth, depth, public_trade
 
 TAPE = "/tape"
 """The audience of the trades and phases, as the whole market gets them."""
+NAMED_TAPE = "/named-tape"
+"""The same with each trade's firms. Its messages have the same positions."""
 GONE_ORDERS = Table("licit_gone_orders", OwnOrder)
 TRADES = Lists("licit_trades", tuple[Trade, ...])
 """One list, for `EVERYONE`."""
@@ -56,8 +64,8 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
     def _apply(self, record: Record) -> None:
         event, at = record.event, record.at
         if type(event) is DealConfirmed:
-            for firm in (self.state.deals[event.deal].ticket.dealer, event.dealer):
-                self.tell(firm, "deal", {"id": event.deal, "status": "confirmed"})
+            proposer = self.state.deals[event.deal].ticket.dealer
+            self._tell_both(proposer, event.dealer, {"id": event.deal, "status": "confirmed"})
         event.apply(self.state, at)
         self._depth = None
         self.feeds.touched.add(TAPE)
@@ -75,25 +83,44 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
         day = self.state
         match event:
             case DealProposed():
-                deal = own_deal(day.deals[event.id].ticket, event.counterparty)._asdict()
-                for firm in (event.dealer, event.counterparty):
-                    self.tell(firm, "deal", deal | {"status": "proposed"})
+                deal = own_deal(day.deals[event.id])._asdict() | {"status": "proposed"}
+                self._tell_both(event.dealer, event.counterparty, deal)
             case DealEnded():
-                for firm in (event.dealer, event.counterparty):
-                    self.tell(firm, "deal", {"id": event.id, "status": "ended"})
+                told = {"id": event.id, "status": "ended"}
+                self._tell_both(event.dealer, event.counterparty, told)
             case events.OrderEvent() if not isinstance(event, DealConfirmed):
                 self._changed(self._as_it_stands(event.id, at))
             case events.OrderRefused() if event.dealer:
                 self.tell(event.dealer, "refusal", dict(event) | {"at": at})
-            case events.MarketPhaseChanged() | DayEnded():
-                self.reason = event.reason if isinstance(event, events.MarketPhaseChanged) else None
-                told = {"phase": day.phase, "not_before": day.not_before, "at": at}
-                self.tell_all("phase", told | {"reason": self.reason})
+            case events.MarketPhaseChanged() | CodeDayEnded():
+                self._tell_the_phase(at, event.reason)
+            case DayEnded():
+                self._tell_the_phase(at, None)
+            case Halted() | HaltEnded():
+                self.tell_all("halt", {"halt": day.halt, "at": at})
+            case BasePriceSet():
+                self.tell_all("base-price", dict(event) | {"at": at})
+            case EntryLimitSet():
+                self.tell_all("entry-limit", dict(event) | {"at": at})
+            case HoursChanged():
+                self.tell_all("hours", {"hours": event.hours, "reason": event.reason, "at": at})
+
+    def _tell_the_phase(self, at: datetime, reason: str | None) -> None:
+        self.reason, day = reason, self.state
+        told = {"phase": day.phase, "not_before": day.not_before, "at": at}
+        self.tell_all("phase", told | {"reason": reason})
+
+    def _tell_both(self, proposer: str, counterparty: str, deal: Mapping[str, object]) -> None:
+        """They are one firm if it deals for two clients."""
+        for firm in dict.fromkeys((proposer, counterparty)):
+            self.tell(firm, "deal", deal)
 
     def _traded(self, trade: Trade) -> None:
         self.past.append(TRADES, EVERYONE, trade)
         count_in(self.minutes, trade)
         self.tell(TAPE, "trade", public_trade(trade))
+        if is_open_to_members(self.state):
+            self.tell(NAMED_TAPE, "trade", published_trade(trade))
         sides = (trade.buyer, TradeSide("buy", trade)), (trade.seller, TradeSide("sell", trade))
         for firm, side in sides:
             self.past.append(TRADE_SIDES, firm, side)
@@ -121,6 +148,9 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
             status="open",
             changed_at=at,
             reason=None,
+            until=terms.until,
+            all_or_none=terms.all_or_none,
+            minimum=terms.minimum if order.need else None,
         )
 
     def _changed(self, order: OwnOrder) -> None:

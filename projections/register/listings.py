@@ -27,6 +27,14 @@ def _without_anothers_reason(firm: str, suspension: state.Suspension) -> Value:
     return suspension.model_copy(update={"reason": str(ANOTHERS_REASON)})
 
 
+def _as_published(firm: str, instrument: Instrument) -> Value:
+    """23.12.7 of the 2011 Code: a market maker's hours and allowance are for it alone."""
+    if not (terms := instrument.code_terms):
+        return instrument
+    makers = tuple(m if m.firm == firm else m.published for m in terms.makers)
+    return instrument.model_copy(update={"terms": terms.model_copy(update={"makers": makers})})
+
+
 class Listing(NamedTuple):
     kind: type[Value]
     attribute: str
@@ -59,7 +67,7 @@ LISTINGS = {
     ),
     "limits": Listing(state.OwnedLimits, "limits"),
     "notices": Listing(state.Notice, "notices", lambda firm, row, _: row.auctioneer == firm),
-    "instruments": Listing(Instrument, "instruments", lambda *_: True),
+    "instruments": Listing(Instrument, "instruments", lambda *_: True, _as_published),
     "euro-rates": Listing(state.EuroRate, "euro_rates", lambda *_: True),
     "kill-switches": Listing(state.KillSwitch, "kill_switches"),
     "discounts": Listing(state.DiscountYear, "discounts"),

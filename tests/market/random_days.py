@@ -21,8 +21,8 @@ from domain.market.xtend.call import call_price
 from domain.market.xtend.matching import Ranges, XtendMatcher
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
-from domain.reference.instruments import Instrument, SecurityTerms
-from domain.reference.xtend import Parameters, TickRow
+from domain.reference.instruments import Instrument
+from domain.reference.xtend import Parameters, SecurityTerms, TickRow
 from tests.market import reference
 
 
@@ -79,7 +79,7 @@ class Engine:
             )
             grown = more > 0 or (peak or 0) > (order.peak or 0)
             keeps = not grown and (price, stop) == (order.price, order.stop)
-            self.book.amend(order, order.open + more, price, peak and int(peak), stop, keeps)
+            self.book.amend(order, order.open + more, price, peak and int(peak), stop, 0, keeps)
             matcher.match(order)
 
         if taken:

@@ -17,7 +17,7 @@ from domain.market.matching import Matcher
 from domain.market.orders import AmendMarketOrder, EnterOrder
 from domain.market.phases import DayEnded, DayOpened, Opening
 from domain.market.rule_set import RuleSet
-from domain.reference.instruments import SecurityTerms
+from domain.reference.securities import Security
 
 
 class TinyMatcher(Matcher):
@@ -60,7 +60,7 @@ def order_faults(day, context, terms, *_):
         yield Rule.ORDER_TERMS.fault("this kind of order needs one", "price")
 
 
-def tally(day, event):
+def tally(day, event, at):
     if isinstance(event, TradeMade):
         day.own.volume += event.trade.quantity
 
@@ -72,11 +72,15 @@ def never(*_):
 TINY = RuleSet(
     name="tiny",
     version=7,
-    section="debt",
+    sections={},
     advance=advance,
     halt=never,
     resume=never,
-    carries_over=lambda day, terms: terms.side == "buy",
+    last_day=lambda day, ticket: None if ticket.terms.side == "buy" else day.day,
+    completed=lambda terms, has_validity: terms,
+    price_at=never,
+    require_amendable=lambda *_: None,
+    deadlines=never,
     order_faults=order_faults,
     amendment_faults=order_faults,
     require_fit=lambda day, order: None,
@@ -96,6 +100,9 @@ class Opened(DayOpened):
     def hours(self):
         return {"call": time(10), "continuous": time(11), "end": time(12)}
 
+    def traded(self):
+        return Security("HUF", "debt")
+
     def own_state(self):
         return SimpleNamespace(volume=0)
 
@@ -112,7 +119,6 @@ class Open(Opening):
         return Opened(
             rule_set=TINY.name,
             instrument=self.instrument,
-            security=SecurityTerms(),
             day=self.day,
             origin=context.origin,
             reference_price=self.reference_price,

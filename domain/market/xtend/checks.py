@@ -1,54 +1,78 @@
 """The checks at entry. The commands' own types have refused any price that is not above 0."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import compress
 from operator import attrgetter
 
 from domain.core.arithmetic import EXACT, is_multiple, pieces_to_reach, pieces_within
 from domain.core.messages import Context
-from domain.core.refusals import Fault, Rule
+from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.market.book import Order
 from domain.market.bounds import MOST_PEAKS
 from domain.market.day import TradingDay
-from domain.market.rule_set import NewPrices
-from domain.market.terms import Terms
+from domain.market.entry import foreign_faults, limit_faults
+from domain.market.terms import Changes, Proposal, Side, Terms, Ticket
 from domain.market.xtend.state import matcher, own
 from domain.market.xtend.worth import Worth, at_once, dearest_reached, worth_of
-from domain.participants.limit_checks import Asked, breaches, exchanges_limits
 from domain.participants.questions import ask
+from domain.participants.state import Limits
 
 _EXCLUSIVE = "peak", "stop", "trail", "trail_percent", "condition", "only_in"
 _exclusive_in = attrgetter(*_EXCLUSIVE)
+NewPrices = Mapping[str, Decimal | None]
 
 
 def order_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
+    if terms.need or terms.quote:
+        yield from foreign_faults(terms, Terms.LATER)
     yield from _combination_faults(day, terms)
     yield from _tick_faults(day, {"price": terms.price, "stop": terms.stop})
     yield from _size_faults(day, context, terms, worth_of(day, context, terms))
 
 
+def price_at(day: TradingDay, side: Side, percent: Decimal) -> Decimal:
+    raise Rule.ORDER_TERMS.refuse("this market's rules have no such thing", "yield_percent")
+
+
+def require_amendable(day: TradingDay, context: Context, order: Order, changes: Changes) -> None:
+    if day.tickets[order.id].quote:
+        raise Rule.ORDER_TERMS.refuse("a quote is changed by sending another")
+    refuse_if_any(foreign_faults(changes, Changes.LATER))
+
+
 def amendment_faults(
-    day: TradingDay, context: Context, terms: Terms, order: Order, prices: NewPrices
+    day: TradingDay, context: Context, terms: Terms, order: Order, changes: Changes
 ) -> Iterator[Fault]:
     worth = worth_of(day, context, terms, in_book=not order.dormant)
     yield from _combination_faults(day, terms)
-    yield from _tick_faults(day, prices)
+    yield from _tick_faults(day, {"price": changes.price, "stop": changes.stop})
     yield from _size_faults(day, context, terms, worth)
 
 
-def deal_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
+def deal_faults(
+    day: TradingDay, context: Context, terms: Terms, _: Ticket | None
+) -> Iterator[Fault]:
     """A deal trades at its own price, wherever the market is."""
     assert terms.price is not None
     return _size_faults(day, context, terms, Worth.exactly(terms.price))
 
 
-def proposal_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
+def proposal_faults(
+    day: TradingDay, context: Context, terms: Terms, proposal: Proposal
+) -> Iterator[Fault]:
     """9: a deal must be large in scale."""
     assert terms.price is not None
-    least = pieces_to_reach(day.security.large_in_scale, _in_forints(day, context, terms.price))
+    least = pieces_to_reach(
+        own(day).security.large_in_scale, _in_forints(day, context, terms.price)
+    )
     if terms.quantity < least:
         yield Rule.NOT_LARGE_IN_SCALE.fault("should be at least {least}", "quantity", least=least)
+    yield from foreign_faults(proposal, ("trader", "minutes", "settlement"))
+    if proposal.counterparty == context.actor.firm:
+        yield Rule.UNKNOWN_FIRM.fault("should be another member", "counterparty")
 
 
 def _combination_faults(day: TradingDay, terms: Terms) -> Iterator[Fault]:
@@ -75,24 +99,28 @@ def _combination_faults(day: TradingDay, terms: Terms) -> Iterator[Fault]:
         yield fault("goes with the validity until-date, and only with that", "until")
     elif terms.until and terms.until < day.day:
         yield fault("is in the past", "until")
-    if immediate and terms.validity != "day":
+    if terms.validity in ("ioc", "phase"):
+        yield fault("should be day, until-date or until-cancelled; ioc is a condition", "validity")
+    elif immediate and terms.validity != "day":
         yield fault("an immediate order does not stay in the book", "validity")
-    elif day.phase == "post-trading" and not outlives(day, terms):
+    elif day.phase == "post-trading" and (_last_day(day, terms) or date.max) <= day.day:
         yield Rule.MARKET_CLOSED.fault(
             "after trading, only orders for later days are taken", "validity"
         )
 
 
-def outlives(day: TradingDay, terms: Terms) -> bool:
-    return terms.validity == "until-cancelled" or (
-        terms.until is not None and terms.until > day.day
-    )
+def last_day(day: TradingDay, ticket: Ticket) -> date | None:
+    return _last_day(day, ticket.terms)
+
+
+def _last_day(day: TradingDay, terms: Terms) -> date | None:
+    return None if terms.validity == "until-cancelled" else terms.until or day.day
 
 
 def _tick_faults(day: TradingDay, prices: NewPrices) -> Iterator[Fault]:
     for field, price in prices.items():
         if price and not is_multiple(
-            price, tick := own(day).parameters.tick_at(price, day.security.band)
+            price, tick := own(day).parameters.tick_at(price, own(day).security.band)
         ):
             yield Rule.MARKET_TICK.fault(
                 "{price} is not a multiple of the tick, {tick}", field, price=price, tick=tick
@@ -120,8 +148,7 @@ def _size_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) 
     by_value = pieces_within(parameters.max_value, _in_forints(day, context, worth.most))
     if quantity > (most := min(parameters.max_quantity, by_value)):
         yield Rule.ORDER_TOO_LARGE.fault("should be at most {most}", "quantity", most=most)
-    if context.origin != "imported":
-        yield from _limit_faults(day, context, terms, worth)
+    yield from limit_faults(day, context, terms, partial(_each, day, terms, worth))
     if terms.peak:
         each = _in_forints(day, context, worth.least)
         least = pieces_to_reach(parameters.iceberg_value, each)
@@ -139,21 +166,11 @@ def _size_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) 
             yield Rule.ICEBERG_TOO_SMALL.fault("should be at least {least}", "peak", least=least)
 
 
-def _limit_faults(day: TradingDay, context: Context, terms: Terms, worth: Worth) -> Iterator[Fault]:
-    firm, isin, quantity = context.actor.firm or "", day.instrument.isin, terms.quantity
-    if imposed := exchanges_limits(context, firm, isin):
-        each = at_once(day, terms, worth)
-        if imposed.max_value and terms.side == "buy" and terms.lasting_limit is None:
-            each = max(each, dearest_reached(day, quantity) or each)
-        asked = Asked(quantity, each, terms.lasting_limit)
-        yield from breaches(imposed, asked, Rule.ORDER_TOO_LARGE)
-    if limits := ask(context).limits(firm, isin):
-        each = at_once(day, terms, worth)
-        by_value = pieces_within(limits.max_value, each) if limits.max_value else quantity
-        if quantity > (most := min(limits.max_quantity or quantity, by_value)):
-            yield Rule.ORDER_TOO_LARGE.fault(
-                "is above your firm's limit of {limit}", "quantity", limit=most
-            )
+def _each(day: TradingDay, terms: Terms, worth: Worth, imposed: Limits | None) -> Decimal:
+    each = at_once(day, terms, worth)
+    if imposed and imposed.max_value and terms.side == "buy" and terms.lasting_limit is None:
+        return max(each, dearest_reached(day, terms.quantity) or each)
+    return each
 
 
 def require_fit(day: TradingDay, order: Order) -> None:

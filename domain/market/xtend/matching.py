@@ -8,7 +8,7 @@ from typing import NamedTuple
 from domain.core.arithmetic import EXACT
 from domain.market.book import CALLS, Mode, Order, OrderBook
 from domain.market.call import Uncrossing
-from domain.market.matching import Interrupted, Matcher
+from domain.market.matching import Interrupted, Matcher, Obstacle
 
 TRADING: tuple[Mode, ...] = ("continuous", "closing-price")
 
@@ -90,21 +90,21 @@ class XtendMatcher(Matcher):
         prices, obstacle = self.walk(order, refusable=refusable) if trades else ([], None)
         # No call can follow the closing one, so then the stops that are left just wait.
         if obstacle == "guard" or (obstacle == "budget" and book.mode == "continuous"):
-            self._interrupt()
+            self._interrupt(obstacle)
         if order.open and order.condition in ("ioc", "fok") and not order.dormant:
-            self.drop(order)
+            self.drop(order, order.condition)
         if prices and (book.sides[True].stops or book.sides[False].stops):
             self._look_at_stops(before, prices)
 
-    def _interrupt(self) -> None:
+    def _interrupt(self, by: Obstacle) -> None:
         self.book.change_mode("intraday")
-        self.steps.append(Interrupted())
+        self.steps.append(Interrupted(by))
         self._drop_book_or_cancel()
 
     def _drop_book_or_cancel(self) -> None:
         for order in self.book.in_time_order(self.book.contingent):
             if order.condition == "boc":
-                self.drop(order)
+                self.drop(order, "boc")
 
     def _release_stops(self) -> None:
         while self._triggered:

@@ -11,21 +11,26 @@ from domain.market.phases import DayOpened, Opening
 from domain.market.xtend.book import XtendBook
 from domain.market.xtend.rules import XTEND
 from domain.market.xtend.state import XtendState
-from domain.reference.xtend import Parameters
+from domain.reference.securities import Security
+from domain.reference.xtend import Parameters, SecurityTerms
 
 
 class XtendDayOpened(DayOpened, stored_as="market.day-opened.v2"):
+    security: SecurityTerms
     parameters: Parameters
     euro_rate: Decimal | None
 
     def hours(self) -> Mapping[str, time]:
         return dict(self.parameters.hours)
 
+    def traded(self) -> Security:
+        return Security(self.security.currency, "equity")
+
     def empty_book(self) -> XtendBook:
         return XtendBook(self.reference_price, "shut")
 
     def own_state(self) -> XtendState:
-        return XtendState(self.parameters, self.euro_rate)
+        return XtendState(self.parameters, self.security, self.euro_rate)
 
 
 class OpenDay(Opening, stored_as="market.open-day.v2"):
@@ -41,7 +46,7 @@ class OpenDay(Opening, stored_as="market.open-day.v2"):
         return XtendDayOpened(
             rule_set=XTEND.name,
             instrument=instrument,
-            security=instrument.terms or self.parameters.securities[instrument.ticker],
+            security=instrument.xtend_terms or self.parameters.securities[instrument.ticker],
             parameters=self.parameters,
             day=self.day,
             origin=context.origin,

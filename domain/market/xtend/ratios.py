@@ -1,6 +1,7 @@
 """7: order-to-trade ratios, and what a breach costs."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
@@ -35,7 +36,7 @@ class Ratio(Value):
     breach: bool
 
 
-def tally(day: TradingDay, event: Event) -> None:
+def tally(day: TradingDay, event: Event, _: datetime) -> None:
     state = own(day)
     weights = state.parameters.ratios.weights
     if type(event) is OrderEntered:

@@ -2,11 +2,11 @@
 
 from datetime import datetime, timedelta
 
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Context, Event
 from domain.core.refusals import Rule
 from domain.market.book import CALLS, Mode
 from domain.market.carry_over import close_the_book, drop_the_dead
-from domain.market.day import Phase, TradingDay
+from domain.market.day import DayCommand, Phase, TradingDay
 from domain.market.decision import Decision
 from domain.market.events import MarketPhaseChanged
 from domain.market.phases import DayEnded
@@ -24,7 +24,7 @@ class XtendDayEnded(DayEnded, stored_as="market.day-ended.v1"):
     fine: int
 
 
-class EndCall(Command, stored_as="market.end-call.v1"):
+class EndCall(DayCommand, stored_as="market.end-call.v1"):
     """End an extended volatility call, at whatever price the book then gives."""
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
@@ -49,12 +49,16 @@ def advance(day: TradingDay, context: Context) -> list[Event]:
 
 
 def halt(day: TradingDay, context: Context, reason: str) -> list[Event]:
+    if day.phase in ("scheduled", "halted"):
+        raise Rule.NOT_IN_THIS_PHASE.refuse("nothing is trading that could be halted")
     with Decision(day, context) as decision:
         decision.begin(_changed(day, context, "halted", "shut", None, reason))
     return decision.events
 
 
-def resume(day: TradingDay, context: Context) -> list[Event]:
+def resume(day: TradingDay, context: Context, waive_call: bool) -> list[Event]:
+    if waive_call:
+        raise Rule.OTHER_RULES.refuse("this market's rules have no such thing", "waive_call")
     with Decision(day, context) as decision:
         _go_by_the_clock(decision)
     return decision.events

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from domain.market.day import TradingDay
 from domain.market.xtend.matching import Ranges, XtendMatcher
-from domain.reference.xtend import Parameters
+from domain.reference.xtend import Parameters, SecurityTerms
 
 
 @dataclass(slots=True)
@@ -22,6 +22,7 @@ class Activity:
 @dataclass
 class XtendState:
     parameters: Parameters
+    security: SecurityTerms
     euro_rate: Decimal | None
     activity: defaultdict[str, Activity] = field(default_factory=lambda: defaultdict(Activity))
     executed: set[str] = field(default_factory=set)

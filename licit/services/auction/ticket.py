@@ -15,11 +15,11 @@ from domain.auction.bidding import (
 from domain.auction.book import Counteroffer
 from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
-from domain.auction.yields import HIGHEST_YIELD, LOWEST_YIELD
 from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.messages import Actor, Context, Refusal, decide
 from domain.core.phrases import Phrase
 from domain.core.refusals import Fault, Rule
+from domain.reference.yields import HIGHEST_YIELD, LOWEST_YIELD
 from licit.runtime.venue import Venue
 from licit.services.auction import books
 from licit.services.auction.slips import Slips

@@ -18,6 +18,7 @@ from infrastructure.files.json_lines import json_lines, parse_json
 from infrastructure.files.problems import Problems
 from infrastructure.progress import Track
 from licit.services.cases.case_format import Case, Difference, Entries, Loose
+from licit.services.cases.code_cases import CodeCase
 from licit.services.cases.market_cases import MarketCase
 from licit.services.cases.what_if import Id, offers_in_rows, parse_terms, parse_terms_and_order
 
@@ -145,6 +146,8 @@ def _parse(line: str) -> Case:
     if not isinstance(fields, dict):
         raise ValueError("should be a JSON object")
     kind = next((KINDS[key] for key in KINDS if key in fields), AuctionCase)
+    if kind is MarketCase and (fields.get("rules") == "code-2011" or "book" in fields):
+        kind = CodeCase
     case = kind.model_validate(fields)
     # Taken for a note, such a key would look as if it had been checked.
     if foreign := sorted(fields.keys() & KEYS - kind.model_fields.keys()):

@@ -10,7 +10,13 @@ from pydantic import ValidationError
 
 from domain.allocation import Match, Terms
 from domain.allocation.editions import EDITIONS
-from domain.auction.yields import (
+from domain.core.arithmetic import EXACT, round_half_up
+from domain.core.calendar import Calendar
+from domain.core.fees import Section, value_of
+from domain.core.refusals import Refused, faults_in, refuse_if_any
+from domain.core.time import Day
+from domain.core.values import Number, Positive
+from domain.reference.yields import (
     HIGHEST_YIELD,
     LOWEST_YIELD,
     Debt,
@@ -18,12 +24,6 @@ from domain.auction.yields import (
     debt_faults,
     yield_faults,
 )
-from domain.core.arithmetic import EXACT, round_half_up
-from domain.core.calendar import Calendar
-from domain.core.fees import Section, value_of
-from domain.core.refusals import Refused, faults_in, refuse_if_any
-from domain.core.time import Day
-from domain.core.values import Number, Positive
 from infrastructure.errors import InputError
 
 

@@ -1,7 +1,7 @@
 """A day's public feed has many readers who all get the same, so the work is done once for all."""
 
 import asyncio
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
@@ -9,7 +9,7 @@ from infrastructure.auth.throttle import Throttle
 from licit.runtime.venue import Venue
 from licit.services.subscriptions import Feed, News
 from projections.core.feeds import Message
-from projections.market.view import TAPE, MarketView
+from projections.market.view import NAMED_TAPE, TAPE, MarketView
 
 SENDS_A_SECOND, SENDS_AT_ONCE = 10, 3
 """Each costs a system call for each reader. So in a busy market one carries many changes."""
@@ -20,8 +20,8 @@ class Broadcast:
 
     def __init__(self, venue: Venue, view: MarketView) -> None:
         self.venue, self.view = venue, view
-        self.last_news: dict[int, tuple[Hashable, News]] = {}
-        """By what its ids count from, with all that it follows from."""
+        self.last_news: dict[tuple[int, str], tuple[Hashable, News]] = {}
+        """By what its ids count from and its audience, with all that it follows from."""
         self._depth, self._depths = view.depth, 0
         self._depth_message = Message.of("depth", self._depth)
         self._sends = Throttle(SENDS_A_SECOND, SENDS_AT_ONCE)
@@ -70,6 +70,8 @@ class PublicFeed(Feed):
     """The trades and phases, and after them the depth if it is not what was last sent."""
 
     broadcast: Broadcast
+    sees_names: Callable[[], bool]
+    """It is asked each time, since a firm's access may end while it reads."""
     depth_sent: str = ""
 
     def more(self) -> asyncio.Event:
@@ -77,10 +79,10 @@ class PublicFeed(Feed):
 
     async def take(self) -> News:
         """Readers who are equally far get the very same news."""
-        broadcast = self.broadcast
+        broadcast, self.audience = self.broadcast, NAMED_TAPE if self.sees_names() else TAPE
         depth, unseen = broadcast.depth(), self.unseen
         asked = self.seen, unseen, self.depth_sent, depth.data
-        last = broadcast.last_news.get(self.base)
+        last = broadcast.last_news.get((self.base, self.audience))
         if last and last[0] == asked:
             self.seen, self.depth_sent = self.seen + unseen, depth.data
             return last[1]
@@ -92,5 +94,5 @@ class PublicFeed(Feed):
             news.messages.append((self.base + self.seen, latest))
             self.depth_sent = latest.data
         if latest is depth:
-            broadcast.last_news[self.base] = asked, news
+            broadcast.last_news[self.base, self.audience] = asked, news
         return news

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple
 
 from domain.core.messages import Actor
 from domain.market.book import OrderBook
-from domain.market.orders import SIDES
 from domain.market.terms import Side, Terms
 from licit.runtime.venue import Venue
 from licit.services import orders
@@ -114,8 +113,7 @@ def _placed(view: MarketView, order: OwnOrder, *, killed: bool) -> Placed:
 
 def quote_of(view: MarketView, firm: str) -> list[OwnOrder]:
     """What is left of it."""
-    ids = (view.day.quotes.get((firm, side), "") for side in SIDES)
-    return [view.orders[id] for id in ids if id in view.orders]
+    return [view.orders[id] for id in view.day.quotes.get(firm, ())]
 
 
 async def own_levels(view: MarketView, firm: str) -> Levels:

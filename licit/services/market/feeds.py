@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from datetime import date
+from functools import partial
 
 from domain.core.messages import Actor
 from infrastructure.kinds import MARKET
@@ -10,6 +11,7 @@ from licit.services.market import markets
 from licit.services.market.broadcast import PublicFeed, broadcast_of
 from licit.services.subscriptions import Feed, News, follow_feeds, never_sent
 from projections.core.feeds import PUBLIC
+from projections.market.members import sees_names
 from projections.market.view import TAPE, MarketView
 
 IDS_A_DAY = 10**8
@@ -41,7 +43,8 @@ async def _feeds(
     def feed(view: MarketView, seen: int) -> Feed:
         base = _base(view.day.day) if by_ticker else 0
         if audience == TAPE:
-            return PublicFeed(venue.views, view, TAPE, seen, base, broadcast_of(venue, view))
+            named = partial(sees_names, venue.register, actor, view.day)
+            return PublicFeed(venue.views, view, TAPE, seen, base, broadcast_of(venue, view), named)
         return Feed(venue.views, view, audience, seen, base)
 
     if last_id in (0, base + seen):

@@ -22,9 +22,10 @@ from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
 from domain.market.state import MarketDay
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
+from domain.market.xtend.state import own
 from domain.participants.state import Register
-from domain.reference.instruments import Instrument, SecurityTerms
-from domain.reference.xtend import Parameters, TickRow
+from domain.reference.instruments import Instrument
+from domain.reference.xtend import Parameters, SecurityTerms, TickRow
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
@@ -99,7 +100,7 @@ def opening_of(orders: OrdersFile, chosen: Choices, register: Register) -> OpenD
     if orders.day.year not in YEARS:
         raise InputError(f"--date: should be in the years {YEARS[0]} to {YEARS[-1]}")
     listed = register.instruments.get(ticker)
-    terms = (listed and listed.terms) or parameters.securities.get(
+    terms = (listed and listed.xtend_terms) or parameters.securities.get(
         ticker, SecurityTerms(band=FINEST_BAND)
     )
     if terms.currency == "EUR" and chosen.euro_rate is None:
@@ -182,7 +183,7 @@ class _Player:
 
     def timed(self, lines: Sequence[OrderLine]) -> list[OrderLine]:
         """In time order. A row without a time follows the one above it, in continuous trading."""
-        random_end = timedelta(seconds=self.day.own.parameters.random_end_seconds)
+        random_end = timedelta(seconds=own(self.day).parameters.random_end_seconds)
         above = opens = self.day.hours["continuous"] + random_end
         timed = []
         for line in lines:

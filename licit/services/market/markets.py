@@ -1,7 +1,9 @@
 """Finding a market day, and trading in it."""
 
 import asyncio
+from collections.abc import Callable
 from datetime import date, timedelta
+from typing import TypeVar
 
 from domain.core.calendar import add_months
 from domain.core.messages import Actor, Command, Refusal
@@ -15,14 +17,18 @@ from domain.participants.listing import SetKillSwitch
 from domain.participants.standing import owner_of
 from infrastructure.errors import Overloaded, Unavailable
 from infrastructure.kinds import MARKET
+from infrastructure.store.store import Store
 from licit.runtime.venue import Venue, caller_of
 from licit.services import history
 from licit.services.commands import change_register, find, give
+from licit.services.market.makers import MakerReport, maker_report
 from licit.services.market.ratios import RatioReport, ratio_report
 from licit.services.receipts import RefusedWithReceipts, receipts
 from projections.core.receipts import SignedReceipt
 from projections.market.public import MarketSummary
 from projections.market.view import MarketView
+
+T = TypeVar("T")
 
 
 async def view(venue: Venue, actor: Actor, market: str) -> MarketView:
@@ -81,9 +87,24 @@ async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key
 
 
 async def monthly_ratios(venue: Venue, actor: Actor, month: date, firm: str | None) -> RatioReport:
+    return await _monthly(ratio_report, venue, actor, month, firm)
+
+
+async def monthly_quoting(venue: Venue, actor: Actor, month: date, firm: str | None) -> MakerReport:
+    return await _monthly(maker_report, venue, actor, month, firm)
+
+
+async def _monthly(
+    report: Callable[[Store, date, date, str | None], T],
+    venue: Venue,
+    actor: Actor,
+    month: date,
+    firm: str | None,
+) -> T:
+    """A trader gets its own firm's part."""
     if actor.role != "trader" or firm not in (None, actor.firm):
         require_role(actor, "operator", "auditor")
     if firm:
         venue.register.firm(firm)
     last = add_months(month, 1) - timedelta(days=1)
-    return await asyncio.to_thread(ratio_report, venue.store, month, last, actor.firm or firm)
+    return await asyncio.to_thread(report, venue.store, month, last, actor.firm or firm)

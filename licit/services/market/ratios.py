@@ -1,17 +1,13 @@
 """The monthly report of order-to-trade ratios, with each breach's warning or fine."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
-from functools import lru_cache
 
-from domain.core.streams import market_stream
 from domain.core.values import Value
 from domain.market.xtend.ratios import Ratio
 from domain.market.xtend.schedule import XtendDayEnded
 from infrastructure.store.store import Store
-from licit.services import history
+from licit.services.market.ended_days import ended_days
 
 
 class RatioRow(Ratio):
@@ -34,27 +30,11 @@ class RatioReport(Value):
     breaches: list[Consequence]
 
 
-@lru_cache(maxsize=20_000)
-def _end_of(store: Store, market: str) -> XtendDayEnded | None:
-    """Each is read once, since the orders that it carries over can make it megabytes long."""
-    record = store.last(market_stream(market))
-    if record and isinstance(record.event, XtendDayEnded):
-        return replace(record.event, carried=())
-    return None
-
-
-def _ended_days(store: Store, first: date, last: date) -> Iterator[tuple[date, str, XtendDayEnded]]:
-    for day in history.list_markets(store):
-        counts = first <= day.date <= last and day.phase == "ended" and day.origin != "imported"
-        if counts and (ended := _end_of(store, day.market)):
-            yield day.date, day.ticker, ended
-
-
 def ratio_report(store: Store, first: date, last: date, firm: str | None) -> RatioReport:
     """It reads from the start of the year, since that decides between a warning and a fine."""
     rows, breaches = [], []
     breach_days: defaultdict[tuple[str, int], set[date]] = defaultdict(set)
-    for day, ticker, ended in _ended_days(store, first.replace(month=1, day=1), last):
+    for day, ticker, ended in ended_days(store, XtendDayEnded, first.replace(month=1, day=1), last):
         for ratio in (ratio for ratio in ended.ratios if firm in (None, ratio.firm)):
             days = breach_days[ratio.firm, day.year]
             is_new = ratio.breach and day not in days

@@ -1,12 +1,14 @@
 """A market day's orders, trades and deals, each for those who may see them."""
 
 import asyncio
+from collections.abc import Callable
 
 from domain.audit.log import ViewBook
 from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.roles import require_role
 from domain.core.streams import market_stream
+from domain.market.day import Trade
 from infrastructure.engine.access_log import append_to_log
 from licit.runtime.venue import Venue
 from licit.services import orders
@@ -14,6 +16,13 @@ from licit.services.market.markets import view
 from licit.services.paging import Part, Span
 from projections.auction.visibility import STAFF
 from projections.core.trading_view import EVERYONE
+from projections.market.members import (
+    BookByOrder,
+    book_by_order,
+    is_open_to_members,
+    published_trade,
+    sees_names,
+)
 from projections.market.own import OwnDeal, OwnOrder, OwnTrade, TradeSide, own_deal
 from projections.market.public import PublicTrade, public_trade
 from projections.market.view import TRADE_SIDES, TRADES, MarketView
@@ -60,7 +69,7 @@ async def own_order(venue: Venue, actor: Actor, market: str, id: str) -> OwnOrde
 async def own_trades(
     venue: Venue, actor: Actor, market: str, firm: str | None, span: Span
 ) -> Part[OwnTrade]:
-    """A row for each side. Only staff learn both firms."""
+    """A row for each side. Staff learn both firms, and so do members under the 2011 Code."""
     found = await view(venue, actor, market)
     whose = await _whose(venue, actor, found, firm, "trades")
     if whose == EVERYONE:
@@ -69,7 +78,8 @@ async def own_trades(
     else:
         length = found.past.length(TRADE_SIDES, whose)
         sides = await venue.views.items(found, TRADE_SIDES, whose, span.within(length))
-    return span.of([side.named() if actor.role in STAFF else side.own() for side in sides], length)
+    is_named = actor.role in STAFF or sees_names(venue.register, actor, found.day)
+    return span.of([side.named() if is_named else side.own() for side in sides], length)
 
 
 async def _both_sides(venue: Venue, found: MarketView, positions: range) -> list[TradeSide]:
@@ -83,14 +93,27 @@ async def tape(venue: Venue, actor: Actor, market: str, span: Span) -> Part[Publ
     found = await view(venue, actor, market)
     length = found.trade_count
     trades = await venue.views.items(found, TRADES, EVERYONE, span.within(length))
-    return span.of([public_trade(trade) for trade in trades], length)
+    return span.of(list(map(trades_for(venue, actor, found), trades)), length)
+
+
+def trades_for(venue: Venue, actor: Actor, found: MarketView) -> Callable[[Trade], PublicTrade]:
+    return published_trade if sees_names(venue.register, actor, found.day) else public_trade
+
+
+async def book(venue: Venue, actor: Actor, market: str, most: int) -> BookByOrder:
+    day = (await view(venue, actor, market)).day
+    if not is_open_to_members(day):
+        raise Failure.NOT_FOUND.because("this market shows its book by level only")
+    if not sees_names(venue.register, actor, day):
+        raise Failure.FORBIDDEN.because("this is for members with access to the section")
+    return book_by_order(day, actor.firm, most)
 
 
 async def own_deals(venue: Venue, actor: Actor, market: str) -> list[OwnDeal]:
     found = await view(venue, actor, market)
     whose = await _whose(venue, actor, found, None, "deals")
     return [
-        own_deal(deal.ticket, deal.counterparty)
+        own_deal(deal)
         for deal in found.day.deals.values()
         if whose in (EVERYONE, deal.ticket.dealer, deal.counterparty)
     ]

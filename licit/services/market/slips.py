@@ -13,7 +13,6 @@ from domain.core.arithmetic import round_half_up
 from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule
-from domain.core.values import part_of
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.orders import AmendMarketOrder, EnterOrder, Quote
 from domain.market.terms import Side, Terms
@@ -69,7 +68,7 @@ class _Known:
 def _slips(known: _Known, actor: Actor, view: MarketView, command: Command) -> Iterator[Phrase]:
     match command:
         case EnterOrder():
-            yield from _of_an_order(known, part_of(command, Terms))
+            yield from _of_an_order(known, command.terms_in(view.day))
         case Quote():
             yield from _of_an_order(known, Terms(side="buy", **dict(command.buy)))
             yield from _of_an_order(known, Terms(side="sell", **dict(command.sell)))

@@ -18,7 +18,7 @@ def bar_to_orders(venue: Venue, actor: Actor, day: MarketDay) -> Fault | None:
     try:
         member(day, context_now(venue, actor, day))
     except Refused as refusal:
-        return refusal.faults[0]
+        return day.cited(refusal.faults)[0]
     return None
 
 
@@ -26,7 +26,7 @@ def faults_of(venue: Venue, actor: Actor, day: MarketDay, command: Command) -> S
     """In a book that holds nobody else's order. So it is quick, and tells nothing of a rival."""
     trial = copy(day)
     trial.book = type(day.book)(day.book.reference, day.book.mode, day.book.static_reference)
-    trial.tickets, trial.orders_of = {}, defaultdict(set)
+    trial.tickets, trial.orders_of, trial.quotes = {}, defaultdict(set), {}
     if isinstance(command, AmendMarketOrder) and command.id in day.orders_of.get(
         actor.firm or "", ()
     ):
@@ -37,5 +37,5 @@ def faults_of(venue: Venue, actor: Actor, day: MarketDay, command: Command) -> S
     try:
         command.decide(trial, context_now(venue, actor, day))
     except Refused as refusal:
-        return refusal.faults
+        return day.cited(refusal.faults)
     return ()

@@ -8,9 +8,9 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import NamedTuple
 
-from domain.auction.version import RULES_VERSION
 from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.calendar import add_months
+from domain.core.messages import COMMON_RULES
 from domain.core.phrases import Argument
 from domain.core.refusals import Fault, Rule
 from domain.core.time import Day
@@ -54,7 +54,7 @@ class Debt(Value):
 
 
 def debt_faults(
-    debt: Debt, settlement: date, ex_date: date | None, prefix: str = "", rules: int = RULES_VERSION
+    debt: Debt, settlement: date, ex_date: date | None, prefix: str = "", rules: int = COMMON_RULES
 ) -> Iterator[Fault]:
     def fault(message: str, field: str, **arguments: Argument) -> Fault:
         return Rule.INVALID_VALUE.fault(message, prefix + field, **arguments)

@@ -1,0 +1,192 @@
+"""10.8, 11.1 and 11.3: one match, what follows it, and the settling of the book."""
+
+from collections import deque
+from decimal import Decimal
+from operator import attrgetter
+
+from domain.allocation.equilibrium import at_the_mean
+from domain.core.time import day_of
+from domain.market.book import Order
+from domain.market.call import Uncrossing, best_prices, shortest
+from domain.market.code2011.book import CodeBook
+from domain.market.code2011.plans import Span, best_plan, has_a_plan
+from domain.market.code2011.state import band_around, own
+from domain.market.day import TradingDay
+from domain.market.matching import LOOKS_PER_TRADE, Interrupted, Matcher, Obstacle, TooManyTrades
+
+Fills = list[tuple[Order, int]]
+
+
+def call_price(day: TradingDay) -> Uncrossing | None:
+    """11.2."""
+    state = own(day)
+    found = at_the_mean(best_prices(day.book), state.terms.tick, state.guard.base)
+    return Uncrossing(shortest(found[0]), found[1]) if found else None
+
+
+def _span(order: Order) -> Span:
+    return Span(order.need, order.open)
+
+
+class CodeMatcher(Matcher):
+    """The day is as it was before this decision. So its guard and its halt go on here."""
+
+    book: CodeBook
+
+    def __init__(self, day: TradingDay, budget: int | None = None) -> None:
+        super().__init__(day.book, budget)
+        self.day, self.guard, self.is_halted = day, own(day).guard, day.halt is not None
+        self._market_orders: deque[Order] = deque()
+        self._uncrossed: list[Decimal] = []
+
+    def match(self, order: Order) -> None:
+        if order.dormant:
+            if not self._is_reached(order):
+                if order.condition:
+                    self.drop(order, "ioc")
+                return
+            self.trigger(order)
+            self.release(order)
+        fills = self._fills(order) if self._is_trading else []
+        if self.budget and len(fills) > self.budget:
+            raise TooManyTrades
+        self._take(order, fills)
+        self.settle()
+
+    def uncross(self, found: Uncrossing) -> None:
+        """What its trades set off waits for the phase that follows."""
+        super().uncross(found)
+        self.guard = self.guard.after_a_trade(found.price, self.book.mode)
+        self._uncrossed = [found.price]
+
+    def settle(self) -> None:
+        if self._uncrossed:
+            self._after_a_match(self._uncrossed)
+            self._uncrossed = []
+        while self._is_trading and (found := self._next_taker()):
+            taker, fills = found
+            if self.budget and self._spent and self._spent + len(fills) > self.budget:
+                return self._pause("budget")
+            if taker.price is None:
+                self._market_orders.popleft()
+            if self.budget and len(fills) > self.budget:
+                self.drop(taker, "too-many-trades")
+                self._spent += len(fills)
+            else:
+                self._take(taker, fills)
+            self._spent += len(self.book.conditional) // LOOKS_PER_TRADE
+        return None
+
+    @property
+    def _is_trading(self) -> bool:
+        return self.book.mode in ("continuous", "closing-price") and not self.is_halted
+
+    def _is_reached(self, order: Order) -> bool:
+        last, stop = self.guard.last, order.stop
+        assert stop is not None
+        return last is not None and (last >= stop if order.buys else last <= stop)
+
+    def _next_taker(self) -> tuple[Order, Fills] | None:
+        if self._market_orders:
+            return self._market_orders[0], self._fills(self._market_orders[0])
+        book = self.book
+        buy, sell = book.best_plain(True), book.best_plain(False)
+        crossed = (buy, sell) if buy and sell and sell.level and buy.accepts(sell.level) else ()
+        for order in book.active_conditional() if book.conditional else ():
+            if crossed and not _is_ahead(order, crossed[not order.buys]):
+                continue
+            if fills := self._fills(order):
+                return order, fills
+        newer = max(crossed, key=attrgetter("priority"), default=None)
+        return (newer, self._fills(newer)) if newer else None
+
+    def _fills(self, taker: Order) -> Fills:
+        """By its best plan."""
+        best = self.book.best(not taker.buys)
+        if best is None or best.level is None or not taker.accepts(best.level):
+            return []
+        limit = best.level if taker.price is None else taker.price
+        if taker.price is None and self.guard.is_outside(taker.buys, limit):  # 9.1.2.1
+            return []
+        if taker.need and not self._has_a_plan(taker, limit):
+            return []
+        met = self._candidates(taker, limit)
+        amounts = best_plan(_span(taker), list(map(_span, met))) or ()
+        return [(order, amount) for order, amount in zip(met, amounts, strict=False) if amount]
+
+    def _has_a_plan(self, taker: Order, limit: Decimal) -> bool:
+        conditional = self.book.active_conditional()
+        spans = tuple(_span(order) for order in conditional if _meets(taker, limit, order))
+        plain = self.book.plain_within_reach(taker, limit, sum(span.open for span in spans))
+        return has_a_plan(_span(taker), plain, spans)
+
+    def _candidates(self, taker: Order, limit: Decimal) -> list[Order]:
+        """Only as far as the plain ones alone could fill it, since no plan goes further."""
+        plain = 0
+
+        def is_last(order: Order) -> bool:
+            nonlocal plain
+            plain += 0 if order.need else order.open
+            return plain >= taker.open or not _meets(taker, limit, order)
+
+        met = self.book.leading(not taker.buys, is_last)
+        return met if _meets(taker, limit, met[-1]) else met[:-1]
+
+    def _take(self, taker: Order, fills: Fills) -> None:
+        prices = []
+        for resting, quantity in fills:
+            is_older = taker.price is not None and taker.priority < resting.priority
+            price = taker.price if is_older else resting.price  # 11.3.2
+            assert price is not None
+            self.trade(taker, resting, quantity, price)
+            self.guard = self.guard.after_a_trade(price, self.book.mode)
+            prices.append(price)
+        if taker.open and (taker.condition or taker.price is None):
+            self.drop(taker, "ioc")
+        if prices:
+            self._after_a_match(prices)
+
+    def _after_a_match(self, prices: list[Decimal]) -> None:
+        low, high = min(prices), max(prices)
+        calm = band_around(self.guard.base, own(self.day).terms.pause_limit)
+        if calm and not self.guard.has_paused and (low < calm.floor or high > calm.ceiling):
+            self.guard = self.guard._replace(has_paused=True)
+            self._pause("guard")
+        if self.book.mode == "continuous":
+            for order in sorted(self.book.stops_reached(low, high), key=_turn):
+                self._wake(order)
+
+    def _wake(self, order: Order) -> None:
+        if self.is_halted:
+            return self.drop(order, "paused")  # 9.6
+        if order.price and self.guard.is_outside(order.buys, order.price) and self._is_old(order):
+            return self.drop(order, "outside-limit")  # 8.2.8.3
+        self.trigger(order)
+        self.release(order)
+        if order.price is None:
+            self._market_orders.append(order)
+        return None
+
+    def _is_old(self, order: Order) -> bool:
+        return day_of(self.day.tickets[order.id].entered) < self.day.day
+
+    def _pause(self, by: Obstacle) -> None:
+        self.is_halted = True
+        self.steps.append(Interrupted(by))
+        while self._market_orders:
+            self.drop(self._market_orders.popleft(), "paused")
+
+
+def _meets(taker: Order, limit: Decimal, order: Order) -> bool:
+    return order.buys != taker.buys and order.accepts(limit)
+
+
+def _is_ahead(order: Order, other: Order) -> bool:
+    assert order.place and other.place
+    return order.place < other.place
+
+
+def _turn(order: Order) -> tuple[bool, Decimal, int]:
+    """11.1.1.1 and 11.1.2.1: buys by rising stop, and then sells by falling stop."""
+    assert order.stop is not None
+    return not order.buys, order.stop if order.buys else order.stop.copy_negate(), order.priority

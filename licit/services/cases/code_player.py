@@ -1,0 +1,283 @@
+"""Playing a case of the 2011 Code with the commands that a venue's users and its clock give.
+
+It is a rehearsal whose clock stands still, so that no timer runs out unless the case says so.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+
+from domain.core.facts import Facts
+from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Refusal, decide
+from domain.core.mifid import FIRST_FREE_CODE, Mifid
+from domain.core.time import BUDAPEST, in_budapest
+from domain.core.values import MAX_QUANTITY
+from domain.market.code2011.base_price import SetBasePrice, SetEntryLimit
+from domain.market.code2011.halts import Pause, Suspend
+from domain.market.code2011.hours import ChangeHours
+from domain.market.code2011.makers import is_quoting
+from domain.market.code2011.opening import OpenCodeDay
+from domain.market.code2011.schedule import BasePrice, CodeDayEnded, EndDay, following
+from domain.market.code2011.state import own
+from domain.market.day import Trade
+from domain.market.deals import ConfirmDeal, EndDeal, ProposeDeal
+from domain.market.events import OrderEvent, TradeMade
+from domain.market.orders import AmendMarketOrder, CancelOrder, ClearOrders, EnterOrder
+from domain.market.phases import AdvanceDay, Resume, SkipMarketPhase
+from domain.market.state import MarketDay
+from domain.participants.state import Account, Firm, Register
+from domain.reference.code2011 import CodeHours, CodeTerms, Contract
+from domain.reference.instruments import Instrument
+from licit.services.cases import code_format as form
+from licit.services.market.importing import NO_ISIN, OPERATOR
+from projections.market.replayed import resting_orders
+
+HOURS = CodeHours(
+    opening=time(4),
+    continuous=time(4, 1),
+    closing=time(23, 50),
+    closing_price=time(23, 51),
+    ended=time(23, 52),
+)
+"""After the hour at which the clocks change, and long enough for any number of freezes."""
+WHY = "the case says so"
+MIFID = {"own": Mifid(), "client": Mifid(client=FIRST_FREE_CODE)}
+LISTED = {
+    *("tick", "kind", "lot", "min_quantity", "min_all_or_none_value", "min_fix_value"),
+    *("face_value", "max_conditional", "entry_limit", "pause_limit"),
+}
+
+
+class Player:
+    ended: CodeDayEnded
+    base_price: Decimal | None
+    """These two are of the last day that has ended."""
+
+    def __init__(self, market: form.Market, members: set[str | None]) -> None:
+        self.market, self.register = market, Register()
+        self.firms = {name: self._admit(f"M{n}") for n, name in enumerate({None, *members})}
+        self.trades: list[Trade] = []
+        self.names: dict[str, str] = {}
+        """The case's id of each order, by the venue's."""
+        self.entered: dict[str, OrderEvent] = {}
+        """By the case's id."""
+        self.overnight: list[tuple[Command, Actor]] = []
+        """What a venue would open the next day for. Its date is not known yet."""
+        self._commands = 0
+        price = market.base_price
+        self.opening = OpenCodeDay(
+            instrument=self._instrument(),
+            day=market.date,
+            reference_price=price or market.tick,
+            base=None if price is None else BasePrice(price=price, age=market.base_age),
+            is_first=market.first_day,
+        )
+        self._open()
+        self._wait_until(self.now)
+
+    def _admit(self, code: str) -> Actor:
+        self.register.firms[code] = Firm(code=code, name=code)
+        for kind in ("own", "client"):
+            self.register.accounts[code, kind] = Account(id=kind, firm=code, kind=kind)
+        return Actor(code, "trader", code)
+
+    def _instrument(self) -> Instrument:
+        """Any member may send quotes. They are looked at together, as the one maker's."""
+        given = self.market.model_dump(include=LISTED, exclude_unset=True)
+        if self.market.kind != "debt":
+            given.pop("face_value", None)
+        return Instrument(
+            ticker="CASE",
+            isin=NO_ISIN,
+            name="A case",
+            reference_price=self.market.tick,
+            market_makers=tuple(self.register.firms),
+            rules="code-2011",
+            terms=CodeTerms(**given, hours=HOURS, max_quantity=MAX_QUANTITY),
+        )
+
+    def begin_in(self, phase: str) -> None:
+        goal = "continuous" if phase == "reopening-call" else phase
+        while self.day.phase not in (goal, "ended"):
+            self._give(SkipMarketPhase())
+        if phase == "reopening-call":
+            self._give(Suspend(reason=WHY))
+            self._give(Resume())
+
+    def play(self, operation: form.Operation) -> str | None:
+        """The code of its refusal, if it is a member's."""
+        if found := self._of_a_member(operation):
+            first = self._give(*found)
+            if isinstance(first, Refusal):
+                return first.faults[0].code
+            if isinstance(first, OrderEvent) and not isinstance(operation, form.Amendment):
+                assert hasattr(operation, "id")
+                self.names[first.id], self.entered[operation.id] = operation.id, first
+        elif isinstance(operation, form.Move):
+            self._move(operation.phase)
+        elif isinstance(operation, form.NextDay):
+            self._next_day(operation)
+        elif isinstance(operation, form.Timer) and operation.do == "unfreeze":
+            self._wait_until(max(self.now, own(self.day).frozen_until or self.now))
+        else:
+            for command, actor in self._others(operation):
+                self._give_any_time(command, actor)
+        return None
+
+    def _of_a_member(self, operation: form.Operation) -> tuple[Command, Actor] | None:
+        fields = operation.model_dump(
+            exclude={"id", "member", "amend", "accept"}, exclude_none=True
+        )
+        if "account" in fields:
+            fields["mifid"] = MIFID[fields["account"]]
+        match operation:
+            case form.Order():
+                return EnterOrder(**fields), self.firms[operation.member]
+            case form.Amendment():
+                id, owner = self._known(operation.amend)
+                return AmendMarketOrder(id=id, **fields), owner
+            case form.Proposal():
+                fields["counterparty"] = self.firms[operation.counterparty].firm
+                return ProposeDeal(**fields, minutes=24 * 60), self.firms[operation.member]
+            case form.Acceptance():
+                id, _ = self._known(operation.accept)
+                return ConfirmDeal(id=id, **fields), self.firms[operation.member]
+        return None
+
+    def _others(self, operation: form.Operation) -> Iterator[tuple[Command, Actor]]:
+        match operation:
+            case form.Cancel():
+                id, owner = self._known(operation.cancel)
+                yield EndDeal(id=id) if id in self.day.deals else CancelOrder(id=id), owner
+            case form.Timer(do="suspend"):
+                yield Suspend(reason=WHY), OPERATOR
+            case form.Timer() if not self.day.finished:
+                yield Pause(reason=WHY), OPERATOR
+            case form.Resumption():
+                yield Resume(waive_call=not operation.call), OPERATOR
+            case form.Clearing():
+                yield (
+                    ClearOrders(firm=operation.member and self.firms[operation.member].firm),
+                    OPERATOR,
+                )
+            case form.Setting():
+                if "base_price" in operation.model_fields_set:
+                    yield SetBasePrice(price=operation.base_price, reason=WHY), OPERATOR
+                if "entry_limit" in operation.model_fields_set:
+                    yield SetEntryLimit(percent=operation.entry_limit, reason=WHY), OPERATOR
+
+    def _known(self, name: str) -> tuple[str, Actor]:
+        if order := self.entered.get(name):
+            return order.id, Actor(order.dealer, "trader", order.dealer)
+        return "unknown", self.firms[None]
+
+    def _give_any_time(self, command: Command, actor: Actor) -> None:
+        """In a case, a figure that is set after the end is the ended day's, and not the next's."""
+        if not self.day.finished:
+            self._give(command, actor)
+        elif isinstance(command, SetBasePrice):
+            self.base_price = command.price
+            if self.ended.closing_price is None:
+                base = None if command.price is None else BasePrice(price=command.price, age=1)
+                self.ended = replace(self.ended, base=base)
+        elif not isinstance(command, SetEntryLimit):
+            self.overnight.append((command, actor))
+
+    def _move(self, phase: str) -> None:
+        if phase == following(self.day, self.now):
+            self._give(SkipMarketPhase())
+        elif phase == "ended":
+            self._give(EndDay(reason=WHY))
+        elif (self.day.phase, phase) == ("reopening-call", "closing-call"):
+            self._give(ChangeHours(closing=self.now.astimezone(BUDAPEST).time(), reason=WHY))
+
+    def _next_day(self, operation: form.NextDay) -> None:
+        if operation.date <= self.day.day:
+            raise ValueError(f"next-day: the date {operation.date} should be after {self.day.day}")
+        self._give(EndDay(reason=WHY))
+        self._open_early(operation.date)
+        if "base_price" in operation.model_fields_set:
+            self._give(SetBasePrice(price=operation.base_price, reason=WHY))
+        self._wait_until(self.day.hours["opening"])
+
+    def _open_early(self, day: date) -> None:
+        self.opening = self.opening.after(self.ended, 1).model_copy(update={"day": day})
+        self._open(in_budapest(day, time.min))
+        while self.overnight:
+            self._give(*self.overnight.pop(0))
+
+    def _open(self, at: datetime | None = None) -> None:
+        self.day, self.now = MarketDay(), at or in_budapest(self.opening.day, HOURS.opening)
+        self._give(self.opening, SYSTEM)
+
+    def _give(self, command: Command, actor: Actor = OPERATOR) -> Event:
+        first = self._decide(command, actor, self.now)
+        self._wait_until(self.now)
+        return first
+
+    def _wait_until(self, moment: datetime) -> None:
+        self.now = moment
+        while (due := self.day.due) and due <= moment:
+            self._decide(AdvanceDay(), SYSTEM, due)
+
+    def _decide(self, command: Command, actor: Actor, at: datetime) -> Event:
+        self._commands += 1
+        facts, rules = Facts(self.register, {}), command.rules_version(self.day)
+        events = decide(
+            command, self.day, Context(at, actor, "rehearsal", str(self._commands), facts, rules)
+        )
+        for event in events:
+            event.apply(self.day, at)
+            if isinstance(event, TradeMade):
+                self.trades.append(event.trade)
+            elif isinstance(event, CodeDayEnded):
+                self.ended, self.base_price = event, own(self.day).guard.base
+        return events[0]
+
+    def result(self, refusals: list[form.Refusal]) -> form.Result:
+        day, state, maker = self.day, own(self.day), self.market.maker
+        base_price = self.base_price if day.finished else state.guard.base
+        quotes = [id for of_a_firm in day.quotes.values() for id in of_a_firm]
+        quoting = maker and is_quoting(day, Contract(firm="M", **dict(maker)), quotes)
+        if self.overnight:
+            self._open_early(day.day + timedelta(days=1))
+        halt = self.day.halt and self.day.halt.kind
+        return form.Result.model_construct(
+            trades=list(map(self._named, self.trades)),
+            refusals=refusals,
+            book=self._book(),
+            state=form.State.model_construct(
+                phase=day.phase,
+                halt=halt,
+                base_price=base_price,
+                open=state.opening,
+                close=state.guard.last,
+                average=state.average,
+                quoting=quoting,
+            ),
+        )
+
+    def _named(self, trade: Trade) -> form.Trade:
+        return form.Trade(
+            buy=self.names[trade.buy],
+            sell=self.names[trade.sell],
+            quantity=trade.quantity,
+            price=trade.price,
+            fix=trade.kind == "negotiated",
+        )
+
+    def _book(self) -> form.Book:
+        names, resting = self.names, list(resting_orders(self.day))
+        buy, sell = (
+            [
+                form.Booked(id=names[order.id], quantity=order.open, price=order.price)
+                for order in resting
+                if order.side == side and order.price and order.stop is None
+            ]
+            for side in ("buy", "sell")
+        )
+        stops = [names[order.id] for order in self.day.book.in_time_order() if order.dormant]
+        return form.Book(
+            buy=buy, sell=sell, stops=stops, proposals=[names[id] for id in self.day.deals]
+        )
