@@ -1,5 +1,6 @@
 from collections import Counter
 from datetime import date
+from itertools import product
 
 import pytest
 
@@ -169,8 +170,9 @@ def test_the_demos_market_exports_are_complete(tmp_path, monkeypatch):
     with open_rehearsal(location) as store:
         store.become_writer()
         set_up_market(store, signing_key(store, location.key_file, clock))
-        [day] = list_markets(store)
-        for kind in ("orders", "transactions"):
+        days = list_markets(store)
+        assert {day.ticker for day in days} == {"DEMO", "MINTA-SHARE", "MINTA-BOND"}
+        for day, kind in product(days, ("orders", "transactions")):
             done, content = exported(store, kind, "xml", auction=day.market)
             assert (done.missing, done.left_out) == ([], 0)
             assert len(valid(content))
