@@ -23,7 +23,7 @@ def result_of(case):
     for at, operation in enumerate(case["orders"]):
         if code := attempt(market, operation):
             refused.append({"at": at, "code": code})
-    if case["phase"] == "call":
+    if case["phase"] == "call" and market.phase == "opening-call":
         move(market, "continuous")
     return {
         "trades": [trade | {"price": text(trade["price"])} for trade in market.trades],
