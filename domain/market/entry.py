@@ -51,7 +51,11 @@ def require_usual_price(
 
 
 def limit_faults(
-    day: TradingDay, context: Context, terms: Terms, each: Callable[[Limits | None], Decimal]
+    day: TradingDay,
+    context: Context,
+    terms: Terms,
+    each: Callable[[Limits | None], Decimal],
+    yield_of: Callable[[Decimal], Decimal | None] | None = None,
 ) -> Iterator[Fault]:
     """The limits on the firm that no confirmation lifts.
 
@@ -63,8 +67,8 @@ def limit_faults(
     if imposed := exchanges_limits(context, firm, isin):
         asked = Asked(quantity, each(imposed), terms.lasting_limit)
         yield from breaches(imposed, asked, Rule.ORDER_TOO_LARGE)
-        if terms.yield_percent is not None:
-            in_yields = Asked(0, None, terms.yield_percent, "yield")
+        if yield_of and (imposed.min_yield, imposed.max_yield) != (None, None):
+            in_yields = Asked(0, None, terms.price and yield_of(terms.price), "yield")
             yield from breaches(imposed, in_yields, Rule.ORDER_TOO_LARGE)
     if limits := ask(context).limits(firm, isin):
         by_value = pieces_within(limits.max_value, each(None)) if limits.max_value else quantity

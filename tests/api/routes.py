@@ -149,6 +149,7 @@ ROUTES = {
     "GET /v1/market-parameters": (USERS, None),
     "GET /v1/markets": (USERS, None),
     "GET /v1/ratios": (STAFF | TRADERS, None),
+    "GET /v1/market-makers": (STAFF | TRADERS, None),
     "POST /v1/instruments": (OPERATOR, LISTING),
     "POST /v1/instruments/delist": (OPERATOR, {"ticker": "NAP"}),
     "POST /v1/euro-rates": (OPERATOR, {"day": "2026-03-25", "forints": "400"}),
@@ -156,6 +157,7 @@ ROUTES = {
     "POST /v1/market-parameters": (OPERATOR, {}),
     f"GET {M}/bundle": (STAFF, None),
     f"GET {M}/depth": (USERS, None),
+    f"GET {M}/book": (USERS, None),  # Xtend has none. Under the 2011 Code it is for members.
     f"GET {M}/tape": (USERS, None),
     f"GET {M}/feed": (USERS, None),
     f"GET {M}/events": (USERS, None),
@@ -177,6 +179,14 @@ ROUTES = {
     f"POST {M}/resume": (OPERATOR, None),
     f"POST {M}/end-call": (OPERATOR, None),
     f"POST {M}/next-phase": (OPERATOR, None),
+    f"POST {M}/clear": ({"operator", "main"}, {"firm": "MAIN"}),
+    f"POST {M}/pause": (OPERATOR, WHY),
+    f"POST {M}/suspend": (OPERATOR, WHY),
+    f"POST {M}/repair-failed": (OPERATOR, WHY),
+    f"POST {M}/base-price": (OPERATOR, {"price": "1"} | WHY),
+    f"POST {M}/entry-limit": (OPERATOR, {"percent": "1"} | WHY),
+    f"POST {M}/hours": (OPERATOR, WHY),
+    f"POST {M}/end-day": (OPERATOR, WHY),
     # These change what the rows above would find, so they come last.
     f"POST {A}/book/show": (OPERATOR, None),
     f"POST {A}/next-phase": (OPERATOR, None),
@@ -189,6 +199,7 @@ QUERIES = {
     "/v1/calendar": "?month=2026-03",
     "/v1/statements": "?month=2026-03",
     "/v1/ratios": "?month=2026-03",
+    "/v1/market-makers": "?month=2026-03",
     f"{A}/ladder": "?step=10",
     f"{A}/preview": "?quantity=100",
 }

@@ -16,6 +16,7 @@ from domain.market.book import CALLS, Order
 from domain.market.call import shortest
 from domain.market.code2011.book import CodeBook
 from domain.market.code2011.state import own
+from domain.market.code2011.yields import pricer_of
 from domain.market.day import TradingDay
 from domain.market.entry import foreign_faults, limit_faults
 from domain.market.terms import Changes, Terms, Ticket
@@ -178,7 +179,9 @@ def firms_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fa
     """The Code sets no largest order. These are the listing's, and the limits on the firm."""
     if terms.quantity > (most := own(day).terms.max_quantity):
         yield Rule.ORDER_TOO_LARGE.fault("should be at most {most}", "quantity", most=most)
-    yield from limit_faults(day, context, terms, partial(_worth, day, terms))
+    pricer = pricer_of(day)
+    yield_of = pricer.yield_of if pricer else None
+    yield from limit_faults(day, context, terms, partial(_worth, day, terms), yield_of)
 
 
 def _worth(day: TradingDay, terms: Terms, _: Limits | None) -> Decimal:
