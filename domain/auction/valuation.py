@@ -10,7 +10,7 @@ from domain.allocation import Match
 from domain.auction.form import OrderForm
 from domain.auction.state import Auction, Trade
 from domain.core.arithmetic import EXACT, round_half_up
-from domain.core.fees import value_of
+from domain.core.fees import as_money, value_of
 from domain.core.messages import Context
 from domain.core.refusals import Rule
 from domain.core.values import MAX_QUANTITY
@@ -54,8 +54,7 @@ class Valuer:
         return value_of(quantity, EXACT.add(self.net_price(quoted), self.accrued), self.par)
 
     def money(self, exact: Fraction) -> Decimal:
-        """The forint has no coin below it."""
-        return round_half_up(exact, 0 if self.form.security.currency == "HUF" else 2)
+        return as_money(exact, self.form.security.currency)
 
     def pieces_at(self, quoted: Decimal) -> int:
         """The whole lots that the form's value pays for at one price, and at least one."""

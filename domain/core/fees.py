@@ -53,6 +53,11 @@ def earned_discount(listing_fees: int) -> Decimal:
     return next((percent for least, percent in DISCOUNTS if listing_fees >= least), Decimal(0))
 
 
+def as_money(exact: Fraction, currency: str) -> Decimal:
+    """The forint has no coin below it."""
+    return round_half_up(exact, 0 if currency == "HUF" else 2)
+
+
 def value_of(quantity: int, price: Decimal, face_value: Decimal | None) -> Fraction:
     """A share's price is money. Debt's is a percentage of its face value."""
     return quantity * Fraction(price) * (1 if face_value is None else Fraction(face_value) / 100)

@@ -14,6 +14,7 @@ from domain.reference.xtend import SecurityTerms
 
 DAY_NAME = re.compile(r"(?P<ticker>.+)-[0-9]{4}-[0-9]{2}-[0-9]{2}")
 Rules = Literal["xtend", "code-2011"]
+Makers = Annotated[tuple[Code, ...], Field(max_length=200)]
 
 
 def _no_days_name(ticker: str) -> str:
@@ -30,7 +31,7 @@ class Instrument(Value):
     name: Text
     reference_price: Positive
     """For its first day."""
-    market_makers: Annotated[tuple[Code, ...], Field(max_length=200)] = ()
+    market_makers: Makers = ()
     rules: Rules = "xtend"
     terms: Annotated[SecurityTerms | CodeTerms | None, Field(validate_default=True)] = None
     """Those of its rule set. Without them, Xtend takes the ones in its parameters."""

@@ -19,17 +19,21 @@ SPLIT_PRICE = re.compile(r"-?[0-9 ]+,[0-9]+")
 DATED = re.compile(r"[0-9]+[-./] ?[0-9]+[-./]")
 
 
-def check(table: Table, quote: str, no_price: str = "NC") -> None:
-    """`no_price` is the word that says that a price is left out on purpose."""
+def check(table: Table, quote: str, no_price: str = "NC", or_else: str | None = None) -> None:
+    """`no_price` is the word that says that a price is left out on purpose.
+
+    `or_else` is a column that a row may fill in place of the `quote`.
+    """
     check_units(table)
     _check_subtotals(table)
     if quote in table.columns:
-        _check_stray_prices(table, quote, no_price)
+        _check_stray_prices(table, quote, no_price, or_else)
     _check_days(table)
     if table.delimiter == ",":
         _check_split(table, "quantity", SPLIT_QUANTITY)
-        if quote in table.columns:
-            _check_split(table, quote, SPLIT_PRICE)
+        for name in (quote, or_else):
+            if name in table.columns:
+                _check_split(table, name, SPLIT_PRICE)
     elif table.delimiter is None:
         _check_merged_quantities(table)
 
@@ -52,12 +56,12 @@ def _check_subtotals(table: Table) -> None:
             table.note(number, "dealer", f"{quoted(name)} looks like a subtotal; remove the row")
 
 
-def _check_stray_prices(table: Table, quote: str, no_price: str) -> None:
+def _check_stray_prices(table: Table, quote: str, no_price: str, or_else: str | None) -> None:
     """An empty price means any price, unless the figure has only gone one column astray."""
     _, header = table.header
     own = table.columns[quote]
     places = {index for index in (own - 1, own + 1) if not _text_at(header, index)}
-    places |= {table.columns.get(name, own) for name in ("price", "yield")} - {own}
+    places |= {table.columns.get(name, own) for name in {"price", "yield"} - {or_else}} - {own}
     for (number, cells), price in zip(table.rows, table.cells(quote), strict=True):
         if price is None:
             for stray in filter(NUMBER.fullmatch, (_text_at(cells, index) for index in places)):

@@ -1,13 +1,13 @@
-"""The headings and words of a file of orders, in English and Hungarian."""
+"""The headings and words of a file of orders, in English and Hungarian, by rule set."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from infrastructure.files import book
 from infrastructure.files.table import plain
 from infrastructure.files.text import quoted
 
-HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | {
+_HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | {
     "side": "Buy/Sell, B/S, Direction, Irány, Oldal, Vétel/Eladás, Ajánlat iránya",
     "quantity": f"{book.HEADINGS['quantity']}, Size, Volume, Darab",
     "price": f"{book.HEADINGS['price']}, Limit, Limit price, Limitár",
@@ -15,28 +15,24 @@ HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | {
     "date": "Dátum",
     "action": "Művelet",
     "type": "Order type, Típus, Ajánlat típusa",
-    "peak": "Peak size, Peak quantity, Display quantity, Csúcs, Látható mennyiség",
     "stop": "Stop price, Stop ár, Aktiválási ár",
-    "trail": "Követés, Követési távolság",
-    "trail_percent": "Követés százalékban",
     "condition": "Feltétel, Végrehajtási feltétel",
     "validity": "Time in force, TIF, Érvényesség, Időbeli hatály, Hatály",
     "until": "Valid until, Expiry, Lejárat, Érvényesség vége",
-    "only_in": "Restriction, Korlátozás",
-    "one_cancels_other": "OCO",
-    "at_closing_price": "Záróáron",
 }
 NO_PRICE = {"market", "mkt", "null", "piaci"}
 IMMEDIATE = ("ioc", "fok", "boc")
 """The conditions, which may also stand as a validity."""
 STOPS = {"stop", "stop-limit", "stop-market"}
-FLAGS = ("one_cancels_other", "at_closing_price")
+FILLS = ("plain", "all-or-none", "minimum")
+"""The conditions on an order's quantity."""
+FLAGS = ("one_cancels_other", "at_closing_price", "all_or_none", "quote")
 TYPE_NEEDS: dict[str | None, list[tuple[str, ...]]] = {
-    "limit": [("price",)],
+    "limit": [("price", "yield")],
     "iceberg": [("peak",)],
     "stop": [("stop",)],
     "stop-market": [("stop",)],
-    "stop-limit": [("stop",), ("price",)],
+    "stop-limit": [("stop",), ("price", "yield")],
     "trailing-stop": [("trail", "trail_percent")],
     "one-cancels-other": [("stop",)],
 }
@@ -60,7 +56,14 @@ class Words:
         return self.values[word]
 
 
-_CONDITIONS = {"ioc": "immediate or cancel", "fok": "fill or kill", "boc": "book or cancel"}
+class Vocabulary(NamedTuple):
+    """What a file can say under one rule set."""
+
+    headings: Mapping[str, str]
+    choices: Mapping[str, Words]
+    amendable: tuple[str, ...]
+
+
 _FLAG = Words({True: "yes, y, 1, x, igen, igaz", False: "no, n, 0, nem, hamis"})
 ACTIONS = Words(
     {
@@ -69,31 +72,71 @@ ACTIONS = Words(
         "cancel": "delete, visszavonás, törlés",
     }
 )
-CHOICES = {
-    "side": Words({"buy": "b, bid, vétel, vételi, v", "sell": "s, ask, offer, eladás, eladási, e"}),
-    "type": Words(
-        {
-            "market": "mkt, piaci",
-            "limit": "lmt, limitáras",
-            "iceberg": "jéghegy",
-            "stop": "",
-            "stop-limit": "",
-            "stop-market": "stop piaci",
-            "trailing-stop": "követő stop",
-            "one-cancels-other": "oco",
-        }
-    ),
-    "condition": Words(_CONDITIONS),
-    "validity": Words(
-        {
-            "day": "gfd, nap, napi",
-            "until-date": "gtd, dátumig, adott dátumig",
-            "until-cancelled": "gtc, visszavonásig",
-            **_CONDITIONS,
-        }
-    ),
-    "only_in": Words(
-        {"opening": "nyitó", "intraday": "napközi", "closing": "záró", "auctions": "aukció"}
-    ),
-    **dict.fromkeys(FLAGS, _FLAG),
+_CHOICES = dict.fromkeys(FLAGS, _FLAG) | {
+    "side": Words({"buy": "b, bid, vétel, vételi, v", "sell": "s, ask, offer, eladás, eladási, e"})
 }
+_TYPES = {"market": "mkt, piaci", "limit": "lmt, limitáras"}
+_STOP_TYPES = {"stop": "", "stop-limit": "", "stop-market": "stop piaci"}
+_VALIDITIES = {
+    "day": "gfd, nap, napi",
+    "until-date": "gtd, dátumig, adott dátumig, adott dátumig érvényes",
+    "until-cancelled": "gtc, visszavonásig, visszavonásig érvényes",
+}
+_AT_ONCE = {"ioc": "immediate or cancel, most", "fok": "fill or kill"}
+_CONDITIONS = _AT_ONCE | {"boc": "book or cancel"}
+
+XTEND = Vocabulary(
+    _HEADINGS
+    | {
+        "peak": "Peak size, Peak quantity, Display quantity, Csúcs, Látható mennyiség",
+        "trail": "Követés, Követési távolság",
+        "trail_percent": "Követés százalékban",
+        "only_in": "Restriction, Korlátozás",
+        "one_cancels_other": "OCO",
+        "at_closing_price": "Záróáron",
+    },
+    _CHOICES
+    | {
+        "type": Words(
+            {
+                **_TYPES,
+                "iceberg": "jéghegy",
+                **_STOP_TYPES,
+                "trailing-stop": "követő stop",
+                "one-cancels-other": "oco",
+            }
+        ),
+        "condition": Words(_CONDITIONS),
+        "validity": Words(_VALIDITIES | _CONDITIONS),
+        "only_in": Words(
+            {"opening": "nyitó", "intraday": "napközi", "closing": "záró", "auctions": "aukció"}
+        ),
+    },
+    amendable=("quantity", "price", "peak", "stop"),
+)
+CODE_2011 = Vocabulary(
+    _HEADINGS
+    | {
+        "condition": f"{_HEADINGS['condition']}, Fajta, Ajánlat fajtája, Ajánlati fajta",
+        "all_or_none": "AON, Mind",
+        "minimum": "Min, Min qty, Min quantity, Minimum qty, Minimum quantity, "
+        "Minimális mennyiség, Min. mennyiség",
+        "yield": f"{book.HEADINGS['yield']}, Yield percent",
+        "quote": "Árjegyzés, Árjegyzői, Árjegyzői ajánlat",
+    },
+    _CHOICES
+    | {
+        "type": Words(_TYPES | _STOP_TYPES),
+        "condition": Words(
+            {
+                "plain": "partial, rész",
+                "all-or-none": "aon, mind",
+                "minimum": "min, minimum quantity, minimális, minimális mennyiségű",
+                **_AT_ONCE,
+            }
+        ),
+        "validity": Words({"phase": "session, szakasz", **_VALIDITIES, **_AT_ONCE}),
+    },
+    amendable=("quantity", "price", "yield", "stop", "minimum", "validity", "until", "account"),
+)
+VOCABULARIES = {"xtend": XTEND, "code-2011": CODE_2011}

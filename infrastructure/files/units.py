@@ -12,7 +12,7 @@ SCALE = (
     r"|bn|mn|mio|mln|[emk] ?db|[em] ?ft|[x×] ?1[ .,]?000|['’]000|000s"
 )
 MONEY = r"ft|forint\w*|huf|eur|euró\w*|usd|€|\$"
-PIECES, PRICES = ("quantity", "peak"), ("price", "yield", "stop")
+PIECES, PRICES = ("quantity", "peak", "minimum"), ("price", "yield", "stop")
 
 
 def _any_of(words: str) -> re.Pattern[str]:

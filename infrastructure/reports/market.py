@@ -20,6 +20,7 @@ from infrastructure.reports.report import HEIGHT, WIDTH, History, Report, render
 from projections.market.replayed import trades_in
 
 MICROSECOND = timedelta(microseconds=1)
+PAGES = {"xtend": "market-report-v1.html", "code-2011": "code-report-v1.html"}
 COLUMNS = ("id", "at", "kind", "quantity", "price", "buy", "sell", "buyer", "seller", "aggressor")
 
 
@@ -93,7 +94,7 @@ class Chart(NamedTuple):
     """Where each call's band begins, and its width."""
 
 
-def _page(_: MarketDay, history: History) -> Iterator[str]:
+def _page(day: MarketDay, history: History) -> Iterator[str]:
     totals = Totals(opening := next(iter(history)))
     for record in history:
         totals.add(record)
@@ -102,7 +103,8 @@ def _page(_: MarketDay, history: History) -> Iterator[str]:
         return (trade for trade in trades_in(history) if (trade.kind == "negotiated") == negotiated)
 
     return rendered(
-        "market-report-v1.html",
+        PAGES[day.rule_set],
+        history=history,
         opened=opening.event,
         ended=history.last.event,
         traded=totals.traded,

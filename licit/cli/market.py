@@ -11,7 +11,9 @@ from typer import Argument, Option, Typer
 
 from domain.market.day import Trade
 from domain.market.state import MarketDay
-from domain.market.xtend.opening import OpenDay
+from domain.reference.code2011 import Contract, Kind
+from domain.reference.instruments import Rules
+from domain.reference.securities import Currency
 from licit.cli.options import (
     DATA,
     Data,
@@ -19,16 +21,22 @@ from licit.cli.options import (
     DecimalMark,
     Format,
     FormatName,
+    contract_option,
     day_option,
+    number_option,
+    or_none_option,
     positive_option,
+    quantity_option,
 )
 from licit.cli.output import Table, emit, figures, warn
 from licit.cli.progress import progress
 from licit.cli.tables import emit_trail, refusals_table
-from licit.services.boundary import InputError, Location
+from licit.services.boundary import Location
 from licit.services.history import Past
 from licit.services.market import importing
+from licit.services.market.import_rules import Choices, OrNone, option
 from projections.market import replayed
+from projections.market.particulars import PARTICULARS
 
 app = Typer(name="market", help="The order-book market.", no_args_is_help=True)
 TRADE_COLUMNS = (
@@ -40,73 +48,111 @@ TRADE_COLUMNS = (
 @app.command()
 def run(
     orders: Annotated[Path, Argument(help="A day's orders, as CSV or xlsx.")],
+    rules: Annotated[Rules | None, Option(help="[default: xtend]")] = None,
     ticker: Annotated[str | None, Option(help="[default: from the file's name]")] = None,
     day: Annotated[date | None, day_option("--date", "[default: the file's, or today]")] = None,
     reference_price: Annotated[
-        Decimal | None, positive_option("[default: the median of the first nine prices]")
+        Decimal | None, positive_option("Xtend. [default: the median of the first nine prices]")
     ] = None,
     band: Annotated[
-        int | None, Option(min=1, max=6, help="The liquidity band. [default: the ticker's, or 6]")
+        int | None,
+        Option(min=1, max=6, help="Xtend: the liquidity band. [default: the ticker's, or 6]"),
     ] = None,
-    tick: Annotated[Decimal | None, positive_option("One tick in place of the band's.")] = None,
+    tick: Annotated[Decimal | None, positive_option("One tick for all prices.")] = None,
     isin: Annotated[str | None, Option(help="[default: the listed one, or a stand-in]")] = None,
     euro_rate: Annotated[
-        Decimal | None, positive_option("In forints, for an instrument in euros.")
+        Decimal | None, positive_option("Xtend: in forints, for an instrument in euros.")
     ] = None,
+    kind: Annotated[Kind | None, Option(help="Code. [default: b, or debt by its terms]")] = None,
+    lot: Annotated[int | None, quantity_option("Code. [default: 1]")] = None,
+    min_quantity: Annotated[int | None, quantity_option("Code: the smallest order.")] = None,
+    currency: Annotated[Currency | None, Option(help="Code. [default: HUF]")] = None,
+    base_price: Annotated[
+        OrNone | None, or_none_option("Code. [default: none, so the first trade sets it]")
+    ] = None,
+    first_day: Annotated[bool | None, Option(help="Code: its first trading day.")] = None,
+    entry_limit: Annotated[OrNone | None, or_none_option("Code: in %. [default: by kind]")] = None,
+    pause_limit: Annotated[OrNone | None, or_none_option("Code: in %. [default: by kind]")] = None,
+    maker: Annotated[
+        list[Contract] | None, contract_option("Code: a market maker's contract. Repeatable.")
+    ] = None,
+    face_value: Annotated[Decimal | None, positive_option("Code, debt. [default: 10000]")] = None,
+    maturity: Annotated[date | None, day_option("--maturity", "Code, debt: for yields.")] = None,
+    coupon: Annotated[Decimal | None, number_option("Code, a bond: in % a year.")] = None,
+    issue: Annotated[date | None, day_option("--issue", "Code, a bond.")] = None,
+    first_coupon: Annotated[date | None, day_option("--first-coupon", "Code, a bond.")] = None,
+    ex_date: Annotated[date | None, day_option("--ex-date", "Code, a bond.")] = None,
     data: Data = DATA,
     database: Database = None,
     decimal_mark: DecimalMark = None,
     format: Format = "table",
 ) -> None:
-    """Take a day's orders through every phase, and store it all."""
-    if band and tick:
-        raise InputError("--band: only chooses the ticks, which --tick replaces; give one of them")
-    symbol = importing.ticker_from(orders.stem) if ticker is None else ticker.upper()
-    chosen = importing.Choices(symbol, isin, reference_price, band, tick, euro_rate)
+    """Take a day's orders through every phase, and store it all.
+
+    What is left out comes from the listed instrument, if the store has it.
+    """
+    chosen = Choices(
+        ticker=importing.ticker_from(orders.stem) if ticker is None else ticker.upper(),
+        rules=rules,
+        isin=isin,
+        tick=tick,
+        reference_price=reference_price,
+        band=band,
+        euro_rate=euro_rate,
+        kind=kind,
+        lot=lot,
+        min_quantity=min_quantity,
+        currency=currency,
+        base_price=base_price,
+        first_day=first_day,
+        entry_limit=entry_limit,
+        pause_limit=pause_limit,
+        maker=tuple(maker) if maker else None,
+        face_value=face_value,
+        maturity=maturity,
+        coupon=coupon,
+        issue=issue,
+        first_coupon=first_coupon,
+        ex_date=ex_date,
+    )
     with progress() as step:
         file = importing.import_file(
             Location(data, database), orders, day, chosen, decimal_mark, step
         )
     state, trades, refused = file.played
-    given = {
-        "ticker": ticker,
-        "date": file.is_dated,
-        "reference_price": reference_price,
-        "tick" if tick else "band": tick or band,
-    }
-    terms = {name: _terms(file.opening)[name] for name in given}
-    assumed = [name for name, value in given.items() if not value]
+    terms = {"ticker": chosen.ticker, "date": state.day, **file.terms}
+    given = {"ticker": ticker, "date": file.is_dated} | dict.fromkeys(chosen.given(*file.terms), 1)
+    assumed = [name for name in terms if not given.get(name)]
     refusals = refusals_table(refused)
     heading = {"market": state.name, **terms, "assumed": assumed, "refused": refusals}
-    _emit_trades(format, trades, heading, refusals, _terms_table(terms, assumed))
+    _emit_trades(format, state, trades, heading, refusals, _terms_table(terms, assumed))
     warn(file.warnings)
     warn(f"{orders}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
         print(f"Stored as {state.name} in {file.stored_in}.")
 
 
-def _terms(opening: OpenDay) -> dict[str, object]:
-    instrument = opening.instrument
-    return {
-        "ticker": instrument.ticker,
-        "date": opening.day,
-        "reference_price": opening.reference_price,
-        "band": instrument.xtend_terms and instrument.xtend_terms.band,
-        "tick": opening.parameters.tick_table[0].ticks[0],
-    }
-
-
 def _terms_table(terms: Mapping[str, object], assumed: list[str]) -> Table:
-    notes = {name: f"assumed; set it with --{name.replace('_', '-')}" for name in assumed}
+    notes = {name: f"assumed; set it with {option(name)}" for name in assumed}
     rows = [(name.replace("_", " "), value, notes.get(name, "")) for name, value in terms.items()]
     return Table("Terms", (), rows)
 
 
 def _emit_trades(
-    format: FormatName, made: Sequence[Trade], heading: Mapping[str, object], *more: Table
+    format: FormatName,
+    day: MarketDay,
+    made: Sequence[Trade],
+    heading: Mapping[str, object],
+    *more: Table,
 ) -> None:
-    trades = Table("Trades", TRADE_COLUMNS, list(map(attrgetter(*TRADE_COLUMNS), made)))
-    headline = replayed.figures_of(made)._asdict()
+    names = PARTICULARS[day.rule_set].names
+    rows = [
+        (id, at, names.get(kind, kind), *rest)
+        for id, at, kind, *rest in map(attrgetter(*TRADE_COLUMNS), made)
+    ]
+    trades = Table("Trades", TRADE_COLUMNS, rows)
+    found = replayed.figures_of(made)._asdict()
+    headline = {names.get(name, name): value for name, value in found.items()}
     shown = trades.only(*trades.columns[1:]) if format == "table" else trades
     document = {**heading, **headline, "trades": trades}
     emit(format, document, shown, *more, figures("Result", headline))
@@ -114,17 +160,23 @@ def _emit_trades(
 
 def emit_day(format: FormatName, past: Past[MarketDay], show: str | None) -> None:
     day = past.state
-    heading = {"market": day.name, "phase": day.phase, "reference_price": day.book.reference}
+    its = PARTICULARS[day.rule_set]
+    state = its.state(day)
+    heading = {"market": day.name, "phase": day.phase, **state}
     if format == "table":
         print(f"{day.name} after {len(past.records):,} events: {day.phase}\n")
+        if len(state) > 1:
+            emit(format, {}, figures("State", state))
     if show == "trades" or (show is None and day.finished):
-        _emit_trades(format, list(replayed.trades_in(past.records)), heading)
+        _emit_trades(format, day, list(replayed.trades_in(past.records)), heading)
     elif show == "audit":
         secret_from = replayed.running_call(past.unfinished)
         emit_trail(format, heading, replayed.audit_trail(past.records, secret_from))
     elif show == "levels":
-        table = Table.of("Levels", replayed.PriceLevel, replayed.price_levels(day))
+        levels = Table.of("Levels", replayed.PriceLevel, replayed.price_levels(day))
+        table = levels.only(*its.level_columns)
         emit(format, heading | {"levels": table}, table)
     else:
-        table = Table.of("Book", replayed.RestingOrder, replayed.resting_orders(day))
+        book = Table.of("Book", replayed.RestingOrder, replayed.resting_orders(day))
+        table = book.only(*its.book_columns)
         emit(format, heading | {"book": table}, table)

@@ -5,9 +5,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Literal
 
+from pydantic import ValidationError
 from typer import Argument, BadParameter, Option
 
+from domain.core.refusals import faults_in
+from domain.reference.code2011 import Contract
 from licit.services import typed_input
+from licit.services.market.import_rules import OrNone
 
 DATA = Path("licit-data")
 DEMO_DATA = Path("licit-demo")
@@ -38,6 +42,28 @@ def _day(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         raise BadParameter("should be a date such as 2026-03-27") from None
+
+
+def _or_none(text: object) -> OrNone:
+    return OrNone(None if str(text).casefold() in ("none", "nincs") else _positive(text))
+
+
+def _contract(text: str) -> Contract:
+    if text.count(":") != 2:
+        raise BadParameter("should be a firm, a size and a spread, such as ALFA:100:20")
+    firm, size, spread = text.split(":")
+    try:
+        return Contract(firm=firm, size=_quantity(size), spread=_number(spread))
+    except ValidationError as error:
+        raise BadParameter(str(faults_in(error)[0])) from None
+
+
+def or_none_option(help: str) -> object:
+    return Option(help=help, parser=_or_none, metavar="X|none")
+
+
+def contract_option(help: str) -> object:
+    return Option(help=help, parser=_contract, metavar="FIRM:SIZE:SPREAD")
 
 
 def day_option(name: str, help: str) -> object:

@@ -19,6 +19,7 @@ COLUMNS = (
     *("trade_id", "traded_quantity", "trade_price", "passive_or_aggressive"),
     *("status", "valid_until", "passive_only", "indicative_price", "indicative_volume"),
     *("reason", "missing"),
+    *("minimum_acceptable_quantity", "minimum_executable_size", "first_execution_only"),
 )
 LIQUIDITY = {True: "AGRE", False: "PASV", None: None}
 
@@ -78,6 +79,9 @@ def _order_cells(event: OrderEvent, order: OrderState, known: Identities) -> dic
         "status": order.status,
         "valid_until": order.valid_until,
         "passive_only": order.passive_only,
+        "minimum_acceptable_quantity": order.least,
+        "minimum_executable_size": order.first_least,
+        "first_execution_only": True if order.first_least else None,
     }
 
 
@@ -149,6 +153,11 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
             "InitlQty": quantity(order.quantity, instrument),
             "RmngQty": quantity(order.remaining, instrument),
             "DispdQty": quantity(order.displayed, instrument),
+            "MinAccptblQty": quantity(order.least, instrument),
+            "MinExctbl": {
+                "Sz": quantity(order.first_least, instrument),
+                "FrstExctnOnly": True if order.first_least else None,
+            },
             "PssvOnlyInd": order.passive_only,
             "SlfExctnPrvntn": False,
         },

@@ -49,7 +49,7 @@ def _details(fields: dict[str, Any]) -> Iterator[str]:
         if name == "form":
             size = value["quantity"] or f"a value of {value['value']}"
             yield f"{value['side']} {size} of {value['security']['isin']}"
-        elif name == "parameters":
+        elif name in ("parameters", "rules"):
             continue
         elif isinstance(value, dict) and name != "counteroffers":
             yield from _details(value)

@@ -61,7 +61,12 @@ class OrderState(NamedTuple):
     has_stop: bool = False
     """Also once it has triggered."""
     dormant: bool = False
+    """It waits for its stop, or sits out this phase."""
     passive_only: bool | None = None
+    least: int | None = None
+    """What one match must trade of it, in one trade or several."""
+    first_least: int | None = None
+    """The same, if it binds only the first match."""
 
     @property
     def status(self) -> Literal["ACTI", "INAC"]:

@@ -1,19 +1,21 @@
 """A market day as an auditor reads it: with names, hidden sizes and stops."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from itertools import groupby
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from domain.core.arithmetic import weighted_average
 from domain.core.record import Record
 from domain.market.book import CALLS, Order
 from domain.market.day import Trade
 from domain.market.events import MarketPhaseChanged, TradeMade
+from domain.market.phases import DayOpened
 from domain.market.state import MarketDay
 from domain.market.terms import Kind, Side
 from projections.core.audit import AuditRow, audit_row
+from projections.market.particulars import PARTICULARS, Particulars, takes_no_part
 
 
 class Figures(NamedTuple):
@@ -40,6 +42,10 @@ class RestingOrder(NamedTuple):
     shown: int
     validity: str
     entered: datetime
+    last_day: date | None
+    condition: str | None
+    """On its quantity. A minimum that has been met is gone."""
+    status: Literal["active", "inactive", "waiting"]
 
 
 class PriceLevel(NamedTuple):
@@ -48,6 +54,9 @@ class PriceLevel(NamedTuple):
     orders: int
     open: int
     shown: int
+    conditional: int
+    inactive: int
+    """These two are pieces, and part of the open ones."""
 
 
 def trades_in(records: Iterable[Record]) -> Iterator[Trade]:
@@ -73,6 +82,7 @@ def resting_orders(day: MarketDay) -> Iterator[RestingOrder]:
     """The buys and then the sells, each in their priority, with stops that wait at the end."""
     for order in sorted(day.book.orders.values(), key=_rank):
         ticket = day.tickets[order.id]
+        condition = "all-or-none" if ticket.terms.all_or_none else f"minimum {order.need}"
         yield RestingOrder(
             id=order.id,
             dealer=ticket.dealer,
@@ -84,6 +94,9 @@ def resting_orders(day: MarketDay) -> Iterator[RestingOrder]:
             shown=0 if order.dormant else order.shown,
             validity=ticket.terms.validity,
             entered=ticket.entered,
+            last_day=day.rules.last_day(day, ticket),
+            condition=condition if order.need else None,
+            status="waiting" if order.dormant else "inactive" if takes_no_part(order) else "active",
         )
 
 
@@ -99,12 +112,26 @@ def price_levels(day: MarketDay) -> Iterator[PriceLevel]:
     for (side, price), group in groupby(awake, lambda order: (order.side, order.price)):
         level = list(group)
         yield PriceLevel(
-            side, price, len(level), sum(o.open for o in level), sum(o.shown for o in level)
+            side,
+            price,
+            orders=len(level),
+            open=sum(order.open for order in level),
+            shown=sum(order.shown for order in level),
+            conditional=sum(order.open for order in level if order.condition),
+            inactive=sum(order.open for order in level if order.status == "inactive"),
         )
 
 
+def _particulars(records: Sequence[Record]) -> Particulars:
+    opened = records[0].event
+    assert isinstance(opened, DayOpened)
+    return PARTICULARS[opened.rule_set]
+
+
 def running_call(records: Sequence[Record]) -> int | None:
-    """The version at which a call began that none of these events has ended."""
+    """The version at which a call with a secret end began that none of these events has ended."""
+    if not (records and _particulars(records).has_secret_ends):
+        return None
     for record in reversed(records):
         if isinstance(record.event, MarketPhaseChanged):
             return record.version if record.event.mode in CALLS else None
@@ -113,8 +140,10 @@ def running_call(records: Sequence[Record]) -> int | None:
 
 def audit_trail(records: Sequence[Record], secret_from: int | None) -> Iterator[AuditRow]:
     """A running call's end is left out, and so are the hashes that would confirm a guess at it."""
+    line = _particulars(records).line
     for record in records:
         if secret_from is None or record.version < secret_from:
-            yield audit_row(record)
+            row = audit_row(record)
+            yield row._replace(details=line(record.event) or row.details)
         else:
             yield audit_row(record, without=("due",))._replace(hash="")

@@ -30,7 +30,8 @@ from domain.participants.state import Account, Firm, Register
 from domain.reference.code2011 import CodeHours, CodeTerms, Contract
 from domain.reference.instruments import Instrument
 from licit.services.cases import code_format as form
-from licit.services.market.importing import NO_ISIN, OPERATOR
+from licit.services.market.import_rules import NO_ISIN
+from licit.services.market.importing import OPERATOR
 from projections.market.replayed import resting_orders
 
 HOURS = CodeHours(
