@@ -68,12 +68,14 @@ def test_a_bond_takes_yields_minimums_and_quotes(run, saved, licit):
     licit("verify")
 
 
-def test_whoever_quotes_is_assumed_to_be_a_maker(run, saved):
+def test_whoever_quotes_is_assumed_to_be_a_maker(run, saved, licit):
     path = saved("dealer,side,quantity,price,quote", "M,buy,1,99.25,yes", "N,sell,1,99.25,no")
     ran = run(path)
     assert (ran["maker"], ran["tick"], ran["traded"]) == ("M", "0.01", ["1 2 1 99.25"])
     assert {"maker", "tick"} <= set(ran["assumed"])
     assert run(path, "--ticker", "X", "--maker", "N:1:1")["codes"] == [(2, "not-a-market-maker")]
+    path = saved("dealer,side,quantity,price,quote", "Alfa Zrt.,buy,1,9,yes")
+    assert "needs a firm's code" in licit("market", "run", path, *CODE, status=2).stderr
 
 
 @pytest.mark.parametrize(

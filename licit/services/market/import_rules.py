@@ -227,9 +227,11 @@ def _quoting(orders: OrdersFile) -> list[str]:
     firms = sorted({firm for firm, new in entries if isinstance(new, EnterOrder) and new.quote})
     try:
         TypeAdapter(Makers).validate_python(firms)
-    except ValidationError as error:
-        problem = faults_in(error)[0].detail
-        raise InputError(f"the dealers that quote are market makers' codes: {problem}") from None
+    except ValidationError:
+        raise InputError(
+            "at most 200 dealers can quote, and each needs a firm's code as its name: "
+            "up to 35 letters without accents, digits, '.', '_' or '-'"
+        ) from None
     return firms
 
 
