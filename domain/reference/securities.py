@@ -13,8 +13,9 @@ from domain.core.values import Value
 
 Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
 Currency = Literal["HUF", "EUR"]
+HOUR = "^[0-2][0-9]:[0-5][0-9]"
 # JSON Schema's own "time" has an offset.
-Hour = Annotated[time, WithJsonSchema({"type": "string", "pattern": "^[0-2][0-9]:[0-5][0-9]"})]
+Hour = Annotated[time, WithJsonSchema({"type": "string", "pattern": HOUR})]
 
 
 class Security(NamedTuple):

@@ -52,11 +52,11 @@ async def board(
         and is_asked_for(s.date)
     ]
     running = [s for s in found if s.phase != "ended"]
-    days = [(summary(day), day.not_before) for day in markets.open_days(page.venue)]
-    days += ((day, None) for day in await with_carried_orders(page.venue, page.user))
+    days = [(summary(day), day.not_before, day.halt) for day in markets.open_days(page.venue)]
+    days += ((day, None, None) for day in await with_carried_orders(page.venue, page.user))
     if page.user.role in STAFF and (q or first or last):
         stored = reversed(await markets.list_markets(page.venue))
-        days += ((day, None) for day in stored if day.phase == "ended")
+        days += ((day, None, None) for day in stored if day.phase == "ended")
     return await page.render(
         "board.html",
         search=Form(DAYS, reader.typed, reader.faults),
@@ -64,8 +64,8 @@ async def board(
         coming=[s for s in found if s.date > today],
         earlier=[s for s in found if s.date < today and s.phase == "ended"][::-1],
         markets=[
-            (day, not_before)
-            for day, not_before in days
+            (day, not_before, halt)
+            for day, not_before, halt in days
             if _matches(q, day.market, day.name, day.isin) and is_asked_for(day.date)
         ],
         most=MOST_LISTED,

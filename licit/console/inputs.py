@@ -1,10 +1,10 @@
 """A form's inputs, derived from a command's schema, and what people type into them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache
 from typing import Any, Literal
@@ -15,7 +15,9 @@ from domain.core.phrases import Invalid
 from domain.core.refusals import Fault, Rule
 from domain.core.time import BUDAPEST, day_of
 from domain.core.values import MAX_PROSE, NUMBER
+from domain.reference.securities import HOUR
 from licit.console.page import Fields, Page
+from licit.console.wording import PATTERNS
 from licit.language import Language
 from licit.services import typed_input
 
@@ -30,6 +32,7 @@ Kind = Literal[
     "choices",
     "day",
     "time",
+    "hour",
     "list",
     "group",
     "rows",
@@ -39,6 +42,7 @@ FEWEST_ROWS = 5
 MONEY = re.compile(r"stop|trail|(min_|max_|reference_|limit_|base_)?price|(.+_)?value")
 """The fields that may be in the thousands. A bond's price has the kind `percent`."""
 DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
+TIME_OF_DAY = re.compile(r"([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}))?")
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,7 @@ def _input(name: str, schema: dict[str, Any], known: dict[str, Any]) -> Input:
         "integer": "whole",
         "date": "day",
         "date-time": "time",
+        HOUR: "hour",
         NUMBER.pattern: "number",
         MAX_PROSE: "prose",
     }
@@ -138,7 +143,7 @@ class Reader:
 
     def value(self, input: Input) -> Any:
         if input.kind == "group":
-            used = any(self.typed.get(name, "").strip() for name in names_in(input.parts))
+            used = any(map(self.has, names_in(input.parts)))
             return self.read(input.parts) if used or input.required else None
         if input.kind == "rows":
             rows = [self.read(row.parts) for row in input.parts]
@@ -172,6 +177,8 @@ class Reader:
                 return _day(text)
             case "time":
                 return typed_input.moment(text, self.day)
+            case "hour":
+                return _hour(text)
             case "list" | "choices":
                 return [
                     item.strip() for item in text.replace(",", "\n").split("\n") if item.strip()
@@ -180,6 +187,13 @@ class Reader:
             # Anything else stays text, which the command refuses.
             return {"true": True, "false": False}.get(text.lower(), text)
         return text
+
+    def has(self, name: str) -> bool:
+        return bool(self.typed.get(name, "").strip())
+
+    def require(self, names: Iterable[str]) -> None:
+        empty = (name for name in names if not self.has(name))
+        self.faults += (Rule.INVALID_VALUE.fault("is missing", name) for name in empty)
 
     def with_faults(self, more: Sequence[Fault]) -> list[Fault]:
         """A value that could not be read is not also said to be missing."""
@@ -193,6 +207,13 @@ def _day(text: str) -> date:
         if parts := DAY.fullmatch(text):
             return date(*map(int, parts.groups()))
     raise Invalid("should be a date with the year first, such as 2026-03-26")
+
+
+def _hour(text: str) -> time:
+    with suppress(ValueError):
+        if parts := TIME_OF_DAY.fullmatch(text):
+            return time(int(parts[1]), int(parts[2]), int(parts[3] or 0))
+    raise Invalid(PATTERNS[HOUR].message)
 
 
 def names_in(inputs: Sequence[Input]) -> Iterator[str]:

@@ -4,6 +4,7 @@ import re
 
 from domain.core.phrases import Phrase, phrase
 from domain.core.values import CODE
+from domain.reference.securities import HOUR
 from licit.console.words import word_in
 from licit.language import LANGUAGES, Language
 
@@ -21,6 +22,7 @@ PATTERNS = {
     "^(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}$": phrase(
         "should be a date with the year first, such as 2026-03-26"
     ),
+    HOUR: phrase("should be a time of day, such as 09:30"),
     r"\S": phrase("is missing"),
 }
 _FIELD_NAME = re.compile(r"(?<![{\w])[a-z]+(?:_[a-z]+)+(?![}\w])")
@@ -61,6 +63,8 @@ def _for_a_person(said: Phrase, language: Language) -> Phrase:
             return phrase("should be a date with the year first, such as 2026-03-26")
         case "cannot be combined with {other}", {"other": other}:
             return phrase("cannot be combined with {other}", other=f"“{word_in(language, other)}”")
+        case "{field} is for the kind debt", {"field": field}:
+            return phrase("“{field}” is for debt only", field=word_in(language, field))
         case "goes with the validity until-date, and only with that", _:
             return phrase("goes with the validity “Until a date”, and only with that")
     return said

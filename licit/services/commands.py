@@ -77,14 +77,15 @@ def own_field(role: Role, kind: type[Command]) -> str | None:
     return own[1] if own and own[0] == role else None
 
 
-def require_may_give(actor: Actor, kind: type[Command], state: Aggregate) -> None:
-    """For the page of an auction or a market, which must know before there is a command."""
-    grant = PERMISSIONS[kind][1]
-    grant.admit(actor, kind.model_construct())
+def require_may_give(actor: Actor, kind: type[Command] | Command, state: Aggregate) -> None:
+    """For the page of an auction or a market, which must know before a command is filled in."""
+    command = kind if isinstance(kind, Command) else kind.model_construct()
+    grant = PERMISSIONS[type(command)][1]
+    grant.admit(actor, command)
     grant.allow(actor, state)
 
 
-def may_give(actor: Actor, kind: type[Command], state: Aggregate) -> bool:
+def may_give(actor: Actor, kind: type[Command] | Command, state: Aggregate) -> bool:
     try:
         require_may_give(actor, kind, state)
     except Denied:

@@ -79,7 +79,7 @@ class Lists(Subject):
 
         def for_users() -> str:
             days = (view.day for view in views.unfinished(MARKET).values())
-            return token_of([(day.name, day.phase, day.not_before) for day in days])
+            return token_of([(day.name, day.phase, day.not_before, day.halt) for day in days])
 
         def for_insiders() -> str:
             own = (a for a in self._auctions() if party(actor, a.form) in INSIDERS)
@@ -102,7 +102,7 @@ def all_that_is_listed(venue: Venue) -> object:
     return (
         day_of(venue.clock.now()),
         [(_listed(auction), _awaited(auction, by_staff=True)) for auction in auctions],
-        [(day.day, day.instrument.ticker, day.phase, day.not_before) for day in days],
+        [(day.day, day.instrument.ticker, day.phase, day.not_before, day.halt) for day in days],
     )
 
 

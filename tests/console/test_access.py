@@ -55,6 +55,7 @@ ROUTES = {
     "GET /reports": USERS,
     "GET /reports/fees": USERS,
     "GET /reports/ratios": STAFF | TRADERS,
+    "GET /reports/makers": STAFF | TRADERS,
     "GET /long-codes": USERS,
     "GET /long-codes/changes": USERS - STAFF,
     "GET /long-codes/form": USERS - STAFF,

@@ -119,14 +119,19 @@ def interruption(day: TradingDay, context: Context, by: Obstacle) -> Halted:
     return Halted(halt=Stoppage(kind="pause", until=until), by_a_trade_in=day.instrument.ticker)
 
 
+def reopens_with_a_call(day: TradingDay) -> bool:
+    """13.1.2.1.1, if it resumed now."""
+    is_suspended = day.halt is not None and day.halt.kind == "suspension"
+    is_a_share = own(day).terms.kind not in ("structured", "debt")
+    return is_suspended and is_a_share and day.phase == "continuous"
+
+
 def resume(day: TradingDay, context: Context, waive_call: bool) -> list[Event]:
-    assert day.halt
     terms = own(day).terms
-    has_call = day.halt.kind == "suspension" and terms.kind not in ("structured", "debt")
     with Decision(day, context) as decision:
         decision.events.append(HaltEnded())
         matcher(decision).is_halted = False
-        if has_call and day.phase == "continuous" and not waive_call:  # 13.1.2.1.1
+        if reopens_with_a_call(day) and not waive_call:
             begin(
                 decision, "reopening-call", context.at + timedelta(minutes=terms.reopening_minutes)
             )

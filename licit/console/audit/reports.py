@@ -1,8 +1,10 @@
-"""The list of reports, and those of a month: fee statements and order-to-trade ratios."""
+"""The list of reports, and those of a month: fees, order-to-trade ratios and quoting."""
 
 import re
 from collections import Counter
 from datetime import date, timedelta
+from decimal import Decimal
+from math import ceil
 from typing import Any
 
 from fastapi import Response
@@ -72,6 +74,32 @@ async def ratios(page: ThePage, firm: str = "", after: After = 0) -> Response:
         asked=question.form,
         firms=firms_of(page),
     )
+
+
+@router.get("/reports/makers")
+async def makers(page: ThePage, firm: str = "", after: After = 0) -> Response:
+    question, firm = _of_a_month(page), firm.strip()
+
+    async def report(values: dict[str, Any]) -> dict[str, object]:
+        month = _month(values.get("month", ""))
+        found = await markets.monthly_quoting(page.venue, page.user, month, firm or None)
+        days = paged(page, after, found.days[after : after + ROWS_ON_A_PAGE + 1])
+        return _period(page, month) | {"makers": found.makers, "days": days}
+
+    return await page.render(
+        "audit/makers.html",
+        report=await question.answer(report),
+        status=question.status,
+        asked=question.form,
+        firms=firms_of(page),
+        duration=_duration,
+    )
+
+
+def _duration(seconds: int | Decimal) -> str:
+    """Rounded up, so that a breach never reads as its allowance."""
+    minutes, second = divmod(ceil(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
 def _of_a_month(page: Page, *more: Input) -> Question:

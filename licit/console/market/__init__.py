@@ -1,4 +1,4 @@
-"""A market's pages. Only `xtend` and the table in `visit` know of a rule set."""
+"""A market's pages. Each rule set has its `Manners`, which `visit` finds."""
 
 from typing import get_args
 
@@ -6,6 +6,7 @@ from domain.market.day import Phase
 from domain.market.orders import AmendMarketOrder
 from licit.console.market import acting, lists, page
 from licit.console.market.visit import MANNERS
+from licit.console.words.market import WORDS
 from licit.services.market.desk import Waiting
 from projections.market.own import Status
 
@@ -19,7 +20,10 @@ NAMES = {
     *get_args(Phase),
     *get_args(Status),
     *get_args(Waiting),
-    *(f"kind/{kind}" for manners in MANNERS.values() for kind in manners.tickets),
+    *(name for name in WORDS if "/" in name),
+    *("last_price", "opening_price", "closing_price", "average_price", "floor", "ceiling"),
+    *("base_price", "entry_limit", "pause_minutes", "halt", "acts_on", "open_orders"),
+    *("lapses", "settles", "yield"),
     *("triggered", "status", "phase", "value", "security", "firm"),
     *("reference_price", "indicative_price", "indicative_volume"),
 }

@@ -9,7 +9,8 @@ from fastapi import Response
 from domain.core.refusals import Fault
 from domain.market.book import CALLS
 from licit.console.inputs import Form, as_typed
-from licit.console.market.tickets import QUOTE, Ticket, amendment_ticket
+from licit.console.market.steps import Step
+from licit.console.market.tickets import Ticket
 from licit.console.market.versions import figures_of, seen_to_amend
 from licit.console.market.visit import Visit, visit_to
 from licit.console.page import ThePage, new_router
@@ -60,8 +61,12 @@ async def _render(
         "in_call": day.book.mode in CALLS,
         "shut": day.book.mode == "shut",
         "reason": view.reason,
-        "explanation": visit.manners.explain(day),
-        "tape": await desk.latest_trades(page.venue, view),
+        "explanation": visit.manners.explain(day, page.venue.clock.now()),
+        "halt": day.halt,
+        "prices": visit.manners.prices(view),
+        "by_order": desk.first_orders(page.venue, page.user, day),
+        "steps": _steps_on_offer(visit),
+        "tape": await desk.latest_trades(page.venue, page.user, view),
         "is_latest": await desk.is_latest(page.venue, page.user, view),
         "as_typed": partial(as_typed, language=page.language),
         "faults": faults,
@@ -72,13 +77,19 @@ async def _render(
         page.source = visit.home()
     if page.user.role == "trader":
         values |= await _own_part(visit) | await _ticket_part(visit, faults, unsent)
-    else:
-        values["steps"] = {
-            path: step
-            for path, step in visit.manners.steps.items()
-            if may_give(page.user, step.command, day) and step.is_on_offer(page, view)
-        }
     return await page.render("market/page.html", 422 if faults else 200, **values)
+
+
+def _steps_on_offer(visit: Visit) -> dict[str, Step]:
+    page, day = visit.page, visit.view.day
+    return {
+        path: step
+        for path, step in visit.manners.steps.items()
+        if step.is_for_the_day
+        and step.applies(day)
+        and may_give(page.user, step.blank(page.user), day)
+        and not step.obstacles(page, day, "", ahead=visit.is_between_days)
+    }
 
 
 async def _own_part(visit: Visit) -> dict[str, object]:
@@ -106,8 +117,8 @@ async def _ticket_part(
 ) -> dict[str, object]:
     """There is no ticket where nothing could be sent, unless it has come back with its typing."""
     page, day, query = visit.page, visit.view.day, visit.page.request.query_params
-    makes_the_market = page.user.firm in day.instrument.market_makers
-    kinds = [k for k, t in visit.manners.tickets.items() if t is not QUOTE or makes_the_market]
+    tickets = visit.tickets
+    kinds = [kind for kind in visit.manners.tickets if kind not in tickets[kind].withheld]
     id = (
         unsent.form.typed.get("id", "")
         if unsent and unsent.ticket.amends
@@ -120,16 +131,21 @@ async def _ticket_part(
         page.source = visit.home(amend=id) if id else visit.home(ticket=path)
     part: dict[str, object] = {"kinds": kinds, "path": path, "amended": amended, "bar": bar}
     if path == "amend":
-        if not (amended and amended.is_changeable and amended.order.kind != "quote"):
+        if not (amended and visit.may_amend(amended)):
             return part
-        ticket = amendment_ticket(figures_of(amended.order))
-        typed = {"id": id} | seen_to_amend(page, amended).typed
+        ticket = tickets[path].amending(figures_of(amended.order))
+        typed = {"id": id} | seen_to_amend(page, amended, ticket).typed
     else:
-        ticket, typed = visit.manners.tickets[path], {"validity": "day", **visit.kept}
+        ticket, typed = tickets[path], {"validity": "day", **visit.kept}
     if bar and not unsent:
         return part
-    form = Form(ticket.inputs(page), typed)
+    form = Form(ticket.inputs(page, day), typed)
     if unsent:
         form.typed, form.faults, form.key = unsent.form.typed, faults, unsent.form.key
         part["faults"] = ()  # The ticket shows them.
-    return part | {"ticket": form, "line": ticket.line(page), "below": ticket.below()}
+    return part | {
+        "ticket": form,
+        "kind": ticket,
+        "line": ticket.line(page, day),
+        "below": ticket.below(page, day),
+    }

@@ -1,19 +1,23 @@
 """The commands that have no ticket. Each is confirmed first, with its record named."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from domain.core.messages import Command
+from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.market import deals, orders, phases
+from domain.market.day import TradingDay
+from domain.market.state import MarketDay
 from licit.console.confirming import Lines
-from licit.console.inputs import Input, account_input, inputs_of
-from licit.console.market.tickets import MIFID
+from licit.console.inputs import Input, Reader, account_input, inputs_of
+from licit.console.market.tickets import CONFIRMED, MIFID, in_its_unit
 from licit.console.market.versions import figures_of
 from licit.console.market.wording import Wording
 from licit.console.page import Page
 from licit.console.words import Word
+from licit.services.commands import own_field
+from licit.services.day_ahead import is_for_the_next_day
 from licit.services.market import desk, reading
 from licit.services.market.slips import doubts_about
 from licit.services.market.trial import faults_of
@@ -43,37 +47,64 @@ class Step:
     """It is given the record's id, and refuses if there is no such record to act on."""
     is_destructive: bool = False
     has_receipt: bool = False
+    implied: Mapping[str, object] = field(default_factory=dict)
+    """The command's fields that choosing this step settles."""
+    asks: Sequence[Input] = ()
+    """In place of the command's own inputs of these names."""
+    applies: Callable[[TradingDay], bool] = lambda day: True
+    """It is not offered where it would change nothing, or do just what another step does."""
 
     @property
     def is_for_the_day(self) -> bool:
         """And for none of its records."""
         return "id" not in self.command.model_fields and self.command is not orders.WithdrawQuote
 
-    def inputs(self, page: Page) -> list[Input]:
+    def settled(self, actor: Actor) -> dict[str, object]:
+        own = own_field(actor.role, self.command)
+        return ({own: actor.firm} if own else {}) | dict(self.implied)
+
+    def blank(self, actor: Actor, id: str = "") -> Command:
+        """Its command before anything has been typed."""
+        unknown = dict.fromkeys(input.name for input in self.asks) | {"reason": "", "id": id}
+        return self.command.model_construct(None, **unknown | self.settled(actor))
+
+    def inputs(self, page: Page, day: TradingDay) -> list[Input]:
         own = {"id": Input("id", "hidden"), "account": account_input(page), "mifid": MIFID}
-        return [own.get(i.name, i) for i in inputs_of(self.command) if i.name != "confirmed"]
+        own |= {input.name: in_its_unit(input, day) for input in self.asks}
+        if "firm" in own:
+            own["firm"] = replace(own["firm"], options=sorted(page.venue.register.firms))
+        left_out = {CONFIRMED.name, *self.settled(page.user)}
+        return [own.get(i.name, i) for i in inputs_of(self.command) if i.name not in left_out]
 
-    def is_on_offer(self, page: Page, view: MarketView) -> bool:
-        return self.is_for_the_day and not self._obstacles(page, view)
+    def read(self, page: Page, day: TradingDay, reader: Reader) -> Command:
+        """Faults go to the reader, or are raised."""
+        inputs = self.inputs(page, day)
+        fields = reader.read(inputs + [CONFIRMED] * (CONFIRMED.name in self.command.model_fields))
+        asked = {input.name for input in self.asks if input.required}
+        reader.require(input.name for input in inputs if input.name in asked)
+        return self.command.model_validate(fields | self.settled(page.user))
 
-    def _obstacles(self, page: Page, view: MarketView) -> Sequence[Fault]:
-        return faults_of(page.venue, page.user, view.day, self.command.model_construct(reason=""))
-
-    async def record(self, page: Page, view: MarketView, id: str) -> About:
-        """Refuses if the step could not succeed."""
-        view.day.require_running()
-        if self.is_for_the_day:
-            refuse_if_any(self._obstacles(page, view))
-        return await self.about(page, view, id)
+    def obstacles(self, page: Page, day: MarketDay, id: str, *, ahead: bool) -> Sequence[Fault]:
+        """Why it cannot succeed. `ahead` is whether the next day could take it."""
+        command = self.blank(page.user, id)
+        if day.finished:
+            is_taken = ahead and is_for_the_next_day(day, page.user, command)
+            return () if is_taken else [Rule.MARKET_CLOSED.fault("the market is closed")]
+        faults = faults_of(page.venue, page.user, day, command) if self.is_for_the_day else ()
+        # What is still to be typed is no obstacle.
+        return [fault for fault in faults if fault.code != Rule.INVALID_VALUE.code]
 
 
 async def about_the_phase(page: Page, view: MarketView, _: str) -> About:
-    word, phase = Wording(page.language).word, view.depth.phase
-    lines = [(word("phase"), word(phase)), (word("reason"), view.reason)]
-    return About(lines, {"phase": Word(phase), "reason": view.reason})
+    wording, phase, halt = Wording(page.language), view.depth.phase, view.day.halt
+    word, kind = wording.word, Word(f"halt/{halt.kind}") if halt else None
+    reason = wording.cause(halt) if halt else view.reason
+    lines = [(word("phase"), word(phase)), (word("halt"), kind and word(kind))]
+    version = {"phase": Word(phase), "halt": kind, "reason": halt.reason if halt else view.reason}
+    return About([*lines, (word("reason"), reason)], version)
 
 
-async def _about_a_halt(page: Page, view: MarketView, id: str) -> About:
+async def about_a_halt(page: Page, view: MarketView, id: str) -> About:
     """It is meant whatever the phase has become."""
     return About((await about_the_phase(page, view, id)).lines)
 
@@ -92,7 +123,7 @@ async def _about_an_order(page: Page, view: MarketView, id: str) -> About:
     if found is None:
         raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id")
     [placed] = await desk.placed(venue, actor, view, [found])
-    if not placed.is_changeable:
+    if not (placed.is_changeable or placed.state == "carried"):
         raise Rule.UNKNOWN_ORDER.refuse(
             "this order is no longer open: {order}", order=wording.sentence(placed)
         )
@@ -102,7 +133,7 @@ async def _about_an_order(page: Page, view: MarketView, id: str) -> About:
     )
 
 
-async def _about_the_quote(page: Page, view: MarketView, _: str) -> About:
+async def about_the_quote(page: Page, view: MarketView, _: str) -> About:
     wording, sides = Wording(page.language), desk.quote_of(view, page.user.firm or "")
     if not sides:
         raise Rule.UNKNOWN_ORDER.refuse("your firm has no quote in the book")
@@ -120,18 +151,18 @@ async def _waiting_deal(page: Page, view: MarketView, id: str) -> OwnDeal:
     raise Rule.UNKNOWN_ORDER.refuse("no such deal waits for your firm")
 
 
-async def _about_a_deal(page: Page, view: MarketView, id: str) -> About:
+async def _about_a_deal(page: Page, view: MarketView, id: str, *, taking: bool = False) -> About:
     wording, deal = Wording(page.language), await _waiting_deal(page, view, id)
     return About(
         [
-            (wording.word("kind/deal"), wording.deal(deal, page.user.firm)),
-            wording.value(deal.quantity, deal.price, view.day.security.currency),
+            (wording.word("kind/deal"), wording.deal(deal, page.user.firm, taking=taking)),
+            wording.value(deal.quantity, deal.price, view.day.security),
         ]
     )
 
 
 async def _about_taking_a_deal(page: Page, view: MarketView, id: str) -> About:
-    about, venue, actor = await _about_a_deal(page, view, id), page.venue, page.user
+    about, venue, actor = await _about_a_deal(page, view, id, taking=True), page.venue, page.user
     accounts = venue.register.accounts.values()
     own = next((a.id for a in accounts if a.firm == actor.firm and a.kind == "own"), None)
     doubts = await doubts_about(venue, actor, view, deals.ConfirmDeal(id=id, account=own))
@@ -149,13 +180,6 @@ STEPS = {
         _about_an_order,
         is_destructive=True,
         has_receipt=True,
-    ),
-    "withdraw-quote": Step(
-        orders.WithdrawQuote,
-        phrase("Withdraw the quote"),
-        phrase("What has not traded is taken out, and loses its priority."),
-        _about_the_quote,
-        is_destructive=True,
     ),
     "confirm-deal": Step(
         deals.ConfirmDeal,
@@ -177,22 +201,6 @@ STEPS = {
         phrase("Its firm reads the reason. That cannot be undone."),
         _about_an_order,
         is_destructive=True,
-    ),
-    "halt": Step(
-        phases.Halt,
-        phrase("Halt trading"),
-        phrase("Every member reads the reason. Orders stay, and can be cancelled."),
-        _about_a_halt,
-        is_destructive=True,
-    ),
-    "resume": Step(
-        phases.Resume,
-        phrase("Resume trading"),
-        phrase(
-            "The market goes on in the phase that the clock gives. "
-            "Continuous trading starts with a call."
-        ),
-        about_the_phase,
     ),
     "next-phase": Step(
         phases.SkipMarketPhase,

@@ -1,22 +1,37 @@
 """A market's tickets: one for each kind of order, with only the fields that this kind has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
 from domain.core.messages import Command
-from domain.core.refusals import Rule
+from domain.core.phrases import Phrase, phrase
 from domain.market import deals, orders
+from domain.market.day import TradingDay
 from licit.console.inputs import Input, Reader, account_input, inputs_of
 from licit.console.page import Page
 
+CAPTIONS = {
+    "yield_percent": "ticket/yield",
+    "quote": "ticket/quote",
+    "trader": "ticket/trader",
+    "minutes": "ticket/minutes",
+    "settlement": "ticket/settlement",
+}
 _FIELDS = {
-    input.name: input
+    input.name: replace(input, called=CAPTIONS.get(input.name, ""))
     for model in (deals.ProposeDeal, orders.Quote, orders.EnterOrder)
     for input in inputs_of(model)
 }
-_FIELDS["trail_percent"] = replace(_FIELDS["trail_percent"], kind="percent")
+_FIELDS |= {n: replace(_FIELDS[n], kind="percent") for n in ("trail_percent", "yield_percent")}
 MIFID, CONFIRMED = _FIELDS["mifid"], _FIELDS["confirmed"]
-AMENDABLE = ("quantity", "price", "peak", "stop")
+FIGURES = ("quantity", "price", "peak", "stop", "minimum")
+"""An amendment can change those that its order has."""
+
+
+def in_its_unit(input: Input, day: TradingDay) -> Input:
+    """Debt's prices are percentages."""
+    is_percentage = day.security.par and input.name in ("price", "stop")
+    return replace(input, kind="percent") if is_percentage else input
 
 
 @dataclass(frozen=True)
@@ -30,31 +45,59 @@ class Ticket:
     needs_one: bool = False
     """Of the possible ones."""
     implied: Mapping[str, object] = field(default_factory=dict)
-
-    def line(self, page: Page) -> list[Input]:
-        needed = (replace(_FIELDS[name], required=True) for name in self.needed)
-        last = Input("id", "hidden") if self.amends else account_input(page)
-        return [*needed, *(_FIELDS[name] for name in self.possible), last]
-
-    def below(self) -> list[Input]:
-        return [] if self.amends else [*(_FIELDS[name] for name in self.more), MIFID]
-
-    def inputs(self, page: Page) -> list[Input]:
-        return [*self.line(page), *self.below()]
+    hint: Phrase | None = None
+    """In place of the one for an order."""
+    withheld: Set[str] = frozenset()
+    """The fields and validities that it does not offer. One that is sent anyway is still read."""
 
     @property
     def amends(self) -> bool:
         return self.command is orders.AmendMarketOrder
 
-    def read(self, page: Page, reader: Reader) -> dict[str, object]:
+    @property
+    def proposes(self) -> bool:
+        return self.command is deals.ProposeDeal
+
+    def without(self, names: Iterable[str]) -> "Ticket":
+        return replace(self, withheld={*self.withheld, *names})
+
+    def amending(self, figures: Iterable[str]) -> "Ticket":
+        """For an order with these figures. A yield stands for a price."""
+        has, prices = set(figures), {"price", "yield_percent"}
+        return self.without({*FIGURES, *prices} - has - (prices if has & prices else set()))
+
+    def line(self, page: Page, day: TradingDay) -> list[Input]:
+        last = Input("id", "hidden") if self.amends else account_input(page)
+        return [*self._inputs(page, day, self._offered([*self.needed, *self.possible])), last]
+
+    def below(self, page: Page, day: TradingDay) -> list[Input]:
+        return self._inputs(page, day, self._offered(self.more) + ["mifid"] * (not self.amends))
+
+    def inputs(self, page: Page, day: TradingDay) -> list[Input]:
+        return [*self.line(page, day), *self.below(page, day)]
+
+    def read(self, page: Page, day: TradingDay, reader: Reader) -> dict[str, object]:
         """The command's fields. Faults go to the reader."""
-        fields = reader.read([*self.inputs(page), CONFIRMED])
-        missing = [i.name for i in self.line(page) if i.required and i.name not in fields]
-        if self.needs_one and not fields.keys() & self.possible:
-            missing.append(self.possible[0])
-        needs = [Rule.INVALID_VALUE.fault("is missing", name) for name in missing]
-        reader.faults = reader.with_faults(needs)
+        fields = reader.read([*replace(self, withheld=set()).inputs(page, day), CONFIRMED])
+        reader.require(i.name for i in self.inputs(page, day) if i.required and not i.parts)
+        possible = self._offered(self.possible)
+        if self.needs_one and possible[1:] and not any(map(reader.has, possible)):
+            reader.require(possible[:1])
         return fields | dict(self.implied)
+
+    def _offered(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if name not in self.withheld]
+
+    def _inputs(self, page: Page, day: TradingDay, names: Iterable[str]) -> list[Input]:
+        possible = self._offered(self.possible)
+        needed = {*self.needed, *(possible if self.needs_one and len(possible) == 1 else ())}
+        validities = self._offered(_FIELDS["validity"].options)
+        fields = _FIELDS | {
+            "account": account_input(page),
+            "validity": replace(_FIELDS["validity"], options=validities, required=self.amends),
+        }
+        found = (in_its_unit(fields[name], day) for name in names)
+        return [replace(input, required=True) if input.name in needed else input for input in found]
 
 
 def order_ticket(
@@ -70,10 +113,10 @@ def order_ticket(
     )
 
 
-def amendment_ticket(figures: Mapping[str, object]) -> Ticket:
-    """For those of an order's figures that are there."""
-    return Ticket(orders.AmendMarketOrder, [name for name in AMENDABLE if name in figures])
-
-
-QUOTE = Ticket(orders.Quote, ["buy", "sell"])
-DEAL = Ticket(deals.ProposeDeal, ["side", "quantity", "price", "counterparty"])
+def deal_ticket(*more: str) -> Ticket:
+    return Ticket(
+        deals.ProposeDeal,
+        ["side", "quantity", "price", "counterparty"],
+        more=more,
+        hint=phrase("Name the other firm by its code. The deal trades when that firm confirms it."),
+    )

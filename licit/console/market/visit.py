@@ -7,8 +7,9 @@ from urllib.parse import urlencode
 from fastapi import Depends
 
 from licit.console.inputs import names_in
+from licit.console.market.code2011 import CODE_2011
 from licit.console.market.manners import Manners
-from licit.console.market.tickets import MIFID
+from licit.console.market.tickets import MIFID, Ticket
 from licit.console.market.wording import Wording
 from licit.console.market.xtend import XTEND
 from licit.console.page import Fields, Page, ThePage
@@ -17,7 +18,7 @@ from licit.web.parameters import Name
 from projections.market.public import summary
 from projections.market.view import MarketView
 
-MANNERS = {"xtend": XTEND}
+MANNERS = {"xtend": XTEND, "code-2011": CODE_2011}
 """By the name of their rule set."""
 _KEPT = "account", *names_in(MIFID.parts)
 
@@ -34,6 +35,8 @@ class Visit:
     market: str
     """As its links name it. By its ticker, a page goes on to the next day."""
     kept: Fields
+    is_between_days: bool
+    """Whether its day has ended, and a command can open the next."""
 
     @property
     def manners(self) -> Manners:
@@ -42,6 +45,18 @@ class Visit:
     @property
     def wording(self) -> Wording:
         return Wording(self.page.language)
+
+    @property
+    def tickets(self) -> dict[str, Ticket]:
+        """By their paths, the amendment's too. Each offers only what this firm could send."""
+        day, manners = self.view.day, self.manners
+        is_a_maker = self.page.user.firm in day.instrument.market_makers
+        withheld = {*manners.withheld(day), *(() if is_a_maker else ["quote"])}
+        tickets = {**manners.tickets, "amend": manners.amendment}
+        return {path: ticket.without(withheld) for path, ticket in tickets.items()}
+
+    def may_amend(self, placed: desk.Placed) -> bool:
+        return placed.is_changeable and (placed.order.kind != "quote" or self.manners.amends_quotes)
 
     def home(self, **query: object) -> str:
         return _address(f"/markets/{self.market}", {**query, **self.kept})
@@ -76,7 +91,8 @@ def _address(path: str, query: dict[str, object]) -> str:
 
 async def visit_to(page: Page, market: str) -> Visit:
     view = await markets.view(page.venue, page.user, market)
-    return Visit(page, view, market, kept_in(page.request.query_params))
+    is_between_days = await desk.is_between_days(page.venue, page.user, view)
+    return Visit(page, view, market, kept_in(page.request.query_params), is_between_days)
 
 
 async def _acting(page: ThePage, market: Name) -> Visit:

@@ -3,10 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import get_args
 
 from domain.core.arithmetic import EXACT
+from domain.core.fees import value_of
 from domain.core.phrases import phrase
+from domain.market.code2011.halts import TOO_LONG
+from domain.market.day import Stoppage
+from domain.market.matching import Dropped
 from domain.market.terms import Side, Terms
+from domain.reference.securities import Security
 from licit.console.confirming import Lines
 from licit.console.words import word_in
 from licit.language import Language
@@ -14,7 +20,7 @@ from licit.services.market.desk import Placed
 from projections.market.own import OwnDeal, OwnOrder, OwnTrade
 
 AT_MARKET = phrase("At market")
-_REMOVED = ("kill-switch", "operator", "ioc", "fok", "boc")
+_REMOVED = ("kill-switch", "operator", "cleared", *get_args(Dropped))
 
 
 @dataclass(frozen=True)
@@ -64,24 +70,41 @@ class Wording:
             (self.word("status"), self.state(placed)),
         ]
 
-    def of_terms(self, label: str, terms: Terms, currency: str) -> Lines:
+    def of_terms(self, label: str, terms: Terms, security: Security) -> Lines:
         """Of what has not been sent yet."""
         return [
             (label, self.gist(terms)),
-            self.value(terms.quantity, terms.price, currency),
+            self.value(terms.quantity, terms.price, security),
             *self._as_lines(self._beyond(terms, terms)),
         ]
 
-    def value(self, quantity: int, price: Decimal | None, currency: str) -> tuple[str, str | None]:
-        worth = None if price is None else EXACT.multiply(price, quantity)
-        return self.word("value"), None if worth is None else self.language.money(worth, currency)
+    def value(
+        self, quantity: int, price: Decimal | None, security: Security
+    ) -> tuple[str, str | None]:
+        if price is None:
+            return self.word("value"), None
+        worth = EXACT.divide(*value_of(quantity, price, security.par).as_integer_ratio())
+        return self.word("value"), self.language.money(worth, security.currency)
 
-    def deal(self, deal: OwnDeal, firm: str | None) -> str:
-        """From that firm's side."""
-        if firm != deal.counterparty:
-            return f"{self.gist(deal)} · {self.word('counterparty')}: {deal.counterparty}"
-        side: Side = "buy" if deal.side == "sell" else "sell"
-        return f"{self.gist(deal, side)} · {self.word('counterparty')}: {deal.proposer}"
+    def deal(self, deal: OwnDeal, firm: str | None, *, taking: bool = False) -> str:
+        """From that firm's side. With itself, that is the proposer's unless it is `taking` it."""
+        gist, other, language = self.gist(deal), deal.counterparty, self.language
+        if firm == deal.counterparty and (taking or firm != deal.proposer):
+            gist, other = self.gist(deal, "buy" if deal.side == "sell" else "sell"), deal.proposer
+        details = {
+            "counterparty": other,
+            "trader": deal.trader,
+            "lapses": deal.lapses and language.time(deal.lapses),
+            "settles": deal.settles and language.day(deal.settles),
+        }
+        return " · ".join(
+            [gist, *(f"{self.word(n)}: {said}" for n, said in details.items() if said)]
+        )
+
+    def cause(self, halt: Stoppage) -> str:
+        if halt.reason is None:
+            return self.language.say(phrase("a trade has passed the pause limit"))
+        return self.language.say(TOO_LONG) if halt.reason == str(TOO_LONG) else halt.reason
 
     def _as_lines(self, details: Iterator[tuple[str, str]]) -> Lines:
         return [(label, value or self.word(True)) for label, value in details]
@@ -97,6 +120,14 @@ class Wording:
             yield word("stop"), language.number(now.stop.normalize(EXACT))
         if now.peak:
             yield word("peak"), language.number(now.peak)
+        if terms and terms.yield_percent is not None:
+            yield word("yield"), language.percent(terms.yield_percent)
+        if now.all_or_none:
+            yield word("all_or_none"), ""
+        elif now.minimum:
+            yield word("minimum"), language.number(now.minimum)
+        if now is terms and terms.quote:
+            yield word("ticket/quote"), ""
         if terms and terms.trailing:
             distance, is_percentage = terms.trailing
             yield word("trail"), (language.percent if is_percentage else language.number)(distance)
@@ -107,10 +138,7 @@ class Wording:
         if terms and terms.at_closing_price:
             yield word("at_closing_price"), ""
         if now.validity != "day":
-            yield (
-                word("validity"),
-                language.day(terms.until) if terms and terms.until else word(now.validity),
-            )
+            yield word("validity"), language.day(now.until) if now.until else word(now.validity)
         if now.account:
             yield word("account"), now.account
         if terms and terms.mifid and terms.mifid.client:

@@ -1,18 +1,29 @@
 """What the pages of an Xtend market have of their own."""
 
+from datetime import datetime
+
 from domain.core.phrases import Phrase, phrase
 from domain.market.day import TradingDay
+from domain.market.orders import AmendMarketOrder, Quote, WithdrawQuote
+from domain.market.phases import Halt, Resume
 from domain.market.xtend.schedule import EndCall
 from domain.market.xtend.state import own
 from licit.console.market.manners import Manners
-from licit.console.market.steps import STEPS, Step, about_the_call
-from licit.console.market.tickets import DEAL, QUOTE, order_ticket
+from licit.console.market.steps import (
+    STEPS,
+    Step,
+    about_a_halt,
+    about_the_call,
+    about_the_phase,
+    about_the_quote,
+)
+from licit.console.market.tickets import Ticket, deal_ticket, order_ticket
 
 _CONDITIONS = "condition", "only_in"
 _LASTING = "validity", "until", "at_closing_price"
 
 
-def _explain(day: TradingDay) -> Phrase | None:
+def _explain(day: TradingDay, _: datetime) -> Phrase | None:
     match day.phase:
         case "pre-trading":
             return phrase("Orders are taken, but none trades before the opening auction.")
@@ -47,17 +58,55 @@ XTEND = Manners(
         "stop": order_ticket(["stop"], ["price"], _LASTING),
         "trailing-stop": order_ticket([], ["trail", "trail_percent"], _LASTING, needs_one=True),
         "one-cancels-other": order_ticket(["price", "stop"], more=_LASTING, one_cancels_other=True),
-        "quote": QUOTE,
-        "deal": DEAL,
+        "quote": Ticket(Quote, ["buy", "sell"]),
+        "deal": deal_ticket(),
     },
-    steps=STEPS
-    | {
+    amendment=Ticket(
+        AmendMarketOrder,
+        ["quantity", "price", "peak", "stop"],
+        hint=phrase(
+            "The quantity includes what has traded. Priority is kept only if you lower a quantity."
+        ),
+    ),
+    amends_quotes=False,
+    withheld=lambda day: {"ioc", "phase"},
+    steps={
+        "withdraw-quote": Step(
+            WithdrawQuote,
+            phrase("Withdraw the quote"),
+            STEPS["cancel"].consequence,
+            about_the_quote,
+            is_destructive=True,
+        ),
+        "halt": Step(
+            Halt,
+            phrase("Halt trading"),
+            phrase("Every member reads the reason. Orders stay, and can be cancelled."),
+            about_a_halt,
+            is_destructive=True,
+        ),
+        "resume": Step(
+            Resume,
+            phrase("Resume trading"),
+            phrase(
+                "The market goes on in the phase that the clock gives. "
+                "Continuous trading starts with a call."
+            ),
+            about_the_phase,
+            implied={"waive_call": False},
+        ),
+        **STEPS,
         "end-call": Step(
             EndCall,
             phrase("End the call"),
             phrase("The orders trade at the price that the book then gives."),
             about_the_call,
-        )
+        ),
     },
     explain=_explain,
+    prices=lambda view: {
+        "last_price" if view.minutes else "reference_price": view.depth.reference_price
+    },
+    calls_end_at_random=True,
+    deal_mark=phrase("Negotiated"),
 )

@@ -136,7 +136,10 @@ ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
         replaces=True,
     ),
     "instruments/delist": _grave(
-        phrase("No more days open for it. One that is open runs to its end.")
+        phrase(
+            "No more days open for it. One that is open runs to its end, "
+            "but under the 2011 Code its orders are deleted at once."
+        )
     ),
     "euro-rates": Action(
         phrase("The rate counts on the working day after its own."), replaces=True

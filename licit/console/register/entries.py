@@ -13,13 +13,13 @@ from domain.core.time import BUDAPEST, day_of
 from domain.participants.sanctions import FOR_FIRMS, FOR_TRADERS
 from licit.console.inputs import DAY, Form, Input, Reader, inputs_of, names_in
 from licit.console.page import Fields, Page
-from licit.console.register import actions
+from licit.console.register import actions, code_terms
 from licit.console.register.records import FIRMS, version_of
 from licit.console.seen import Seen, flat
 from licit.console.words import action
 from licit.services.commands import register_view
 
-IN_CAPITALS = ("ticker", "isin", "lei")
+IN_CAPITALS = ("ticker", "isin", "lei", "terms.underlying")
 DATES = {"start": "date", "starts": "first_day", "received": "day_received"}
 """Each time is typed beside a date of its own."""
 
@@ -37,8 +37,15 @@ class Entry:
         self.inputs = inputs_of(actions.COMMANDS[path])
         self.own = actions.own_field_of(page.user, path)
         typed = _as_meant(page, typed) | ({self.own: page.user.firm or ""} if self.own else {})
+        if path == "instruments":
+            typed = {"rules": _listed_under(page, typed)} | typed
+        if is_under_the_code := path == "instruments" and typed["rules"] == code_terms.RULES:
+            typed = code_terms.without_empty_rows(typed)
+            self.inputs = tuple(code_terms.inputs(self.inputs, typed))
         self.reader = Reader.for_today(page, typed)
         self.values = self.reader.read(self.inputs)
+        if is_under_the_code:
+            self.values["terms"] = code_terms.as_meant(self.values["terms"], self.reader)
         for input in self.inputs:
             if DATES.get(input.name) in typed:
                 self._read_on_its_date(input)
@@ -73,6 +80,8 @@ class Entry:
         names = {self.own}
         if self.is_a_change or actions.is_on_a_row(self.path):
             names |= {*actions.KEYS[actions.listing_of(self.path)]}
+        if self.path == "instruments":
+            names.add("rules")
         if self.path == "notices/confirm":
             names.add("start")
         if self.path == "sanctions":
@@ -82,7 +91,10 @@ class Entry:
     @property
     def seen(self) -> Seen:
         record = version_of(self.record)
-        return Seen(self.page, _with_dates(record) if self.action.replaces else record)
+        if self.action.replaces:
+            record = _with_dates(record)
+            record |= code_terms.ticks(record)
+        return Seen(self.page, record)
 
     async def require_as_seen(self) -> None:
         if self.is_a_second:
@@ -101,7 +113,8 @@ class Entry:
             fields = fields | {"password": typed.get("password", "")}
         command = actions.COMMANDS[self.path].model_validate(fields)
         refuse_if_any(self.reader.faults)
-        if "step" in typed and "terms" in fields and "band" not in fields["terms"]:
+        has_xtends_terms = fields.get("rules") == "xtend" and "terms" in fields
+        if "step" in typed and has_xtends_terms and "band" not in fields["terms"]:
             raise Rule.INVALID_VALUE.refuse("is missing", "terms.band")
         return command
 
@@ -152,11 +165,16 @@ def _as_meant(page: Page, typed: Fields) -> dict[str, str]:
     for name in typed.keys() & IN_CAPITALS:
         meant[name] = typed[name].upper() if typed[name].isascii() else typed[name]
     if not page.user.firm:
-        for name in typed.keys() & FIRMS:
+        for name in (name for name in typed if name.rpartition(".")[2] in FIRMS):
             meant[name] = _among(register.firms, typed[name])
         if "username" in typed and "password" not in typed:
             meant["username"] = _among(register.users, typed["username"])
     return meant
+
+
+def _listed_under(page: Page, typed: Fields) -> str:
+    listed = page.venue.register.instruments.get(typed.get("ticker", ""))
+    return listed.rules if listed else "xtend"
 
 
 def _among(names: Iterable[str], typed: str) -> str:

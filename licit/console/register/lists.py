@@ -11,7 +11,7 @@ from domain.core.values import Value
 from domain.participants.limits import SetLimits
 from domain.participants.state import Application, Hearing, KillSwitch, User
 from licit.console.page import Page, ThePage, new_router
-from licit.console.register import actions
+from licit.console.register import actions, code_terms
 from licit.console.register.actions import ACTIONS, address_of, is_on_a_row, key_of, listing_of
 from licit.console.register.records import FIRMS, FORINTS, fields_of, said
 from licit.console.tables import ROWS_ON_A_PAGE, After, paged
@@ -124,6 +124,8 @@ def _additions(page: Page, listing: str, *, is_barred: bool) -> Iterator[Link]:
             yield "kill-switches/on", address_of(listing, firm=firm, on=True)
     elif not is_barred:
         yield action(listing), address_of(listing)
+        if listing == "instruments":
+            yield "instruments/code-2011", address_of(listing, rules=code_terms.RULES)
         if firm and listing == "limits":
             yield "limits/isin", address_of(listing, choose=True)
 

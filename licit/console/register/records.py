@@ -1,18 +1,20 @@
 """The register's records in the reader's words."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
 from domain.core.phrases import phrase
 from domain.core.values import Value
 from domain.participants.state import Account
+from domain.reference.code2011 import CodeTerms
 from licit.console.confirming import Lines
 from licit.console.page import Page
+from licit.console.register.code_terms import CAPTIONS, LIMITS
 from licit.console.words import Word, word_in, worded
 from licit.language import Language
 from projections.register.listings import ANOTHERS_REASON
 
-CHOICES = {"role", "kind", "section", "basis", "ground", "status"}
+CHOICES = {"role", "kind", "section", "basis", "ground", "status", "rules"}
 FORINTS = {"amount", "listing_fees"}
 FIRMS = ("firm", "auctioneer", "settles_through")
 OWNERS = {"exchange": phrase("The exchange"), "firm": phrase("The firm")}
@@ -43,11 +45,30 @@ def said(language: Language, name: str, value: object) -> str:
             return word_in(language, value)
         case int() | Decimal() if name in FORINTS:
             return language.money(value)
+        case CodeTerms():
+            usual = CodeTerms(kind=value.kind)
+            own = ((n, v) for n, v in value if n == "kind" or v != getattr(usual, n))
+            return _listed(language, own)
+        case tuple() if name == "makers":
+            return " · ".join(said(language, name, contract) for contract in value)
+        case None if name in LIMITS:
+            return language.say(phrase("none"))
         case tuple():
             return "; ".join(said(language, name, item) for item in value)
         case Value():
-            return "; ".join(f"{word_in(language, n)}: {said(language, n, v)}" for n, v in value)
+            return _listed(language, value)
     return worded(language, str(value) if name == "year" else value)
+
+
+def _listed(language: Language, values: Iterable[tuple[str, object]]) -> str:
+    pairs = ((CAPTIONS.get(n, n), said(language, n, v)) for n, v in values)
+    return "; ".join(f"{word_in(language, name)}: {text}" for name, text in pairs if text)
+
+
+def _apart(values: Iterable[tuple[str, object]]) -> Iterator[tuple[str, object]]:
+    """The Code's terms are too many for one line."""
+    for name, value in values:
+        yield from value if isinstance(value, CodeTerms) else [(name, value)]
 
 
 def change(language: Language, before: str, after: str) -> str:
@@ -68,8 +89,8 @@ def lines(
             return hearing.facts
         return said(language, name, value)
 
-    old = before or {}
+    old = dict(_apart((before or {}).items()))
     return [
         (word_in(language, n), change(language, in_full(n, old.get(n, v)), in_full(n, v)))
-        for n, v in values
+        for n, v in _apart(values)
     ]

@@ -9,19 +9,23 @@ from typing import Literal, NamedTuple
 
 from domain.core.messages import Actor
 from domain.market.book import OrderBook
+from domain.market.day import TradingDay
 from domain.market.terms import Side, Terms
 from licit.runtime.venue import Venue
 from licit.services import orders
+from licit.services.commands import is_answered
 from licit.services.market import markets
 from licit.services.market.overnight import is_killed_since
+from licit.services.market.reading import trades_for
 from projections.core.trading_view import EVERYONE
+from projections.market.members import BookByOrder, book_by_order, sees_names
 from projections.market.own import OwnOrder, OwnTrade, Status
-from projections.market.public import PublicTrade, public_trade
+from projections.market.public import PublicTrade
 from projections.market.view import TRADE_SIDES, TRADES, MarketView
 
 RECENT, MOST_STANDING = 20, 50
 Waiting = Literal[
-    "in-the-book", "awaits-its-stop", "awaits-its-auction", "awaits-trading", "carried"
+    "in-the-book", "awaits-its-stop", "awaits-its-auction", "awaits-trading", "inactive", "carried"
 ]
 Levels = Counter[tuple[Side, Decimal | None]]
 
@@ -53,9 +57,16 @@ class Lately(NamedTuple):
     trades: list[OwnTrade]
 
 
-async def latest_trades(venue: Venue, view: MarketView) -> list[PublicTrade]:
+async def latest_trades(venue: Venue, actor: Actor, view: MarketView) -> list[PublicTrade]:
     found = await venue.views.items(view, TRADES, EVERYONE, _latest(view.trade_count))
-    return [public_trade(trade) for trade in found]
+    return list(map(trades_for(venue, actor, view), found))
+
+
+def first_orders(venue: Venue, actor: Actor, day: TradingDay) -> BookByOrder | None:
+    """The top of the book by order, for those who may see it."""
+    return (
+        book_by_order(day, actor.firm, RECENT) if sees_names(venue.register, actor, day) else None
+    )
 
 
 async def lately(venue: Venue, view: MarketView, firm: str) -> Lately:
@@ -80,6 +91,21 @@ async def is_latest(venue: Venue, actor: Actor, view: MarketView) -> bool:
     if not view.finished:
         return True
     return (await markets.view(venue, actor, view.day.instrument.ticker)).stream == view.stream
+
+
+async def is_between_days(venue: Venue, actor: Actor, view: MarketView) -> bool:
+    """Whether it has ended, and a command to its ticker can open the next day early."""
+    day, listed = view.day, venue.register.instruments.get(view.day.instrument.ticker)
+    is_under_the_code = bool(listed and listed.code_terms and day.instrument.code_terms)
+    has_ended = view.finished and day.origin != "imported"
+    return is_under_the_code and has_ended and await is_latest(venue, actor, view)
+
+
+async def reaches_the_next_day(venue: Venue, actor: Actor, ended: MarketView, key: str) -> bool:
+    """Whether its ticker still stands for a day that has yet to begin, or has had this command."""
+    latest = await markets.view(venue, actor, ended.day.instrument.ticker)
+    is_ahead = latest.stream == ended.stream or latest.day.phase == "scheduled"
+    return ended.finished and (is_ahead or await is_answered(venue, latest, actor, key))
 
 
 async def placed(
@@ -108,6 +134,8 @@ def _placed(view: MarketView, order: OwnOrder, *, killed: bool) -> Placed:
         return Placed(order, "awaits-its-stop", terms)
     if booked.place:
         return Placed(order, "in-the-book", terms)
+    if day.instrument.code_terms and day.book.mode != "shut":
+        return Placed(order, "inactive", terms)
     return Placed(order, "awaits-its-auction" if terms.only_in else "awaits-trading", terms)
 
 

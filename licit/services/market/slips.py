@@ -4,6 +4,7 @@ They are compared only with the public depth, and with what the firm itself has 
 """
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from domain.core.arithmetic import round_half_up
 from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase, phrase
-from domain.core.refusals import Fault, Rule
+from domain.core.refusals import Fault, Refused, Rule
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.orders import AmendMarketOrder, EnterOrder, Quote
 from domain.market.terms import Side, Terms
@@ -20,7 +21,7 @@ from licit.runtime.venue import Venue
 from licit.services.market import desk
 from licit.services.market.trial import faults_of
 from projections.market.own import OwnOrder
-from projections.market.public import Depth, DepthLevel
+from projections.market.public import CodeDepth, Depth, DepthLevel
 from projections.market.view import MarketView
 
 WORSE, BETTER = 5, 20
@@ -34,6 +35,12 @@ class Doubts(NamedTuple):
     """The firm's own. The command then has to say that it is `confirmed`."""
     faults: list[Fault]
     """For which it would be refused even so."""
+    price_of_yield: Decimal | None
+    """If it was given in a yield. Its trader has yet to see that."""
+
+    @property
+    def needs_a_look(self) -> bool:
+        return bool(self.warnings or self.price_of_yield)
 
 
 async def doubts_about(venue: Venue, actor: Actor, view: MarketView, command: Command) -> Doubts:
@@ -42,11 +49,35 @@ async def doubts_about(venue: Venue, actor: Actor, view: MarketView, command: Co
     known = _Known(view.depth, max(sizes, default=0), view.day.book.mode == "continuous")
     faults = faults_of(venue, actor, view.day, command)
     beyond = [fault for fault in faults if fault.code == Rule.UNCONFIRMED.code]
-    warnings = [phrase("The price {what}.", what=f.phrase.values["what"]) for f in beyond]
+    warnings = list(map(_beyond_its_limits, beyond))
+    if price := _price_of_yield(view, actor, command):
+        command = command.model_copy(update={"price": price})
     warnings += _slips(known, actor, view, command)
     if isinstance(command, EnterOrder) and known.is_trading:
         warnings += _against_its_own(command, lately.orders)
-    return Doubts(list(dict.fromkeys(warnings)), bool(beyond), [] if beyond else list(faults))
+    return Doubts(
+        list(dict.fromkeys(warnings)), bool(beyond), [] if beyond else list(faults), price
+    )
+
+
+def _beyond_its_limits(fault: Fault) -> Phrase:
+    what = fault.phrase.values["what"]
+    if fault.field == "yield_percent":
+        return phrase("The yield {what}.", what=what)
+    return phrase("The price {what}.", what=what)
+
+
+def _price_of_yield(view: MarketView, actor: Actor, command: Command) -> Decimal | None:
+    """None also if the rules will refuse it."""
+    day = view.day
+    with suppress(Refused):
+        match command:
+            case EnterOrder(yield_percent=Decimal() as percent):
+                return day.rules.price_at(day, command.side, percent)
+            case AmendMarketOrder(yield_percent=Decimal() as percent):
+                side = day.owned_by(actor.firm or "", command.id).terms.side
+                return day.rules.price_at(day, side, percent)
+    return None
 
 
 @dataclass
@@ -57,9 +88,16 @@ class _Known:
     is_trading: bool
 
     @property
+    def last(self) -> Decimal:
+        """Under the Code, a base price that has been set may be far from the day before's."""
+        depth = self.depth
+        today = depth.closing_price or depth.base_price if isinstance(depth, CodeDepth) else None
+        return today or depth.reference_price
+
+    @property
     def price(self) -> Decimal:
         found = self.depth.indicative_price
-        return self.depth.reference_price if found is None else found
+        return self.last if found is None else found
 
     def facing(self, side: Side) -> list[DepthLevel]:
         return self.depth.sells if side == "buy" else self.depth.buys
@@ -109,7 +147,10 @@ def _of_an_order(known: _Known, terms: Terms) -> Iterator[Phrase]:
     if terms.price is not None:
         yield from _of_a_price(known, terms.side, terms.price, waits_at)
     elif not (terms.stop or terms.trailing or terms.only_in):
-        yield from _of_a_sweep(known, terms.side, terms.quantity, rests=not terms.condition)
+        if isinstance(known.depth, CodeDepth):
+            yield from _of_one_level(known, terms.side, terms.quantity)
+        else:
+            yield from _of_a_sweep(known, terms.side, terms.quantity, rests=not terms.condition)
     if terms.stop is not None:
         yield from _of_a_stop(known, terms.side, terms.stop)
     if terms.trailing:
@@ -159,8 +200,16 @@ def _far_from_the_market(known: _Known, side: Side, price: Decimal) -> Iterator[
 
 
 def _of_a_stop(known: _Known, side: Side, stop: Decimal) -> Iterator[Phrase]:
-    last = known.depth.reference_price
-    if stop <= last if side == "buy" else stop >= last:
+    last = known.last
+    is_reached = stop <= last if side == "buy" else stop >= last
+    if is_reached and isinstance(known.depth, CodeDepth) and known.depth.closing_price:
+        yield phrase(
+            "The last trade, at {market}, has reached the stop {stop} already. "
+            "It would trigger at once.",
+            market=last,
+            stop=stop,
+        )
+    elif is_reached:
         yield phrase(
             "The market, at {market}, has reached the stop {stop} already. "
             "The next trade may trigger it.",
@@ -170,6 +219,23 @@ def _of_a_stop(known: _Known, side: Side, stop: Decimal) -> Iterator[Phrase]:
     elif _loss(side, stop, last) > BETTER:
         yield phrase(
             "The stop {stop} is far from the market's price, {market}.", stop=stop, market=last
+        )
+
+
+def _of_one_level(known: _Known, side: Side, quantity: int) -> Iterator[Phrase]:
+    """Under the Code, a market order takes the best level alone, and never rests."""
+    best = next(iter(known.facing(side)), None)
+    if best and best.price and _loss(side, best.price, known.price) > WORSE:
+        yield phrase(
+            "The best price in the book is {price}, and the market is at {market}.",
+            price=best.price,
+            market=known.price,
+        )
+    if (shown := best.quantity if best else 0) < quantity:
+        yield phrase(
+            "The best level shows only {shown}. A market order goes no further, "
+            "and what does not trade is dropped.",
+            shown=shown,
         )
 
 

@@ -2,8 +2,10 @@
 
 from domain.core.messages import Actor
 from licit.runtime.venue import Venue
+from licit.services.market.desk import RECENT
 from licit.services.subjects import Subject, shared, token_of
 from projections.core.feeds import PUBLIC
+from projections.market.members import book_by_order, sees_names
 from projections.market.view import MarketView
 
 
@@ -16,4 +18,9 @@ class MarketSubject(Subject):
         """Not the day's version, which a rival's stop or refusal would move."""
         view = self.view
         public = shared(view, view.version, None, lambda: token_of((view.depth, view.trade_count)))
-        return public, view.told(self.actor.firm or PUBLIC)
+        sees_orders = sees_names(self.venue.register, self.actor, view.day)
+        by_order = shared(view, view.version, "by order", self._by_order) if sees_orders else None
+        return public, by_order, view.told(self.actor.firm or PUBLIC)
+
+    def _by_order(self) -> str:
+        return token_of(book_by_order(self.view.day, None, RECENT))
