@@ -2,7 +2,6 @@
 
 from lxml import html
 
-from infrastructure import kinds
 from infrastructure.auth.credentials import digest
 from infrastructure.clock import random_id
 from licit.console.auction import choices
@@ -26,7 +25,7 @@ def open_market(site):
     listing = {"ticker": TICKER, "isin": "HU000DEMO029", "name": "Minta", "terms": {"band": 4}}
     listing |= {"reference_price": "1000", "market_makers": ["MAIN"]}
     site.post("operator", "/v1/instruments", listing)
-    eventually(lambda: site.at("10:00").venue.views.unfinished(kinds.MARKET))
+    eventually(lambda: site.at("10:00").call("operator", "GET", f"/v1{MARKET}/depth").is_success)
     return site.at("10:00")
 
 

@@ -8,7 +8,7 @@ from domain.audit.long_codes import LongCode
 from infrastructure.long_codes import LongCodes
 from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
-from licit.demo.market import set_up_market
+from licit.demo.market import _listings, set_up_market
 from licit.runtime.keys import signing_key
 from licit.services.history import list_markets, read_whole
 from projections.market.replayed import trades_in
@@ -169,7 +169,11 @@ def test_the_demos_market_exports_are_complete(tmp_path, monkeypatch):
     monkeypatch.setattr("licit.demo.market.Clock", lambda: clock)
     with open_rehearsal(location) as store:
         store.become_writer()
-        set_up_market(store, signing_key(store, location.key_file, clock))
+        key = signing_key(store, location.key_file, clock)
+        with monkeypatch.context() as earlier:  # A store from before the Code has only DEMO.
+            earlier.setattr("licit.demo.market._listings", lambda today: _listings(today)[:1])
+            set_up_market(store, key)
+        set_up_market(store, key)
         days = list_markets(store)
         assert {day.ticker for day in days} == {"DEMO", "MINTA-SHARE", "MINTA-BOND"}
         for day, kind in product(days, ("orders", "transactions")):

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Awaitable, Callable
 from datetime import date, timedelta
 from decimal import Decimal
 from math import ceil
@@ -24,6 +25,7 @@ from licit.services.register import statements
 router = new_router()
 DAY = timedelta(days=1)
 MONTH = re.compile(r"(199[0-9]|2[01][0-9]{2})[-./] ?(0?[1-9]|1[0-2])\.?")
+Report = dict[str, object]
 
 
 @router.get("/reports")
@@ -35,65 +37,38 @@ async def index(page: ThePage) -> Response:
 @router.get("/reports/fees")
 async def fees(page: ThePage, firm: str = "") -> Response:
     """One firm's statement, or for staff the totals of all."""
-    question, firm = _of_a_month(page, Input("include_imported", "flag")), firm.strip()
+    whose = firm.strip() or None
 
-    async def report(values: dict[str, Any]) -> dict[str, object]:
-        month, imported = _month(values.get("month", "")), values.get("include_imported") is True
-        found = await statements.monthly(page.venue, page.user, month, firm or None, imported)
+    async def report(month: date, values: dict[str, Any]) -> Report:
+        imported = values.get("include_imported") is True
+        found = await statements.monthly(page.venue, page.user, month, whose, imported)
         by_kind: Counter[str] = Counter()
         for charge in (charge for statement in found for charge in statement.charges):
             by_kind[charge.kind] += charge.amount
-        totals = {"by_kind": by_kind, "total": by_kind.total()}
-        return _period(page, month) | totals | {"statements": found}
+        return {"by_kind": by_kind, "total": by_kind.total(), "statements": found}
 
-    return await page.render(
-        "audit/fees.html",
-        report=await question.answer(report),
-        status=question.status,
-        asked=question.form,
-        is_of_one=bool(page.user.firm or firm),
-        kinds=CHARGES,
-        firms=firms_of(page),
-    )
+    more, is_of_one = Input("include_imported", "flag"), bool(page.user.firm or whose)
+    return await _monthly(page, "fees", report, more, is_of_one=is_of_one, kinds=CHARGES)
 
 
 @router.get("/reports/ratios")
 async def ratios(page: ThePage, firm: str = "", after: After = 0) -> Response:
-    question, firm = _of_a_month(page), firm.strip()
-
-    async def report(values: dict[str, Any]) -> dict[str, object]:
-        month = _month(values.get("month", ""))
-        found = await markets.monthly_ratios(page.venue, page.user, month, firm or None)
+    async def report(month: date, _: object) -> Report:
+        found = await markets.monthly_ratios(page.venue, page.user, month, firm.strip() or None)
         rows = paged(page, after, found.ratios[after : after + ROWS_ON_A_PAGE + 1])
-        return _period(page, month) | {"ratios": rows, "breaches": found.breaches}
+        return {"ratios": rows, "breaches": found.breaches}
 
-    return await page.render(
-        "audit/ratios.html",
-        report=await question.answer(report),
-        status=question.status,
-        asked=question.form,
-        firms=firms_of(page),
-    )
+    return await _monthly(page, "ratios", report)
 
 
 @router.get("/reports/makers")
 async def makers(page: ThePage, firm: str = "", after: After = 0) -> Response:
-    question, firm = _of_a_month(page), firm.strip()
-
-    async def report(values: dict[str, Any]) -> dict[str, object]:
-        month = _month(values.get("month", ""))
-        found = await markets.monthly_quoting(page.venue, page.user, month, firm or None)
+    async def report(month: date, _: object) -> Report:
+        found = await markets.monthly_quoting(page.venue, page.user, month, firm.strip() or None)
         days = paged(page, after, found.days[after : after + ROWS_ON_A_PAGE + 1])
-        return _period(page, month) | {"makers": found.makers, "days": days}
+        return {"makers": found.makers, "days": days}
 
-    return await page.render(
-        "audit/makers.html",
-        report=await question.answer(report),
-        status=question.status,
-        asked=question.form,
-        firms=firms_of(page),
-        duration=_duration,
-    )
+    return await _monthly(page, "makers", report, duration=_duration)
 
 
 def _duration(seconds: int | Decimal) -> str:
@@ -102,9 +77,23 @@ def _duration(seconds: int | Decimal) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
-def _of_a_month(page: Page, *more: Input) -> Question:
+async def _monthly(
+    page: Page,
+    name: str,
+    report: Callable[[date, dict[str, Any]], Awaitable[Report]],
+    *more: Input,
+    **shown: object,
+) -> Response:
     inputs = [Input("month", "text"), *firm_input(page), *more]
-    return Question(page, inputs, month=f"{day_of(page.venue.clock.now()):%Y-%m}")
+    question = Question(page, inputs, month=f"{day_of(page.venue.clock.now()):%Y-%m}")
+
+    async def answer(values: dict[str, Any]) -> Report:
+        month = _month(values.get("month", ""))
+        return await report(month, values) | _period(page, month)
+
+    found = await question.answer(answer)
+    shown |= {"report": found, "asked": question.form, "firms": firms_of(page)}
+    return await page.render(f"audit/{name}.html", question.status, **shown)
 
 
 def _month(text: str) -> date:
