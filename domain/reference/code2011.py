@@ -107,7 +107,7 @@ class CodeTerms(Debt):
         if not self.is_debt:
             for field in DEBT_ONLY:
                 if getattr(self, field) is not type(self).model_fields[field].default:
-                    raise Invalid("{field} is for the kind debt", field=field)
+                    raise Invalid("{term} is for the kind debt", term=field)
         elif self.face_value is None or not is_multiple(self.tick, DEBT_TICK):
             raise Invalid("debt needs a face_value, and a tick of at most four decimals")
         if self.underlying and self.kind not in ("a", "b"):

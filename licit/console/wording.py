@@ -63,8 +63,8 @@ def _for_a_person(said: Phrase, language: Language) -> Phrase:
             return phrase("should be a date with the year first, such as 2026-03-26")
         case "cannot be combined with {other}", {"other": other}:
             return phrase("cannot be combined with {other}", other=f"“{word_in(language, other)}”")
-        case "{field} is for the kind debt", {"field": field}:
-            return phrase("“{field}” is for debt only", field=word_in(language, field))
+        case "{term} is for the kind debt", {"term": term}:
+            return phrase("“{term}” is for debt only", term=word_in(language, term))
         case "goes with the validity until-date, and only with that", _:
             return phrase("goes with the validity “Until a date”, and only with that")
     return said
