@@ -139,10 +139,11 @@ def test_the_slips_are_true_under_the_code(market):
     for user, side, price in [("b", "sell", "1001"), ("b", "sell", "1090"), ("a", "buy", "1001")]:
         enter(market, user, side, 5 if user == "a" else 10, price)
 
-    def doubts(path, **typed):
-        page = after(a, a.read(f"{SHARE}?ticket={path}"), side="buy", **typed)
+    def doubts(path, side="buy", **typed):
+        page = after(a, a.read(f"{SHARE}?ticket={path}"), side=side, **typed)
         return page.xpath("//*[@class='slip']//li/text()")
 
+    assert "other side is empty" in doubts("market", "sell", quantity="5")[0]
     [said] = doubts("market", quantity="12")
     assert "shows only 5. A market order goes no further" in said
     assert "trigger at once" in doubts("stop-market", quantity="5", stop="1000")[0]

@@ -224,18 +224,20 @@ def _of_a_stop(known: _Known, side: Side, stop: Decimal) -> Iterator[Phrase]:
 
 def _of_one_level(known: _Known, side: Side, quantity: int) -> Iterator[Phrase]:
     """Under the Code, a market order takes the best level alone, and never rests."""
-    best = next(iter(known.facing(side)), None)
-    if best and best.price and _loss(side, best.price, known.price) > WORSE:
+    if (best := next(iter(known.facing(side)), None)) is None:
+        yield phrase("The other side is empty, so a market order would be dropped.")
+        return
+    if best.price and _loss(side, best.price, known.price) > WORSE:
         yield phrase(
             "The best price in the book is {price}, and the market is at {market}.",
             price=best.price,
             market=known.price,
         )
-    if (shown := best.quantity if best else 0) < quantity:
+    if best.quantity < quantity:
         yield phrase(
             "The best level shows only {shown}. A market order goes no further, "
             "and what does not trade is dropped.",
-            shown=shown,
+            shown=best.quantity,
         )
 
 
