@@ -10,9 +10,11 @@ from domain.core.arithmetic import round_half_up
 from domain.core.values import MAX_QUANTITY, Flag, Number, Percent, Value
 
 Section = Literal["equity", "debt"]
+MarketSection = Literal[Section, "derivatives", "commodities"]
+"""The last two have no auctions, and so none of these fees."""
 Forints = Annotated[int, Field(strict=True, ge=0, le=MAX_QUANTITY)]
 
-ACCESS_FEES: dict[Section, int] = {"debt": 500_000, "equity": 1_800_000}  # 18.2.1
+ACCESS_FEES: dict[MarketSection, int] = {"debt": 500_000, "equity": 1_800_000}  # 18.2.1
 DISCOUNTS = ((10_000_000, Decimal(70)), (6_000_000, Decimal(30)))  # 18.3.4.2-3
 """The percentage off, by the year's listing fees that reach a threshold."""
 ADVANCE_DISCOUNT = DISCOUNTS[0][1]  # 18.3.4.6

@@ -21,6 +21,8 @@ Term = Literal[
     "transaction",
     "equity",
     "debt",
+    "derivatives",
+    "commodities",
     "multiple-price",
     "equilibrium",
     "pro-rata",

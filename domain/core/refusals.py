@@ -156,6 +156,11 @@ class Rule(Enum):
     OUTSIDE_LIMIT = "outside-limit", "Code 8.2"
     TOO_MANY_CONDITIONAL = "too-many-conditional", "Code 9.2.2"
     OWN_ACCOUNTS = "own-accounts", "Code 20.10"
+    CLOSE_ONLY = "close-only", "Code 3.4"
+    NO_POSITION = "no-position", "Code 8.1.6"
+    UNKNOWN_TRADE = "unknown-trade", "Code 10.6"
+    UNKNOWN_PRODUCT = "unknown-product", "Code 7.1"
+    PRODUCT_TERMS = "product-terms", "Code 7.2"
     OTHER_RULES = "other-rules", None
 
     # Licit's own

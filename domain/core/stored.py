@@ -78,11 +78,20 @@ def _shape(hint: Any) -> Any:
     if origin in (tuple, list, dict):
         return origin[tuple(map(_shape, parts))]
     if isinstance(hint, type) and issubclass(hint, Value):
-        defaults = {n: f.default for n, f in hint.model_fields.items() if not f.is_required()}
-        return _object(hint, hint.model_fields, defaults, partial(unchecked, hint))
+        return _object(hint, hint.model_fields, defaults_of(hint), partial(unchecked, hint))
     if isinstance(hint, type) and is_dataclass(hint):
-        return _object(hint, [field.name for field in fields(hint)], {}, lambda read: hint(**read))
+        later = {name: defaults_of(hint)[name] for name in getattr(hint, "LATER", ())}
+        return _object(
+            hint, [field.name for field in fields(hint)], later, lambda read: hint(**read)
+        )
     return _Decimal if hint is Decimal else hint
+
+
+def defaults_of(kind: Any) -> dict[str, Any]:
+    """Of a `Value` or a dataclass."""
+    if issubclass(kind, Value):
+        return {name: f.default for name, f in kind.model_fields.items() if not f.is_required()}
+    return {f.name: f.default for f in fields(kind) if f.default is not MISSING}
 
 
 def _object(kind: type, names: Any, defaults: dict[str, Any], make: Callable[[Any], Any]) -> Any:

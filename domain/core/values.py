@@ -82,7 +82,7 @@ def printable(text: str) -> str:
     return text
 
 
-def _above_zero(number: Decimal) -> Decimal:
+def above_zero(number: Decimal) -> Decimal:
     if number <= 0:
         raise Invalid("should be above 0")
     return number
@@ -100,7 +100,8 @@ Number = Annotated[
     BeforeValidator(exact_number),
     WithJsonSchema({"type": "string", "pattern": NUMBER.pattern, "examples": ["99.5000"]}),
 ]
-Positive = Annotated[Number, AfterValidator(_above_zero)]
+Positive = Annotated[Number, AfterValidator(above_zero)]
+Size = Annotated[Number, Field(ge=0)]
 Percent = Annotated[Number, AfterValidator(_percentage)]
 Flag = Annotated[bool, Field(strict=True)]
 Code = Annotated[str, StringConstraints(pattern=CODE)]

@@ -10,7 +10,7 @@ from datetime import datetime
 from decimal import Decimal
 from heapq import heapify, heappop, heappush
 from operator import attrgetter, itemgetter
-from typing import Literal
+from typing import Literal, NamedTuple, Self
 
 import msgspec
 from msgspec.structs import replace
@@ -23,6 +23,15 @@ CALLS: tuple[Mode, ...] = ("opening", "intraday", "closing")
 Place = tuple[Decimal | int, int, str]
 """In a queue: the price, so that the best is least; the priority; and the order's id."""
 SPARE_PLACES = 1_000
+
+
+class Stake(NamedTuple):
+    """Whose position a derivatives order would change."""
+
+    firm: str
+    account: str
+    closes: bool
+    is_quote: bool
 
 
 class Order(msgspec.Struct, array_like=True, gc=False):
@@ -41,6 +50,10 @@ class Order(msgspec.Struct, array_like=True, gc=False):
     at_closing_price: bool = False
     need: int = 0
     """The least that its next match must trade."""
+    product: str = ""
+    stake: Stake | None = None
+    pending: bool = False
+    """It comes from an earlier day, and may not join the book yet."""
 
     shown: int = 0
     priority: int = 0
@@ -81,6 +94,11 @@ class Side:
         """Two heaps. A place that is given up stays in its heap until it comes to the top."""
 
 
+def new_sides() -> dict[bool, Side]:
+    """By whether its orders buy."""
+    return {True: Side(), False: Side()}
+
+
 @dataclass(eq=False, repr=False)
 class OrderBook:
     """A rule set that keeps some orders out of some modes overrides `queued_at`."""
@@ -93,8 +111,8 @@ class OrderBook:
     orders: dict[str, Order] = field(default_factory=dict)
     trailing: set[str] = field(default_factory=set)
     contingent: set[str] = field(default_factory=set)
-    sides: dict[bool, Side] = field(default_factory=lambda: {True: Side(), False: Side()})
-    """By whether its orders buy."""
+    products: dict[str, dict[bool, Side]] = field(default_factory=lambda: {"": new_sides()})
+    """The two sides of each. A security is the one product with no name."""
     stamp: datetime | None = None
     """The time of the latest change."""
     _priority: int = 0
@@ -102,12 +120,13 @@ class OrderBook:
     def __post_init__(self) -> None:
         if self.static_reference is None and not self._priority:  # It is new, and not restored.
             self.static_reference = self.reference
+        self.sides = self.products[""]
         self.ahead = 0
         """How many of the events that are about to be applied it holds already."""
         self._before: dict[str, Order | None] | None = None
         for order in self.orders.values():
             if order.place:
-                side = self.sides[order.buys]
+                side = self.products[order.product][order.buys]
                 heappush(side.markets if order.level is None else side.limits, order.place)
 
     def add(self, order: Order) -> None:
@@ -129,9 +148,11 @@ class OrderBook:
         stop: Decimal | None,
         need: int,
         keeps_priority: bool,
+        stake: Stake | None = None,
     ) -> None:
         self._take_out(order)
         order.open, order.price, order.peak, order.stop, order.need = open, price, peak, stop, need
+        order.stake, order.pending = stake, False
         if keeps_priority:
             order.shown = min(order.shown, peak or open, open)
             self._list(order)
@@ -187,9 +208,11 @@ class OrderBook:
             heappop(queue)
         return None
 
-    def leading(self, buys: bool, is_last: Callable[[Order], bool]) -> list[Order]:
+    def leading(
+        self, buys: bool, is_last: Callable[[Order], bool], product: str = ""
+    ) -> list[Order]:
         """One side's first limits in their priority, in a time that the rest does not add to."""
-        queue, places = self.sides[buys].limits, []
+        queue, places = self.products[product][buys].limits, []
         while order := self.first(queue):
             places.append(heappop(queue))
             if is_last(order):
@@ -198,21 +221,30 @@ class OrderBook:
             heappush(queue, place)
         return [self.orders[id] for *_, id in places]
 
-    def queued(self, buys: bool) -> list[Order]:
+    def best(self, buys: bool, product: str = "") -> Order | None:
+        return self.first(self.products[product][buys].limits)
+
+    def queued(self, buys: bool, product: str = "") -> list[Order]:
         """One side, in its priority."""
-        listed = (o for o in self.orders.values() if o.place and o.buys == buys)
-        return sorted(listed, key=lambda order: (order.level is not None, order.place))
+        side = self.products[product][buys]
+        places = (*sorted(side.markets), *sorted(side.limits))
+        return [order for at in places if (order := self.orders.get(at[2])) and order.place is at]
 
-    def prices(self, buys: bool) -> Iterator[Decimal]:
+    def prices(self, buys: bool, product: str = "") -> Iterator[Decimal]:
         """The limits at which one side has orders queued, in no order."""
-        return (price for price in self.sides[buys].levels if price is not None)
+        return (price for price in self.products[product][buys].levels if price is not None)
 
-    def stops_reached(self, low: Decimal, high: Decimal) -> list[Order]:
+    def stops_reached(self, low: Decimal, high: Decimal, product: str = "") -> list[Order]:
         """By trades between these two prices."""
-        buys, sells, stop = self.sides[True].stops, self.sides[False].stops, itemgetter(0)
+        sides, stop = self.products[product], itemgetter(0)
+        buys, sells = sides[True].stops, sides[False].stops
         reached = buys[: bisect_right(buys, high, key=stop)]
         reached += sells[bisect_left(sells, low, key=stop) :]
         return [self.orders[id] for _, id in reached]
+
+    def emptied(self) -> Self:
+        """Another book, in the same state but with no order."""
+        return type(self)(self.reference, self.mode, self.static_reference)
 
     def in_time_order(self, ids: Iterable[str] | None = None) -> list[Order]:
         chosen = self.orders.values() if ids is None else map(self.orders.__getitem__, ids)
@@ -249,7 +281,7 @@ class OrderBook:
     def _fill(self, order: Order, quantity: int) -> None:
         self._remember(order.id)
         if quantity < order.shown:
-            level = self.sides[order.buys].levels[order.level]
+            level = self.products[order.product][order.buys].levels[order.level]
             order.open, order.shown = order.open - quantity, order.shown - quantity
             level.open, level.shown = level.open - quantity, level.shown - quantity
             return
@@ -270,7 +302,7 @@ class OrderBook:
         self._list(order)
 
     def _list(self, order: Order) -> None:
-        side = self.sides[order.buys]
+        side = self.products[order.product][order.buys]
         if order.is_contingent:
             self.contingent.add(order.id)
             if order.stop is not None:
@@ -296,12 +328,12 @@ class OrderBook:
     def _unlist(self, order: Order) -> None:
         self.contingent.discard(order.id)
         if order.stop is not None:
-            stops = self.sides[order.buys].stops
+            stops = self.products[order.product][order.buys].stops
             del stops[bisect_left(stops, (order.stop, order.id))]
             self.trailing.discard(order.id)
         if order.place is None:
             return
-        levels = self.sides[order.buys].levels
+        levels = self.products[order.product][order.buys].levels
         level = levels[order.level]
         level.orders -= 1
         level.shown -= order.shown

@@ -55,8 +55,8 @@ def require_room_to_amend(
         _require_few_peaks(day, _own(day, context), order.buys, added)
 
 
-def require_room_for_a_quote(day: TradingDay, firm: str) -> None:
-    if len(day.quotes.get(firm, ())) >= MOST_QUOTES:
+def require_room_for_a_quote(day: TradingDay, firm: str, product: str | None) -> None:
+    if len(day.quotes_of(firm, product)) >= MOST_QUOTES:
         raise Rule.TOO_MANY_ORDERS.refuse(
             "your firm may have {most} quotes in one book", "quote", most=MOST_QUOTES
         )

@@ -14,15 +14,15 @@ class Uncrossing(NamedTuple):
     volume: int
 
 
-def best_prices(book: OrderBook, also: Decimal | None = None) -> list[Candidate]:
+def best_prices(book: OrderBook, also: Decimal | None = None, product: str = "") -> list[Candidate]:
     """Of the limits in the book and one more price, those that trade most and leave least."""
     extra = [] if also is None else [also]
-    prices = [*book.prices(buys=True), *book.prices(buys=False), *extra]
+    prices = [*book.prices(True, product), *book.prices(False, product), *extra]
     if not prices:
         return []
     buys, sells = (
-        _interest(book.sides[True], max(prices)),
-        _interest(book.sides[False], min(prices)),
+        _interest(book.products[product][True], max(prices)),
+        _interest(book.products[product][False], min(prices)),
     )
     return best_candidates(buys + [(price, 0) for price in extra], sells)
 
@@ -38,12 +38,12 @@ def shortest(price: Decimal) -> Decimal:
     return Decimal(format(price.normalize(EXACT), "f"))
 
 
-def pairs(book: OrderBook, volume: int) -> Iterator[tuple[Order, Order, int]]:
+def pairs(book: OrderBook, volume: int, product: str = "") -> Iterator[tuple[Order, Order, int]]:
     """By the priority at the end of the call, in which an iceberg is one order.
 
     The caller trades each pair before it takes the next.
     """
-    buys, sells = book.queued(True)[::-1], book.queued(False)[::-1]
+    buys, sells = book.queued(True, product)[::-1], book.queued(False, product)[::-1]
     while volume:
         quantity = min(buys[-1].open, sells[-1].open, volume)
         yield buys[-1], sells[-1], quantity

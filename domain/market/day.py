@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import ClassVar, Literal
 
 from domain.core.messages import COMMON_RULES, Command, Context, Event, Origin
 from domain.core.refusals import Fault, Rule
@@ -14,7 +14,7 @@ from domain.core.values import Value
 from domain.market.book import CALLS, OrderBook
 from domain.market.call import Uncrossing
 from domain.market.rule_set import RuleSet
-from domain.market.terms import Deadlines, Side, Ticket
+from domain.market.terms import Deadlines, Flagged, Side, Ticket
 from domain.reference.instruments import Instrument
 from domain.reference.securities import Security
 
@@ -33,22 +33,59 @@ Phase = Literal[
     "halted",
     "ended",
 ]
+TradeKind = Literal["continuous", "auction", "closing-price", "negotiated", "spread", "generated"]
+
+
+class Leg(Value):
+    """What makes a trade one half of a spread's."""
+
+    spread: str
+    link: str
+    """Both halves have the same."""
+    is_near: bool
+    price: Decimal
+    """The spread's."""
+    orders: tuple[str, ...]
+    """Those of its two that are spread orders."""
+
+
+class Booking(Value):
+    """Where one side of a trade in a product goes."""
+
+    account: str
+    position: Flagged
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Trade:
-    """It is no `Value`, and is in alphabetical order, as a `Ticket` is."""
+    """It is no `Value`, as a `Ticket` is not."""
+
+    LATER: ClassVar = "product", "leg", "bought", "sold"
 
     aggressor: Side | None = None
     at: datetime
     buy: str
     buyer: str
     id: str
-    kind: Literal["continuous", "auction", "closing-price", "negotiated"]
+    kind: TradeKind
     price: Decimal
     quantity: int
     sell: str
     seller: str
+    product: str | None = None
+    leg: Leg | None = None
+    bought: Booking | None = None
+    sold: Booking | None = None
+
+    @property
+    def sets_prices(self) -> bool:
+        return self.kind not in ("negotiated", "spread")
+
+    def fills(self) -> tuple[str, ...]:
+        """The orders that it takes from. A spread order is in both legs, and the far one counts."""
+        if self.leg and self.leg.is_near:
+            return tuple(id for id in (self.buy, self.sell) if id not in self.leg.orders)
+        return () if self.kind == "negotiated" else (self.buy, self.sell)
 
 
 class Deal(Value):
@@ -85,6 +122,8 @@ class TradingDay:
 
     phase: Phase | None = None
     halt: Stoppage | None = None
+    halt_ends: datetime | None = None
+    """The soonest that a halt of the day, or of one of its products, ends by itself."""
     due: datetime | None = None
     """When the phase or a halt next ends, or a deal lapses."""
     phase_ends: datetime | None = None
@@ -96,8 +135,8 @@ class TradingDay:
     """The ids of those tickets, by firm."""
     filled: dict[str, int] = field(default_factory=dict)
     """The pieces that have traded, of each of those orders that has any."""
-    quotes: dict[str, list[str]] = field(default_factory=dict)
-    """By firm, those of its orders that are quotes, the oldest first."""
+    quotes: dict[tuple[str, str | None], list[str]] = field(default_factory=dict)
+    """By firm and product, those of its orders that are quotes, the oldest first."""
     deals: dict[str, Deal] = field(default_factory=dict)
     lapsing: list[tuple[datetime, str]] = field(default_factory=list)
     """The deals that have a deadline, the nearest first."""
@@ -129,7 +168,7 @@ class TradingDay:
     def expect(self, phase_ends: datetime | None) -> None:
         self.phase_ends = phase_ends
         timers = (
-            self.halt.until if self.halt else None,
+            self.halt_ends,
             self.lapsing[0][0] if self.lapsing else None,
         )
         self.due = phase_ends and min((phase_ends, *filter(None, timers)))
@@ -149,14 +188,17 @@ class TradingDay:
         self.tickets[ticket.id] = ticket
         self.orders_of[ticket.dealer].add(ticket.id)
         if ticket.quote:
-            self.quotes.setdefault(ticket.dealer, []).append(ticket.id)
+            self.quotes.setdefault((ticket.dealer, ticket.terms.product), []).append(ticket.id)
 
     def forget(self, order: str) -> None:
         ticket = self.tickets.pop(order)
         self.orders_of[ticket.dealer].discard(order)
         if ticket.quote:
-            self.quotes[ticket.dealer].remove(order)
+            self.quotes[ticket.dealer, ticket.terms.product].remove(order)
         self.filled.pop(order, None)
+
+    def quotes_of(self, firm: str, product: str | None = None) -> Sequence[str]:
+        return self.quotes.get((firm, product), ())
 
     def open(self, order: str) -> int:
         """As of the last event. A decision's book is ahead of that."""

@@ -115,7 +115,7 @@ class ProposeDeal(Command, Proposal, stored_as="market-deal.propose.v1"):
             "counterparty", [self.counterparty]
         )
         if not known:
-            faults.append(Rule.UNKNOWN_FIRM.fault("should be another member", "counterparty"))
+            faults.append(Rule.UNKNOWN_FIRM.fault("should be a member", "counterparty"))
         refuse_if_any(faults)
         bounds.require_room_for_a_deal(day, context)
         require_usual_price(day, context, terms, confirmed=self.confirmed)

@@ -31,7 +31,7 @@ class Decision:
 
     def __init__(self, day: TradingDay, context: Context) -> None:
         self.day, self.book, self.context = day, day.book, context
-        self.matcher = day.rules.matcher(day, MOST_TRADES if context.rules >= 2 else None)
+        self.matcher = day.rules.matcher(day, context, MOST_TRADES if context.rules >= 2 else None)
         self.events: list[Event] = []
         self._new: dict[str, str] = {}
         self._changes = 0
@@ -43,7 +43,7 @@ class Decision:
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
-        if failure:
+        if failure or not self._changes:
             self.book.undo()
         else:
             self.book.keep()
@@ -51,29 +51,29 @@ class Decision:
 
     def enter(self, entered: OrderEntered) -> None:
         self._new[entered.id] = entered.dealer
-        self._do(entered)
+        self.do(entered)
         self._match(entered.id)
 
     def amend(self, amended: OrderAmended) -> None:
-        self._do(amended)
+        self.do(amended)
         self._match(amended.id)
 
     def remove(self, order: str, why: Why) -> None:
-        self._do(OrderRemoved(id=order, dealer=self._dealer(order), why=why))
+        self.do(OrderRemoved(id=order, dealer=self._dealer(order), why=why))
 
-    def uncross(self, found: Uncrossing) -> None:
-        self.matcher.uncross(found)
+    def uncross(self, found: Uncrossing, product: str = "") -> None:
+        self.matcher.uncross(found, product)
         self._take_steps()
 
     def begin(self, changed: MarketPhaseChanged) -> None:
-        self._do(changed)
+        self.do(changed)
         self.settle()
 
     def settle(self) -> None:
         self.matcher.settle()
         self._take_steps()
 
-    def _do(self, event: BookEvent) -> None:
+    def do(self, event: BookEvent) -> None:
         event.change(self.book)
         self._record(event)
 
@@ -116,6 +116,7 @@ class Decision:
                 return OrderRemoved(id=order, dealer=self._dealer(order), why=cast("Why", why))
             case Interrupted(by):
                 return self.day.rules.interruption(self.day, self.context, by)
+        return step
 
     def _trade(self, step: Traded) -> Trade:
         sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}

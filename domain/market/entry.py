@@ -12,7 +12,7 @@ from domain.core.time import clock_face
 from domain.core.values import Value
 from domain.market.day import TradingDay
 from domain.market.events import OrderRefused
-from domain.market.terms import Terms
+from domain.market.terms import Changes, Terms
 from domain.participants.limit_checks import Asked, breaches, exchanges_limits, price_slips
 from domain.participants.questions import ask
 from domain.participants.standing import require_good_standing
@@ -83,6 +83,13 @@ def foreign_faults(given: Value, fields: Iterable[str]) -> Iterator[Fault]:
     for field in fields:
         if (value := getattr(given, field)) is not None and value is not False:
             yield Rule.ORDER_TERMS.fault("this market's rules have no such thing", field)
+
+
+def require_prices_above_zero(changes: Changes) -> None:
+    """Only the order tells whether an amendment is a spread's, so its own type cannot."""
+    for field, price in (("price", changes.price), ("stop", changes.stop)):
+        if price is not None and price <= 0:
+            raise Rule.INVALID_VALUE.refuse("should be above 0", field)
 
 
 def priced(day: TradingDay, terms: Terms) -> Terms:

@@ -74,7 +74,7 @@ class OrderEntered(OrderEvent, BookEvent, stored_as="market-order.entered.v1"):
         day.keep(ticket)
 
     def change(self, book: OrderBook) -> None:
-        book.add(self.terms.as_order(self.id, self.stop))
+        book.add(self.terms.as_order(self.id, self.stop, self.dealer))
 
 
 class OrderCarried(OrderEvent, BookEvent, stored_as="market-order.carried.v1"):
@@ -89,7 +89,7 @@ class OrderCarried(OrderEvent, BookEvent, stored_as="market-order.carried.v1"):
 
     def change(self, book: OrderBook) -> None:
         ticket = self.carried.ticket
-        order = ticket.terms.as_order(self.id, self.carried.stop)
+        order = ticket.terms.as_order(self.id, self.carried.stop, self.dealer)
         order.open, order.price = self.carried.open, self.carried.price
         book.add(order)
         order.since = self.carried.since or ticket.entered
@@ -109,8 +109,8 @@ class OrderAmended(OrderEvent, BookEvent, stored_as="market-order.amended.v1"):
 
     def change(self, book: OrderBook) -> None:
         order, peak = book.orders[self.id], self.terms.peak
-        need = order.need and self.terms.need
-        book.amend(order, self.open, self.price, peak, self.stop, need, self.keeps_priority)
+        need, stake = order.need and self.terms.need, order.stake and self.terms.stake(self.dealer)
+        book.amend(order, self.open, self.price, peak, self.stop, need, self.keeps_priority, stake)
 
 
 class OrderRemoved(OrderEvent, BookEvent, stored_as="market-order.removed.v1"):
@@ -164,10 +164,8 @@ class TradeMade(BookEvent, stored_as="market-trade.made.v1"):
 
     def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self, at)
-        trade = self.trade
-        if trade.kind != "negotiated":
-            day.fill(trade.buy, trade.quantity)
-            day.fill(trade.sell, trade.quantity)
+        for order in self.trade.fills():
+            day.fill(order, self.trade.quantity)
 
     def change(self, book: OrderBook) -> None:
         trade, orders = self.trade, book.orders

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from domain.core.arithmetic import EXACT, round_half_up
+from domain.core.messages import Event
 from domain.market.book import Order, OrderBook
 from domain.market.call import Uncrossing, pairs
 
@@ -12,7 +13,7 @@ STOP_PLACES = 6
 LOOKS_PER_TRADE = 3
 """So many looks at a trailing stop take about as long as a trade does, from decision to store."""
 Obstacle = Literal["guard", "budget"]
-Dropped = Literal["ioc", "fok", "boc", "paused", "outside-limit", "too-many-trades"]
+Dropped = Literal["ioc", "fok", "boc", "paused", "outside-limit", "no-position", "too-many-trades"]
 """Why matching removes what is left of an order."""
 
 
@@ -40,7 +41,8 @@ class Interrupted(NamedTuple):
     by: Obstacle
 
 
-Step = Traded | Happened | Trailed | Interrupted
+Step = Traded | Happened | Trailed | Interrupted | Event
+"""An event is one of a rule set's own, whose change to the book has been made."""
 
 
 class TooManyTrades(Exception):
@@ -74,7 +76,7 @@ class Matcher(ABC):
 
     def opposite(self, order: Order) -> tuple[Order, Decimal] | None:
         """The resting order that this one would trade with next, and at what price."""
-        best = self.book.first(self.book.sides[not order.buys].limits)
+        best = self.book.best(not order.buys)
         if best and (price := best.price) is not None and order.accepts(price):
             return best, price
         return None
@@ -107,8 +109,8 @@ class Matcher(ABC):
         self.book.trade(buy, sell, quantity, price)
         self.steps.append(Traded(buy.id, sell.id, quantity, price, order.id))
 
-    def uncross(self, found: Uncrossing) -> None:
-        for buy, sell, quantity in pairs(self.book, found.volume):
+    def uncross(self, found: Uncrossing, product: str = "") -> None:
+        for buy, sell, quantity in pairs(self.book, found.volume, product):
             self.book.trade(buy, sell, quantity, found.price)
             self.steps.append(Traded(buy.id, sell.id, quantity, found.price, None))
 

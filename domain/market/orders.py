@@ -14,9 +14,10 @@ from domain.market.decision import Decision, removal
 from domain.market.entry import member, order_id, priced, refusal, require_usual_price, resolved
 from domain.market.events import OrderAmended, OrderEntered, Why
 from domain.market.matching import trailing_stop
-from domain.market.terms import Changes, Side, Terms, Validity
+from domain.market.terms import Changes, Side, Terms, Ticket, Validity
 from domain.participants.account_check import account_faults
 from domain.participants.questions import ask
+from domain.reference.securities import Ticker
 
 SIDES: tuple[Side, ...] = ("buy", "sell")
 
@@ -44,14 +45,14 @@ def _entered(
     quote: bool = False,
 ) -> OrderEntered:
     dealer, terms, stop = member(day, context), resolved(asked, context), asked.stop
+    day.rules.require_open(day, terms.product)
     if terms.yield_percent is not None:
         terms = priced(day, terms)
-    refuse_if_any(
-        [
-            *day.rules.order_faults(day, context, terms),
-            *account_faults(context, dealer, terms.account, terms.mifid),
-        ]
+    faults = list(day.rules.order_faults(day, context, terms))
+    faults += (
+        f for f in account_faults(context, dealer, terms.account, terms.mifid) if f not in faults
     )
+    refuse_if_any(faults)
     if terms.trailing:
         assert day.book.reference is not None
         stop = trailing_stop(terms.side == "buy", terms.trailing, day.book.reference)
@@ -59,7 +60,7 @@ def _entered(
     day.rules.require_fit(day, order)
     if terms.quote:
         _require_maker(day, dealer)
-        bounds.require_room_for_a_quote(day, dealer)
+        bounds.require_room_for_a_quote(day, dealer, terms.product)
     if not quote:
         bounds.require_room(day, context, order)
     require_usual_price(day, context, terms, confirmed=confirmed)
@@ -93,20 +94,31 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
     __hash__ = Value.__hash__
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        id, terms = order_id(context), self.terms_in(day)
+        id, terms = order_id(context), self.terms_in(day, context.actor.firm)
         entered = _entered(day, context, id, terms, confirmed=self.confirmed)
         with Decision(day, context) as decision:
             decision.enter(entered)
         return decision.events
 
     def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
-        return [refusal(day, "enter", order_id(context), self.terms_in(day), context, faults)]
+        return [
+            refusal(
+                day,
+                "enter",
+                order_id(context),
+                self.terms_in(day, context.actor.firm),
+                context,
+                faults,
+            )
+        ]
 
-    def terms_in(self, day: TradingDay) -> Terms:
+    def terms_in(self, day: TradingDay, firm: str | None) -> Terms:
         fields = self._by_day()
         del fields["confirmed"]
         terms = unchecked(Terms, fields)
-        return day.rules.completed(terms, self.validity is not None) if day.phase else terms
+        if day.phase is None:
+            return terms
+        return day.rules.completed(day, firm or "", terms, self.validity is not None)
 
     def _by_day(self) -> dict[str, object]:
         return self.__dict__ | {"validity": self.validity or "day"}
@@ -118,7 +130,7 @@ class AmendMarketOrder(Command, Changes, stored_as="market-order.amend.v1"):
     id: Text
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        ticket = day.owned_by(member(day, context), self.id)
+        ticket = self._its_order(day, member(day, context))
         order = day.book.orders[self.id]
         day.rules.require_amendable(day, context, order, self)
         self._require_something_to_change(order)
@@ -162,6 +174,17 @@ class AmendMarketOrder(Command, Changes, stored_as="market-order.amend.v1"):
         terms = self.applied_to(ticket.terms) if ticket and own else None
         return [refusal(day, "amend", self.id, terms, context, faults)]
 
+    def _its_order(self, day: TradingDay, firm: str) -> Ticket:
+        if self.product:
+            day.rules.require_open(day, self.product)
+        ticket = day.owned_by(firm, self.id)
+        day.rules.require_open(day, product := ticket.terms.product)
+        if self.product not in (None, product):
+            raise Rule.ORDER_TERMS.refuse(
+                "should be the order's, {product}", "product", product=product
+            )
+        return ticket
+
     def _require_something_to_change(self, order: Order) -> None:
         has = {
             "price": order.price is not None,
@@ -202,6 +225,7 @@ class Quote(Command, stored_as="market.quote.v1"):
     account: Text | None = None
     mifid: Mifid = Mifid()
     confirmed: Flag = False
+    product: Ticker | None = None
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         firm = member(day, context)
@@ -213,14 +237,14 @@ class Quote(Command, stored_as="market.quote.v1"):
                 day,
                 context,
                 order_id(context, s),
-                self._terms(s),
+                day.rules.completed(day, firm, self._terms(s), True),
                 confirmed=self.confirmed,
                 quote=True,
             )
             for s in SIDES
         ]
         with Decision(day, context) as decision:
-            for order in day.quotes.get(firm, ()):
+            for order in day.quotes_of(firm, self.product):
                 decision.remove(order, "cancelled")
             for entered in new:
                 decision.enter(entered)
@@ -238,17 +262,28 @@ class Quote(Command, stored_as="market.quote.v1"):
             side=side,
             account=self.account,
             mifid=mifid,
+            product=self.product,
+            quote=self.product is not None,
             **dict(self.buy if side == "buy" else self.sell),
         )
 
 
 class WithdrawQuote(DayCommand, stored_as="market.withdraw-quote.v1"):
-    """Cancel what is left of your firm's quote."""
+    """Cancel what is left of your firm's quotes, or of those in one product."""
+
+    product: Ticker | None = None
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         firm = context.actor.firm or ""
-        removed = (removal(day, order, "cancelled") for order in day.quotes.get(firm, ()))
+        if self.product and self.product not in day.book.products:
+            day.rules.require_open(day, self.product)
+        own = (
+            ids
+            for key, ids in day.quotes.items()
+            if key[0] == firm and self.product in (None, key[1])
+        )
+        removed = (removal(day, order, "cancelled") for ids in own for order in ids)
         return [QuoteWithdrawn(firm=firm), *removed]
 
 

@@ -1,6 +1,6 @@
 """A day's opening and end, and the commands that move it. Its rule set says where to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import accumulate
@@ -9,7 +9,7 @@ from typing import ClassVar
 from domain.core.messages import Aggregate, Command, Context, Event, Origin
 from domain.core.refusals import Rule
 from domain.core.time import Day, in_budapest
-from domain.core.values import Flag, Number, Text
+from domain.core.values import Number
 from domain.market.book import OrderBook
 from domain.market.day import DayCommand, TradingDay
 from domain.market.deals import lapsed
@@ -28,7 +28,7 @@ class DayOpened(Event):
     instrument: Instrument
     day: date
     origin: Origin
-    reference_price: Decimal
+    reference_price: Decimal | None
 
     def hours(self) -> Mapping[str, time]:
         """By name, on Budapest's clock and in order: from the first order taken to the end."""
@@ -69,7 +69,7 @@ class DayEnded(Event):
     Each rule set stores a subclass, with its figures of the day.
     """
 
-    reference_price: Decimal
+    reference_price: Decimal | None
     carried: tuple[Carried, ...]
 
     def apply(self, day: TradingDay, at: datetime) -> None:
@@ -88,10 +88,12 @@ class Opening(Command):
 
     instrument: Instrument
     day: Day
-    reference_price: Number
+    reference_price: Number | None
     carried: tuple[Carried, ...] = ()
     killed: tuple[str, ...] = ()
     """The firms that have used their kill switch since those orders were left."""
+    cleared: tuple[str, ...] = ()
+    """Those whose orders their rules end overnight."""
     follows: str | None = None
     """The hash of the last event of the day before."""
 
@@ -111,12 +113,14 @@ class Opening(Command):
         carried = (
             OrderCarried(id=c.ticket.id, dealer=c.ticket.dealer, carried=c) for c in self.carried
         )
-        killed = (
-            OrderRemoved(id=c.ticket.id, dealer=c.ticket.dealer, why="kill-switch")
-            for c in self.carried
-            if c.ticket.dealer in self.killed or ask(context).is_killed(c.ticket.dealer)
-        )
-        return [opened, *carried, *killed]
+        return [opened, *carried, *self._removals(context)]
+
+    def _removals(self, context: Context) -> Iterator[Event]:
+        for ticket in (carried.ticket for carried in self.carried):
+            if ticket.dealer in self.killed or ask(context).is_killed(ticket.dealer):
+                yield OrderRemoved(id=ticket.id, dealer=ticket.dealer, why="kill-switch")
+            elif ticket.dealer in self.cleared:
+                yield OrderRemoved(id=ticket.id, dealer=ticket.dealer, why="cleared")
 
 
 class AdvanceDay(Command, stored_as="market.advance.v1"):
@@ -126,27 +130,6 @@ class AdvanceDay(Command, stored_as="market.advance.v1"):
         if day.lapsing and day.lapsing[0][0] <= context.at:
             return [lapsed(day.deals[day.lapsing[0][1]])]
         return day.rules.advance(day, context)
-
-
-class Halt(DayCommand, stored_as="market.halt.v1"):
-    """Stop all trading. Orders stay, and can be cancelled. The Code calls it a technical break."""
-
-    reason: Text
-
-    def decide(self, day: TradingDay, context: Context) -> Sequence[Event]:
-        day.require_running()
-        return day.rules.halt(day, context, self.reason)
-
-
-class Resume(DayCommand, stored_as="market.resume.v1"):
-    """End a halt. A call follows on Xtend, and under the 2011 Code after a share's suspension."""
-
-    waive_call: Flag = False
-
-    def decide(self, day: TradingDay, context: Context) -> Sequence[Event]:
-        if day.finished or not day.is_halted:
-            raise Rule.NOT_IN_THIS_PHASE.refuse("trading is not halted")
-        return day.rules.resume(day, context, self.waive_call)
 
 
 class SkipMarketPhase(DayCommand, stored_as="market.skip.v1"):

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Generic, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 from domain.core.messages import COMMON_RULES, Context, Event
-from domain.core.refusals import Fault
+from domain.core.refusals import Fault, Refused, Rule
 from domain.market.book import Order
 from domain.market.call import Uncrossing
 from domain.market.matching import Matcher, Obstacle
@@ -15,6 +15,28 @@ from domain.market.terms import Changes, Deadlines, Proposal, Side, Terms, Ticke
 
 Day = TypeVar("Day")
 """It is `TradingDay`, which imports this module."""
+
+
+class HaltAsked(NamedTuple):
+    kind: Literal["pause", "technical-break", "suspension"]
+    reason: str
+    products: tuple[str, ...]
+    """With none, it is for all."""
+    minutes: int | None = None
+
+
+class ResumptionAsked(NamedTuple):
+    products: tuple[str, ...]
+    waive_call: bool
+
+
+def no_such_thing(field: str | None = None) -> Refused:
+    return Rule.OTHER_RULES.refuse("this market's rules have no such thing", field)
+
+
+def require_no_product(_: object, product: object, field: str = "product") -> None:
+    if product:
+        raise no_such_thing(field)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,16 +53,18 @@ class RuleSet(Generic[Day]):
     # The schedule.
     advance: Callable[[Day, Context], Sequence[Event]]
     """What happens when the phase or a halt is due to end."""
-    halt: Callable[[Day, Context, str], Sequence[Event]]
+    halt: Callable[[Day, Context, HaltAsked], Sequence[Event]]
+    resume: Callable[[Day, Context, ResumptionAsked], Sequence[Event]]
+    cut_short: Callable[[Day, Context, str], Sequence[Event]]
     """It is given the operator's reason."""
-    resume: Callable[[Day, Context, bool], Sequence[Event]]
-    """It is told whether the operator waives the call that would follow."""
     last_day: Callable[[Day, Ticket], date | None]
     """Of an order, unless it lasts for ever."""
 
     # The checks at entry, beyond those of the firm's standing and account.
-    completed: Callable[[Terms, bool], Terms]
-    """A new order with this market's defaults. It is told whether a validity was given."""
+    completed: Callable[[Day, str, Terms, bool], Terms]
+    """A firm's new order with this market's defaults. It is told whether a validity was given."""
+    require_open: Callable[[Day, str | None], None]
+    """Refuses unless the day takes orders for that product, or for no product."""
     price_at: Callable[[Day, Side, Decimal], Decimal]
     """The limit of an order that is given as a yield, or a refusal."""
     order_faults: Callable[[Day, Context, Terms], Iterable[Fault]]
@@ -57,7 +81,7 @@ class RuleSet(Generic[Day]):
     deadlines: Callable[[Day, Context, Proposal], Deadlines | None]
 
     # Trading.
-    matcher: Callable[[Day, int | None], Matcher]
+    matcher: Callable[[Day, Context, int | None], Matcher]
     """On the day's book, with this budget. It holds the price guard."""
     interruption: Callable[[Day, Context, Obstacle], Event]
     """What is recorded when that guard, or the budget, has stopped trading."""

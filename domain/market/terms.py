@@ -5,14 +5,17 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from domain.core.mifid import Mifid
 from domain.core.time import Day
-from domain.core.values import Flag, Number, Positive, Quantity, Text, Value
-from domain.market.book import Condition, Order, Restriction
+from domain.core.values import Flag, Number, Positive, Quantity, Text, Value, above_zero
+from domain.market.book import Condition, Order, Restriction, Stake
+from domain.reference.securities import Ticker
 
 Side = Literal["buy", "sell"]
+Flagged = Literal["open", "close"]
+OF_DERIVATIVES = "product", "position", "cancel_on_logout"
 Validity = Literal["ioc", "phase", "day", "until-date", "until-cancelled"]
 Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cancels-other", "quote"]
 
@@ -20,16 +23,18 @@ Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cance
 class Terms(Value):
     """Each rule set refuses the fields that are another's."""
 
-    LATER = ("all_or_none", "minimum", "yield_percent", "quote")
+    LATER = ("all_or_none", "minimum", "yield_percent", "quote", *OF_DERIVATIVES)
 
+    product: Ticker | None = None
+    """Of a derivatives contract: an expiry, a series, a spot product or a spread."""
     side: Side
     quantity: Quantity
     """In all, fills included."""
-    price: Positive | None = None
-    """Without one it is a market order."""
+    price: Number | None = None
+    """Without one it is a market order. Only a spread's may be zero or negative."""
     account: Text | None = None
     peak: Quantity | None = None
-    stop: Positive | None = None
+    stop: Number | None = None
     trail: Positive | None = None
     trail_percent: Positive | None = None
     one_cancels_other: Flag = False
@@ -47,6 +52,20 @@ class Terms(Value):
     """In place of a debt security's price, which is worked out from it."""
     quote: Flag = False
     """Whether it counts towards its market maker's duty."""
+    position: Flagged | None = None
+    """By default `open`, but `close` on a close-only account."""
+    cancel_on_logout: Flag = False
+
+    @field_validator("price", "stop")
+    @classmethod
+    def _is_above_zero(cls, price: Decimal | None, info: ValidationInfo) -> Decimal | None:
+        """For a product, its rule set says."""
+        return price if price is None or info.data.get("product") else above_zero(price)
+
+    def stake(self, firm: str) -> Stake | None:
+        if self.product is None:
+            return None
+        return Stake(firm, self.account or "", self.position == "close", self.quote)
 
     @property
     def need(self) -> int:
@@ -62,7 +81,7 @@ class Terms(Value):
         """None if it is a market order, or its stop can make it one."""
         return None if self.one_cancels_other else self.price
 
-    def as_order(self, id: str, stop: Decimal | None) -> Order:
+    def as_order(self, id: str, stop: Decimal | None, firm: str = "") -> Order:
         dormant = stop is not None and not self.one_cancels_other
         trail = None if stop is None else self.trailing
         return Order(
@@ -78,18 +97,29 @@ class Terms(Value):
             self.only_in,
             self.at_closing_price,
             self.need,
+            self.product or "",
+            self.stake(firm) if self.product else None,
         )
 
 
 class Changes(Value):
     """What is left out stays as it is. The quantity is the total, fills included."""
 
-    LATER = ("minimum", "yield_percent", "validity", "until", "account", "mifid")
+    LATER = (
+        "minimum",
+        "yield_percent",
+        "validity",
+        "until",
+        "account",
+        "mifid",
+        "product",
+        "position",
+    )
 
     quantity: Quantity | None = None
-    price: Positive | None = None
+    price: Number | None = None
     peak: Quantity | None = None
-    stop: Positive | None = None
+    stop: Number | None = None
     confirmed: Flag = False
     minimum: Quantity | None = None
     yield_percent: Number | None = None
@@ -98,6 +128,9 @@ class Changes(Value):
     until: Day | None = None
     account: Text | None = None
     mifid: Mifid | None = None
+    position: Flagged | None = None
+    product: Ticker | None = None
+    """It cannot change. If it is given, it must be the order's."""
 
     def applied_to(self, terms: Terms) -> Terms:
         replaced: dict[str, object] = {"until": None} if self.validity else {}
@@ -130,8 +163,7 @@ class Deadlines(Value):
 class Ticket:
     """Whose an order in the book is.
 
-    A day holds so many that it is no `Value`, which is ten times the size. Its fields are
-    stored in the order in which they stand here, so that order is alphabetical.
+    A day holds so many that it is no `Value`, which is ten times the size.
     """
 
     dealer: str

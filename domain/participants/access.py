@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Literal
 
-from domain.core.fees import Section
+from domain.core.fees import MarketSection
 from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import day_of
@@ -23,7 +23,7 @@ class ApplicationRecorded(Event, stored_as="application.recorded.v1"):
 
 class ApplicationDeclined(Event, stored_as="application.declined.v1"):
     firm: str
-    section: Section
+    section: MarketSection
     reason: str
 
     def apply(self, register: Register, at: datetime) -> None:
@@ -41,7 +41,7 @@ class AccessGranted(Event, stored_as="access.granted.v1"):
 
 class AccessEnded(Event, stored_as="access.ended.v1"):
     firm: str
-    section: Section
+    section: MarketSection
     day: date
 
     def apply(self, register: Register, at: datetime) -> None:
@@ -70,7 +70,7 @@ class RecordApplication(Command, stored_as="application.record.v1"):
     """Record an application for access. With `missing`, documents are asked for (2.2)."""
 
     firm: Code
-    section: Section
+    section: MarketSection
     missing: Text | None = None
 
     def decide(self, register: Register, context: Context) -> list[Event]:
@@ -91,7 +91,7 @@ class DeclineApplication(Command, stored_as="application.decline.v1"):
     """Decline an application for access (1.7). The decision is not public."""
 
     firm: Code
-    section: Section
+    section: MarketSection
     reason: Text
 
     def decide(self, register: Register, context: Context) -> list[Event]:
@@ -106,7 +106,7 @@ class GrantAccess(Command, stored_as="access.grant.v1"):
     """Admit a member (1.2) or a contracted firm (1.3) to a section, or change its basis."""
 
     firm: Code
-    section: Section
+    section: MarketSection
     basis: Basis
 
     def decide(self, register: Register, context: Context) -> list[Event]:
@@ -135,7 +135,7 @@ class EndAccess(Command, stored_as="access.end.v1"):
     """End a firm's access to a section (4.6). Its counteroffers and debts stand (4.7)."""
 
     firm: Code
-    section: Section
+    section: MarketSection
 
     def decide(self, register: Register, context: Context) -> list[Event]:
         if (self.firm, self.section) not in register.access:

@@ -30,7 +30,7 @@ class Asked(msgspec.Struct, frozen=True):
         return getattr(limits, f"min_{self.quote}"), getattr(limits, f"max_{self.quote}")
 
 
-def exchanges_limits(context: Context, firm: str, isin: str) -> Limits | None:
+def exchanges_limits(context: Context, firm: str, isin: str | None) -> Limits | None:
     return ask(context).limits(firm, isin, "exchange") if context.rules >= 2 else None
 
 

@@ -9,9 +9,11 @@ from domain.core.record import NeedsItsActor
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.time import Day, day_of
 from domain.core.values import Code, Flag, Positive, part_of
+from domain.participants.products import brought_forward, require_a_free_symbol
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Register
 from domain.reference.code2011 import CodeTerms
+from domain.reference.derivatives import ContractTerms
 from domain.reference.instruments import Instrument
 from domain.reference.securities import Ticker
 from domain.reference.xtend import Parameters
@@ -92,7 +94,8 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
             raise Rule.UNKNOWN_INSTRUMENT.refuse(
                 "are needed, since the parameters have none", "terms"
             )
-        if context.rules >= 2:
+        require_a_free_symbol(register, self.ticker, "ticker")
+        if context.rules >= 2 and self.isin:
             self._require_its_own_isin(register)
         if (listed := register.instruments.get(self.ticker)) and listed.rules != self.rules:
             raise Rule.OTHER_RULES.refuse(
@@ -100,9 +103,9 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
                 "rules",
                 rules=listed.rules,
             )
-        if terms := self.code_terms:
+        if terms := self.terms_by_the_code:
             refuse_if_any(self._code_faults(terms, register, day_of(context.at)))
-            makers = tuple(maker.firm for maker in terms.makers)
+            makers = tuple(dict.fromkeys(maker.firm for maker in terms.makers))
             instrument = instrument.model_copy(update={"market_makers": makers})
         return [InstrumentListed(instrument=instrument)]
 
@@ -118,13 +121,18 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
                     "is listed already, as {ticker}", "isin", ticker=holder.ticker
                 )
 
-    def _code_faults(self, terms: CodeTerms, register: Register, today: date) -> Iterator[Fault]:
+    def _code_faults(
+        self, terms: CodeTerms | ContractTerms, register: Register, today: date
+    ) -> Iterator[Fault]:
         for index, maker in enumerate(terms.makers):
             register.firm(maker.firm, f"terms.makers.{index}.firm")
         if set(self.market_makers) - {maker.firm for maker in terms.makers}:
             yield Rule.INVALID_VALUE.fault(
                 "each needs its contract in terms.makers", "market_makers"
             )
+        if isinstance(terms, ContractTerms):
+            yield from self._contract_faults(terms, register, today)
+            return
         if terms.underlying:
             listed = register.instruments.get(terms.underlying)
             share = listed.code_terms if listed and listed.ticker != self.ticker else None
@@ -134,11 +142,34 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
                 ).citing("Code 13.3.2")
         yield from debt_faults(terms, max(today, terms.issue or today), terms.ex_date, "terms.")
 
+    def _contract_faults(
+        self, terms: ContractTerms, register: Register, today: date
+    ) -> Iterator[Fault]:
+        underlying, listed = map(register.instruments.get, (terms.underlying, self.ticker))
+        if underlying and not underlying.code_terms:
+            yield Rule.PRODUCT_TERMS.fault(
+                "is listed here, but not in the 2011 Code's cash market", "terms.underlying"
+            )
+        before = listed.contract_terms if listed else None
+        for field in ("group", "kind", "currency"):
+            if before and getattr(before, field) != getattr(terms, field):
+                yield Rule.PRODUCT_TERMS.fault("cannot change while it is listed", f"terms.{field}")
+        live = {product.symbol for product in register.products_of(self.ticker, today)}
+        known = (
+            {symbol for maker in before.makers for symbol in maker.products} if before else set()
+        )
+        for index, maker in enumerate(terms.makers):
+            if set(maker.products) - live - known:
+                yield Rule.UNKNOWN_PRODUCT.fault(
+                    "is no product of this contract that is still listed",
+                    f"terms.makers.{index}.products",
+                )
+
 
 class DelistInstrument(Command, stored_as="instrument.delist.v1"):
     """Open no more days for an instrument. One that is open runs to its end.
 
-    Under the 2011 Code its orders go at once.
+    Under the 2011 Code its orders go at once, and today is the last day of any derivatives on it.
     """
 
     ticker: Ticker
@@ -146,7 +177,15 @@ class DelistInstrument(Command, stored_as="instrument.delist.v1"):
     def decide(self, register: Register, context: Context) -> list[Event]:
         if self.ticker not in register.instruments:
             raise Rule.UNKNOWN_INSTRUMENT.refuse("is not listed", "ticker")
-        return [InstrumentDelisted(ticker=self.ticker)]
+        today = day_of(context.at)
+        if any(product.ends > today for product in register.products_of(self.ticker, today)):
+            raise Rule.PRODUCT_TERMS.refuse("bring its products' last day forward first", "ticker")
+        ended = (
+            brought_forward(register, listed.ticker, today)  # 25.5
+            for listed in register.instruments.values()
+            if listed.contract_terms and listed.contract_terms.underlying == self.ticker
+        )
+        return [InstrumentDelisted(ticker=self.ticker), *filter(None, ended)]
 
 
 class LoadParameters(Command, Parameters, stored_as="parameters.load.v1"):

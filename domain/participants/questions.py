@@ -11,7 +11,7 @@ import msgspec
 
 from domain.core.calendar import DayKind
 from domain.core.facts import Facts, UnrecordedFact
-from domain.core.fees import Section
+from domain.core.fees import MarketSection
 from domain.core.messages import Context
 from domain.core.stored import stored
 from domain.core.time import day_of
@@ -57,10 +57,19 @@ class Questions(msgspec.Struct, frozen=True):
 
         return self._ask(f"account {firm} {account}", answer)
 
+    def is_cleared(self, firm: str, account: str, day: date) -> bool:
+        """Whether the clearing house has reported it. Before its first file, any will do."""
+
+        def answer(register: Register) -> bool:
+            file = register.clearing_file(day)
+            return file is None or (firm, account) in register.cleared_accounts[file.day]
+
+        return self._ask("cleared", answer)
+
     def unregistered(self, field: str, firms: list[str]) -> list[str]:
         return self._ask(f"unregistered {field}", lambda r: [f for f in firms if f not in r.firms])
 
-    def has_access(self, firm: str, section: Section) -> bool:
+    def has_access(self, firm: str, section: MarketSection) -> bool:
         return self._ask(f"access {firm}", lambda r: (firm, section) in r.access)
 
     def is_suspended(self, firm: str) -> bool:
@@ -78,7 +87,7 @@ class Questions(msgspec.Struct, frozen=True):
             "proposer", lambda r: "removed" if username in r.former_users else _bar(r, username, at)
         )
 
-    def limits(self, firm: str, isin: str, owner: Owner = "firm") -> Limits | None:
+    def limits(self, firm: str, isin: str | None, owner: Owner = "firm") -> Limits | None:
         def answer(register: Register) -> dict[str, Any] | None:
             kept = register.limits
             in_force = kept.get((firm, isin, owner)) or kept.get((firm, None, owner))

@@ -1,6 +1,6 @@
 """Whether a trader may act for its firm at all (1.5, 3.9, 4, 5.21)."""
 
-from domain.core.fees import Section
+from domain.core.fees import MarketSection
 from domain.core.messages import Actor, Context
 from domain.core.phrases import term
 from domain.core.refusals import Rule
@@ -13,7 +13,7 @@ def owner_of(actor: Actor) -> Owner:
     return "firm" if actor.role == "trader" else "exchange"
 
 
-def require_good_standing(context: Context, section: Section | None) -> None:
+def require_good_standing(context: Context, section: MarketSection | None) -> None:
     """Without a section, access is not asked for. An import is held to nothing here."""
     facts, firm = ask(context), context.actor.firm
     if context.origin == "imported" or firm is None:

@@ -6,10 +6,11 @@ from decimal import Decimal
 from typing import Literal
 
 from domain.core.calendar import Calendar
-from domain.core.fees import Section
+from domain.core.fees import MarketSection
 from domain.core.identifiers import Isin, Lei
 from domain.core.refusals import Rule
 from domain.core.values import Code, Number, Positive, Quantity, Text, Value
+from domain.reference.derivatives import Future, Option, Position, Product, Spot, Spread
 from domain.reference.instruments import Instrument
 from domain.reference.xtend import Parameters
 
@@ -50,14 +51,14 @@ class User(Value):
 
 class Application(Value):
     firm: str
-    section: Section
+    section: MarketSection
     missing: str | None = None
     documents_due: date | None = None
 
 
 class Access(Value):
     firm: str
-    section: Section
+    section: MarketSection
     basis: Basis
     since: date
     until: date | None = None
@@ -154,6 +155,22 @@ class KillSwitch(Value):
     set_by: str
 
 
+class Restriction(Value):
+    """3.1 and 3.9 of the 2011 Code: it may only close positions."""
+
+    firm: Code
+    ground: Literal["default", "agency-only"]
+
+
+class ClearingFile(Value):
+    """What the clearing house has reported for one day's start."""
+
+    day: date
+    accounts: tuple[tuple[str, str], ...]
+    """Each is a firm with an id."""
+    positions: tuple[Position, ...]
+
+
 @dataclass(eq=False, repr=False)
 class Register:
     finished = False
@@ -164,8 +181,8 @@ class Register:
     accounts: dict[tuple[str, str], Account] = field(default_factory=dict)
     users: dict[str, User] = field(default_factory=dict)
     former_users: dict[str, User] = field(default_factory=dict)
-    applications: dict[tuple[str, Section], Application] = field(default_factory=dict)
-    access: dict[tuple[str, Section], Access] = field(default_factory=dict)
+    applications: dict[tuple[str, MarketSection], Application] = field(default_factory=dict)
+    access: dict[tuple[str, MarketSection], Access] = field(default_factory=dict)
     past_access: list[Access] = field(default_factory=list)
     suspensions: dict[str, Suspension] = field(default_factory=dict)
     trader_suspensions: dict[str, TraderSuspension] = field(default_factory=dict)
@@ -182,6 +199,17 @@ class Register:
     """By ticker, when it last was."""
     terms_changed: dict[str, datetime] = field(default_factory=dict)
     """By firm, when the exchange last changed its limits or closed one of its accounts."""
+    futures: dict[str, Future] = field(default_factory=dict)
+    options: dict[str, Option] = field(default_factory=dict)
+    spots: dict[str, Spot] = field(default_factory=dict)
+    spreads: dict[str, Spread] = field(default_factory=dict)
+    """These four are by symbol, in the order of their listing."""
+    restrictions: dict[tuple[str, str], Restriction] = field(default_factory=dict)
+    clearing_files: dict[date, ClearingFile] = field(default_factory=dict)
+    """The one in force, and any for a later day."""
+    cleared_accounts: dict[date, set[tuple[str, str]]] = field(default_factory=dict)
+    """Their accounts, to look up."""
+    intraday_clearing: bool = False
     parameters: Parameters = field(default_factory=Parameters)
     euro_rates: dict[date, EuroRate] = field(default_factory=dict)
     kill_switches: dict[tuple[str, Owner], KillSwitch] = field(default_factory=dict)
@@ -214,9 +242,48 @@ class Register:
             if suspension.firm == firm or (suspension.firm, suspension.ground) == (direct, "keler")
         ]
 
-    def bars(self, firm: str, section: Section | None) -> bool:
+    def bars(self, firm: str, section: MarketSection | None) -> bool:
         """Whether the firm is suspended, or lacks access to the section if one is given."""
         return bool(self.suspensions_of(firm) or (section and (firm, section) not in self.access))
+
+    def product(self, symbol: str) -> Product | None:
+        return self.futures.get(symbol) or self.options.get(symbol) or self.spots.get(symbol)
+
+    def products_of(self, contract: str, since: date) -> list[Product]:
+        """Those that had not expired before that day."""
+        every: list[Product] = [
+            *self.futures.values(),
+            *self.options.values(),
+            *self.spots.values(),
+        ]
+        return [each for each in every if each.contract == contract and each.ends >= since]
+
+    def keep_product(self, product: Product) -> None:
+        match product:
+            case Future():
+                self.futures[product.symbol] = product
+            case Option():
+                self.options[product.symbol] = product
+            case Spot():
+                self.spots[product.symbol] = product
+
+    def clearing_file(self, day: date) -> ClearingFile | None:
+        """The latest for that day or an earlier one."""
+        return self.clearing_files.get(
+            max((d for d in self.clearing_files if d <= day), default=day)
+        )
+
+    def close_only(self) -> list[tuple[str, str]]:
+        """Each such account, as its firm and id. A default passes to those cleared for (3.8)."""
+        if not (restricted := self.restrictions):
+            return []
+        return sorted(
+            key
+            for key, account in list(self.accounts.items())
+            if (account.firm, "default") in restricted
+            or (self.firms[account.firm].settles_through, "default") in restricted
+            or ((account.firm, "agency-only") in restricted and account.kind == "own")
+        )
 
     def killed_by(self, firm: str) -> list[Owner]:
         """Whose kill switches are on."""

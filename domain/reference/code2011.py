@@ -10,12 +10,12 @@ from pydantic import Field, model_validator
 from domain.core.arithmetic import is_multiple
 from domain.core.phrases import Invalid
 from domain.core.time import Day
-from domain.core.values import MAX_QUANTITY, Code, Flag, Number, Positive, Quantity, Value
+from domain.core.values import MAX_QUANTITY, Flag, Positive, Quantity, Size
+from domain.reference.makers import Duty
 from domain.reference.securities import Currency, Hour, Security, Ticker, Timetable
 from domain.reference.yields import Debt
 
 Kind = Literal["a", "b", "other", "structured", "debt"]
-Size = Annotated[Number, Field(ge=0)]
 PauseMinutes = Annotated[int, Field(strict=True, ge=2, le=15)]  # 13.3.5
 DEBT_TICK = Decimal("0.0001")
 BY_KIND: dict[object, dict[str, object]] = {
@@ -35,35 +35,6 @@ class CodeHours(Timetable):
     closing: Hour = time(17)
     closing_price: Hour = time(17, 5)
     ended: Hour = time(17, 10)
-
-
-class Contract(Value):
-    """What a market maker is bound to. 23.12.6 publishes the first three."""
-
-    firm: Code
-    size: Quantity
-    spread: Size
-    """In the units of the price."""
-    start: Hour | None = None
-    end: Hour | None = None
-    """It owes quotes in the continuous trading between these."""
-    allowance_minutes: Annotated[int, Field(strict=True, ge=0, le=31 * 24 * 60)] | None = None
-    """That it may spend not quoting, in a month."""
-
-    @model_validator(mode="after")
-    def _has_hours(self) -> Self:
-        start, end = self.hours
-        if start.tzinfo or end.tzinfo or start >= end:
-            raise Invalid("should be times of day with no offset, each after the one before")
-        return self
-
-    @property
-    def hours(self) -> tuple[time, time]:
-        return self.start or time.min, self.end or time.max
-
-    @property
-    def published(self) -> "Contract":
-        return Contract(firm=self.firm, size=self.size, spread=self.spread)
 
 
 class CodeTerms(Debt):
@@ -88,7 +59,7 @@ class CodeTerms(Debt):
     hours: CodeHours = CodeHours()
     underlying: Ticker | None = None
     """Of a depositary receipt, if it is listed here."""
-    makers: Annotated[tuple[Contract, ...], Field(max_length=20)] = ()
+    makers: Annotated[tuple[Duty, ...], Field(max_length=20)] = ()
     face_value: Positive | None = None
     ex_date: Day | None = None
     """Of the next coupon, if that is not the last working day before it."""
@@ -116,6 +87,8 @@ class CodeTerms(Debt):
             raise Invalid("a market-maker board needs its min_quantity")
         if self.max_quantity < max(self.lot, self.min_quantity):
             raise Invalid("max_quantity should be at least the lot and min_quantity")
+        if any(maker.products for maker in self.makers):
+            raise Invalid("a maker's products are for a derivatives contract")
         for firm, contracts in Counter(maker.firm for maker in self.makers).items():
             if contracts > 1:
                 raise Invalid("makers should name {firm} only once", firm=firm)

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import StringConstraints, WithJsonSchema, model_validator
 
-from domain.core.fees import Section
+from domain.core.fees import MarketSection
 from domain.core.phrases import Invalid
 from domain.core.values import Value
 
@@ -20,7 +20,7 @@ Hour = Annotated[time, WithJsonSchema({"type": "string", "pattern": HOUR})]
 
 class Security(NamedTuple):
     currency: Currency
-    section: Section
+    section: MarketSection
     """A firm needs access to it."""
     par: Decimal | None = None
     """The face value of one piece of debt, whose prices are percentages of it."""

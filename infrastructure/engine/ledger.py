@@ -1,6 +1,7 @@
 """The unfinished aggregates in memory, and the events that wait for the next commit."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import chain
 
@@ -9,7 +10,7 @@ from domain.core.facts import Facts
 from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
 from domain.core.record import Record
 from domain.core.streams import REGISTER, refusals_stream, seals_stream
-from domain.market.code2011.knock_on import KNOCK_ON, knock_on
+from domain.market import knock_on
 from domain.market.day import TradingDay
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
@@ -45,6 +46,7 @@ class Ledger:
         self._entries: dict[str, Entry | None] = {}
         self._knocked_on: set[str] = set()
         """The streams that another's events have reached since the last commit."""
+        self._to_knock_on: deque[tuple[Stream, Event, datetime]] = deque()
 
     def stream(self, name: str) -> Stream:
         if name not in self.streams:
@@ -69,6 +71,7 @@ class Ledger:
         Its state may be half changed, so it is loaded again, as is any that it may have reached.
         """
         del self.pending[pending:]
+        self._to_knock_on.clear()
         for reached in (name, *self._knocked_on):
             for part in _parts(reached):
                 self.streams.pop(part, None)
@@ -129,19 +132,36 @@ class Ledger:
             self.pending += self.stream(seals_stream(stream.name)).append(
                 [sealed], Seal(), own, recorded
             )
-        for event in events:
-            if type(event) in KNOCK_ON:
-                self._knock_on(event, context.at, recorded)
+        if found := knock_on.among(events):
+            self._knock_on(stream, found, context.at, recorded)
         return records
 
-    def _knock_on(self, event: Event, at: datetime, recorded: datetime) -> None:
-        register = self.stream(REGISTER).state
-        for stream in list(self.streams.values()):
-            day = stream.state
-            if isinstance(day, TradingDay) and stream.version and not day.finished:
-                for command in list(knock_on(event, register, day)):
-                    self._knocked_on.add(stream.name)
-                    self.execute(stream.name, command, SYSTEM, at, recorded=recorded)
+    def _knock_on(
+        self, source: Stream, events: Iterable[Event], at: datetime, recorded: datetime
+    ) -> None:
+        """One at a time, and then whatever those commands set off in their turn."""
+        is_under_way = bool(self._to_knock_on)
+        self._to_knock_on += ((source, event, at) for event in events)
+        while self._to_knock_on and not is_under_way:
+            source, event, at = self._to_knock_on[0]
+            for name, command in self._commands_after(source, event):
+                self._knocked_on.add(name)
+                self.execute(name, command, SYSTEM, at, recorded=recorded)
+            self._to_knock_on.popleft()
+
+    def _commands_after(self, source: Stream, event: Event) -> Iterator[tuple[str, Command]]:
+        days = {
+            stream.name: stream.state
+            for stream in self.streams.values()
+            if isinstance(stream.state, TradingDay) and stream.version
+            if stream is source or not stream.state.finished
+        }
+        by_ticker = {day.instrument.ticker: day for day in days.values()}
+        world = knock_on.World(self.stream(REGISTER).state, by_ticker)
+        for name, day in days.items():
+            yield from ((name, command) for command in knock_on.on_a_day(event, world, day))
+        if self.origin != "imported":
+            yield from ((REGISTER, command) for command in knock_on.on_the_register(event))
 
     def commit(self) -> None:
         self._knocked_on.clear()

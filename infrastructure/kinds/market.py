@@ -4,12 +4,18 @@ from functools import partial
 from operator import attrgetter
 
 from domain.core.denials import Failure
-from domain.market import batch, deals, orders, phases
+from domain.market import batch, deals, halting, orders, phases
 from domain.market.code2011 import base_price, halts
 from domain.market.code2011.hours import ChangeHours
 from domain.market.code2011.opening import OpenCodeDay
-from domain.market.code2011.schedule import EndDay
+from domain.market.derivatives import positions, products, settlement
+from domain.market.derivatives.adjustments import Adjust
+from domain.market.derivatives.events import ProductTraded
+from domain.market.derivatives.halts import FollowUnderlying
+from domain.market.derivatives.logout import LogOut
+from domain.market.derivatives.opening import OpenContractDay
 from domain.market.events import TradeMade
+from domain.market.halting import EndDay
 from domain.market.state import MarketDay
 from domain.market.xtend import opening, schedule
 from infrastructure.kinds.grants import Opening, ToRole, ToTheExchange, ToTheVenue
@@ -34,7 +40,7 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
     summary=summary,
     summary_type=MarketSummary,
     attested=attested,
-    trade_events=(TradeMade,),
+    trade_events=(TradeMade, ProductTraded),
     executions=executions,
     # The book is no secret, so the seal of the day's end has no leaves.
     sealing=Sealing(
@@ -61,19 +67,33 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
         deals.EndDeal: _trader(path="deals/end"),
         orders.KillOrders: ToTheExchange(or_own=("trader", "firm")),
         orders.RemoveOrder: _operator(path="book/remove"),
-        phases.Halt: _operator(path="halt"),
-        phases.Resume: _operator(path="resume"),
+        halting.Halt: _operator(path="halt"),
+        halting.Resume: _operator(path="resume"),
         schedule.EndCall: _operator(path="end-call"),
         orders.ClearOrders: ToTheExchange(or_own=("trader", "firm"), path="clear"),
         OpenCodeDay: Opening(),
-        halts.Pause: _operator(path="pause"),
+        halting.Pause: _operator(path="pause"),
         halts.PauseAlongside: ToTheVenue(),
-        halts.Suspend: _operator(path="suspend"),
+        halting.Suspend: _operator(path="suspend"),
         halts.GiveUpRepair: _operator(path="repair-failed"),
         base_price.SetBasePrice: _operator(path="base-price"),
         base_price.SetEntryLimit: _operator(path="entry-limit"),
         ChangeHours: _operator(path="hours"),
         EndDay: ToTheExchange(path="end-day"),
+        OpenContractDay: Opening(),
+        products.AddProducts: ToTheVenue(),
+        products.MoveLastDay: ToTheVenue(),
+        products.SetProductLimits: _operator(path="limits"),
+        positions.RestrictAccounts: ToTheVenue(),
+        positions.ReplacePositions: ToTheVenue(),
+        positions.Reflag: _trader(),
+        settlement.SetSettlementPrice: _operator(path="settlement-price"),
+        settlement.RequestClearing: ToTheVenue(),
+        settlement.JoinClearing: ToTheVenue(),
+        settlement.EndClearing: ToTheExchange(path="end-clearing"),
+        FollowUnderlying: ToTheVenue(),
+        Adjust: _operator(path="adjustments"),
+        LogOut: _trader(),
         phases.SkipMarketPhase: _operator(path="next-phase"),
     },
 )

@@ -3,18 +3,20 @@
 from domain.core import streams
 from domain.participants import (
     access,
+    clearing,
     diary,
     discounts,
     firms,
     keys,
     limits,
     listing,
+    products,
     sanctions,
     traders,
     users,
 )
 from domain.participants.state import Register
-from infrastructure.kinds.grants import ToTheExchange
+from infrastructure.kinds.grants import ToTheExchange, ToTheVenue
 from infrastructure.kinds.kind import Kind
 from projections.register.view import RegisterView
 
@@ -53,6 +55,15 @@ THE_REGISTER = Kind[Register, RegisterView](
         diary.DeclineNotice: ToTheExchange(path="notices/decline"),
         listing.ListInstrument: ToTheExchange(path="instruments"),
         listing.DelistInstrument: ToTheExchange(path="instruments/delist"),
+        products.ListFuture: ToTheExchange(path="futures"),
+        products.ListOption: ToTheExchange(path="options"),
+        products.ListSpot: ToTheExchange(path="spots"),
+        products.ListSpread: ToTheExchange(path="spreads"),
+        products.BringLastDayForward: ToTheExchange(path="last-days"),
+        products.RecordAdjustment: ToTheVenue(),
+        clearing.LoadPositions: ToTheExchange(),
+        clearing.SetRestriction: ToTheExchange(path="restrictions"),
+        clearing.SetIntradayClearing: ToTheExchange(path="intraday-clearing"),
         listing.RecordEuroRate: ToTheExchange(path="euro-rates"),
         discounts.GrantDiscount: ToTheExchange(path="discounts"),
         discounts.SettleDiscount: ToTheExchange(path="discounts/settle"),

@@ -1,10 +1,13 @@
 """A record's stored bytes: one line of canonical JSON that holds its own hash."""
 
-from collections.abc import Iterable, Iterator
+import dataclasses
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import is_dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import cache, lru_cache
 from hashlib import sha256
+from operator import attrgetter
 from typing import Annotated, Any
 
 import msgspec
@@ -13,11 +16,11 @@ import orjson
 import infrastructure.kinds  # noqa: F401
 from domain.core.messages import EVENTS, Actor, Context, Event, Origin, Refusal, Role
 from domain.core.record import GENESIS, Cause, Record
-from domain.core.stored import event_reader
+from domain.core.stored import defaults_of, event_reader
 from domain.core.values import Value
 from infrastructure.errors import Damaged, StoreError
 
-_CANONICAL = orjson.OPT_SORT_KEYS | orjson.OPT_UTC_Z
+_CANONICAL = orjson.OPT_SORT_KEYS | orjson.OPT_UTC_Z | orjson.OPT_PASSTHROUGH_DATACLASS
 _LINE = b'{"event":%b,"hash":"%b"}'
 _BODY = slice(len('{"event":'), -len(f',"hash":"{GENESIS}"}}'))
 
@@ -26,21 +29,32 @@ def _plain(value: object) -> Any:
     if type(value) is Decimal:
         return format(value, "f")
     if isinstance(value, Value):
-        return _without_unused(value) if value.LATER else value.__dict__
+        return (
+            _without_unused(value.__dict__.copy(), type(value)) if value.LATER else value.__dict__
+        )
+    kind: type = type(value)
+    if is_dataclass(value):
+        names, values = _fields_of(kind)
+        return _without_unused(dict(zip(names, values(value), strict=True)), kind)
     raise TypeError(f"{type(value).__name__} cannot be stored")
 
 
-def _without_unused(value: Value) -> dict[str, object]:
-    fields = value.__dict__.copy()
-    for name, default in _later_defaults(type(value)):
+def _without_unused(fields: dict[str, object], kind: type) -> dict[str, object]:
+    for name, default in _later_defaults(kind):
         if fields[name] == default:
             del fields[name]
     return fields
 
 
 @cache
-def _later_defaults(kind: type[Value]) -> list[tuple[str, object]]:
-    return [(name, kind.model_fields[name].default) for name in kind.LATER]
+def _fields_of(kind: type) -> tuple[list[str], Callable[[object], tuple[object, ...]]]:
+    names = [field.name for field in dataclasses.fields(kind)]
+    return names, attrgetter(*names)
+
+
+@cache
+def _later_defaults(kind: type) -> list[tuple[str, object]]:
+    return [(name, defaults_of(kind)[name]) for name in getattr(kind, "LATER", ())]
 
 
 def canonical(value: object) -> bytes:

@@ -3,6 +3,7 @@
 from licit.api import (
     auctions,
     commands,
+    contracts,
     counteroffers,
     events,
     evidence,
@@ -23,6 +24,7 @@ ROUTERS = [
     for module in (
         counteroffers,
         markets,
+        contracts,
         auctions,
         events,
         evidence,

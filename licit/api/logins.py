@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from domain.core.values import Text, Value
 from domain.participants.state import User
 from licit.services.boundary import Token
+from licit.services.market.contracts import cancel_on_logout
 from licit.services.register import logins
 from licit.services.register.logins import ApiKeyRequest, Password, PasswordChange
 from licit.web.parameters import Caller, Key, Name, Page, Paging, Secret, Shaped, TheVenue, address
@@ -57,8 +58,9 @@ async def who_am_i(venue: TheVenue, caller: Caller) -> User:
 
 
 @router.delete("/sessions/current", status_code=204)
-async def log_out(venue: TheVenue, carried: Carried) -> None:
-    """Revoke the token that this request carries."""
+async def log_out(venue: TheVenue, secret: Secret, carried: Carried) -> None:
+    """Revoke the token that this request carries. Your orders with `cancel_on_logout` go."""
+    await cancel_on_logout(venue, secret)
     await venue.logins.revoke([carried])
 
 

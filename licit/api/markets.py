@@ -32,13 +32,27 @@ from licit.web.parameters import (
     as_dict,
     page_of,
 )
-from projections.market.members import MOST_ORDERS, BookByOrder, PublishedTrade
-from projections.market.own import NamedTrade, OwnDeal, OwnOrder, OwnTrade
-from projections.market.public import CodeDepth, Depth, MarketSummary, PublicTrade
+from projections.market.contracts import ProductDepth
+from projections.market.members import (
+    MOST_ORDERS,
+    BookByOrder,
+    PublishedProductTrade,
+    PublishedTrade,
+)
+from projections.market.own import (
+    NamedProductTrade,
+    NamedTrade,
+    OwnDeal,
+    OwnOrder,
+    OwnProductTrade,
+    OwnTrade,
+)
+from projections.market.public import CodeDepth, Depth, MarketSummary, ProductTrade, PublicTrade
 
 router = APIRouter(prefix="/v1", tags=["market"])
 MARKET = "/markets/{market}"
 Firm = Annotated[Code | None, Query(description="For staff. A trader gets its own firm's.")]
+Product = Annotated[Ticker | None, Query(description="Of a derivatives contract, for its depth.")]
 
 
 class SwitchSet(Done):
@@ -56,9 +70,11 @@ async def list_markets(
 
 
 @router.get(f"{MARKET}/depth")
-async def get_depth(venue: TheVenue, caller: Caller, market: Name) -> CodeDepth | Depth:
+async def get_depth(
+    venue: TheVenue, caller: Caller, market: Name, product: Product = None
+) -> ProductDepth | CodeDepth | Depth:
     """The phase, the best 20 levels of each side, and in a call the indicative price."""
-    return (await markets.view(venue, caller, market)).depth
+    return await markets.depth(venue, caller, market, product)
 
 
 @router.get(f"{MARKET}/book")
@@ -67,12 +83,16 @@ async def get_book(
     caller: Caller,
     market: Name,
     limit: Annotated[int, Query(ge=1, le=MOST_ORDERS, description="Of each side.")] = 100,
+    product: Product = None,
 ) -> BookByOrder:
     """The book by order, under the 2011 Code. For staff, and members with access to the section."""
-    return await reading.book(venue, caller, market, limit)
+    return await reading.book(venue, caller, market, limit, product)
 
 
-@router.get(f"{MARKET}/tape", response_model=Page[PublishedTrade | PublicTrade])
+@router.get(
+    f"{MARKET}/tape",
+    response_model=Page[PublishedProductTrade | PublishedTrade | ProductTrade | PublicTrade],
+)
 async def list_public_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging
 ) -> Shaped:
@@ -82,10 +102,15 @@ async def list_public_trades(
 
 @router.get(f"{MARKET}/feed", response_class=Response, responses=STREAM_ANSWERS)
 async def follow_market(
-    venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
+    venue: TheVenue,
+    caller: Caller,
+    secret: Secret,
+    market: Name,
+    seen: LastEventId = 0,
+    product: Product = None,
 ) -> Response:
     """Every trade and phase, and the latest depth. A depth repeats the id before it."""
-    return event_stream(await feeds.follow_tape(venue, caller, secret, market, seen))
+    return event_stream(await feeds.follow_tape(venue, caller, secret, market, seen, product))
 
 
 @router.get(f"{MARKET}/events", response_class=Response, responses=STREAM_ANSWERS)
@@ -117,7 +142,10 @@ async def get_order(venue: TheVenue, caller: Caller, market: Name, id: Id) -> Ow
     return await reading.own_order(venue, caller, market, id)
 
 
-@router.get(f"{MARKET}/trades", response_model=Page[OwnTrade | NamedTrade])
+@router.get(
+    f"{MARKET}/trades",
+    response_model=Page[OwnTrade | NamedTrade | OwnProductTrade | NamedProductTrade],
+)
 async def list_own_trades(
     venue: TheVenue, caller: Caller, market: Name, paging: Paging, firm: Firm = None
 ) -> Shaped:

@@ -11,8 +11,9 @@ from typer import Argument, Option, Typer
 
 from domain.market.day import Trade
 from domain.market.state import MarketDay
-from domain.reference.code2011 import Contract, Kind
+from domain.reference.code2011 import Kind
 from domain.reference.instruments import Rules
+from domain.reference.makers import Duty
 from domain.reference.securities import Currency
 from licit.cli.options import (
     DATA,
@@ -74,7 +75,7 @@ def run(
     entry_limit: Annotated[OrNone | None, or_none_option("Code: in %. [default: by kind]")] = None,
     pause_limit: Annotated[OrNone | None, or_none_option("Code: in %. [default: by kind]")] = None,
     maker: Annotated[
-        list[Contract] | None, contract_option("Code: a market maker's contract. Repeatable.")
+        list[Duty] | None, contract_option("Code: a market maker's contract. Repeatable.")
     ] = None,
     face_value: Annotated[Decimal | None, positive_option("Code, debt. [default: 10000]")] = None,
     maturity: Annotated[date | None, day_option("--maturity", "Code, debt: for yields.")] = None,

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from typer import Argument, BadParameter, Option
 
 from domain.core.refusals import faults_in
-from domain.reference.code2011 import Contract
+from domain.reference.makers import Duty
 from licit.services import typed_input
 from licit.services.market.import_rules import OrNone
 
@@ -48,12 +48,12 @@ def _or_none(text: object) -> OrNone:
     return OrNone(None if str(text).casefold() in ("none", "nincs") else _positive(text))
 
 
-def _contract(text: str) -> Contract:
+def _contract(text: str) -> Duty:
     if text.count(":") != 2:
         raise BadParameter("should be a firm, a size and a spread, such as ALFA:100:20")
     firm, size, spread = text.split(":")
     try:
-        return Contract(firm=firm, size=_quantity(size), spread=_number(spread))
+        return Duty(firm=firm, size=_quantity(size), spread=_number(spread))
     except ValidationError as error:
         raise BadParameter(str(faults_in(error)[0])) from None
 

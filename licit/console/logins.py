@@ -8,6 +8,7 @@ from domain.core.denials import Denied
 from domain.core.phrases import phrase
 from licit.console.page import LANGUAGE_COOKIE, YEAR_SECONDS, ThePage, go, local, new_router
 from licit.language import LanguageCode
+from licit.services.market.contracts import cancel_on_logout
 from licit.web.parameters import SESSION_COOKIE, address
 
 router = new_router()
@@ -44,6 +45,7 @@ async def log_in(page: ThePage) -> Response:
 async def log_out(page: ThePage) -> Response:
     await page.posted()
     if page.actor:
+        await cancel_on_logout(page.venue, page.secret)
         await page.venue.logins.revoke([await page.venue.logins.token(page.secret)])
     response = go("/login")
     response.delete_cookie(SESSION_COOKIE)

@@ -11,7 +11,8 @@ from domain.core.time import day_of
 from domain.market.orders import EnterOrder
 from domain.market.terms import Side, Validity
 from domain.participants.listing import ListInstrument, LoadParameters
-from domain.reference.code2011 import CodeHours, Contract
+from domain.reference.code2011 import CodeHours
+from domain.reference.makers import Duty
 from domain.reference.xtend import Hours, SecurityTerms
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
@@ -147,5 +148,5 @@ def _listings(today: date) -> list[ListInstrument]:
 
 
 def _with_a_maker(size: int, spread: str) -> dict[str, object]:
-    contract = Contract(firm=MAIN_DEALER, size=size, spread=Decimal(spread), allowance_minutes=600)
+    contract = Duty(firm=MAIN_DEALER, size=size, spread=Decimal(spread), allowance_minutes=600)
     return {"hours": ALL_DAY_UNDER_THE_CODE, "makers": [contract]}

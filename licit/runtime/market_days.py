@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from itertools import islice
+from typing import NamedTuple
 
 from domain.core.record import NEVER
 from domain.core.streams import market_stream
@@ -10,11 +11,16 @@ from domain.core.time import day_of, in_budapest
 from domain.market.code2011.opening import OLDEST_BASE, OpenCodeDay, terms_of
 from domain.market.code2011.schedule import CodeDayEnded
 from domain.market.day import day_name
+from domain.market.derivatives.opening import OpenContractDay
+from domain.market.derivatives.schedule import ContractDayEnded
+from domain.market.derivatives.standing import Standing
 from domain.market.phases import DayEnded, Opening
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import XtendDayEnded
 from domain.participants.state import Register
+from domain.reference.derivatives import Product
 from domain.reference.instruments import Instrument
+from domain.reference.securities import Security
 from infrastructure.kinds import MARKET
 from infrastructure.store.store import Store
 
@@ -25,16 +31,14 @@ def days_to_open(store: Store, register: Register, now: datetime) -> Iterator[tu
     for instrument in list(register.instruments.values()):
         start, end = opening_hours(register, instrument)
         is_time = in_budapest(today, start) <= now < in_budapest(today, end)
-        if is_time and _trades_on(store, register, instrument, today):
-            stream = market_stream(day_name(instrument.ticker, today))
-            if not store.known_version(stream) and (
-                opening := _opening(store, register, instrument, today)
-            ):
-                yield stream, opening
+        stream = market_stream(day_name(instrument.ticker, today))
+        is_due = is_time and not store.known_version(stream)
+        if is_due and (opening := _opening(store, register, instrument, today)):
+            yield stream, opening
 
 
 def opening_hours(register: Register, instrument: Instrument) -> tuple[time, time]:
-    if terms := instrument.code_terms:
+    if terms := instrument.terms_by_the_code:
         return terms.hours.opening, terms.hours.closing
     return register.parameters.hours.pre_trading, register.parameters.hours.closing_call
 
@@ -48,11 +52,8 @@ def day_ahead(
         day += timedelta(days=1)
     if not _is_exchange_day(store, register, day):
         day = register.calendar.shift("exchange", day, 1)
-    if _trades_on(store, register, instrument, day) and (
-        opening := _opening(store, register, instrument, day)
-    ):
-        return market_stream(day_name(instrument.ticker, day)), opening
-    return None
+    opening = _opening(store, register, instrument, day)
+    return (market_stream(day_name(instrument.ticker, day)), opening) if opening else None
 
 
 def _is_exchange_day(store: Store, register: Register, day: date) -> bool:
@@ -64,62 +65,128 @@ def _trades_on(store: Store, register: Register, instrument: Instrument, day: da
     terms = instrument.code_terms
     if terms and not (terms.first_day or day) <= day < (terms.maturity or date.max):
         return False
+    if instrument.contract_terms and not _products(register, instrument, day, day):
+        return False
     return _is_exchange_day(store, register, day)
+
+
+def _products(register: Register, contract: Instrument, since: date, day: date) -> list[Product]:
+    return [each for each in register.products_of(contract.ticker, since) if each.first_day <= day]
 
 
 def _opening(store: Store, register: Register, instrument: Instrument, day: date) -> Opening | None:
     """None while the day before has yet to be ended, and if a later one has been opened."""
-    first = _first_day(register, instrument, day)
+    if not _trades_on(store, register, instrument, day):
+        return None
     days = store.summaries(MARKET, instrument.ticker)
     # A ticker may have stood for another security, whose orders and price are not this one's.
     own = [known for known in days if known.isin == instrument.isin and known.origin != "imported"]
     earlier = [known for known in own if known.date < day]
     if not earlier:
-        return first
+        return OPENERS[instrument.rules](store, register, instrument, day, None)
     last = store.last(market_stream(earlier[-1].market))
-    if last is None or not isinstance(ended := last.event, DayEnded):
+    if last is None or not isinstance(last.event, DayEnded):
         return None
-    killed = {
-        s.firm for s in list(register.kill_switches.values()) if s.pulled and s.pulled >= last.at
-    }
-    left: dict[str, object] = {"follows": last.hash, "killed": tuple(sorted(killed))}
-    if isinstance(first, OpenDay) and isinstance(ended, XtendDayEnded):
-        left |= {"reference_price": ended.reference_price, "carried": ended.carried}
-        return first.model_copy(update=left)
-    if not (isinstance(first, OpenCodeDay) and isinstance(ended, CodeDayEnded)):
-        return first
-    if own[-1].date > day:
+    if own[-1].date > day and instrument.terms_by_the_code:
         return None
-    return _after(store, register, first, earlier[-1].date, ended).model_copy(update=left)
-
-
-def _after(
-    store: Store, register: Register, first: OpenCodeDay, before: date, ended: CodeDayEnded
-) -> OpenCodeDay:
-    """With the firms whose orders 9.6 has ended since the day `before` began."""
-    terms, firms = terms_of(first.instrument), {order.ticket.dealer for order in ended.carried}
-    began = in_budapest(before, terms.hours.opening)
-    if register.delisted.get(first.instrument.ticker, NEVER) >= began:
-        return first.model_copy(update={"carried": ended.carried, "cleared": tuple(sorted(firms))})
-    section = terms.security.section if store.purpose == "real" else None
-    cleared = tuple(
-        firm
-        for firm in sorted(firms)
-        if register.bars(firm, section) or register.terms_changed.get(firm, NEVER) >= began
+    opening = OPENERS[instrument.rules](
+        store, register, instrument, day, _Before(earlier[-1].date, last.event)
     )
-    age = _exchange_days(store, register, before, first.day)
-    return first.after(ended, age).model_copy(update={"cleared": cleared})
+    switches = list(register.kill_switches.values())
+    killed = sorted({s.firm for s in switches if s.pulled and s.pulled >= last.at})
+    return opening.model_copy(update={"follows": last.hash, "killed": tuple(killed)})
 
 
-def _first_day(register: Register, instrument: Instrument, day: date) -> Opening:
-    if instrument.code_terms:
-        return OpenCodeDay.first(instrument, day)
-    return OpenDay(
+class _Before(NamedTuple):
+    """The ticker's last day. It may have followed other rules."""
+
+    day: date
+    ended: DayEnded
+
+    @property
+    def firms(self) -> list[str]:
+        return sorted({order.ticket.dealer for order in self.ended.carried})
+
+
+def _xtend_day(
+    _: Store, register: Register, instrument: Instrument, day: date, before: _Before | None
+) -> Opening:
+    assert instrument.reference_price
+    first = OpenDay(
         instrument=instrument,
         parameters=register.parameters,
         day=day,
         reference_price=instrument.reference_price,
     )
+    if not (before and isinstance(ended := before.ended, XtendDayEnded)):
+        return first
+    return first.model_copy(
+        update={"reference_price": ended.reference_price, "carried": ended.carried}
+    )
+
+
+def _code_day(
+    store: Store, register: Register, instrument: Instrument, day: date, before: _Before | None
+) -> Opening:
+    """With the firms whose orders 9.6 has ended since the day before began."""
+    first, terms = OpenCodeDay.first(instrument, day), terms_of(instrument)
+    if not (before and isinstance(ended := before.ended, CodeDayEnded)):
+        return first
+    began = in_budapest(before.day, terms.hours.opening)
+    if register.delisted.get(instrument.ticker, NEVER) >= began:
+        return first.model_copy(update={"carried": ended.carried, "cleared": tuple(before.firms)})
+    cleared = tuple(
+        firm
+        for firm in before.firms
+        if _is_barred(store, register, firm, terms.security)
+        or register.terms_changed.get(firm, NEVER) >= began
+    )
+    age = _exchange_days(store, register, before.day, day)
+    return first.after(ended, age).model_copy(update={"cleared": cleared})
+
+
+def _contract_day(
+    store: Store, register: Register, instrument: Instrument, day: date, before: _Before | None
+) -> Opening:
+    terms, since = instrument.contract_terms, before.day if before else day
+    assert terms
+    standings = {
+        p.symbol: Standing.new(p, terms.group) for p in _products(register, instrument, since, day)
+    }
+    spreads = list(register.spreads.values())
+    opening = OpenContractDay(
+        instrument=instrument,
+        day=day,
+        reference_price=None,
+        standings=tuple(standings.values()),
+        spreads=tuple(s for s in spreads if s.near in standings and s.far in standings),
+        close_only=tuple(register.close_only()),
+        clears_intraday=register.intraday_clearing,
+        is_underlying_halted=_is_left_suspended(store, terms.underlying),
+    )
+    changes: dict[str, object] = {}
+    if before and isinstance(before.ended, ContractDayEnded):
+        opening = opening.after(before.ended)
+        changes["cleared"] = tuple(
+            f for f in before.firms if _is_barred(store, register, f, terms.security)
+        )
+    if (file := register.clearing_file(day)) and not (before and file.day <= before.day):
+        changes["positions"] = tuple(held for held in file.positions if held.product in standings)
+    return opening.model_copy(update=changes)
+
+
+OPENERS = {"xtend": _xtend_day, "code-2011": _code_day, "code-2011-derivatives": _contract_day}
+
+
+def _is_barred(store: Store, register: Register, firm: str, security: Security) -> bool:
+    return register.bars(firm, security.section if store.purpose == "real" else None)
+
+
+def _is_left_suspended(store: Store, ticker: str) -> bool:
+    """If that ticker's day is running, the writer follows it as soon as the contract's opens."""
+    days = [day for day in store.summaries(MARKET, ticker) if day.origin != "imported"]
+    last = store.last(market_stream(days[-1].market)) if days else None
+    return bool(last and isinstance(last.event, CodeDayEnded) and last.event.suspension)
 
 
 def _exchange_days(store: Store, register: Register, since: date, day: date) -> int:

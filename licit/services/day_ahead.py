@@ -5,31 +5,45 @@ from contextlib import suppress
 
 from domain.core.messages import SYSTEM, Actor, Command
 from domain.market.code2011.base_price import SetBasePrice, SetEntryLimit
-from domain.market.code2011.halts import Suspend
+from domain.market.derivatives.adjustments import Adjust
+from domain.market.derivatives.book import ContractBook
+from domain.market.derivatives.logout import LogOut
+from domain.market.derivatives.products import SetProductLimits
+from domain.market.derivatives.settlement import SetSettlementPrice
+from domain.market.halting import Resume, Suspend
 from domain.market.orders import CancelOrder, ClearOrders
-from domain.market.phases import Resume
 from domain.market.state import MarketDay
 from infrastructure.errors import KeyReused
 from licit.runtime.market_days import day_ahead
 from licit.runtime.venue import Venue
 
-OVERNIGHT = (CancelOrder, ClearOrders, Resume, SetBasePrice, SetEntryLimit, Suspend)
+_EITHER = CancelOrder, ClearOrders, Resume, Suspend
+OVERNIGHT: dict[str, tuple[type[Command], ...]] = {
+    "code-2011": (*_EITHER, SetBasePrice, SetEntryLimit),
+    "code-2011-derivatives": (*_EITHER, Adjust, LogOut, SetProductLimits, SetSettlementPrice),
+}
+"""By rule set."""
 
 
 def is_for_the_next_day(ended: MarketDay, actor: Actor, command: Command) -> bool:
     """A trader opens it only for orders of its own."""
-    if not isinstance(command, OVERNIGHT) or ended.instrument.code_terms is None:
+    if not isinstance(command, OVERNIGHT.get(ended.rule_set, ())):
         return False
     own = ended.orders_of.get(actor.firm or "", ())
     if isinstance(command, CancelOrder):
         return command.id in own
-    return ended.is_halted if isinstance(command, Resume) else bool(own or not actor.firm)
+    if isinstance(command, Resume):
+        book = ended.book
+        return ended.is_halted or (
+            isinstance(book, ContractBook) and any(s.halt for s in book.standings.values())
+        )
+    return bool(own or not actor.firm)
 
 
 async def open_the_next_day(venue: Venue, ended: MarketDay) -> str | None:
     """Its stream, unless there is to be no such day."""
     listed = venue.register.instruments.get(ended.instrument.ticker)
-    if listed is None or listed.code_terms is None:
+    if listed is None or listed.rules != ended.rule_set:
         return None
     found = await asyncio.to_thread(
         day_ahead, venue.store, venue.register, listed, ended.day, venue.clock.now()

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import pyorderbook
 from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Side
 
-from domain.core.messages import Context, Event
+from domain.core.messages import SYSTEM, Context, Event
 from domain.core.record import Record
 from domain.market.book import Order
 from domain.market.bounds import MOST_TRADES
@@ -99,10 +99,11 @@ class _Licit:
     def books(self) -> tuple[float, Trades]:
         """Only what `days` has done to the two books."""
         day, readers, steps = self._day(), self._day().book, list[Step]()
+        context = Context(day.hours["continuous"], SYSTEM, "rehearsal", "")
         book, start = day.book, process_time()
         for events in cast("list[list[BookEvent]]", self.decided):
             if type(first := events[0]) is OrderEntered:
-                matcher = day.rules.matcher(day, MOST_TRADES)
+                matcher = day.rules.matcher(day, context, MOST_TRADES)
                 book.mark()
                 first.change(book)
                 matcher.match(book.orders[first.id])

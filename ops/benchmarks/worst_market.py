@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from domain.core.messages import Actor, Command
 from domain.core.refusals import Refused
 from domain.market import bounds
+from domain.market.halting import Halt, Resume
 from domain.market.orders import EnterOrder
-from domain.market.phases import Halt, Resume
 from domain.participants.listing import SetKillSwitch
 from infrastructure.errors import KeyReused
 from infrastructure.settings import Settings

@@ -8,7 +8,7 @@ from typing import Any
 from domain.core.messages import Event
 from domain.core.streams import REGISTER, market_stream
 from domain.core.time import day_of, in_budapest
-from domain.market import deals, events, orders, phases
+from domain.market import deals, events, halting, orders, phases
 from domain.market.day import day_name
 from domain.market.state import MarketDay
 from domain.market.xtend.schedule import EndCall
@@ -101,7 +101,7 @@ class Market:
         random, stream = self.random, self.stream(now)
         firm, luck = random.choice(FIRMS), random.random()
         if state.phase in ("halted", "extended-volatility-call") and luck < 0.3:
-            return Move(stream, phases.Resume() if state.phase == "halted" else EndCall())
+            return Move(stream, halting.Resume() if state.phase == "halted" else EndCall())
         if luck > 0.94:
             return self._by_the_exchange(stream, state, firm)
         if luck > 0.86:
@@ -181,7 +181,7 @@ class Market:
         order = self.random.choice([*day.tickets, "unknown"])
         return self.random.choice(
             [
-                Move(stream, phases.Halt(reason="-")),
+                Move(stream, halting.Halt(reason="-")),
                 Move(stream, phases.SkipMarketPhase()),
                 Move(stream, orders.RemoveOrder(id=order, reason="-")),
                 Move(stream, orders.KillOrders(firm=firm)),

@@ -15,13 +15,16 @@ class Execution:
     firm: str
     stream: str
     symbol: str
-    """The ticker, or the auction's name."""
-    isin: str
+    """The ticker, the product's symbol, or the auction's name."""
+    isin: str | None
+    """None for a derivative, whose listing has it."""
     currency: str
     trade: str
     order: str
     """The id of the firm's order, counteroffer or side of a deal."""
-    kind: Literal["continuous", "auction", "closing-price", "negotiated", "allotment"]
+    kind: Literal[
+        "continuous", "auction", "closing-price", "negotiated", "spread", "generated", "allotment"
+    ]
     """An `auction` is a market's call. An auction's own trades are allotments."""
     side: Literal["buy", "sell"]
     quantity: int

@@ -22,12 +22,14 @@ class Attested(NamedTuple):
     side: str | None = None
     """None in an auction, where the form says it."""
     refusal: Refusal | None = None
+    product: str | None = None
 
 
 class Statement(TypedDict):
     """What is signed. Receipts that firms hold must verify for ever, so it never changes."""
 
     side: NotRequired[str]
+    product: NotRequired[str]
     auction: str
     """Or the market day."""
     origin: Origin
@@ -50,7 +52,7 @@ class SignedReceipt(Statement):
 
 
 def stated(record: Record, attested: Attested, idempotency_key: str | None) -> Statement:
-    action, id, dealer, quantity, price, account, side, refusal = attested
+    action, id, dealer, quantity, price, account, side, refusal, product = attested
     statement: Statement = {
         "auction": record.stream.rpartition("/")[2],
         "origin": record.origin,
@@ -65,4 +67,6 @@ def stated(record: Record, attested: Attested, idempotency_key: str | None) -> S
         "price": None if price is None else as_text(price),
         "account": account,
     }
+    if product:
+        statement["product"] = product
     return {"side": side, **statement} if side else statement

@@ -19,7 +19,7 @@ def executions(record: Record, day: MarketSummary) -> Iterator[Execution]:
         yield Execution(
             firm=firm,
             stream=record.stream,
-            symbol=day.ticker,
+            symbol=trade.product or day.ticker,
             isin=day.isin,
             currency=day.currency,
             trade=own.id,

@@ -8,14 +8,14 @@ from itertools import count
 from domain.core.messages import Actor
 from domain.market.day import Trade, TradingDay
 from domain.participants.state import Register
-from projections.market.public import PublicTrade
+from projections.market.public import OfAProduct, PublicTrade, of_a_product
 
 MOST_ORDERS = 1_000
 """Of one side."""
 
 
 def is_open_to_members(day: TradingDay) -> bool:
-    return day.instrument.code_terms is not None
+    return day.instrument.terms_by_the_code is not None
 
 
 def sees_names(register: Register, actor: Actor, day: TradingDay) -> bool:
@@ -29,9 +29,18 @@ class PublishedTrade(PublicTrade):
     seller: str
 
 
+@dataclass
+class PublishedProductTrade(OfAProduct, PublishedTrade):
+    pass
+
+
 def published_trade(trade: Trade) -> PublishedTrade:
-    shown = trade.id, trade.at, trade.kind, trade.quantity, trade.price
-    return PublishedTrade(*shown, trade.buyer, trade.seller)
+    shown = trade.id, trade.at, trade.kind, trade.quantity, trade.price, trade.buyer, trade.seller
+    return (
+        PublishedProductTrade(*shown, *of_a_product(trade))
+        if trade.product
+        else PublishedTrade(*shown)
+    )
 
 
 @dataclass(slots=True)
@@ -57,14 +66,16 @@ class BookByOrder:
     """Whether a side has more than it shows."""
 
 
-def book_by_order(day: TradingDay, firm: str | None, most: int) -> BookByOrder:
-    buys, sells = (_side(day, firm, most + 1, buys=buys) for buys in (True, False))
+def book_by_order(day: TradingDay, firm: str | None, most: int, product: str = "") -> BookByOrder:
+    buys, sells = (_side(day, firm, most + 1, product, buys=buys) for buys in (True, False))
     return BookByOrder(day.name, buys[:most], sells[:most], max(len(buys), len(sells)) > most)
 
 
-def _side(day: TradingDay, firm: str | None, most: int, *, buys: bool) -> list[BookedOrder]:
+def _side(
+    day: TradingDay, firm: str | None, most: int, product: str, *, buys: bool
+) -> list[BookedOrder]:
     taken, shown = count(1), []
-    for order in day.book.leading(buys, lambda _: next(taken) == most):
+    for order in day.book.leading(buys, lambda _: next(taken) == most, product):
         ticket = day.tickets[order.id]
         whole = ticket.terms.all_or_none
         id = order.id if ticket.dealer == firm else None

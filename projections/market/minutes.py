@@ -17,8 +17,8 @@ class Minute(NamedTuple):
 
 
 def count_in(minutes: list[Minute], trade: Trade) -> None:
-    """A negotiated deal may have any price, and sets none."""
-    if trade.kind == "negotiated":
+    """A negotiated deal sets no price, and a contract's products have no price in common."""
+    if trade.kind == "negotiated" or trade.product:
         return
     if minutes and trade.at - (last := minutes[-1]).start < MINUTE:
         minutes[-1] = Minute(last.start, trade.price, last.volume + trade.quantity)

@@ -267,5 +267,5 @@ class _Lives:
 
     def _event(self, **fields: Any) -> OrderEvent:
         day = self.day
-        instrument = Instrument(day.instrument.isin, day.security.currency, day.security.par)
+        instrument = Instrument(day.instrument.isin or "", day.security.currency, day.security.par)
         return OrderEvent(day.name, next(self.sequence), self.at, instrument, **fields)

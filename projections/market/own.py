@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from domain.market import events
-from domain.market.day import Deal, Trade
-from domain.market.terms import Kind, Side
+from domain.market.day import Booking, Deal, Trade
+from domain.market.terms import Flagged, Kind, Side
+from projections.market.public import OfAProduct, of_a_product
 
 Status = Literal["open", "filled", events.Why]
 
@@ -34,6 +35,11 @@ class OwnOrder:
     all_or_none: bool
     minimum: int | None
     """Until it has first traded."""
+    product: str | None
+    position: Flagged | None
+    cancel_on_logout: bool
+    pending: bool
+    """It comes from an earlier day, and has yet to join the book."""
 
     def then(
         self, filled: int, status: Status, at: datetime, reason: str | None = None
@@ -57,6 +63,10 @@ class OwnOrder:
             self.until,
             self.all_or_none,
             None if filled else self.minimum,
+            self.product,
+            self.position,
+            self.cancel_on_logout,
+            self.pending,
         )
 
 
@@ -81,17 +91,46 @@ class NamedTrade(OwnTrade):
     seller: str
 
 
+@dataclass
+class Booked(OfAProduct):
+    account: str
+    position: Flagged
+
+
+@dataclass
+class OwnProductTrade(Booked, OwnTrade):
+    pass
+
+
+@dataclass
+class NamedProductTrade(Booked, NamedTrade):
+    pass
+
+
 class TradeSide(NamedTuple):
     """It names both firms, which not everyone may see."""
 
     side: Side
     trade: Trade
 
+    @property
+    def booking(self) -> Booking | None:
+        return self.trade.bought if self.side == "buy" else self.trade.sold
+
     def own(self) -> OwnTrade:
+        if booking := self.booking:
+            return OwnProductTrade(
+                *self._shown(), *of_a_product(self.trade), booking.account, booking.position
+            )
         return OwnTrade(*self._shown())
 
     def named(self) -> NamedTrade:
-        return NamedTrade(*self._shown(), self.trade.buyer, self.trade.seller)
+        shown = *self._shown(), self.trade.buyer, self.trade.seller
+        if booking := self.booking:
+            return NamedProductTrade(
+                *shown, *of_a_product(self.trade), booking.account, booking.position
+            )
+        return NamedTrade(*shown)
 
     def _shown(self) -> tuple[str, datetime, str, str, Side, int, Decimal]:
         side, trade = self

@@ -30,7 +30,8 @@ class Depth(Value):
     phase: Phase
     not_before: datetime | None
     """The earliest end of this phase. A call goes on for a random time after it."""
-    reference_price: Decimal
+    reference_price: Decimal | None
+    """Only a derivatives contract, or one of its products, may have none."""
     indicative_price: Decimal | None
     indicative_volume: int | None
     buys: list[DepthLevel]
@@ -53,6 +54,30 @@ class CodeDepth(Depth):
 
 
 @dataclass(slots=True)
+class PublicLeg:
+    """18.1.7 of the 2011 Code: what marks a trade as one half of a spread's."""
+
+    spread: str
+    link: str
+    """Both halves have the same."""
+    price: Decimal
+    """The spread's."""
+
+
+@dataclass
+class OfAProduct:
+    """What a derivatives contract's trade has beyond a security's, in any of its forms."""
+
+    product: str
+    leg: PublicLeg | None
+
+
+def of_a_product(trade: Trade) -> tuple[str, PublicLeg | None]:
+    leg = trade.leg
+    return trade.product or "", PublicLeg(leg.spread, leg.link, leg.price) if leg else None
+
+
+@dataclass(slots=True)
 class PublicTrade:
     id: str
     at: datetime
@@ -61,12 +86,18 @@ class PublicTrade:
     price: Decimal
 
 
+@dataclass
+class ProductTrade(OfAProduct, PublicTrade):
+    pass
+
+
 class MarketSummary(Value):
     market: str
     ticker: str
     date: date
     name: str
-    isin: str
+    isin: str | None
+    """A derivatives contract has none."""
     currency: str
     phase: Phase
     origin: Origin
@@ -95,7 +126,6 @@ def summary(day: MarketDay) -> MarketSummary:
 def depth(day: MarketDay) -> Depth:
     book, found = day.book, day.indicative()
     assert day.phase
-    assert book.reference is not None
     shown = Depth(
         market=day.name,
         phase=day.phase,
@@ -103,8 +133,8 @@ def depth(day: MarketDay) -> Depth:
         reference_price=book.reference,
         indicative_price=found.price if found else None,
         indicative_volume=found.volume if found else None,
-        buys=_levels(book, buys=True),
-        sells=_levels(book, buys=False),
+        buys=levels_of(book, buys=True),
+        sells=levels_of(book, buys=False),
     )
     if not isinstance(own := day.own, CodeState):
         return shown
@@ -122,9 +152,9 @@ def depth(day: MarketDay) -> Depth:
     )
 
 
-def _levels(book: OrderBook, *, buys: bool) -> list[DepthLevel]:
-    levels = book.sides[buys].levels
-    best = (nlargest if buys else nsmallest)(LEVELS, book.prices(buys))
+def levels_of(book: OrderBook, buys: bool, product: str = "") -> list[DepthLevel]:
+    levels = book.products[product][buys].levels
+    best = (nlargest if buys else nsmallest)(LEVELS, book.prices(buys, product))
     return [
         DepthLevel(price=price, quantity=levels[price].shown, orders=levels[price].orders)
         for price in (None, *best)
@@ -133,4 +163,5 @@ def _levels(book: OrderBook, *, buys: bool) -> list[DepthLevel]:
 
 
 def public_trade(trade: Trade) -> PublicTrade:
-    return PublicTrade(trade.id, trade.at, trade.kind, trade.quantity, trade.price)
+    shown = trade.id, trade.at, trade.kind, trade.quantity, trade.price
+    return ProductTrade(*shown, *of_a_product(trade)) if trade.product else PublicTrade(*shown)

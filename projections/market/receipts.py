@@ -24,4 +24,13 @@ def attested(event: Event) -> Attested | None:
 def _with_terms(action: Action, id: str, dealer: str | None, terms: Terms | None) -> Attested:
     if terms is None:
         return Attested(action, id, dealer)
-    return Attested(action, id, dealer, terms.quantity, terms.price, terms.account, terms.side)
+    return Attested(
+        action,
+        id,
+        dealer,
+        terms.quantity,
+        terms.price,
+        terms.account,
+        terms.side,
+        product=terms.product,
+    )

@@ -13,10 +13,17 @@ from domain.market.code2011.hours import HoursChanged
 from domain.market.code2011.schedule import CodeDayEnded
 from domain.market.day import Trade
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
+from domain.market.derivatives import events as derivatives
+from domain.market.derivatives.halts import UnderlyingFollowed
+from domain.market.derivatives.positions import Reflagged
+from domain.market.derivatives.products import LimitsChanged
+from domain.market.derivatives.schedule import ContractDayEnded
+from domain.market.derivatives.settlement import ClearingRequested, SettlementCorrected
 from domain.market.phases import DayEnded
 from domain.market.state import MarketDay
 from projections.core.past import Lists, Table
 from projections.core.trading_view import EVERYONE, TradingView
+from projections.market.contracts import product_depth
 from projections.market.members import is_open_to_members, published_trade
 from projections.market.minutes import Minute, count_in
 from projections.market.own import OwnOrder, Status, TradeSide, own_deal
@@ -31,12 +38,28 @@ TRADES = Lists("licit_trades", tuple[Trade, ...])
 """One list, for `EVERYONE`."""
 TRADE_SIDES = Lists("licit_trade_sides", tuple[TradeSide, ...])
 """By firm."""
+PRODUCT_TRADES = Table("licit_product_trades", Trade)
+"""By id, those that a firm may want to reflag or sign for."""
+ANNOUNCED: dict[type[Event], str] = {
+    BasePriceSet: "base-price",
+    EntryLimitSet: "entry-limit",
+    derivatives.ProductsHalted: "halt",
+    derivatives.ProductsResumed: "halt",
+    UnderlyingFollowed: "underlying",
+    ClearingRequested: "intraday-clearing",
+    derivatives.ClearingOrdered: "clearing",
+    derivatives.ClearingEnded: "settlement",
+    derivatives.PricesSettled: "settlement",
+    SettlementCorrected: "settlement-corrected",
+    LimitsChanged: "limits",
+}
+"""The events that everyone is told as they stand, and under what name."""
 
 
 @dataclass(eq=False, repr=False)
 class MarketView(TradingView[MarketDay, OwnOrder]):
     GONE = GONE_ORDERS
-    TABLES = (*TradingView.TABLES, GONE_ORDERS, TRADES, TRADE_SIDES)
+    TABLES = (*TradingView.TABLES, GONE_ORDERS, TRADES, TRADE_SIDES, PRODUCT_TRADES)
 
     state: MarketDay = field(default_factory=MarketDay)
     orders: dict[str, OwnOrder] = field(default_factory=dict)
@@ -46,7 +69,7 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
     """Those in which the book traded."""
 
     def __post_init__(self) -> None:
-        self._depth: Depth | None = None
+        self._depths: dict[str | None, Depth] = {}
 
     @property
     def day(self) -> MarketDay:
@@ -54,8 +77,14 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
 
     @property
     def depth(self) -> Depth:
-        self._depth = self._depth or depth(self.state)
-        return self._depth
+        return self.depth_of(None)
+
+    def depth_of(self, product: str | None) -> Depth:
+        """Without a product, a contract's has no levels."""
+        if product not in self._depths:
+            day = self.state
+            self._depths[product] = product_depth(day, product) if product else depth(day)
+        return self._depths[product]
 
     @property
     def trade_count(self) -> int:
@@ -67,11 +96,11 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
             proposer = self.state.deals[event.deal].ticket.dealer
             self._tell_both(proposer, event.dealer, {"id": event.deal, "status": "confirmed"})
         event.apply(self.state, at)
-        self._depth = None
+        self._depths.clear()
         self.feeds.touched.add(TAPE)
         if type(event) is events.OrderEntered:
             self._changed(self._as_it_stands(event.id, at))
-        elif type(event) is events.TradeMade:
+        elif isinstance(event, events.TradeMade):
             self._traded(event.trade)
         elif type(event) is events.OrderRemoved:
             before = self.orders[event.id]
@@ -92,16 +121,16 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
                 self._changed(self._as_it_stands(event.id, at))
             case events.OrderRefused() if event.dealer:
                 self.tell(event.dealer, "refusal", dict(event) | {"at": at})
-            case events.MarketPhaseChanged() | CodeDayEnded():
+            case events.MarketPhaseChanged() | CodeDayEnded() | ContractDayEnded():
                 self._tell_the_phase(at, event.reason)
             case DayEnded():
                 self._tell_the_phase(at, None)
             case Halted() | HaltEnded():
                 self.tell_all("halt", {"halt": day.halt, "at": at})
-            case BasePriceSet():
-                self.tell_all("base-price", dict(event) | {"at": at})
-            case EntryLimitSet():
-                self.tell_all("entry-limit", dict(event) | {"at": at})
+            case Reflagged():
+                self.tell(event.firm, "reflag", dict(event) | {"at": at})
+            case _ if name := ANNOUNCED.get(type(event)):
+                self.tell_all(name, dict(event) | {"at": at})
             case HoursChanged():
                 self.tell_all("hours", {"hours": event.hours, "reason": event.reason, "at": at})
 
@@ -122,10 +151,12 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
         if is_open_to_members(self.state):
             self.tell(NAMED_TAPE, "trade", published_trade(trade))
         sides = (trade.buyer, TradeSide("buy", trade)), (trade.seller, TradeSide("sell", trade))
+        if trade.product:
+            self.past.put(PRODUCT_TRADES, trade.id, trade)
         for firm, side in sides:
             self.past.append(TRADE_SIDES, firm, side)
             self.tell(firm, "trade", own := side.own())
-            if before := self.orders.get(own.order):
+            if own.order in trade.fills() and (before := self.orders.get(own.order)):
                 filled = before.filled + trade.quantity
                 status: Status = "filled" if filled == before.quantity else "open"
                 self._changed(before.then(filled, status, trade.at))
@@ -151,6 +182,10 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
             until=terms.until,
             all_or_none=terms.all_or_none,
             minimum=terms.minimum if order.need else None,
+            product=terms.product,
+            position=terms.position,
+            cancel_on_logout=terms.cancel_on_logout,
+            pending=order.pending,
         )
 
     def _changed(self, order: OwnOrder) -> None:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from domain.auction.state import Auction
 from domain.core.calendar import add_months
-from domain.core.fees import ACCESS_FEES, Section, discounted, earned_discount
+from domain.core.fees import ACCESS_FEES, MarketSection, discounted, earned_discount
 from domain.core.values import Value
 from domain.participants.state import Access, DiscountYear, Register
 
@@ -114,12 +114,12 @@ def access_charges(register: Register, year: int) -> Iterator[Charge]:
     One that becomes a member later in the year gets it back, and one that leaves does not (4.8).
     """
     new_year = date(year, 1, 1)
-    histories: dict[tuple[str, Section], list[Access]] = defaultdict(list)
+    histories: dict[tuple[str, MarketSection], list[Access]] = defaultdict(list)
     for access in (*register.past_access, *register.access.values()):
         if access.since.year <= year and (access.until or new_year) >= new_year:
             histories[access.firm, access.section].append(access)
     for (firm, section), (first, *later) in histories.items():
-        if first.basis == "member":
+        if first.basis == "member" or section not in ACCESS_FEES:
             continue
         fee, day = ACCESS_FEES[section], max(first.since, new_year)
         yield Charge(firm=firm, day=day, kind="access-fee", reference=section, amount=fee)

@@ -11,6 +11,7 @@ from domain.core.values import Value
 from domain.participants import state
 from domain.participants.sanctions import PUBLIC
 from domain.participants.state import Register
+from domain.reference.derivatives import Future, Option, Spot, Spread
 from domain.reference.instruments import Instrument
 
 ANOTHERS_REASON = phrase("KELER has suspended your direct participant")
@@ -29,7 +30,7 @@ def _without_anothers_reason(firm: str, suspension: state.Suspension) -> Value:
 
 def _as_published(firm: str, instrument: Instrument) -> Value:
     """23.12.7 of the 2011 Code: a market maker's hours and allowance are for it alone."""
-    if not (terms := instrument.code_terms):
+    if not (terms := instrument.terms_by_the_code):
         return instrument
     makers = tuple(m if m.firm == firm else m.published for m in terms.makers)
     return instrument.model_copy(update={"terms": terms.model_copy(update={"makers": makers})})
@@ -68,6 +69,18 @@ LISTINGS = {
     "limits": Listing(state.OwnedLimits, "limits"),
     "notices": Listing(state.Notice, "notices", lambda firm, row, _: row.auctioneer == firm),
     "instruments": Listing(Instrument, "instruments", lambda *_: True, _as_published),
+    "futures": Listing(Future, "futures", lambda *_: True),
+    "options": Listing(Option, "options", lambda *_: True),
+    "spots": Listing(Spot, "spots", lambda *_: True),
+    "spreads": Listing(Spread, "spreads", lambda *_: True),
+    "restrictions": Listing(
+        state.Restriction,
+        "restrictions",
+        lambda firm, row, all: (
+            row.firm == firm
+            or (row.ground, row.firm) == ("default", all.firms[firm].settles_through)
+        ),
+    ),
     "euro-rates": Listing(state.EuroRate, "euro_rates", lambda *_: True),
     "kill-switches": Listing(state.KillSwitch, "kill_switches"),
     "discounts": Listing(state.DiscountYear, "discounts"),

@@ -22,6 +22,8 @@ PASSWORDS = {"password": "long enough password", "your_password": "the current p
 SECTION = {"firm": "NEW", "section": "debt"}
 YEAR = {"firm": "ISSUER", "year": 2026}
 WHY = {"reason": "a reason"}
+PRODUCT = {"contract": "C", "symbol": "F", "tick": "1", "last_day": "2026-06-19"}
+SPLIT = {"event": "split", "old": 1, "new": 2}
 UNKNOWN = {"id": "x"}
 LONG_CODE = {"trader": "a", "national_id": "ZZ1", "valid_from": "2026-01-01"}
 NOON = at("12:00")
@@ -151,6 +153,17 @@ ROUTES = {
     "GET /v1/ratios": (STAFF | TRADERS, None),
     "GET /v1/market-makers": (STAFF | TRADERS, None),
     "POST /v1/instruments": (OPERATOR, LISTING),
+    **{f"GET /v1/{name}": (USERS, None) for name in ("futures", "options", "spots", "spreads")},
+    "GET /v1/restrictions": (USERS, None),
+    "GET /v1/positions": (STAFF | TRADERS, None),
+    "GET /v1/alerts": (STAFF, None),
+    "POST /v1/futures": (OPERATOR, PRODUCT),
+    "POST /v1/options": (OPERATOR, PRODUCT | {"right": "put", "strike": "9", "step": "1"}),
+    "POST /v1/spots": (OPERATOR, PRODUCT),
+    "POST /v1/spreads": (OPERATOR, {"contract": "C", "symbol": "S", "near": "N", "far": "F"}),
+    "POST /v1/last-days": (OPERATOR, {"contract": "C", "last_day": "2026-06-01"}),
+    "POST /v1/restrictions": (OPERATOR, {"firm": "B", "ground": "default", "on": True}),
+    "POST /v1/intraday-clearing": (OPERATOR, {"on": True}),
     "POST /v1/instruments/delist": (OPERATOR, {"ticker": "NAP"}),
     "POST /v1/euro-rates": (OPERATOR, {"day": "2026-03-25", "forints": "400"}),
     "POST /v1/kill-switches": ({"operator", "a"}, {"firm": "A", "on": False}),
@@ -186,6 +199,13 @@ ROUTES = {
     f"POST {M}/base-price": (OPERATOR, {"price": "1"} | WHY),
     f"POST {M}/entry-limit": (OPERATOR, {"percent": "1"} | WHY),
     f"POST {M}/hours": (OPERATOR, WHY),
+    f"GET {M}/products": (USERS, None),
+    f"POST {M}/trades/reflag": (TRADERS, {"trade": "x", "side": "buy"}),
+    f"POST {M}/limits": (OPERATOR, {"product": "F", "band": "1"} | WHY),
+    f"POST {M}/settlement-price": (OPERATOR, {"product": "F", "price": "1"} | WHY),
+    f"POST {M}/end-clearing": (OPERATOR, None),
+    f"POST {M}/adjustments": (OPERATOR, SPLIT),
+    f"POST {M}/adjustments/preview": (STAFF, SPLIT),
     f"POST {M}/end-day": (OPERATOR, WHY),
     # These change what the rows above would find, so they come last.
     f"POST {A}/book/show": (OPERATOR, None),

@@ -11,9 +11,10 @@ from msgspec.structs import astuple
 from domain.core.messages import Actor, Context, Refusal, decide
 from domain.market.book import CALLS
 from domain.market.events import OrderRemoved, TradeMade
+from domain.market.halting import Halt, Resume
 from domain.market.matching import Happened, Traded, trailing_stop
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
-from domain.market.phases import AdvanceDay, Halt, Resume
+from domain.market.phases import AdvanceDay
 from domain.market.state import MarketDay
 from domain.market.terms import Terms
 from domain.market.xtend.book import XtendBook

@@ -238,7 +238,7 @@ def test_a_quote_replaces_the_one_before_on_both_sides_or_neither(market):
     assert codes(market.send(quote(995, 1011), trader("MAIN"))) == ["off-tick-table"]
     assert codes(market.send(quote(1000, 1000), trader("MAIN"))) == ["order-terms"]
     market.buy(10, 1010)
-    bid = market.view().orders[market.day.quotes["MAIN"][0]]
+    bid = market.view().orders[market.day.quotes_of("MAIN")[0]]
     assert codes(market.amend(bid, quantity=5)) == ["order-terms"]
     market.must(quote(970, 980), trader("MAIN"))
     depth = market.view().depth

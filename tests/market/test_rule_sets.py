@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from domain.auction.state import Auction
 from domain.core.messages import COMMANDS, EVENTS, SYSTEM
 from domain.core.streams import REGISTER, market_stream
+from domain.market.halting import Halt
 from domain.market.orders import AmendMarketOrder, EnterOrder
-from domain.market.phases import Halt
 from domain.market.rule_set import RuleSet
 from domain.market.state import RULE_SETS
 from domain.market.xtend.opening import FormerOpenDay
@@ -38,7 +38,7 @@ def tiny_is_known(monkeypatch):
     monkeypatch.setitem(RULE_SETS, tiny.TINY.name, tiny.TINY)
     for event in (tiny.Opened, tiny.Ended):
         monkeypatch.setitem(EVENTS, event.TYPE, event)
-    for command in (tiny.Open, tiny.Enter, tiny.Amend):
+    for command in (tiny.Open, tiny.Enter, AmendMarketOrder):
         monkeypatch.setitem(COMMANDS, command.TYPE, command)
 
 
@@ -72,7 +72,7 @@ def test_a_day_runs_by_another_rule_set_at_prices_around_zero(other):
 
     other.at("11:00")
     resting, kept = enter(other, "A", "buy", 4, 1), enter(other, "A", "buy", 1, -1)
-    other.must(tiny.Amend(id=resting.id, price=0), trader("A"))
+    other.must(AmendMarketOrder(id=resting.id, price=0), trader("A"))
     enter(other, "B", "sell", 1, -2)
     enter(other, "B", "sell", 1, 0)
     enter(other, "B", "sell", 9, 7)
@@ -102,13 +102,12 @@ def test_it_has_its_own_refusals_and_shares_the_checks_on_the_firm(other):
 
 @pytest.mark.parametrize("price", ["0", "-1"])
 @pytest.mark.parametrize("field", ["price", "stop"])
-def test_xtends_commands_take_no_price_of_zero_or_below(field, price):
-    for kind, rest in (
-        (EnterOrder, {"side": "buy", "quantity": 1}),
-        (AmendMarketOrder, {"id": "1"}),
-    ):
-        with pytest.raises(ValidationError, match="should be above 0"):
-            kind(**rest, **{field: price})
+def test_xtends_commands_take_no_price_of_zero_or_below(market, field, price):
+    with pytest.raises(ValidationError, match="should be above 0"):
+        EnterOrder(side="buy", quantity=1, **{field: price})
+    order = market.trading().buy(1, "1100", stop="1050")
+    [fault] = market.amend(order, **{field: price}).faults
+    assert (fault.code, fault.field, fault.detail) == ("invalid-value", field, "should be above 0")
 
 
 def test_each_decision_records_the_version_of_its_own_rules(other):

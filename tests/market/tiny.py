@@ -7,14 +7,15 @@ of the best prices, the incoming limit prices a trade, and a price may be zero o
 from datetime import time
 from types import SimpleNamespace
 
+from pydantic import field_validator
+
 from domain.core.refusals import Rule
-from domain.core.values import Number
 from domain.market.call import Uncrossing, best_prices
 from domain.market.carry_over import close_the_book
 from domain.market.decision import Decision
 from domain.market.events import MarketPhaseChanged, TradeMade
 from domain.market.matching import Matcher
-from domain.market.orders import AmendMarketOrder, EnterOrder
+from domain.market.orders import EnterOrder
 from domain.market.phases import DayEnded, DayOpened, Opening
 from domain.market.rule_set import RuleSet
 from domain.reference.securities import Security
@@ -77,7 +78,9 @@ TINY = RuleSet(
     halt=never,
     resume=never,
     last_day=lambda day, ticket: None if ticket.terms.side == "buy" else day.day,
-    completed=lambda terms, has_validity: terms,
+    cut_short=never,
+    completed=lambda day, firm, terms, has_validity: terms,
+    require_open=lambda day, product: None,
     price_at=never,
     require_amendable=lambda *_: None,
     deadlines=never,
@@ -86,7 +89,7 @@ TINY = RuleSet(
     require_fit=lambda day, order: None,
     deal_faults=never,
     proposal_faults=never,
-    matcher=lambda day, budget: TinyMatcher(day.book, budget),
+    matcher=lambda day, context, budget: TinyMatcher(day.book, budget),
     interruption=never,
     call_price=call_price,
     tally=tally,
@@ -127,9 +130,8 @@ class Open(Opening):
 
 class Enter(EnterOrder):
     TYPE = "tiny.enter.v1"
-    price: Number | None = None
 
-
-class Amend(AmendMarketOrder):
-    TYPE = "tiny.amend.v1"
-    price: Number | None = None
+    @field_validator("price")
+    @classmethod
+    def _is_above_zero(cls, price):
+        return price

@@ -4,11 +4,10 @@ from datetime import datetime
 from decimal import Decimal
 
 from domain.core.messages import Context, Event
-from domain.core.values import Positive, Text
+from domain.core.values import Positive, Size, Text
 from domain.market.code2011.makers import measure
 from domain.market.code2011.state import own, require_the_code
 from domain.market.day import DayCommand, TradingDay
-from domain.reference.code2011 import Size
 
 
 class BasePriceSet(Event, stored_as="code-2011.base-price-set.v1"):

@@ -27,9 +27,6 @@ class CodeBook(OrderBook):
             is_active = not (order.need and mode in CALLS)
         return (True, price) if is_active else (False, None)
 
-    def best(self, buys: bool) -> Order | None:
-        return self.first(self.sides[buys].limits)
-
     def best_plain(self, buys: bool) -> Order | None:
         best = self.best(buys)
         if best and best.need:

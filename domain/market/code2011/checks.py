@@ -1,6 +1,6 @@
 """8, 9 and 12 to 14: the checks of an order. The first that fails names the refusal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
@@ -18,12 +18,14 @@ from domain.market.code2011.book import CodeBook
 from domain.market.code2011.state import own
 from domain.market.code2011.yields import pricer_of
 from domain.market.day import TradingDay
-from domain.market.entry import foreign_faults, limit_faults
-from domain.market.terms import Changes, Terms, Ticket
+from domain.market.entry import foreign_faults, limit_faults, require_prices_above_zero
+from domain.market.makers import Band
+from domain.market.terms import OF_DERIVATIVES, Changes, Terms, Ticket
 from domain.participants.state import Limits
 
 LONGEST = timedelta(days=30)  # 9.3.4-5
 XTENDS = "peak", "trail", "trail_percent", "one_cancels_other", "only_in", "at_closing_price"
+FOREIGN = *XTENDS, *OF_DERIVATIVES
 
 
 def completed(terms: Terms, has_validity: bool) -> Terms:
@@ -32,7 +34,7 @@ def completed(terms: Terms, has_validity: bool) -> Terms:
     if terms.condition in ("ioc", "fok") and (not has_validity or terms.validity == "ioc"):
         whole = terms.all_or_none or terms.condition == "fok"
         changes = {"condition": None, "validity": "ioc", "all_or_none": whole}
-    elif terms.price is None and not (has_validity or terms.stop or _in_yield(terms)):
+    elif terms.price is None and terms.stop is None and not (has_validity or _in_yield(terms)):
         changes = {"validity": "ioc"}
     if terms.quote:
         changes["mifid"] = (terms.mifid or Mifid()).model_copy(update={"liquidity_provision": True})
@@ -55,12 +57,18 @@ def order_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fa
 
 
 def require_amendable(day: TradingDay, context: Context, order: Order, changes: Changes) -> None:
+    require_prices_above_zero(changes)
     rule, frozen_until = Rule.AMENDMENT_NOT_NOW, own(day).frozen_until
     if frozen_until and context.at < frozen_until:
         said = rule.fault("no order can be amended until {end}", end=clock_face(frozen_until))
         refuse_if_any([said.citing("Code 13.1.2.1.9")])
     if order.place is None and day.book.mode in (*CALLS, "closing-price"):
         raise rule.refuse("this order has no part in this phase, so it can only be cancelled")
+    refuse_if_any(foreign_faults(changes, ["position"]))
+    require_lasting(changes)
+
+
+def require_lasting(changes: Changes) -> None:
     if changes.validity == "ioc":
         raise Rule.ORDER_TERMS.refuse("an immediate order does not stay in the book", "validity")
 
@@ -78,7 +86,7 @@ def amendment_faults(
 
 def _faults(day: TradingDay, terms: Terms, entered: date) -> Iterator[Fault]:
     state, price = own(day), terms.price
-    yield from _combination_faults(day, terms, entered)
+    yield from combination_faults(day, terms, entered, FOREIGN)
     yield from _phase_faults(day, terms)
     yield from step_faults(day, terms)
     if terms.quantity < (least := state.terms.min_quantity):
@@ -94,12 +102,14 @@ def _faults(day: TradingDay, terms: Terms, entered: date) -> Iterator[Fault]:
     yield from limit_fault(day, terms.side == "buy", price)
 
 
-def _combination_faults(day: TradingDay, terms: Terms, entered: date) -> Iterator[Fault]:
+def combination_faults(
+    day: TradingDay, terms: Terms, entered: date, foreign: Iterable[str]
+) -> Iterator[Fault]:
     fault = Rule.ORDER_TERMS.fault
-    yield from foreign_faults(terms, XTENDS)
+    yield from foreign_faults(terms, foreign)
     if terms.condition == "boc":
         yield from foreign_faults(terms, ["condition"])
-    elif terms.condition or (not (terms.price or terms.stop) and terms.validity != "ioc"):
+    elif terms.condition or (terms.price is terms.stop is None and terms.validity != "ioc"):
         yield fault("should be ioc for this kind of order", "validity")
     if terms.minimum and terms.all_or_none:
         yield fault("cannot be combined with {other}", "minimum", other="all_or_none")
@@ -109,7 +119,7 @@ def _combination_faults(day: TradingDay, terms: Terms, entered: date) -> Iterato
         yield fault("goes with the validity until-date, and only with that", "until")
     if terms.until and not day.day <= terms.until <= entered + LONGEST:
         yield fault("should be from today to {last}", "until", last=entered + LONGEST)
-    if terms.quote and (terms.price is None or terms.stop or terms.need):
+    if terms.quote and (terms.price is None or terms.stop is not None or terms.need):
         yield fault("is for a limit order with no stop and no condition", "quote")
 
 
@@ -154,14 +164,16 @@ def value_faults(day: TradingDay, terms: Terms, least: Decimal) -> Iterator[Faul
 
 
 def limit_fault(day: TradingDay, buys: bool, price: Decimal) -> Iterator[Fault]:
-    guard, fault = own(day).guard, Rule.OUTSIDE_LIMIT.fault
-    if guard.is_outside(buys, price):
-        assert guard.band
-        floor, ceiling = map(shortest, guard.band)
-        if buys:
-            yield fault("is above today's ceiling, {limit}", "price", limit=ceiling)
-        else:
-            yield fault("is below today's floor, {limit}", "price", limit=floor)
+    guard = own(day).guard
+    if guard.band and guard.is_outside(buys, price):
+        yield beyond(guard.band, buys)
+
+
+def beyond(limits: Band, buys: bool) -> Fault:
+    fault = Rule.OUTSIDE_LIMIT.fault
+    if buys:
+        return fault("is above today's ceiling, {limit}", "price", limit=shortest(limits.ceiling))
+    return fault("is below today's floor, {limit}", "price", limit=shortest(limits.floor))
 
 
 def _crowding(day: TradingDay, terms: Terms) -> Iterator[Fault]:

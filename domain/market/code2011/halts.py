@@ -12,8 +12,9 @@ from domain.market.code2011.schedule import begin, end, matcher, move_on
 from domain.market.code2011.state import own, require_the_code
 from domain.market.day import DayCommand, Stoppage, TradingDay
 from domain.market.decision import Decision
+from domain.market.halting import not_halted
 from domain.market.matching import Obstacle
-from domain.reference.code2011 import PauseMinutes
+from domain.market.rule_set import HaltAsked, ResumptionAsked, require_no_product
 from domain.reference.securities import Ticker
 
 LAST_CHANCE = timedelta(hours=3)  # 37.3
@@ -40,23 +41,8 @@ class HaltEnded(Event, stored_as="code-2011.halt-ended.v1"):
 
 def _change(day: TradingDay, at: datetime, halt: Stoppage | None) -> None:
     measure(day, at)
-    day.halt = halt
+    day.halt, day.halt_ends = halt, halt.until if halt else None
     day.expect(day.phase_ends)
-
-
-class Pause(DayCommand, stored_as="code-2011.pause.v1"):
-    """Stop trading for 2 to 15 minutes. The day's automatic pause can still follow."""
-
-    reason: Text
-    minutes: PauseMinutes | None = None
-    """By default, the instrument's."""
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        require_the_code(day)
-        if day.halt:
-            raise Rule.MARKET_HALTED.refuse("trading is halted already")
-        until = context.at + timedelta(minutes=self.minutes or own(day).terms.pause_minutes)
-        return [Halted(halt=Stoppage(kind="pause", reason=self.reason, until=until))]
 
 
 class PauseAlongside(DayCommand, stored_as="code-2011.pause-alongside.v1"):
@@ -78,18 +64,6 @@ def stands_still(day: TradingDay, until: datetime) -> bool:
     return halt is not None and (halt.kind != "pause" or (halt.until or until) >= until)
 
 
-class Suspend(DayCommand, stored_as="code-2011.suspend.v1"):
-    """Stop trading until it is resumed, on this day or a later one. It replaces any other halt."""
-
-    reason: Text
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        require_the_code(day)
-        if day.halt and day.halt.kind == "suspension":
-            raise Rule.MARKET_HALTED.refuse("trading is halted already")
-        return [Halted(halt=Stoppage(kind="suspension", reason=self.reason))]
-
-
 class GiveUpRepair(DayCommand, stored_as="code-2011.give-up-repair.v1"):
     """A technical break's repair has failed. The day ends in three hours, unless it resumes."""
 
@@ -103,18 +77,32 @@ class GiveUpRepair(DayCommand, stored_as="code-2011.give-up-repair.v1"):
         return [Halted(halt=Stoppage(kind="repair-failed", reason=self.reason, until=until))]
 
 
-def technical_break(day: TradingDay, context: Context, reason: str) -> list[Event]:
-    """It replaces a pause, which would end by itself."""
-    if day.halt and day.halt.kind != "pause":
+def replaces(kind: str, halt: Stoppage | None) -> bool:
+    """A technical break replaces a pause, which would end by itself, and a suspension any halt."""
+    return halt is None or (kind != halt.kind and (kind == "suspension" or halt.kind == "pause"))
+
+
+def stoppage(asked: HaltAsked, at: datetime, usual_minutes: int) -> Stoppage:
+    until = (
+        at + timedelta(minutes=asked.minutes or usual_minutes) if asked.kind == "pause" else None
+    )
+    return Stoppage(kind=asked.kind, reason=asked.reason, until=until)
+
+
+def breather(at: datetime) -> Stoppage:
+    return Stoppage(kind="pause", reason=str(TOO_LONG), until=at + BREATHER)
+
+
+def halt(day: TradingDay, context: Context, asked: HaltAsked) -> list[Event]:
+    require_no_product(day, asked.products, "products")
+    if not replaces(asked.kind, day.halt):
         raise Rule.MARKET_HALTED.refuse("trading is halted already")
-    return [Halted(halt=Stoppage(kind="technical-break", reason=reason))]
+    return [Halted(halt=stoppage(asked, context.at, own(day).terms.pause_minutes))]
 
 
 def interruption(day: TradingDay, context: Context, by: Obstacle) -> Halted:
     if by == "budget":
-        return Halted(
-            halt=Stoppage(kind="pause", reason=str(TOO_LONG), until=context.at + BREATHER)
-        )
+        return Halted(halt=breather(context.at))
     until = context.at + timedelta(minutes=own(day).terms.pause_minutes)
     return Halted(halt=Stoppage(kind="pause", until=until), by_a_trade_in=day.instrument.ticker)
 
@@ -126,12 +114,15 @@ def reopens_with_a_call(day: TradingDay) -> bool:
     return is_suspended and is_a_share and day.phase == "continuous"
 
 
-def resume(day: TradingDay, context: Context, waive_call: bool) -> list[Event]:
+def resume(day: TradingDay, context: Context, asked: ResumptionAsked) -> list[Event]:
+    require_no_product(day, asked.products, "products")
+    if day.halt is None:
+        raise not_halted()
     terms = own(day).terms
     with Decision(day, context) as decision:
         decision.events.append(HaltEnded())
         matcher(decision).is_halted = False
-        if reopens_with_a_call(day) and not waive_call:
+        if reopens_with_a_call(day) and not asked.waive_call:
             begin(
                 decision, "reopening-call", context.at + timedelta(minutes=terms.reopening_minutes)
             )
@@ -144,7 +135,7 @@ def advance(day: TradingDay, context: Context) -> list[Event]:
     """A pause that ends with a call lets that call trade."""
     halt = day.halt if day.halt and day.halt.until and day.halt.until <= context.at else None
     if halt and halt.kind == "pause":
-        return resume(day, context, waive_call=True)
+        return resume(day, context, ResumptionAsked((), waive_call=True))
     with Decision(day, context) as decision:
         if halt:
             end(decision, halt.reason)

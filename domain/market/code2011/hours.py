@@ -6,9 +6,9 @@ from domain.core.messages import Context, Event
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import clock_face, day_of, in_budapest
 from domain.core.values import Text
-from domain.market.code2011.schedule import MODES
-from domain.market.code2011.state import own, require_the_code
+from domain.market.code2011.schedule import MODES, end_of
 from domain.market.day import DayCommand, TradingDay
+from domain.market.rule_set import no_such_thing
 from domain.reference.securities import Hour
 
 TRADING = "continuous", "reopening-call"
@@ -33,7 +33,9 @@ class ChangeHours(DayCommand, stored_as="code-2011.change-hours.v1"):
     reason: Text
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        require_the_code(day)
+        day.require_running()
+        if (terms := day.instrument.terms_by_the_code) is None:
+            raise no_such_thing()
         if day.phase not in ("scheduled", "opening-call", "collection", *TRADING):
             raise Rule.NOT_IN_THIS_PHASE.refuse("continuous trading is over")
         if not (self.continuous or self.closing):
@@ -42,7 +44,7 @@ class ChangeHours(DayCommand, stored_as="code-2011.change-hours.v1"):
         if self.continuous:
             if day.phase in TRADING:
                 raise Rule.NOT_IN_THIS_PHASE.refuse("it has begun already", "continuous")
-            usual = in_budapest(day.day, own(day).terms.hours.continuous)
+            usual = in_budapest(day.day, terms.hours.continuous)
             start = _no_earlier(
                 in_budapest(day.day, self.continuous), max(usual, context.at), "continuous"
             )
@@ -55,7 +57,7 @@ class ChangeHours(DayCommand, stored_as="code-2011.change-hours.v1"):
         if day_of(max(hours.values())) != day.day:
             raise Rule.INVALID_VALUE.refuse("would take the day past midnight", "closing")
         assert day.phase_ends
-        ends = hours[MODES[day.phase][1]] if day.phase in MODES else day.phase_ends
+        ends = end_of(day.phase, hours) if day.phase in MODES else day.phase_ends
         if day.phase == "reopening-call":
             ends = min(ends, day.phase_ends)
         return [HoursChanged(hours=hours, phase_ends=ends, reason=self.reason)]

@@ -41,7 +41,7 @@ class CodeMatcher(Matcher):
 
     def match(self, order: Order) -> None:
         if order.dormant:
-            if not self._is_reached(order):
+            if not is_reached(order, self.guard.last):
                 if order.condition:
                     self.drop(order, "ioc")
                 return
@@ -53,7 +53,7 @@ class CodeMatcher(Matcher):
         self._take(order, fills)
         self.settle()
 
-    def uncross(self, found: Uncrossing) -> None:
+    def uncross(self, found: Uncrossing, product: str = "") -> None:
         """What its trades set off waits for the phase that follows."""
         super().uncross(found)
         self.guard = self.guard.after_a_trade(found.price, self.book.mode)
@@ -80,11 +80,6 @@ class CodeMatcher(Matcher):
     @property
     def _is_trading(self) -> bool:
         return self.book.mode in ("continuous", "closing-price") and not self.is_halted
-
-    def _is_reached(self, order: Order) -> bool:
-        last, stop = self.guard.last, order.stop
-        assert stop is not None
-        return last is not None and (last >= stop if order.buys else last <= stop)
 
     def _next_taker(self) -> tuple[Order, Fills] | None:
         if self._market_orders:
@@ -135,9 +130,7 @@ class CodeMatcher(Matcher):
     def _take(self, taker: Order, fills: Fills) -> None:
         prices = []
         for resting, quantity in fills:
-            is_older = taker.price is not None and taker.priority < resting.priority
-            price = taker.price if is_older else resting.price  # 11.3.2
-            assert price is not None
+            price = older_price(taker, resting)
             self.trade(taker, resting, quantity, price)
             self.guard = self.guard.after_a_trade(price, self.book.mode)
             prices.append(price)
@@ -153,7 +146,7 @@ class CodeMatcher(Matcher):
             self.guard = self.guard._replace(has_paused=True)
             self._pause("guard")
         if self.book.mode == "continuous":
-            for order in sorted(self.book.stops_reached(low, high), key=_turn):
+            for order in sorted(self.book.stops_reached(low, high), key=stops_turn):
                 self._wake(order)
 
     def _wake(self, order: Order) -> None:
@@ -186,7 +179,21 @@ def _is_ahead(order: Order, other: Order) -> bool:
     return order.place < other.place
 
 
-def _turn(order: Order) -> tuple[bool, Decimal, int]:
+def is_reached(order: Order, last: Decimal | None) -> bool:
+    """9.1.3: whether today's last trade triggers a stop as it arrives."""
+    assert order.stop is not None
+    return last is not None and (last >= order.stop if order.buys else last <= order.stop)
+
+
+def older_price(taker: Order, resting: Order) -> Decimal:
+    """11.3.2. A market order has none."""
+    is_older = taker.price is not None and taker.priority < resting.priority
+    price = taker.price if is_older else resting.price
+    assert price is not None
+    return price
+
+
+def stops_turn(order: Order) -> tuple[bool, Decimal, int]:
     """11.1.1.1 and 11.1.2.1: buys by rising stop, and then sells by falling stop."""
     assert order.stop is not None
     return not order.buys, order.stop if order.buys else order.stop.copy_negate(), order.priority

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Self
 
-from domain.core.messages import Context, Event
+from domain.core.messages import Context
 from domain.core.values import Flag
 from domain.market.code2011.book import CodeBook
 from domain.market.code2011.fix_board import DEBT_DAYS
@@ -12,7 +12,6 @@ from domain.market.code2011.rules import CODE_2011
 from domain.market.code2011.schedule import BasePrice, CodeDayEnded
 from domain.market.code2011.state import CodeState, Guard
 from domain.market.day import Stoppage, TradingDay
-from domain.market.events import OrderRemoved
 from domain.market.phases import DayOpened, Opening
 from domain.participants.questions import ask
 from domain.reference.code2011 import CodeTerms
@@ -65,13 +64,12 @@ class OpenCodeDay(Opening, stored_as="code-2011.open-day.v1"):
     is_first: Flag = False
     """Whether it is the first trading day."""
     suspension: Stoppage | None = None
-    cleared: tuple[str, ...] = ()
-    """The firms whose orders 9.6 ends overnight."""
 
     @classmethod
     def first(cls, instrument: Instrument, day: date) -> Self:
         """13.2.1: the listing price counts as the closing price of the day before."""
         price = instrument.reference_price
+        assert price
         return cls(
             instrument=instrument,
             day=day,
@@ -105,13 +103,6 @@ class OpenCodeDay(Opening, stored_as="code-2011.open-day.v1"):
             settles=settles,
             ex_date=ex_date,
         )
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        events = super().decide(day, context)
-        gone = {event.id for event in events if isinstance(event, OrderRemoved)}
-        left = (carried.ticket for carried in self.carried if carried.ticket.id not in gone)
-        cleared = (ticket for ticket in left if ticket.dealer in self.cleared)
-        return [*events, *(OrderRemoved(id=t.id, dealer=t.dealer, why="cleared") for t in cleared)]
 
     def _settlement(self, context: Context) -> tuple[date | None, date | None]:
         """And the next coupon's ex-date, of a debt security that has yet to mature by then."""

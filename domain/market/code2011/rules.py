@@ -3,11 +3,12 @@
 from domain.core.refusals import Rule
 from domain.market.code2011 import checks, fix_board, halts
 from domain.market.code2011.matching import CodeMatcher, call_price
+from domain.market.code2011.schedule import cut_short
 from domain.market.code2011.state import NAME
 from domain.market.code2011.tally import tally
 from domain.market.code2011.yields import price_at
 from domain.market.day import TradingDay
-from domain.market.rule_set import RuleSet
+from domain.market.rule_set import RuleSet, require_no_product
 
 SECTIONS = {
     Rule.NO_ACCESS: "2",
@@ -35,10 +36,12 @@ CODE_2011 = RuleSet[TradingDay](
     version=2,
     sections={rule.value: f"Code {section}" for rule, section in SECTIONS.items()},
     advance=halts.advance,
-    halt=halts.technical_break,
+    halt=halts.halt,
+    cut_short=cut_short,
     resume=halts.resume,
     last_day=checks.last_day,
-    completed=checks.completed,
+    completed=lambda day, firm, terms, has_validity: checks.completed(terms, has_validity),
+    require_open=require_no_product,
     price_at=price_at,
     order_faults=checks.order_faults,
     require_amendable=checks.require_amendable,
@@ -47,7 +50,7 @@ CODE_2011 = RuleSet[TradingDay](
     deal_faults=fix_board.deal_faults,
     proposal_faults=fix_board.proposal_faults,
     deadlines=fix_board.deadlines,
-    matcher=CodeMatcher,
+    matcher=lambda day, _, budget: CodeMatcher(day, budget),
     interruption=halts.interruption,
     call_price=call_price,
     tally=tally,

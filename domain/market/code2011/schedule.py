@@ -1,20 +1,21 @@
 """12 to 14 and 34: the day from its first phase to its end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from decimal import Decimal
 
 from domain.core.messages import Context, Event
-from domain.core.values import Positive, Text, Value
+from domain.core.values import Positive, Value
 from domain.market.book import Mode, Order
 from domain.market.carry_over import close_the_book, drop_the_dead
-from domain.market.code2011.makers import Absence, absences
+from domain.market.code2011.makers import absences
 from domain.market.code2011.matching import CodeMatcher
-from domain.market.code2011.state import own, require_the_code
-from domain.market.day import DayCommand, Phase, Stoppage, TradingDay
+from domain.market.code2011.state import own
+from domain.market.day import Phase, Stoppage, TradingDay
 from domain.market.deals import lapsed
 from domain.market.decision import Decision
 from domain.market.events import MarketPhaseChanged
+from domain.market.makers import Absence
 from domain.market.phases import DayEnded
 
 MODES: dict[Phase, tuple[Mode, str]] = {
@@ -50,16 +51,11 @@ class CodeDayEnded(DayEnded, stored_as="code-2011.day-ended.v1"):
         super().apply(day, at)
 
 
-class EndDay(DayCommand, stored_as="code-2011.end-day.v1"):
-    """End the day now, with its last trade as its closing price. A running call does not trade."""
-
-    reason: Text
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        require_the_code(day)
-        with Decision(day, context) as decision:
-            end(decision, self.reason)
-        return decision.events
+def cut_short(day: TradingDay, context: Context, reason: str) -> list[Event]:
+    """Its last trade is its closing price. A running call does not trade."""
+    with Decision(day, context) as decision:
+        end(decision, reason)
+    return decision.events
 
 
 def move_on(decision: Decision) -> None:
@@ -74,13 +70,19 @@ def move_on(decision: Decision) -> None:
     if to == "ended" or (to == "closing-price" and not matcher(decision).guard.last):
         return end(decision, None)
     if (day.phase, to) != ("reopening-call", "continuous"):
-        for order in day.book.in_time_order():
-            if day.tickets[order.id].terms.validity == "phase":
-                decision.remove(order.id, "expired")
-        decision.events += map(lapsed, day.deals.values())
+        end_phase_orders(decision)
     if day.phase == "opening-call":
         _remove_outside(decision, lambda order: order.need > 0)  # 8.2.8.2
     return begin(decision, to)
+
+
+def end_phase_orders(decision: Decision) -> None:
+    """And proposals."""
+    day = decision.day
+    for order in day.book.in_time_order():
+        if day.tickets[order.id].terms.validity == "phase":
+            decision.remove(order.id, "expired")
+    decision.events += map(lapsed, day.deals.values())
 
 
 def following(day: TradingDay, at: datetime) -> Phase:
@@ -99,9 +101,16 @@ def following(day: TradingDay, at: datetime) -> Phase:
     return "ended"
 
 
+def end_of(phase: Phase, hours: Mapping[str, datetime]) -> datetime:
+    """Where no trading at the closing price follows, the closing call ends with the day."""
+    return hours.get(MODES[phase][1]) or hours["ended"]
+
+
 def begin(decision: Decision, phase: Phase, no_later: datetime | None = None) -> None:
-    mode, hour = MODES[phase]
-    ends = max(min(filter(None, (decision.day.hours[hour], no_later))), decision.context.at)
+    mode, _ = MODES[phase]
+    ends = max(
+        min(filter(None, (end_of(phase, decision.day.hours), no_later))), decision.context.at
+    )
     decision.begin(MarketPhaseChanged(phase=phase, mode=mode, not_before=ends, due=ends))
 
 

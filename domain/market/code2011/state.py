@@ -1,30 +1,25 @@
 """What a day under the Code holds beyond any other."""
 
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
 from domain.core.arithmetic import EXACT, round_half_up
-from domain.core.refusals import Rule
 from domain.market.book import Mode
 from domain.market.day import Phase, TradingDay
+from domain.market.makers import Attendance, Band
+from domain.market.rule_set import no_such_thing
 from domain.reference.code2011 import CodeTerms
 
 NAME = "code-2011"
 
 
-class Band(NamedTuple):
-    """Unrounded. A price on its edge is inside."""
-
-    floor: Decimal
-    ceiling: Decimal
-
-
 @lru_cache(maxsize=1024)
 def band_around(base: Decimal | None, percent: Decimal | None) -> Band | None:
+    """Unrounded."""
     if base is None or percent is None:
         return None
     reach = EXACT.scaleb(EXACT.multiply(base, percent), -2)
@@ -59,15 +54,6 @@ class Guard(NamedTuple):
         return Guard(base, self.entry_limit, self.is_waived, price, self.has_paused)
 
 
-@dataclass(slots=True)
-class Attendance:
-    """A market maker's, as far as it has been measured."""
-
-    until: datetime
-    owed: timedelta = timedelta()
-    missed: timedelta = timedelta()
-
-
 @dataclass
 class CodeState:
     terms: CodeTerms
@@ -98,4 +84,4 @@ def require_the_code(day: TradingDay) -> None:
     """For a command that no other rule set has."""
     day.require_running()
     if day.rule_set != NAME:
-        raise Rule.OTHER_RULES.refuse("this market's rules have no such thing")
+        raise no_such_thing()

@@ -13,7 +13,7 @@ from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.market.book import Order
 from domain.market.bounds import MOST_PEAKS
 from domain.market.day import TradingDay
-from domain.market.entry import foreign_faults, limit_faults
+from domain.market.entry import foreign_faults, limit_faults, require_prices_above_zero
 from domain.market.terms import Changes, Proposal, Side, Terms, Ticket
 from domain.market.xtend.state import matcher, own
 from domain.market.xtend.worth import Worth, at_once, dearest_reached, worth_of
@@ -26,7 +26,7 @@ NewPrices = Mapping[str, Decimal | None]
 
 
 def order_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
-    if terms.need or terms.quote:
+    if terms.need or terms.quote or terms.position or terms.cancel_on_logout:
         yield from foreign_faults(terms, Terms.LATER)
     yield from _combination_faults(day, terms)
     yield from _tick_faults(day, {"price": terms.price, "stop": terms.stop})
@@ -38,6 +38,7 @@ def price_at(day: TradingDay, side: Side, percent: Decimal) -> Decimal:
 
 
 def require_amendable(day: TradingDay, context: Context, order: Order, changes: Changes) -> None:
+    require_prices_above_zero(changes)
     if day.tickets[order.id].quote:
         raise Rule.ORDER_TERMS.refuse("a quote is changed by sending another")
     refuse_if_any(foreign_faults(changes, Changes.LATER))

@@ -44,7 +44,7 @@ class XtendMatcher(Matcher):
             self._drop_book_or_cancel()
         self._release_stops()
 
-    def uncross(self, found: Uncrossing) -> None:
+    def uncross(self, found: Uncrossing, product: str = "") -> None:
         """The stops that it triggers wait for the phase that follows."""
         before = self.book.reference
         super().uncross(found)

@@ -9,7 +9,9 @@ from domain.market.carry_over import close_the_book, drop_the_dead
 from domain.market.day import DayCommand, Phase, TradingDay
 from domain.market.decision import Decision
 from domain.market.events import MarketPhaseChanged
+from domain.market.halting import not_halted
 from domain.market.phases import DayEnded
+from domain.market.rule_set import HaltAsked, ResumptionAsked, no_such_thing, require_no_product
 from domain.market.xtend.call import call_price
 from domain.market.xtend.matching import within
 from domain.market.xtend.ratios import Ratio, ratios
@@ -48,17 +50,27 @@ def advance(day: TradingDay, context: Context) -> list[Event]:
     return decision.events
 
 
-def halt(day: TradingDay, context: Context, reason: str) -> list[Event]:
+def halt(day: TradingDay, context: Context, asked: HaltAsked) -> list[Event]:
+    if asked.kind != "technical-break":
+        raise no_such_thing()
+    require_no_product(day, asked.products, "products")
     if day.phase in ("scheduled", "halted"):
         raise Rule.NOT_IN_THIS_PHASE.refuse("nothing is trading that could be halted")
     with Decision(day, context) as decision:
-        decision.begin(_changed(day, context, "halted", "shut", None, reason))
+        decision.begin(_changed(day, context, "halted", "shut", None, asked.reason))
     return decision.events
 
 
-def resume(day: TradingDay, context: Context, waive_call: bool) -> list[Event]:
-    if waive_call:
-        raise Rule.OTHER_RULES.refuse("this market's rules have no such thing", "waive_call")
+def cut_short(day: TradingDay, context: Context, reason: str) -> list[Event]:
+    raise no_such_thing()
+
+
+def resume(day: TradingDay, context: Context, asked: ResumptionAsked) -> list[Event]:
+    if day.phase != "halted":
+        raise not_halted()
+    require_no_product(day, asked.products, "products")
+    if asked.waive_call:
+        raise no_such_thing("waive_call")
     with Decision(day, context) as decision:
         _go_by_the_clock(decision)
     return decision.events

@@ -1,13 +1,13 @@
 """The steps of a day under the 2011 Code. To waive something is a step, never an empty field."""
 
 from domain.core.phrases import phrase
+from domain.market import halting
 from domain.market.code2011 import halts
 from domain.market.code2011.base_price import SetBasePrice, SetEntryLimit
 from domain.market.code2011.hours import TRADING, ChangeHours
-from domain.market.code2011.schedule import EndDay
 from domain.market.code2011.state import own
+from domain.market.halting import EndDay, Halt, Resume
 from domain.market.orders import ClearOrders
-from domain.market.phases import Halt, Resume
 from licit.console.inputs import Input
 from licit.console.market.steps import About, Step, about_a_halt, about_the_phase
 from licit.console.market.wording import Wording
@@ -62,7 +62,7 @@ CODE_STEPS = {
         applies=halts.reopens_with_a_call,
     ),
     "pause": Step(
-        halts.Pause,
+        halting.Pause,
         phrase("Pause trading"),
         phrase(
             "It ends by itself, with no call. Unless you give 2 to 15 minutes, it lasts as long as "
@@ -92,7 +92,7 @@ CODE_STEPS = {
         is_destructive=True,
     ),
     "suspend": Step(
-        halts.Suspend,
+        halting.Suspend,
         phrase("Suspend trading"),
         phrase(
             "It lasts until you resume trading, on this day or a later one. "

@@ -113,7 +113,7 @@ async def _lines(visit: Visit, path: str, command: Command) -> Lines:
     of_terms = partial(wording.of_terms, wording.word(f"kind/{path}"), security=day.security)
     match command:
         case orders.EnterOrder():
-            return of_terms(command.terms_in(day))
+            return of_terms(command.terms_in(day, visit.page.user.firm))
         case orders.Quote():
             sell = Terms(
                 side="sell", account=command.account, mifid=command.mifid, **dict(command.sell)

@@ -19,6 +19,7 @@ from infrastructure.files.problems import Problems
 from infrastructure.progress import Track
 from licit.services.cases.case_format import Case, Difference, Entries, Loose
 from licit.services.cases.code_cases import CodeCase
+from licit.services.cases.derivatives_cases import DerivativesCase
 from licit.services.cases.market_cases import MarketCase
 from licit.services.cases.what_if import Id, offers_in_rows, parse_terms, parse_terms_and_order
 
@@ -109,6 +110,7 @@ def _traded(trade: tuple[int, Decimal] | None) -> str:
 
 KINDS: dict[str, type[Case]] = {"rows": LadderCase, "buys": CallCase, "orders": MarketCase}
 """By the key that only that kind of case has."""
+BY_RULES: dict[str, type[Case]] = {"code-2011": CodeCase, "code-2011-derivatives": DerivativesCase}
 KEYS = set(AuctionCase.model_fields).union(*(kind.model_fields for kind in KINDS.values()))
 MAX_KEYS = 1_000
 """In one object. Each unknown one may be a fault."""
@@ -146,8 +148,11 @@ def _parse(line: str) -> Case:
     if not isinstance(fields, dict):
         raise ValueError("should be a JSON object")
     kind = next((KINDS[key] for key in KINDS if key in fields), AuctionCase)
-    if kind is MarketCase and (fields.get("rules") == "code-2011" or "book" in fields):
-        kind = CodeCase
+    if kind is MarketCase:
+        by_its_result = (
+            CodeCase if "book" in fields else DerivativesCase if "left" in fields else kind
+        )
+        kind = BY_RULES.get(str(fields.get("rules")), by_its_result)
     case = kind.model_validate(fields)
     # Taken for a note, such a key would look as if it had been checked.
     if foreign := sorted(fields.keys() & KEYS - kind.model_fields.keys()):

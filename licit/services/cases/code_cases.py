@@ -1,16 +1,16 @@
 """Worked examples of the 2011 Code's cash market. Every key of the result is compared."""
 
-from collections import Counter
 from collections.abc import Iterator
-from decimal import Decimal
-from itertools import zip_longest
 from typing import Literal
 
-from pydantic import BaseModel
-
-from domain.market.call import shortest
 from licit.services.cases import code_format as form
-from licit.services.cases.case_format import Case, Difference, Entries
+from licit.services.cases.case_format import (
+    Case,
+    Difference,
+    Entries,
+    differences,
+    require_unique_ids,
+)
 from licit.services.cases.code_player import Player
 
 MOST_MEMBERS = 199
@@ -43,35 +43,9 @@ class CodeCase(Case):
         return player.result(refusals)
 
     def _members(self) -> set[str | None]:
-        ids = Counter(getattr(operation, "id", None) for operation in self.orders)
-        for id, uses in ids.items():
-            if id is not None and uses > 1:
-                raise ValueError(f"orders: {id} is the id of more than one order")
+        require_unique_ids(self.orders)
         fields = "member", "counterparty"
         members = {getattr(operation, field, None) for operation in self.orders for field in fields}
         if len(members - {None}) > MOST_MEMBERS:
             raise ValueError(f"orders: may name at most {MOST_MEMBERS} members")
         return members
-
-
-def differences(where: str, expected: object, actual: object) -> Iterator[Difference]:
-    """A list's entries are compared whole, and counted from 1."""
-    if isinstance(expected, BaseModel):
-        for key, part in expected:
-            yield from differences(f"{where}.{key}", part, getattr(actual, key))
-    elif isinstance(expected, list) and isinstance(actual, list):
-        for number, pair in enumerate(zip_longest(expected, actual), 1):
-            if pair[0] != pair[1]:
-                yield f"{where} {number}", _worded(pair[0]), _worded(pair[1])
-    elif expected != actual:
-        yield where, _worded(expected), _worded(actual)
-
-
-def _worded(value: object) -> str:
-    if isinstance(value, BaseModel):
-        return ", ".join(f"{key} {_worded(part)}" for key, part in value if part is not False)
-    if isinstance(value, Decimal):
-        return str(shortest(value))
-    return (
-        "none" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-    )

@@ -3,13 +3,13 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from domain.core.time import Day
-from domain.core.values import Flag, Number, Positive, Quantity, Text, Value
+from domain.core.values import Flag, Number, Positive, Quantity, Size, Text, Value
 from domain.market.terms import Side, Validity
-from domain.reference.code2011 import Kind, Size
-from licit.services.cases.case_format import Entries
+from domain.reference.code2011 import Kind
+from licit.services.cases.case_format import Entries, one_of
 from licit.services.cases.what_if import Id
 
 CodePhase = Literal[
@@ -164,18 +164,7 @@ BY_DEED: dict[str, type[Operation]] = {
 }
 
 
-def _operation(fields: object) -> Operation:
-    """Choosing first keeps the faults of the other kinds out of the message."""
-    if not isinstance(fields, dict):
-        raise ValueError("should be a JSON object")
-    if "do" not in fields:
-        return next((BY_KEY[key] for key in BY_KEY if key in fields), Order).model_validate(fields)
-    if str(fields["do"]) not in BY_DEED:
-        raise ValueError(f"do should be one of {', '.join(BY_DEED)}")
-    return BY_DEED[fields["do"]].model_validate(fields)
-
-
-Operations = Entries[Annotated[Operation, BeforeValidator(_operation)]]
+Operations = Entries[Annotated[Operation, one_of(Order, BY_KEY, BY_DEED)]]
 
 
 class Trade(Value):

@@ -1,35 +1,32 @@
-"""Playing a case of the 2011 Code with the commands that a venue's users and its clock give.
-
-It is a rehearsal whose clock stands still, so that no timer runs out unless the case says so.
-"""
+"""Playing a case of the 2011 Code's cash market."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 
-from domain.core.facts import Facts
-from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Refusal, decide
+from domain.core.messages import Actor, Command, Event, Refusal
 from domain.core.mifid import FIRST_FREE_CODE, Mifid
-from domain.core.time import BUDAPEST, in_budapest
+from domain.core.time import BUDAPEST
 from domain.core.values import MAX_QUANTITY
 from domain.market.code2011.base_price import SetBasePrice, SetEntryLimit
-from domain.market.code2011.halts import Pause, Suspend
 from domain.market.code2011.hours import ChangeHours
 from domain.market.code2011.makers import is_quoting
 from domain.market.code2011.opening import OpenCodeDay
-from domain.market.code2011.schedule import BasePrice, CodeDayEnded, EndDay, following
+from domain.market.code2011.schedule import BasePrice, CodeDayEnded, following
 from domain.market.code2011.state import own
 from domain.market.day import Trade
 from domain.market.deals import ConfirmDeal, EndDeal, ProposeDeal
-from domain.market.events import OrderEvent, TradeMade
+from domain.market.events import OrderEvent
+from domain.market.halting import EndDay, Pause, Resume, Suspend
 from domain.market.orders import AmendMarketOrder, CancelOrder, ClearOrders, EnterOrder
-from domain.market.phases import AdvanceDay, Resume, SkipMarketPhase
-from domain.market.state import MarketDay
-from domain.participants.state import Account, Firm, Register
-from domain.reference.code2011 import CodeHours, CodeTerms, Contract
+from domain.market.phases import SkipMarketPhase
+from domain.participants.state import Account, Firm
+from domain.reference.code2011 import CodeHours, CodeTerms
 from domain.reference.instruments import Instrument
+from domain.reference.makers import Duty
 from licit.services.cases import code_format as form
+from licit.services.cases.stage import WHY, Stage
 from licit.services.market.import_rules import NO_ISIN
 from licit.services.market.importing import OPERATOR
 from projections.market.replayed import resting_orders
@@ -42,7 +39,6 @@ HOURS = CodeHours(
     ended=time(23, 52),
 )
 """After the hour at which the clocks change, and long enough for any number of freezes."""
-WHY = "the case says so"
 MIFID = {"own": Mifid(), "client": Mifid(client=FIRST_FREE_CODE)}
 LISTED = {
     *("tick", "kind", "lot", "min_quantity", "min_all_or_none_value", "min_fix_value"),
@@ -50,22 +46,21 @@ LISTED = {
 }
 
 
-class Player:
+class Player(Stage):
     ended: CodeDayEnded
     base_price: Decimal | None
     """These two are of the last day that has ended."""
 
     def __init__(self, market: form.Market, members: set[str | None]) -> None:
-        self.market, self.register = market, Register()
+        super().__init__()
+        self.market = market
         self.firms = {name: self._admit(f"M{n}") for n, name in enumerate({None, *members})}
-        self.trades: list[Trade] = []
         self.names: dict[str, str] = {}
         """The case's id of each order, by the venue's."""
         self.entered: dict[str, OrderEvent] = {}
         """By the case's id."""
         self.overnight: list[tuple[Command, Actor]] = []
         """What a venue would open the next day for. Its date is not known yet."""
-        self._commands = 0
         price = market.base_price
         self.opening = OpenCodeDay(
             instrument=self._instrument(),
@@ -74,8 +69,8 @@ class Player:
             base=None if price is None else BasePrice(price=price, age=market.base_age),
             is_first=market.first_day,
         )
-        self._open()
-        self._wait_until(self.now)
+        self.open(self.opening)
+        self.begin()
 
     def _admit(self, code: str) -> Actor:
         self.register.firms[code] = Firm(code=code, name=code)
@@ -101,15 +96,15 @@ class Player:
     def begin_in(self, phase: str) -> None:
         goal = "continuous" if phase == "reopening-call" else phase
         while self.day.phase not in (goal, "ended"):
-            self._give(SkipMarketPhase())
+            self.give(SkipMarketPhase())
         if phase == "reopening-call":
-            self._give(Suspend(reason=WHY))
-            self._give(Resume())
+            self.give(Suspend(reason=WHY))
+            self.give(Resume())
 
     def play(self, operation: form.Operation) -> str | None:
         """The code of its refusal, if it is a member's."""
         if found := self._of_a_member(operation):
-            first = self._give(*found)
+            first = self.give(*found)
             if isinstance(first, Refusal):
                 return first.faults[0].code
             if isinstance(first, OrderEvent) and not isinstance(operation, form.Amendment):
@@ -120,7 +115,7 @@ class Player:
         elif isinstance(operation, form.NextDay):
             self._next_day(operation)
         elif isinstance(operation, form.Timer) and operation.do == "unfreeze":
-            self._wait_until(max(self.now, own(self.day).frozen_until or self.now))
+            self.wait_until(max(self.now, own(self.day).frozen_until or self.now))
         else:
             for command, actor in self._others(operation):
                 self._give_any_time(command, actor)
@@ -176,7 +171,7 @@ class Player:
     def _give_any_time(self, command: Command, actor: Actor) -> None:
         """In a case, a figure that is set after the end is the ended day's, and not the next's."""
         if not self.day.finished:
-            self._give(command, actor)
+            self.give(command, actor)
         elif isinstance(command, SetBasePrice):
             self.base_price = command.price
             if self.ended.closing_price is None:
@@ -187,60 +182,36 @@ class Player:
 
     def _move(self, phase: str) -> None:
         if phase == following(self.day, self.now):
-            self._give(SkipMarketPhase())
+            self.give(SkipMarketPhase())
         elif phase == "ended":
-            self._give(EndDay(reason=WHY))
+            self.give(EndDay(reason=WHY))
         elif (self.day.phase, phase) == ("reopening-call", "closing-call"):
-            self._give(ChangeHours(closing=self.now.astimezone(BUDAPEST).time(), reason=WHY))
+            self.give(ChangeHours(closing=self.now.astimezone(BUDAPEST).time(), reason=WHY))
 
     def _next_day(self, operation: form.NextDay) -> None:
-        if operation.date <= self.day.day:
-            raise ValueError(f"next-day: the date {operation.date} should be after {self.day.day}")
-        self._give(EndDay(reason=WHY))
+        self.require_later(operation.date)
+        self.give(EndDay(reason=WHY))
         self._open_early(operation.date)
         if "base_price" in operation.model_fields_set:
-            self._give(SetBasePrice(price=operation.base_price, reason=WHY))
-        self._wait_until(self.day.hours["opening"])
+            self.give(SetBasePrice(price=operation.base_price, reason=WHY))
+        self.begin()
 
     def _open_early(self, day: date) -> None:
         self.opening = self.opening.after(self.ended, 1).model_copy(update={"day": day})
-        self._open(in_budapest(day, time.min))
+        self.open(self.opening)
         while self.overnight:
-            self._give(*self.overnight.pop(0))
+            self.give(*self.overnight.pop(0))
 
-    def _open(self, at: datetime | None = None) -> None:
-        self.day, self.now = MarketDay(), at or in_budapest(self.opening.day, HOURS.opening)
-        self._give(self.opening, SYSTEM)
-
-    def _give(self, command: Command, actor: Actor = OPERATOR) -> Event:
-        first = self._decide(command, actor, self.now)
-        self._wait_until(self.now)
-        return first
-
-    def _wait_until(self, moment: datetime) -> None:
-        self.now = moment
-        while (due := self.day.due) and due <= moment:
-            self._decide(AdvanceDay(), SYSTEM, due)
-
-    def _decide(self, command: Command, actor: Actor, at: datetime) -> Event:
-        self._commands += 1
-        facts, rules = Facts(self.register, {}), command.rules_version(self.day)
-        events = decide(
-            command, self.day, Context(at, actor, "rehearsal", str(self._commands), facts, rules)
-        )
-        for event in events:
-            event.apply(self.day, at)
-            if isinstance(event, TradeMade):
-                self.trades.append(event.trade)
-            elif isinstance(event, CodeDayEnded):
-                self.ended, self.base_price = event, own(self.day).guard.base
-        return events[0]
+    def saw(self, event: Event) -> None:
+        super().saw(event)
+        if isinstance(event, CodeDayEnded):
+            self.ended, self.base_price = event, own(self.day).guard.base
 
     def result(self, refusals: list[form.Refusal]) -> form.Result:
         day, state, maker = self.day, own(self.day), self.market.maker
         base_price = self.base_price if day.finished else state.guard.base
         quotes = [id for of_a_firm in day.quotes.values() for id in of_a_firm]
-        quoting = maker and is_quoting(day, Contract(firm="M", **dict(maker)), quotes)
+        quoting = maker and is_quoting(day, Duty(firm="M", **dict(maker)), quotes)
         if self.overnight:
             self._open_early(day.day + timedelta(days=1))
         halt = self.day.halt and self.day.halt.kind

@@ -18,18 +18,18 @@ SENDS_A_SECOND, SENDS_AT_ONCE = 10, 3
 class Broadcast:
     """It lasts as long as it has readers."""
 
-    def __init__(self, venue: Venue, view: MarketView) -> None:
-        self.venue, self.view = venue, view
+    def __init__(self, venue: Venue, view: MarketView, product: str | None) -> None:
+        self.venue, self.view, self.product = venue, view, product
         self.last_news: dict[tuple[int, str], tuple[Hashable, News]] = {}
         """By what its ids count from and its audience, with all that it follows from."""
-        self._depth, self._depths = view.depth, 0
+        self._depth, self._depths = view.depth_of(product), 0
         self._depth_message = Message.of("depth", self._depth)
         self._sends = Throttle(SENDS_A_SECOND, SENDS_AT_ONCE)
         self._watch: asyncio.Task[None] | None = None
         self._changed = asyncio.Event()
 
     def depth(self) -> Message:
-        before, self._depth = self._depth, self.view.depth
+        before, self._depth = self._depth, self.view.depth_of(self.product)
         if before is not self._depth and before != self._depth:
             self._depth_message = Message.of("depth", self._depth)
             self._depths += 1
@@ -58,11 +58,12 @@ class Broadcast:
             self._watch, self._changed = None, asyncio.Event()
 
 
-_BROADCASTS: WeakValueDictionary[MarketView, Broadcast] = WeakValueDictionary()
+_BROADCASTS: WeakValueDictionary[tuple[MarketView, str | None], Broadcast] = WeakValueDictionary()
 
 
-def broadcast_of(venue: Venue, view: MarketView) -> Broadcast:
-    return _BROADCASTS.get(view) or _BROADCASTS.setdefault(view, Broadcast(venue, view))
+def broadcast_of(venue: Venue, view: MarketView, product: str | None = None) -> Broadcast:
+    key = view, product
+    return _BROADCASTS.get(key) or _BROADCASTS.setdefault(key, Broadcast(venue, view, product))
 
 
 @dataclass

@@ -141,7 +141,7 @@ def _placed(view: MarketView, order: OwnOrder, *, killed: bool) -> Placed:
 
 def quote_of(view: MarketView, firm: str) -> list[OwnOrder]:
     """What is left of it."""
-    return [view.orders[id] for id in view.day.quotes.get(firm, ())]
+    return [view.orders[id] for id in view.day.quotes_of(firm)]
 
 
 async def own_levels(view: MarketView, firm: str) -> Levels:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from domain.core.streams import market_stream
 from domain.market.phases import DayEnded
@@ -16,10 +16,13 @@ Ended = TypeVar("Ended", bound=DayEnded)
 
 @lru_cache(maxsize=20_000)
 def _end_of(store: Store, market: str) -> DayEnded | None:
-    """Each is read once, since the orders that it carries over can make it megabytes long."""
+    """Each is read once, since what it carries over can make it megabytes long."""
     record = store.last(market_stream(market))
     if record and isinstance(record.event, DayEnded):
-        return replace(record.event, carried=())
+        lists = (
+            name for name in ("carried", "standings", "positions") if hasattr(record.event, name)
+        )
+        return replace(record.event, **dict[str, Any](dict.fromkeys(lists, ())))
     return None
 
 

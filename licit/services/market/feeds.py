@@ -26,17 +26,26 @@ async def follow_own(
 
 
 async def follow_tape(
-    venue: Venue, actor: Actor, secret: str | None, market: str, last_id: int
+    venue: Venue,
+    actor: Actor,
+    secret: str | None,
+    market: str,
+    last_id: int,
+    product: str | None = None,
 ) -> AsyncIterator[News] | None:
     """Every trade and phase, and the latest depth whenever it is not what was last sent."""
-    return follow_feeds(venue, actor, secret, await _feeds(venue, actor, market, TAPE, last_id))
+    return follow_feeds(
+        venue, actor, secret, await _feeds(venue, actor, market, TAPE, last_id, product)
+    )
 
 
 async def _feeds(
-    venue: Venue, actor: Actor, market: str, audience: str, last_id: int
+    venue: Venue, actor: Actor, market: str, audience: str, last_id: int, product: str | None = None
 ) -> list[Feed]:
     """The rest of the id's day, and the day after it. A reader comes back for any more."""
     latest = await markets.view(venue, actor, market)
+    if product:
+        markets.require_product(latest.day, product)
     by_ticker, base = market != latest.day.name, _base(latest.day.day)
     seen = last_id % IDS_A_DAY
 
@@ -44,7 +53,10 @@ async def _feeds(
         base = _base(view.day.day) if by_ticker else 0
         if audience == TAPE:
             named = partial(sees_names, venue.register, actor, view.day)
-            return PublicFeed(venue.views, view, TAPE, seen, base, broadcast_of(venue, view), named)
+            shared = broadcast_of(
+                venue, view, product if product in view.day.book.products else None
+            )
+            return PublicFeed(venue.views, view, TAPE, seen, base, shared, named)
         return Feed(venue.views, view, audience, seen, base)
 
     if last_id in (0, base + seen):

@@ -23,8 +23,9 @@ from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
 from domain.market.xtend.state import own
 from domain.participants.state import Register
-from domain.reference.code2011 import CodeTerms, Contract, Kind
+from domain.reference.code2011 import CodeTerms, Kind
 from domain.reference.instruments import Instrument, Makers, Rules
+from domain.reference.makers import Duty
 from domain.reference.securities import Currency
 from domain.reference.xtend import Parameters, SecurityTerms, TickRow
 from domain.reference.yields import debt_faults
@@ -72,7 +73,7 @@ class Choices(NamedTuple):
     issue: date | None = None
     first_coupon: date | None = None
     ex_date: date | None = None
-    maker: tuple[Contract, ...] | None = None
+    maker: tuple[Duty, ...] | None = None
 
     def given(self, *names: str) -> dict[str, object]:
         values = ((name, value) for name in names if (value := getattr(self, name)) is not None)

@@ -5,8 +5,10 @@ from datetime import date
 from decimal import Decimal
 
 from domain.core.values import Value
-from domain.market.code2011.makers import Absence
 from domain.market.code2011.schedule import CodeDayEnded
+from domain.market.derivatives.schedule import ContractDayEnded
+from domain.market.makers import Absence
+from domain.market.phases import DayEnded
 from infrastructure.store.store import Store
 from licit.services.market.ended_days import ended_days
 
@@ -17,7 +19,7 @@ class MakersDay(Absence):
 
 
 class MakersMonth(Absence):
-    """In one instrument. The allowance is the one in force on its last day."""
+    """In one instrument or product. The allowance is the one in force on its last day."""
 
     ticker: str
     breach: bool
@@ -31,13 +33,14 @@ class MakerReport(Value):
 def maker_report(store: Store, first: date, last: date, firm: str | None) -> MakerReport:
     days = [
         MakersDay(day=day, ticker=ticker, **dict(absence))
-        for day, ticker, ended in ended_days(store, CodeDayEnded, first, last)
+        for day, ticker, ended in ended_days(store, DayEnded, first, last)
+        if isinstance(ended, CodeDayEnded | ContractDayEnded)
         for absence in ended.makers
         if firm in (None, absence.firm)
     ]
-    contracts: defaultdict[tuple[str, str], list[MakersDay]] = defaultdict(list)
+    contracts: defaultdict[tuple[str, str, str], list[MakersDay]] = defaultdict(list)
     for row in days:
-        contracts[row.firm, row.ticker].append(row)
+        contracts[row.firm, row.ticker, row.product or ""].append(row)
     return MakerReport(makers=[_month(rows) for _, rows in sorted(contracts.items())], days=days)
 
 
@@ -46,6 +49,7 @@ def _month(days: list[MakersDay]) -> MakersMonth:
     return MakersMonth(
         firm=last.firm,
         ticker=last.ticker,
+        product=last.product,
         owed_seconds=sum((day.owed_seconds for day in days), Decimal(0)),
         missed_seconds=missed,
         allowance_minutes=last.allowance_minutes,

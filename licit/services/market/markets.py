@@ -6,9 +6,10 @@ from datetime import date, timedelta
 from typing import TypeVar
 
 from domain.core.calendar import add_months
+from domain.core.denials import Failure
 from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
-from domain.core.refusals import Fault
+from domain.core.refusals import Fault, Rule
 from domain.core.roles import require_role
 from domain.market import orders
 from domain.market.batch import OrderBatch
@@ -25,7 +26,7 @@ from licit.services.market.makers import MakerReport, maker_report
 from licit.services.market.ratios import RatioReport, ratio_report
 from licit.services.receipts import RefusedWithReceipts, receipts
 from projections.core.receipts import SignedReceipt
-from projections.market.public import MarketSummary
+from projections.market.public import Depth, MarketSummary
 from projections.market.view import MarketView
 
 T = TypeVar("T")
@@ -34,6 +35,20 @@ T = TypeVar("T")
 async def view(venue: Venue, actor: Actor, market: str) -> MarketView:
     """A day by its name, or an instrument's latest day by its ticker."""
     return await find(venue, MARKET, actor, market)
+
+
+def require_product(day: MarketDay, product: str | None) -> str:
+    """For reading. Gives its key in the book, which for a security is empty."""
+    if product is None and day.instrument.contract_terms:
+        raise Rule.UNKNOWN_PRODUCT.refuse("name one of this contract's products", "product")
+    if product and product not in day.book.products:
+        raise Failure.NOT_FOUND.because("this market has no such product")
+    return product or ""
+
+
+async def depth(venue: Venue, actor: Actor, market: str, product: str | None) -> Depth:
+    found = await view(venue, actor, market)
+    return found.depth_of(product and require_product(found.day, product))
 
 
 def open_days(venue: Venue) -> list[MarketDay]:

@@ -92,7 +92,7 @@ class _Known:
         """Under the Code, a base price that has been set may be far from the day before's."""
         depth = self.depth
         today = depth.closing_price or depth.base_price if isinstance(depth, CodeDepth) else None
-        return today or depth.reference_price
+        return today or depth.reference_price or Decimal(0)
 
     @property
     def price(self) -> Decimal:
@@ -106,7 +106,7 @@ class _Known:
 def _slips(known: _Known, actor: Actor, view: MarketView, command: Command) -> Iterator[Phrase]:
     match command:
         case EnterOrder():
-            yield from _of_an_order(known, command.terms_in(view.day))
+            yield from _of_an_order(known, command.terms_in(view.day, actor.firm))
         case Quote():
             yield from _of_an_order(known, Terms(side="buy", **dict(command.buy)))
             yield from _of_an_order(known, Terms(side="sell", **dict(command.sell)))

@@ -25,7 +25,7 @@ def bar_to_orders(venue: Venue, actor: Actor, day: MarketDay) -> Fault | None:
 def faults_of(venue: Venue, actor: Actor, day: MarketDay, command: Command) -> Sequence[Fault]:
     """In a book that holds nobody else's order. So it is quick, and tells nothing of a rival."""
     trial = copy(day)
-    trial.book = type(day.book)(day.book.reference, day.book.mode, day.book.static_reference)
+    trial.book = day.book.emptied()
     trial.tickets, trial.orders_of, trial.quotes = {}, defaultdict(set), {}
     if isinstance(command, AmendMarketOrder) and command.id in day.orders_of.get(
         actor.firm or "", ()

@@ -7,13 +7,12 @@ import pytest
 
 from domain.core.streams import REGISTER
 from domain.market.code2011.base_price import SetBasePrice
-from domain.market.code2011.halts import GiveUpRepair, Halted, Pause, Suspend
+from domain.market.code2011.halts import GiveUpRepair, Halted
 from domain.market.code2011.hours import ChangeHours
-from domain.market.code2011.schedule import EndDay
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.events import MarketPhaseChanged
+from domain.market.halting import EndDay, Halt, Pause, Resume, Suspend
 from domain.market.orders import EnterOrder
-from domain.market.phases import Halt, Resume
 from domain.participants.access import EndAccess, SuspendFirm
 from domain.participants.firms import CloseAccount
 from domain.participants.limits import SetLimits

@@ -3,7 +3,7 @@
 from datetime import date
 
 from domain.market.code2011.base_price import SetEntryLimit
-from domain.market.code2011.halts import Pause
+from domain.market.halting import Pause
 from licit.services.market.makers import maker_report
 from tests.market.code2011.listings import MAKER
 

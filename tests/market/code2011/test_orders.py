@@ -7,7 +7,7 @@ import pytest
 
 from domain.core.messages import Actor
 from domain.market import bounds, decision
-from domain.market.code2011.halts import Suspend
+from domain.market.halting import Suspend
 from domain.market.orders import EnterOrder, Quote, WithdrawQuote
 from domain.participants.access import EndAccess
 from domain.participants.firms import OpenAccount
