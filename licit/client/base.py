@@ -166,6 +166,10 @@ def _says(receipt: Receipt, asked: Fields, may_be_refused: bool) -> bool:
         return may_be_refused and receipt.action == asked["action"]
     price = asked.get("price")
     same_price = price is None or Decimal(receipt.price or "NaN") == Decimal(price)
-    named = [name for name in ("action", "id", "quantity", "side") if asked.get(name) is not None]
+    named = [
+        name
+        for name in ("action", "id", "quantity", "side", "product")
+        if asked.get(name) is not None
+    ]
     same = all(asked[name] == getattr(receipt, name, None) for name in named)
     return same_price and same

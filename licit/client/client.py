@@ -2,7 +2,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, Literal
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from licit.client.base import BaseClient, Fields, Key, given
 from licit.client.errors import BadReceipt
@@ -15,6 +15,8 @@ from licit.client.models import (
     Message,
     Order,
     OrderBook,
+    Position,
+    Product,
     Proof,
     Receipt,
     Trade,
@@ -175,12 +177,23 @@ class Client(BaseClient):
         items = self.items(_market(market, "orders"), include_gone=include_gone)
         return list(map(Order.model_validate, items))
 
-    def depth(self, market: str) -> Depth:
-        return Depth.model_validate(self.get(_market(market, "depth")))
+    def depth(self, market: str, *, product: str | None = None) -> Depth:
+        """A derivatives contract has one for each `product`."""
+        return Depth.model_validate(self.get(_market(market, "depth"), product=product))
 
-    def order_book(self, market: str, *, limit: int = 100) -> OrderBook:
+    def products(self, market: str) -> list[Product]:
+        """A derivatives contract's expiries, series and spreads, as they stand."""
+        return list(map(Product.model_validate, self.items(_market(market, "products"))))
+
+    def positions(self, market: str | None = None) -> list[Position]:
+        """In one contract's day, or in each contract's latest."""
+        return list(map(Position.model_validate, self.items("positions", market=market)))
+
+    def order_book(self, market: str, *, limit: int = 100, product: str | None = None) -> OrderBook:
         """By order, with so many of each side. Only the 2011 Code shows it, and only to members."""
-        return OrderBook.model_validate(self.get(_market(market, "book"), limit=limit))
+        return OrderBook.model_validate(
+            self.get(_market(market, "book"), limit=limit, product=product)
+        )
 
     def tape(self, market: str) -> list[MarketTrade]:
         """The day's trades, with their firms if you may see them."""
@@ -211,9 +224,11 @@ class Client(BaseClient):
         path, body = _market(market, "deals", "confirm"), given(id=id, account=account, **more)
         return self._receipts("POST", path, body, key, [{}], _any_day(market))[0]
 
-    def follow_market(self, market: str, *, after: int = 0) -> Iterator[Message]:
+    def follow_market(
+        self, market: str, *, after: int = 0, product: str | None = None
+    ) -> Iterator[Message]:
         """Each trade and phase once, and the latest depth, until the day has ended."""
-        return self._follow_day(market, "feed", after)
+        return self._follow_day(market, "feed", after, product)
 
     def follow_orders(self, market: str, *, after: int = 0) -> Iterator[Message]:
         """Phases, and your firm's orders, refusals, trades and deals, until the day has ended."""
@@ -238,6 +253,9 @@ class Client(BaseClient):
         asked = {"id": id, **(body or {})}
         return self._receipts(method, path, body, key, [asked], _any_day(market))[0]
 
-    def _follow_day(self, market: str, stream: str, after: int) -> Iterator[Message]:
+    def _follow_day(
+        self, market: str, stream: str, after: int, product: str | None = None
+    ) -> Iterator[Message]:
         """By the day's own name, or a break overnight would resume in the middle of the next."""
-        return self._follow(_market(self.depth(market).market, stream), after)
+        path = _market(self.depth(market).market, stream)
+        return self._follow(f"{path}?{urlencode({'product': product})}" if product else path, after)

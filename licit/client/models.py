@@ -137,6 +137,15 @@ class Order(Answer):
     until: date | None = None
     all_or_none: bool = False
     minimum: int | None = None
+    product: str | None = None
+    position: str | None = None
+    pending: bool = False
+
+
+class Leg(Answer):
+    spread: str
+    link: str
+    price: Decimal
 
 
 class MarketTrade(Answer):
@@ -147,6 +156,8 @@ class MarketTrade(Answer):
     price: Decimal
     buyer: str | None = None
     seller: str | None = None
+    product: str | None = None
+    leg: Leg | None = None
 
 
 class BookedOrder(Answer):
@@ -178,17 +189,47 @@ class DepthLevel(Answer):
     orders: int
 
 
+class Product(Answer):
+    symbol: str
+    terms: dict[str, Any]
+    trading: str
+    halted_by: str | None
+    floor: Decimal | None
+    ceiling: Decimal | None
+    bid: DepthLevel | None
+    ask: DepthLevel | None
+    base_price: Decimal | None
+    mid: Decimal | None
+    last_price: Decimal | None
+    average_price: Decimal | None
+    volume: int
+    settlement_price: Decimal | None
+
+
+class Position(Answer):
+    market: str
+    firm: str
+    account: str
+    product: str
+    long: int
+    short: int
+    reserved_to_buy: int
+    reserved_to_sell: int
+    close_only: bool
+
+
 class Depth(Answer):
     market: str
     phase: str
     not_before: datetime | None
-    reference_price: Decimal
+    reference_price: Decimal | None
+    """Only a derivatives contract, or one of its products, may have none."""
     indicative_price: Decimal | None
     indicative_volume: int | None
     buys: list[DepthLevel]
     sells: list[DepthLevel]
     halt: Halt | None = None
-    """This and the rest are given under the 2011 Code."""
+    """This and the next seven are given in the 2011 Code's cash market."""
     frozen_until: datetime | None = None
     base_price: Decimal | None = None
     floor: Decimal | None = None
@@ -196,6 +237,10 @@ class Depth(Answer):
     opening_price: Decimal | None = None
     closing_price: Decimal | None = None
     average_price: Decimal | None = None
+    product: Product | None = None
+    generated_buy: DepthLevel | None = None
+    generated_sell: DepthLevel | None = None
+    """These three are given for a derivatives contract's product."""
 
 
 class Proof(Answer):

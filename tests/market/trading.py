@@ -7,6 +7,7 @@ from datetime import timedelta
 from domain.core.facts import Facts
 from domain.core.messages import SYSTEM, Context, decide
 from domain.core.streams import REGISTER, market_stream
+from domain.market.derivatives.book import ContractBook
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
 from domain.participants.listing import ListInstrument, LoadParameters
 from infrastructure.audit.redecide import redecide
@@ -108,6 +109,9 @@ class Trading(Scenario):
     def own(self, order):
         return every_order(self.view())[order.id]
 
+    def statuses(self, *orders):
+        return [self.own(order).status for order in orders]
+
     @property
     def made(self):
         return list(trades_in(self.store.read(self.stream)))
@@ -142,6 +146,11 @@ def snapshot(day):
     copied = {name: value.copy() for name, value in vars(day).items() if hasattr(value, "keys")}
     orders = [repr(order) for order in book.in_time_order()]
     book_now = orders, book.mode, book.reference, book.static_reference
+    if isinstance(book, ContractBook):
+        book_now += (
+            *map(copy, (book.standings, book.figures, book.positions, book.attendance)),
+            +book.reserved,
+        )
     own = {name: copy(value) for name, value in vars(day.own).items()}
     return vars(day) | copied | own | {"book": book_now, "own": None}
 

@@ -18,9 +18,6 @@ class CodeTrading(Trading):
     def day_of(self, ticker):
         return self.ledger.stream(f"market/{ticker}-{self.day.day}").state
 
-    def statuses(self, *orders):
-        return [self.own(order).status for order in orders]
-
 
 @pytest.fixture
 def market(store):
