@@ -12,7 +12,6 @@ from domain.market.day import Stoppage, TradingDay
 from domain.market.derivatives.book import ContractBook, Trading
 from domain.market.derivatives.matching import call_price
 from domain.market.derivatives.spreads import shown
-from domain.market.derivatives.standing import INFINITY
 from domain.market.derivatives.state import book_of, own
 from domain.reference.derivatives import Future, Option, Spot, Spread
 from projections.market.public import Depth, DepthLevel, levels_of
@@ -59,10 +58,7 @@ def product_states(day: TradingDay) -> Iterator[ProductState]:
 
 
 def product_state(book: ContractBook, symbol: str) -> ProductState:
-    floor, ceiling = (
-        shortest(edge) if edge.is_finite() else None
-        for edge in book.limits(symbol) or (INFINITY, INFINITY)
-    )
+    floor, ceiling = (shortest(edge) if edge.is_finite() else None for edge in book.limits(symbol))
     state = ProductState(
         symbol=symbol,
         terms=book.spreads.get(symbol) or book.standings[symbol].product,

@@ -128,12 +128,10 @@ class ContractBook(OrderBook):
     def is_matching(self, symbol: str) -> bool:
         return self.trading(symbol) in ("continuous", "limit-only") and not self.is_halted(symbol)
 
-    def limits(self, symbol: str) -> Band | None:
-        """None for a spread with no anchor. Its limits are those of annex 2, 3."""
+    def limits(self, symbol: str) -> Band:
+        """A spread's are those of annex 2, 3."""
         if (spread := self.spreads.get(symbol)) is None:
             return self._limits[symbol]
-        if self.anchor(spread) is None:
-            return None
         near, far = self._limits[spread.near], self._limits[spread.far]
         return Band(
             EXACT.subtract(near.floor, far.ceiling), EXACT.subtract(near.ceiling, far.floor)
@@ -142,6 +140,17 @@ class ContractBook(OrderBook):
     def anchor(self, spread: Spread) -> Decimal | None:
         near = self.standings[spread.near]
         return near.mid or near.base
+
+    def lacks_an_anchor(self, symbol: str) -> bool:
+        return symbol in self.spreads and self.anchor(self.spreads[symbol]) is None
+
+    def is_outside(self, order: Order, price: Decimal | None) -> bool:
+        """At that price. A low buy and a high sell are free, but not in a spread with no anchor."""
+        if price is None:
+            return False
+        floor, ceiling = self.limits(order.product)
+        is_beyond = price > ceiling if order.buys else price < floor
+        return is_beyond or self.lacks_an_anchor(order.product)
 
     # Positions.
 

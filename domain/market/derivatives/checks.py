@@ -15,7 +15,7 @@ from domain.market.code2011 import checks as cash
 from domain.market.day import TradingDay
 from domain.market.derivatives.book import ContractBook
 from domain.market.derivatives.positions import position_fault
-from domain.market.derivatives.standing import Standing, is_outside
+from domain.market.derivatives.standing import Standing
 from domain.market.derivatives.state import book_of, own
 from domain.market.entry import limit_faults
 from domain.market.terms import Changes, Terms
@@ -140,13 +140,12 @@ def _price_faults(book: ContractBook, tick: Decimal, order: Order) -> Iterator[F
             yield Rule.MARKET_TICK.fault(
                 "{price} is not a multiple of the tick, {tick}", field, price=price, tick=tick
             )
-    limits = book.limits(order.product)
-    if limits is None:
+    if book.lacks_an_anchor(order.product):
         yield Rule.OUTSIDE_LIMIT.fault("the near leg has no price to anchor it", "price").citing(
             "Code annex 2"
         )
-    elif order.price is not None and is_outside(limits, order.buys, order.price):
-        yield cash.beyond(limits, order.buys)
+    elif book.is_outside(order, order.price):
+        yield cash.beyond(book.limits(order.product), order.buys)
 
 
 def _worth(book: ContractBook, standing: Standing, order: Order, _: Limits | None) -> Decimal:

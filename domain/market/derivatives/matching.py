@@ -22,7 +22,6 @@ from domain.market.derivatives.events import (
 )
 from domain.market.derivatives.positions import position_fault
 from domain.market.derivatives.spreads import Generated, generated
-from domain.market.derivatives.standing import is_outside
 from domain.market.derivatives.state import own
 from domain.market.derivatives.trading import TradeMaker
 from domain.market.matching import TooManyTrades
@@ -76,7 +75,7 @@ class ContractMatcher(TradeMaker):
         book, symbol = self.book, order.product
         if book.trading(symbol) == "closed" or book.is_halted(symbol):
             return False
-        if order.price is not None and is_outside(book.limits(symbol), order.buys, order.price):
+        if book.is_outside(order, order.price):
             return False
         return book.mode == "continuous" if order.dormant else not position_fault(book, order)
 
@@ -167,7 +166,7 @@ class ContractMatcher(TradeMaker):
         if real and (real.price is None or not taker.accepts(real.price)):
             real = None
         if real and real.price and taker.price is None:
-            return None if is_outside(book.limits(taker.product), buys, real.price) else real
+            return None if book.is_outside(taker, real.price) else real
         spread = book.spreads.get(taker.product)
         other = generated(book, spread, not buys) if spread else None
         if other is None or not taker.accepts(other.price):

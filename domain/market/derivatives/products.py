@@ -13,7 +13,7 @@ from domain.market.decision import Decision
 from domain.market.derivatives.book import ContractBook
 from domain.market.derivatives.events import ContractEvent
 from domain.market.derivatives.halts import named
-from domain.market.derivatives.standing import Standing, is_outside
+from domain.market.derivatives.standing import Standing
 from domain.market.derivatives.state import running_book
 from domain.reference.derivatives import Spread
 from domain.reference.securities import Ticker
@@ -98,8 +98,8 @@ class SetProductLimits(DayCommand, stored_as="derivatives.set-limits.v1"):
             decision.do(LimitsChanged(product=symbol, limits=limits, reason=self.reason))
             concerned = {symbol, *book.spreads_on.get(symbol, ())}
             for order in book.in_time_order():
-                price = order.price if order.product in concerned and not order.pending else None
-                if price is not None and is_outside(book.limits(order.product), order.buys, price):
+                stands = order.product in concerned and not order.pending
+                if stands and book.is_outside(order, order.price):
                     decision.remove(order.id, "outside-limit")
             decision.settle()
         return decision.events

@@ -26,9 +26,7 @@ def generated(book: ContractBook, spread: Spread, buys: bool) -> Generated | Non
     if not (near and far and near.price and far.price and book.is_matching(spread.symbol)):
         return None
     for symbol, price in ((spread.near, near.price), (spread.far, far.price)):
-        limits = book.limits(symbol)
-        assert limits
-        if held_within(limits, price) != price:
+        if held_within(book.limits(symbol), price) != price:
             return None
     return Generated(near, far, EXACT.subtract(near.price, far.price))
 
@@ -47,6 +45,6 @@ def shown(book: ContractBook, spread: Spread, buys: bool) -> tuple[Decimal, int]
 def leg_prices(book: ContractBook, spread: Spread, price: Decimal) -> tuple[Decimal, Decimal]:
     """Of spread against spread. Nothing is rounded."""
     anchor, near, far = book.anchor(spread), book.limits(spread.near), book.limits(spread.far)
-    assert anchor and near and far
+    assert anchor
     far_price = held_within(far, EXACT.subtract(held_within(near, anchor), price))
     return EXACT.add(far_price, price), far_price

@@ -86,11 +86,6 @@ class Standing(Value):
         return self.big_moves + 1 if is_big else 0
 
 
-def is_outside(limits: Band | None, buys: bool, price: Decimal) -> bool:
-    """A low buy and a high sell are free. A spread without an anchor has no limits to be inside."""
-    return limits is None or (price > limits.ceiling if buys else price < limits.floor)
-
-
 def held_within(limits: Band, price: Decimal) -> Decimal:
     return min(max(price, limits.floor), limits.ceiling)
 

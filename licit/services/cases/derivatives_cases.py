@@ -7,8 +7,6 @@ from licit.services.cases import derivatives_format as form
 from licit.services.cases.case_format import Case, Difference, differences, require_unique_ids
 from licit.services.cases.derivatives_player import Player
 
-PHASES: tuple[form.Phase, ...] = "opening-call", "continuous", "closing-call", "ended"
-
 
 class DerivativesCase(Case, form.Result):
     model_config = Case.model_config
@@ -24,7 +22,5 @@ class DerivativesCase(Case, form.Result):
 
     def result(self) -> form.Result:
         require_unique_ids(self.orders)
-        player = Player(self.market)
-        for phase in PHASES[1 : PHASES.index(self.phase) + 1]:
-            player.move(form.Move(phase=phase))
+        player = Player(self.market, self.phase)
         return player.result(list(map(player.play, self.orders)))

@@ -71,7 +71,8 @@ Said = dict[str, object] | str | None
 class Player(Stage):
     ended: ContractDayEnded
 
-    def __init__(self, market: form.Market) -> None:
+    def __init__(self, market: form.Market, phase: form.Phase) -> None:
+        """A case that starts in `ended` has settled nothing, so its day is never begun."""
         super().__init__()
         self.market = market
         named = [each.id for each in market.instruments] + [each.id for each in market.spreads]
@@ -87,7 +88,10 @@ class Player(Stage):
         self.first_of_the_day = 0
         """Among the trades."""
         self.open(self._first_day())
-        self.begin()
+        if phase != "ended":
+            self.begin()
+            while self.day.phase != phase:
+                self.give(SkipMarketPhase())
 
     @property
     def book(self) -> ContractBook:
