@@ -12,7 +12,7 @@ from tests.market.derivatives.reference_day import regular_move
 from tests.market.derivatives.reference_matching import generated
 from tests.market.derivatives.reference_state import MODES, OPPOSITE, PHASES, SIDES
 
-SEEDS = range(50)
+SEEDS = range(80)
 """Those that the suite runs."""
 ACCOUNTS = ("A", "B", "C")
 FUTURE, OPTION = ("equity", "future"), ("equity", "option")
@@ -334,7 +334,8 @@ class Story:
         if event["event"] in ("rights", "dividend"):
             event["average"] = self.ticks(100)
         shares = [i.id for i in self.market.instruments if i.group == "equity"]
-        ids = (self.chance(60) and shares) or [i.id for i in self.few(self.market.instruments)]
+        derivatives = [i.id for i in self.market.instruments if i.kind != "spot"]
+        ids = (self.chance(60) and shares) or self.few(derivatives)
         return {"do": "adjust", "instruments": ids} | event
 
     def showing(self):

@@ -63,5 +63,5 @@ def reprice(instrument, ratio, factor):
 
 
 def deduct(instrument, amount):
-    figures = {"future": ["base", "mid"], "option": ["strike"], "spot": []}[instrument.kind]
+    figures = ["base", "mid"] if instrument.kind == "future" else ["strike"]
     change(instrument, figures, lambda price: whole(price - amount))
