@@ -91,7 +91,7 @@ class Side:
     def __post_init__(self) -> None:
         self.markets: list[Place] = []
         self.limits: list[Place] = []
-        """Two heaps. A place that is given up stays in its heap until it comes to the top."""
+        """Two heaps, of orders with no need. A place that is given up stays until it is first."""
 
 
 def new_sides() -> dict[bool, Side]:
@@ -125,7 +125,7 @@ class OrderBook:
         """How many of the events that are about to be applied it holds already."""
         self._before: dict[str, Order | None] | None = None
         for order in self.orders.values():
-            if order.place:
+            if order.place and not order.need:
                 side = self.products[order.product][order.buys]
                 heappush(side.markets if order.level is None else side.limits, order.place)
 
@@ -319,7 +319,8 @@ class OrderBook:
             queue[:] = (p for p in queue if p[2] in self.orders and self.orders[p[2]].place is p)
             heapify(queue)
         order.place = rank, order.priority, order.id
-        heappush(queue, order.place)
+        if not order.need:
+            heappush(queue, order.place)
         level = side.levels.get(price) or side.levels.setdefault(price, Level())
         level.orders += 1
         level.shown += order.shown

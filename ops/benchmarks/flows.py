@@ -11,6 +11,8 @@ from domain.core.messages import Actor, Command
 from domain.market.batch import OrderAction, OrderBatch
 from domain.market.orders import EnterOrder
 from domain.market.terms import Side
+from domain.reference.code2011 import CodeTerms
+from domain.reference.xtend import SecurityTerms
 from infrastructure.store.location import Location
 from ops.benchmarks import trading, workload
 from ops.benchmarks.lean_http import request
@@ -65,7 +67,7 @@ def order_batches(count: int) -> list[bytes]:
     return batches
 
 
-def prepare(location: Location) -> None:
+def prepare(location: Location, terms: SecurityTerms | CodeTerms = workload.ON_XTEND) -> None:
     """A store that is open for both."""
     workload.prepare(location, tokens=True)
-    workload.open_market(location, band=4)
+    workload.open_market(location, terms)

@@ -4,26 +4,31 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import uvloop
 
+from domain.reference.code2011 import CodeTerms
+from domain.reference.xtend import SecurityTerms
 from infrastructure.store.location import Location
 from ops.benchmarks import flows
 from ops.benchmarks.flows import BIDS, IN_A_ROW, ORDERS, ORDERS_A_TRADE, Flow
 from ops.benchmarks.lean_http import CONNECTIONS, flat_out, follow
 from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
-from ops.benchmarks.workload import DEALERS
+from ops.benchmarks.workload import DEALERS, ON_XTEND, UNDER_THE_CODE
 from ops.process import Server
 
-TURNS, WARM_UP = 5, 500
+TURNS, SHORT_TURNS, WARM_UP = 5, 20, 500
 TRADE, DEPTH = b"event: trade", b"event: depth"
 PATIENCE_SECONDS = 60
 
 
 @contextmanager
-def warm_server(location: Location) -> Iterator[Server]:
-    flows.prepare(location)
+def warm_server(
+    location: Location, terms: SecurityTerms | CodeTerms = ON_XTEND
+) -> Iterator[Server]:
+    flows.prepare(location, terms)
     with BenchServer(location) as server:
         uvloop.run(flat_out(server.port, BIDS.requests(WARM_UP) + ORDERS.requests(WARM_UP)))
         yield server
@@ -71,6 +76,20 @@ def costs(location: Location, count: int) -> dict[str, float]:
         "order_vs_bid_cpu": turns.mean("order") / turns.mean("bid"),
         "feed_readers_cost": turns.mean("read") / turns.mean("order"),
     }
+
+
+def rule_sets(folder: Path, count: int) -> dict[str, float]:
+    """Each rule set has a server of its own, and both get the same orders."""
+
+    def cpu(server: Server) -> float:
+        return uvloop.run(cpu_for_each(server, ORDERS.requests(count)))
+
+    with (
+        warm_server(Location(folder / "xtend")) as xtend,
+        warm_server(Location(folder / "code"), UNDER_THE_CODE) as code,
+    ):
+        turns = Turns(SHORT_TURNS, xtend=partial(cpu, xtend), code=partial(cpu, code))
+    return {"code_vs_xtend_order": turns.mean("code") / turns.mean("xtend")}
 
 
 async def cpu_for_each(

@@ -34,6 +34,7 @@ QUICK: dict[str, Callable[[Path, Scaled], Figures]] = {
 }
 BENCHMARKS = QUICK | {
     "release": lambda folder, n: release.measure(folder, n(4_000)),
+    "rule-sets": lambda folder, n: load.rule_sets(folder, n(1_000)),
     "rush": lambda folder, n: _on_both(lambda at: rush.measure(at, BIDS, "rush", n(10)), folder),
     "order-rush": lambda folder, n: _on_both(
         lambda at: rush.measure(at, ORDERS, "order_rush", n(10)), folder
@@ -51,6 +52,7 @@ TARGETS = {
     "replay_vs_library": ">= 2.5",
     "book_path_vs_pyorderbook": ">= 1.5",
     "order_vs_bid_cpu": "<= 1.5",
+    "code_vs_xtend_order": "<= 1.2",
     "batch_vs_single_orders": ">= 2",
     "feed_readers_cost": "<= 1.3",
     "bid_vs_release_cpu": "<= 0.9",

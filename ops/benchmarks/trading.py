@@ -87,7 +87,7 @@ async def _by_wire(connection: Connection, firm: str, command: EnterOrder | Canc
 async def store_a_day(location: Location, *, resting: int, events: int, end: bool = False) -> None:
     """By a running venue, which writes and files as a server does. Only HTTP is left out."""
     workload.prepare(location, tokens=True)
-    workload.open_market(location, band=4)
+    workload.open_market(location, workload.ON_XTEND)
     with location.open() as store:
         clock = workload.AuctionDayClock()
         venue = Venue(store, location.key_file, Settings(), clock)

@@ -18,6 +18,7 @@ from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
 from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
+from domain.reference.code2011 import CodeTerms
 from domain.reference.xtend import SecurityTerms
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
@@ -34,6 +35,7 @@ DEALERS = [f"D{number:03}" for number in range(200)]
 OPERATOR = Actor("operator", "operator")
 NAME = "BENCH"
 TICKER, PRICE = "X", 1_000
+ON_XTEND, UNDER_THE_CODE = SecurityTerms(band=4), CodeTerms()
 STREAM = auction_stream(NAME)
 PREPARED, OPEN, DECIDED = (
     in_budapest(d, time(h)) for d, h in ((date(2026, 3, 20), 9), (DAY, 10), (DAY, 12))
@@ -104,14 +106,19 @@ def add_finished(location: Location, auctions: int, counteroffers: int) -> None:
         ledger.commit()
 
 
-def open_market(location: Location, band: int, steps: Iterable[tuple[Actor, Command]] = ()) -> None:
+def open_market(
+    location: Location,
+    terms: SecurityTerms | CodeTerms,
+    steps: Iterable[tuple[Actor, Command]] = (),
+) -> None:
     """List a share for all dealers, open its day, and take those steps in it."""
     listing = ListInstrument(
         ticker=TICKER,
         isin="HU000DEMO029",
         name="Invented",
         reference_price=Decimal(PRICE),
-        terms=SecurityTerms(band=band),
+        rules="code-2011" if isinstance(terms, CodeTerms) else "xtend",
+        terms=terms,
     )
     members = (GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS)
     with location.open() as store:

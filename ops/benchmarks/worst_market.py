@@ -14,19 +14,23 @@ from typing import Any, NamedTuple
 from domain.core.messages import Actor, Command
 from domain.core.refusals import Refused
 from domain.market import bounds
-from domain.market.halting import Halt, Resume
+from domain.market.halting import Halt, Resume, Suspend
 from domain.market.orders import EnterOrder
 from domain.participants.listing import SetKillSwitch
+from domain.reference.code2011 import CodeTerms
+from domain.reference.xtend import SecurityTerms
 from infrastructure.errors import KeyReused
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.runtime.venue import Venue, accepted
 from licit.services.commands import give
 from licit.services.market import markets
-from ops.benchmarks import workload
+from ops.benchmarks import flows, workload
 from ops.benchmarks.workload import DEALERS, OPERATOR, PRICE, TICKER, trader
 
 BUYER, SELLER, *OTHERS = DEALERS
+UNGUARDED = CodeTerms(entry_limit=None, pause_limit=None)
+CONDITIONAL, GAP = UNGUARDED.max_conditional, 20_000
 Step = tuple[Actor, Command]
 Request = Callable[[Venue], Awaitable[object]]
 
@@ -35,6 +39,7 @@ class Case(NamedTuple):
     book: Callable[[], Iterator[Step]]
     requests: dict[str, Request]
     """In this order, on that book. A name that begins with "refused" must be, and no other."""
+    terms: SecurityTerms | CodeTerms = SecurityTerms(band=6)
 
 
 def _order(firm: str, side: Any, quantity: int, price: object = None, **terms: Any) -> Step:
@@ -102,6 +107,50 @@ def _crossed_call() -> Iterator[Step]:
         yield from (_order(SELLER, "sell", 1, PRICE), _order(BUYER, "buy", 1, PRICE))
 
 
+def _subset_sums() -> Iterator[Step]:
+    """No two subsets have the same total, and the plain orders between them bridge no gap."""
+    for power in range(CONDITIONAL):
+        yield from _asks(bounds.MOST_TRADES // CONDITIONAL - 1)
+        yield _order(SELLER, "sell", GAP << power, PRICE + 1, all_or_none=True)
+
+
+def _many_levels() -> Iterator[Step]:
+    for level in range(bounds.MOST_ORDERS - CONDITIONAL):
+        yield _order(SELLER, "sell", 1, 2 * PRICE + level)
+
+
+def _resting_crossed() -> Iterator[Step]:
+    """Each reaches the whole of the other side. The plain pieces are too few for any plan."""
+    yield from _many_levels()
+    for power in range(CONDITIONAL // 2):
+        yield _order(OTHERS[0], "sell", 8 * GAP << power, 1, all_or_none=True)
+        yield _order(
+            OTHERS[0], "buy", (8 * GAP << CONDITIONAL // 2 + 1) + power, 50_000, all_or_none=True
+        )
+
+
+def _cascade_beside_conditional_orders() -> Iterator[Step]:
+    """Each stop's trade triggers the next, and each time all the conditional orders are tried."""
+    for step, (firm, _) in enumerate(_contingent("buy", 1), 1):
+        yield _order(SELLER, "sell", 1, PRICE + step)
+        yield _order(firm.firm or "", "buy", 1, stop=PRICE + step)
+    for power in range(CONDITIONAL):
+        yield _order(BUYER, "buy", GAP << power, PRICE, all_or_none=True)
+
+
+def _crossed_in_a_halt() -> Iterator[Step]:
+    yield from ((OPERATOR, Suspend(reason="-")), (OPERATOR, Resume()))
+    for _ in range(2 * bounds.MOST_TRADES):
+        yield from (_order(SELLER, "sell", 1, PRICE), _order(BUYER, "buy", 1, PRICE))
+    yield OPERATOR, Halt(reason="-")
+
+
+async def _plain_orders(venue: Venue) -> None:
+    """The ordinary flow, one order at a time."""
+    for number, step in enumerate(flows.orders(1_000, OTHERS[1:])):
+        await _sent(step, str(number))(venue)
+
+
 async def _depth(venue: Venue) -> object:
     return (await markets.view(venue, OPERATOR, TICKER)).depth
 
@@ -121,6 +170,13 @@ async def _end_of_the_call(venue: Venue) -> object:
     venue.clock.move_to(day.due)
     await _buy(1, "after the call", PRICE)(venue)
     return (await markets.view(venue, OPERATOR, TICKER)).depth
+
+
+async def _settling(venue: Venue) -> object:
+    """The call has ended in a halt, and so has not traded."""
+    assert isinstance(venue.clock, workload.AuctionDayClock)
+    venue.clock.move_to(workload.DECIDED)
+    return await _by_the_operator(Resume())(venue)
 
 
 def _kill(venue: Venue) -> Awaitable[object]:
@@ -154,6 +210,26 @@ CASES = (
             "whole_book_kill_switch": _kill,
         },
     ),
+    Case(_sweep_into_stops, {"code_sweep_into_stops": _buy(bounds.MOST_TRADES, "k")}, UNGUARDED),
+    Case(
+        _subset_sums,
+        {
+            "code_search_for_no_plan": _buy(GAP * 43_691 - 1, "none", all_or_none=True),
+            "code_search_for_a_plan": _buy(GAP * 43_690 + 6_900, "one", all_or_none=True),
+        },
+        UNGUARDED,
+    ),
+    Case(
+        _many_levels,
+        {
+            "refused_code_sweep": _buy(bounds.MOST_ORDERS, "too much", 50_000),
+            "code_1000_orders": _plain_orders,
+        },
+        UNGUARDED,
+    ),
+    Case(_resting_crossed, {"code_1000_orders_beside_crossed_ones": _plain_orders}, UNGUARDED),
+    Case(_cascade_beside_conditional_orders, {"code_cascade": _buy(1, "k")}, UNGUARDED),
+    Case(_crossed_in_a_halt, {"code_settling": _settling}, UNGUARDED),
 )
 
 
@@ -167,7 +243,7 @@ def worst_requests(folder: Path) -> dict[str, float]:
 
 def measure(location: Location, case: Case) -> dict[str, float]:
     workload.prepare(location)
-    workload.open_market(location, band=6, steps=case.book())
+    workload.open_market(location, case.terms, case.book())
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
         return asyncio.run(_timed(venue, case.requests))

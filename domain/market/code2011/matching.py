@@ -8,8 +8,8 @@ from domain.allocation.equilibrium import at_the_mean
 from domain.core.time import day_of
 from domain.market.book import Order
 from domain.market.call import Uncrossing, best_prices, shortest
-from domain.market.code2011.book import CodeBook
-from domain.market.code2011.plans import Span, best_plan, has_a_plan
+from domain.market.code2011.book import BY_PRIORITY, CodeBook
+from domain.market.code2011.plans import Span, best_plan
 from domain.market.code2011.state import band_around, own
 from domain.market.day import TradingDay
 from domain.market.matching import LOOKS_PER_TRADE, Interrupted, Matcher, Obstacle, TooManyTrades
@@ -87,13 +87,20 @@ class CodeMatcher(Matcher):
         book = self.book
         buy, sell = book.best_plain(True), book.best_plain(False)
         crossed = (buy, sell) if buy and sell and sell.level and buy.accepts(sell.level) else ()
-        for order in book.active_conditional() if book.conditional else ():
-            if crossed and not _is_ahead(order, crossed[not order.buys]):
-                continue
-            if fills := self._fills(order):
-                return order, fills
-        newer = max(crossed, key=attrgetter("priority"), default=None)
-        return (newer, self._fills(newer)) if newer else None
+        if book.conditional:
+            for order in (*book.active_conditional[True], *book.active_conditional[False]):
+                assert order.price is not None
+                is_tried = not crossed or _is_ahead(order, crossed[not order.buys])
+                if (
+                    is_tried
+                    and book.has_a_plan(order, order.price)
+                    and (fills := self._fills(order))
+                ):
+                    return order, fills
+        if not crossed:
+            return None
+        newer = max(crossed, key=attrgetter("priority"))
+        return newer, self._fills(newer)
 
     def _fills(self, taker: Order) -> Fills:
         """By its best plan."""
@@ -103,29 +110,41 @@ class CodeMatcher(Matcher):
         limit = best.level if taker.price is None else taker.price
         if taker.price is None and self.guard.is_outside(taker.buys, limit):  # 9.1.2.1
             return []
-        if taker.need and not self._has_a_plan(taker, limit):
+        if taker.need and not self.book.has_a_plan(taker, limit):
             return []
-        met = self._candidates(taker, limit)
-        amounts = best_plan(_span(taker), list(map(_span, met))) or ()
+        met, spans = self._candidates(taker, limit)
+        amounts = best_plan(_span(taker), spans) or ()
         return [(order, amount) for order, amount in zip(met, amounts, strict=False) if amount]
 
-    def _has_a_plan(self, taker: Order, limit: Decimal) -> bool:
-        conditional = self.book.active_conditional()
-        spans = tuple(_span(order) for order in conditional if _meets(taker, limit, order))
-        plain = self.book.plain_within_reach(taker, limit, sum(span.open for span in spans))
-        return has_a_plan(_span(taker), plain, spans)
+    def _candidates(self, taker: Order, limit: Decimal) -> tuple[list[Order], list[Span]]:
+        """Plain orders trade in turn. So a plan that reaches one beyond the budget is too long.
 
-    def _candidates(self, taker: Order, limit: Decimal) -> list[Order]:
-        """Only as far as the plain ones alone could fill it, since no plan goes further."""
-        plain = 0
+        That one stands for all the plain ones behind it, which are then never looked at.
+        """
+        met = plain = self._plain_candidates(taker, limit)
+        conditional = self.book.conditional_within_reach(taker, limit)
+        if fitting := [order for order in conditional if order.need <= taker.open]:
+            met = sorted([*plain, *fitting], key=BY_PRIORITY)
+        spans = list(map(_span, met))
+        if taker.need and self.budget and len(plain) > self.budget:
+            ahead = sum(order.open for order in plain[:-1])
+            spans[met.index(plain[-1])] = Span(
+                0, self.book.plain_within_reach(taker, limit) - ahead
+            )
+        return met, spans
+
+    def _plain_candidates(self, taker: Order, limit: Decimal) -> list[Order]:
+        """Only as far as they alone could fill it, since no plan goes further."""
+        pieces = orders = 0
 
         def is_last(order: Order) -> bool:
-            nonlocal plain
-            plain += 0 if order.need else order.open
-            return plain >= taker.open or not _meets(taker, limit, order)
+            nonlocal pieces, orders
+            pieces, orders = pieces + order.open, orders + 1
+            is_too_many = self.budget is not None and orders > self.budget
+            return pieces >= taker.open or is_too_many or not order.accepts(limit)
 
-        met = self.book.leading(not taker.buys, is_last)
-        return met if _meets(taker, limit, met[-1]) else met[:-1]
+        met = self.book.leading_plain(not taker.buys, is_last)
+        return met if met and met[-1].accepts(limit) else met[:-1]
 
     def _take(self, taker: Order, fills: Fills) -> None:
         prices = []
@@ -168,10 +187,6 @@ class CodeMatcher(Matcher):
         self.steps.append(Interrupted(by))
         while self._market_orders:
             self.drop(self._market_orders.popleft(), "paused")
-
-
-def _meets(taker: Order, limit: Decimal, order: Order) -> bool:
-    return order.buys != taker.buys and order.accepts(limit)
 
 
 def _is_ahead(order: Order, other: Order) -> bool:

@@ -5,9 +5,8 @@ conditional taker has a plan at all is a subset sum. It is solved from both halv
 conditional orders, so sixteen of them make two lists of 256 totals, and not one of 65,536.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -34,7 +33,7 @@ def best_plan(taker: Span, orders: Sequence[Span]) -> list[int] | None:
         return None
     # Plain orders in a row count as one, since what they get together decides what each gets.
     rows = [list(row) for _, row in groupby(enumerate(orders), lambda o: o[1].need and ~o[0])]
-    spans = tuple(Span(row[0][1].need, sum(order.open for _, order in row)) for row in rows)
+    spans = [Span(row[0][1].need, sum(order.open for _, order in row)) for row in rows]
     shares = _search(taker, spans)
     return shares and [
         amount
@@ -43,12 +42,11 @@ def best_plan(taker: Span, orders: Sequence[Span]) -> list[int] | None:
     ]
 
 
-def has_a_plan(taker: Span, plain: int, conditional: tuple[Span, ...]) -> bool:
-    """For a conditional taker. Of the plain orders, only their total matters."""
-    if plain >= taker.need:
-        return True
-    least = _least(*_tails(conditional)[0], taker.need - plain)
-    return least is not None and least <= taker.open
+def most_within(most: int, orders: Sequence[Span]) -> int:
+    """The largest total of these orders that is not above `most`."""
+    near, far = _tails([order for order in orders if order.need <= most])[0]
+    found = ((high, bisect_right(far, most - low, key=itemgetter(0))) for low, high in near)
+    return min(most, max(high + far[index - 1][1] for high, index in found if index))
 
 
 def _in_turn(left: int, orders: Sequence[Span]) -> Iterator[int]:
@@ -58,7 +56,7 @@ def _in_turn(left: int, orders: Sequence[Span]) -> Iterator[int]:
         yield amount
 
 
-def _search(taker: Span, orders: tuple[Span, ...]) -> list[int] | None:
+def _search(taker: Span, orders: Sequence[Span]) -> list[int] | None:
     """Each order gets the most with which those behind it can still meet the taker's need."""
     short, left = taker
     amounts = []
@@ -70,8 +68,7 @@ def _search(taker: Span, orders: tuple[Span, ...]) -> list[int] | None:
     return amounts if short <= 0 else None
 
 
-@lru_cache(maxsize=64)  # Orders that rest crossed are asked about after every arrival.
-def _tails(orders: tuple[Span, ...]) -> list[tuple[Totals, Totals]]:
+def _tails(orders: Sequence[Span]) -> list[tuple[Totals, Totals]]:
     """For each position, the totals of the orders from there on: one of each list, added up."""
     near = far = NOTHING
     tails, half = [(near, far)], sum(order.need > 0 for order in orders) // 2

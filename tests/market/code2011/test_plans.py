@@ -3,7 +3,7 @@
 from itertools import product
 from random import Random
 
-from domain.market.code2011.plans import Span, best_plan, has_a_plan
+from domain.market.code2011.plans import Span, best_plan, most_within
 
 
 def by_trying_all(taker, orders):
@@ -26,7 +26,9 @@ def test_the_plan_is_the_one_that_gives_most_to_the_first():
         if taker.need:
             plain = sum(order.open for order in orders if not order.need)
             conditional = tuple(order for order in orders if order.need)
-            assert has_a_plan(taker, plain, conditional) == (expected is not None)
+            assert (plain + most_within(taker.open, conditional) >= taker.need) == (
+                expected is not None
+            )
             searched += expected not in (None, best_plan(Span(0, taker.open), orders))
     assert searched > 50
 
