@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from domain.core.messages import Command, Event
+from domain.core.messages import Aggregate, Command, Event
 from domain.core.phrases import phrase
+from domain.core.streams import market_stream
 from domain.market.code2011.halts import Halted, HaltEnded, PauseAlongside, stands_still
 from domain.market.code2011.opening import CodeDayOpened
 from domain.market.code2011.schedule import CodeDayEnded
-from domain.market.day import TradingDay
+from domain.market.day import TradingDay, day_name
 from domain.market.derivatives.adjustments import Adjusted
 from domain.market.derivatives.events import ClearingEnded, ClearingOrdered
 from domain.market.derivatives.halts import FollowUnderlying
@@ -74,18 +75,27 @@ def _barred(_: Event, world: World, day: TradingDay) -> Commands:
 # On a security's day.
 
 
+def share_of(state: Aggregate) -> str | None:
+    """For a depositary receipt's running day, the stream of its share's."""
+    if not isinstance(state, TradingDay) or state.phase in (None, "ended"):
+        return None
+    share = state.instrument.code_terms and state.instrument.code_terms.underlying
+    return market_stream(day_name(share, state.day)) if share else None
+
+
 def _linked_pause(event: Halted, world: World, day: TradingDay) -> Commands:
-    """13.3.2."""
-    ticker, until, other = event.by_a_trade_in, event.halt.until, day.instrument.ticker
+    """13.3.2. A day keeps the terms that it opened with, whatever has been listed since."""
+    ticker, until = event.by_a_trade_in, event.halt.until
     if not (ticker and until) or day.phase == "scheduled" or stands_still(day, until):
         return
-    if other == _share_of(world.register, ticker) or ticker == _share_of(world.register, other):
+    if (paused := world.days.get(ticker)) and (
+        _stands_for(day, paused) or _stands_for(paused, day)
+    ):
         yield PauseAlongside(ticker=ticker, until=until)
 
 
-def _share_of(register: Register, receipt: str) -> str | None:
-    listed = register.instruments.get(receipt)
-    return listed.code_terms.underlying if listed and listed.code_terms else None
+def _stands_for(receipt: TradingDay, share: TradingDay) -> bool:
+    return share_of(receipt) == market_stream(share.name)
 
 
 def _terms_changed(event: LimitsSet | AccountClosed, _: World, day: TradingDay) -> Commands:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import chain
+from operator import attrgetter
 
 from domain.audit.seals import Seal
 from domain.core.facts import Facts
@@ -47,6 +48,8 @@ class Ledger:
         self._knocked_on: set[str] = set()
         """The streams that another's events have reached since the last commit."""
         self._to_knock_on: deque[tuple[Stream, Event, datetime]] = deque()
+        self._linked: dict[str, list[str]] = {}
+        """For a share's day and for each of its receipts', all of them."""
 
     def stream(self, name: str) -> Stream:
         if name not in self.streams:
@@ -59,6 +62,7 @@ class Ledger:
                 if record.stream == name:
                     stream.absorb(record)
             self.streams[name] = stream
+            self._link(stream)
         return self.streams[name]
 
     def load(self, name: str) -> Stream:
@@ -104,14 +108,32 @@ class Ledger:
         return records
 
     def catch_up(self, stream: Stream, until: datetime, recorded: datetime) -> None:
-        """Do what the schedule has made due, each step as of its own instant."""
-        while (due := stream.state.due) is not None and due <= until:
-            command, context = (
-                stream.kind.when_due,
-                Context(due, SYSTEM, self.origin, self.new_id(), rules=stream.state.rules_version),
-            )
+        """Do what the schedule has made due, each step as of its own instant.
+
+        A step in one linked day can pause the others, so their steps go in the order of time.
+        """
+        while True:
+            if stream.name in self._linked:
+                stream = self._first_due(self._linked[stream.name]) or stream
+            if (due := stream.state.due) is None or due > until:
+                return
+            command, rules = stream.kind.when_due, stream.state.rules_version
             assert command is not None
+            context = Context(due, SYSTEM, self.origin, self.new_id(), rules=rules)
             self._append(stream, decide(command, stream.state, context), command, context, recorded)
+
+    def _first_due(self, linked: list[str]) -> Stream | None:
+        self._knocked_on.update(linked)
+        streams = (self.streams[name] for name in linked if name in self.streams)
+        return min((s for s in streams if s.state.due), key=attrgetter("state.due"), default=None)
+
+    def _link(self, begun: Stream) -> None:
+        if knock_on.share_of(begun.state):
+            self._linked = {}
+            for name, stream in self.streams.items():
+                if share := knock_on.share_of(stream.state):
+                    self._linked[name] = self._linked.setdefault(share, [share])
+                    self._linked[name].append(name)
 
     def _append(
         self,
@@ -125,6 +147,8 @@ class Ledger:
         before = stream.moment(stream.state)
         records = stream.append(events, command, context, recorded, key)
         self.pending += records
+        if records[0].version == 1:
+            self._link(stream)
         if self.key and stream.moment(stream.state) not in (None, before):
             firms = self.stream(REGISTER).state.firms
             sealed = seal(self.key, stream.state, records[-1], firms, self.new_id())

@@ -1,8 +1,11 @@
 """34.6-7 and 36.4: a day that starts late, or is shortened or extended."""
 
-from datetime import datetime
+from datetime import datetime, time
+
+from pydantic import field_validator
 
 from domain.core.messages import Context, Event
+from domain.core.phrases import Invalid
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import clock_face, day_of, in_budapest
 from domain.core.values import Text
@@ -31,6 +34,13 @@ class ChangeHours(DayCommand, stored_as="code-2011.change-hours.v1"):
     continuous: Hour | None = None
     closing: Hour | None = None
     reason: Text
+
+    @field_validator("continuous", "closing")
+    @classmethod
+    def _on_budapests_clock(cls, hour: time | None) -> time | None:
+        if hour and hour.tzinfo:
+            raise Invalid("should be a time of day with no offset")
+        return hour
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()

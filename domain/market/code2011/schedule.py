@@ -3,6 +3,9 @@
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from decimal import Decimal
+from typing import Annotated
+
+from pydantic import Field
 
 from domain.core.messages import Context, Event
 from domain.core.values import Positive, Value
@@ -31,7 +34,7 @@ MODES: dict[Phase, tuple[Mode, str]] = {
 
 class BasePrice(Value):
     price: Positive
-    age: int
+    age: Annotated[int, Field(strict=True, ge=0, le=999)]
     """In exchange days since it was a closing price."""
 
 

@@ -29,13 +29,14 @@ def tally(day: TradingDay, event: Event, at: datetime) -> None:
 
 def _count(day: TradingDay, trade: Trade) -> None:
     state = own(day)
-    if state.guard.base is None:
+    assert day.phase
+    guard = state.guard.after_a_trade(trade.price, day.phase)
+    if guard.base != state.guard.base:
         measure(day, trade.at)
     elif day.quotes:
         _before_it_changes(day, trade.buy, trade.at)
         _before_it_changes(day, trade.sell, trade.at)
-    assert day.phase
-    state.guard = state.guard.after_a_trade(trade.price, day.phase)
+    state.guard = guard
     state.opening = state.opening or trade.price
     state.volume += trade.quantity
     state.value = EXACT.fma(trade.quantity, trade.price, state.value)
