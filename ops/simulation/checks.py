@@ -11,10 +11,7 @@ from typing import Any, cast
 from domain.core.messages import Aggregate, Refusal
 from domain.core.record import Record
 from domain.core.streams import REGISTER
-from domain.market.events import OrderCarried
-from domain.market.phases import DayEnded, DayOpened
 from domain.market.state import MarketDay
-from domain.market.terms import Carried
 from domain.market.xtend.state import XtendState
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
@@ -29,8 +26,6 @@ from infrastructure.store.store import Store
 from ops.simulation.player import Move
 from projections.core.past import Lists
 from projections.core.view import View
-from projections.market.public import depth
-from projections.market.view import MarketView
 
 History = Mapping[str, Sequence[Record]]
 
@@ -163,28 +158,6 @@ def check_snapshots_have_rows(store: Store) -> None:
                     require(whole, f"the snapshot of {name} is ahead of its rows")
 
 
-def check_depth(view: MarketView) -> None:
-    shown = view.depth
-    require(shown == depth(view.day), f"the depth of {view.day.name} is out of date")
-    bids, asks = ([level.price for level in s if level.price] for s in (shown.buys, shown.sells))
-    crossed = shown.phase == "continuous" and bids and asks and bids[0] >= asks[0]
-    require(not crossed, f"the book of {view.day.name} is crossed")
-
-
-def check_carry_over(history: History) -> None:
-    """Each day starts with just the orders that its instrument's last day left, in their order."""
-    left: dict[str, Sequence[Carried]] = {}
-    for name in sorted(name for name in history if name.startswith("market/")):
-        events = [record.event for record in history[name]]
-        opened, ended = events[0], events[-1]
-        if not (isinstance(opened, DayOpened) and isinstance(ended, DayEnded)):
-            raise Violation(f"{name} has not run from its opening to its end")
-        carried = tuple(event.carried for event in events if isinstance(event, OrderCarried))
-        ticker = opened.instrument.ticker
-        require(carried == left.get(ticker, ()), f"{name} did not start with what was left")
-        left[ticker] = ended.carried
-
-
 def _comparable(state: Aggregate) -> object:
     """Without what deciding leaves in a day: the order of keys, spent places and empty entries."""
     if not isinstance(state, MarketDay):
@@ -194,8 +167,8 @@ def _comparable(state: Aggregate) -> object:
     day, book = copy(state), state.book
     day.orders_of = defaultdict(set, {f: ids for f, ids in sorted(day.orders_of.items()) if ids})
     day.book = copy(book)
-    day.book.orders, day.book.sides = dict(sorted(book.orders.items())), {}
+    day.book.orders, day.book.products = dict(sorted(book.orders.items())), {}
     held = {id(order.place) for order in book.orders.values()}
     heaps = (heap for side in book.sides.values() for heap in (side.markets, side.limits))
     queues = [sorted(place for place in heap if id(place) in held) for heap in heaps]
-    return freeze(day), book.sides, queues
+    return freeze(day), book.products, queues

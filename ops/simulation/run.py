@@ -16,8 +16,10 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from structlog.testing import capture_logs
 
 from domain.core.messages import SYSTEM, Refusal
+from domain.core.record import Record
 from domain.core.streams import REGISTER
-from domain.market.xtend.opening import OpenDay
+from domain.market.phases import Opening
+from domain.market.state import MarketDay
 from domain.participants.keys import AddKey
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine import ledger
@@ -28,20 +30,27 @@ from infrastructure.store import tables, view_store
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore
-from licit.runtime.market_days import days_to_open
+from licit.runtime.market_days import day_ahead, days_to_open
 from licit.services.audit.store_checks import check_store
-from ops.simulation import checks
+from licit.services.day_ahead import is_for_the_next_day
+from ops.simulation import checks, market_checks
 from ops.simulation.auctions import auctions
 from ops.simulation.checks import Request, Violation
+from ops.simulation.code2011 import code_markets
 from ops.simulation.faults import Crash, Faults, JumpyClock, cut_short, maybe_spoil_a_snapshot
-from ops.simulation.markets import markets, next_opening, sighting
+from ops.simulation.markets import next_opening, sighting
 from ops.simulation.player import Casting, Move, Player
 from ops.simulation.register import registrars
 from ops.simulation.server import Server
+from ops.simulation.xtend import xtend_markets
 from projections.core import past
 from projections.market.view import MarketView
 
-CASTS: list[list[Casting]] = [[registrars, auctions], [registrars, markets]]
+CASTS: list[list[Casting]] = [
+    [registrars, auctions],
+    [registrars, xtend_markets],
+    [registrars, code_markets],
+]
 """Seeds take them in turn: a market's many deadlines would hold the clock back from an auction."""
 ROUNDS, ROUNDS_OF_PAPERWORK, LARGEST_BATCH, ATTEMPTS = 200, 25, 8, 100
 EVENTS_A_FILING, ROWS_A_COMMIT, PAGE = 12, 50, 2
@@ -52,6 +61,7 @@ class Outcome(NamedTuple):
     digest: str
     """Of every byte of the events and of the tables' rows."""
     counts: Counter[str]
+    log: list[Record]
 
 
 def simulate(seed: int) -> Outcome:
@@ -92,6 +102,7 @@ class Run:
         self.server, self.follower = self._started(), self._started()
         self.watched: dict[str, MarketView] = {}
         """Each day as the follower folded it. Its own memory keeps only the last few."""
+        self.linked_days = market_checks.LinkedDays()
         self.requests: list[Request] = []
         self.unanswered: list[Request] = []
 
@@ -182,21 +193,34 @@ class Run:
 
     def _next_batch(self) -> list[Request]:
         batch = [r for r in self.unanswered if not self.faults.strikes("callers who give up", 0.1)]
+        openings = dict(days_to_open(self.reader, self.server.views.register.state, self.clock.now))
         for _ in range(self.random.randint(0, LARGEST_BATCH)):
             player = self.random.choice(self.players)
             state = self._state(player.stream(self.clock.now))
-            if not state.finished or self.random.random() < 0.1:
-                batch.append(self._request(player.move(state, self.clock.now)))
+            move = player.move(state, self.clock.now)
+            if ahead := self._day_ahead(state, move):
+                openings.update([ahead])
+                batch.append(self._request(move._replace(stream=ahead[0])))
+            elif not state.finished or self.random.random() < 0.1:
+                batch.append(self._request(move))
             if self.faults.strikes("duplicates", 0.1):
                 batch.append(self.random.choice(self.requests[-self.random.choice((1, 10, 500)) :]))
         # As in a server, a day's opening is never sent again but worked out afresh.
-        batch = [request for request in batch if not isinstance(request.move.command, OpenDay)]
-        for stream, opening in days_to_open(
-            self.reader, self.server.views.register.state, self.clock.now
-        ):
-            batch.append(self._request(Move(stream, opening, SYSTEM)))
+        batch = [request for request in batch if not isinstance(request.move.command, Opening)]
+        batch += (self._request(Move(*opening, SYSTEM)) for opening in openings.items())
         self.random.shuffle(batch)
         return batch
+
+    def _day_ahead(self, state: object, move: Move) -> tuple[str, Opening] | None:
+        """The day that a server would open early for this move."""
+        if not (isinstance(state, MarketDay) and state.finished):
+            return None
+        register = self.server.views.register.state
+        listed = register.instruments.get(state.instrument.ticker)
+        if listed is None or not is_for_the_next_day(state, move.actor, move.command):
+            return None
+        self.faults.struck["commands between two days"] += 1
+        return day_ahead(self.reader, register, listed, state.day, self.clock.now)
 
     def _round(self, batch: list[Request]) -> None:
         try:
@@ -237,6 +261,7 @@ class Run:
     def _watch(self) -> None:
         self.position, records = self.reader.follow(self.position)
         self.follower.views.publish(records)
+        self.linked_days.check(records)
         for record in records:
             record.apply(self._state(record.stream))
         self.watched |= self.follower.views.unfinished(MARKET)
@@ -244,7 +269,10 @@ class Run:
             *self.server.views.unfinished(MARKET).values(),
             *self.follower.views.unfinished(MARKET).values(),
         ):
-            checks.check_depth(view)
+            market_checks.check_depth(view)
+        if held := self.server.writer.ledger:
+            for stream in held.streams.values():
+                market_checks.check_reach(stream.state)
 
     def _history(self) -> checks.History:
         return {name: list(self.reader.read(name)) for name in self.reader.versions()}
@@ -260,14 +288,14 @@ class Run:
     def _check(self) -> Outcome:
         history = self._history()
         checks.check_refusals(history)
-        checks.check_carry_over(history)
+        market_checks.check_carry_over(history)
         self._check_copies(history)
         self._verify()
         _, log = self.reader.follow(0)
         counts = self._counts() + Counter(filter(None, (sighting(r.event) for r in log)))
         rows = [self.reader.query(f"SELECT * FROM {name} ORDER BY 1, 2, 3") for name in TABLES]
         stored = b"".join(record.line for record in log) + repr(rows).encode()
-        return Outcome(sha256(stored).hexdigest(), counts)
+        return Outcome(sha256(stored).hexdigest(), counts, log)
 
     def _verify(self) -> None:
         """A damaged snapshot is rightly a "no", until somebody loads its stream."""

@@ -1,9 +1,10 @@
 """Whatever a command may hold can be stored, read, verified, backed up and restored."""
 
 import json
-from collections import defaultdict
+from collections import defaultdict, deque
 from copy import deepcopy
 from datetime import timedelta
+from functools import partial
 from random import Random
 
 import pytest
@@ -13,6 +14,9 @@ from domain.core.messages import COMMANDS, SYSTEM, Actor, Refusal
 from domain.core.stored import stored
 from domain.core.streams import Log
 from domain.core.values import MAX_PROSE, MAX_QUANTITY, MAX_TEXT
+from domain.market.code2011.halts import GiveUpRepair, PauseAlongside
+from domain.market.halting import EndDay, Halt, Resume
+from domain.market.phases import Opening
 from domain.participants.keys import AddKey
 from infrastructure import kinds
 from infrastructure.engine.ledger import Ledger
@@ -23,6 +27,7 @@ from licit.runtime.keys import signing_key
 from licit.services.audit.backups import back_up, restore
 from licit.services.audit.event_checks import may_give
 from licit.services.audit.store_checks import check_store
+from ops.simulation.run import simulate
 from tests.audit.test_format_1 import unpacked
 from tests.audit.test_stored_types import of_the_product, read_samples
 from tests.site import SetClock
@@ -41,14 +46,18 @@ EXTREMES = [
 ]
 VENUES_OWN = {
     AddKey.TYPE,
+    PauseAlongside.TYPE,
     "checkpoint.take.v1",
     *(k.when_due.TYPE for k in KINDS.values() if k.when_due),
 }
 """No request leads to these. With other values or at other times they are forgeries."""
+CODE_SEED, CODE_EVENTS = 2, 700
 
 
 def paths(value, path=()):
     """To each field. Of a list, the first and the last item stand for all."""
+    if path == ("carried",):  # The venue copies them from the day before.
+        return
     if path:
         yield path
     if isinstance(value, dict):
@@ -111,6 +120,19 @@ class Retelling:
             if command:
                 self.send(stream, command, sample.actor, at)
 
+    def try_while_it_runs(self, untried, stream, at):
+        """A halt that one sample brings about is lifted. After an end, the rest wait for a day."""
+        state = self.ledger.stream(stream).state
+        while untried:
+            sample = untried.popleft()
+            if getattr(state, "halt", None):
+                self.send(stream, Resume(waive_call=True), SYSTEM, at)
+            if sample.cause["type"] == GiveUpRepair.TYPE:
+                self.send(stream, Halt(reason="-"), SYSTEM, at)
+            self.try_every_field(sample, stream, at)
+            if sample.cause["type"] == EndDay.TYPE:
+                return
+
     def commit(self):
         self.ledger.commit()
         self.written += (records := self.ledger.take_committed())
@@ -119,14 +141,24 @@ class Retelling:
 
 @pytest.fixture(scope="module")
 def histories(tmp_path_factory):
-    found = {}
+    """By name: the store's purpose, the kind of its streams, and the commands that were sent."""
+    logs = {"code-2011": ("rehearsal", "market", simulate(CODE_SEED).log[:CODE_EVENTS])}
     for kind in ("auction", "market"):
         folder = tmp_path_factory.mktemp(kind)
         unpacked(f"simulated-{kind}s.sqlite", folder / "licit.sqlite")
         with Location(folder).open() as store:
-            records = [r for r in store.follow(0)[1] if r.cause and r.cause["key"]]
-            found[kind] = store.purpose, [r for r in records if not kinds.is_log(r.stream)]
-    return found
+            logs[kind] = store.purpose, kind, store.follow(0)[1]
+    return {
+        name: (purpose, kind, [r for r in log if r.key and not kinds.is_log(r.stream)])
+        for name, (purpose, kind, log) in logs.items()
+    }
+
+
+def place_to_try(state):
+    """Under the Code, debt has checks of its own, and only continuous trading takes everything."""
+    if getattr(state, "rule_set", None) != "code-2011":
+        return "anywhere"
+    return state.security.section if state.phase == "continuous" else None
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -135,21 +167,23 @@ def test_extreme_values_in_every_field_of_every_command(histories, tmp_path, see
     for sample in (sample for sample in read_samples() if sample.cause):
         if sample.cause["type"] not in VENUES_OWN:
             samples[sample.stream.partition("/")[0]].append(sample)
-    for kind, (purpose, history) in histories.items():
-        location = Location(tmp_path / kind)
+    # The slow ones to try, a day's opening and the register's, gain nothing from a third history.
+    in_a_day = [s for s in samples["market"] if not issubclass(COMMANDS[s.cause["type"]], Opening)]
+    for name, (purpose, kind, history) in histories.items():
+        own = defaultdict(list, market=in_a_day) if name == "code-2011" else samples
+        location = Location(tmp_path / name)
         with location.open(create_as=purpose) as store:
             key = signing_key(store, location.key_file, SetClock(history[0].at - timedelta(days=1)))
             story, pause = Retelling(store, key, random), random.randrange(len(history) // 2)
-            live = None
+            untried = defaultdict(partial(deque, own[kind]))
             for number, record in enumerate(history):
                 if record.cause["type"] != AddKey.TYPE:
                     story.retell(record, share=0.15 if number > 40 else 0)
                 state = story.ledger.stream(record.stream).state
-                if number > pause and not live and record.stream.startswith(kind) and state.due:
-                    live = record.stream
-                    for sample in samples[kind]:
-                        story.try_every_field(sample, live, record.at)
-            for sample in (*samples["register"], *samples["log"]):
+                is_live = number > pause and record.stream.startswith(kind) and state.due
+                if is_live and (place := place_to_try(state)):
+                    story.try_while_it_runs(untried[place], record.stream, record.at)
+            for sample in (*own["register"], *own["log"]):
                 story.try_every_field(sample, sample.stream, history[-1].at)
             story.commit()
             read = store.follow(0)[1][-len(story.written) :]
@@ -158,9 +192,11 @@ def test_extreme_values_in_every_field_of_every_command(histories, tmp_path, see
                 if command := story.commands.get(written.hash):
                     assert stored(type(command), back.cause["command"]) == command
             check_store(store, ())
-        back_up(location, tmp_path / f"{kind}.backup")
-        restored = restore(tmp_path / f"{kind}.backup", Location(tmp_path / f"{kind}-restored"))
+        back_up(location, tmp_path / f"{name}.backup")
+        restored = restore(tmp_path / f"{name}.backup", Location(tmp_path / f"{name}-restored"))
         assert restored.events >= len(story.written)
         assert len(story.taken) > 20
+        assert untried.keys() == ({"debt", "equity"} if name == "code-2011" else {"anywhere"})
+        assert not any(untried.values())
         sent |= {record.cause["type"] for record in story.written if record.cause}
     assert of_the_product(COMMANDS) - sent <= VENUES_OWN

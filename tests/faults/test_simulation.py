@@ -6,16 +6,23 @@ import subprocess
 import sys
 from collections import Counter
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
+from domain.market import knock_on
+from domain.market.code2011.book import CodeBook
+from domain.market.code2011.matching import CodeMatcher
+from domain.market.day import Stoppage
 from domain.market.events import OrderRemoved
 from domain.market.xtend.opening import OpenDay
 from infrastructure.engine.answered_keys import AnsweredKeys
 from infrastructure.engine.batch_router import BatchRouter
+from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, Unavailable
@@ -29,6 +36,7 @@ from projections.market.view import MarketView
 
 # Which check sees it first depends on whether the key is sent again, and on when a crash comes.
 A_KEY_WAS_FORGOTTEN = "stored twice|rows in licit_keys|the writer's .* is not the store's"
+XTEND, CODE = 1, 2
 
 
 def until_a_check_fails():
@@ -38,8 +46,13 @@ def until_a_check_fails():
             simulate(seed)
 
 
-def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
-    counts = sum((simulate(seed).counts for seed in range(8)), Counter())
+@pytest.fixture(scope="module")
+def batch():
+    return [simulate(seed) for seed in range(8)]
+
+
+def test_a_quick_batch_passes_and_meets_every_kind_of_fault(batch):
+    counts = sum((outcome.counts for outcome in batch), Counter())
     assert counts["commands accepted"] > 500
     assert sum(n for name, n in counts.items() if re.match("crashes.*in a load", name)) > 5
     assert set(counts) >= {
@@ -58,18 +71,25 @@ def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
         *(f"market trades: {kind}" for kind in ("continuous", "auction", "negotiated")),
         *(f"market orders {fate}" for fate in ("amended", "triggered", "removed: kill-switch")),
         *(f"market orders carried: {kind}" for kind in ("limit", "iceberg", "trailing-stop")),
+        *(f"market phases: {phase}" for phase in ("collection", "reopening-call")),
+        *(
+            f"market halts: {kind}"
+            for kind in (*get_args(Stoppage.model_fields["kind"].annotation), "automatic")
+        ),
+        *("market deals lapsed", "market orders removed: cleared", "commands between two days"),
     }
 
 
-def test_a_seed_gives_the_same_bytes_in_any_process():
-    def output(seed, hash_seed):
-        return subprocess.check_output(
-            [sys.executable, "-m", "ops.simulation", "--seed", seed],
-            cwd=Path(__file__).parents[2],
-            env=os.environ | {"PYTHONHASHSEED": hash_seed},
-        )
-
-    assert output("3", "1") == output("3", "2") != output("4", "1")
+def test_a_seed_gives_the_same_bytes_in_any_process(batch):
+    output = subprocess.check_output(
+        [sys.executable, "-m", "ops.simulation", "--runs", "3"],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"PYTHONHASHSEED": "random"},
+        text=True,
+    )
+    digests = [outcome.digest for outcome in batch]
+    assert sha256("".join(digests[:3]).encode()).hexdigest() in output
+    assert len(set(digests)) == len(batch)
 
 
 def a_failed_commit_is_taken_for_a_lost_reply(patch):
@@ -200,18 +220,40 @@ def a_view_depends_on_who_looked(patch):
     patch(MarketView, "depth", property(noted))
 
 
+def a_receipt_trades_through_its_shares_pause(patch):
+    patch(knock_on, "stands_still", lambda *_: True)
+
+
+def linked_days_keep_their_own_time(patch):
+    patch(Ledger, "_link", lambda *_: None)
+
+
+def a_resting_order_misses_what_leaves_its_reach(patch):
+    count = CodeBook._count
+    patch(CodeBook, "_count", lambda book, plain, pieces: count(book, plain, max(pieces, 0)))
+
+
+def the_book_does_not_settle(patch):
+    patch(CodeMatcher, "settle", lambda _: None)
+
+
 @pytest.mark.parametrize(
-    ("plant", "finding"),
+    ("seed", "plant", "finding"),
     [
-        (orders_lose_their_priority_overnight, "did not start with what was left"),
-        (the_depth_outlives_a_cancellation, "is out of date"),
+        (XTEND, orders_lose_their_priority_overnight, "did not start with what was left"),
+        (XTEND, the_depth_outlives_a_cancellation, "is out of date"),
         (
+            XTEND,
             a_view_depends_on_who_looked,
             "the (live view|snapshot) of market/|rows in licit_messages",
         ),
+        (CODE, a_receipt_trades_through_its_shares_pause, "did not join a pause"),
+        (CODE, linked_days_keep_their_own_time, "ran ahead of"),
+        (CODE, a_resting_order_misses_what_leaves_its_reach, "is miscounted"),
+        (CODE, the_book_does_not_settle, "is crossed"),
     ],
 )
-def test_a_bug_planted_in_the_market_is_caught(monkeypatch, plant, finding):
+def test_a_bug_planted_in_a_market_is_caught(monkeypatch, seed, plant, finding):
     plant(monkeypatch.setattr)
     with pytest.raises((Violation, Damaged), match=finding):
-        simulate(1)
+        simulate(seed)
