@@ -1,7 +1,7 @@
 """Three invented securities that trade round the clock, with some orders in their books."""
 
-from collections.abc import Sequence
-from datetime import date, time
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -9,9 +9,10 @@ from domain.core.messages import Actor
 from domain.core.streams import REGISTER
 from domain.core.time import day_of
 from domain.market.orders import EnterOrder
-from domain.market.terms import Side, Validity
+from domain.market.terms import Side
 from domain.participants.listing import ListInstrument, LoadParameters
 from domain.reference.code2011 import CodeHours
+from domain.reference.derivatives import Derivative
 from domain.reference.makers import Duty
 from domain.reference.xtend import Hours, SecurityTerms
 from infrastructure.auth.keys import SigningKey
@@ -50,17 +51,13 @@ class Early(NamedTuple):
     price: int | str
     peak: int | None = None
     all_or_none: bool = False
+    product: str | None = None
 
-    def command(self, validity: Validity) -> EnterOrder:
-        return EnterOrder(
-            side=self.side,
-            quantity=self.quantity,
-            price=Decimal(self.price),
-            peak=self.peak,
-            all_or_none=self.all_or_none,
-            account=own_account(self.firm),
-            validity=validity,
-        )
+    def command(self, *, lasts: bool) -> EnterOrder:
+        """Unless it lasts, it has its market's usual validity."""
+        terms = {name: value for name, value in self._asdict().items() if name != "firm"}
+        lasting = {"validity": "until-cancelled"} if lasts else {}
+        return EnterOrder.model_validate(terms | lasting | {"account": own_account(self.firm)})
 
 
 ORDERS: dict[str, Sequence[Early]] = {
@@ -104,13 +101,21 @@ def set_up_market(store: Store, key: SigningKey) -> None:
     new = {i.ticker: i for i in _listings(day_of(now)) if i.ticker not in register.instruments}
     for listing in new.values():
         ledger.execute(REGISTER, listing, OPERATOR, now)
-    for stream, opening in days_to_open(store, register, now):
-        if (ticker := opening.instrument.ticker) in new:
-            ledger.execute(stream, opening, OPERATOR, now)
-            for early in ORDERS[ticker]:
-                order = early.command("day" if ticker == BOND else "until-cancelled")
-                ledger.execute(stream, order, Actor(early.firm.lower(), "trader", early.firm), now)
+    open_with({ticker: ORDERS[ticker] for ticker in new}, ledger, now)
     ledger.commit()
+
+
+def open_with(orders: Mapping[str, Sequence[Early]], ledger: Ledger, now: datetime) -> None:
+    """Today's days of these tickers, where one can open now."""
+    for stream, opening in days_to_open(ledger.store, ledger.stream(REGISTER).state, now):
+        if (ticker := opening.instrument.ticker) in orders:
+            ledger.execute(stream, opening, OPERATOR, now)
+            for early in orders[ticker]:
+                # No order in debt, grain or a spread outlasts its day.
+                product = ledger.stream(REGISTER).state.product(early.product or "")
+                lasts = isinstance(product, Derivative) if early.product else ticker != BOND
+                trader = Actor(early.firm.lower(), "trader", early.firm)
+                ledger.execute(stream, early.command(lasts=lasts), trader, now)
 
 
 def _listings(today: date) -> list[ListInstrument]:
@@ -147,6 +152,9 @@ def _listings(today: date) -> list[ListInstrument]:
     return [xtend, *map(ListInstrument.model_validate, under_the_code)]
 
 
+def maker(size: int, spread: str) -> Duty:
+    return Duty(firm=MAIN_DEALER, size=size, spread=Decimal(spread), allowance_minutes=600)
+
+
 def _with_a_maker(size: int, spread: str) -> dict[str, object]:
-    contract = Duty(firm=MAIN_DEALER, size=size, spread=Decimal(spread), allowance_minutes=600)
-    return {"hours": ALL_DAY_UNDER_THE_CODE, "makers": [contract]}
+    return {"hours": ALL_DAY_UNDER_THE_CODE, "makers": [maker(size, spread)]}

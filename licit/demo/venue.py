@@ -16,6 +16,7 @@ from infrastructure.clock import Clock
 from infrastructure.files.atomic import written_whole
 from infrastructure.store.store import Store
 from licit.demo.cast import bid, bond, bond_form, own_account
+from licit.demo.contracts import set_up_contracts
 from licit.demo.market import set_up_market
 from licit.demo.register import USERS
 from licit.services.auction.importing import Player
@@ -48,6 +49,7 @@ def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
     if not store.known_version(auction_stream(LIVE)):
         _open_live_auction(store, key)
     set_up_market(store, key)
+    set_up_contracts(store, key)
 
 
 def welcome(logins_file: Path, *, with_passwords: bool) -> str:

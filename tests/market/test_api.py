@@ -47,7 +47,7 @@ def test_with_several_servers_a_day_opens_once(postgres, tmp_path):
         open_as("VVT", "HU0000061726")
     with location.open() as store:
         days = [day.name for day in replayed(store)]
-        assert [day.partition("-")[0] for day in days] == ["DEMO", "MINTA", "MINTA", "NAP", "VVT"]
+        assert [day.partition("-")[0] for day in days] == ["DEMO", *["MINTA"] * 5, "NAP", "VVT"]
         assert [name for name in store.versions() if name.startswith("refusals/market")] == []
 
 
