@@ -11,7 +11,8 @@ from domain.core.fees import MarketSection
 from domain.core.phrases import Invalid
 from domain.core.values import Value
 
-Ticker = Annotated[str, StringConstraints(pattern="^[A-Z0-9][A-Z0-9-]{0,19}$")]
+TICKER = "^[A-Z0-9][A-Z0-9-]{0,19}$"
+Ticker = Annotated[str, StringConstraints(pattern=TICKER)]
 Currency = Literal["HUF", "EUR"]
 HOUR = "^[0-2][0-9]:[0-5][0-9]"
 # JSON Schema's own "time" has an offset.

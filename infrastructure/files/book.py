@@ -94,7 +94,7 @@ def read_book(
         read_column(table, "in_exchange", text),
     )
     layout.check(table, quote)
-    check_total(table, numbers, stated_total, quantities)
+    check_total(table, numbers.quantity, stated_total, quantities)
     _check_times_compare(table, times)
     lines = list(map(BookLine._make, zip(*columns_read, strict=True)))
     if terms:
@@ -202,22 +202,19 @@ def take_total_row(table: Table) -> tuple[int, object] | None:
 
 def check_total(
     table: Table,
-    numbers: Numbers,
+    read: Callable[[object], int],
     stated: tuple[int, object] | None,
     quantities: Iterable[int | None],
+    column: str = "quantity",
 ) -> None:
     if stated is None or table.problems:
         return
     (number, cell), total = stated, sum(filter(None, quantities))
     try:
-        if (
-            cell is not None
-            and not isinstance(cell, Unreadable)
-            and numbers.quantity(cell) != total
-        ):
+        if cell is not None and not isinstance(cell, Unreadable) and read(cell) != total:
             raise ValueError(f"looks like a total, but the rows above it add up to {total}")
     except ValueError as error:
-        table.note(number, "quantity", error)
+        table.note(number, column, error)
 
 
 def _check_terms(table: Table, lines: list[BookLine], terms: Terms) -> None:

@@ -35,7 +35,17 @@ def check(table: Table, quote: str, no_price: str = "NC", or_else: str | None = 
             if name in table.columns:
                 _check_split(table, name, SPLIT_PRICE)
     elif table.delimiter is None:
-        _check_merged_quantities(table)
+        _check_merged(table, "quantity")
+
+
+def check_counts(table: Table, names: Sequence[str]) -> None:
+    """For a table that has no prices, and whose counts are in these columns."""
+    check_units(table, names)
+    for name in names:
+        if table.delimiter == ",":
+            _check_split(table, name, SPLIT_QUANTITY)
+        elif table.delimiter is None:
+            _check_merged(table, name)
 
 
 def _text_at(cells: Sequence[object], index: int) -> str:
@@ -95,8 +105,8 @@ def _check_split(table: Table, name: str, halves: re.Pattern[str]) -> None:
                 table.note(number, name, f"{problem}; put a number with a comma in quotes")
 
 
-def _check_merged_quantities(table: Table) -> None:
-    index = table.columns["quantity"]
+def _check_merged(table: Table, name: str) -> None:
+    index = table.columns[name]
     for number, cells in table.rows:
         if index < len(cells) and isinstance(cells[index], Merged):
-            table.note(number, "quantity", "is merged with the cell above; give each row its own")
+            table.note(number, name, "is merged with the cell above; give each row its own")

@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import NamedTuple, Self
 
 MAX_MEGABYTES = 200
+MAX_UNPACKED = 400
+"""A workbook's megabytes."""
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 200
 

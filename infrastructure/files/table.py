@@ -14,6 +14,7 @@ from infrastructure.files.rows import (
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_MEGABYTES,
+    MAX_UNPACKED,
     Merged,
     Row,
 )
@@ -129,7 +130,13 @@ class Table:
 
 
 def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
-    data = read_bytes(path, MAX_MEGABYTES)
+    return table_in(read_bytes(path, MAX_MEGABYTES), path, wanted, track)
+
+
+def table_in(
+    data: bytes, path: Path, wanted: Columns, track: Track = iter, unpacked_mb: int = MAX_UNPACKED
+) -> Table:
+    """`path` only names the data in messages."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or locked Excel file; save it as plain xlsx or CSV")
     if MARKUP.match(data):
@@ -137,7 +144,7 @@ def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
     if workbook := data.startswith(b"PK\x03\x04"):
         from infrastructure.files.workbook import sheets  # openpyxl is slow to import
 
-        readings = sheets(data, path)
+        readings = sheets(data, path, unpacked_mb)
     else:
         readings = _csv_readings(decode(data, path), path)
 

@@ -56,7 +56,7 @@ def read_trades(
         quantities,
         read_column(table, quote, numbers.price, required=True),
     )
-    check_total(table, numbers, stated_total, quantities)
+    check_total(table, numbers.quantity, stated_total, quantities)
     check_units(table)
     table.problems.raise_any()
     if warn:

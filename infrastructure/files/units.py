@@ -30,8 +30,8 @@ PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )%")
 LONGEST = 200
 
 
-def check_units(table: Table) -> None:
-    for name in PIECES:
+def check_units(table: Table, pieces: Sequence[str] = PIECES) -> None:
+    for name in pieces:
         _check_headings(table, name, NOT_PIECES, "should count single pieces")
         if table.delimiter is None:
             _check_formats(table, name)
@@ -41,7 +41,7 @@ def check_units(table: Table) -> None:
         title = _title(table, cells)
         of_another_column = IN_MONEY.search(title) and table.unread_headings()
         if SCALED.search(FIGURE.sub("", title)) and not of_another_column:
-            table.note(number, "quantity", f"{quoted(title)} should count single pieces")
+            table.note(number, pieces[0], f"{quoted(title)} should count single pieces")
 
 
 def is_headed_in_percent(table: Table, name: str) -> bool:

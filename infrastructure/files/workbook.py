@@ -33,10 +33,10 @@ MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d
 Cell = dict[str, Any]
 
 
-def sheets(data: bytes, path: Path) -> dict[str, Iterator[Row]]:
+def sheets(data: bytes, path: Path, unpacked_mb: int) -> dict[str, Iterator[Row]]:
     """The visible sheets by name."""
     with _reading(path):
-        book = _Workbook(data, path)
+        book = _Workbook(data, path, unpacked_mb)
         return {
             sheet.name: book.rows(part.target)
             for sheet, part in book.reader.parser.find_sheets()
@@ -60,8 +60,8 @@ class _Workbook:
     and show a formula that was never worked out as empty, which in a price means non-competitive.
     """
 
-    def __init__(self, data: bytes, path: Path) -> None:
-        self.path, self.parts = path, Parts(data, path)
+    def __init__(self, data: bytes, path: Path, unpacked_mb: int) -> None:
+        self.path, self.parts = path, Parts(data, path, unpacked_mb)
         self.reader: Any = ExcelReader(io.BytesIO(data), keep_links=False)
         self.reader.archive = cast(Any, self.parts)
         self.reader.read_manifest()

@@ -12,7 +12,7 @@ from infrastructure.errors import InputError
 from infrastructure.files.archive import Archive
 from infrastructure.files.text import MEGABYTE
 
-MAX_UNPACKED_MEGABYTES, MAX_FILES = 400, 2_000
+MAX_FILES = 2_000
 MAX_TAGS, MAX_EMPTY_TAGS = 25_000_000, 5_000_000
 MAX_PIECE_MEGABYTES, MAX_PIECE_TAGS = 10, 500_000
 EXCEL_ROWS = 1_048_576
@@ -32,9 +32,9 @@ OTHER_FORMATS = {
 class Parts:
     """Takes the place of the `ZipFile` that openpyxl would read."""
 
-    def __init__(self, data: bytes, path: Path) -> None:
+    def __init__(self, data: bytes, path: Path, unpacked_mb: int) -> None:
         self._path, self._tags, self._empty_tags = path, 0, 0
-        self._archive = Archive(io.BytesIO(data), path, MAX_UNPACKED_MEGABYTES, MAX_FILES)
+        self._archive = Archive(io.BytesIO(data), path, unpacked_mb, MAX_FILES)
         self._unread = set(self._archive.names)
         for name in OTHER_FORMATS.keys() & self._unread:
             raise self._other_format(OTHER_FORMATS[name])
