@@ -1,10 +1,10 @@
 """The headings and words of a file of orders, in English and Hungarian, by rule set."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from infrastructure.files import book
-from infrastructure.files.table import plain
+from infrastructure.files.table import Columns, plain
 from infrastructure.files.text import quoted
 
 _HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | {
@@ -140,3 +140,10 @@ CODE_2011 = Vocabulary(
     amendable=("quantity", "price", "yield", "stop", "minimum", "validity", "until", "account"),
 )
 VOCABULARIES = {"xtend": XTEND, "code-2011": CODE_2011}
+
+
+def other_rules_hints(unread: Sequence[str], rules: str) -> Iterator[str]:
+    found = {n: set(Columns(its.headings, ()).found_in(unread)) for n, its in VOCABULARIES.items()}
+    for other, columns in found.items():
+        if columns - found[rules]:
+            yield f"has columns that only --rules {other} reads"

@@ -35,7 +35,7 @@ from licit.cli.tables import emit_trail, refusals_table
 from licit.services.boundary import Location
 from licit.services.history import Past
 from licit.services.market import importing
-from licit.services.market.import_rules import Choices, OrNone, option
+from licit.services.market.import_rules.choices import Choices, OrNone, option
 from projections.market import replayed
 from projections.market.particulars import PARTICULARS
 
@@ -115,11 +115,10 @@ def run(
         issue=issue,
         first_coupon=first_coupon,
         ex_date=ex_date,
+        decimal_mark=decimal_mark,
     )
     with progress() as step:
-        file = importing.import_file(
-            Location(data, database), orders, day, chosen, decimal_mark, step
-        )
+        file = importing.import_file(Location(data, database), orders, day, chosen, step)
     state, trades, refused = file.played
     terms = {"ticker": chosen.ticker, "date": state.day, **file.terms}
     given = {"ticker": ticker, "date": file.is_dated} | dict.fromkeys(chosen.given(*file.terms), 1)

@@ -11,7 +11,7 @@ from typer import Argument, BadParameter, Option
 from domain.core.refusals import faults_in
 from domain.reference.makers import Duty
 from licit.services import typed_input
-from licit.services.market.import_rules import OrNone
+from licit.services.market.import_rules.choices import OrNone
 
 DATA = Path("licit-data")
 DEMO_DATA = Path("licit-demo")

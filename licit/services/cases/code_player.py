@@ -27,7 +27,7 @@ from domain.reference.instruments import Instrument
 from domain.reference.makers import Duty
 from licit.services.cases import code_format as form
 from licit.services.cases.stage import WHY, Stage
-from licit.services.market.import_rules import NO_ISIN
+from licit.services.market.import_rules.choices import NO_ISIN
 from licit.services.market.importing import OPERATOR
 from projections.market.replayed import resting_orders
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from hashlib import sha256
 from itertools import count
@@ -25,16 +25,19 @@ from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
 from infrastructure.files.book import unread_warnings
-from infrastructure.files.order_words import VOCABULARIES
+from infrastructure.files.order_words import other_rules_hints
 from infrastructure.files.orders import Instruction, OrderLine, OrdersFile, read_orders
-from infrastructure.files.table import Columns, plain
+from infrastructure.files.table import plain
 from infrastructure.progress import Steps, Track
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register, signing_key
-from licit.services.market.import_rules import IMPORT_RULES, Choices, ImportRules, Opened, option
+from licit.services.market.import_rules.choices import Choices, ImportRules, Opened, option
+from licit.services.market.import_rules.code2011 import CODE_2011
+from licit.services.market.import_rules.xtend import XTEND
 from projections.market.replayed import trades_in
 
+IMPORT_RULES: Mapping[Rules, ImportRules] = {"xtend": XTEND, "code-2011": CODE_2011}
 USER = "import"
 OPERATOR = Actor(USER, "operator")
 Lines = Iterable[OrderLine]
@@ -57,44 +60,35 @@ class ImportedFile(NamedTuple):
 
 
 def import_file(
-    location: Location,
-    path: Path,
-    day: date | None,
-    chosen: Choices,
-    decimal_mark: str | None,
-    step: Steps,
+    location: Location, path: Path, day: date | None, chosen: Choices, step: Steps
 ) -> ImportedFile:
     _require_its_own_options(chosen)
     file = read_orders(
-        path, day_of(Clock().now()), day, decimal_mark, step("Reading"), chosen.rules
+        path, day_of(Clock().now()), day, chosen.decimal_mark, step("Reading"), chosen.rules
     )
     with location.open(create_as="real") as store:
-        opening, terms = _opened(file, chosen, read_register(store))
+        opening, terms, warnings = _opened(file, chosen, read_register(store))
         key = signing_key(store, location.key_file, Clock())
         played = import_day(store, key, opening, file.lines, step("Trading"))
-    warnings = unread_warnings(path, file.ignored)
-    warnings += _other_rules_hints(path, file.ignored, opening.instrument.rules)
+    hints = other_rules_hints(file.ignored, opening.instrument.rules)
+    warnings = [*unread_warnings(path, file.ignored), *(f"{path}: {h}" for h in hints), *warnings]
     return ImportedFile(terms, file.is_dated, warnings, played, store.database.name)
 
 
 def _require_its_own_options(chosen: Choices) -> None:
     rules = chosen.rules or "xtend"
+    owners: dict[str, list[Rules]] = {}
+    for other, its in IMPORT_RULES.items():
+        for name in chosen.given(*its.options):
+            owners.setdefault(name, []).append(other)
     if problems := [
-        f"{option(name)}: is for --rules {other}, and this day is under {rules}"
-        for other, its in IMPORT_RULES.items()
-        for name in chosen.given(*its.options)
-        if name not in IMPORT_RULES[rules].options
+        f"{option(name)}: is for --rules {' or '.join(others)}, and this day is under {rules}"
+        for name, others in owners.items()
+        if rules not in others
     ]:
         raise InputError(problems)
     if chosen.band and chosen.tick:
         raise InputError("--band: only chooses the ticks, which --tick replaces; give one of them")
-
-
-def _other_rules_hints(path: Path, unread: Sequence[str], rules: Rules) -> Iterator[str]:
-    found = {n: set(Columns(its.headings, ()).found_in(unread)) for n, its in VOCABULARIES.items()}
-    for other, columns in found.items():
-        if columns - found[rules]:
-            yield f"{path}: has columns that only --rules {other} reads"
 
 
 def ticker_from(file_name: str) -> str:
@@ -139,6 +133,10 @@ class _Player:
             if self.day.phase and (ending := self.rules.operator.get(self.day.phase)):
                 self.give(ending, OPERATOR, due)
 
+    def wait_out_pauses(self, latest: datetime) -> None:
+        while not self.day.finished and (ends := self.day.halt_ends) and ends <= latest:
+            self.wait_until(ends)
+
     def without_repeats(self, command: Instruction) -> Instruction:
         """A row may repeat its order's validity, or what a trigger or a trade has taken away."""
         if not isinstance(command, AmendMarketOrder) or command.id not in self.day.tickets:
@@ -154,7 +152,7 @@ class _Player:
         day, gap = self.day, min(timedelta(seconds=1), timedelta(hours=1) / len(lines))
         closes = day.hours[self.rules.closes]
         for line in track(lines):
-            while (day.phase != "continuous" or day.halt) and day.due and day.due < closes:
+            while (day.phase != "continuous" or day.halt_ends) and day.due and day.due < closes:
                 self.wait_until(day.due)
             yield line, self.stream.at + gap
 
@@ -172,11 +170,10 @@ class _Player:
         stated = deque(line.time for line, _ in timed if line.time)
         for line, at in track(timed):
             self.wait_until(at)
-            ends = self.day.halt and self.day.halt.until
             if line.time:
                 stated.popleft()
-            elif ends and not (stated and stated[0] < ends):
-                self.wait_until(ends)
+            else:
+                self.wait_out_pauses(stated[0] if stated else max(self.day.hours.values()))
             yield line, max(at, self.stream.at)
 
 
