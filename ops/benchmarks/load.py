@@ -2,21 +2,21 @@
 
 import asyncio
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
 import uvloop
 
 from domain.reference.code2011 import CodeTerms
-from domain.reference.xtend import SecurityTerms
 from infrastructure.store.location import Location
-from ops.benchmarks import flows
+from ops.benchmarks import flows, listings
 from ops.benchmarks.flows import BIDS, IN_A_ROW, ORDERS, ORDERS_A_TRADE, Flow
 from ops.benchmarks.lean_http import CONNECTIONS, flat_out, follow
+from ops.benchmarks.listings import ON_XTEND, Listing
 from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
-from ops.benchmarks.workload import DEALERS, ON_XTEND, UNDER_THE_CODE
+from ops.benchmarks.workload import DEALERS
 from ops.process import Server
 
 TURNS, SHORT_TURNS, WARM_UP = 5, 20, 500
@@ -25,12 +25,11 @@ PATIENCE_SECONDS = 60
 
 
 @contextmanager
-def warm_server(
-    location: Location, terms: SecurityTerms | CodeTerms = ON_XTEND
-) -> Iterator[Server]:
-    flows.prepare(location, terms)
+def warm_server(location: Location, listing: Listing = ON_XTEND) -> Iterator[Server]:
+    flows.prepare(location, listing)
     with BenchServer(location) as server:
-        uvloop.run(flat_out(server.port, BIDS.requests(WARM_UP) + ORDERS.requests(WARM_UP)))
+        orders = flows.orders_in(listing).requests(WARM_UP)
+        uvloop.run(flat_out(server.port, BIDS.requests(WARM_UP) + orders))
         yield server
 
 
@@ -79,17 +78,35 @@ def costs(location: Location, count: int) -> dict[str, float]:
 
 
 def rule_sets(folder: Path, count: int) -> dict[str, float]:
-    """Each rule set has a server of its own, and both get the same orders."""
+    """Each market has a server of its own, and all get the same orders."""
+    markets = {
+        "xtend": ON_XTEND,
+        "code": listings.share(CodeTerms()),
+        "future": listings.futures(4),
+        "option": listings.options(100),
+        "many": listings.options(1_000),
+    }
 
-    def cpu(server: Server) -> float:
-        return uvloop.run(cpu_for_each(server, ORDERS.requests(count)))
+    def cpu(server: Server, flow: Flow) -> float:
+        return uvloop.run(cpu_for_each(server, flow.requests(count)))
 
-    with (
-        warm_server(Location(folder / "xtend")) as xtend,
-        warm_server(Location(folder / "code"), UNDER_THE_CODE) as code,
-    ):
-        turns = Turns(SHORT_TURNS, xtend=partial(cpu, xtend), code=partial(cpu, code))
-    return {"code_vs_xtend_order": turns.mean("code") / turns.mean("xtend")}
+    with ExitStack() as servers:
+        measurements = {
+            name: partial(
+                cpu,
+                servers.enter_context(warm_server(Location(folder / name), listing)),
+                flows.orders_in(listing),
+            )
+            for name, listing in markets.items()
+        }
+        mean = Turns(SHORT_TURNS, **measurements).mean
+    return {
+        **{
+            f"{name}_vs_xtend_order": mean(name) / mean("xtend")
+            for name in ("code", "future", "option")
+        },
+        "series_growth": mean("many") / mean("option"),
+    }
 
 
 async def cpu_for_each(

@@ -26,9 +26,10 @@ from infrastructure.clock import random_id
 from infrastructure.engine.stream import Stream
 from infrastructure.store.location import Location
 from ops.benchmarks import flows
+from ops.benchmarks.listings import PRICE
 from ops.benchmarks.trading import STREAM
 from ops.benchmarks.turns import Turns
-from ops.benchmarks.workload import DEALERS, OPEN, PRICE, trader
+from ops.benchmarks.workload import DEALERS, OPEN, trader
 
 CENTRE = Decimal(PRICE)
 TURNS = 5

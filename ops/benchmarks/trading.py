@@ -20,7 +20,8 @@ from infrastructure.store.location import Location
 from licit.runtime.venue import Venue, accepted
 from ops.benchmarks import workload
 from ops.benchmarks.lean_http import CONNECTIONS, Connection, ask, connect, request
-from ops.benchmarks.workload import DAY, DEALERS, OPEN, PRICE, TICKER
+from ops.benchmarks.listings import PRICE, TICKER
+from ops.benchmarks.workload import DAY, DEALERS, OPEN
 
 STREAM, PATH = market_stream(day_name(TICKER, DAY)), f"/v1/markets/{day_name(TICKER, DAY)}"
 ORDERS_A_ROUND, EVENTS_A_ROUND = 3, 5
@@ -87,7 +88,7 @@ async def _by_wire(connection: Connection, firm: str, command: EnterOrder | Canc
 async def store_a_day(location: Location, *, resting: int, events: int, end: bool = False) -> None:
     """By a running venue, which writes and files as a server does. Only HTTP is left out."""
     workload.prepare(location, tokens=True)
-    workload.open_market(location, workload.ON_XTEND)
+    workload.open_market(location)
     with location.open() as store:
         clock = workload.AuctionDayClock()
         venue = Venue(store, location.key_file, Settings(), clock)

@@ -10,16 +10,14 @@ from domain.auction.bidding import EnterCounteroffer
 from domain.auction.decision import CountersignMinutes, RecordOrder, SignMinutes
 from domain.auction.form_input import parse_form
 from domain.auction.offering import AcceptForm, SubmitForm
+from domain.core.fees import MarketSection
 from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER, auction_stream
 from domain.core.time import in_budapest
 from domain.participants.access import GrantAccess
 from domain.participants.diary import ConfirmNotice, GiveNotice
 from domain.participants.firms import OpenAccount, RegisterFirm
-from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
-from domain.reference.code2011 import CodeTerms
-from domain.reference.xtend import SecurityTerms
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
@@ -29,13 +27,12 @@ from licit.demo.cast import bond, bond_form
 from licit.runtime.keys import signing_key
 from licit.runtime.market_days import days_to_open
 from licit.runtime.venue import accepted
+from ops.benchmarks.listings import ON_XTEND, Listing
 
 DAY = date(2026, 3, 26)
 DEALERS = [f"D{number:03}" for number in range(200)]
 OPERATOR = Actor("operator", "operator")
 NAME = "BENCH"
-TICKER, PRICE = "X", 1_000
-ON_XTEND, UNDER_THE_CODE = SecurityTerms(band=4), CodeTerms()
 STREAM = auction_stream(NAME)
 PREPARED, OPEN, DECIDED = (
     in_budapest(d, time(h)) for d, h in ((date(2026, 3, 20), 9), (DAY, 10), (DAY, 12))
@@ -107,23 +104,14 @@ def add_finished(location: Location, auctions: int, counteroffers: int) -> None:
 
 
 def open_market(
-    location: Location,
-    terms: SecurityTerms | CodeTerms,
-    steps: Iterable[tuple[Actor, Command]] = (),
+    location: Location, listing: Listing = ON_XTEND, steps: Iterable[tuple[Actor, Command]] = ()
 ) -> None:
-    """List a share for all dealers, open its day, and take those steps in it."""
-    listing = ListInstrument(
-        ticker=TICKER,
-        isin="HU000DEMO029",
-        name="Invented",
-        reference_price=Decimal(PRICE),
-        rules="code-2011" if isinstance(terms, CodeTerms) else "xtend",
-        terms=terms,
-    )
-    members = (GrantAccess(firm=firm, section="equity", basis="member") for firm in DEALERS)
+    """List it for all dealers, open its day, and take those steps in it."""
+    section: MarketSection = "derivatives" if listing.products else "equity"
+    members = (GrantAccess(firm=firm, section=section, basis="member") for firm in DEALERS)
     with location.open() as store:
         ledger = _ledger(store, location)
-        for command in (listing, *members):
+        for command in (listing.instrument, *listing.products, *members):
             accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
         [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
         for actor, command in ((OPERATOR, opening), *steps):

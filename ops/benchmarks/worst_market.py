@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 from domain.core.messages import Actor, Command
 from domain.core.refusals import Refused
 from domain.market import bounds
-from domain.market.halting import Halt, Resume, Suspend
+from domain.market.halting import EndDay, Halt, Resume, Suspend
 from domain.market.orders import EnterOrder
 from domain.participants.listing import SetKillSwitch
+from domain.participants.products import MOST_PRODUCTS
 from domain.reference.code2011 import CodeTerms
 from domain.reference.xtend import SecurityTerms
 from infrastructure.errors import KeyReused
@@ -24,13 +25,15 @@ from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.runtime.venue import Venue, accepted
 from licit.services.commands import give
-from licit.services.market import markets
+from licit.services.market import contracts, markets
 from ops.benchmarks import flows, workload
-from ops.benchmarks.workload import DEALERS, OPERATOR, PRICE, TICKER, trader
+from ops.benchmarks.listings import PRICE, TICKER, Listing, futures, options, share
+from ops.benchmarks.workload import DEALERS, OPERATOR, trader
 
 BUYER, SELLER, *OTHERS = DEALERS
-UNGUARDED = CodeTerms(entry_limit=None, pause_limit=None)
-CONDITIONAL, GAP = UNGUARDED.max_conditional, 20_000
+UNGUARDED = share(CodeTerms(entry_limit=None, pause_limit=None))
+CONDITIONAL, GAP = CodeTerms().max_conditional, 20_000
+EXPIRIES, SERIES = futures(20), options(MOST_PRODUCTS)
 Step = tuple[Actor, Command]
 Request = Callable[[Venue], Awaitable[object]]
 
@@ -39,7 +42,7 @@ class Case(NamedTuple):
     book: Callable[[], Iterator[Step]]
     requests: dict[str, Request]
     """In this order, on that book. A name that begins with "refused" must be, and no other."""
-    terms: SecurityTerms | CodeTerms = SecurityTerms(band=6)
+    listing: Listing = share(SecurityTerms(band=6))
 
 
 def _order(firm: str, side: Any, quantity: int, price: object = None, **terms: Any) -> Step:
@@ -145,6 +148,24 @@ def _crossed_in_a_halt() -> Iterator[Step]:
     yield OPERATOR, Halt(reason="-")
 
 
+def _legs() -> Iterator[Step]:
+    """Every spread of the most that a contract may have waits for its legs."""
+    for _ in range(bounds.MOST_TRADES // 2):
+        yield _order(SELLER, "sell", 1, PRICE + 1, product="F0")
+        yield _order(SELLER, "buy", 1, PRICE, product="F1")
+    for spread in EXPIRIES.products[len(EXPIRIES.symbols) :]:
+        yield _order(OTHERS[0], "buy", 1, -100, product=vars(spread)["symbol"])
+
+
+def _a_chain() -> Iterator[Step]:
+    for symbol in SERIES.symbols:
+        yield from (_order(SELLER, "sell", 1, PRICE + up, product=symbol) for up in range(10))
+
+
+async def _products(venue: Venue) -> object:
+    return list(contracts.products(await contracts.view(venue, OPERATOR, TICKER)))
+
+
 async def _plain_orders(venue: Venue) -> None:
     """The ordinary flow, one order at a time."""
     for number, step in enumerate(flows.orders(1_000, OTHERS[1:])):
@@ -230,6 +251,19 @@ CASES = (
     Case(_resting_crossed, {"code_1000_orders_beside_crossed_ones": _plain_orders}, UNGUARDED),
     Case(_cascade_beside_conditional_orders, {"code_cascade": _buy(1, "k")}, UNGUARDED),
     Case(_crossed_in_a_halt, {"code_settling": _settling}, UNGUARDED),
+    Case(
+        _legs,
+        {"spread_sweep": _buy(bounds.MOST_TRADES // 2, "k", 1, product="F0-F1")},
+        EXPIRIES,
+    ),
+    Case(
+        _a_chain,
+        {
+            "option_chain": _products,
+            "whole_book_end_of_a_contracts_day": _by_the_operator(EndDay(reason="-")),
+        },
+        SERIES,
+    ),
 )
 
 
@@ -243,7 +277,7 @@ def worst_requests(folder: Path) -> dict[str, float]:
 
 def measure(location: Location, case: Case) -> dict[str, float]:
     workload.prepare(location)
-    workload.open_market(location, case.terms, case.book())
+    workload.open_market(location, case.listing, case.book())
     with location.open() as store:
         venue = Venue(store, location.key_file, Settings(), workload.AuctionDayClock())
         return asyncio.run(_timed(venue, case.requests))
