@@ -28,12 +28,13 @@ FIGURES = {
     "bonus": ("p", "q"),
     "rights": ("p", "q", "price", "average"),
     "dividend": ("amount", "average"),
+    "committee": ("size", "base_price", "strike", "step"),
 }
 ADJUSTED = phrase("a corporate action has changed its product")
 
 
 class CorporateAction(Value):
-    event: Literal["split", "bonus", "rights", "dividend"]
+    event: Literal["split", "bonus", "rights", "dividend", "committee"]
     old: Quantity | None = None
     new: Quantity | None = None
     """A split turns `old` shares into `new`."""
@@ -46,15 +47,20 @@ class CorporateAction(Value):
     """Of the dividend."""
     average: Positive | None = None
     """The share's average price on the day before the ex-day."""
+    size: Quantity | None = None
+    base_price: Positive | None = None
+    strike: Positive | None = None
+    step: Positive | None = None
+    """The committee's own figures for one product, in any other event (25.1.8-9)."""
 
     @model_validator(mode="after")
     def _has_its_figures(self) -> Self:
         given = {name for figures in FIGURES.values() for name in figures if getattr(self, name)}
-        if given != set(FIGURES[self.event]):
+        wanted = FIGURES[self.event]
+        is_enough = bool(given) if self.event == "committee" else given.issuperset(wanted)
+        if not (is_enough and given.issubset(wanted)):
             raise Invalid(
-                "{event} takes just {figures}",
-                event=self.event,
-                figures=", ".join(FIGURES[self.event]),
+                "{event} takes just {figures}", event=self.event, figures=", ".join(wanted)
             )
         return self
 
@@ -70,6 +76,8 @@ class Adjustment(NamedTuple):
 
 
 def adjustment(action: CorporateAction, standings: list[Standing]) -> Adjustment:
+    if action.event == "committee":
+        return Adjustment((_as_decided(action, standings),))
     multiplier = 1
     match action.event, action.figures():
         case "split", [old, new]:
@@ -78,15 +86,27 @@ def adjustment(action: CorporateAction, standings: list[Standing]) -> Adjustment
             factor = p / (p + q)
             multiplier = int(1 / factor) if (q / p).denominator == 1 else 1
         case "rights", [p, q, price, average] if price <= (1 - TENTH) * average:
-            factor = (
-                (p * average + q * price) / (p + q) / average
-            )  # 25.6.1 lacks the last division.
+            # 25.6.1 lacks the last division.
+            factor = (p * average + q * price) / (p + q) / average
         case "dividend", [amount, average] if amount > TENTH * average:
             return Adjustment(tuple(_less(each, amount - TENTH * average) for each in standings))
         case _:
             return Adjustment(())
     scaled = (_scaled(each, factor, keeps_its_size=multiplier > 1) for each in standings)
     return Adjustment(tuple(scaled), multiplier)
+
+
+def _as_decided(action: CorporateAction, standings: list[Standing]) -> Standing:
+    if len(standings) != 1:
+        raise Rule.PRODUCT_TERMS.refuse("name one of this contract's products", "products")
+    [standing] = standings
+    terms = action.model_dump(include={"size", "strike", "step"}, exclude_none=True)
+    for name in terms:
+        if not hasattr(standing.product, name):
+            raise Rule.PRODUCT_TERMS.refuse("this kind of product has none", name)
+    if price := action.base_price:
+        terms |= {"base": price, "mid": price if standing.is_future else None}
+    return standing.but(**terms)
 
 
 def _whole(number: Fraction) -> Decimal:

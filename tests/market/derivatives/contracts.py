@@ -1,4 +1,4 @@
-"""Invented contracts. FUT has the expiries JUN and SEP at 100, which may move by 10, and a spread."""
+"""Invented contracts. FUT has a spread, and the expiries JUN and SEP at 100, give or take 10."""
 
 JUNE, SEPTEMBER = "2026-06-19", "2026-09-18"
 

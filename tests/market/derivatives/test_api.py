@@ -168,7 +168,14 @@ def test_a_corporate_action_is_previewed_and_applied_between_two_days(location):
         assert status(site, "a", carried) == "open"
         for market in (FUT, "/v1/markets/OPT"):
             site.post("operator", f"{market}/adjustments", bonus)
+        decided = {"event": "committee", "products": ["SEP"], "size": 13, "base_price": "49.5"}
+        for wrong, field in (({"strike": "5"}, "strike"), ({"products": []}, "products")):
+            refused = site.call("operator", "POST", f"{FUT}/adjustments", decided | wrong).json()
+            assert (refused["code"], refused["faults"][0]["field"]) == ("product-terms", field)
+        site.post("operator", f"{FUT}/adjustments", decided)
         site.at("2026-03-27 10:00").restart()
+        september = site.get("a", f"{FUT}/products")["items"][1]
+        assert (september["terms"]["size"], september["mid"]) == (13, "49.5")
         assert (status(site, "a", carried), site.get("a", "/v1/positions")["items"][0]["long"]) == (
             "cleared",
             10,
