@@ -62,15 +62,16 @@ class EventsFile:
 def derived_files(state: Aggregate, events: EventsFile) -> dict[str, Iterator[bytes]]:
     """What follows from the events alone. Each file is made as it is read, so read them in turn."""
     report = trading_kind_of(events.stream).report
+    columns = report.columns(state)
 
     def rows() -> Iterator[list[object]]:
         for trade in report.trades(state, events):
-            yield [getattr(trade, column) for column in report.columns]
+            yield [getattr(trade, column) for column in columns]
 
     def page() -> Iterator[bytes]:
         yield from map(str.encode, report.page(state, events))
 
-    return {TRADES: csv_lines(report.columns, rows()), REPORT: page()}
+    return {TRADES: csv_lines(columns, rows()), REPORT: page()}
 
 
 def described(last: Record, digests: Mapping[str, str]) -> dict[str, object]:

@@ -136,7 +136,7 @@ def _name(record: Record) -> str:
 AUCTION_REPORT = Report[Auction](
     whole=phrase("auction"),
     part="counteroffer",
-    columns=COLUMNS,
+    columns=lambda _: COLUMNS,
     trades=lambda auction, _: auction.trades,
     page=_page,
 )

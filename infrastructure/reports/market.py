@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -17,11 +17,26 @@ from domain.market.events import MarketPhaseChanged, TradeMade
 from domain.market.phases import DayEnded
 from domain.market.state import MarketDay
 from infrastructure.reports.report import HEIGHT, WIDTH, History, Report, rendered
-from projections.market.replayed import trades_in
+from projections.market.replayed import as_rows, trades_in
 
 MICROSECOND = timedelta(microseconds=1)
-PAGES = {"xtend": "market-report-v1.html", "code-2011": "code-report-v1.html"}
 COLUMNS = ("id", "at", "kind", "quantity", "price", "buy", "sell", "buyer", "seller", "aggressor")
+OF_A_PRODUCT = (
+    *("product", "buyer_account", "buyer_position", "seller_account", "seller_position"),
+    *("spread", "spread_price", "link"),
+)
+
+
+class Layout(NamedTuple):
+    page: str
+    columns: tuple[str, ...] = COLUMNS
+
+
+LAYOUTS = {
+    "xtend": Layout("market-report-v1.html"),
+    "code-2011": Layout("code-report-v1.html"),
+    "code-2011-derivatives": Layout("contract-report-v1.html", COLUMNS + OF_A_PRODUCT),
+}
 
 
 @dataclass
@@ -63,6 +78,8 @@ class Totals:
     def __init__(self, opening: Record) -> None:
         self.traded = Run()
         self.has_deals = False
+        self.products: defaultdict[str, Run] = defaultdict(Run)
+        """Of a contract: each product's trades that set prices, and each spread's fills."""
         self.periods = [Period(opening.at, 1, "scheduled", None, Run())]
         self.members: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self.events: Counter[str] = Counter()
@@ -86,6 +103,10 @@ class Totals:
             self.traded.add(trade)
             # A call's trades come before the next phase begins, so they count as its own.
             self.periods[-1].traded.add(trade)
+        if trade.product and trade.sets_prices:
+            self.products[trade.product].add(trade)
+        if trade.leg and trade.leg.is_near:
+            self.products[trade.leg.spread].add(replace(trade, price=trade.leg.price))
 
 
 class Chart(NamedTuple):
@@ -103,7 +124,9 @@ def _page(day: MarketDay, history: History) -> Iterator[str]:
         return (trade for trade in trades_in(history) if (trade.kind == "negotiated") == negotiated)
 
     return rendered(
-        PAGES[day.rule_set],
+        LAYOUTS[day.rule_set].page,
+        book=day.book,
+        products=totals.products,
         history=history,
         opened=opening.event,
         ended=history.last.event,
@@ -120,6 +143,8 @@ def _page(day: MarketDay, history: History) -> Iterator[str]:
 def _chart(trades: Iterable[Trade], whole: Run, periods: Sequence[Period]) -> Chart | None:
     """In whole coordinates, from the first trade to the last."""
     if not (whole.first and whole.last) or whole.highest is None or whole.lowest is None:
+        return None
+    if whole.first.product:  # A contract's products have no price in common.
         return None
     start, end, top = whole.first.at, whole.last.at, Fraction(whole.highest)
     length, span = (end - start) // MICROSECOND or 1, top - Fraction(whole.lowest)
@@ -152,7 +177,7 @@ def _steps(points: Iterable[tuple[int, int]]) -> Iterator[str]:
 MARKET_REPORT = Report[MarketDay](
     whole=phrase("day"),
     part="order",
-    columns=COLUMNS,
-    trades=lambda _, history: trades_in(history),
+    columns=lambda day: LAYOUTS[day.rule_set].columns,
+    trades=lambda _, history: as_rows(trades_in(history)),
     page=_page,
 )

@@ -33,7 +33,7 @@ class Report(Generic[State]):
     whole: Phrase
     part: str
     """What messages call such a stream, and the thing in it that a receipt is for."""
-    columns: Sequence[str]
+    columns: Callable[[State], Sequence[str]]
     trades: Callable[[State, History], Iterable[object]]
     """The rows of `trades.csv`. Each has an attribute for each column."""
     page: Callable[[State, History], Iterator[str]]

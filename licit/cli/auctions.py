@@ -9,7 +9,7 @@ from typer import Argument, Option, Typer
 
 from domain.allocation.ladder import Ladder
 from domain.auction.state import Auction
-from licit.cli.market import emit_day
+from licit.cli.market_days import emit_day, only_a_contract_has
 from licit.cli.options import (
     DATA,
     DEMO_DATA,
@@ -114,7 +114,7 @@ def replay(
         Option(metavar="TIME", help="As of 10:30 on its day, or 2026-03-26T09:30:00Z."),
     ] = None,
     show: Annotated[
-        Literal["book", "levels", "trades", "audit"] | None,
+        Literal["book", "levels", "trades", "audit", "products", "positions"] | None,
         Option(help="[default: the trades at the end, and the book until then]"),
     ] = None,
     data: Data = DATA,
@@ -129,6 +129,8 @@ def replay(
 
 def _emit_auction(format: FormatName, past: history.Past[Auction], show: str | None) -> None:
     state, records, auction = past.state, past.records, past.state.form.auction
+    if show in ("products", "positions"):
+        raise only_a_contract_has(show)
     heading = {"auction": auction, "phase": state.phase, "ending": state.ending}
     if format == "table":
         print(f"{auction} after {len(records):,} events: {state.ending or state.phase}\n")

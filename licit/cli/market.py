@@ -1,27 +1,24 @@
-"""`licit market run`, and how `licit replay` shows a market day."""
+"""`licit market run`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from domain.market.day import Trade
-from domain.market.state import MarketDay
 from domain.reference.code2011 import Kind
 from domain.reference.instruments import Rules
 from domain.reference.makers import Duty
 from domain.reference.securities import Currency
+from licit.cli.market_days import emit_trades
 from licit.cli.options import (
     DATA,
     Data,
     Database,
     DecimalMark,
     Format,
-    FormatName,
     contract_option,
     day_option,
     number_option,
@@ -29,21 +26,14 @@ from licit.cli.options import (
     positive_option,
     quantity_option,
 )
-from licit.cli.output import Table, emit, figures, warn
+from licit.cli.output import Table, warn
 from licit.cli.progress import progress
-from licit.cli.tables import emit_trail, refusals_table
+from licit.cli.tables import refusals_table
 from licit.services.boundary import Location
-from licit.services.history import Past
 from licit.services.market import importing
 from licit.services.market.import_rules.choices import Choices, OrNone, option
-from projections.market import replayed
-from projections.market.particulars import PARTICULARS
 
 app = Typer(name="market", help="The order-book market.", no_args_is_help=True)
-TRADE_COLUMNS = (
-    *("id", "at", "kind", "quantity", "price"),
-    *("buy", "sell", "buyer", "seller", "aggressor"),
-)
 
 
 @app.command()
@@ -125,7 +115,7 @@ def run(
     assumed = [name for name in terms if not given.get(name)]
     refusals = refusals_table(refused)
     heading = {"market": state.name, **terms, "assumed": assumed, "refused": refusals}
-    _emit_trades(format, state, trades, heading, refusals, _terms_table(terms, assumed))
+    emit_trades(format, state, trades, heading, refusals, _terms_table(terms, assumed))
     warn(file.warnings)
     warn(f"{orders}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":
@@ -136,47 +126,3 @@ def _terms_table(terms: Mapping[str, object], assumed: list[str]) -> Table:
     notes = {name: f"assumed; set it with {option(name)}" for name in assumed}
     rows = [(name.replace("_", " "), value, notes.get(name, "")) for name, value in terms.items()]
     return Table("Terms", (), rows)
-
-
-def _emit_trades(
-    format: FormatName,
-    day: MarketDay,
-    made: Sequence[Trade],
-    heading: Mapping[str, object],
-    *more: Table,
-) -> None:
-    names = PARTICULARS[day.rule_set].names
-    rows = [
-        (id, at, names.get(kind, kind), *rest)
-        for id, at, kind, *rest in map(attrgetter(*TRADE_COLUMNS), made)
-    ]
-    trades = Table("Trades", TRADE_COLUMNS, rows)
-    found = replayed.figures_of(made)._asdict()
-    headline = {names.get(name, name): value for name, value in found.items()}
-    shown = trades.only(*trades.columns[1:]) if format == "table" else trades
-    document = {**heading, **headline, "trades": trades}
-    emit(format, document, shown, *more, figures("Result", headline))
-
-
-def emit_day(format: FormatName, past: Past[MarketDay], show: str | None) -> None:
-    day = past.state
-    its = PARTICULARS[day.rule_set]
-    state = its.state(day)
-    heading = {"market": day.name, "phase": day.phase, **state}
-    if format == "table":
-        print(f"{day.name} after {len(past.records):,} events: {day.phase}\n")
-        if len(state) > 1:
-            emit(format, {}, figures("State", state))
-    if show == "trades" or (show is None and day.finished):
-        _emit_trades(format, day, list(replayed.trades_in(past.records)), heading)
-    elif show == "audit":
-        secret_from = replayed.running_call(past.unfinished)
-        emit_trail(format, heading, replayed.audit_trail(past.records, secret_from))
-    elif show == "levels":
-        levels = Table.of("Levels", replayed.PriceLevel, replayed.price_levels(day))
-        table = levels.only(*its.level_columns)
-        emit(format, heading | {"levels": table}, table)
-    else:
-        book = Table.of("Book", replayed.RestingOrder, replayed.resting_orders(day))
-        table = book.only(*its.book_columns)
-        emit(format, heading | {"book": table}, table)

@@ -26,7 +26,8 @@ from projections.core.order_events import (
     OrderState,
     Party,
 )
-from projections.market.particulars import PARTICULARS, Particulars, why_halted
+from projections.market.particulars import PARTICULARS, Particulars
+from projections.market.trail_lines import why_halted
 
 Events = Iterator[OrderEvent]
 VALIDITIES = {
@@ -45,6 +46,7 @@ REMOVALS: dict[events.Why, EventType] = {
     "boc": "CAMO",
     "paused": "CAMO",
     "outside-limit": "CAMO",
+    "no-position": "CAMO",
     "too-many-trades": "CAMO",
     "expired": "EXPI",
     "ioc": "EXPI",

@@ -1,6 +1,6 @@
 """What each rule set does its own way in a replay and in the regulator's files."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -9,18 +9,26 @@ from domain.core.messages import Event
 from domain.core.time import day_of
 from domain.market.book import Order
 from domain.market.call import shortest
-from domain.market.code2011.base_price import BasePriceSet, EntryLimitSet
-from domain.market.code2011.halts import Halted, HaltEnded
-from domain.market.code2011.opening import CodeDayOpened
-from domain.market.code2011.schedule import MODES, CodeDayEnded
+from domain.market.code2011.schedule import MODES
 from domain.market.code2011.state import own
 from domain.market.code2011.yields import pricer_of
-from domain.market.day import Stoppage
-from domain.market.events import TradeMade
+from domain.market.derivatives.state import book_of
 from domain.market.state import MarketDay
 from domain.market.terms import Ticket
-from projections.core.cells import as_text
 from projections.core.order_events import end_of
+from projections.market.contract_rows import (
+    PositionRow,
+    ProductRow,
+    ProductTrade,
+    position_rows,
+    product_rows,
+)
+from projections.market.trail_lines import code_line, contract_line, why_halted
+
+
+class Listing(NamedTuple):
+    columns: Sequence[str]
+    rows: Callable[[MarketDay], Iterable[Sequence[object]]]
 
 
 class Particulars(NamedTuple):
@@ -28,6 +36,11 @@ class Particulars(NamedTuple):
     """What a replay says of the day, beside its phase."""
     names: Mapping[str, str]
     """Its own, for a figure or a kind of trade."""
+    figures: tuple[str, ...]
+    """Those of the headline figures that mean something."""
+    tables: Mapping[str, Listing]
+    """What a replay can show beside the book and the trades."""
+    trade_columns: tuple[str, ...]
     book_columns: tuple[str, ...]
     level_columns: tuple[str, ...]
     has_secret_ends: bool
@@ -65,13 +78,10 @@ def _code_state(day: MarketDay) -> dict[str, object]:
     }
 
 
-def why_halted(halt: Stoppage) -> str:
-    return halt.reason or "a trade was beyond the pause limit"
-
-
 def _code_valid_until(day: MarketDay, ticket: Ticket) -> datetime | None:
     if ticket.terms.validity == "phase":
-        return day.hours[MODES[day.phase][1]] if day.phase in MODES else None
+        ends = MODES[day.phase][1] if day.phase in MODES else None
+        return day.hours.get(ends, day.hours["ended"]) if ends else None
     last = day.rules.last_day(day, ticket)
     return end_of(last) if last and ticket.terms.validity != "ioc" else None
 
@@ -81,75 +91,36 @@ def _code_accrued(day: MarketDay) -> Decimal | None:
     return pricer.accrued if pricer else None
 
 
-def _code_line(event: Event) -> str | None:
-    match event:
-        case CodeDayOpened():
-            return _opening_line(event)
-        case Halted(halt=halt, by_a_trade_in=ticker):
-            until = f" until {as_text(halt.until)}" if halt.until else ""
-            return f"{halt.kind}{until}: {why_halted(halt)}" + (f" in {ticker}" if ticker else "")
-        case HaltEnded():
-            return "the halt is over"
-        case BasePriceSet(price=price, reason=reason):
-            return f"{_listed(base_price=price)}: {reason}"
-        case EntryLimitSet(percent=percent, reason=reason):
-            return f"{_listed(entry_limit=_percent(percent))}: {reason}"
-        case TradeMade(trade=trade) if trade.kind == "negotiated":
-            return "fix trade, " + _listed(
-                id=trade.id,
-                quantity=trade.quantity,
-                price=trade.price,
-                buy=trade.buy,
-                buyer=trade.buyer,
-                sell=trade.sell,
-                seller=trade.seller,
-            )
-        case CodeDayEnded():
-            return _end_line(event)
-    return None
+def _contract_state(day: MarketDay) -> dict[str, object]:
+    book = book_of(day)
+    return {
+        "intraday_clearing": ", ".join(sorted(book.clearing)) or None,
+        "underlying_halted": book.is_underlying_halted,
+    }
 
 
-def _opening_line(event: CodeDayOpened) -> str:
-    instrument, state = event.instrument, event.own_state()
-    terms = state.terms
-    said = _listed(
-        kind=terms.kind,
-        tick=terms.tick,
-        lot=terms.lot,
-        base_price=state.guard.base,
-        entry_limit=_percent(state.guard.entry_limit),
-        pause_limit=_percent(terms.pause_limit),
-    )
-    said += ", first trading day" * event.is_first + ", suspended" * bool(event.suspension)
-    return f"{instrument.ticker} ({instrument.isin}) on {event.day}, {said}"
+def _contract_valid_until(day: MarketDay, ticket: Ticket) -> datetime | None:
+    """No order outlasts its product."""
+    until = _code_valid_until(day, ticket)
+    standing = book_of(day).standings.get(ticket.terms.product or "")
+    last = standing.product.last_day if standing else None
+    return end_of(last) if until and last and last < day_of(until) else until
 
 
-def _end_line(event: CodeDayEnded) -> str:
-    said = _listed(
-        opening_price=event.opening_price,
-        closing_price=event.closing_price,
-        average_price=event.average_price,
-    )
-    said += f", {len(event.carried)} carried" + ", still suspended" * bool(event.suspension)
-    for maker in event.makers:
-        said += f", {maker.firm} not quoting for {maker.missed_seconds} of {maker.owed_seconds} s"
-    return f"{said}, cut short: {event.reason}" if event.reason else said
-
-
-def _percent(figure: Decimal | None) -> str | None:
-    return None if figure is None else f"{figure:f}%"
-
-
-def _listed(**values: object) -> str:
-    return ", ".join(f"{name} {as_text(value) or 'none'}" for name, value in values.items())
-
-
+_FIGURES = (
+    *("trade_count", "volume", "first_price", "highest_price", "lowest_price", "last_price"),
+    *("average_price", "negotiated_volume"),
+)
+_TRADE = "id", "at", "kind", "quantity", "price", "buy", "sell", "buyer", "seller", "aggressor"
 _ORDER = "id", "dealer", "side", "kind", "price", "stop", "open"
 _LEVEL = "side", "price", "orders", "open"
 PARTICULARS = {
     "xtend": Particulars(
         state=lambda day: {"reference_price": day.book.reference},
         names={},
+        figures=_FIGURES,
+        tables={},
+        trade_columns=_TRADE,
         book_columns=(*_ORDER, "shown", "validity", "entered"),
         level_columns=(*_LEVEL, "shown"),
         has_secret_ends=True,
@@ -166,12 +137,35 @@ PARTICULARS = {
             "negotiated": "fix",
             "negotiated_volume": "fix_volume",
         },
+        figures=_FIGURES,
+        tables={},
+        trade_columns=_TRADE,
         book_columns=(*_ORDER, "condition", "status", "validity", "last_day", "entered"),
         level_columns=(*_LEVEL, "conditional", "inactive"),
         has_secret_ends=False,
-        line=_code_line,
+        line=code_line,
         sits_out=takes_no_part,
         valid_until=_code_valid_until,
         accrued=_code_accrued,
+    ),
+    "code-2011-derivatives": Particulars(
+        state=_contract_state,
+        names={},
+        figures=("trade_count", "volume"),
+        tables={
+            "products": Listing(ProductRow._fields, product_rows),
+            "positions": Listing(PositionRow._fields, position_rows),
+        },
+        trade_columns=ProductTrade._fields,
+        book_columns=(
+            *("product", *_ORDER, "account", "position"),
+            *("status", "validity", "last_day", "entered"),
+        ),
+        level_columns=("product", *_LEVEL),
+        has_secret_ends=False,
+        line=contract_line,
+        sits_out=lambda order: order.pending,
+        valid_until=_contract_valid_until,
+        accrued=lambda day: None,
     ),
 }

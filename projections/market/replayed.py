@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import groupby
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from domain.core.arithmetic import weighted_average
@@ -13,9 +14,12 @@ from domain.market.day import Trade
 from domain.market.events import MarketPhaseChanged, TradeMade
 from domain.market.phases import DayOpened
 from domain.market.state import MarketDay
-from domain.market.terms import Kind, Side
+from domain.market.terms import Flagged, Kind, Side
 from projections.core.audit import AuditRow, audit_row
+from projections.market.contract_rows import ProductTrade
 from projections.market.particulars import PARTICULARS, Particulars, takes_no_part
+
+Status = Literal["active", "inactive", "waiting", "pending"]
 
 
 class Figures(NamedTuple):
@@ -45,10 +49,14 @@ class RestingOrder(NamedTuple):
     last_day: date | None
     condition: str | None
     """On its quantity. A minimum that has been met is gone."""
-    status: Literal["active", "inactive", "waiting"]
+    status: Status
+    product: str | None
+    account: str | None
+    position: Flagged | None
 
 
 class PriceLevel(NamedTuple):
+    product: str | None
     side: Side
     price: Decimal | None
     orders: int
@@ -61,6 +69,11 @@ class PriceLevel(NamedTuple):
 
 def trades_in(records: Iterable[Record]) -> Iterator[Trade]:
     return (record.event.trade for record in records if isinstance(record.event, TradeMade))
+
+
+def as_rows(trades: Iterable[Trade]) -> Iterator[Trade | ProductTrade]:
+    """Each has an attribute for each of its rule set's columns."""
+    return (ProductTrade.of(trade) if trade.product else trade for trade in trades)
 
 
 def figures_of(trades: Sequence[Trade]) -> Figures:
@@ -79,8 +92,9 @@ def figures_of(trades: Sequence[Trade]) -> Figures:
 
 
 def resting_orders(day: MarketDay) -> Iterator[RestingOrder]:
-    """The buys and then the sells, each in their priority, with stops that wait at the end."""
-    for order in sorted(day.book.orders.values(), key=_rank):
+    """By product, the buys and then the sells, each in their priority, with what waits last."""
+    listed = {product: place for place, product in enumerate(day.book.products)}
+    for order in sorted(day.book.orders.values(), key=lambda o: (listed[o.product], _rank(o))):
         ticket = day.tickets[order.id]
         condition = "all-or-none" if ticket.terms.all_or_none else f"minimum {order.need}"
         yield RestingOrder(
@@ -91,27 +105,38 @@ def resting_orders(day: MarketDay) -> Iterator[RestingOrder]:
             price=order.price,
             stop=order.stop,
             open=order.open,
-            shown=0 if order.dormant else order.shown,
+            shown=0 if order.dormant or order.pending else order.shown,
             validity=ticket.terms.validity,
             entered=ticket.entered,
             last_day=day.rules.last_day(day, ticket),
             condition=condition if order.need else None,
-            status="waiting" if order.dormant else "inactive" if takes_no_part(order) else "active",
+            status=_status(order),
+            product=ticket.terms.product,
+            account=ticket.terms.account,
+            position=ticket.terms.position,
         )
+
+
+def _status(order: Order) -> Status:
+    if order.pending:
+        return "pending"
+    return "waiting" if order.dormant else "inactive" if takes_no_part(order) else "active"
 
 
 def _rank(order: Order) -> tuple[bool, bool, bool, Decimal, int]:
     price = Decimal(0) if order.price is None else order.price
     best_first = price.copy_negate() if order.buys else price
-    return not order.buys, order.dormant, order.price is not None, best_first, order.priority
+    waits = order.dormant or order.pending
+    return not order.buys, waits, order.price is not None, best_first, order.priority
 
 
 def price_levels(day: MarketDay) -> Iterator[PriceLevel]:
-    """A stop that waits is at no level."""
+    """A stop that waits is at no level, and nor is a pending order."""
     awake = (order for order in resting_orders(day) if order.shown)
-    for (side, price), group in groupby(awake, lambda order: (order.side, order.price)):
+    for (product, side, price), group in groupby(awake, attrgetter("product", "side", "price")):
         level = list(group)
         yield PriceLevel(
+            product,
             side,
             price,
             orders=len(level),
