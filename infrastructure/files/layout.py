@@ -3,19 +3,19 @@
 import re
 from collections.abc import Sequence
 
-from infrastructure.files.rows import Merged, Unreadable
+from infrastructure.files.rows import Merged, Percentage, Unreadable
 from infrastructure.files.table import Table, plain
 from infrastructure.files.text import quoted
-from infrastructure.files.units import check_units
+from infrastructure.files.units import check_units, is_headed_in_percent
 
 TOTALS = {
     *("total", "subtotal", "grandtotal", "sum"),
     *("osszesen", "osszeg", "reszosszeg", "mindosszesen", "vegosszeg"),
 }
-NUMBER = re.compile(r"-?[0-9][0-9\s.,]*%?")
+NUMBER = re.compile(r"[-−–(]?[0-9][0-9\s.,]*[%)]?")
 # What is left when a comma inside a number has ended its cell.
 SPLIT_QUANTITY = re.compile(r"[0-9]{1,3},[0-9]{3}")
-SPLIT_PRICE = re.compile(r"-?[0-9 ]+,[0-9]+")
+SPLIT_PRICE = re.compile(r"[-−–]?[0-9 ]+,[0-9]+")
 DATED = re.compile(r"[0-9]+[-./] ?[0-9]+[-./]")
 
 
@@ -46,6 +46,19 @@ def check_counts(table: Table, names: Sequence[str]) -> None:
             _check_split(table, name, SPLIT_QUANTITY)
         elif table.delimiter is None:
             _check_merged(table, name)
+
+
+def check_amounts(table: Table, names: Sequence[str]) -> None:
+    """For a table that has no quantities. These columns hold sums of money, and no percentages."""
+    for name in names:
+        if table.delimiter == ",":
+            _check_split(table, name, SPLIT_PRICE)
+        problem = "should be in the units of the price, and not a percentage"
+        if is_headed_in_percent(table, name):
+            table.note(table.header[0], name, problem)
+        for (number, _), cell in zip(table.rows, table.cells(name), strict=True):
+            if isinstance(cell, Percentage) or "%" in str(cell):
+                table.note(number, name, problem)
 
 
 def _text_at(cells: Sequence[object], index: int) -> str:

@@ -1,12 +1,15 @@
 """The headings and words of a file of orders, in English and Hungarian, by rule set."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from domain.reference.securities import TICKER
 from infrastructure.files import book
 from infrastructure.files.table import Columns, plain
 from infrastructure.files.text import quoted
 
+_UNTIL = "Valid until, Érvényesség vége"
 _HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | {
     "side": "Buy/Sell, B/S, Direction, Irány, Oldal, Vétel/Eladás, Ajánlat iránya",
     "quantity": f"{book.HEADINGS['quantity']}, Size, Volume, Darab",
@@ -18,8 +21,17 @@ _HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | 
     "stop": "Stop price, Stop ár, Aktiválási ár",
     "condition": "Feltétel, Végrehajtási feltétel",
     "validity": "Time in force, TIF, Érvényesség, Időbeli hatály, Hatály",
-    "until": "Valid until, Expiry, Lejárat, Érvényesség vége",
+    "until": f"{_UNTIL}, Expiry, Lejárat",
 }
+OF_A_PRODUCT = Columns(
+    {
+        "expiry": "Expiry date, Expiration, Maturity, Month, Lejárat, Hónap",
+        "strike": "Strike price, Kötési ár, Lehívási ár",
+        "right": "Call/Put, Put/Call, Jog",
+    },
+    (),
+)
+"""Columns that may tell apart what the product column does not."""
 NO_PRICE = {"market", "mkt", "null", "piaci"}
 IMMEDIATE = ("ioc", "fok", "boc")
 """The conditions, which may also stand as a validity."""
@@ -56,12 +68,21 @@ class Words:
         return self.values[word]
 
 
+def symbol(cell: object) -> str:
+    if not re.fullmatch(TICKER, found := book.text(cell).upper()):
+        raise ValueError(
+            f"{quoted(cell)} should be a symbol of up to 20 letters, digits and dashes"
+        )
+    return found
+
+
 class Vocabulary(NamedTuple):
     """What a file can say under one rule set."""
 
     headings: Mapping[str, str]
-    choices: Mapping[str, Words]
+    choices: Mapping[str, Callable[[object], object]]
     amendable: tuple[str, ...]
+    required: tuple[str, ...] = ("side", "quantity")
 
 
 _FLAG = Words({True: "yes, y, 1, x, igen, igaz", False: "no, n, 0, nem, hamis"})
@@ -82,6 +103,7 @@ _VALIDITIES = {
     "until-date": "gtd, dátumig, adott dátumig, adott dátumig érvényes",
     "until-cancelled": "gtc, visszavonásig, visszavonásig érvényes",
 }
+_PHASE = "session, szakasz"
 _AT_ONCE = {"ioc": "immediate or cancel, most", "fok": "fill or kill"}
 _CONDITIONS = _AT_ONCE | {"boc": "book or cancel"}
 
@@ -135,15 +157,42 @@ CODE_2011 = Vocabulary(
                 **_AT_ONCE,
             }
         ),
-        "validity": Words({"phase": "session, szakasz", **_VALIDITIES, **_AT_ONCE}),
+        "validity": Words({"phase": _PHASE, **_VALIDITIES, **_AT_ONCE}),
     },
     amendable=("quantity", "price", "yield", "stop", "minimum", "validity", "until", "account"),
 )
-VOCABULARIES = {"xtend": XTEND, "code-2011": CODE_2011}
+DERIVATIVES = Vocabulary(
+    _HEADINGS
+    | {
+        "product": "Symbol, Instrument, Series, Contract, Termék, Instrumentum, Sorozat, "
+        "Kontraktus",
+        "position": "Open/Close, O/C, Position effect, Pozíció, Nyitó/Záró, Nyitás/Zárás",
+        "until": _UNTIL,
+        "quote": CODE_2011.headings["quote"],
+    },
+    {
+        **CODE_2011.choices,
+        "product": symbol,
+        "position": Words(
+            {
+                "open": "o, opening, nyitó, nyitás, nyit, ny",
+                "close": "c, closing, záró, zárás, zár, z",
+            }
+        ),
+        "condition": Words({"ioc": _AT_ONCE["ioc"]}),
+        "validity": Words({"phase": _PHASE, **_VALIDITIES, "ioc": _AT_ONCE["ioc"]}),
+    },
+    amendable=("quantity", "price", "stop", "validity", "until", "account", "position"),
+    required=("product", "side", "quantity"),
+)
+VOCABULARIES = {"xtend": XTEND, "code-2011": CODE_2011, "code-2011-derivatives": DERIVATIVES}
 
 
 def other_rules_hints(unread: Sequence[str], rules: str) -> Iterator[str]:
     found = {n: set(Columns(its.headings, ()).found_in(unread)) for n, its in VOCABULARIES.items()}
+    readers: dict[tuple[str, int], list[str]] = {}
     for other, columns in found.items():
-        if columns - found[rules]:
-            yield f"has columns that only --rules {other} reads"
+        for column in sorted(columns - found[rules]):
+            readers.setdefault(column, []).append(other)
+    for others in dict.fromkeys(map(" or ".join, readers.values())):
+        yield f"has columns that only --rules {others} reads"

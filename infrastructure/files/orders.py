@@ -1,7 +1,8 @@
 """A file of a market day's orders. docs/market-files.md describes it."""
 
+import re
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
@@ -15,6 +16,7 @@ from infrastructure.files import layout
 from infrastructure.files import order_words as words
 from infrastructure.files.book import read_column, read_dealers, read_ids, text
 from infrastructure.files.numbers import Numbers
+from infrastructure.files.order_rows import Cells, row_problems
 from infrastructure.files.rows import Percentage
 from infrastructure.files.table import Columns, Table, plain, read_table
 from infrastructure.files.text import quoted
@@ -23,13 +25,12 @@ from infrastructure.files.units import is_headed_in_percent
 from infrastructure.progress import Track
 
 Instruction = EnterOrder | AmendMarketOrder | CancelOrder
-Cells = dict[str, Any]
-"""A row's values by column, without the empty ones."""
 NUMERIC = ("quantity", "price", "peak", "stop", "trail", "trail_percent", "minimum", "yield")
 FIELDS = {"yield": "yield_percent"}
 """Where an order's is not named as its column is."""
 NO_DEALER = "UNNAMED"
-UNAMENDABLE = "cannot be amended; cancel the order and enter another"
+NEGATIVE = re.compile(r"\(\s*([0-9.,].{0,40})\)|[-−–‐‑]\s*([0-9.,].{0,40})")
+"""As an accountant, a word processor or a typist writes it."""
 
 
 class OrderLine(NamedTuple):
@@ -42,6 +43,7 @@ class OrderLine(NamedTuple):
 
 
 class OrdersFile(NamedTuple):
+    path: Path
     day: date
     is_dated: bool
     lines: list[OrderLine]
@@ -63,9 +65,13 @@ def read_orders(
     """
     known = words.VOCABULARIES[rules or "xtend"]
     others = words.VOCABULARIES.values() if rules else ()
-    headings = ChainMap(dict(known.headings), *(dict(other.headings) for other in others))
-    table = read_table(path, Columns(headings, ("side", "quantity")), track)
+    # A security's file may well name it in a column.
+    foreign = ({n: h for n, h in other.headings.items() if n != "product"} for other in others)
+    table = read_table(
+        path, Columns(ChainMap(dict(known.headings), *foreign), known.required), track
+    )
     _refuse_foreign_columns(table, known, rules)
+    _require_whole_symbols(table)
     stated = day or _first_day(table)
     day = stated or today
     columns = _read_columns(table, known, decimal_mark)
@@ -86,16 +92,18 @@ def read_orders(
         if number in unreadable:
             continue
         owner, original = entered.get(id, (NO_DEALER, cells))
-        if problems := list(_problems(table, index, action, cells, original, known.amendable)):
+        if problems := list(row_problems(table, index, action, cells, original, known)):
             for column, problem in problems:
                 table.note(number, column, problem)
         else:
             command = _command(action, id, cells, known.amendable)
             lines.append(OrderLine(number, id, dealer or owner, times[index], command))
+    if table.problems:
+        table.problems.note(words.other_rules_hints(table.unread_headings(), rules or "xtend"))
     table.problems.raise_any()
     if not lines:
         raise InputError(f"{path}: has no orders under its header")
-    return OrdersFile(day, stated is not None, lines, table.unread_columns())
+    return OrdersFile(path, day, stated is not None, lines, table.unread_columns())
 
 
 def _refuse_foreign_columns(table: Table, known: words.Vocabulary, rules: str | None) -> None:
@@ -106,6 +114,22 @@ def _refuse_foreign_columns(table: Table, known: words.Vocabulary, rules: str | 
             owners = (owner for owner, its in words.VOCABULARIES.items() if name in its.headings)
             problem = f"is for --rules {' or '.join(owners)}, and {rules} has no such thing"
             table.note(number, name, f"{quoted(header[table.columns[name]])} {problem}")
+
+
+def _require_whole_symbols(table: Table) -> None:
+    """Two expiries or strikes under one symbol would trade with each other."""
+    _, header = table.header
+    for _, index in words.OF_A_PRODUCT.found_in(header) if "product" in table.columns else ():
+        first: dict[str, str] = {}
+        for (number, cells), product in zip(table.rows, table.cells("product"), strict=True):
+            said = "".join(plain(cell) for cell in cells[index : index + 1] if cell is not None)
+            if product and said and first.setdefault(plain(product), said) != said:
+                problem = (
+                    f"{quoted(product)} has more than one {quoted(header[index])}; give each "
+                    "product its own symbol, and head an order's last day 'until'"
+                )
+                table.note(number, "product", problem)
+                break
 
 
 def _first_day(table: Table) -> date | None:
@@ -127,7 +151,10 @@ def _read_columns(
     table: Table, known: words.Vocabulary, decimal_mark: str | None
 ) -> dict[str, list[Any]]:
     cells = [cell for name in NUMERIC if name in table.columns for cell in table.cells(name)]
-    numbers = Numbers(cells, table.delimiter, decimal_mark)
+    has_spreads = "product" in known.headings
+    numbers = Numbers(
+        list(map(_signed, cells)) if has_spreads else cells, table.delimiter, decimal_mark
+    )
 
     def positive(cell: object) -> Decimal:
         if (number := numbers.price(cell)) <= 0:
@@ -136,7 +163,16 @@ def _read_columns(
 
     def price(cell: object) -> Decimal | None:
         is_word = isinstance(cell, str) and cell[0].isalpha()
-        return None if is_word and plain(cell) in words.NO_PRICE else positive(cell)
+        if is_word and plain(cell) in words.NO_PRICE:
+            return None
+        return numbers.price(_signed(cell)) if has_spreads else positive(cell)
+
+    spellings: dict[str, str] = {}
+
+    def account(cell: object) -> str:
+        """Where it holds positions, one that is typed in two cases is one account."""
+        name = text(cell)
+        return spellings.setdefault(name.casefold(), name) if has_spreads else name
 
     headed_in_percent = is_headed_in_percent(table, "trail")
 
@@ -154,85 +190,22 @@ def _read_columns(
         "trail": trail,
         "trail_percent": positive,
         "until": read_date,
-        "account": text,
+        "account": account,
         **known.choices,
     }
     present = (name for name in readers if name in table.columns and name in known.headings)
     return {name: read_column(table, name, readers[name]) for name in present}
 
 
+def _signed(cell: object) -> object:
+    negative = isinstance(cell, str) and NEGATIVE.fullmatch(cell)
+    return f"-{(negative[1] or negative[2]).strip()}" if negative else cell
+
+
 def _cells(columns: Mapping[str, list[Any]], index: int) -> Cells:
     """A yield of 0 is a value, and a "no" is none."""
     row = ((name, column[index]) for name, column in columns.items())
     return {name: value for name, value in row if value is not None and value is not False}
-
-
-def _fill(cells: Cells) -> str:
-    if "all_or_none" in cells or cells.get("condition") == "all-or-none":
-        return "all-or-none"
-    return "minimum" if "minimum" in cells else "plain"
-
-
-def _problems(
-    table: Table, index: int, action: str, cells: Cells, original: Cells, amendable: Sequence[str]
-) -> Iterator[tuple[str | None, str]]:
-    """What makes a row unreadable. Whether its order is allowed is for the market to say."""
-    if action == "enter":
-        yield from _entry_problems(table, index, cells)
-        return
-    if table.cells("id")[index] is None:
-        yield "id", f"is empty; name the order to {action}"
-    if action == "cancel":
-        if "side" in cells and cells["side"] != original.get("side"):
-            yield "side", "is not that of the order to cancel"
-        return
-    if not cells.keys() & amendable:
-        yield None, f"changes nothing; give a {', '.join(amendable[:-1])} or {amendable[-1]}"
-    fill = _fill(original)
-    implied = {"validity": "day", "condition": fill, "all_or_none": fill == "all-or-none"}
-    for name, value in cells.items():
-        if name == "type" and {value, original.get(name)} <= words.STOPS:
-            continue
-        if name not in amendable and value != original.get(name, implied.get(name)):
-            yield name, UNAMENDABLE
-    # A cell that says "market" or "no" is not among the values.
-    also = {"price": "yield" in original, "all_or_none": implied["all_or_none"]}
-    for name in ("price", *words.FLAGS):
-        if (name in original or also.get(name)) and _says_no(table, index, cells, name):
-            yield name, UNAMENDABLE
-
-
-def _says_no(table: Table, index: int, cells: Cells, name: str) -> bool:
-    return name not in cells and table.cells(name)[index] is not None
-
-
-def _entry_problems(table: Table, index: int, cells: Cells) -> Iterator[tuple[str | None, str]]:
-    for name in ("side", "quantity"):
-        if name not in cells:
-            yield name, "is empty"
-    # A file that was cut short must not turn a limit order into a market order.
-    for name in ("price",) if "price" in cells else ("price", "yield"):
-        is_cut = len(table.rows[index][1]) <= table.columns.get(name, 0)
-        if table.delimiter and is_cut and "yield" not in cells:
-            yield name, f"is missing; an empty cell needs its {table.delimiter!r} too"
-    kind = cells.get("type")
-    if kind in ("market", "stop-market") or _says_no(table, index, cells, "price"):
-        for name in sorted(cells.keys() & ("price", "yield")):
-            yield name, "should be empty in a market order"
-    for needed in words.TYPE_NEEDS.get(kind, ()):
-        if not cells.keys() & needed:
-            yield needed[0], f"is empty, but the order's type is {kind}"
-    validity, condition = cells.get("validity"), cells.get("condition")
-    if condition == "minimum" and "minimum" not in cells:
-        yield "minimum", "is empty, but the order's condition is minimum"
-    elif condition in words.FILLS and condition != _fill(cells):
-        yield "condition", f"contradicts the column that makes the order {_fill(cells)}"
-    elif condition == "all-or-none" and _says_no(table, index, cells, "all_or_none"):
-        yield "all_or_none", "contradicts the condition all-or-none"
-    if validity in words.IMMEDIATE and condition in words.IMMEDIATE and condition != validity:
-        yield "condition", f"contradicts the validity {validity}"
-    if "trail_percent" in cells and cells.get("trail", ("",))[0] == "trail_percent":
-        yield "trail", "is a percentage, and so is trail_percent; keep one"
 
 
 def _command(action: str, id: str, cells: Cells, amendable: Sequence[str]) -> Instruction:

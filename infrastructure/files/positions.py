@@ -10,12 +10,11 @@ from domain.core.phrases import Invalid
 from domain.core.values import CODE
 from domain.participants.clearing import MOST_ROWS
 from domain.reference.derivatives import Position
-from domain.reference.securities import TICKER
 from infrastructure.errors import InputError
 from infrastructure.files import book, layout
 from infrastructure.files.book import read_column, text
 from infrastructure.files.numbers import Numbers
-from infrastructure.files.order_words import Words
+from infrastructure.files.order_words import Words, symbol
 from infrastructure.files.table import Columns, Table, plain, table_in
 from infrastructure.files.text import quoted, read_bytes
 
@@ -84,7 +83,7 @@ def positions_in(
     records = read_column(table, "record", RECORDS, required="record" in table.columns)
     table.keep_rows([record in (None, "account", "position") for record in records])
     count = _counter(table)
-    holders, products = _holders(table, firms, accounts), read_column(table, "product", _symbol)
+    holders, products = _holders(table, firms, accounts), read_column(table, "product", symbol)
     kinds = read_column(table, "kind", KINDS)
     counts = [read_column(table, side, count) for side in COUNTS]
     layout.check_counts(table, COUNTS)
@@ -147,14 +146,6 @@ def _code(cell: object) -> str:
             "digits, dots, dashes and underscores"
         )
     return code
-
-
-def _symbol(cell: object) -> str:
-    if not re.fullmatch(TICKER, symbol := text(cell).upper()):
-        raise ValueError(
-            f"{quoted(cell)} should be a symbol of up to 20 letters, digits and dashes"
-        )
-    return symbol
 
 
 class _Spellings:

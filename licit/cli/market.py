@@ -9,6 +9,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from domain.reference.code2011 import Kind
+from domain.reference.derivatives import Group
 from domain.reference.instruments import Rules
 from domain.reference.makers import Duty
 from domain.reference.securities import Currency
@@ -31,7 +32,7 @@ from licit.cli.progress import progress
 from licit.cli.tables import refusals_table
 from licit.services.boundary import Location
 from licit.services.market import importing
-from licit.services.market.import_rules.choices import Choices, OrNone, option
+from licit.services.market.import_rules.choices import Choices, Halt, OrNone, option
 
 app = Typer(name="market", help="The order-book market.", no_args_is_help=True)
 
@@ -57,7 +58,7 @@ def run(
     kind: Annotated[Kind | None, Option(help="Code. [default: b, or debt by its terms]")] = None,
     lot: Annotated[int | None, quantity_option("Code. [default: 1]")] = None,
     min_quantity: Annotated[int | None, quantity_option("Code: the smallest order.")] = None,
-    currency: Annotated[Currency | None, Option(help="Code. [default: HUF]")] = None,
+    currency: Annotated[Currency | None, Option(help="Code, derivatives. [default: HUF]")] = None,
     base_price: Annotated[
         OrNone | None, or_none_option("Code. [default: none, so the first trade sets it]")
     ] = None,
@@ -65,7 +66,7 @@ def run(
     entry_limit: Annotated[OrNone | None, or_none_option("Code: in %. [default: by kind]")] = None,
     pause_limit: Annotated[OrNone | None, or_none_option("Code: in %. [default: by kind]")] = None,
     maker: Annotated[
-        list[Duty] | None, contract_option("Code: a market maker's contract. Repeatable.")
+        list[Duty] | None, contract_option("Code, derivatives: a maker's contract. Repeatable.")
     ] = None,
     face_value: Annotated[Decimal | None, positive_option("Code, debt. [default: 10000]")] = None,
     maturity: Annotated[date | None, day_option("--maturity", "Code, debt: for yields.")] = None,
@@ -73,6 +74,14 @@ def run(
     issue: Annotated[date | None, day_option("--issue", "Code, a bond.")] = None,
     first_coupon: Annotated[date | None, day_option("--first-coupon", "Code, a bond.")] = None,
     ex_date: Annotated[date | None, day_option("--ex-date", "Code, a bond.")] = None,
+    group: Annotated[Group | None, Option(help="Derivatives. [default: equity]")] = None,
+    products: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Derivatives: their terms. [default: futures with no limits]"),
+    ] = None,
+    positions: Annotated[
+        Path | None, Option(metavar="FILE", help="Derivatives: those at the start. [default: none]")
+    ] = None,
     data: Data = DATA,
     database: Database = None,
     decimal_mark: DecimalMark = None,
@@ -105,17 +114,21 @@ def run(
         issue=issue,
         first_coupon=first_coupon,
         ex_date=ex_date,
+        group=group,
+        products=products,
+        positions=positions,
         decimal_mark=decimal_mark,
     )
     with progress() as step:
         file = importing.import_file(Location(data, database), orders, day, chosen, step)
-    state, trades, refused = file.played
+    state, trades, refused, halts = file.played
     terms = {"ticker": chosen.ticker, "date": state.day, **file.terms}
     given = {"ticker": ticker, "date": file.is_dated} | dict.fromkeys(chosen.given(*file.terms), 1)
     assumed = [name for name in terms if not given.get(name)]
-    refusals = refusals_table(refused)
-    heading = {"market": state.name, **terms, "assumed": assumed, "refused": refusals}
-    emit_trades(format, state, trades, heading, refusals, _terms_table(terms, assumed))
+    tables = {} if halts is None else {"halts": Table.of("Halts", Halt, halts)}
+    tables["refused"] = refusals_table(refused)
+    heading = {"market": state.name, **terms, "assumed": assumed, **tables}
+    emit_trades(format, state, trades, heading, *tables.values(), _terms_table(terms, assumed))
     warn(file.warnings)
     warn(f"{orders}: row {r.row} was refused: {f}" for r, faults in refused for f in faults)
     if format == "table":

@@ -32,12 +32,17 @@ from infrastructure.progress import Steps, Track
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.runtime.keys import read_register, signing_key
-from licit.services.market.import_rules.choices import Choices, ImportRules, Opened, option
+from licit.services.market.import_rules.choices import Choices, Halt, ImportRules, Opened, option
 from licit.services.market.import_rules.code2011 import CODE_2011
+from licit.services.market.import_rules.derivatives import DERIVATIVES
 from licit.services.market.import_rules.xtend import XTEND
 from projections.market.replayed import trades_in
 
-IMPORT_RULES: Mapping[Rules, ImportRules] = {"xtend": XTEND, "code-2011": CODE_2011}
+IMPORT_RULES: Mapping[Rules, ImportRules] = {
+    "xtend": XTEND,
+    "code-2011": CODE_2011,
+    "code-2011-derivatives": DERIVATIVES,
+}
 USER = "import"
 OPERATOR = Actor(USER, "operator")
 Lines = Iterable[OrderLine]
@@ -48,6 +53,7 @@ class ImportedDay(NamedTuple):
     day: MarketDay
     trades: list[Trade]
     refused: list[tuple[OrderLine, Sequence[Fault]]]
+    halts: list[Halt] | None
 
 
 class ImportedFile(NamedTuple):
@@ -211,9 +217,10 @@ def import_day(
         if faults := player.give(command, Actor(USER, "trader", line.dealer), at, id):
             refused.append((line, faults))
     player.wait_until(max(player.day.hours.values()))
-    trades = list(trades_in(player.ledger.pending))
+    records, halts_in = player.ledger.pending, player.rules.halts
+    trades, halts = list(trades_in(records)), list(halts_in(records)) if halts_in else None
     player.ledger.commit()
-    return ImportedDay(player.day, trades, refused)
+    return ImportedDay(player.day, trades, refused, halts)
 
 
 def _require_free(store: Store, player: _Player, opening: Opening, name: str) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from domain.core.messages import Command
+from domain.core.record import Record
 from domain.core.refusals import Fault, faults_in
 from domain.market.day import Phase
 from domain.market.orders import CancelOrder, EnterOrder
@@ -77,6 +78,13 @@ class Opened(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+class Halt(NamedTuple):
+    product: str
+    at: datetime
+    until: datetime | None
+    reason: str
+
+
 class ImportRules(NamedTuple):
     options: tuple[str, ...]
     """Those that not every rule set has."""
@@ -88,6 +96,8 @@ class ImportRules(NamedTuple):
     """By how much its opening call can outlast its hour."""
     operator: Mapping[Phase, Command] = {}
     """What ends each phase that only an operator ends."""
+    halts: Callable[[Iterable[Record]], Iterable[Halt]] | None = None
+    """Where products are halted one by one."""
 
 
 def option(name: str) -> str:
