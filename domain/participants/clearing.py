@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from itertools import chain, islice
 from typing import Annotated
 
 from pydantic import Field
 
 from domain.core.messages import Command, Context, Event
-from domain.core.refusals import Fault, Rule, refuse_if_any
+from domain.core.refusals import MOST_FAULTS, Fault, Rule, refuse_if_any
 from domain.core.time import Day, day_of, in_budapest
 from domain.core.values import Flag, part_of
 from domain.participants.firms import AccountOpened
@@ -72,7 +73,8 @@ class LoadPositions(Command, stored_as="positions.load.v1"):
                 "should be the next day to start, {day}", "day", day=day
             )
             refuse_if_any([fault.citing("Code 17.1")])
-        refuse_if_any([*self._account_faults(register), *self._position_faults(register, day)])
+        faults = chain(self._account_faults(register), self._position_faults(register, day))
+        refuse_if_any(islice(faults, MOST_FAULTS))
         keys = tuple((account.firm, account.id) for account in self.accounts)
         new = (a for a in self.accounts if (a.firm, a.id) not in register.accounts)
         loaded = PositionsLoaded(

@@ -3,6 +3,7 @@
 from domain.audit import log, seals
 from domain.core.messages import Command
 from domain.core.streams import Log
+from domain.market.derivatives import signings
 from infrastructure.kinds.grants import ToTheVenue
 from infrastructure.kinds.kind import Kind
 from projections.core.view import LogView
@@ -16,5 +17,12 @@ def _log(name: str, *commands: type[Command]) -> Kind[Log, LogView]:
 LOGS = (
     _log("refusals"),
     _log("seals", seals.Seal),
-    _log("log", log.ViewBook, log.ExportFile, log.RecordLongCodeChanges, seals.TakeCheckpoint),
+    _log(
+        "log",
+        log.ViewBook,
+        log.ExportFile,
+        log.RecordLongCodeChanges,
+        seals.TakeCheckpoint,
+        signings.SignContractForm,
+    ),
 )

@@ -2,6 +2,7 @@
 
 from licit.api import (
     auctions,
+    clearing,
     commands,
     contracts,
     counteroffers,
@@ -25,6 +26,7 @@ ROUTERS = [
         counteroffers,
         markets,
         contracts,
+        clearing,
         auctions,
         events,
         evidence,

@@ -15,7 +15,8 @@ NO_BODY = (b"", b"{}", b"null")
 
 async def refuse_leftovers(request: Request) -> None:
     route = request.scope["route"]
-    if route.body_field is None and request.scope["body"].removesuffix(b"\n") not in NO_BODY:
+    takes_one = route.body_field or "requestBody" in (route.openapi_extra or ())
+    if not takes_one and request.scope["body"].removesuffix(b"\n") not in NO_BODY:
         raise Rule.INVALID_VALUE.refuse("is not taken by this route", "body")
     if request.scope["query_string"]:
         refuse_if_any(_query_faults(request, dict(_parameters(route.dependant))))

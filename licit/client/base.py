@@ -79,8 +79,8 @@ class BaseClient:
             page = self.get(path, **dict(httpx.URL(page["next"]).params))
             yield from page["items"]
 
-    def post(self, path: str, body: Fields | None = None, *, key: Key | None = None) -> Any:
-        """Any route that takes a POST, by its path under `/v1`."""
+    def post(self, path: str, body: Fields | bytes | None = None, *, key: Key | None = None) -> Any:
+        """Any route that takes a POST, by its path under `/v1`. A file goes as bytes."""
         return self._send("POST", path, body, _key(key)).json()
 
     def _follow(self, path: str, after: int) -> Iterator[Message]:

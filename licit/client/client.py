@@ -1,6 +1,8 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote, urlencode
 
@@ -16,6 +18,7 @@ from licit.client.models import (
     Order,
     OrderBook,
     Position,
+    PositionsLoaded,
     Product,
     Proof,
     Receipt,
@@ -188,6 +191,14 @@ class Client(BaseClient):
     def positions(self, market: str | None = None) -> list[Position]:
         """In one contract's day, or in each contract's latest."""
         return list(map(Position.model_validate, self.items("positions", market=market)))
+
+    def load_positions(
+        self, file: Path | str | bytes, *, day: date | str | None = None, key: Key | None = None
+    ) -> PositionsLoaded:
+        """For an operator: the clearing house's CSV or xlsx file, by its path or as its bytes."""
+        data = file if isinstance(file, bytes) else Path(file).read_bytes()
+        path = f"positions?{urlencode({'day': day})}" if day else "positions"
+        return PositionsLoaded.model_validate(self.post(path, data, key=key))
 
     def order_book(self, market: str, *, limit: int = 100, product: str | None = None) -> OrderBook:
         """By order, with so many of each side. Only the 2011 Code shows it, and only to members."""

@@ -23,7 +23,7 @@ RETRIED = {429, 500, 502, 503, 504}
 NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 SILENCE_SECONDS = 15
 """Three of the server's heartbeats."""
-DOWNLOAD = re.compile(r"/v1/(exports/[^/?]+|(auctions|markets)/[^/?]+/bundle)(\?.*)?")
+DOWNLOAD = re.compile(r"/v1/((exports|clearings)/[^/?]+|(auctions|markets)/[^/?]+/bundle)(\?.*)?")
 DOWNLOAD_SECONDS = 3600
 """A file is made whole before its first byte. Asking again would only start a second beside it."""
 PAUSE = wait_exponential(0.025, max=0.25) + wait_random_exponential(0.025, max=0.25)
@@ -75,8 +75,12 @@ class Connection:
         stream: bool = False,
     ) -> httpx.Response:
         """The first answer that a retry would not change."""
-        content = None if body is None else json.dumps(body, default=_plain)
-        headers = {"Content-Type": "application/json", **headers}
+        if isinstance(body, bytes):
+            content, media_type = body, "application/octet-stream"
+        else:
+            content = b"" if body is None else json.dumps(body, default=_plain).encode()
+            media_type = "application/json"
+        headers = {"Content-Type": media_type, **headers}
         maybe_done = False
 
         def attempt() -> httpx.Response:
@@ -99,7 +103,7 @@ class Connection:
         return Retrying(retry=lost, stop=stop, wait=PAUSE, reraise=True)(attempt)
 
     def _logged_in(
-        self, method: str, path: str, content: str | None, headers: Mapping[str, str], stream: bool
+        self, method: str, path: str, content: bytes, headers: Mapping[str, str], stream: bool
     ) -> httpx.Response:
         least = DOWNLOAD_SECONDS if DOWNLOAD.fullmatch(path) else SILENCE_SECONDS
         longer = self.patience / 2 if method == "GET" and not stream else 0

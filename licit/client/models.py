@@ -243,6 +243,17 @@ class Depth(Answer):
     """These three are given for a derivatives contract's product."""
 
 
+class PositionsLoaded(Answer):
+    day: date
+    accounts: int
+    positions: int
+    opened: int
+    left_out: int
+    """Registered accounts that the file lacks, and that can trade no contract from that day on."""
+    unread_columns: list[str]
+    unread_rows: int
+
+
 class Proof(Answer):
     """That a firm's counteroffers, and no others of its own, were in a sealed book."""
 

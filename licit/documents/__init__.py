@@ -1,1 +1,1 @@
-"""The announcement, the minutes, the result notice and the confirmations."""
+"""An auction's printed documents, and spot grain's contract form."""

@@ -8,6 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from domain.core.refusals import Rule
 from infrastructure.engine import relay
+from licit.api.clearing import UPLOAD
 from licit.runtime.bounded_executor import CALLER
 from licit.runtime.venue import Venue, caller_of
 from licit.server.shapes import plain_json
@@ -53,7 +54,7 @@ class Intake:
 
     async def _pass_on(self, body: bytes, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"].startswith("/v1/"):
-            if body:
+            if body and scope["path"] != UPLOAD:
                 scope["json"] = plain_json(body)
             if query := scope["query_string"]:
                 # Scripts add such a parameter to get past a cache.
