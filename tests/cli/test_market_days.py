@@ -116,7 +116,7 @@ def test_hungarian_headings_and_words(saved):
         "2026.03.26.;eladás;20;piaci;visszavonásig;;1,5%;",
         encoding="cp1250",
     )
-    day, _, (buy, sell), ignored = read_orders(path, date(2030, 1, 1))
+    _, day, _, (buy, sell), ignored = read_orders(path, date(2030, 1, 1))
     assert (day, ignored) == (DAY, ["'Megjegyzés'"])
     assert (buy.command.quantity, buy.command.price) == (1000, Decimal("99.5"))
     assert (buy.command.validity, buy.command.until) == ("until-date", date(2026, 4, 1))

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from projections.market.contract_rows import why_product_halted
 from pydantic import ValidationError
 
 from domain.core.record import Record
@@ -35,6 +34,7 @@ from licit.services.market.import_rules.choices import (
     tick_of,
 )
 from licit.services.market.import_rules.listing import Listing, is_spread
+from projections.market.contract_rows import why_product_halted
 
 MOST_NAMED = 10
 """Of the symbols in one message."""
