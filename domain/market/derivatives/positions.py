@@ -85,6 +85,10 @@ class Reflag(DayCommand, stored_as="derivatives.reflag.v1"):
             )
         book, firm, account = running_book(day), context.actor.firm or "", self.traded.account
         require_good_standing(context, None)
+        if self.product not in book.standings:
+            raise Rule.UNKNOWN_TRADE.refuse(
+                "your firm has no such side of a trade on this day", "trade"
+            )
         if book.standings[self.product].product.kind == "spot":
             raise Rule.UNKNOWN_TRADE.refuse("a spot trade has no position", "trade")
         opens = (self.traded.position == "close") != ((self.trade, self.side) in own(day).reflagged)
