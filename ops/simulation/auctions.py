@@ -60,7 +60,7 @@ def auctions(random: Random) -> list[Player]:
     return [AuctionDay(f"SIM-{n}", variant, random) for n, variant in enumerate(variants, 1)]
 
 
-class AuctionDay:
+class AuctionDay(Player):
     def __init__(self, name: str, variant: dict[str, Any], random: Random) -> None:
         fields = TERMS | variant | {"auction": name}
         self.form = parse_form({key: value for key, value in fields.items() if value is not None})

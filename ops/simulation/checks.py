@@ -1,6 +1,5 @@
 """What must be true after any run."""
 
-import asyncio
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -114,20 +113,20 @@ def check_up_to_date(views: Views, followers: Views) -> None:
     require(shown(views) == shown(followers), "the writer's readers have missed an event")
 
 
-def check_projections(history: History, views: Views, store: Store) -> None:
-    check_view(views, views.register, history[REGISTER])
+async def check_projections(history: History, views: Views, store: Store) -> None:
+    await check_view(views, views.register, history[REGISTER])
     catalog = dict(store.query("SELECT stream, summary FROM licit_catalog"))
     for name, records in history.items():
         if entry := catalog_entry(name, len(records), Stream(name, records).state):
             summary = canonical(entry.summary).decode()
             require(catalog.get(name) == summary, f"the catalog's row of {name} differs")
         if is_trading(name):
-            live = asyncio.run(views.get(kind_of(name), name))
+            live = await views.get(kind_of(name), name)
             require(live, f"the live view of {name} is missing")
-            check_view(views, cast("View[Any]", live), records)
+            await check_view(views, cast("View[Any]", live), records)
 
 
-def check_view(views: Views, live: View[Any], records: Sequence[Record]) -> None:
+async def check_view(views: Views, live: View[Any], records: Sequence[Record]) -> None:
     """The replay files nothing, so it has every row in memory."""
     name = live.stream
     replayed = kind_of(name).view().after(records)
@@ -139,7 +138,7 @@ def check_view(views: Views, live: View[Any], records: Sequence[Record]) -> None
         for key in replayed.past.open_pages.get(table.name, ()):
             lists = cast("Lists[object]", table)
             positions = range(replayed.past.length(lists, key))
-            read = asyncio.run(views.items(live, lists, key, positions))
+            read = await views.items(live, lists, key, positions)
             pages = replayed.past.in_memory(lists, lists.places(key, positions))
             require(read == lists.items(pages, positions), f"the past of {name} differs")
 

@@ -6,6 +6,7 @@ from random import Random
 
 from domain.core.messages import Command
 from domain.core.streams import REGISTER
+from domain.core.time import day_of
 from domain.market.code2011 import base_price, halts
 from domain.market.code2011.hours import ChangeHours
 from domain.market.halting import EndDay, Pause, Resume, Suspend
@@ -117,11 +118,13 @@ class CodeMarket(Market):
         return Decimal(self.random.randint(500, 700)).scaleb(-2)
 
 
-class Board:
+class Board(Player):
     """It suspends firms and delists instruments, which reaches running days. It soon relents."""
 
-    def __init__(self, listings: list[ListInstrument], random: Random) -> None:
-        self.listings, self.random = listings, random
+    def __init__(
+        self, listings: list[ListInstrument], random: Random, delists_from: date = date.min
+    ) -> None:
+        self.listings, self.random, self.delists_from = listings, random, delists_from
 
     def stream(self, now: datetime) -> str:
         return REGISTER
@@ -130,9 +133,9 @@ class Board:
         return []
 
     def move(self, state: Register, now: datetime) -> Move:
-        return Move(REGISTER, self._command(state))
+        return Move(REGISTER, self._command(state, day_of(now)))
 
-    def _command(self, register: Register) -> Command:
+    def _command(self, register: Register, today: date) -> Command:
         if register.suspensions:
             return LiftSuspension(id=next(iter(register.suspensions)))
         for listing in self.listings:
@@ -144,4 +147,4 @@ class Board:
             SuspendFirm(firm=firm, ground="unpaid-fees", reason="-"),
             DelistInstrument(ticker=listing.ticker),
         ]
-        return self.random.choices(commands, (12, 2, 1))[0]
+        return self.random.choices(commands, (12, 2, today >= self.delists_from))[0]

@@ -1,6 +1,6 @@
 """What members and the exchange do in a market of any rule set, over several short days."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from datetime import datetime, timedelta
 from decimal import Decimal
 from random import Random
@@ -13,24 +13,30 @@ from domain.market import deals, events, halting, orders, phases
 from domain.market.code2011.halts import Halted
 from domain.market.day import day_name
 from domain.market.state import MarketDay
+from domain.market.terms import Ticket
 from domain.participants.listing import ListInstrument, SetKillSwitch
 from domain.participants.state import Register
+from infrastructure.store.store import Store
 from licit.runtime.market_days import opening_hours
-from ops.simulation.player import Move, account, trader
+from licit.runtime.openings import is_exchange_day
+from ops.simulation.player import Move, Player, account, trader
 from ops.simulation.register import DEALERS, MAIN_DEALER
 
 FIRMS = (*DEALERS, MAIN_DEALER)
+USUAL_PRICE = Decimal(100)
 PRICES = (*range(97, 104), *range(98, 103), 112, 88, 130, Decimal("100.01"))
 """Mostly near each other. The last are beyond a guard, beyond a wider one, and off a tick."""
 Fields = dict[str, Any]
 
 
-def next_opening(register: Register, now: datetime) -> datetime | None:
+def next_opening(store: Store, register: Register, now: datetime) -> datetime | None:
     """No stream is due then, since that day's has yet to begin."""
+    days = (day_of(now) + timedelta(days=ahead) for ahead in range(7))
     openings = (
-        in_budapest(day_of(now) + timedelta(days=ahead), opening_hours(register, instrument)[0])
+        in_budapest(day, opening_hours(register, instrument)[0])
+        for day in days
+        if is_exchange_day(store, register, day)
         for instrument in register.instruments.values()
-        for ahead in (0, 1)
     )
     return min((at for at in openings if at > now), default=None)
 
@@ -57,7 +63,7 @@ def sighting(event: Event) -> str | None:
     return None
 
 
-class Market(ABC):
+class Market(Player):
     """Each rule set has a subclass, with its own kinds of order and the operator's own commands."""
 
     def __init__(self, listing: ListInstrument, random: Random) -> None:
@@ -99,12 +105,16 @@ class Market(ABC):
         if luck > 0.8:
             return Move(stream, self._quote(), trader(random.choice((MAIN_DEALER, firm))))
         if luck > 0.6 and state.tickets:
-            return self._second_thought(stream, state, firm)
+            return self._second_thought(stream, list(state.tickets.values()), firm)
         terms = self._basics(firm) | self.order_terms(self.price(), now)
         return Move(stream, orders.EnterOrder(**terms), trader(firm))
 
     def price(self) -> Decimal:
         return Decimal(self.random.choice(PRICES))
+
+    def stop(self) -> Decimal:
+        """A price that is above zero, as only a spread's need not be."""
+        return max(self.price(), Decimal(1))
 
     def lasting(self, now: datetime) -> list[Fields]:
         """The validities that carry an order over."""
@@ -115,11 +125,11 @@ class Market(ABC):
         side, quantity = self.random.choice(orders.SIDES), self.random.randint(1, 100)
         return {"side": side, "quantity": quantity, "account": account(firm)}
 
-    def _second_thought(self, stream: str, day: MarketDay, anyone: str) -> Move:
+    def _second_thought(self, stream: str, tickets: list[Ticket], anyone: str) -> Move:
         """Now and then about a rival's order."""
         random = self.random
-        ticket = random.choice(list(day.tickets.values()))
-        usual = {"quantity": random.randint(1, 100), "price": self.price(), "stop": self.price()}
+        ticket = random.choice(tickets)
+        usual = {"quantity": random.randint(1, 100), "price": self.price(), "stop": self.stop()}
         changes: Fields = usual | self.changes()
         field = random.choice([name for name in changes if getattr(ticket.terms, name)])
         amend = orders.AmendMarketOrder(id=ticket.id, **{field: changes[field]})

@@ -2,7 +2,9 @@
 
 from datetime import datetime
 from random import Random
+from typing import get_args
 
+from domain.core.fees import MarketSection
 from domain.core.messages import Command
 from domain.core.streams import REGISTER
 from domain.participants.access import GrantAccess
@@ -15,13 +17,14 @@ from domain.participants.users import AddUser
 from ops.simulation.player import Move, Player, account, trader
 
 ISSUER, MAIN_DEALER, DEALERS = "ISSUER", "MAIN", ("A", "B", "C")
+SECTIONS = get_args(MarketSection)
 
 
 def registrars(random: Random) -> list[Player]:
     return [Registrar(random)]
 
 
-class Registrar:
+class Registrar(Player):
     def __init__(self, random: Random) -> None:
         self.random = random
 
@@ -36,8 +39,7 @@ class Registrar:
                 RegisterFirm(code=firm, name=firm, keler_account=f"K-{firm}"),
                 OpenAccount(firm=firm, id=account(firm), kind="own"),
                 AddUser(username=firm.lower(), role="trader", firm=firm),
-                GrantAccess(firm=firm, section="debt", basis="member"),
-                GrantAccess(firm=firm, section="equity", basis="member"),
+                *(GrantAccess(firm=firm, section=each, basis="member") for each in SECTIONS),
             )
         ]
 

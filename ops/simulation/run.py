@@ -1,5 +1,6 @@
 """One run: callers, a server that writes and another that follows, and both keep failing."""
 
+import asyncio
 import logging
 from collections import Counter
 from collections.abc import Iterator
@@ -37,6 +38,7 @@ from ops.simulation import checks, market_checks
 from ops.simulation.auctions import auctions
 from ops.simulation.checks import Request, Violation
 from ops.simulation.code2011 import code_markets
+from ops.simulation.derivatives import derivatives_markets
 from ops.simulation.faults import Crash, Faults, JumpyClock, cut_short, maybe_spoil_a_snapshot
 from ops.simulation.markets import next_opening, sighting
 from ops.simulation.player import Casting, Move, Player
@@ -50,6 +52,7 @@ CASTS: list[list[Casting]] = [
     [registrars, auctions],
     [registrars, xtend_markets],
     [registrars, code_markets],
+    [registrars, derivatives_markets],
 ]
 """Seeds take them in turn: a market's many deadlines would hold the clock back from an auction."""
 ROUNDS, ROUNDS_OF_PAPERWORK, LARGEST_BATCH, ATTEMPTS = 200, 25, 8, 100
@@ -64,7 +67,7 @@ class Outcome(NamedTuple):
     log: list[Record]
 
 
-def simulate(seed: int) -> Outcome:
+def simulate(seed: int, rounds: int = ROUNDS) -> Outcome:
     """Raises `Violation`, or whatever else a fault of the product leads to."""
     random = Random(seed)
     with TemporaryDirectory(prefix="licit-simulation-") as folder, _filing_often():
@@ -73,7 +76,7 @@ def simulate(seed: int) -> Outcome:
         location.open(create_as=random.choice(("real", "rehearsal"))).database.close()
         with location.open() as reader:
             players = [player for casting in CASTS[seed % len(CASTS)] for player in casting(random)]
-            return Run(location.folder, reader, players, random).play()
+            return Run(location.folder, reader, players, random).play(rounds)
 
 
 @contextmanager
@@ -106,11 +109,11 @@ class Run:
         self.requests: list[Request] = []
         self.unanswered: list[Request] = []
 
-    def play(self) -> Outcome:
+    def play(self, rounds: int) -> Outcome:
         try:
             self.faults.armed = True
             self._open()
-            for number in range(ROUNDS):
+            for number in range(rounds):
                 if number > ROUNDS_OF_PAPERWORK:
                     self.clock.maybe_jump(self._next_due())
                 self._round(self._next_batch())
@@ -182,7 +185,7 @@ class Run:
     def _next_due(self) -> datetime | None:
         times = (
             self.server.writer.next_due(),
-            next_opening(self.server.views.register.state, self.clock.now),
+            next_opening(self.reader, self.server.views.register.state, self.clock.now),
         )
         return min(filter(None, times), default=None)
 
@@ -264,6 +267,8 @@ class Run:
         self.linked_days.check(records)
         for record in records:
             record.apply(self._state(record.stream))
+            for player in dict.fromkeys(self.players):
+                player.see(record)
         self.watched |= self.follower.views.unfinished(MARKET)
         for view in (
             *self.server.views.unfinished(MARKET).values(),
@@ -280,10 +285,13 @@ class Run:
     def _check_copies(self, history: checks.History) -> None:
         checks.check_answers(history, self.requests)
         checks.check_memory(history, self.server.writer.load())
+        asyncio.run(self._check_views(history))
+
+    async def _check_views(self, history: checks.History) -> None:
         for name, view in self.watched.items():
-            checks.check_view(self.follower.views, view, history[name])
+            await checks.check_view(self.follower.views, view, history[name])
         for views in (self.server.views, self.follower.views):
-            checks.check_projections(history, views, self.reader)
+            await checks.check_projections(history, views, self.reader)
 
     def _check(self) -> Outcome:
         history = self._history()

@@ -12,16 +12,19 @@ from pydantic import ValidationError
 
 from domain.core.messages import COMMANDS, SYSTEM, Actor, Refusal
 from domain.core.stored import stored
-from domain.core.streams import Log
+from domain.core.streams import REGISTER, Log
 from domain.core.values import MAX_PROSE, MAX_QUANTITY, MAX_TEXT
-from domain.market.code2011.halts import GiveUpRepair, PauseAlongside
+from domain.market.code2011.halts import GiveUpRepair
+from domain.market.derivatives.opening import OpenContractDay
+from domain.market.derivatives.positions import Reflag
 from domain.market.halting import EndDay, Halt, Resume
 from domain.market.phases import Opening
 from domain.participants.keys import AddKey
 from infrastructure import kinds
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.views import Views
-from infrastructure.kinds import KINDS
+from infrastructure.kinds import KINDS, MARKET, kind_of
+from infrastructure.kinds.grants import ToTheVenue
 from infrastructure.store.location import Location
 from licit.runtime.keys import signing_key
 from licit.services.audit.backups import back_up, restore
@@ -46,18 +49,27 @@ EXTREMES = [
 ]
 VENUES_OWN = {
     AddKey.TYPE,
-    PauseAlongside.TYPE,
     "checkpoint.take.v1",
     *(k.when_due.TYPE for k in KINDS.values() if k.when_due),
+    *(
+        command.TYPE
+        for kind in (MARKET, kind_of(REGISTER))
+        for command, grant in kind.commands.items()
+        if isinstance(grant, ToTheVenue)
+    ),
 }
 """No request leads to these. With other values or at other times they are forgeries."""
-CODE_SEED, CODE_EVENTS = 2, 700
+LOOKED_UP = {
+    Opening: {"carried", "cleared", "follows", "killed"},
+    OpenContractDay: {"big_moves", "close_only", "halt", "spreads", "symbol"},
+    Reflag: {"traded"},
+}
+"""The fields that the venue copies from what it has stored."""
+SETTING_UP, ROUNDS, SEED = 60, 80, 0
 
 
 def paths(value, path=()):
     """To each field. Of a list, the first and the last item stand for all."""
-    if path == ("carried",):  # The venue copies them from the day before.
-        return
     if path:
         yield path
     if isinstance(value, dict):
@@ -66,6 +78,11 @@ def paths(value, path=()):
     elif isinstance(value, list) and value:
         for index in sorted({0, len(value) - 1}):
             yield from paths(value[index], (*path, index))
+
+
+def paths_to_try(kind, fields):
+    copied = {name for each, names in LOOKED_UP.items() if issubclass(kind, each) for name in names}
+    return [path for path in paths(fields) if copied.isdisjoint(path)]
 
 
 def with_extreme(kind, fields, path, random):
@@ -85,6 +102,11 @@ def with_extreme(kind, fields, path, random):
 def fields_of(record):
     command = stored(COMMANDS[record.cause["type"]], record.cause["command"])
     return type(command), json.loads(command.model_dump_json())
+
+
+def is_halted(state):
+    standings = getattr(getattr(state, "book", None), "standings", {})
+    return any(getattr(each, "halt", None) for each in (state, *standings.values()))
 
 
 class Retelling:
@@ -107,7 +129,7 @@ class Retelling:
 
     def retell(self, record, share):
         kind, fields = fields_of(record)
-        self.actors[record.actor], places = None, list(paths(fields))
+        self.actors[record.actor], places = None, paths_to_try(kind, fields)
         command = kind.model_validate(fields)
         if places and self.random.random() < share:
             command = with_extreme(kind, fields, self.random.choice(places), self.random) or command
@@ -115,7 +137,7 @@ class Retelling:
 
     def try_every_field(self, sample, stream, at):
         kind, fields = fields_of(sample)
-        for path in list(paths(fields)) or [None]:
+        for path in paths_to_try(kind, fields) or [None]:
             command = with_extreme(kind, fields, path, self.random) if path else kind()
             if command:
                 self.send(stream, command, sample.actor, at)
@@ -125,8 +147,8 @@ class Retelling:
         state = self.ledger.stream(stream).state
         while untried:
             sample = untried.popleft()
-            if getattr(state, "halt", None):
-                self.send(stream, Resume(waive_call=True), SYSTEM, at)
+            if is_halted(state):
+                self.send(stream, Resume(waive_call=bool(state.halt)), SYSTEM, at)
             if sample.cause["type"] == GiveUpRepair.TYPE:
                 self.send(stream, Halt(reason="-"), SYSTEM, at)
             self.try_every_field(sample, stream, at)
@@ -139,64 +161,79 @@ class Retelling:
         self.views.publish(records)
 
 
-@pytest.fixture(scope="module")
-def histories(tmp_path_factory):
-    """By name: the store's purpose, the kind of its streams, and the commands that were sent."""
-    logs = {"code-2011": ("rehearsal", "market", simulate(CODE_SEED).log[:CODE_EVENTS])}
-    for kind in ("auction", "market"):
-        folder = tmp_path_factory.mktemp(kind)
-        unpacked(f"simulated-{kind}s.sqlite", folder / "licit.sqlite")
-        with Location(folder).open() as store:
-            logs[kind] = store.purpose, kind, store.follow(0)[1]
-    return {
-        name: (purpose, kind, [r for r in log if r.key and not kinds.is_log(r.stream)])
-        for name, (purpose, kind, log) in logs.items()
-    }
+def commands_in(log):
+    return [record for record in log if record.key and not kinds.is_log(record.stream)]
 
 
 def place_to_try(state):
-    """Under the Code, debt has checks of its own, and only continuous trading takes everything."""
-    if getattr(state, "rule_set", None) != "code-2011":
+    """Under the Code, only continuous trading takes everything. Debt has checks of its own."""
+    if getattr(state, "rule_set", "xtend") == "xtend":
         return "anywhere"
     return state.security.section if state.phase == "continuous" else None
 
 
+def retell_with_extremes(history, purpose, samples, folder, seed):
+    """Gives the types of command that were stored, and the places where all samples were tried."""
+    random, location = Random(seed), Location(folder / "store")
+    with location.open(create_as=purpose) as store:
+        key = signing_key(store, location.key_file, SetClock(history[0].at - timedelta(days=1)))
+        story, pause = Retelling(store, key, random), random.randrange(len(history) // 2)
+        in_a_stream = [sample for sample in samples if kinds.is_trading(sample.stream)]
+        untried = defaultdict(partial(deque, in_a_stream))
+        for number, record in enumerate(history):
+            if record.cause["type"] != AddKey.TYPE:
+                story.retell(record, share=0.15 if number > SETTING_UP else 0)
+            state = story.ledger.stream(record.stream).state
+            is_live = number > pause and kinds.is_trading(record.stream) and state.due
+            if is_live and (place := place_to_try(state)):
+                story.try_while_it_runs(untried[place], record.stream, record.at)
+        for sample in (sample for sample in samples if not kinds.is_trading(sample.stream)):
+            story.try_every_field(sample, sample.stream, history[-1].at)
+        story.commit()
+        read = store.follow(0)[1][-len(story.written) :]
+        for back, written in zip(read, story.written, strict=True):
+            assert back.event == written.event
+            if command := story.commands.get(written.hash):
+                assert stored(type(command), back.cause["command"]) == command
+        check_store(store, ())
+    back_up(location, folder / "backup")
+    assert restore(folder / "backup", Location(folder / "restored")).events >= len(story.written)
+    assert len(story.taken) > 20
+    sent = {record.cause["type"] for record in story.written if record.cause}
+    return sent, {place for place, left in untried.items() if not left}
+
+
+@pytest.fixture(scope="module")
+def samples():
+    return [s for s in read_samples() if s.cause and s.cause["type"] not in VENUES_OWN]
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_extreme_values_in_every_field_of_every_command(histories, tmp_path, seed):
-    random, samples, sent = Random(seed), defaultdict(list), set()
-    for sample in (sample for sample in read_samples() if sample.cause):
-        if sample.cause["type"] not in VENUES_OWN:
-            samples[sample.stream.partition("/")[0]].append(sample)
-    # The slow ones to try, a day's opening and the register's, gain nothing from a third history.
-    in_a_day = [s for s in samples["market"] if not issubclass(COMMANDS[s.cause["type"]], Opening)]
-    for name, (purpose, kind, history) in histories.items():
-        own = defaultdict(list, market=in_a_day) if name == "code-2011" else samples
-        location = Location(tmp_path / name)
-        with location.open(create_as=purpose) as store:
-            key = signing_key(store, location.key_file, SetClock(history[0].at - timedelta(days=1)))
-            story, pause = Retelling(store, key, random), random.randrange(len(history) // 2)
-            untried = defaultdict(partial(deque, own[kind]))
-            for number, record in enumerate(history):
-                if record.cause["type"] != AddKey.TYPE:
-                    story.retell(record, share=0.15 if number > 40 else 0)
-                state = story.ledger.stream(record.stream).state
-                is_live = number > pause and record.stream.startswith(kind) and state.due
-                if is_live and (place := place_to_try(state)):
-                    story.try_while_it_runs(untried[place], record.stream, record.at)
-            for sample in (*own["register"], *own["log"]):
-                story.try_every_field(sample, sample.stream, history[-1].at)
-            story.commit()
-            read = store.follow(0)[1][-len(story.written) :]
-            for back, written in zip(read, story.written, strict=True):
-                assert back.event == written.event
-                if command := story.commands.get(written.hash):
-                    assert stored(type(command), back.cause["command"]) == command
-            check_store(store, ())
-        back_up(location, tmp_path / f"{name}.backup")
-        restored = restore(tmp_path / f"{name}.backup", Location(tmp_path / f"{name}-restored"))
-        assert restored.events >= len(story.written)
-        assert len(story.taken) > 20
-        assert untried.keys() == ({"debt", "equity"} if name == "code-2011" else {"anywhere"})
-        assert not any(untried.values())
-        sent |= {record.cause["type"] for record in story.written if record.cause}
+def test_extreme_values_in_every_field_of_every_command(samples, tmp_path, seed):
+    sent = set()
+    for kind in ("auction", "market"):
+        (folder := tmp_path / kind).mkdir()
+        unpacked(f"simulated-{kind}s.sqlite", folder / "licit.sqlite")
+        with Location(folder).open() as store:
+            purpose, history = store.purpose, commands_in(store.follow(0)[1])
+        own = [s for s in samples if s.stream.startswith((kind, "register", "log"))]
+        types, places = retell_with_extremes(history, purpose, own, folder, seed)
+        assert places == {"anywhere"}
+        sent |= types
     assert of_the_product(COMMANDS) - sent <= VENUES_OWN
+
+
+@pytest.mark.parametrize(
+    ("cast", "sections"), [(2, {"debt", "equity"}), (3, {"derivatives", "commodities"})]
+)
+def test_extreme_values_meet_the_days_of_the_2011_code(samples, tmp_path, cast, sections):
+    """The slow ones to try, a day's opening and the register's, are mutated only as they come."""
+    in_a_day = [
+        sample
+        for sample in samples
+        if sample.stream.startswith("market")
+        and not issubclass(COMMANDS[sample.cause["type"]], Opening)
+    ]
+    history = commands_in(simulate(cast, ROUNDS).log)
+    _, places = retell_with_extremes(history, "rehearsal", in_a_day, tmp_path, SEED)
+    assert places >= sections

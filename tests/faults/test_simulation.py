@@ -202,10 +202,10 @@ def the_depth_outlives_a_cancellation(patch):
     fold = MarketView.fold
 
     def lazy(view, record):
-        before = view._depth
+        before = dict(view._depths)
         fold(view, record)
         if isinstance(record.event, OrderRemoved):
-            view._depth = before
+            view._depths = before
 
     patch(MarketView, "fold", lazy)
 
