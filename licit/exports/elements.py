@@ -7,7 +7,7 @@ from domain.audit.long_codes import LongCode
 from domain.core.arithmetic import EXACT
 from domain.core.phrases import phrase
 from licit.exports.identities import Identities
-from projections.core.order_events import Instrument
+from projections.core.order_events import Instrument, OrderEvent
 
 Element = dict[str, object]
 
@@ -23,6 +23,33 @@ def shortened(text: str, longest: int) -> str:
     if len(text) <= longest:
         return text
     return f"{text[: longest - 17]}~{sha256(text.encode()).hexdigest()[:16]}"
+
+
+def isins(event: OrderEvent, known: Identities) -> list[str]:
+    """Its instrument's, or those of a spread's two legs. If one is missing there are none."""
+    instrument = event.instrument
+    if instrument.isin:
+        return [instrument.isin]
+    if not instrument.products:
+        known.lacks(
+            phrase(
+                "the product of a refused request in {name}, which names none that is listed",
+                name=event.book,
+            )
+        )
+    found = [product.isin for product in instrument.products if product.isin]
+    for product in instrument.products:
+        if not product.isin:
+            known.lacks(
+                phrase("the ISIN of {symbol}, which is listed without one", symbol=product.symbol)
+            )
+    return found if len(found) == len(instrument.products) else []
+
+
+def multiplier(instrument: Instrument) -> int | None:
+    """A spread has one only while its legs are of one size."""
+    sizes = {product.size for product in instrument.products}
+    return sizes.pop() if len(sizes) == 1 else None
 
 
 def nominal(pieces: int, instrument: Instrument) -> Decimal | None:

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from datetime import UTC
 
 from infrastructure.files.xml import xml_document
-from licit.exports.elements import Element, national_id, price, quantity, shortened
+from licit.exports.elements import (
+    Element,
+    isins,
+    multiplier,
+    national_id,
+    price,
+    quantity,
+    shortened,
+)
 from licit.exports.identities import Identities, Who
 from licit.exports.selection import Source
 from projections.core.order_events import OrderEvent, OrderState
@@ -20,6 +28,7 @@ COLUMNS = (
     *("status", "valid_until", "passive_only", "indicative_price", "indicative_volume"),
     *("reason", "missing"),
     *("minimum_acceptable_quantity", "minimum_executable_size", "first_execution_only"),
+    *("price_multiplier", "implied", "strategy_link"),
 )
 LIQUIDITY = {True: "AGRE", False: "PASV", None: None}
 
@@ -31,7 +40,8 @@ def rows(source: Source, known: Identities) -> Iterator[list[object]]:
             "venue": known.venue_mic(),
             "order_book": event.book,
             "sequence": event.sequence,
-            "isin": event.instrument.isin,
+            "isin": " ".join(isins(event, known)) or None,
+            "price_multiplier": multiplier(event.instrument),
             "phase": event.phase,
             "indicative_price": event.indicative_price,
             "indicative_volume": event.indicative_volume,
@@ -41,7 +51,8 @@ def rows(source: Source, known: Identities) -> Iterator[list[object]]:
             row |= _order_cells(event, event.order, known)
         if fill := event.fill:
             row |= {
-                "trade_id": fill.code,
+                "trade_id": fill.code or None,
+                "strategy_link": fill.link,
                 "traded_quantity": fill.quantity,
                 "trade_price": fill.price,
                 "passive_or_aggressive": LIQUIDITY[fill.aggressive],
@@ -82,6 +93,7 @@ def _order_cells(event: OrderEvent, order: OrderState, known: Identities) -> dic
         "minimum_acceptable_quantity": order.least,
         "minimum_executable_size": order.first_least,
         "first_execution_only": True if order.first_least else None,
+        "implied": order.is_leg or None,
     }
 
 
@@ -95,16 +107,19 @@ def document(source: Source, known: Identities, records: Iterator[Element]) -> I
     return xml_document("Document", NAMESPACE, {"OrdrBookRpt": report})
 
 
-def elements(source: Source, known: Identities) -> Iterator[Element]:
+def elements(source: Source, known: Identities) -> Iterator[Element | None]:
     for event in source.order_events():
-        order = event.order
+        order, named = event.order, isins(event, known)
+        if not named:
+            yield None
+            continue
         identification: Element = {
             "OrdrBookId": event.book,
             "SeqNb": event.sequence,
             "Prty/TmStmp": order and order.priority,
             "TmStmp": event.at,
             "TradVn": known.venue_mic(),
-            "FinInstrm/Id": event.instrument.isin,
+            "FinInstrm": {"StrtgyInstrms" if event.instrument.is_spread else "Id": named},
         }
         if order is None:
             yield {"OrdrIdData": identification, "AuctnData": _phase_data(event, known)}
@@ -149,7 +164,7 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
         "InstrData": {
             "BuySellInd": order.side,
             "OrdrVldtySts": order.status,
-            "OrdrSts": "FIRM",
+            "OrdrSts": ["FIRM", "IMPL"] if order.is_leg else "FIRM",
             "InitlQty": quantity(order.quantity, instrument),
             "RmngQty": quantity(order.remaining, instrument),
             "DispdQty": quantity(order.displayed, instrument),
@@ -166,7 +181,8 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
             "TxPric/Pric": price(fill.price, instrument, known),
             "TraddQty": quantity(fill.quantity, instrument),
             "PssvOrAggrssvInd": LIQUIDITY[fill.aggressive],
-            "TxId": fill.code,
+            "StrtgyLkdOrdrId": fill.link,
+            "TxId": fill.code or None,
         },
     }
 

@@ -4,8 +4,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from domain.core.phrases import phrase
+from domain.reference.derivatives import Option
 from infrastructure.files.xml import xml_document
-from licit.exports.elements import Element, fits, national_id, nominal, price, quantity
+from licit.exports.elements import (
+    Element,
+    fits,
+    isins,
+    multiplier,
+    national_id,
+    nominal,
+    price,
+    quantity,
+)
 from licit.exports.identities import Behind, Identities, Who
 from licit.exports.selection import Source
 from licit.services.register.long_codes import named
@@ -17,7 +27,9 @@ COLUMNS = (
     *("firm", "firm_lei", "submitted_by", "capacity", "buyer", "seller"),
     *("decision_by", "execution_by", "quantity", "nominal", "price_notation", "price"),
     *("currency", "net_amount", "missing"),
+    *("price_multiplier", "expiry", "option_type", "strike", "complex_trade_id", "spread_price"),
 )
+RIGHTS = {"call": "CALL", "put": "PUTO"}
 INTERNAL = Who("exception", "INTC")
 """The firm's own account for clients, where orders are aggregated or not yet allocated."""
 
@@ -56,7 +68,14 @@ def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
                     name=event.book,
                 )
             )
-        instrument = event.instrument._replace(in_yields=False)
+        if event.instrument.is_commodity_derivative:
+            known.lacks(
+                phrase(
+                    "whether the trades in {name} reduce a risk, which no order states",
+                    name=event.book,
+                )
+            )
+        instrument = event.instrument._replace(isin="".join(isins(event, known)), in_yields=False)
         id = f"{fill.code}{order.side[0]}"
         yield Transaction(id, event, order, fill, instrument, behind, buyer, seller)
 
@@ -88,12 +107,22 @@ def _is_named(who: Who) -> bool:
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:
     for id, event, order, fill, instrument, behind, buyer, seller in _transactions(source, known):
         yield [
-            *(id, fill.code, event.at, known.venue_mic(), event.book, order.id, instrument.isin),
+            *(id, fill.code, event.at, known.venue_mic(), event.book, order.id),
+            instrument.isin or None,
             *(order.side, order.party.firm, behind.lei, known.venue_lei(), behind.capacity),
             *(who and who.id for who in (buyer, seller, behind.decision, behind.execution)),
             *(fill.quantity, nominal(fill.quantity, instrument), instrument.price_notation),
             *(fill.net_price, instrument.currency, fill.amount, known.lately_missing()),
+            *(multiplier(instrument), *_series(instrument), fill.complex_trade, fill.spread_price),
         ]
+
+
+def _series(instrument: Instrument) -> tuple[object, object, object]:
+    """XML has no place for these beside an ISIN, by which the regulator looks them up."""
+    product = next(iter(instrument.products), None)
+    if isinstance(product, Option):
+        return product.last_day, RIGHTS[product.right], product.strike
+    return product and product.last_day, None, None
 
 
 def document(source: Source, known: Identities, records: Iterator[Element]) -> Iterator[bytes]:
@@ -121,7 +150,8 @@ def elements(source: Source, known: Identities) -> Iterator[Element | None]:
             "ExctgPrsn": _agent(behind.execution),
             "AddtlAttrbts/SctiesFincgTxInd": False,
         }
-        yield element if all(required.values()) and behind.execution else None
+        is_whole = all(required.values()) and behind.execution and transaction.instrument.isin
+        yield element if is_whole else None
 
 
 def _terms(transaction: Transaction, known: Identities) -> Element:
@@ -144,6 +174,7 @@ def _terms(transaction: Transaction, known: Identities) -> Element:
         "TradVn": known.venue_mic(),
         "CtryOfBrnch": known.membership(transaction.order),
         "TradPlcMtchgId": fill.code,
+        "CmplxTradCmpntId": fill.complex_trade,
     }
 
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from domain.core.mifid import Mifid
 from domain.core.time import in_budapest
+from domain.reference.derivatives import Product
 
 EventType = Literal[
     "NEWO", "TRIG", "REME", "REMA", "REMH", "CHMO", "CAME", "CAMO", "REMO", "EXPI", "PARF", "FILL"
@@ -19,10 +20,18 @@ def end_of(day: date) -> datetime:
 
 class Instrument(NamedTuple):
     isin: str
+    """Empty for a spread, and for a product that has none."""
     currency: str
     par: Decimal | None
     """The face value of one piece of debt, whose prices are percentages of it."""
     in_yields: bool = False
+    products: tuple[Product, ...] = ()
+    """Of a derivatives contract: the one that it is, or a spread's near and far leg."""
+    is_commodity_derivative: bool = False
+
+    @property
+    def is_spread(self) -> bool:
+        return len(self.products) > 1
 
     @property
     def price_notation(self) -> Literal["YIEL", "PERC", "MONE"]:
@@ -67,6 +76,9 @@ class OrderState(NamedTuple):
     """What one match must trade of it, in one trade or several."""
     first_least: int | None = None
     """The same, if it binds only the first match."""
+    product: str | None = None
+    is_leg: bool = False
+    """It stands for a spread order in the book of one of its legs."""
 
     @property
     def status(self) -> Literal["ACTI", "INAC"]:
@@ -75,6 +87,7 @@ class OrderState(NamedTuple):
 
 class Fill(NamedTuple):
     trade: str
+    """Empty in a spread's own book, since its legs are the trades."""
     quantity: int
     price: Decimal
     """As quoted, so perhaps a yield."""
@@ -84,6 +97,11 @@ class Fill(NamedTuple):
     aggressive: bool | None = None
     """None in a call and in a negotiated deal."""
     in_a_switch: bool = False
+    link: str | None = None
+    """All the orders in one fill of a spread have the same."""
+    complex_trade: str | None = None
+    spread_price: Decimal | None = None
+    """These two are for a spread order's side only, and the same in both its legs."""
 
     @property
     def code(self) -> str:

@@ -81,7 +81,8 @@ def _code_state(day: MarketDay) -> dict[str, object]:
 def _code_valid_until(day: MarketDay, ticket: Ticket) -> datetime | None:
     if ticket.terms.validity == "phase":
         ends = MODES[day.phase][1] if day.phase in MODES else None
-        return day.hours.get(ends, day.hours["ended"]) if ends else None
+        # A contract has no phase at the closing price.
+        return (day.hours.get(ends) or day.hours["ended"]) if ends else None
     last = day.rules.last_day(day, ticket)
     return end_of(last) if last and ticket.terms.validity != "ioc" else None
 

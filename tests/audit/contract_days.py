@@ -39,10 +39,11 @@ def contract_days(site):
     _mishaps(desk)
     desk.path = "/v1/markets/OPT"
     _cross(desk, "series", "C100", 2, "8")
+    desk.order("stray", "a", "buy", 1, "8", product="NONE")
     _cross(desk, "nameless", "C110", 1, "7")
     site.at("17:30").at("2026-03-27 08:40")
     eventually(lambda: site.call("a", "GET", f"/v1/markets/{SECOND}/depth").is_success)
-    site.at("2026-03-27 10:00")
+    site.at("2026-03-27 10:00").post("operator", "/v1/markets/FUT/resume", {})
     return desk.ids
 
 

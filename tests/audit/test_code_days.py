@@ -14,7 +14,7 @@ from domain.market.events import Why
 from infrastructure.auth.keys import SigningKey
 from infrastructure.long_codes import LongCodes
 from infrastructure.store.location import Location
-from projections.market.order_events import REMOVALS
+from projections.market.order_lives import REMOVALS
 from tests.audit.code_days import BOND, SHARE, UNDATED, code_days
 from tests.audit.forging import events_of, no, read_archive, resigned
 from tests.exports.files import document, exported, rows
@@ -70,6 +70,13 @@ def test_a_replay_shows_halts_the_base_price_and_inactive_orders(days, replay):
         ("905", 400, 400, 400),
         ("890", 5, 0, 0),
     ]
+
+
+def test_only_a_contract_has_positions_to_show(days, licit):
+    refused = licit(
+        "replay", SHARE, "--show", "positions", "--data", days.location.folder, status=2
+    )
+    assert "only a derivatives contract has positions" in refused.stderr
 
 
 def test_a_fix_trade_is_marked_and_sets_no_price(replay):
