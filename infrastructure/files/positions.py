@@ -98,8 +98,9 @@ def positions_in(
         if product is None:
             if long or short:
                 table.note(row, "product", "is empty, but the row has a position")
-        elif long is None and short is None:
-            table.note(row, "long", "is empty, and so is short; write 0 for no position")
+        elif not (long or short) and None in (long, short):
+            side = "long" if long is None else "short"
+            table.note(row, side, "is empty, and the row has no position; write 0 if that is meant")
         elif (first := first_rows.setdefault((holder, product), row)) != row:
             table.note(row, "product", f"this account has {product} in row {first} too")
         else:

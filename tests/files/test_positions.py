@@ -60,7 +60,7 @@ def test_a_file_means_the_same_however_it_is_saved(data):
         ("A,A-1,client,DEC,1,0", "row 5, kind: this account is own in row 2"),
         ("A,A-1,mine,DEC,1,0", "row 5, kind: 'mine' should be one of own, client"),
         ("A,A-1,own,,1,0", "row 5, product: is empty, but the row has a position"),
-        ("A,A-1,own,DEC,,", "row 5, long: is empty, and so is short"),
+        ("A,A-1,own,DEC,,0", "row 5, long: is empty, and the row has no position"),
         ("A,A-1,own,DEC,0,-4", "row 5, short: '-4' is below 0"),
         ("A,A-1,own,DEC,1.5,0", "row 5, long: '1.5' should be a whole number"),
         ("A,A-1,own,DEC,1.500,0", "row 5, long: '1.500' is ambiguous"),
