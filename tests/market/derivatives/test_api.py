@@ -14,7 +14,7 @@ WHY = {"reason": "a reason"}
 
 
 def opened(site, *more):
-    site.at("10:00")
+    site.at("07:00")
     for firm in ("A", "B"):
         site.post(
             "operator", "/v1/access", {"firm": firm, "section": "derivatives", "basis": "member"}
@@ -27,6 +27,7 @@ def opened(site, *more):
     )
     for path, body in (*usual, *more):
         site.post("operator", f"/v1/{path}", body)
+    site.at("10:00")
     eventually(lambda: site.call("a", "GET", f"{FUT}/depth?product=JUN-SEP").is_success)
     return site
 

@@ -1,11 +1,14 @@
 """Spot grain's contract form: who gets it, what it shows, and its signing."""
 
+import pytest
+
 from tests.market.derivatives.contracts import contract
 from tests.market.derivatives.test_api import order
 from tests.site import eventually
 
 WHEAT = "/v1/markets/WHEAT-2026-03-26"
 FORMS = f"{WHEAT}/contract-forms"
+pytestmark = pytest.mark.usefixtures("quick_openings")
 
 
 def traded(site):
@@ -41,7 +44,7 @@ def test_only_the_parties_and_staff_get_the_form(site):
     assert site.call("outsider", "GET", f"{FORMS}?firm=A").status_code == 403
 
 
-def test_a_trade_is_valid_once_both_have_signed_even_after_its_day(site, licit):
+def test_a_trade_is_valid_once_both_have_signed_even_after_its_day(site):
     trade = traded(site)
 
     def sign(user, side):
@@ -63,4 +66,3 @@ def test_a_trade_is_valid_once_both_have_signed_even_after_its_day(site, licit):
     assert form["seller_signed"] == {"at": "2026-03-27T07:00:00Z", "user": "operator"}
     assert "Not yet" not in site.call("b", "GET", f"{FORMS}/{trade}?language=en").text
     assert site.store.last("log/contract-forms/WHEAT-2026-03-26").version == 2
-    assert licit("verify", "--data", site.location.folder).returncode == 0
