@@ -10,8 +10,8 @@ from licit.client.models import Proof, Receipt
 from licit.services.auction import auctions
 from licit.services.auction.explaining import explain
 from licit.services.audit import evidence
-from licit.services.audit.what_if import OtherTerms, compare
 from licit.services.cases import comparing
+from licit.services.cases.other_terms import OtherTerms, compare
 from licit.services.market import markets
 from licit.web.downloads import download
 from licit.web.parameters import Caller, Id, Name, Page, Paging, Shaped, TheVenue

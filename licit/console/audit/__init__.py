@@ -12,7 +12,7 @@ from licit.console.audit import (
     verification,
 )
 from licit.exports.requests import Wanted
-from licit.services.audit.what_if import OtherTerms
+from licit.services.cases.other_terms import OtherTerms
 
 ROUTERS = [
     *(module.router for module in (replay, verification, ended, exports, reports)),

@@ -12,8 +12,8 @@ from licit.console.inputs import inputs_of
 from licit.console.page import ThePage, new_router
 from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.services.auction import settlement
-from licit.services.audit import what_if
-from licit.services.audit.what_if import OtherTerms
+from licit.services.cases import other_terms
+from licit.services.cases.other_terms import OtherTerms
 from licit.web.parameters import Name
 from projections.auction.settlement import Instruction
 
@@ -41,13 +41,13 @@ def _obstacles(instruction: Instruction) -> Sequence[Fault]:
 
 @router.get("/auctions/{name}/what-if")
 async def compare(page: ThePage, name: Name) -> Response:
-    auction = await what_if.as_it_was(page.venue, page.user, name)
+    auction = await other_terms.as_it_was(page.venue, page.user, name)
     form = auction.form
     quantity, price, *terms = inputs_of(OtherTerms)
     kind = "percent" if form.security.section == "debt" else price.kind
     question = Question(page, [quantity, replace(price, kind=kind, called=form.quote), *terms])
     compared = await question.answer(
-        lambda values: what_if.compare(page.venue, page.user, name, OtherTerms(**values))
+        lambda values: other_terms.compare(page.venue, page.user, name, OtherTerms(**values))
     )
     return await page.render(
         "audit/what_if.html",
