@@ -152,7 +152,7 @@ def received(folder, rival, hides):
     routes.remove("POST /v1/markets/{market}/orders")
 
     def look(*ids):
-        site.keys = count(len(transcript) * 1000)
+        site.keys = count((len(transcript) + 1) * 1000)
         for route in (route for route in routes if not route.endswith(STREAMS)):
             answers = (call(site, "a", route, id) for id in ids[: 2 if "{id}" in route else 1])
             transcript.extend(f"{route} {a.status_code} {a.text}" for a in answers)
