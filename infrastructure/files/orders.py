@@ -29,7 +29,8 @@ NUMERIC = ("quantity", "price", "peak", "stop", "trail", "trail_percent", "minim
 FIELDS = {"yield": "yield_percent"}
 """Where an order's is not named as its column is."""
 NO_DEALER = "UNNAMED"
-NEGATIVE = re.compile(r"\(\s*([0-9.,].{0,40})\)|[-−–‐‑]\s*([0-9.,].{0,40})")
+MINUS, FIGURE = "[-−–‐‑]", " *([0-9.,].{0,40})"
+NEGATIVE = re.compile(rf"\({FIGURE}\)|{MINUS}{FIGURE}|{FIGURE}{MINUS}")
 """As an accountant, a word processor or a typist writes it."""
 
 
@@ -199,7 +200,7 @@ def _read_columns(
 
 def _signed(cell: object) -> object:
     negative = isinstance(cell, str) and NEGATIVE.fullmatch(cell)
-    return f"-{(negative[1] or negative[2]).strip()}" if negative else cell
+    return f"-{''.join(negative.groups('')).strip()}" if negative else cell
 
 
 def _cells(columns: Mapping[str, list[Any]], index: int) -> Cells:

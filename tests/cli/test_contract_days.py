@@ -88,7 +88,7 @@ def test_rows_without_times_wait_out_a_products_pause(licit, saved, last, refuse
 
 
 def test_a_spreads_price_in_every_spelling(saved):
-    spellings = "-5,5", "−5,5", "–5,50", "(5,5)", "( 5,5 )", "- 5,5", "'-5,5", "-5,5 Ft", "0", "-0"
+    spellings = "-5,5", "−5,5", "–5,50", "(5,5)", "5,5-", "- 5,5", "'-5,5", "-5,5 Ft", "0", "-0"
     path = saved("Termék;Irány;Mennyiség;Ár", *(f"S;vétel;1;{price}" for price in spellings))
     assert [order.price for order in commands(path)] == [Decimal("-5.5")] * 8 + [0, 0]
 
@@ -127,7 +127,8 @@ def test_no_cell_is_passed_over(saved, row, message):
         commands(saved(f"action,id,{HEAD},Lejárat,minimum", ",1,A,buy,9,100,jun,", row))
 
 
-def test_other_rules_point_to_these(saved):
+def test_other_rules_point_to_these(saved, licit):
+    assert "--band: is a column of the --products" in licit(*RUN, "o", "--band", 2, status=2).stderr
     with pytest.raises(InputError, match=f"only --rules {RULES} reads"):
         read_orders(saved(HEAD, "S,buy,1,-5"), DAY)
     named = read_orders(saved(HEAD, "SHARE,buy,1,5"), DAY, rules="code-2011")
@@ -155,12 +156,13 @@ def test_options_spot_and_grain_are_described_by_their_cells(opened):
         (["A,,,,,", "B,,,call,7,"], "a contract has one kind"),
         (["A,,,,,", "B,,,,,", "A-B,,5,,,"], "max_move: A-B: this kind of product has none"),
         (["A,,,,,", "B,,,,,", "A-B,,,,,", "B-A,,,,,"], "should expire after the near leg"),
-        (["A,,,,,", "S,,,,,A"], "row 3, far: S"),
+        (["A,,,,,,", "S,,,,,A,B"], "row 3, far: S: B should be a future with a row"),
+        (["IDX,,,,,"], "name its contract with --ticker"),
     ],
 )
 def test_a_bad_product_is_named_by_its_row(opened, rows, message):
     with pytest.raises(InputError, match=message):
-        opened("product,last_day,max_move,right,strike,near", *rows)
+        opened("product,last_day,max_move,right,strike,near,far", *rows)
 
 
 def test_a_listed_contract_brings_its_terms_and_products(opened):

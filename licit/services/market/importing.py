@@ -88,7 +88,9 @@ def _require_its_own_options(chosen: Choices) -> None:
         for name in chosen.given(*its.options):
             owners.setdefault(name, []).append(other)
     if problems := [
-        f"{option(name)}: is for --rules {' or '.join(others)}, and this day is under {rules}"
+        f"{option(name)}: is a column of the --products file under {rules}"
+        if name in IMPORT_RULES[rules].by_product
+        else f"{option(name)}: is for --rules {' or '.join(others)}, and this day is under {rules}"
         for name, others in owners.items()
         if rules not in others
     ]:

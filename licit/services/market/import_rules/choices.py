@@ -98,6 +98,8 @@ class ImportRules(NamedTuple):
     """What ends each phase that only an operator ends."""
     halts: Callable[[Iterable[Record]], Iterable[Halt]] | None = None
     """Where products are halted one by one."""
+    by_product: tuple[str, ...] = ()
+    """Other rule sets' options, which it takes for each product from a file."""
 
 
 def option(name: str) -> str:

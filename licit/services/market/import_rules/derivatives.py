@@ -48,6 +48,8 @@ def _contract_day(orders: OrdersFile, chosen: Choices, register: Register) -> Op
         ticked = chosen.given("tick")
     else:
         lines = _described(orders, chosen, warnings)
+        if any(line.symbol == chosen.ticker for line in lines):
+            raise InputError(f"{chosen.ticker} is a product; name its contract with --ticker")
         kind = next((line.cells["kind"] for line in lines if not is_spread(line)), "future")
         contract = _contract(orders, chosen, listed, kind)
         source, tick = chosen.products or orders.path, tick_of(orders)
@@ -118,6 +120,8 @@ def _described(orders: OrdersFile, chosen: Choices, warnings: list[str]) -> list
         for line in orders.lines:
             if isinstance(line.command, EnterOrder) and line.command.product:
                 rows.setdefault(line.command.product, line.row)
+        if not rows:
+            raise InputError(f"{orders.path}: enters no order, and so names no product")
         lines = [ProductLine(row, symbol, {}) for symbol, row in rows.items()]
     lines = listing.with_kinds(lines)
     if not chosen.products:
@@ -197,4 +201,5 @@ DERIVATIVES = ImportRules(
     opened=_contract_day,
     closes="closing",
     halts=_halts,
+    by_product=("kind", "isin", "base_price", "band"),
 )

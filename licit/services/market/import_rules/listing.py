@@ -128,4 +128,6 @@ def _worded(line: ProductLine, fault: Fault) -> str:
     detail = fault.detail
     if fault.field == "contract" and not is_spread(line):
         detail = f"is of the kind {line.cells['kind']}, and a contract has one kind; run each apart"
+    if fault.field in ("near", "far") and fault.code == "unknown-product":
+        detail = f"{line.cells[fault.field]} should be a future with a row of its own"
     return f"row {line.row}, {column}: {line.symbol}: {detail}"
