@@ -1,6 +1,8 @@
 """What an event in one stream means for others, which get their commands in the same commit."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
 from typing import Any, NamedTuple
 
 from domain.core.messages import Aggregate, Command, Event
@@ -18,7 +20,7 @@ from domain.market.derivatives.positions import ReplacePositions, RestrictAccoun
 from domain.market.derivatives.products import AddProducts, MoveLastDay
 from domain.market.derivatives.settlement import EndClearing, JoinClearing, RequestClearing
 from domain.market.derivatives.standing import Standing
-from domain.market.derivatives.state import book_of, own
+from domain.market.derivatives.state import Clearing, book_of, own
 from domain.market.halting import EndDay
 from domain.market.orders import ClearOrders
 from domain.participants.access import AccessEnded, FirmSuspended
@@ -36,6 +38,7 @@ from domain.participants.products import (
 from domain.participants.sanctions import SanctionImposed
 from domain.participants.state import Register
 from domain.reference.derivatives import Option
+from domain.reference.instruments import Instrument
 
 Commands = Iterator[Command]
 DELISTED = phrase("the instrument was delisted")
@@ -49,16 +52,39 @@ class World(NamedTuple):
     register: Register
     days: Mapping[str, TradingDay]
     """By ticker: those that are running, and the event's own even if it has ended."""
+    source: Aggregate
+    """The state of the event's stream."""
 
 
 Effect = Callable[[Any, World, TradingDay], Iterable[Command]]
 
 
+def ties(instrument: Instrument, day: date) -> Iterator[str]:
+    """What a day has in common with those that can halt it: its share's stream, and its group."""
+    if (terms := instrument.terms_by_the_code) and terms.underlying:
+        yield market_stream(day_name(terms.underlying, day))
+    if contract := instrument.contract_terms:
+        yield f"{'commodity' if contract.group == 'grain' else contract.group} {day}"
+
+
+def _on_its_opening(*effects: Effect) -> Effect:
+    """An opening is worked out before it is queued, so the register may have changed since."""
+
+    def catch_up(event: Event, world: World, day: TradingDay) -> Commands:
+        for effect in effects if day is world.source and day.origin != "imported" else ():
+            yield from effect(event, world, day)
+
+    return catch_up
+
+
 # On any day under the Code.
 
 
-def _delisted(event: InstrumentDelisted, _: World, day: TradingDay) -> Commands:
-    if event.ticker == day.instrument.ticker:
+def _delisted(event: Event, world: World, day: TradingDay) -> Commands:
+    register, ticker = world.register, day.instrument.ticker
+    if isinstance(event, InstrumentDelisted) and event.ticker != ticker:
+        return
+    if ticker in register.delisted and ticker not in register.instruments:
         yield ClearOrders(reason=str(DELISTED))
         if day.phase == "scheduled":
             yield EndDay(reason=str(DELISTED))
@@ -75,14 +101,6 @@ def _barred(_: Event, world: World, day: TradingDay) -> Commands:
 # On a security's day.
 
 
-def share_of(state: Aggregate) -> str | None:
-    """For a depositary receipt's running day, the stream of its share's."""
-    if not isinstance(state, TradingDay) or state.phase in (None, "ended"):
-        return None
-    share = state.instrument.code_terms and state.instrument.code_terms.underlying
-    return market_stream(day_name(share, state.day)) if share else None
-
-
 def _linked_pause(event: Halted, world: World, day: TradingDay) -> Commands:
     """13.3.2. A day keeps the terms that it opened with, whatever has been listed since."""
     ticker, until = event.by_a_trade_in, event.halt.until
@@ -95,7 +113,9 @@ def _linked_pause(event: Halted, world: World, day: TradingDay) -> Commands:
 
 
 def _stands_for(receipt: TradingDay, share: TradingDay) -> bool:
-    return share_of(receipt) == market_stream(share.name)
+    terms = receipt.instrument.code_terms
+    is_running = not receipt.finished and receipt.day == share.day
+    return is_running and terms is not None and terms.underlying == share.instrument.ticker
 
 
 def _terms_changed(event: LimitsSet | AccountClosed, _: World, day: TradingDay) -> Commands:
@@ -115,20 +135,27 @@ def _underlying(_: Event, world: World, day: TradingDay) -> Commands:
         yield FollowUnderlying(is_halted=underlying.is_halted)
 
 
-def _product_listed(event: ProductListed, _: World, day: TradingDay) -> Commands:
-    product = event.product
-    if product.contract == day.instrument.ticker and product.first_day <= day.day <= product.ends:
-        yield AddProducts(standings=(Standing.new(product, own(day).terms.group),))
-
-
-def _spread_listed(event: SpreadListed, _: World, day: TradingDay) -> Commands:
-    if {event.spread.near, event.spread.far} <= book_of(day).standings.keys():
-        yield AddProducts(spreads=(event.spread,))
-
-
-def _last_day(event: LastDayBroughtForward, _: World, day: TradingDay) -> Commands:
-    if products := tuple(filter(book_of(day).standings.__contains__, event.products)):
-        yield MoveLastDay(products=products, last_day=event.last_day)
+def _listings(event: Event, world: World, day: TradingDay) -> Commands:
+    """The products and spreads that it lacks, and the last days that have moved."""
+    book, register, ticker = book_of(day), world.register, day.instrument.ticker
+    if isinstance(event, ProductListed) and event.product.contract != ticker:
+        return
+    live = {p.symbol: p for p in register.products_of(ticker, day.day) if p.first_day <= day.day}
+    group = own(day).terms.group
+    new = tuple(Standing.new(p, group) for p in live.values() if p.symbol not in book.standings)
+    spreads = tuple(
+        spread
+        for spread in register.spreads.values()
+        if spread.near in live and spread.far in live and spread.symbol not in book.spreads
+    )
+    if new or spreads:
+        yield AddProducts(standings=new, spreads=spreads)
+    moved = defaultdict[date, list[str]](list)
+    for symbol, standing in book.standings.items():
+        if (listed := register.product(symbol)) and listed.ends < standing.product.ends:
+            moved[listed.ends].append(symbol)
+    for last_day, products in moved.items():
+        yield MoveLastDay(products=tuple(products), last_day=last_day)
 
 
 def _restrictions(_: Event, world: World, day: TradingDay) -> Commands:
@@ -138,28 +165,45 @@ def _restrictions(_: Event, world: World, day: TradingDay) -> Commands:
             yield RestrictAccounts(accounts=tuple(sorted(accounts)), on=on)
 
 
-def _positions(event: PositionsLoaded, _: World, day: TradingDay) -> Commands:
-    if day.day == event.file.day and day.phase == "scheduled":
-        products = book_of(day).standings
-        yield ReplacePositions(
-            positions=tuple(p for p in event.file.positions if p.product in products)
-        )
+def _positions(_: Event, world: World, day: TradingDay) -> Commands:
+    book, file = book_of(day), world.register.clearing_files.get(day.day)
+    if file and day.phase == "scheduled":
+        positions = tuple(p for p in file.positions if p.product in book.standings)
+        if {p for p in positions if p.long or p.short} != set(book.open_positions()):
+            yield ReplacePositions(positions=positions)
 
 
-def _clearing_requested(event: IntradayClearingSet, _: World, day: TradingDay) -> Commands:
-    if event.on != book_of(day).clears_intraday:
-        yield RequestClearing(on=event.on)
+def _clearing_requested(_: Event, world: World, day: TradingDay) -> Commands:
+    if (on := world.register.intraday_clearing) != book_of(day).clears_intraday:
+        yield RequestClearing(on=on)
 
 
-def _clearing_ordered(event: ClearingOrdered, _: World, day: TradingDay) -> Commands:
-    book = book_of(day)
-    is_covered = any(standing.scope == event.scope for standing in book.standings.values())
-    if is_covered and day.phase != "scheduled" and event.scope not in book.clearing:
-        yield JoinClearing(scope=event.scope, product=event.product, direction=event.direction)
+def _clearing_ordered(event: ClearingOrdered, world: World, day: TradingDay) -> Commands:
+    if isinstance(world.source, TradingDay) and world.source.day == day.day:
+        yield from _join(event, day)
 
 
-def _clearing_ended(event: ClearingEnded, _: World, day: TradingDay) -> Commands:
-    if book_of(day).clearing.intersection(event.scopes):
+def _running_clearings(_: Event, world: World, day: TradingDay) -> Commands:
+    running = {
+        clearing.scope: clearing
+        for other in world.days.values()
+        if other.rule_set == day.rule_set and other.day == day.day
+        for clearing in own(other).clearings
+        if clearing.scope in book_of(other).clearing
+    }
+    for clearing in running.values():
+        yield from _join(clearing, day)
+
+
+def _join(clearing: Clearing | ClearingOrdered, day: TradingDay) -> Commands:
+    book, scope = book_of(day), clearing.scope
+    if scope not in book.clearing and any(s.scope == scope for s in book.standings.values()):
+        yield JoinClearing(scope=scope, product=clearing.product, direction=clearing.direction)
+
+
+def _clearing_ended(event: ClearingEnded, world: World, day: TradingDay) -> Commands:
+    """The first trades after it may have ordered the next one in its own day already."""
+    if day is not world.source and book_of(day).clearing.intersection(event.scopes):
         yield EndClearing()
 
 
@@ -172,16 +216,17 @@ EFFECTS: dict[str, dict[type[Event], Effect]] = {
         **_ON_EITHER,
         **dict.fromkeys((LimitsSet, AccountClosed), _terms_changed),
         Halted: _linked_pause,
+        CodeDayOpened: _on_its_opening(_barred, _delisted),
     },
     "code-2011-derivatives": {
         **_ON_EITHER,
-        **dict.fromkeys(
-            (Halted, HaltEnded, CodeDayOpened, CodeDayEnded, ContractDayOpened), _underlying
+        **dict.fromkeys((Halted, HaltEnded, CodeDayOpened, CodeDayEnded), _underlying),
+        ContractDayOpened: _on_its_opening(
+            *(_listings, _restrictions, _positions, _clearing_requested, _barred),
+            *(_underlying, _running_clearings, _delisted),
         ),
         **dict.fromkeys((RestrictionSet, AccountOpened, FirmRegistered), _restrictions),
-        ProductListed: _product_listed,
-        SpreadListed: _spread_listed,
-        LastDayBroughtForward: _last_day,
+        **dict.fromkeys((ProductListed, SpreadListed, LastDayBroughtForward), _listings),
         PositionsLoaded: _positions,
         IntradayClearingSet: _clearing_requested,
         ClearingOrdered: _clearing_ordered,
@@ -192,9 +237,13 @@ EFFECTS: dict[str, dict[type[Event], Effect]] = {
 _KNOCKS_ON = frozenset([Adjusted, *(event for effects in EFFECTS.values() for event in effects)])
 
 
-def among(events: Iterable[Event]) -> list[Event]:
-    """Those that can bear on another stream. Of a file's many new accounts, one will do."""
-    found = (event for event in events if type(event) in _KNOCKS_ON)
+def among(events: Iterable[Event], following: Event | None) -> list[Event]:
+    """Those that can bear on another stream. Of a file's many new accounts, one will do.
+
+    A clearing's end that only follows another's goes no further, or it would end the next one too.
+    """
+    kinds = _KNOCKS_ON - {ClearingEnded} if type(following) is ClearingEnded else _KNOCKS_ON
+    found = (event for event in events if type(event) in kinds)
     return list({AccountOpened if type(e) is AccountOpened else id(e): e for e in found}.values())
 
 

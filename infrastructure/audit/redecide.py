@@ -8,6 +8,7 @@ from msgspec import DecodeError
 from domain.core.facts import Facts, UnrecordedFact
 from domain.core.messages import (
     COMMANDS,
+    SYSTEM,
     Actor,
     Aggregate,
     Command,
@@ -18,6 +19,7 @@ from domain.core.messages import (
 )
 from domain.core.record import Record
 from domain.core.stored import stored
+from domain.market.day import TradingDay
 from infrastructure.errors import Damaged
 from infrastructure.kinds import AnyKind, kind_of
 
@@ -79,6 +81,12 @@ def _cause_of(first: Record) -> tuple[Command, Context]:
         raise Damaged(first.stream, first.version, "its command cannot be read") from None
 
 
+def _completes_an_opening(first: Record, state: Aggregate) -> bool:
+    """The venue brings a day up to date in the instant that it opens, before it begins."""
+    is_scheduled = isinstance(state, TradingDay) and state.phase == "scheduled"
+    return is_scheduled and first.actor == SYSTEM and first.at == state.due
+
+
 def _decide_again(
     kind: AnyKind, state: Aggregate, first: Record, command: Command, context: Context
 ) -> list[Event]:
@@ -90,7 +98,9 @@ def _decide_again(
     if command == kind.when_due:
         if first.at != state.due:
             raise damaged("was not due then")
-    elif state.due is not None and state.due <= first.at:
+    elif (
+        state.due is not None and state.due <= first.at and not _completes_an_opening(first, state)
+    ):
         raise damaged("a scheduled change before it is missing")
     try:
         return list(decide(command, state, context))

@@ -1,10 +1,9 @@
 """The unfinished aggregates in memory, and the events that wait for the next commit."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from itertools import chain
-from operator import attrgetter
 
 from domain.audit.seals import Seal
 from domain.core.facts import Facts
@@ -13,8 +12,10 @@ from domain.core.record import Record
 from domain.core.streams import REGISTER, refusals_stream, seals_stream
 from domain.market import knock_on
 from domain.market.day import TradingDay
+from domain.market.phases import DayOpened, Opening
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
+from infrastructure.engine.linked_days import LinkedDays
 from infrastructure.engine.sealing import seal
 from infrastructure.engine.stream import Stream
 from infrastructure.kinds import is_log
@@ -48,8 +49,7 @@ class Ledger:
         self._knocked_on: set[str] = set()
         """The streams that another's events have reached since the last commit."""
         self._to_knock_on: deque[tuple[Stream, Event, datetime]] = deque()
-        self._linked: dict[str, list[str]] = {}
-        """For a share's day and for each of its receipts', all of them."""
+        self._linked = LinkedDays(self.streams)
 
     def stream(self, name: str) -> Stream:
         if name not in self.streams:
@@ -62,7 +62,8 @@ class Ledger:
                 if record.stream == name:
                     stream.absorb(record)
             self.streams[name] = stream
-            self._link(stream)
+            if isinstance(day := stream.state, TradingDay) and day.due:
+                self._linked.link(name, knock_on.ties(day.instrument, day.day))
         return self.streams[name]
 
     def load(self, name: str) -> Stream:
@@ -93,47 +94,50 @@ class Ledger:
         id: str | None = None,
     ) -> list[Record]:
         """Decide a command as of its stamp, and return its own records."""
-        stream = target = self.stream(name)
+        stream = self.stream(name)
         at, recorded = max(at, stream.at), recorded or at
+        if not stream.version and isinstance(command, Opening):
+            self._linked.link(name, knock_on.ties(command.instrument, command.day))
         self.catch_up(stream, at, recorded)
+        records = self._decide(stream, command, actor, at, recorded, key, id)
+        self.catch_up(stream, at, recorded)
+        return records
+
+    def _decide(
+        self,
+        stream: Stream,
+        command: Command,
+        actor: Actor,
+        at: datetime,
+        recorded: datetime,
+        key: str | None = None,
+        id: str | None = None,
+    ) -> list[Record]:
+        target = stream
         facts = Facts(self.stream(REGISTER).state, {})
         rules = command.rules_version(stream.state)
         context = Context(at, actor, self.origin, id or self.new_id(), facts, rules)
         events = decide(command, stream.state, context)
         if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
-            target = self.stream(refusals_stream(name))
+            target = self.stream(refusals_stream(stream.name))
         assert not target.state.finished
-        records = self._append(target, events, command, context, recorded, key)
-        self.catch_up(stream, at, recorded)
-        return records
+        return self._append(target, events, command, context, recorded, key)
 
     def catch_up(self, stream: Stream, until: datetime, recorded: datetime) -> None:
         """Do what the schedule has made due, each step as of its own instant.
 
-        A step in one linked day can pause the others, so their steps go in the order of time.
+        A step in one linked day can halt the others, so their steps go in the order of time.
         """
         while True:
-            if stream.name in self._linked:
-                stream = self._first_due(self._linked[stream.name]) or stream
-            if (due := stream.state.due) is None or due > until:
+            first = self._linked.first_due(stream, until)
+            if (due := first.state.due) is None or due > until:
                 return
-            command, rules = stream.kind.when_due, stream.state.rules_version
+            if first is not stream:
+                self._knocked_on.add(first.name)
+            command, rules = first.kind.when_due, first.state.rules_version
             assert command is not None
             context = Context(due, SYSTEM, self.origin, self.new_id(), rules=rules)
-            self._append(stream, decide(command, stream.state, context), command, context, recorded)
-
-    def _first_due(self, linked: list[str]) -> Stream | None:
-        self._knocked_on.update(linked)
-        streams = (self.streams[name] for name in linked if name in self.streams)
-        return min((s for s in streams if s.state.due), key=attrgetter("state.due"), default=None)
-
-    def _link(self, begun: Stream) -> None:
-        if knock_on.share_of(begun.state):
-            self._linked = {}
-            for name, stream in self.streams.items():
-                if share := knock_on.share_of(stream.state):
-                    self._linked[name] = self._linked.setdefault(share, [share])
-                    self._linked[name].append(name)
+            self._append(first, decide(command, first.state, context), command, context, recorded)
 
     def _append(
         self,
@@ -147,8 +151,7 @@ class Ledger:
         before = stream.moment(stream.state)
         records = stream.append(events, command, context, recorded, key)
         self.pending += records
-        if records[0].version == 1:
-            self._link(stream)
+        self._linked.note_change(stream)
         if self.key and stream.moment(stream.state) not in (None, before):
             firms = self.stream(REGISTER).state.firms
             sealed = seal(self.key, stream.state, records[-1], firms, self.new_id())
@@ -156,32 +159,40 @@ class Ledger:
             self.pending += self.stream(seals_stream(stream.name)).append(
                 [sealed], Seal(), own, recorded
             )
-        if found := knock_on.among(events):
+        if found := knock_on.among(events, self._to_knock_on[0][1] if self._to_knock_on else None):
             self._knock_on(stream, found, context.at, recorded)
         return records
 
     def _knock_on(
-        self, source: Stream, events: Iterable[Event], at: datetime, recorded: datetime
+        self, source: Stream, events: Sequence[Event], at: datetime, recorded: datetime
     ) -> None:
         """One at a time, and then whatever those commands set off in their turn."""
         is_under_way = bool(self._to_knock_on)
+        if source.name == REGISTER and not is_under_way:
+            # It is linked to no day, so those that it reaches may have steps to make up.
+            for name in [name for e in events for name, _ in self._commands_after(source, e)]:
+                self._knocked_on.add(name)
+                self.catch_up(self.stream(name), at, recorded)
         self._to_knock_on += ((source, event, at) for event in events)
         while self._to_knock_on and not is_under_way:
             source, event, at = self._to_knock_on[0]
             for name, command in self._commands_after(source, event):
                 self._knocked_on.add(name)
-                self.execute(name, command, SYSTEM, at, recorded=recorded)
+                if name == source.name and isinstance(event, DayOpened):
+                    self._decide(source, command, SYSTEM, at, recorded)  # Before it begins.
+                else:
+                    self.execute(name, command, SYSTEM, at, recorded=recorded)
             self._to_knock_on.popleft()
 
     def _commands_after(self, source: Stream, event: Event) -> Iterator[tuple[str, Command]]:
         days = {
             stream.name: stream.state
-            for stream in self.streams.values()
+            for stream in (source, *self.streams.values())
             if isinstance(stream.state, TradingDay) and stream.version
             if stream is source or not stream.state.finished
         }
         by_ticker = {day.instrument.ticker: day for day in days.values()}
-        world = knock_on.World(self.stream(REGISTER).state, by_ticker)
+        world = knock_on.World(self.stream(REGISTER).state, by_ticker, source.state)
         for name, day in days.items():
             yield from ((name, command) for command in knock_on.on_a_day(event, world, day))
         if self.origin != "imported":
