@@ -12,7 +12,7 @@ from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, new_router
 from licit.services.auction import auctions
 from licit.services.auction.auctions import ANYONE
-from licit.services.market import markets
+from licit.services.market import contracts, markets
 from licit.services.market.overnight import with_carried_orders
 from licit.services.subjects import LISTS, auctions_awaiting
 from projections.auction.visibility import STAFF
@@ -68,6 +68,9 @@ async def board(
             for day, not_before, halt in days
             if _matches(q, day.market, day.name, day.isin) and is_asked_for(day.date)
         ],
+        alerts=await contracts.staff_alerts(page.venue, page.user)
+        if page.user.role in STAFF
+        else [],
         most=MOST_LISTED,
         a_week_ago=today - timedelta(days=7),
         waiting=auctions_awaiting(page.venue, page.user),

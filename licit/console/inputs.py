@@ -39,7 +39,9 @@ Kind = Literal[
     "hidden",
 ]
 FEWEST_ROWS = 5
-MONEY = re.compile(r"stop|trail|(min_|max_|reference_|limit_|base_)?price|(.+_)?value")
+MONEY = re.compile(
+    r"stop|trail|strike|step|max_move|band|amount|average|(min_|max_|reference_|limit_|base_)?price|(.+_)?value"
+)
 """The fields that may be in the thousands. A bond's price has the kind `percent`."""
 DAY = re.compile(r"([0-9]{4})[-./] ?([0-9]{1,2})[-./] ?([0-9]{1,2})\.?")
 TIME_OF_DAY = re.compile(r"([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}))?")
@@ -57,6 +59,10 @@ class Input:
     """Its label is data, and not to be translated."""
     called: str = ""
     """What people read, where the label would mislead them."""
+    family: str = ""
+    """What comes before each option, in its key in `WORDS`."""
+    signed: bool = False
+    """It may be negative, and a phone's keypad for numbers has no minus."""
 
     @property
     def label(self) -> str:

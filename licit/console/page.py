@@ -77,6 +77,12 @@ class Page:
         return self.actor
 
     @property
+    def has_contracts(self) -> bool:
+        """Whether the venue has ever listed a derivative."""
+        register = self.venue.register
+        return bool(register.futures or register.options or register.spots)
+
+    @property
     def csrf(self) -> str:
         """Another site can make a browser send its cookies, but cannot read them."""
         return sha256(f"csrf {self.secret or self._visitor}".encode(errors="replace")).hexdigest()

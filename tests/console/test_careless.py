@@ -73,7 +73,7 @@ def test_a_deal_beyond_the_firms_limit_is_confirmed_on_a_clients_account(site, t
 
 def test_an_operator_who_adds_their_own_username_is_told_that_it_is_taken(site):
     user = {"username": "operator", "role": "auditor", "password": "a long enough password"}
-    answer = Visitor(site, "operator").post("/register/do/users", user | {"step": "review"})
+    answer = Visitor(site, "operator").post("/register/do/users", user | {"stage": "review"})
     assert "is or was in use" in text(parsed(answer))
 
 

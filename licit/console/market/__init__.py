@@ -4,13 +4,13 @@ from typing import get_args
 
 from domain.market.day import Phase
 from domain.market.orders import AmendMarketOrder
-from licit.console.market import acting, lists, page
+from licit.console.market import acting, adjusting, clearing, lists, page, positions
 from licit.console.market.visit import MANNERS
 from licit.console.words.market import WORDS
 from licit.services.market.desk import Waiting
 from projections.market.own import Status
 
-ROUTERS = [page.router, acting.router, lists.router]
+ROUTERS = [part.router for part in (page, acting, lists, positions, adjusting, clearing)]
 MODELS = [
     AmendMarketOrder,
     *(ticket.command for manners in MANNERS.values() for ticket in manners.tickets.values()),
@@ -25,5 +25,6 @@ NAMES = {
     *("base_price", "entry_limit", "pause_minutes", "halt", "acts_on", "open_orders"),
     *("lapses", "settles", "yield"),
     *("triggered", "status", "phase", "value", "security", "firm"),
+    *("mid", "settlement_price", "volume", "long", "short", "trade", "event"),
     *("reference_price", "indicative_price", "indicative_volume"),
 }

@@ -28,8 +28,8 @@ NAMED_AFTERWARDS = "end-deal", "remove", "clear", "clear-all"
 def _step(visit: Visit, path: str) -> Step:
     if path not in visit.manners.steps:
         raise Failure.NOT_FOUND.because("there is no such page")
-    step, actor = visit.manners.steps[path], visit.page.user
-    require_may_give(actor, step.blank(actor), visit.view.day)
+    step, page = visit.manners.steps[path], visit.page
+    require_may_give(page.user, step.blank(page), visit.view.day)
     return step
 
 

@@ -13,7 +13,7 @@ from licit.console.market.code2011_steps import CODE_STEPS
 from licit.console.market.manners import Manners
 from licit.console.market.steps import STEPS
 from licit.console.market.tickets import Ticket, deal_ticket, order_ticket
-from projections.market.public import CodeDepth
+from projections.market.public import CodeDepth, Depth
 from projections.market.view import MarketView
 
 _PRICED = "price", "yield_percent"
@@ -21,7 +21,7 @@ _LASTING = "validity", "until"
 _CONDITIONS = "all_or_none", "minimum"
 
 
-def _withheld(day: TradingDay) -> set[str]:
+def _withheld(day: TradingDay, _: str | None) -> set[str]:
     terms = own(day).terms
     refused = {"settlement", "until", "until-date", "until-cancelled"}
     if not terms.is_debt:
@@ -29,7 +29,7 @@ def _withheld(day: TradingDay) -> set[str]:
     return refused if own(day).settles else refused | {"yield_percent"}
 
 
-def _explain(day: TradingDay, now: datetime) -> Phrase | None:
+def _explain(day: TradingDay, _: str | None, now: datetime) -> Phrase | None:
     match day.phase:
         case "opening-call" | "reopening-call" | "closing-call":
             return phrase(
@@ -48,8 +48,7 @@ def _explain(day: TradingDay, now: datetime) -> Phrase | None:
     return None
 
 
-def _prices(view: MarketView) -> Mapping[str, Decimal | None]:
-    depth = view.depth
+def _prices(_: MarketView, depth: Depth) -> Mapping[str, Decimal | None]:
     assert isinstance(depth, CodeDepth)
     is_closed = depth.phase in ("closing-price", "ended")
     return {

@@ -16,13 +16,14 @@ from projections.market.view import MarketView
 
 
 async def _about_the_guard(page: Page, view: MarketView, _: str) -> About:
-    word, language, day = Wording(page.language).word, page.language, view.day
+    wording, language, day = Wording(page.language), page.language, view.day
+    word = wording.word
     base, limit, last = own(day).guard.base, own(day).guard.entry_limit, own(day).guard.last
     if day.finished:  # Its own base price and entry limit are not the next day's.
         return About([(word("closing_price"), language.number(last) if last else None)])
     lines = [
-        (word("base_price"), "–" if base is None else language.number(base)),
-        (word("entry_limit"), "–" if limit is None else language.number(limit)),
+        (word("base_price"), wording.figure(base)),
+        (word("entry_limit"), wording.figure(limit)),
     ]
     return About(lines, {"base_price": base, "entry_limit": limit})
 
@@ -59,7 +60,7 @@ CODE_STEPS = {
         phrase("Continuous trading goes on at once, with no reopening call."),
         about_the_phase,
         implied={"waive_call": True},
-        applies=halts.reopens_with_a_call,
+        applies=lambda day, _: halts.reopens_with_a_call(day),
     ),
     "pause": Step(
         halting.Pause,
@@ -100,7 +101,7 @@ CODE_STEPS = {
         ),
         about_a_halt,
         is_destructive=True,
-        applies=lambda day: not day.halt or day.halt.kind != "suspension",
+        applies=lambda day, _: not day.halt or day.halt.kind != "suspension",
     ),
     "base-price": Step(
         SetBasePrice,
@@ -119,7 +120,7 @@ CODE_STEPS = {
         _about_the_guard,
         is_destructive=True,
         implied={"price": None},
-        applies=lambda day: day.finished or not own(day).guard.is_waived,
+        applies=lambda day, _: day.finished or not own(day).guard.is_waived,
     ),
     "entry-limit": Step(
         SetEntryLimit,
@@ -138,7 +139,7 @@ CODE_STEPS = {
         _about_the_guard,
         is_destructive=True,
         implied={"percent": None},
-        applies=lambda day: day.finished or own(day).guard.entry_limit is not None,
+        applies=lambda day, _: day.finished or own(day).guard.entry_limit is not None,
     ),
     "start-later": Step(
         ChangeHours,
@@ -147,7 +148,7 @@ CODE_STEPS = {
         _about_the_hours,
         implied={"closing": None},
         asks=[Input("continuous", "hour", required=True, called="hours/continuous")],
-        applies=lambda day: day.phase not in TRADING,
+        applies=lambda day, _: day.phase not in TRADING,
     ),
     "hours": Step(
         ChangeHours,

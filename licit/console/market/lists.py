@@ -33,6 +33,7 @@ async def _render(visit: Visit, name: str, after: int, part: Part[Any]) -> Respo
         "wording": visit.wording,
         "summary": summary(day),
         "halt": day.halt,
+        "contract": day.instrument.contract_terms,
         "bar": bar_to_orders(page.venue, page.user, day) if page.user.firm else None,
         "firms": []
         if page.user.firm

@@ -110,7 +110,7 @@ async def _ask(visit: Visit, path: str, form: Form, command: Command, doubts: Do
 
 async def _lines(visit: Visit, path: str, command: Command) -> Lines:
     wording, day = visit.wording, visit.view.day
-    of_terms = partial(wording.of_terms, wording.word(f"kind/{path}"), security=day.security)
+    of_terms = partial(wording.of_terms, wording.word(f"kind/{path}"), day=day)
     match command:
         case orders.EnterOrder():
             return of_terms(command.terms_in(day, visit.page.user.firm))
@@ -140,11 +140,14 @@ def _changes(visit: Visit, placed: Placed, command: orders.AmendMarketOrder) -> 
     after = command.model_dump(include=set(Terms.model_fields) - {"mifid"}, exclude_none=True)
     if command.validity:
         after["validity"] = Word(command.validity)
+    if command.position:
+        before["position"] = Word(f"position/{placed.order.position}")
+        after["position"] = Word(f"position/{command.position}")
     lines: list[tuple[str, str | None]] = []
     for name, new in after.items():
         figures = (worded(language, value) for value in (before.get(name), new))
         lines.append((word(name), " → ".join(filter(None, figures))))
     if command.yield_percent is not None:
         quantity = command.quantity or placed.order.quantity
-        lines.append(visit.wording.value(quantity, command.price, visit.view.day.security))
+        lines.append(visit.wording.value(quantity, command.price, visit.view.day))
     return lines

@@ -9,6 +9,7 @@ from fastapi import Response
 from domain.core.refusals import Fault
 from domain.market.book import CALLS
 from licit.console.inputs import Form, as_typed
+from licit.console.market.products import contracts_part
 from licit.console.market.steps import Step
 from licit.console.market.tickets import Ticket
 from licit.console.market.versions import figures_of, seen_to_amend
@@ -18,6 +19,7 @@ from licit.services.commands import may_give
 from licit.services.market import desk, reading
 from licit.services.market.trial import bar_to_orders
 from licit.web.parameters import Name
+from projections.market.contracts import ProductDepth
 from projections.market.public import summary
 
 router = new_router()
@@ -52,19 +54,24 @@ async def _render(
     visit: Visit, faults: Sequence[Fault] = (), unsent: Unsent | None = None
 ) -> Response:
     page, view, day = visit.page, visit.view, visit.view.day
+    depth, product = visit.depth, visit.product
+    state = depth.product if isinstance(depth, ProductDepth) else None
     values: dict[str, object] = {
         "visit": visit,
         "wording": visit.wording,
         "summary": summary(day),
-        "depth": view.depth,
+        "depth": depth,
+        "state": state,
+        "contract": day.instrument.contract_terms,
+        "has_book": bool(product) or not day.instrument.contract_terms,
         "minutes": tuple(view.minutes),
-        "in_call": day.book.mode in CALLS,
+        "in_call": state.trading == "call" if state else day.book.mode in CALLS,
         "shut": day.book.mode == "shut",
         "reason": view.reason,
-        "explanation": visit.manners.explain(day, page.venue.clock.now()),
-        "halt": day.halt,
-        "prices": visit.manners.prices(view),
-        "by_order": desk.first_orders(page.venue, page.user, day),
+        "explanation": visit.manners.explain(day, product, page.venue.clock.now()),
+        "halt": state.halt if state else day.halt,
+        "prices": visit.manners.prices(view, depth),
+        "by_order": desk.first_orders(page.venue, page.user, day, product),
         "steps": _steps_on_offer(visit),
         "tape": await desk.latest_trades(page.venue, page.user, view),
         "is_latest": await desk.is_latest(page.venue, page.user, view),
@@ -75,6 +82,8 @@ async def _render(
     }
     if faults:
         page.source = visit.home()
+    if day.instrument.contract_terms:
+        values |= await contracts_part(visit)
     if page.user.role == "trader":
         values |= await _own_part(visit) | await _ticket_part(visit, faults, unsent)
     return await page.render("market/page.html", 422 if faults else 200, **values)
@@ -86,8 +95,8 @@ def _steps_on_offer(visit: Visit) -> dict[str, Step]:
         path: step
         for path, step in visit.manners.steps.items()
         if step.is_for_the_day
-        and step.applies(day)
-        and may_give(page.user, step.blank(page.user), day)
+        and step.applies(day, visit.product)
+        and may_give(page.user, step.blank(page), day)
         and not step.obstacles(page, day, "", ahead=visit.is_between_days)
     }
 
@@ -103,7 +112,7 @@ async def _own_part(visit: Visit) -> dict[str, object]:
         "unlisted": lately.unlisted,
         "trades": lately.trades,
         "deals": deals[:MOST_DEALS],
-        "own_levels": await desk.own_levels(view, firm),
+        "own_levels": await desk.own_levels(view, firm, visit.product),
         "has_quote": bool(desk.quote_of(view, firm)),
         "killed_by": venue.register.killed_by(firm),
         "stored": [placed for id in named if (placed := await visit.order(id))],
@@ -124,9 +133,10 @@ async def _ticket_part(
         if unsent and unsent.ticket.amends
         else query.get("amend", "")
     )
-    amended, bar = await visit.order(id) if id else None, bar_to_orders(page.venue, page.user, day)
+    amended = await visit.order(id) if id else None
+    bar = bar_to_orders(page.venue, page.user, day, visit.product)
     path = unsent.path if unsent else "amend" if id else query.get("ticket", "")
-    path = path if unsent or id or path in kinds else kinds[0]
+    path = path if unsent or id or path in kinds else next(iter(kinds), "")
     if unsent:
         page.source = visit.home(amend=id) if id else visit.home(ticket=path)
     part: dict[str, object] = {"kinds": kinds, "path": path, "amended": amended, "bar": bar}
@@ -135,6 +145,8 @@ async def _ticket_part(
             return part
         ticket = tickets[path].amending(figures_of(amended.order))
         typed = {"id": id} | seen_to_amend(page, amended, ticket).typed
+    elif not kinds:  # A contract's tickets are on its products' pages.
+        return part
     else:
         ticket, typed = tickets[path], {"validity": "day", **visit.kept}
     if bar and not unsent:

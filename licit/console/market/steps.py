@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from domain.core.messages import Actor, Command
+from domain.core.messages import Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.market import deals, orders, phases
@@ -23,6 +23,14 @@ from licit.services.market.slips import doubts_about
 from licit.services.market.trial import faults_of
 from projections.market.own import OwnDeal
 from projections.market.view import MarketView
+
+Applies = Callable[[TradingDay, str | None], bool]
+"""It is given the product whose page this is."""
+
+
+def product_asked(page: Page) -> str | None:
+    """Of a derivatives contract. Every address of its pages and commands names it."""
+    return page.request.query_params.get("product") or None
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,7 @@ class Step:
     """The command's fields that choosing this step settles."""
     asks: Sequence[Input] = ()
     """In place of the command's own inputs of these names."""
-    applies: Callable[[TradingDay], bool] = lambda day: True
+    applies: Applies = lambda day, product: True
     """It is not offered where it would change nothing, or do just what another step does."""
 
     @property
@@ -59,21 +67,24 @@ class Step:
         """And for none of its records."""
         return "id" not in self.command.model_fields and self.command is not orders.WithdrawQuote
 
-    def settled(self, actor: Actor) -> dict[str, object]:
-        own = own_field(actor.role, self.command)
-        return ({own: actor.firm} if own else {}) | dict(self.implied)
+    def settled(self, page: Page) -> dict[str, object]:
+        own, product = own_field(page.user.role, self.command), product_asked(page)
+        named = {"product": product, "products": (product,) if product else ()}
+        fields = {name: named[name] for name in named.keys() & self.command.model_fields}
+        return fields | ({own: page.user.firm} if own else {}) | dict(self.implied)
 
-    def blank(self, actor: Actor, id: str = "") -> Command:
+    def blank(self, page: Page, id: str = "") -> Command:
         """Its command before anything has been typed."""
-        unknown = dict.fromkeys(input.name for input in self.asks) | {"reason": "", "id": id}
-        return self.command.model_construct(None, **unknown | self.settled(actor))
+        typed = {input.name: () if input.kind == "choices" else None for input in self.asks}
+        unknown = typed | {"reason": "", "id": id}
+        return self.command.model_construct(None, **unknown | self.settled(page))
 
     def inputs(self, page: Page, day: TradingDay) -> list[Input]:
         own = {"id": Input("id", "hidden"), "account": account_input(page), "mifid": MIFID}
         own |= {input.name: in_its_unit(input, day) for input in self.asks}
         if "firm" in own:
             own["firm"] = replace(own["firm"], options=sorted(page.venue.register.firms))
-        left_out = {CONFIRMED.name, *self.settled(page.user)}
+        left_out = {CONFIRMED.name, *self.settled(page)}
         return [own.get(i.name, i) for i in inputs_of(self.command) if i.name not in left_out]
 
     def read(self, page: Page, day: TradingDay, reader: Reader) -> Command:
@@ -82,11 +93,11 @@ class Step:
         fields = reader.read(inputs + [CONFIRMED] * (CONFIRMED.name in self.command.model_fields))
         asked = {input.name for input in self.asks if input.required}
         reader.require(input.name for input in inputs if input.name in asked)
-        return self.command.model_validate(fields | self.settled(page.user))
+        return self.command.model_validate(fields | self.settled(page))
 
     def obstacles(self, page: Page, day: MarketDay, id: str, *, ahead: bool) -> Sequence[Fault]:
         """Why it cannot succeed. `ahead` is whether the next day could take it."""
-        command = self.blank(page.user, id)
+        command = self.blank(page, id)
         if day.finished:
             is_taken = ahead and is_for_the_next_day(day, page.user, command)
             return () if is_taken else [Rule.MARKET_CLOSED.fault("the market is closed")]
@@ -156,7 +167,7 @@ async def _about_a_deal(page: Page, view: MarketView, id: str, *, taking: bool =
     return About(
         [
             (wording.word("kind/deal"), wording.deal(deal, page.user.firm, taking=taking)),
-            wording.value(deal.quantity, deal.price, view.day.security),
+            wording.value(deal.quantity, deal.price, view.day),
         ]
     )
 

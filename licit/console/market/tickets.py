@@ -7,6 +7,7 @@ from domain.core.messages import Command
 from domain.core.phrases import Phrase, phrase
 from domain.market import deals, orders
 from domain.market.day import TradingDay
+from domain.market.derivatives.state import book_of
 from licit.console.inputs import Input, Reader, account_input, inputs_of
 from licit.console.page import Page
 
@@ -23,6 +24,7 @@ _FIELDS = {
     for input in inputs_of(model)
 }
 _FIELDS |= {n: replace(_FIELDS[n], kind="percent") for n in ("trail_percent", "yield_percent")}
+_FIELDS["position"] = replace(_FIELDS["position"], called="ticket/position", family="position/")
 MIFID, CONFIRMED = _FIELDS["mifid"], _FIELDS["confirmed"]
 FIGURES = ("quantity", "price", "peak", "stop", "minimum")
 """An amendment can change those that its order has."""
@@ -49,6 +51,8 @@ class Ticket:
     """In place of the one for an order."""
     withheld: Set[str] = frozenset()
     """The fields and validities that it does not offer. One that is sent anyway is still read."""
+    is_signed: bool = False
+    """Whether its price may be negative."""
 
     @property
     def amends(self) -> bool:
@@ -60,6 +64,14 @@ class Ticket:
 
     def without(self, names: Iterable[str]) -> "Ticket":
         return replace(self, withheld={*self.withheld, *names})
+
+    def of(self, product: str | None, day: TradingDay) -> "Ticket":
+        """An amendment's product is its order's."""
+        if product is None:
+            return self
+        named = {} if self.amends else {"product": product}
+        is_a_spread = product in book_of(day).spreads
+        return replace(self, implied={**self.implied, **named}, is_signed=is_a_spread)
 
     def amending(self, figures: Iterable[str]) -> "Ticket":
         """For an order with these figures. A yield stands for a price."""
@@ -94,6 +106,8 @@ class Ticket:
         validities = self._offered(_FIELDS["validity"].options)
         fields = _FIELDS | {
             "account": account_input(page),
+            "price": replace(_FIELDS["price"], signed=self.is_signed),
+            "position": replace(_FIELDS["position"], required=self.amends),
             "validity": replace(_FIELDS["validity"], options=validities, required=self.amends),
         }
         found = (in_its_unit(fields[name], day) for name in names)

@@ -22,6 +22,7 @@ def amendable(placed: Placed, ticket: Ticket) -> dict[str, object]:
     beyond = {
         "validity": Word(order.validity),
         "until": order.until,
+        "position": order.position and Word(order.position),
         "account": order.account,
         "mifid": mifid.model_dump(exclude_defaults=True) if mifid else {},
     }

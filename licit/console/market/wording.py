@@ -9,10 +9,13 @@ from domain.core.arithmetic import EXACT
 from domain.core.fees import value_of
 from domain.core.phrases import phrase
 from domain.market.code2011.halts import TOO_LONG
-from domain.market.day import Stoppage
+from domain.market.day import Stoppage, TradingDay
+from domain.market.derivatives.adjustments import ADJUSTED
+from domain.market.derivatives.positions import RESTRICTED
+from domain.market.derivatives.state import book_of
+from domain.market.knock_on import BARRED, DELISTED, TERMS_CHANGED
 from domain.market.matching import Dropped
 from domain.market.terms import Side, Terms
-from domain.reference.securities import Security
 from licit.console.confirming import Lines
 from licit.console.words import word_in
 from licit.language import Language
@@ -21,6 +24,8 @@ from projections.market.own import OwnDeal, OwnOrder, OwnTrade
 
 AT_MARKET = phrase("At market")
 _REMOVED = ("kill-switch", "operator", "cleared", *get_args(Dropped))
+_OURS = {str(p): p for p in (TOO_LONG, ADJUSTED, RESTRICTED, BARRED, DELISTED, TERMS_CHANGED)}
+"""The reasons that Licit itself gives, as they are stored."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +38,14 @@ class Wording:
     def price(self, price: Decimal | None) -> str:
         return self.language.say(AT_MARKET) if price is None else self.language.number(price)
 
+    def figure(self, figure: Decimal | None) -> str:
+        return "–" if figure is None else self.language.number(figure)
+
     def gist(self, of: OwnOrder | OwnTrade | OwnDeal | Terms, side: Side | None = None) -> str:
         """Such as "Buy 500 @ 990"."""
         size = f"{self.word(side or of.side)} {self.language.number(of.quantity)}"
+        if product := getattr(of, "product", None):
+            size += f" {product}"
         return (
             f"{size}, {self.price(None).lower()}"
             if of.price is None
@@ -45,7 +55,7 @@ class Wording:
     def state(self, placed: Placed) -> str:
         if placed.state not in _REMOVED:
             return self.word(placed.state)
-        why = placed.order.reason or self.word(placed.state)
+        why = self._reason(placed.order.reason or "") or self.word(placed.state)
         return f"{self.language.say(phrase('Removed'))} ({why})"
 
     def details(self, placed: Placed) -> str:
@@ -70,19 +80,22 @@ class Wording:
             (self.word("status"), self.state(placed)),
         ]
 
-    def of_terms(self, label: str, terms: Terms, security: Security) -> Lines:
+    def of_terms(self, label: str, terms: Terms, day: TradingDay) -> Lines:
         """Of what has not been sent yet."""
         return [
             (label, self.gist(terms)),
-            self.value(terms.quantity, terms.price, security),
+            self.value(terms.quantity, terms.price, day, terms.product),
             *self._as_lines(self._beyond(terms, terms)),
         ]
 
     def value(
-        self, quantity: int, price: Decimal | None, security: Security
+        self, quantity: int, price: Decimal | None, day: TradingDay, product: str | None = None
     ) -> tuple[str, str | None]:
-        if price is None:
+        """A spread has none."""
+        if price is None or (product and product in book_of(day).spreads):
             return self.word("value"), None
+        security = day.security
+        quantity *= book_of(day).standings[product].product.size if product else 1
         worth = EXACT.divide(*value_of(quantity, price, security.par).as_integer_ratio())
         return self.word("value"), self.language.money(worth, security.currency)
 
@@ -101,10 +114,15 @@ class Wording:
             [gist, *(f"{self.word(n)}: {said}" for n, said in details.items() if said)]
         )
 
-    def cause(self, halt: Stoppage) -> str:
-        if halt.reason is None:
-            return self.language.say(phrase("a trade has passed the pause limit"))
-        return self.language.say(TOO_LONG) if halt.reason == str(TOO_LONG) else halt.reason
+    def cause(self, halt: Stoppage, product: str | None = None) -> str:
+        if halt.reason is not None:
+            return self._reason(halt.reason)
+        if product:
+            return self.language.say(phrase("a trade has passed the clearing band"))
+        return self.language.say(phrase("a trade has passed the pause limit"))
+
+    def _reason(self, given: str) -> str:
+        return self.language.say(_OURS[given]) if given in _OURS else given
 
     def _as_lines(self, details: Iterator[tuple[str, str]]) -> Lines:
         return [(label, value or self.word(True)) for label, value in details]
@@ -137,6 +155,10 @@ class Wording:
             yield word("only_in"), word(terms.only_in)
         if terms and terms.at_closing_price:
             yield word("at_closing_price"), ""
+        if now.position == "close":
+            yield word("position"), word("position/close")
+        if now.cancel_on_logout:
+            yield word("cancel_on_logout"), ""
         if now.validity != "day":
             yield word("validity"), language.day(now.until) if now.until else word(now.validity)
         if now.account:

@@ -1,7 +1,5 @@
 """What the pages of an Xtend market have of their own."""
 
-from datetime import datetime
-
 from domain.core.phrases import Phrase, phrase
 from domain.market.day import TradingDay
 from domain.market.halting import Halt, Resume
@@ -23,7 +21,7 @@ _CONDITIONS = "condition", "only_in"
 _LASTING = "validity", "until", "at_closing_price"
 
 
-def _explain(day: TradingDay, _: datetime) -> Phrase | None:
+def _explain(day: TradingDay, *_: object) -> Phrase | None:
     match day.phase:
         case "pre-trading":
             return phrase("Orders are taken, but none trades before the opening auction.")
@@ -69,7 +67,7 @@ XTEND = Manners(
         ),
     ),
     amends_quotes=False,
-    withheld=lambda day: {"ioc", "phase"},
+    withheld=lambda day, _: {"ioc", "phase"},
     steps={
         "withdraw-quote": Step(
             WithdrawQuote,
@@ -104,8 +102,8 @@ XTEND = Manners(
         ),
     },
     explain=_explain,
-    prices=lambda view: {
-        "last_price" if view.minutes else "reference_price": view.depth.reference_price
+    prices=lambda view, depth: {
+        "last_price" if view.minutes else "reference_price": depth.reference_price
     },
     calls_end_at_random=True,
     deal_mark=phrase("Negotiated"),

@@ -4,6 +4,7 @@ from typing import get_args
 
 from domain.participants.state import UserRole
 from domain.reference.code2011 import CodeTerms
+from domain.reference.derivatives import ContractTerms
 from licit.console.register import account, calendar, lists, page, parameters
 from licit.console.register.actions import COMMANDS
 from licit.console.words import action
@@ -11,7 +12,12 @@ from licit.console.words.register import WORDS
 from projections.register.listings import LISTINGS
 
 ROUTERS = [part.router for part in (account, calendar, parameters, lists, page)]
-MODELS = [CodeTerms, *COMMANDS.values(), *(listing.kind for listing in LISTINGS.values())]
+MODELS = [
+    CodeTerms,
+    ContractTerms,
+    *COMMANDS.values(),
+    *(listing.kind for listing in LISTINGS.values()),
+]
 NAMES = {
     *map(action, COMMANDS),
     *WORDS,

@@ -35,6 +35,8 @@ KEYS = {
     "limits": ("firm", "isin"),
     "notices": ("auction",),
     "instruments": ("ticker",),
+    **dict.fromkeys(("futures", "options", "spots", "spreads"), ("symbol",)),
+    "restrictions": ("firm", "ground"),
     "euro-rates": ("day",),
     "kill-switches": ("firm",),
     "discounts": ("firm", "year"),
@@ -55,6 +57,9 @@ def _grave(consequence: Phrase | None = None) -> Action:
     return Action(consequence, is_confirmed=True, is_destructive=True)
 
 
+_NEW_PRODUCT = Action(
+    phrase("It trades as soon as it can. Its symbol is never used again."), is_confirmed=True
+)
 ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
     "firms/change": Action(replaces=True),
     "accounts/close": _grave(
@@ -141,6 +146,15 @@ ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
             "but under the 2011 Code its orders are deleted at once."
         )
     ),
+    **dict.fromkeys(("futures", "options", "spots", "spreads"), _NEW_PRODUCT),
+    "last-days": _grave(
+        phrase(
+            "With no product named, it is for all of the contract's. From the day after, "
+            "their orders and positions are gone. A last day cannot be put off again."
+        )
+    ),
+    "restrictions": Action(is_confirmed=True),
+    "intraday-clearing": Action(is_confirmed=True),
     "euro-rates": Action(
         phrase("The rate counts on the working day after its own."), replaces=True
     ),

@@ -1,4 +1,4 @@
-"""The form that lists an instrument under the 2011 Code."""
+"""The form that lists a security or a derivatives contract under the 2011 Code."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -8,10 +8,11 @@ from pydantic import create_model
 
 from domain.core.refusals import Rule
 from domain.reference.code2011 import DEBT_ONLY, CodeTerms
+from domain.reference.derivatives import ContractTerms
 from licit.console.inputs import Input, Reader, inputs_of
 from licit.console.page import Fields
 
-RULES = "code-2011"
+CASH, DERIVATIVES = RULES = "code-2011", "code-2011-derivatives"
 LIMITS = "entry_limit", "first_day_limit", "pause_limit"
 """Left empty, each is its kind's. Only a tick beside it makes it none."""
 FIRST = "kind", "currency", "tick", "lot"
@@ -25,24 +26,40 @@ CAPTIONS = {
     "end": "maker/end",
 }
 [_TERMS] = inputs_of(create_model("Listing", terms=(CodeTerms, ...)))
+[_CONTRACT] = inputs_of(create_model("Listing", terms=(ContractTerms, ...)))
 _MAKERS = next(part for part in _TERMS.parts if part.label == "makers")
+_OF_A_CONTRACT = {"size": "product/size", "underlying": "contract/underlying"}
 
 
 def inputs(usual: tuple[Input, ...], typed: Fields) -> Iterator[Input]:
-    """Its market makers are those with a contract."""
+    """Under any rules. Under the Code, its market makers are those with a contract."""
+    rules = typed["rules"]
     for input in usual:
-        if input.name == "terms":
-            yield replace(_TERMS, parts=tuple(_terms()))
-        elif input.name == "reference_price" and typed.get("terms.kind") == "debt":
-            yield replace(input, kind="percent")
-        elif input.name != "market_makers":
+        if input.name in ("isin", "reference_price"):
+            is_debt = input.name == "reference_price" and typed.get("terms.kind") == "debt"
+            if rules != DERIVATIVES:
+                yield replace(input, required=True, kind="percent" if is_debt else input.kind)
+        elif input.name == "terms" and rules in RULES:
+            yield replace(_TERMS, parts=tuple(_terms() if rules == CASH else _contract_terms()))
+        elif input.name != "market_makers" or rules not in RULES:
             yield input
+
+
+def _contract_terms() -> Iterator[Input]:
+    for part in map(_captioned, _CONTRACT.parts):
+        yield replace(part, called=_OF_A_CONTRACT.get(part.label, ""))
 
 
 def _terms() -> Iterator[Input]:
     parts = {part.label: _captioned(part) for part in _TERMS.parts}
     parts["kind"] = replace(parts["kind"], required=True)
     parts["coupon"] = replace(parts["coupon"], kind="percent")
+    parts["underlying"] = replace(parts["underlying"], called="share/underlying")
+    rows = [
+        replace(row, parts=[part for part in row.parts if part.label != "products"])
+        for row in parts["makers"].parts
+    ]
+    parts["makers"] = replace(parts["makers"], parts=rows)
     yield from map(parts.pop, FIRST)
     for name in LIMITS:
         yield from (parts.pop(name), Input(f"terms.no_{name}", "flag"))

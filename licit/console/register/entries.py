@@ -13,19 +13,19 @@ from domain.core.time import BUDAPEST, day_of
 from domain.participants.sanctions import FOR_FIRMS, FOR_TRADERS
 from licit.console.inputs import DAY, Form, Input, Reader, inputs_of, names_in
 from licit.console.page import Fields, Page
-from licit.console.register import actions, code_terms
+from licit.console.register import actions, code_terms, products
 from licit.console.register.records import FIRMS, version_of
 from licit.console.seen import Seen, flat
 from licit.console.words import action
 from licit.services.commands import register_view
 
-IN_CAPITALS = ("ticker", "isin", "lei", "terms.underlying")
+IN_CAPITALS = ("ticker", "isin", "lei", "terms.underlying", "symbol", "product")
 DATES = {"start": "date", "starts": "first_day", "received": "day_received"}
 """Each time is typed beside a date of its own."""
 
 
 class Entry:
-    """The console's own forms say which `step` they are, and whether their record is `new`.
+    """The console's own forms say at which `stage` they are, and whether their record is `new`.
 
     A post that says neither is given as it stands.
     """
@@ -39,12 +39,13 @@ class Entry:
         typed = _as_meant(page, typed) | ({self.own: page.user.firm or ""} if self.own else {})
         if path == "instruments":
             typed = {"rules": _listed_under(page, typed)} | typed
-        if is_under_the_code := path == "instruments" and typed["rules"] == code_terms.RULES:
             typed = code_terms.without_empty_rows(typed)
             self.inputs = tuple(code_terms.inputs(self.inputs, typed))
+        elif path in products.KINDS:
+            self.inputs = tuple(products.inputs(page, path, self.inputs))
         self.reader = Reader.for_today(page, typed)
         self.values = self.reader.read(self.inputs)
-        if is_under_the_code:
+        if path == "instruments" and typed["rules"] == code_terms.CASH:
             self.values["terms"] = code_terms.as_meant(self.values["terms"], self.reader)
         for input in self.inputs:
             if DATES.get(input.name) in typed:
@@ -70,8 +71,8 @@ class Entry:
 
     @property
     def title(self) -> str:
-        if self.path == "kill-switches" and isinstance(on := self.values.get("on"), bool):
-            return "kill-switches/on" if on else "kill-switches/off"
+        if isinstance(on := self.values.get("on"), bool):
+            return f"{self.path}/{'on' if on else 'off'}"
         return actions.change_of(self.path) if self.is_a_change else action(self.path)
 
     @property
@@ -82,6 +83,8 @@ class Entry:
             names |= {*actions.KEYS[actions.listing_of(self.path)]}
         if self.path == "instruments":
             names.add("rules")
+        if self.path == "restrictions" and isinstance(self.values.get("on"), bool):
+            names.add("on")
         if self.path == "notices/confirm":
             names.add("start")
         if self.path == "sanctions":
@@ -114,7 +117,7 @@ class Entry:
         command = actions.COMMANDS[self.path].model_validate(fields)
         refuse_if_any(self.reader.faults)
         has_xtends_terms = fields.get("rules") == "xtend" and "terms" in fields
-        if "step" in typed and has_xtends_terms and "band" not in fields["terms"]:
+        if "stage" in typed and has_xtends_terms and "band" not in fields["terms"]:
             raise Rule.INVALID_VALUE.refuse("is missing", "terms.band")
         return command
 
@@ -164,6 +167,9 @@ def _as_meant(page: Page, typed: Fields) -> dict[str, str]:
     register, meant = page.venue.register, dict(typed)
     for name in typed.keys() & IN_CAPITALS:
         meant[name] = typed[name].upper() if typed[name].isascii() else typed[name]
+    if typed.get("rules") == code_terms.DERIVATIVES and "terms.underlying" in typed:
+        # It may be a name, and no ticker.
+        meant["terms.underlying"] = _among(register.instruments, typed["terms.underlying"])
     if not page.user.firm:
         for name in (name for name in typed if name.rpartition(".")[2] in FIRMS):
             meant[name] = _among(register.firms, typed[name])

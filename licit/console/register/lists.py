@@ -7,13 +7,16 @@ from fastapi import Response
 
 from domain.core.denials import Failure
 from domain.core.refusals import Fault, Refused
+from domain.core.time import day_of
 from domain.core.values import Value
 from domain.participants.limits import SetLimits
-from domain.participants.state import Application, Hearing, KillSwitch, User
+from domain.participants.state import Application, Hearing, KillSwitch, Restriction, User
+from domain.reference.derivatives import Listed
+from domain.reference.instruments import Instrument
 from licit.console.page import Page, ThePage, new_router
-from licit.console.register import actions, code_terms
+from licit.console.register import actions, code_terms, products
 from licit.console.register.actions import ACTIONS, address_of, is_on_a_row, key_of, listing_of
-from licit.console.register.records import FIRMS, FORINTS, fields_of, said
+from licit.console.register.records import FIRMS, FORINTS, caption_of, fields_of, said
 from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.console.words import action
 from licit.services.register.trial import try_out
@@ -23,13 +26,14 @@ from projections.register.listings import LISTINGS
 router = new_router()
 TABS = [*LISTINGS, "calendar", "market-parameters"]
 NOT_USUAL_FOR = {
-    "trader": {"notices", "discounts"},
+    "trader": {"notices", "discounts", "futures", "options", "spots", "spreads", "restrictions"},
     "auctioneer": set(TABS) - {"firms", "users", "notices", "discounts", "calendar"},
 }
 """A firm's user is offered these only while they hold something."""
 NEWEST_FIRST = {"suspensions", "hearings", "sanctions", "notices", "discounts"}
 PROSE = {"name", "reason", "facts", "comment", "missing"}
 CODES = {*FIRMS, "code", "id", "username", "lei", "isin", "ticker", "auction", "keler_account"}
+CODES |= {"contract", "symbol", "near", "far"}
 Link = tuple[str, str]
 """Its title, as a key in `WORDS`, and its address."""
 
@@ -55,7 +59,10 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
     actor, register = page.user, page.venue.register
     await page.follow(LISTS)
     names, rows = fields_of(LISTINGS[listing].kind), LISTINGS[listing].seen_by(actor, register)
-    if listing == "euro-rates":
+    if listing in products.KINDS:
+        names = [name for name in names if name != "kind"]
+        rows.reverse()
+    elif listing == "euro-rates":
         rows = [rate for _, rate in sorted(register.euro_rates.items(), reverse=True)]
     elif listing in NEWEST_FIRST:
         rows.reverse()
@@ -73,7 +80,7 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
         listing=listing,
         tabs=tabs(page),
         search=search,
-        columns=[(name, _kind_of(name)) for name in in_use or names],
+        columns=[(name, caption_of(name), _kind_of(name)) for name in in_use or names],
         rows=[
             (row, list(_offers(page, paths, listing, row, is_barred=bool(bars)))) for row in shown
         ],
@@ -88,6 +95,8 @@ async def render(page: Page, listing: str, search: str = "", after: int = 0) -> 
 
 def _kind_of(name: str) -> str:
     if name in FORINTS or name.startswith(("max_", "min_", "forints", "reference_price")):
+        return "n"
+    if name in ("tick", "size", "base_price", "band", "strike", "step"):
         return "n"
     return "prose" if name in PROSE else "code" if name in CODES else "text"
 
@@ -122,10 +131,13 @@ def _additions(page: Page, listing: str, *, is_barred: bool) -> Iterator[Link]:
     if firm and listing == "kill-switches":
         if "firm" not in page.venue.register.killed_by(firm):
             yield "kill-switches/on", address_of(listing, firm=firm, on=True)
+    elif listing == "restrictions":
+        yield "restrictions/on", address_of(listing, on=True)
     elif not is_barred:
         yield action(listing), address_of(listing)
         if listing == "instruments":
-            yield "instruments/code-2011", address_of(listing, rules=code_terms.RULES)
+            for rules in code_terms.RULES:
+                yield f"instruments/{rules}", address_of(listing, rules=rules)
         if firm and listing == "limits":
             yield "limits/isin", address_of(listing, choose=True)
 
@@ -145,6 +157,14 @@ def _offers(
             if row.role == "trader" and (not known or known.starts > page.venue.clock.now()):
                 path = "trader-suspensions"
                 yield action(path), address_of(path, username=row.username)
+        case Restriction() if listing in paths:
+            yield "restrictions/off", address_of(listing, **dict(row), on=False)
+        case Instrument() if row.contract_terms and listing in paths:
+            for path in (products.LISTED_IN[row.contract_terms.kind], "last-days"):
+                yield action(path), address_of(path, contract=row.ticker)
+        case Listed() if listing in paths and row.ends > day_of(page.venue.clock.now()):
+            named = {"contract": row.contract, "product": row.symbol}
+            yield action("last-days"), address_of("last-days", **named, next=page.request.url.path)
         case Application() if "access" in paths:
             yield action("access"), address_of("access", firm=row.firm, section=row.section)
         case Hearing() if "sanctions" in paths:

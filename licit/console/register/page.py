@@ -34,8 +34,11 @@ from licit.services.register.trial import try_out
 from licit.web.bodies import NewUser
 
 router = new_router()
-SWITCHES = ("kill-switches", "calendar")
+SWITCHES = ("kill-switches", "calendar", "restrictions", "intraday-clearing")
 """An address can hold the whole command, which then needs no form."""
+GRAVE = "kill-switches/on", "restrictions/on"
+HOMES = {"last-days": "/register/instruments", "intraday-clearing": "/clearing"}
+"""Of the commands that have no list."""
 WHOSE_LIMITS = Input("firm", "text", required=True), Input("isin", "text")
 
 
@@ -76,9 +79,9 @@ async def act(page: ThePage, path: str) -> Response:
     async def send() -> None:
         nonlocal answer
         command = entry.command()
-        if "step" in form.typed and not await is_answered(venue, register_view(venue), actor, key):
+        if "stage" in form.typed and not await is_answered(venue, register_view(venue), actor, key):
             await entry.require_as_seen()
-            if form.typed["step"] == "review" and _needs_a_look(entry, command):
+            if form.typed["stage"] == "review" and _needs_a_look(entry, command):
                 answer = await _review(entry, command)
                 return
         answer = await _give(entry, command, key)
@@ -122,14 +125,15 @@ async def _give(entry: Entry, command: BaseModel, key: str) -> Response:
 
 
 def _home(entry: Entry) -> str:
-    return local(entry.page.request.query_params.get("next", f"/register/{listing_of(entry.path)}"))
+    usual = HOMES.get(entry.path, f"/register/{listing_of(entry.path)}")
+    return local(entry.page.request.query_params.get("next", usual))
 
 
-def _carried(entry: Entry, names: Sequence[str], step: str) -> dict[str, str]:
+def _carried(entry: Entry, names: Sequence[str], stage: str) -> dict[str, str]:
     typed = entry.form.typed
     is_new = entry.action.replaces and not entry.is_a_change
     carried = {name: typed[name] for name in names if name in typed}
-    return carried | {"step": step} | ({"new": "true"} if is_new else {})
+    return carried | {"stage": stage} | ({"new": "true"} if is_new else {})
 
 
 async def _render(entry: Entry) -> Response:
@@ -139,7 +143,9 @@ async def _render(entry: Entry) -> Response:
         422 if form.faults else 200,
         title=entry.title,
         form=form,
-        about=lines(page, ((n, entry.values.get(n, form.typed.get(n))) for n in entry.fixed)),
+        about=lines(
+            page, ((n, entry.values.get(n, form.typed.get(n))) for n in entry.fixed if n != "on")
+        ),
         carried=_carried(entry, entry.fixed, "review"),
         entry=entry,
         standing=actions.address_of(entry.path, **actions.key_of(entry.path, record))
@@ -196,6 +202,7 @@ async def _review(entry: Entry, command: BaseModel, back: str | None = None) -> 
     warnings: list[Phrase] = [*slips(page, command, record)]
     warnings += await clashes.warnings(page.venue, command)
     values = [(input.name, getattr(command, input.name)) for input in entry.inputs]
+    values = [(name, value) for name, value in values if name != "on"]  # The title says it.
     before = values_of(record) if record and entry.is_a_change else None
     if record and is_on_a_row(entry.path):
         values = [*values_of(record).items(), *(v for v in values if v[0] not in entry.fixed)]
@@ -214,5 +221,5 @@ async def _review(entry: Entry, command: BaseModel, back: str | None = None) -> 
         carried=_carried(entry, [*entry.fixed, *names_in(entry.form.inputs)], "send"),
         consequence=what_follows(page, command) or entry.action.consequence,
         warnings=warnings,
-        is_destructive=entry.action.is_destructive or entry.title == "kill-switches/on",
+        is_destructive=entry.action.is_destructive or entry.title in GRAVE,
     ).render(page)

@@ -7,14 +7,16 @@ from domain.core.phrases import phrase
 from domain.core.values import Value
 from domain.participants.state import Account
 from domain.reference.code2011 import CodeTerms
+from domain.reference.derivatives import ContractTerms
 from licit.console.confirming import Lines
 from licit.console.page import Page
+from licit.console.register import products
 from licit.console.register.code_terms import CAPTIONS, LIMITS
 from licit.console.words import Word, word_in, worded
 from licit.language import Language
 from projections.register.listings import ANOTHERS_REASON
 
-CHOICES = {"role", "kind", "section", "basis", "ground", "status", "rules"}
+CHOICES = {"role", "kind", "section", "basis", "ground", "status", "rules", "group", "right"}
 FORINTS = {"amount", "listing_fees"}
 FIRMS = ("firm", "auctioneer", "settles_through")
 OWNERS = {"exchange": phrase("The exchange"), "firm": phrase("The firm")}
@@ -23,6 +25,11 @@ OWNERS = {"exchange": phrase("The exchange"), "firm": phrase("The firm")}
 def fields_of(kind: type[Value]) -> list[str]:
     """Only an account's id is one that people know."""
     return [name for name in kind.model_fields if name != "id" or issubclass(kind, Account)]
+
+
+def caption_of(name: str) -> str:
+    """Of a record's own field, as a key in `WORDS`."""
+    return "product/first_day" if name == "first_day" else products.CAPTIONS.get(name, name)
 
 
 def values_of(record: Value) -> dict[str, object]:
@@ -49,6 +56,9 @@ def said(language: Language, name: str, value: object) -> str:
             usual = CodeTerms(kind=value.kind)
             own = ((n, v) for n, v in value if n == "kind" or v != getattr(usual, n))
             return _listed(language, own)
+        case ContractTerms():
+            named = ((caption_of(n), v) for n, v in value if n not in ("hours", "pause_minutes"))
+            return _listed(language, named)
         case tuple() if name == "makers":
             return " · ".join(said(language, name, contract) for contract in value)
         case None if name in LIMITS:
@@ -68,7 +78,7 @@ def _listed(language: Language, values: Iterable[tuple[str, object]]) -> str:
 def _apart(values: Iterable[tuple[str, object]]) -> Iterator[tuple[str, object]]:
     """The Code's terms are too many for one line."""
     for name, value in values:
-        yield from value if isinstance(value, CodeTerms) else [(name, value)]
+        yield from value if isinstance(value, CodeTerms | ContractTerms) else [(name, value)]
 
 
 def change(language: Language, before: str, after: str) -> str:
@@ -91,6 +101,9 @@ def lines(
 
     old = dict(_apart((before or {}).items()))
     return [
-        (word_in(language, n), change(language, in_full(n, old.get(n, v)), in_full(n, v)))
+        (
+            word_in(language, caption_of(n)),
+            change(language, in_full(n, old.get(n, v)), in_full(n, v)),
+        )
         for n, v in _apart(values)
     ]

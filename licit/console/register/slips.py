@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from domain.core.phrases import Phrase, phrase
 from domain.core.time import day_of
 from domain.core.values import Value
+from domain.participants.clearing import SetIntradayClearing, SetRestriction
 from domain.participants.diary import GiveNotice
 from domain.participants.discounts import SettleDiscount
 from domain.participants.limits import SetLimits
@@ -97,6 +98,28 @@ def what_follows(page: Page, command: BaseModel) -> Phrase | None:
     match command:
         case ImposeSanction():
             return AFTER_A_SANCTION[command.kind]
+        case SetRestriction(on=False):
+            return phrase("Its accounts may open positions again, unless another ground bars that.")
+        case SetRestriction(ground="default"):
+            return phrase(
+                "All its accounts, and those of the firms that settle through it, may only close "
+                "positions. Their orders in derivatives are deleted at once."
+            )
+        case SetRestriction():
+            return phrase(
+                "Its own accounts may only close positions. "
+                "Their orders in derivatives are deleted at once."
+            )
+        case SetIntradayClearing(on=True):
+            return phrase(
+                "A trade outside a future's clearing band halts its whole group, "
+                "until you end the clearing."
+            )
+        case SetIntradayClearing():
+            return phrase(
+                "A trade outside a future's clearing band pauses that expiry alone. "
+                "A clearing that is running goes on until you end it."
+            )
         case SetKillSwitch(on=True):
             return phrase(
                 "All the firm's orders and proposed deals are cancelled in every instrument, those "

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Literal, NamedTuple
 
+from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.market.book import OrderBook
 from domain.market.day import TradingDay
@@ -14,18 +15,24 @@ from domain.market.terms import Side, Terms
 from licit.runtime.venue import Venue
 from licit.services import orders
 from licit.services.commands import is_answered
-from licit.services.market import markets
+from licit.services.market import contracts, markets
 from licit.services.market.overnight import is_killed_since
-from licit.services.market.reading import trades_for
+from licit.services.market.reading import as_flagged_now, trades_for
 from projections.core.trading_view import EVERYONE
 from projections.market.members import BookByOrder, book_by_order, sees_names
-from projections.market.own import OwnOrder, OwnTrade, Status
+from projections.market.own import OwnOrder, OwnProductTrade, OwnTrade, Status, TradeSide
 from projections.market.public import PublicTrade
 from projections.market.view import TRADE_SIDES, TRADES, MarketView
 
 RECENT, MOST_STANDING = 20, 50
 Waiting = Literal[
-    "in-the-book", "awaits-its-stop", "awaits-its-auction", "awaits-trading", "inactive", "carried"
+    "in-the-book",
+    "awaits-its-stop",
+    "awaits-its-auction",
+    "awaits-trading",
+    "inactive",
+    "pending",
+    "carried",
 ]
 Levels = Counter[tuple[Side, Decimal | None]]
 
@@ -62,11 +69,13 @@ async def latest_trades(venue: Venue, actor: Actor, view: MarketView) -> list[Pu
     return list(map(trades_for(venue, actor, view), found))
 
 
-def first_orders(venue: Venue, actor: Actor, day: TradingDay) -> BookByOrder | None:
+def first_orders(
+    venue: Venue, actor: Actor, day: TradingDay, product: str | None
+) -> BookByOrder | None:
     """The top of the book by order, for those who may see it."""
-    return (
-        book_by_order(day, actor.firm, RECENT) if sees_names(venue.register, actor, day) else None
-    )
+    if not sees_names(venue.register, actor, day):
+        return None
+    return book_by_order(day, actor.firm, RECENT, product or "")
 
 
 async def lately(venue: Venue, view: MarketView, firm: str) -> Lately:
@@ -75,11 +84,24 @@ async def lately(venue: Venue, view: MarketView, firm: str) -> Lately:
     unlisted, taken = len(held) - len(standing), set(islice(reversed(held.values()), RECENT))
     gone = [at for at in _latest(view.entered(firm)) if at not in taken]
     traded = _latest(view.past.length(TRADE_SIDES, firm))
+    sides = await venue.views.items(view, TRADE_SIDES, firm, traded)
     return Lately(
         standing + await orders.at_positions(venue, view, firm, gone),
         unlisted,
-        [side.own() for side in await venue.views.items(view, TRADE_SIDES, firm, traded)],
+        [as_flagged_now(view.day, side.own()) for side in sides],
     )
+
+
+async def own_side(
+    venue: Venue, actor: Actor, view: MarketView, id: str, side: str
+) -> OwnProductTrade:
+    """Of a trade in a product. A rival's answers as an unknown one does."""
+    trade = None if "\0" in id else await contracts.trade_by_id(venue, view, id)
+    if not trade or (side, actor.firm) not in (("buy", trade.buyer), ("sell", trade.seller)):
+        raise Failure.NOT_FOUND.because("your firm has no such side of a trade on this day")
+    found = as_flagged_now(view.day, TradeSide("buy" if side == "buy" else "sell", trade).own())
+    assert isinstance(found, OwnProductTrade)
+    return found
 
 
 def _latest(length: int) -> range:
@@ -96,7 +118,7 @@ async def is_latest(venue: Venue, actor: Actor, view: MarketView) -> bool:
 async def is_between_days(venue: Venue, actor: Actor, view: MarketView) -> bool:
     """Whether it has ended, and a command to its ticker can open the next day early."""
     day, listed = view.day, venue.register.instruments.get(view.day.instrument.ticker)
-    is_under_the_code = bool(listed and listed.code_terms and day.instrument.code_terms)
+    is_under_the_code = bool(listed and listed.terms_by_the_code and listed.rules == day.rule_set)
     has_ended = view.finished and day.origin != "imported"
     return is_under_the_code and has_ended and await is_latest(venue, actor, view)
 
@@ -130,6 +152,8 @@ def _placed(view: MarketView, order: OwnOrder, *, killed: bool) -> Placed:
     )
     if day.finished:
         return Placed(order, "kill-switch" if killed else "carried", terms)
+    if booked.pending:
+        return Placed(order, "pending", terms)
     if booked.dormant:
         return Placed(order, "awaits-its-stop", terms)
     if booked.place:
@@ -144,18 +168,18 @@ def quote_of(view: MarketView, firm: str) -> list[OwnOrder]:
     return [view.orders[id] for id in view.day.quotes_of(firm)]
 
 
-async def own_levels(view: MarketView, firm: str) -> Levels:
+async def own_levels(view: MarketView, firm: str, product: str | None) -> Levels:
     """How much of each level's quantity is the firm's."""
     ids = tuple(view.day.orders_of.get(firm, ()))
     if len(ids) <= MOST_STANDING:
-        return _levels(view.day.book, ids)
+        return _levels(view.day.book, ids, product or "")
     # If the book changes meanwhile, the page is told so and asks again.
-    return await asyncio.to_thread(_levels, view.day.book, ids)
+    return await asyncio.to_thread(_levels, view.day.book, ids, product or "")
 
 
-def _levels(book: OrderBook, ids: Sequence[str]) -> Levels:
+def _levels(book: OrderBook, ids: Sequence[str], product: str) -> Levels:
     levels = Levels()
     for order in map(book.orders.get, ids):
-        if order and order.place:
+        if order and order.place and order.product == product:
             levels["buy" if order.buys else "sell", order.level] += order.shown
     return levels

@@ -10,22 +10,26 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from domain.core.arithmetic import round_half_up
+from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Refused, Rule
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.orders import AmendMarketOrder, EnterOrder, Quote
 from domain.market.terms import Side, Terms
+from domain.reference.derivatives import Spread
 from licit.runtime.venue import Venue
 from licit.services.market import desk
 from licit.services.market.trial import faults_of
+from projections.market.contracts import ProductDepth
 from projections.market.own import OwnOrder
 from projections.market.public import CodeDepth, Depth, DepthLevel
 from projections.market.view import MarketView
 
 WORSE, BETTER = 5, 20
 """How many percent from the market a price may be, to its trader's loss and to its gain."""
+SPREAD_WORSE = 1
+"""In percent of its near leg's price, since its own may be zero."""
 TIMES_OWN, TIMES_SHOWN, TIMES_SMALLER = 5, 10, 10
 
 
@@ -46,7 +50,9 @@ class Doubts(NamedTuple):
 async def doubts_about(venue: Venue, actor: Actor, view: MarketView, command: Command) -> Doubts:
     lately = await desk.lately(venue, view, actor.firm or "")
     sizes = [o.quantity for o in lately.orders] + [trade.quantity for trade in lately.trades]
-    known = _Known(view.depth, max(sizes, default=0), view.day.book.mode == "continuous")
+    depth = view.depth_of(_product_of(view, actor, command))
+    is_trading = view.day.book.mode == "continuous"
+    known = _Known(depth, max(sizes, default=0), is_trading, _legs_of(view, depth))
     faults = faults_of(venue, actor, view.day, command)
     beyond = [fault for fault in faults if fault.code == Rule.UNCONFIRMED.code]
     warnings = list(map(_beyond_its_limits, beyond))
@@ -58,6 +64,22 @@ async def doubts_about(venue: Venue, actor: Actor, view: MarketView, command: Co
     return Doubts(
         list(dict.fromkeys(warnings)), bool(beyond), [] if beyond else list(faults), price
     )
+
+
+def _product_of(view: MarketView, actor: Actor, command: Command) -> str | None:
+    match command:
+        case EnterOrder(product=str(product)) if product in view.day.book.products:
+            return product
+        case AmendMarketOrder() if command.id in view.positions.get(actor.firm or "", ()):
+            return view.orders[command.id].product
+    return None
+
+
+def _legs_of(view: MarketView, depth: Depth) -> tuple[Decimal, Decimal] | None:
+    if not (isinstance(depth, ProductDepth) and isinstance(terms := depth.product.terms, Spread)):
+        return None
+    near, far = (view.depth_of(leg).reference_price for leg in (terms.near, terms.far))
+    return (near or Decimal(0), far or Decimal(0))
 
 
 def _beyond_its_limits(fault: Fault) -> Phrase:
@@ -86,6 +108,8 @@ class _Known:
     largest: int
     """Of the firm's latest orders and trades."""
     is_trading: bool
+    legs: tuple[Decimal, Decimal] | None
+    """A spread's near and far prices. One that is unknown is 0."""
 
     @property
     def last(self) -> Decimal:
@@ -98,6 +122,13 @@ class _Known:
     def price(self) -> Decimal:
         found = self.depth.indicative_price
         return self.last if found is None else found
+
+    @property
+    def has_traded(self) -> bool:
+        """Under the Code, where a stop that the last trade has reached triggers at once."""
+        if isinstance(self.depth, ProductDepth):
+            return self.depth.product.last_price is not None
+        return isinstance(self.depth, CodeDepth) and self.depth.closing_price is not None
 
     def facing(self, side: Side) -> list[DepthLevel]:
         return self.depth.sells if side == "buy" else self.depth.buys
@@ -132,8 +163,8 @@ def _against_its_own(new: EnterOrder, own: Iterable[OwnOrder]) -> Iterator[Phras
         is_facing = other.status == "open" and other.side != new.side and other.stop is None
         if (
             is_facing
-            and other.account == new.account
-            and other.price
+            and (other.account, other.product) == (new.account, new.product)
+            and other.price is not None
             and order.accepts(other.price)
         ):
             yield phrase(
@@ -147,10 +178,14 @@ def _of_an_order(known: _Known, terms: Terms) -> Iterator[Phrase]:
     if terms.price is not None:
         yield from _of_a_price(known, terms.side, terms.price, waits_at)
     elif not (terms.stop or terms.trailing or terms.only_in):
-        if isinstance(known.depth, CodeDepth):
+        if isinstance(known.depth, CodeDepth | ProductDepth) and not known.facing(terms.side):
+            yield phrase("The other side is empty, so a market order would be dropped.")
+        elif isinstance(known.depth, CodeDepth):
             yield from _of_one_level(known, terms.side, terms.quantity)
         else:
-            yield from _of_a_sweep(known, terms.side, terms.quantity, rests=not terms.condition)
+            yield from _of_a_sweep(
+                known, terms.side, terms.quantity, rests=not (terms.condition or terms.product)
+            )
     if terms.stop is not None:
         yield from _of_a_stop(known, terms.side, terms.stop)
     if terms.trailing:
@@ -176,6 +211,9 @@ def _of_an_amendment(known: _Known, order: OwnOrder, new: AmendMarketOrder) -> I
 def _of_a_price(
     known: _Known, side: Side, price: Decimal, stop: Decimal | None
 ) -> Iterator[Phrase]:
+    if known.legs:
+        yield from _of_a_spread(side, price, *known.legs)
+        return
     if stop is not None:
         if _is_far(side, price, stop):
             yield phrase("The price {price} is far from its stop, {stop}.", price=price, stop=stop)
@@ -186,6 +224,15 @@ def _of_a_price(
     elif known.is_trading and best is not None and _loss(side, price, best) > WORSE:
         yield phrase(
             "The price {price} goes far past the best in the book, {best}.", price=price, best=best
+        )
+
+
+def _of_a_spread(side: Side, price: Decimal, near: Decimal, far: Decimal) -> Iterator[Phrase]:
+    if near and far and _loss(side, EXACT.add(far, price), near) > SPREAD_WORSE:
+        yield phrase(
+            "The price {price} is far from the difference of the legs' prices, {difference}.",
+            price=price,
+            difference=EXACT.subtract(near, far),
         )
 
 
@@ -200,9 +247,10 @@ def _far_from_the_market(known: _Known, side: Side, price: Decimal) -> Iterator[
 
 
 def _of_a_stop(known: _Known, side: Side, stop: Decimal) -> Iterator[Phrase]:
-    last = known.last
+    if not (last := known.last):
+        return
     is_reached = stop <= last if side == "buy" else stop >= last
-    if is_reached and isinstance(known.depth, CodeDepth) and known.depth.closing_price:
+    if is_reached and known.has_traded:
         yield phrase(
             "The last trade, at {market}, has reached the stop {stop} already. "
             "It would trigger at once.",
@@ -224,9 +272,7 @@ def _of_a_stop(known: _Known, side: Side, stop: Decimal) -> Iterator[Phrase]:
 
 def _of_one_level(known: _Known, side: Side, quantity: int) -> Iterator[Phrase]:
     """Under the Code, a market order takes the best level alone, and never rests."""
-    if (best := next(iter(known.facing(side)), None)) is None:
-        yield phrase("The other side is empty, so a market order would be dropped.")
-        return
+    best = known.facing(side)[0]
     if best.price and _loss(side, best.price, known.price) > WORSE:
         yield phrase(
             "The best price in the book is {price}, and the market is at {market}.",

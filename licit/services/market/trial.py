@@ -13,10 +13,14 @@ from licit.runtime.venue import Venue
 from licit.services.commands import context_now
 
 
-def bar_to_orders(venue: Venue, actor: Actor, day: MarketDay) -> Fault | None:
+def bar_to_orders(
+    venue: Venue, actor: Actor, day: MarketDay, product: str | None = None
+) -> Fault | None:
     """Why nothing that this trader could enter or amend would be taken now."""
     try:
         member(day, context_now(venue, actor, day))
+        if product:
+            day.rules.require_open(day, product)
     except Refused as refusal:
         return day.cited(refusal.faults)[0]
     return None
