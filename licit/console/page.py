@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
@@ -29,7 +30,9 @@ from licit.web.parameters import SESSION_COOKIE
 VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
 YEAR_SECONDS = 365 * 24 * 3600
 MOST_FIELDS, MOST_WITHOUT_A_LOGIN = 10_000, 40_000
-SOURCE_WITHIN = 4_000
+SOURCE_WITHIN, MOST_PARTS = 4_000, 20
+_BOUNDARY = re.compile(r'multipart/form-data; *boundary="?([^";]{1,70})')
+_PARTS_NAME = re.compile(rb'; *name="([a-z]{1,20})"')
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self'; connect-src 'self'; form-action 'self'; "
@@ -98,6 +101,25 @@ class Page:
         for name, value in parse_qsl(body, keep_blank_values=True):
             values[name].append(value)
         fields = {name: "\n".join(repeats) for name, repeats in values.items()}
+        self._require_our_form(fields)
+        return fields
+
+    async def uploaded(self) -> tuple[dict[str, str], bytes]:
+        """Of a form with a few fields and one file, which is named `file`."""
+        found = _BOUNDARY.match(self.request.headers.get("content-type", ""))
+        if found is None:
+            return await self.posted(), b""
+        body, parts = b"\r\n" + await self.request.body(), {}
+        for part in body.split(f"\r\n--{found[1]}".encode(), MOST_PARTS)[1:-1]:
+            head, _, content = part.partition(b"\r\n\r\n")
+            if name := _PARTS_NAME.search(head):
+                parts[name[1].decode()] = content
+        file = parts.pop("file", b"")
+        fields = {name: content.decode(errors="replace") for name, content in parts.items()}
+        self._require_our_form(fields)
+        return fields, file
+
+    def _require_our_form(self, fields: Fields) -> None:
         from_here = self.request.headers.get("sec-fetch-site", "same-origin") in (
             "same-origin",
             "none",
@@ -106,7 +128,6 @@ class Page:
             from_here and hmac.compare_digest(fields.get("csrf", "").encode(), self.csrf.encode())
         ):
             raise Failure.FORBIDDEN.because("this form is out of date; open the page again")
-        return fields
 
     async def follow(self, subject: str) -> None:
         """Call it before reading what the page shows, so that it is never older than it says."""

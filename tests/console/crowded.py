@@ -3,6 +3,7 @@
 What its users have typed is in no language, so that any English on a Hungarian page is Licit's.
 """
 
+from tests.market.derivatives.contracts import SEPTEMBER, contract, future, option
 from tests.scenario import BOND, EQUILIBRIUM, SHARE, at, form_fields, period
 from tests.site import LISTING, eventually, lei
 
@@ -13,6 +14,8 @@ ACCOUNT = "A-SZAMLA-0123456789-0123456789-0123"
 FIRM = "HOSSZUNEVUKITALALTBEFEKTETESI-ZRT-1"
 TICKER = "HOSSZUNEVURESZVENY"
 MARKET = f"/v1/markets/{TICKER}"
+FUTURE, OPTIONS, GRAIN = CONTRACTS = "HOSSZUNEVUHATARIDOS", "HOSSZUNEVUOPCIO", "HOSSZUNEVUGABONA"
+NEAR, FAR, SPREAD = (f"HOSSZUNEVULEJARAT-{end}" for end in ("06", "09", "69"))
 EARLY = [period("competitive", "10:00", "10:30"), period("transaction", "10:30", "14:00")]
 LATE = [period("competitive", "10:00", "13:00"), period("transaction", "13:00", "14:00")]
 AUCTIONS = {
@@ -43,6 +46,7 @@ def crowd(site):
     _trade(site.at("10:10"))
     for kind in AUCTIONS.keys() - {"ANNOUNCED"}:
         _bid(site, paths[kind], "6.61" if kind == "DECIDING" else "99.61")
+    _trade_derivatives(site)
     site.at("10:31")
     for kind in ("ENDED", "SIGNED"):
         minutes = site.post("issuer", f"{paths[kind]}/minutes", {"quantity": HUGE})
@@ -111,6 +115,37 @@ def _trade(site):
         )
     deal = {"side": "sell", "quantity": HUGE, "price": "1", "account": "B-1"}
     site.post("b", f"{MARKET}/deals", deal | {"counterparty": "A"})
+
+
+def _trade_derivatives(site):
+    named, big = {"name": LONG_NAME}, {"base_price": "123456", "max_move": "1000", "band": "500"}
+    terms = {"underlying": LONG_NAME, "size": 1}
+    for path, body in [
+        ("instruments", contract(FUTURE, **terms) | named),
+        ("futures", future(NEAR, contract=FUTURE, **big)),
+        ("futures", future(FAR, SEPTEMBER, FUTURE, **big)),
+        ("spreads", {"contract": FUTURE, "symbol": SPREAD, "near": NEAR, "far": FAR}),
+        ("instruments", contract(OPTIONS, kind="option", **terms) | named),
+        ("options", option("HOSSZUNEVUOPCIO-C", "123456", OPTIONS)),
+        ("instruments", contract(GRAIN, group="grain", kind="spot", **terms) | named),
+        ("spots", {"contract": GRAIN, "symbol": "HOSSZUNEVUBUZA", "tick": "1"}),
+        ("restrictions", {"firm": FIRM, "ground": "default", "on": True}),
+    ]:
+        site.post("operator", f"/v1/{path}", body)
+    for ticker in CONTRACTS:
+        eventually(lambda t=ticker: site.call("a", "GET", f"/v1/markets/{t}/products").is_success)
+    for user, ticker, product, side, price in [
+        ("b", FUTURE, NEAR, "sell", "123450"),
+        ("b", FUTURE, FAR, "buy", "123460"),
+        ("a", FUTURE, SPREAD, "buy", "-10"),
+        ("a", FUTURE, SPREAD, "buy", "-20"),
+        ("b", OPTIONS, "HOSSZUNEVUOPCIO-C", "buy", "8"),
+        ("b", GRAIN, "HOSSZUNEVUBUZA", "sell", "123456"),
+        ("a", GRAIN, "HOSSZUNEVUBUZA", "buy", "123456"),
+    ]:
+        size, account = (123_456, ACCOUNT) if user == "a" else (999_999, "B-1")
+        order = {"product": product, "side": side, "quantity": size, "price": price}
+        site.post(user, f"/v1/markets/{ticker}/orders", order | {"account": account})
 
 
 def fill_the_register(site):

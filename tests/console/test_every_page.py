@@ -15,7 +15,7 @@ import tests.site
 from infrastructure.store.location import Location
 from licit.console import ROUTERS
 from licit.language import LANGUAGES
-from tests.console.crowded import AUCTIONS, auction_name, crowd
+from tests.console.crowded import AUCTIONS, CONTRACTS, SPREAD, auction_name, crowd
 from tests.console.visitor import Visitor
 from tests.site import Site
 
@@ -29,6 +29,8 @@ RAW = re.compile(
 ENGLISH = re.compile(r"\b(the|of|and|should|not|with|for|was|has|this|your|excluded)\b", re.I)
 HUNGARIAN = LANGUAGES["hu"].texts
 UNTRANSLATED = HUNGARIAN.keys() - {*HUNGARIAN.values(), *tests.site.USERS}
+WITHIN_A_CONTRACT = re.compile(f"/markets/(?:{'|'.join(CONTRACTS)})[-0-9]*/(.+)")
+SHARED_STEP = re.compile("do/(?!limits|settlement-price)|verify")
 NEVER_TAKEN = "?\u202e"
 
 
@@ -45,6 +47,10 @@ def shape_of(address):
     for kind in AUCTIONS:
         path = path.replace(f"/{auction_name(kind)}/", "/AUCTION/")
     query = parse_qsl(parts.query, keep_blank_values=True)
+    if found := WITHIN_A_CONTRACT.match(path):
+        return "contract", "a step" if SHARED_STEP.match(found[1]) else found[1]
+    if path.endswith(CONTRACTS) and query:
+        return "a product", ("product", SPREAD) in query, "amend" in dict(query)
     return path, *sorted(f"{name}={value}" if name == "ticket" else name for name, value in query)
 
 

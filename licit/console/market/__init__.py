@@ -4,13 +4,15 @@ from typing import get_args
 
 from domain.market.day import Phase
 from domain.market.orders import AmendMarketOrder
-from licit.console.market import acting, adjusting, clearing, lists, page, positions
+from licit.console.market import acting, adjusting, clearing, contract_forms, lists, page, positions
 from licit.console.market.visit import MANNERS
 from licit.console.words.market import WORDS
 from licit.services.market.desk import Waiting
 from projections.market.own import Status
 
-ROUTERS = [part.router for part in (page, acting, lists, positions, adjusting, clearing)]
+ROUTERS = [
+    part.router for part in (page, acting, lists, positions, adjusting, clearing, contract_forms)
+]
 MODELS = [
     AmendMarketOrder,
     *(ticket.command for manners in MANNERS.values() for ticket in manners.tickets.values()),
@@ -26,5 +28,6 @@ NAMES = {
     *("lapses", "settles", "yield"),
     *("triggered", "status", "phase", "value", "security", "firm"),
     *("mid", "settlement_price", "volume", "long", "short", "trade", "event"),
+    *("buyer", "seller", "signed_by", "file"),
     *("reference_price", "indicative_price", "indicative_volume"),
 }

@@ -57,6 +57,7 @@ async def ask(visit: Acting, trade: str = "", side: str = "") -> Response:
 @router.post("/markets/{market}/reflag")
 async def reflag(visit: Acting) -> Response:
     page = visit.page
+    require_role(page.user, "trader")
     form = Form((), await page.posted())
     key = key_in(form.typed)
 

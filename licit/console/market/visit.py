@@ -91,7 +91,8 @@ class Visit:
         """Of a confirmation."""
         day = self.view.day
         named = day.instrument.ticker, day.instrument.name, self.page.language.day(day.day)
-        return self.wording.word("security"), " · ".join(named)
+        label = "product/contract" if day.instrument.contract_terms else "security"
+        return self.wording.word(label), " · ".join(named)
 
     async def order(self, id: str) -> desk.Placed | None:
         venue, actor = self.page.venue, self.page.user

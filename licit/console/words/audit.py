@@ -24,6 +24,7 @@ EXPORTS = {
 FILES = EXPORTS | {
     "bundle": phrase("Audit bundle"),
     "checkpoint": phrase("Signed checkpoint of the store"),
+    "clearing": phrase("Clearing"),
     "backup": phrase("Backup"),
 }
 CHARGES = {
