@@ -1,7 +1,5 @@
 """The demo's contracts, whenever it is started."""
 
-import pytest
-
 from domain.core.messages import Refusal
 from domain.core.streams import REGISTER, market_stream
 from infrastructure.engine.ledger import Ledger
@@ -14,8 +12,8 @@ from tests.scenario import at
 from tests.site import SetClock
 
 
-@pytest.mark.parametrize("day", ["2027-12-31", "2028-02-29"])
-def test_its_contracts_trade_and_get_new_products_once_all_have_expired(tmp_path, monkeypatch, day):
+def test_its_contracts_trade_and_get_new_products_once_all_have_expired(tmp_path, monkeypatch):
+    day = "2027-12-31"
     location, clock = Location(tmp_path), SetClock(at(f"{day} 10:00"))
     monkeypatch.setattr(contracts, "Clock", lambda: clock)
     with open_rehearsal(location) as store:

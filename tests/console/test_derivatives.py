@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.console.browsing import click, downloaded, fill
+from tests.console.test_pages import ODD
 from tests.console.trading import submit
 from tests.console.visitor import Visitor, open_market, parsed, text
 from tests.market.derivatives.contracts import JUNE, SEPTEMBER, contract, option
@@ -175,6 +176,42 @@ def test_the_operator_halts_limits_clears_and_settles(site):
     assert [state["settlement_price"] for state in states(site).values()] == ["104", "100", None]
     step(operator, "JUN", "correct-settlement-price", price="105", **WHY)
     assert states(site)["JUN"]["base_price"] == "105"
+
+
+def test_a_carried_order_waits_and_a_maker_is_reported_by_product(site):
+    maker = {"firm": "A", "size": 1, "spread": "2", "allowance_minutes": 5, "products": ["JUN"]}
+    trader = Visitor(opened(site, ("instruments", contract(makers=[maker]))), "a")
+    through(Visitor(site, "operator"), "/register/do/instruments?ticker=FUT", name="Renamed")
+    id = order(site, "a", "buy", 1, "109", validity="until-cancelled")
+    site.post("operator", f"{FUT}/settlement-price", {"product": "JUN", "price": "95"} | WHY)
+    site.at("2026-03-27 10:00")
+    await_day(site, "FUT-2026-03-27")
+    assert "Pending" in text(trader.read(HOME), "own")
+    through(trader, trader.read(HOME).get_element_by_id(f"amend-{id}").get("href"), price="95")
+    assert "In the book" in text(trader.read(HOME), "own")
+    site.at("2026-03-27 18:00")
+    assert "JUN" in text(trader.read("/reports/makers"), "makers")
+
+
+def test_bad_input_is_no_server_error_and_a_forged_upload_is_refused(site):
+    operator, trader = Visitor(opened(site), "operator"), Visitor(site, "a")
+    names = "trade", "side", "firm", "day", "expiry", "old", "new", "preview", "position", "price"
+    for visitor, path in [
+        (operator, "/clearing"),
+        (operator, "/positions"),
+        (operator, f"{HOME}/adjustment"),
+        (operator, f"{HOME}/do/limits"),
+        (trader, f"{HOME}/reflag"),
+        (trader, f"{HOME}/do/limit"),
+    ]:
+        for odd in ODD[:3]:
+            fields = dict.fromkeys(names, odd)
+            for answer in (visitor.get(path, params=fields), visitor.post(path, fields)):
+                assert answer.status_code < 500 and "<b>" not in answer.text, (path, odd)
+    upload = {"files": {"file": b"firm,account,product,long,short\nA,A-1,JUN,1,0"}}
+    for csrf, status in ((trader.csrf, 403), (operator.csrf, 200)):
+        sent = {"data": {"csrf": csrf, "key": "a-key"}, "headers": operator.headers} | upload
+        assert site.http.post("/clearing/positions", **sent).status_code == status
 
 
 def test_a_corporate_action_is_applied_once_and_only_as_previewed(site):

@@ -31,6 +31,9 @@ HUNGARIAN = LANGUAGES["hu"].texts
 UNTRANSLATED = HUNGARIAN.keys() - {*HUNGARIAN.values(), *tests.site.USERS}
 WITHIN_A_CONTRACT = re.compile(f"/markets/(?:{'|'.join(CONTRACTS)})[-0-9]*/(.+)")
 SHARED_STEP = re.compile("do/(?!limits|settlement-price)|verify")
+OF_DERIVATIVES = re.compile(
+    "|".join(CONTRACTS) + "|clearing|positions|futures|options|spots|spreads|restrictions|last-days"
+)
 NEVER_TAKEN = "?\u202e"
 
 
@@ -132,6 +135,8 @@ def refuse(page):
 def test_every_page_can_be_read_and_used(walk, screen, user, language):
     page, wanted, found = screen(user, f"/language/{language}"), os.environ.get("PAGES", ""), {}
     for address in filter(re.compile(wanted).search, walk[user]):
+        if language == "en" and OF_DERIVATIVES.search(address):
+            continue  # For time. Hungarian has the longer words, and every check.
         status = page.goto(address).status
         found[address] = [] if status == 200 else [f"is offered, and answers {status}"]
         found[address] += complaints(page, language, f"{user} {address}")

@@ -160,6 +160,9 @@ ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
     ),
     "kill-switches": Action(is_confirmed=True),
 }
+FOR_A_CONTRACT = ACTIONS["instruments"]._replace(
+    consequence=phrase("It applies to the days that open from now on.")
+)
 
 
 def listing_of(path: str) -> str:

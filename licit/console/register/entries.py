@@ -41,6 +41,8 @@ class Entry:
             typed = {"rules": _listed_under(page, typed)} | typed
             typed = code_terms.without_empty_rows(typed)
             self.inputs = tuple(code_terms.inputs(self.inputs, typed))
+            if typed["rules"] == code_terms.DERIVATIVES:
+                self.action = actions.FOR_A_CONTRACT
         elif path in products.KINDS:
             self.inputs = tuple(products.inputs(page, path, self.inputs))
         self.reader = Reader.for_today(page, typed)
