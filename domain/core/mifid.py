@@ -20,6 +20,8 @@ ShortCode = Annotated[int, Field(strict=True, gt=0, lt=2**64)]
 
 
 class Mifid(Value):
+    LATER = ("reduces_risk",)
+
     capacity: Capacity | None = None
     """By default DEAL on an own account, and AOTC on a client account."""
     client: ShortCode | None = None
@@ -31,6 +33,8 @@ class Mifid(Value):
     execution_code: ShortCode | None = None
     """Also 3, for the client."""
     liquidity_provision: Flag = False
+    reduces_risk: Flag = False
+    """That a commodity derivative hedges a commercial risk (MiFID II, article 57)."""
 
 
 OWN_ACCOUNT = Mifid(capacity="DEAL")

@@ -28,6 +28,7 @@ COLUMNS = (
     *("decision_by", "execution_by", "quantity", "nominal", "price_notation", "price"),
     *("currency", "net_amount", "missing"),
     *("price_multiplier", "expiry", "option_type", "strike", "complex_trade_id", "spread_price"),
+    "reduces_risk",
 )
 RIGHTS = {"call": "CALL", "put": "PUTO"}
 INTERNAL = Who("exception", "INTC")
@@ -65,13 +66,6 @@ def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
             known.lacks(
                 phrase(
                     "the securities given in exchange in {name}, which are not reported",
-                    name=event.book,
-                )
-            )
-        if event.instrument.is_commodity_derivative:
-            known.lacks(
-                phrase(
-                    "whether the trades in {name} reduce a risk, which no order states",
                     name=event.book,
                 )
             )
@@ -114,7 +108,13 @@ def rows(source: Source, known: Identities) -> Iterator[list[object]]:
             *(fill.quantity, nominal(fill.quantity, instrument), instrument.price_notation),
             *(fill.net_price, instrument.currency, fill.amount, known.lately_missing()),
             *(multiplier(instrument), *_series(instrument), fill.complex_trade, fill.spread_price),
+            _reduces_risk(order, instrument),
         ]
+
+
+def _reduces_risk(order: OrderState, instrument: Instrument) -> bool | None:
+    mifid = order.party.mifid
+    return bool(mifid and mifid.reduces_risk) if instrument.is_commodity_derivative else None
 
 
 def _series(instrument: Instrument) -> tuple[object, object, object]:
@@ -148,7 +148,10 @@ def elements(source: Source, known: Identities) -> Iterator[Element | None]:
             "FinInstrm/Id": transaction.instrument.isin,
             "InvstmtDcsnPrsn": _agent(behind.decision),
             "ExctgPrsn": _agent(behind.execution),
-            "AddtlAttrbts/SctiesFincgTxInd": False,
+            "AddtlAttrbts": {
+                "RskRdcgTx": _reduces_risk(transaction.order, transaction.instrument),
+                "SctiesFincgTxInd": False,
+            },
         }
         is_whole = all(required.values()) and behind.execution and transaction.instrument.isin
         yield element if is_whole else None

@@ -38,7 +38,8 @@ def contract_days(site):
     _spreads(desk)
     _mishaps(desk)
     desk.path = "/v1/markets/OPT"
-    _cross(desk, "series", "C100", 2, "8")
+    desk.order("series-sell", "b", "sell", 2, "8", product="C100", mifid={"reduces_risk": True})
+    desk.order("series-buy", "a", "buy", 2, "8", product="C100")
     desk.order("stray", "a", "buy", 1, "8", product="NONE")
     _cross(desk, "nameless", "C110", 1, "7")
     site.at("17:30").at("2026-03-27 08:40")

@@ -223,7 +223,14 @@ def test_what_has_no_isin_is_named_and_left_out_of_xml_only(days):
     series, *_ = rows(days.store, "transactions", auction=GRAIN)
     columns = "price_multiplier", "expiry", "option_type", "strike", "net_amount"
     assert said([series], *columns) == ["100 2026-06-19 CALL 100 -"]
-    assert "reduce a risk" in series["missing"]
+
+
+def test_only_a_commodity_derivative_says_whether_it_reduces_a_risk(days):
+    def stated(day):
+        content = exported(days.store, "transactions", "xml", day)[1]
+        return sorted(valid(content).xpath(".//RskRdcgTx/text()"))
+
+    assert (stated(GRAIN), stated(FIRST)) == (["false", "true"], [])
 
 
 def test_fees_and_settlement_say_that_they_leave_these_trades_out(days):

@@ -18,8 +18,9 @@ from licit.services.auction import ticket
 from licit.services.auction.pastes import pasted_rows
 from licit.services.auction.ticket import Bid
 
+OF_MARKETS = "liquidity_provision", "reduces_risk"
 [_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
-MIFID = replace(_MIFID, parts=[p for p in _MIFID.parts if p.label != "liquidity_provision"])
+MIFID = replace(_MIFID, parts=[p for p in _MIFID.parts if p.label not in OF_MARKETS])
 
 
 class Typed(NamedTuple):
