@@ -22,7 +22,7 @@ from domain.market.derivatives.settlement import EndClearing, JoinClearing, Requ
 from domain.market.derivatives.standing import Standing
 from domain.market.derivatives.state import Clearing, book_of, own
 from domain.market.halting import EndDay
-from domain.market.orders import ClearOrders
+from domain.market.removals import ClearOrders
 from domain.participants.access import AccessEnded, FirmSuspended
 from domain.participants.clearing import IntradayClearingSet, PositionsLoaded, RestrictionSet
 from domain.participants.firms import AccountClosed, AccountOpened, FirmRegistered

@@ -1,41 +1,20 @@
-"""Entering, amending and cancelling orders and quotes."""
-
-from collections.abc import Iterator
+"""Entering, amending and cancelling an order."""
 
 from domain.core.messages import Command, Context, Event
-from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
-from domain.core.values import Code, Flag, Positive, Quantity, Text, Value, unchecked
+from domain.core.values import Flag, Text, Value, unchecked
 from domain.market import bounds
 from domain.market.book import Order
-from domain.market.day import DayCommand, TradingDay
-from domain.market.deals import lapsed
+from domain.market.day import TradingDay
 from domain.market.decision import Decision, removal
 from domain.market.entry import member, order_id, priced, refusal, require_usual_price, resolved
-from domain.market.events import OrderAmended, OrderEntered, Why
+from domain.market.events import OrderAmended, OrderEntered
 from domain.market.matching import trailing_stop
-from domain.market.terms import Changes, Side, Terms, Ticket, Validity
+from domain.market.terms import Changes, Terms, Ticket, Validity
 from domain.participants.account_check import account_faults
-from domain.participants.questions import ask
-from domain.reference.securities import Ticker
-
-SIDES: tuple[Side, ...] = ("buy", "sell")
 
 
-class OrdersKilled(Event, stored_as="market.orders-killed.v1"):
-    firm: str
-
-
-class OrdersCleared(Event, stored_as="market.orders-cleared.v1"):
-    firm: str | None
-    reason: str | None
-
-
-class QuoteWithdrawn(Event, stored_as="market.quote-withdrawn.v1"):
-    firm: str
-
-
-def _entered(
+def checked_entry(
     day: TradingDay,
     context: Context,
     id: str,
@@ -59,7 +38,7 @@ def _entered(
     order = terms.as_order(id, stop)
     day.rules.require_fit(day, order)
     if terms.quote:
-        _require_maker(day, dealer)
+        require_maker(day, dealer)
         bounds.require_room_for_a_quote(day, dealer, terms.product)
     if not quote:
         bounds.require_room(day, context, order)
@@ -74,7 +53,7 @@ def _entered(
     )
 
 
-def _require_maker(day: TradingDay, firm: str) -> None:
+def require_maker(day: TradingDay, firm: str) -> None:
     if firm not in day.instrument.market_makers:
         raise Rule.NOT_A_MARKET_MAKER.refuse(
             "{firm} is no market maker in this instrument", firm=firm
@@ -95,7 +74,7 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         id, terms = order_id(context), self.terms_in(day, context.actor.firm)
-        entered = _entered(day, context, id, terms, confirmed=self.confirmed)
+        entered = checked_entry(day, context, id, terms, confirmed=self.confirmed)
         with Decision(day, context) as decision:
             decision.enter(entered)
         return decision.events
@@ -210,127 +189,3 @@ class CancelOrder(Command, stored_as="market-order.cancel.v1"):
 
     def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
         return [refusal(day, "cancel", self.id, None, context, faults)]
-
-
-class QuoteSide(Value):
-    quantity: Quantity
-    price: Positive
-
-
-class Quote(Command, stored_as="market.quote.v1"):
-    """A market maker's two orders for the day. They replace its earlier quote, both or neither."""
-
-    buy: QuoteSide
-    sell: QuoteSide
-    account: Text | None = None
-    mifid: Mifid = Mifid()
-    confirmed: Flag = False
-    product: Ticker | None = None
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        firm = member(day, context)
-        _require_maker(day, firm)
-        if self.buy.price >= self.sell.price:
-            raise Rule.ORDER_TERMS.refuse("should be above the price to buy at", "sell.price")
-        new = [
-            _entered(
-                day,
-                context,
-                order_id(context, s),
-                day.rules.completed(day, firm, self._terms(s), True),
-                confirmed=self.confirmed,
-                quote=True,
-            )
-            for s in SIDES
-        ]
-        with Decision(day, context) as decision:
-            for order in day.quotes_of(firm, self.product):
-                decision.remove(order, "cancelled")
-            for entered in new:
-                decision.enter(entered)
-        return decision.events
-
-    def refused(self, day: TradingDay, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
-        return [
-            refusal(day, "enter", order_id(context, s), self._terms(s), context, faults)
-            for s in SIDES
-        ]
-
-    def _terms(self, side: Side) -> Terms:
-        mifid = self.mifid.model_copy(update={"liquidity_provision": True})
-        return Terms(
-            side=side,
-            account=self.account,
-            mifid=mifid,
-            product=self.product,
-            quote=self.product is not None,
-            **dict(self.buy if side == "buy" else self.sell),
-        )
-
-
-class WithdrawQuote(DayCommand, stored_as="market.withdraw-quote.v1"):
-    """Cancel what is left of your firm's quotes, or of those in one product."""
-
-    product: Ticker | None = None
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        day.require_running()
-        firm = context.actor.firm or ""
-        if self.product and self.product not in day.book.products:
-            day.rules.require_open(day, self.product)
-        own = (
-            ids
-            for key, ids in day.quotes.items()
-            if key[0] == firm and self.product in (None, key[1])
-        )
-        removed = (removal(day, order, "cancelled") for ids in own for order in ids)
-        return [QuoteWithdrawn(firm=firm), *removed]
-
-
-class KillOrders(DayCommand, stored_as="market.kill-orders.v1"):
-    """One day's part of a kill switch. It ends the firm's proposed deals too."""
-
-    IS_URGENT = True
-
-    firm: Code
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        day.require_running()
-        return [OrdersKilled(firm=self.firm), *_all_removed(day, self.firm, "kill-switch")]
-
-
-class ClearOrders(DayCommand, stored_as="market.clear-orders.v1"):
-    """Delete all orders and proposed deals, or one firm's. A trader may clear its own firm's."""
-
-    firm: Code | None = None
-    reason: Text | None = None
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        day.require_running()
-        if self.firm and ask(context).unregistered("firm", [self.firm]):
-            raise Rule.UNKNOWN_FIRM.refuse(
-                "no firm is registered as {firm}", "firm", firm=self.firm
-            )
-        removed = _all_removed(day, self.firm, "cleared", self.reason)
-        return [OrdersCleared(firm=self.firm, reason=self.reason), *removed]
-
-
-def _all_removed(
-    day: TradingDay, firm: str | None, why: Why, reason: str | None = None
-) -> Iterator[Event]:
-    for order in day.book.in_time_order(day.orders_of.get(firm, ()) if firm else None):
-        yield removal(day, order.id, why, reason)
-    yield from (lapsed(deal) for deal in day.deals.values() if firm in (None, deal.ticket.dealer))
-
-
-class RemoveOrder(DayCommand, stored_as="market-order.remove.v1"):
-    """The exchange removes an order. Its member reads why."""
-
-    id: Text
-    reason: Text
-
-    def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        day.require_running()
-        if self.id not in day.tickets:
-            raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id", "id")
-        return [removal(day, self.id, "operator", self.reason)]

@@ -4,7 +4,7 @@ from functools import partial
 from operator import attrgetter
 
 from domain.core.denials import Failure
-from domain.market import batch, deals, halting, orders, phases
+from domain.market import batch, deals, halting, orders, phases, quotes, removals
 from domain.market.code2011 import base_price, halts
 from domain.market.code2011.hours import ChangeHours
 from domain.market.code2011.opening import OpenCodeDay
@@ -60,17 +60,17 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
         orders.CancelOrder: _trader(),
         batch.OrderBatch: _trader(),
         batch.BatchStep: _trader(),
-        orders.Quote: _trader(),
-        orders.WithdrawQuote: _trader(path="quotes/withdraw"),
+        quotes.Quote: _trader(),
+        quotes.WithdrawQuote: _trader(path="quotes/withdraw"),
         deals.ProposeDeal: _trader(),
         deals.ConfirmDeal: _trader(),
         deals.EndDeal: _trader(path="deals/end"),
-        orders.KillOrders: ToTheExchange(or_own=("trader", "firm")),
-        orders.RemoveOrder: _operator(path="book/remove"),
+        removals.KillOrders: ToTheExchange(or_own=("trader", "firm")),
+        removals.RemoveOrder: _operator(path="book/remove"),
         halting.Halt: _operator(path="halt"),
         halting.Resume: _operator(path="resume"),
         schedule.EndCall: _operator(path="end-call"),
-        orders.ClearOrders: ToTheExchange(or_own=("trader", "firm"), path="clear"),
+        removals.ClearOrders: ToTheExchange(or_own=("trader", "firm"), path="clear"),
         OpenCodeDay: Opening(),
         halting.Pause: _operator(path="pause"),
         halts.PauseAlongside: ToTheVenue(),

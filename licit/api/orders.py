@@ -6,7 +6,8 @@ from pydantic import BaseModel
 from domain.core.refusals import Fault
 from domain.market.batch import OrderBatch
 from domain.market.deals import ConfirmDeal, ProposeDeal
-from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder, Quote
+from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
+from domain.market.quotes import Quote
 from domain.market.terms import Changes
 from licit.client.models import Receipt
 from licit.services.market.markets import order, order_batch

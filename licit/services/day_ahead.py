@@ -11,7 +11,8 @@ from domain.market.derivatives.logout import LogOut
 from domain.market.derivatives.products import SetProductLimits
 from domain.market.derivatives.settlement import SetSettlementPrice
 from domain.market.halting import Resume, Suspend
-from domain.market.orders import CancelOrder, ClearOrders
+from domain.market.orders import CancelOrder
+from domain.market.removals import ClearOrders
 from domain.market.state import MarketDay
 from infrastructure.errors import KeyReused
 from licit.runtime.market_days import day_ahead

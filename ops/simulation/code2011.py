@@ -10,7 +10,7 @@ from domain.core.time import day_of
 from domain.market.code2011 import base_price, halts
 from domain.market.code2011.hours import ChangeHours
 from domain.market.halting import EndDay, Pause, Resume, Suspend
-from domain.market.orders import ClearOrders
+from domain.market.removals import ClearOrders
 from domain.market.state import MarketDay
 from domain.participants.access import LiftSuspension, SuspendFirm
 from domain.participants.listing import DelistInstrument, ListInstrument

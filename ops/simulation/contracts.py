@@ -18,7 +18,9 @@ from domain.market.derivatives.products import SetProductLimits
 from domain.market.derivatives.settlement import EndClearing, SetSettlementPrice
 from domain.market.derivatives.state import book_of
 from domain.market.halting import EndDay, Pause, Resume, Suspend
-from domain.market.orders import SIDES, ClearOrders, EnterOrder
+from domain.market.orders import EnterOrder
+from domain.market.quotes import SIDES
+from domain.market.removals import ClearOrders
 from domain.market.state import MarketDay
 from domain.participants.listing import ListInstrument
 from ops.simulation.markets import FIRMS, USUAL_PRICE, Fields, Market

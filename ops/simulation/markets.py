@@ -9,7 +9,7 @@ from typing import Any
 from domain.core.messages import Command, Event
 from domain.core.streams import REGISTER, market_stream
 from domain.core.time import day_of, in_budapest
-from domain.market import deals, events, halting, orders, phases
+from domain.market import deals, events, halting, orders, phases, quotes, removals
 from domain.market.code2011.halts import Halted
 from domain.market.day import day_name
 from domain.market.state import MarketDay
@@ -122,7 +122,7 @@ class Market(Player):
         return [{"validity": "until-cancelled"}, {"validity": "until-date", "until": until}]
 
     def _basics(self, firm: str) -> Fields:
-        side, quantity = self.random.choice(orders.SIDES), self.random.randint(1, 100)
+        side, quantity = self.random.choice(quotes.SIDES), self.random.randint(1, 100)
         return {"side": side, "quantity": quantity, "account": account(firm)}
 
     def _second_thought(self, stream: str, tickets: list[Ticket], anyone: str) -> Move:
@@ -136,14 +136,14 @@ class Market(Player):
         command = random.choice((amend, amend, orders.CancelOrder(id=ticket.id)))
         return Move(stream, command, trader(ticket.dealer if random.random() < 0.9 else anyone))
 
-    def _quote(self) -> orders.Quote | orders.WithdrawQuote:
+    def _quote(self) -> quotes.Quote | quotes.WithdrawQuote:
         if self.random.random() < 0.2:
-            return orders.WithdrawQuote()
+            return quotes.WithdrawQuote()
         buy, sell = (
-            orders.QuoteSide(quantity=self.random.randint(1, 100), price=price)
+            quotes.QuoteSide(quantity=self.random.randint(1, 100), price=price)
             for price in sorted((self.price(), self.price()))
         )
-        return orders.Quote(buy=buy, sell=sell, account=account(MAIN_DEALER))
+        return quotes.Quote(buy=buy, sell=sell, account=account(MAIN_DEALER))
 
     def _deal(self, stream: str, day: MarketDay, firm: str) -> Move:
         random = self.random
@@ -163,8 +163,8 @@ class Market(Player):
         commands = [
             halting.Halt(reason="-"),
             phases.SkipMarketPhase(),
-            orders.RemoveOrder(id=self.random.choice([*day.tickets, "unknown"]), reason="-"),
-            orders.KillOrders(firm=firm),
+            removals.RemoveOrder(id=self.random.choice([*day.tickets, "unknown"]), reason="-"),
+            removals.KillOrders(firm=firm),
             *self.interventions(now),
         ]
         moves = [Move(self.stream(now), command) for command in commands]

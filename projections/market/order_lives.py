@@ -15,8 +15,8 @@ from domain.market import events
 from domain.market.call import Uncrossing
 from domain.market.day import Trade
 from domain.market.deals import DealConfirmed, DealEnded, DealProposed
-from domain.market.orders import OrdersCleared
 from domain.market.phases import DayEnded
+from domain.market.removals import OrdersCleared
 from domain.market.state import MarketDay
 from domain.market.terms import Terms, Ticket
 from projections.core.order_events import (

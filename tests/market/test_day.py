@@ -10,8 +10,8 @@ from domain.core.messages import SYSTEM
 from domain.market.book import CALLS
 from domain.market.events import MarketPhaseChanged
 from domain.market.halting import Halt, Resume
-from domain.market.orders import KillOrders
 from domain.market.phases import SkipMarketPhase
+from domain.market.removals import KillOrders
 from domain.market.xtend.opening import OpenDay
 from domain.market.xtend.schedule import EndCall
 from domain.participants.listing import DelistInstrument, LoadParameters, SetKillSwitch

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from domain.market.deals import ConfirmDeal, EndDeal, ProposeDeal
-from domain.market.orders import CancelOrder, KillOrders, Quote, RemoveOrder, WithdrawQuote
+from domain.market.orders import CancelOrder
+from domain.market.quotes import Quote, WithdrawQuote
+from domain.market.removals import KillOrders, RemoveOrder
 from domain.participants.access import EndAccess
 from domain.participants.firms import OpenAccount
 from domain.participants.limits import SetLimits

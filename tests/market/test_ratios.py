@@ -4,7 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 from domain.core.values import MAX_QUANTITY
-from domain.market.orders import KillOrders, Quote, RemoveOrder, WithdrawQuote
+from domain.market.quotes import Quote, WithdrawQuote
+from domain.market.removals import KillOrders, RemoveOrder
 from domain.participants.listing import ListInstrument
 from licit.services.market.ratios import ratio_report
 from tests.scenario import trader

@@ -7,7 +7,7 @@ from domain.market.code2011.base_price import SetBasePrice, SetEntryLimit
 from domain.market.code2011.hours import TRADING, ChangeHours
 from domain.market.code2011.state import own
 from domain.market.halting import EndDay, Halt, Resume
-from domain.market.orders import ClearOrders
+from domain.market.removals import ClearOrders
 from licit.console.inputs import Input
 from licit.console.market.steps import About, Step, about_a_halt, about_the_phase
 from licit.console.market.wording import Wording

@@ -9,7 +9,7 @@ from domain.core.mifid import Mifid
 from domain.core.phrases import phrase
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.values import part_of
-from domain.market import deals, orders
+from domain.market import deals, orders, quotes
 from domain.market.terms import Proposal, Terms
 from licit.console.confirming import Confirmation, Lines
 from licit.console.inputs import Form, Reader, names_in
@@ -114,7 +114,7 @@ async def _lines(visit: Visit, path: str, command: Command) -> Lines:
     match command:
         case orders.EnterOrder():
             return of_terms(command.terms_in(day, visit.page.user.firm))
-        case orders.Quote():
+        case quotes.Quote():
             sell = Terms(
                 side="sell", account=command.account, mifid=command.mifid, **dict(command.sell)
             )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from domain.core.messages import Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Rule, refuse_if_any
-from domain.market import deals, orders, phases
+from domain.market import deals, orders, phases, quotes, removals
 from domain.market.day import TradingDay
 from domain.market.state import MarketDay
 from licit.console.confirming import Lines
@@ -65,7 +65,7 @@ class Step:
     @property
     def is_for_the_day(self) -> bool:
         """And for none of its records."""
-        return "id" not in self.command.model_fields and self.command is not orders.WithdrawQuote
+        return "id" not in self.command.model_fields and self.command is not quotes.WithdrawQuote
 
     def settled(self, page: Page) -> dict[str, object]:
         own, product = own_field(page.user.role, self.command), product_asked(page)
@@ -207,7 +207,7 @@ STEPS = {
         is_destructive=True,
     ),
     "remove": Step(
-        orders.RemoveOrder,
+        removals.RemoveOrder,
         phrase("Remove the order"),
         phrase("Its firm reads the reason. That cannot be undone."),
         _about_an_order,

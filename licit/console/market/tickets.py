@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from domain.core.messages import Command
 from domain.core.phrases import Phrase, phrase
-from domain.market import deals, orders
+from domain.market import deals, orders, quotes
 from domain.market.day import TradingDay
 from domain.market.derivatives.state import book_of
 from licit.console.inputs import Input, Reader, account_input, inputs_of
@@ -20,12 +20,13 @@ CAPTIONS = {
 }
 _FIELDS = {
     input.name: replace(input, called=CAPTIONS.get(input.name, ""))
-    for model in (deals.ProposeDeal, orders.Quote, orders.EnterOrder)
+    for model in (deals.ProposeDeal, quotes.Quote, orders.EnterOrder)
     for input in inputs_of(model)
 }
 _FIELDS |= {n: replace(_FIELDS[n], kind="percent") for n in ("trail_percent", "yield_percent")}
 _FIELDS["position"] = replace(_FIELDS["position"], called="ticket/position", family="position/")
-MIFID, CONFIRMED = _FIELDS["mifid"], _FIELDS["confirmed"]
+_FOR_GOODS, CONFIRMED = _FIELDS["mifid"], _FIELDS["confirmed"]
+MIFID = replace(_FOR_GOODS, parts=[p for p in _FOR_GOODS.parts if p.label != "reduces_risk"])
 FIGURES = ("quantity", "price", "peak", "stop", "minimum")
 """An amendment can change those that its order has."""
 
@@ -106,6 +107,7 @@ class Ticket:
         validities = self._offered(_FIELDS["validity"].options)
         fields = _FIELDS | {
             "account": account_input(page),
+            "mifid": _FOR_GOODS if day.security.section == "commodities" else MIFID,
             "price": replace(_FIELDS["price"], signed=self.is_signed),
             "position": replace(_FIELDS["position"], required=self.amends),
             "validity": replace(_FIELDS["validity"], options=validities, required=self.amends),

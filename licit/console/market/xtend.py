@@ -3,7 +3,8 @@
 from domain.core.phrases import Phrase, phrase
 from domain.market.day import TradingDay
 from domain.market.halting import Halt, Resume
-from domain.market.orders import AmendMarketOrder, Quote, WithdrawQuote
+from domain.market.orders import AmendMarketOrder
+from domain.market.quotes import Quote, WithdrawQuote
 from domain.market.xtend.schedule import EndCall
 from domain.market.xtend.state import own
 from licit.console.market.manners import Manners

@@ -19,8 +19,9 @@ from domain.market.day import Trade
 from domain.market.deals import ConfirmDeal, EndDeal, ProposeDeal
 from domain.market.events import OrderEvent
 from domain.market.halting import EndDay, Pause, Resume, Suspend
-from domain.market.orders import AmendMarketOrder, CancelOrder, ClearOrders, EnterOrder
+from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
 from domain.market.phases import SkipMarketPhase
+from domain.market.removals import ClearOrders
 from domain.participants.state import Account, Firm
 from domain.reference.code2011 import CodeHours, CodeTerms
 from domain.reference.instruments import Instrument

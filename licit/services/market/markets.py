@@ -11,7 +11,7 @@ from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.refusals import Fault, Rule
 from domain.core.roles import require_role
-from domain.market import orders
+from domain.market import removals
 from domain.market.batch import OrderBatch
 from domain.market.state import MarketDay
 from domain.participants.listing import SetKillSwitch
@@ -91,7 +91,7 @@ async def set_kill_switch(venue: Venue, actor: Actor, switch: SetKillSwitch, key
     # The retry of a switch that has been turned off since must not touch newer orders.
     if switch.on and standing and standing.on and standing.pulled == record.at:
         # No header can hold this key, so an order's key cannot stand in its way.
-        kill, own_key = orders.KillOrders(firm=switch.firm), f" {key}"
+        kill, own_key = removals.KillOrders(firm=switch.firm), f" {key}"
         try:
             await asyncio.gather(
                 *[give(venue, actor, day.name, kill, own_key) for day in open_days(venue)]

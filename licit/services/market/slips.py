@@ -15,7 +15,8 @@ from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Fault, Refused, Rule
 from domain.market.deals import ConfirmDeal, ProposeDeal
-from domain.market.orders import AmendMarketOrder, EnterOrder, Quote
+from domain.market.orders import AmendMarketOrder, EnterOrder
+from domain.market.quotes import Quote
 from domain.market.terms import Side, Terms
 from domain.reference.derivatives import Spread
 from licit.runtime.venue import Venue

@@ -8,7 +8,8 @@ import pytest
 from domain.core.messages import Actor
 from domain.market import bounds, decision
 from domain.market.halting import Suspend
-from domain.market.orders import EnterOrder, Quote, WithdrawQuote
+from domain.market.orders import EnterOrder
+from domain.market.quotes import Quote, WithdrawQuote
 from domain.participants.access import EndAccess
 from domain.participants.firms import OpenAccount
 from domain.participants.limits import SetLimits

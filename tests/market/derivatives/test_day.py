@@ -12,7 +12,8 @@ from domain.market.deals import ProposeDeal
 from domain.market.derivatives.products import SetProductLimits
 from domain.market.derivatives.settlement import EndClearing, SetSettlementPrice
 from domain.market.halting import Halt, Pause, Resume, Suspend
-from domain.market.orders import EnterOrder, Quote, WithdrawQuote
+from domain.market.orders import EnterOrder
+from domain.market.quotes import Quote, WithdrawQuote
 from domain.participants.access import SuspendFirm
 from domain.participants.clearing import LoadPositions, SetIntradayClearing, SetRestriction
 from domain.participants.firms import ChangeFirm, OpenAccount

@@ -1,0 +1,70 @@
+"""Taking many orders out of a book at once, or one that is another's."""
+
+from collections.abc import Iterator
+
+from domain.core.messages import Context, Event
+from domain.core.refusals import Rule
+from domain.core.values import Code, Text
+from domain.market.day import DayCommand, TradingDay
+from domain.market.deals import lapsed
+from domain.market.decision import removal
+from domain.market.events import Why
+from domain.participants.questions import ask
+
+
+class OrdersKilled(Event, stored_as="market.orders-killed.v1"):
+    firm: str
+
+
+class OrdersCleared(Event, stored_as="market.orders-cleared.v1"):
+    firm: str | None
+    reason: str | None
+
+
+class KillOrders(DayCommand, stored_as="market.kill-orders.v1"):
+    """One day's part of a kill switch. It ends the firm's proposed deals too."""
+
+    IS_URGENT = True
+
+    firm: Code
+
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        day.require_running()
+        return [OrdersKilled(firm=self.firm), *_all_removed(day, self.firm, "kill-switch")]
+
+
+class ClearOrders(DayCommand, stored_as="market.clear-orders.v1"):
+    """Delete all orders and proposed deals, or one firm's. A trader may clear its own firm's."""
+
+    firm: Code | None = None
+    reason: Text | None = None
+
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        day.require_running()
+        if self.firm and ask(context).unregistered("firm", [self.firm]):
+            raise Rule.UNKNOWN_FIRM.refuse(
+                "no firm is registered as {firm}", "firm", firm=self.firm
+            )
+        removed = _all_removed(day, self.firm, "cleared", self.reason)
+        return [OrdersCleared(firm=self.firm, reason=self.reason), *removed]
+
+
+def _all_removed(
+    day: TradingDay, firm: str | None, why: Why, reason: str | None = None
+) -> Iterator[Event]:
+    for order in day.book.in_time_order(day.orders_of.get(firm, ()) if firm else None):
+        yield removal(day, order.id, why, reason)
+    yield from (lapsed(deal) for deal in day.deals.values() if firm in (None, deal.ticket.dealer))
+
+
+class RemoveOrder(DayCommand, stored_as="market-order.remove.v1"):
+    """The exchange removes an order. Its member reads why."""
+
+    id: Text
+    reason: Text
+
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        day.require_running()
+        if self.id not in day.tickets:
+            raise Rule.UNKNOWN_ORDER.refuse("no order in the book has this id", "id")
+        return [removal(day, self.id, "operator", self.reason)]
