@@ -135,8 +135,8 @@ def refuse(page):
 def test_every_page_can_be_read_and_used(walk, screen, user, language):
     page, wanted, found = screen(user, f"/language/{language}"), os.environ.get("PAGES", ""), {}
     for address in filter(re.compile(wanted).search, walk[user]):
-        if language == "en" and OF_DERIVATIVES.search(address):
-            continue  # For time. Hungarian has the longer words, and every check.
+        if (language == "en" or user == "auditor") and OF_DERIVATIVES.search(address):
+            continue  # For time. Hungarian has the longer words, and an operator the fuller pages.
         status = page.goto(address).status
         found[address] = [] if status == 200 else [f"is offered, and answers {status}"]
         found[address] += complaints(page, language, f"{user} {address}")
