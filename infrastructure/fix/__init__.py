@@ -1,0 +1,1 @@
+"""FIX's session layer. It knows nothing of trading."""
