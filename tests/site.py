@@ -98,12 +98,15 @@ class Site:
         self.venue = Venue(
             self.store, self.location.key_file, self.settings, self.clock, self.new_id
         )
-        self.server, listener = Server(self.venue), listen("127.0.0.1", 0)
+        self.server, listener = Server(self.venue, self.gateway()), listen("127.0.0.1", 0)
         self.url = url_of(listener)
         self.http = httpx.Client(base_url=self.url, timeout=30, verify=False)
         self.thread = Thread(target=self.server.run, args=([listener],))
         self.thread.start()
         return self
+
+    def gateway(self):
+        return None
 
     def __exit__(self, *_):
         self.http.close()

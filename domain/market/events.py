@@ -11,7 +11,7 @@ from domain.market.day import Phase, Trade, TradingDay
 from domain.market.matching import Dropped
 from domain.market.terms import Carried, Terms, Ticket
 
-Why = Literal["cancelled", "kill-switch", "operator", "cleared", "expired", Dropped]
+Why = Literal["cancelled", "kill-switch", "operator", "cleared", "disconnected", "expired", Dropped]
 
 
 class BookEvent(Event):

@@ -10,6 +10,7 @@ from domain.market.deals import lapsed
 from domain.market.decision import removal
 from domain.market.events import Why
 from domain.participants.questions import ask
+from domain.reference.securities import Ticker
 
 
 class OrdersKilled(Event, stored_as="market.orders-killed.v1"):
@@ -19,6 +20,23 @@ class OrdersKilled(Event, stored_as="market.orders-killed.v1"):
 class OrdersCleared(Event, stored_as="market.orders-cleared.v1"):
     firm: str | None
     reason: str | None
+
+
+class OrdersCancelled(Event, stored_as="market.orders-cancelled.v1"):
+    firm: str
+
+
+class CancelOrders(DayCommand, stored_as="market.cancel-orders.v1"):
+    """Cancel all your firm's orders and quotes, or those in one product. It bars no new ones."""
+
+    product: Ticker | None = None
+
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        day.require_running()
+        firm = context.actor.firm or ""
+        own = day.book.in_time_order(day.orders_of.get(firm, ()))
+        wanted = (order for order in own if self.product in (None, order.product))
+        return [OrdersCancelled(firm=firm), *(removal(day, o.id, "cancelled") for o in wanted)]
 
 
 class KillOrders(DayCommand, stored_as="market.kill-orders.v1"):

@@ -18,6 +18,10 @@ from infrastructure.store.store import Store
 from projections.core.view import KEYS
 
 
+class Recalled(list[Record]):
+    """The answer to a retry. Nothing has been decided for it."""
+
+
 class Earlier(NamedTuple):
     """Where the first answer to a scoped key is stored."""
 
@@ -29,7 +33,7 @@ class Earlier(NamedTuple):
         """The steps of a series were stored together, so each begins where the last one ends."""
         steps = command.steps() if isinstance(command, Series) else [command]
         page = 1 if command.IS_URGENT else self.answered.events + 3 * (len(steps) - 1)
-        onwards, records = self._onwards(store, page), list[Record]()
+        onwards, records = self._onwards(store, page), Recalled()
         for asked in steps:
             first = next(onwards)
             cause = first.cause

@@ -80,7 +80,7 @@ class Views:
 
     async def get(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
         """For an unfinished one this never yields, so it cannot delay a request's stamp."""
-        if held := self._in_memory(kind, stream):
+        if held := self.in_memory(kind, stream):
             return held
         if stream not in self._loading:
             loading = asyncio.to_thread(self.stored.load, stream)
@@ -90,9 +90,9 @@ class Views:
         view = await asyncio.shield(self._loading[stream])
         if view.finished:
             self._keep(stream, view)
-        return self._in_memory(kind, stream)
+        return self.in_memory(kind, stream)
 
-    def _in_memory(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
+    def in_memory(self, kind: Kind[Any, ItsView], stream: str) -> ItsView | None:
         found = self._unfinished[kind.name].get(stream) or self._finished.get(stream)
         return cast("ItsView | None", found)
 

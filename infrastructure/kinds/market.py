@@ -58,6 +58,7 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
         orders.EnterOrder: _trader(),
         orders.AmendMarketOrder: _trader(),
         orders.CancelOrder: _trader(),
+        removals.CancelOrders: _trader(),
         batch.OrderBatch: _trader(),
         batch.BatchStep: _trader(),
         quotes.Quote: _trader(),

@@ -16,6 +16,7 @@ from licit.cli import (
     audit,
     backups,
     export,
+    fix,
     market,
     pricing,
     regulator,
@@ -43,6 +44,7 @@ app.add_typer(replay.app)
 app.add_typer(audit.app)
 app.add_typer(venue.app)
 app.add_typer(backups.app)
+app.add_typer(fix.app)
 export.app.add_typer(regulator.app)
 app.add_typer(export.app)
 

@@ -8,7 +8,7 @@ from typer import Argument, Option, Typer, prompt
 
 from licit.cli.options import DATA, DEMO_DATA, Data, Database, Format
 from licit.cli.output import Table, emit, warn
-from licit.services.boundary import MAX_PASSWORD, Location
+from licit.services.boundary import MAX_PASSWORD, InputError, Location
 from licit.services.register.keys import public_keys
 
 app = Typer()
@@ -34,11 +34,29 @@ def serve(
     demo: Annotated[
         bool, Option("--demo", envvar="LICIT_DEMO", help="Rehearse with invented firms.")
     ] = False,
+    fix_port: Annotated[
+        int | None,
+        Option(envvar="LICIT_FIX_PORT", min=0, max=65535, help="Also take FIX 4.4 on this port."),
+    ] = None,
+    fix_certificate: Annotated[
+        Path | None,
+        Option(envvar="LICIT_FIX_CERTIFICATE", metavar="PEM", help="For TLS on the FIX port."),
+    ] = None,
+    fix_key: Annotated[
+        Path | None, Option(envvar="LICIT_FIX_KEY", metavar="PEM", help="That certificate's key.")
+    ] = None,
 ) -> None:
-    """Serve live auctions over HTTP."""
+    """Serve live auctions and markets over HTTP, and if asked over FIX."""
+    from licit.server.fix_port import FixPort
     from licit.server.starting import start
 
-    start(Location(data or (DEMO_DATA if demo else DATA), database), host, port, demo=demo)
+    if fix_key and not fix_certificate:
+        raise InputError("--fix-key needs --fix-certificate")
+    if fix_certificate and fix_port is None:
+        raise InputError("--fix-certificate needs --fix-port")
+    fix = None if fix_port is None else FixPort(fix_port, fix_certificate, fix_key)
+    location = Location(data or (DEMO_DATA if demo else DATA), database)
+    start(location, host, port, demo=demo, fix=fix)
 
 
 @app.command("add-operator")

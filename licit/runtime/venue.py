@@ -74,6 +74,7 @@ class Venue:
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.under_way = UnderWay()
+        self.on_commit: Callable[[], None] = lambda: None
         self.open_streams: Counter[str] = Counter()
         self.beats = 0
         self.stopping = self.crashed = False
@@ -106,6 +107,8 @@ class Venue:
     def _publish(self, committed: list[Record]) -> None:
         self.views.publish(committed)
         self.executions.note(committed)
+        if committed:
+            self.on_commit()
 
     async def _open_markets(self) -> None:
         while True:
@@ -145,6 +148,11 @@ class Venue:
         return self.store.purpose == "rehearsal"
 
     @property
+    def term(self) -> object | None:
+        """The same for as long as this server writes without a break, and otherwise None."""
+        return self.writer.ledger
+
+    @property
     def ready(self) -> bool:
         return self.queue.healthy and not self.stopping
 
@@ -155,15 +163,16 @@ class Venue:
 
     async def admit(self, secret: str | None) -> Actor:
         actor = await self.logins.authenticate(secret)
-        self._take(actor, 1)
+        self.count(actor)
         return actor
 
     def count_as(self, actor: Actor, actions: int) -> None:
         """For a request that was admitted as one action, and turns out to hold several."""
         self._requests.give_back(caller_of(actor))
-        self._take(actor, actions)
+        self.count(actor, actions)
 
-    def _take(self, actor: Actor, actions: int) -> None:
+    def count(self, actor: Actor, actions: int = 1) -> None:
+        """Against the caller's allowance, which all ways in share."""
         if wait := self._requests.take(caller_of(actor), actions):
             raise Failure.TOO_MANY_REQUESTS.because(
                 "your firm is sending too fast", wait=ceil(wait)

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from functools import cached_property
 
 from fastapi import Depends, FastAPI, Request, Response
@@ -12,6 +12,7 @@ from licit import api, console
 from licit.api.leftovers import refuse_leftovers
 from licit.api.schema import published
 from licit.console.failures import as_page, is_for_a_person
+from licit.fix.gateway import Gateway
 from licit.runtime.venue import Venue
 from licit.server import health, relay
 from licit.server.intake import Intake
@@ -31,10 +32,10 @@ class _App(FastAPI):
         return Response(await asyncio.shield(self._document), media_type="application/json")
 
 
-def create_app(venue: Venue) -> ASGIApp:
+def create_app(venue: Venue, gateway: Gateway | None = None) -> ASGIApp:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        async with venue.running():
+        async with venue.running(), gateway.running() if gateway else nullcontext():
             yield
 
     app = _App(

@@ -11,6 +11,7 @@ from typing import cast
 import uvicorn
 
 from infrastructure.errors import InputError
+from licit.fix.gateway import Gateway
 from licit.runtime.venue import Venue
 from licit.server.app import create_app
 from licit.server.connections import Connection, Connections
@@ -57,11 +58,11 @@ def most_connections() -> int:
 
 
 class Server(uvicorn.Server):
-    def __init__(self, venue: Venue) -> None:
+    def __init__(self, venue: Venue, gateway: Gateway | None = None) -> None:
         self.connections = Connections(most_connections(), venue.settings.max_body_bytes)
         super().__init__(
             uvicorn.Config(
-                create_app(venue),
+                create_app(venue, gateway),
                 http=cast(type[Connection], partial(Connection, self.connections)),
                 ws="none",
                 lifespan="on",
@@ -91,9 +92,9 @@ def spare_the_collector() -> None:
     gc.set_threshold(50_000, 50, 100)
 
 
-def serve(venue: Venue, listener: socket.socket) -> None:
+def serve(venue: Venue, listener: socket.socket, gateway: Gateway | None = None) -> None:
     """Until SIGTERM or Ctrl-C, and then until what is pending has been answered."""
-    server = Server(venue)
+    server = Server(venue, gateway)
     # uvicorn raises the signal again once it has stopped. A clean stop is no failure.
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(server, "should_exit", True))

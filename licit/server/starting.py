@@ -10,12 +10,16 @@ from infrastructure.settings import read_settings
 from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
 from licit.demo.venue import set_up, welcome
+from licit.fix.gateway import Gateway
 from licit.runtime.keys import signing_key
 from licit.runtime.venue import Venue
 from licit.server import process
+from licit.server.fix_port import FixPort
 
 
-def start(location: Location, host: str, port: int, *, demo: bool) -> None:
+def start(
+    location: Location, host: str, port: int, *, demo: bool, fix: FixPort | None = None
+) -> None:
     """It says on standard output where it serves, and returns once the server has stopped."""
     settings = read_settings()
     logins = location.folder / "demo-logins.json"
@@ -31,10 +35,16 @@ def start(location: Location, host: str, port: int, *, demo: bool) -> None:
         # A line for each request would scroll the rehearsal's logins out of sight.
         logs.configure(quiet=demo and sys.stderr.isatty())
         listener = process.listen(host, port)
+        fix_listener = fix and process.listen(host, fix.port)
+        tls = fix.tls(fix_listener) if fix and fix_listener else None
         process.spare_the_collector()  # Loading a long day makes millions of objects.
         address = settings.address or process.address_for_peers(listener)
         venue = Venue(store, location.key_file, settings, address=address)
         print(f"Licit is serving {store.database.name} at {process.url_of(listener)}")
+        gateway = Gateway(venue, fix_listener, tls) if fix_listener else None
+        if fix_listener:
+            where = process.url_of(fix_listener).removeprefix("http://")
+            print(f"FIX 4.4 is at {where}{', with TLS' if tls else ''}")
         if not venue.queue.is_writer:
             print("Another server is writing. This one follows it, and takes over if it stops.")
         elif demo:
@@ -42,4 +52,4 @@ def start(location: Location, host: str, port: int, *, demo: bool) -> None:
         elif not venue.register.users:
             print("Nobody can log in yet: stop the server, and run `licit add-operator NAME`.")
         sys.stdout.flush()
-        process.serve(venue, listener)
+        process.serve(venue, listener, gateway)

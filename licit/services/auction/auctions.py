@@ -56,6 +56,17 @@ async def view(venue: Venue, actor: Actor, name: str) -> AuctionView:
     return await find(venue, AUCTION, actor, name)
 
 
+def announced(venue: Venue) -> list[OrderForm]:
+    """Those that have not ended."""
+    auctions = (view.auction for view in venue.views.unfinished(AUCTION).values())
+    return [auction.form for auction in auctions if auction.accepted]
+
+
+def is_announced(venue: Venue, name: str) -> bool:
+    found = venue.views.unfinished(AUCTION).get(AUCTION.stream(name))
+    return found is not None and found.auction.accepted
+
+
 async def submit_form(
     venue: Venue, actor: Actor, form: OrderForm, key: str, signed: bool | None = None
 ) -> Record:

@@ -21,7 +21,7 @@ from infrastructure.kinds import MARKET
 from infrastructure.store.store import Store
 from licit.runtime.venue import Venue, caller_of
 from licit.services import history
-from licit.services.commands import change_register, find, give
+from licit.services.commands import change_register, find, give, running_day
 from licit.services.market.makers import MakerReport, maker_report
 from licit.services.market.ratios import RatioReport, ratio_report
 from licit.services.receipts import RefusedWithReceipts, receipts
@@ -49,6 +49,10 @@ def require_product(day: MarketDay, product: str | None) -> str:
 async def depth(venue: Venue, actor: Actor, market: str, product: str | None) -> Depth:
     found = await view(venue, actor, market)
     return found.depth_of(product and require_product(found.day, product))
+
+
+def running(venue: Venue, ticker: str) -> MarketView | None:
+    return running_day(venue, MARKET, ticker)
 
 
 def open_days(venue: Venue) -> list[MarketDay]:

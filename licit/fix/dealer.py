@@ -1,0 +1,103 @@
+"""Who has logged on, and which of its requests go where."""
+
+import asyncio
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+from domain.core.denials import Denied
+from infrastructure.fix.acceptor import LogonRefused
+from infrastructure.fix.answers import Answer
+from infrastructure.fix.dictionary import Message
+from infrastructure.fix.session import Session
+from infrastructure.fix.tables import SessionName
+from licit.fix import request
+from licit.fix.deals import DEAL_HANDLERS
+from licit.fix.market_data import MARKET_DATA_HANDLERS
+from licit.fix.orders import ORDER_HANDLERS
+from licit.fix.quotes import QUOTE_HANDLERS
+from licit.fix.refusals import Trouble
+from licit.fix.reporter import Reporter, is_drop_copy
+from licit.fix.request import Desk, Request, business_reject
+from licit.fix.securities import SECURITY_HANDLERS
+from licit.fix.status import STATUS_HANDLERS
+from licit.fix.trades import TRADE_HANDLERS
+from licit.services.boundary import MAX_PASSWORD, Overloaded, StoreError
+from licit.services.lasting_logins import LastingLogin, log_in
+
+HANDLERS = {
+    **ORDER_HANDLERS,
+    **STATUS_HANDLERS,
+    **QUOTE_HANDLERS,
+    **DEAL_HANDLERS,
+    **TRADE_HANDLERS,
+    **MARKET_DATA_HANDLERS,
+    **SECURITY_HANDLERS,
+}
+LOGIN_CHECK_SECONDS = 2
+UNSUPPORTED = Trouble(("unsupported-message",), "Licit takes no message of this type")
+ONLY_READS = Trouble(("forbidden",), "a drop copy gives no commands")
+
+
+async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
+    username, secret = logon.body.get("Username", ""), logon.body.get("Password", "")
+    if not (
+        username.isprintable() and 0 < len(username) <= 200 and 0 < len(secret) <= 4 * MAX_PASSWORD
+    ):
+        raise LogonRefused("a Logon needs a Username and a Password")
+    try:
+        in_utf8 = secret.encode("latin-1").decode(errors="replace")
+        login = await log_in(reporter.venue, username, in_utf8, address)
+    except (Denied, Overloaded) as error:
+        raise LogonRefused(Trouble.of(error).text) from None
+    firm, comp_id = login.actor.firm, logon.header["SenderCompID"]
+    if login.actor.role != "trader" or firm is None:
+        raise LogonRefused("only a trader can log on")
+    if not re.fullmatch(f"{re.escape(firm)}(-[A-Za-z0-9]{{1,16}})?", comp_id):
+        raise LogonRefused(
+            f"SenderCompID should be {firm}, perhaps with a hyphen and up to 16 letters or digits"
+        )
+    cancels = logon.body.get("CancelOnDisconnect") == "Y"
+    return Dealer(SessionName(firm, comp_id), username, login, reporter, cancels)
+
+
+@dataclass
+class Dealer:
+    name: SessionName
+    user: str
+    login: LastingLogin
+    reporter: Reporter
+    cancels_on_disconnect: bool
+    _desk: Desk | None = None
+
+    async def begin(self, session: Session) -> None:
+        self._desk = Desk(self.login.venue, self.login.actor, self.reporter, session)
+        self._watch = asyncio.create_task(self._watch_the_login(session))
+
+    async def take(self, message: Message) -> Answer:
+        desk, handler = self._desk, HANDLERS.get(message.type)
+        assert desk
+        name = message.body.get(handler.id, "") if handler else ""
+        try:
+            desk.venue.count(desk.actor)
+        except Denied as denied:
+            await desk.session.connection.pace()
+            return business_reject(message, name, request.OTHER, Trouble.of(denied))
+        if handler is None:
+            return business_reject(message, name, request.UNSUPPORTED, UNSUPPORTED)
+        if handler.is_command and is_drop_copy(self.name):
+            return business_reject(message, name, request.NOT_AUTHORISED, ONLY_READS)
+        return await Request(desk, message, handler).answer()
+
+    async def end(self, *, has_logged_out: bool) -> None:
+        if self._desk is None:
+            return
+        for task in (self._watch, *self._desk.subscriptions.values()):
+            task.cancel()
+
+    async def _watch_the_login(self, session: Session) -> None:
+        while True:
+            await asyncio.sleep(LOGIN_CHECK_SECONDS)
+            with suppress(StoreError, Overloaded):
+                if not await self.login.holds():
+                    return session.log_out("this login has been revoked")
