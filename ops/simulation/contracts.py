@@ -72,7 +72,9 @@ class ContractMarket(Market):
         tickets = [t for t in state.tickets.values() if t.terms.product == self.product]
         if luck > 0.77 and tickets:
             return self._second_thought(stream, tickets, firm)
-        terms = self._basics(firm) | self.order_terms(self.price(), now)
+        terms = self._basics(firm)
+        # Keen orders, since they are shared out among many books.
+        terms |= self.order_terms(self.price() + (1 if terms["side"] == "buy" else -1), now)
         return Move(stream, EnterOrder(**terms), trader(firm))
 
     def price(self) -> Decimal:

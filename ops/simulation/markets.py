@@ -12,6 +12,8 @@ from domain.core.time import day_of, in_budapest
 from domain.market import deals, events, halting, orders, phases, quotes, removals
 from domain.market.code2011.halts import Halted
 from domain.market.day import day_name
+from domain.market.derivatives.events import ContractEvent
+from domain.market.derivatives.logout import LoggedOut
 from domain.market.state import MarketDay
 from domain.market.terms import Ticket
 from domain.participants.listing import ListInstrument, SetKillSwitch
@@ -58,6 +60,8 @@ def sighting(event: Event) -> str | None:
             return "market deals lapsed"
         case Halted():
             return f"market halts: {'automatic' if event.by_a_trade_in else event.halt.kind}"
+        case ContractEvent() | LoggedOut():
+            return f"contracts: {event.TYPE.split('.')[1]}"
         case phases.DayEnded():
             return "market days"
     return None

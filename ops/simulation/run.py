@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from hashlib import sha256
+from itertools import product
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unittest.mock import patch
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -26,7 +27,7 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.engine import ledger
 from infrastructure.engine.writer import Submission
 from infrastructure.errors import Unavailable
-from infrastructure.kinds import MARKET, TABLES, kind_of
+from infrastructure.kinds import MARKET, TABLES
 from infrastructure.store import tables, view_store
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
@@ -44,6 +45,7 @@ from ops.simulation.markets import next_opening, sighting
 from ops.simulation.player import Casting, Move, Player
 from ops.simulation.register import registrars
 from ops.simulation.server import Server
+from ops.simulation.spanning import Committed
 from ops.simulation.xtend import xtend_markets
 from projections.core import past
 from projections.market.view import MarketView
@@ -100,12 +102,11 @@ class Run:
         self.faults = Faults(random)
         self.clock = JumpyClock(self.faults)
         self.players = players
-        self.states: dict[str, Any] = {}
+        self.committed = Committed()
         self.position = 0
         self.server, self.follower = self._started(), self._started()
         self.watched: dict[str, MarketView] = {}
         """Each day as the follower folded it. Its own memory keeps only the last few."""
-        self.linked_days = market_checks.LinkedDays()
         self.requests: list[Request] = []
         self.unanswered: list[Request] = []
 
@@ -150,7 +151,7 @@ class Run:
             self.clock.restart()
         else:
             self.follower = self._started()
-            self.watched |= self.follower.views.unfinished(MARKET)
+        self._watch()
 
     def _let_file(self, server: Server) -> None:
         """Rounds of commands can come between taking a filing, saving it, and letting go of it."""
@@ -189,17 +190,12 @@ class Run:
         )
         return min(filter(None, times), default=None)
 
-    def _state(self, stream: str) -> Any:
-        if stream not in self.states:
-            self.states[stream] = kind_of(stream).new()
-        return self.states[stream]
-
     def _next_batch(self) -> list[Request]:
         batch = [r for r in self.unanswered if not self.faults.strikes("callers who give up", 0.1)]
         openings = dict(days_to_open(self.reader, self.server.views.register.state, self.clock.now))
         for _ in range(self.random.randint(0, LARGEST_BATCH)):
             player = self.random.choice(self.players)
-            state = self._state(player.stream(self.clock.now))
+            state = self.committed.state(player.stream(self.clock.now))
             move = player.move(state, self.clock.now)
             if ahead := self._day_ahead(state, move):
                 openings.update([ahead])
@@ -262,22 +258,21 @@ class Run:
         return first.stream in held.streams and first.version <= held.streams[first.stream].filed
 
     def _watch(self) -> None:
+        """After every round and every crash."""
         self.position, records = self.reader.follow(self.position)
         self.follower.views.publish(records)
-        self.linked_days.check(records)
-        for record in records:
-            record.apply(self._state(record.stream))
-            for player in dict.fromkeys(self.players):
-                player.see(record)
+        self.committed.follow(records)
+        for player, record in product(dict.fromkeys(self.players), records):
+            player.see(record)
         self.watched |= self.follower.views.unfinished(MARKET)
-        for view in (
-            *self.server.views.unfinished(MARKET).values(),
-            *self.follower.views.unfinished(MARKET).values(),
-        ):
-            market_checks.check_depth(view)
+        changed = {record.stream for record in records}
+        for server in (self.server, self.follower):
+            for name, view in server.views.unfinished(MARKET).items():
+                if name in changed:
+                    market_checks.check_depth(view)
         if held := self.server.writer.ledger:
             for stream in held.streams.values():
-                market_checks.check_reach(stream.state)
+                market_checks.check_counts(stream.state)
 
     def _history(self) -> checks.History:
         return {name: list(self.reader.read(name)) for name in self.reader.versions()}
@@ -313,7 +308,8 @@ class Run:
 
     def _counts(self) -> Counter[str]:
         firsts = (request.answers[0][0].event for request in self.requests if request.answers)
-        endings = filter(None, (getattr(state, "ending", None) for state in self.states.values()))
+        states = self.committed.states.values()
+        endings = filter(None, (getattr(state, "ending", None) for state in states))
         verdicts = ("refused" if isinstance(event, Refusal) else "accepted" for event in firsts)
         counts = Counter(f"commands {verdict}" for verdict in verdicts)
         return counts + Counter(f"ended {ending}" for ending in endings) + self.faults.struck

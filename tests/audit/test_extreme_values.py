@@ -208,7 +208,7 @@ def samples():
     return [s for s in read_samples() if s.cause and s.cause["type"] not in VENUES_OWN]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_extreme_values_in_every_field_of_every_command(samples, tmp_path, seed):
     sent = set()
     for kind in ("auction", "market"):

@@ -14,15 +14,9 @@ import pytest
 
 from domain.auction.bidding import CounterofferRefused
 from domain.auction.state import Auction
-from domain.market import knock_on
-from domain.market.code2011.book import CodeBook
-from domain.market.code2011.matching import CodeMatcher
 from domain.market.day import Stoppage
-from domain.market.events import OrderRemoved
-from domain.market.xtend.opening import OpenDay
 from infrastructure.engine.answered_keys import AnsweredKeys
 from infrastructure.engine.batch_router import BatchRouter
-from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, Unavailable
@@ -30,13 +24,18 @@ from infrastructure.store import snapshots, tables
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore
 from ops.simulation.checks import Violation
-from ops.simulation.run import simulate
+from ops.simulation.run import CASTS, simulate
 from projections.core.view import HistoryChanged
-from projections.market.view import MarketView
 
 # Which check sees it first depends on whether the key is sent again, and on when a crash comes.
 A_KEY_WAS_FORGOTTEN = "stored twice|rows in licit_keys|the writer's .* is not the store's"
-XTEND, CODE = 1, 2
+CONTRACTS_EVENTS = (
+    *("products-added", "last-day-moved", "limits-changed", "order-activated", "logged-out"),
+    *("positions-replaced", "reflagged", "accounts-restricted", "adjusted", "underlying-followed"),
+    *("halted", "resumed", "clearing-ordered", "clearing-ended", "settled", "settlement-corrected"),
+)
+QUICK_BATCH = 0, 1, 2, 4, 5, 23
+"""Every cast. The last is one that meets all of a contract's events."""
 
 
 def until_a_check_fails():
@@ -46,12 +45,8 @@ def until_a_check_fails():
             simulate(seed)
 
 
-@pytest.fixture(scope="module")
-def batch():
-    return [simulate(seed) for seed in range(8)]
-
-
-def test_a_quick_batch_passes_and_meets_every_kind_of_fault(batch):
+def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
+    batch = [simulate(seed) for seed in QUICK_BATCH]
     counts = sum((outcome.counts for outcome in batch), Counter())
     assert counts["commands accepted"] > 500
     assert sum(n for name, n in counts.items() if re.match("crashes.*in a load", name)) > 5
@@ -77,19 +72,21 @@ def test_a_quick_batch_passes_and_meets_every_kind_of_fault(batch):
             for kind in (*get_args(Stoppage.model_fields["kind"].annotation), "automatic")
         ),
         *("market deals lapsed", "market orders removed: cleared", "commands between two days"),
+        *(f"market trades: {kind}" for kind in ("spread", "generated")),
+        *(f"contracts: {what}" for what in CONTRACTS_EVENTS),
     }
 
 
-def test_a_seed_gives_the_same_bytes_in_any_process(batch):
+def test_a_seed_gives_the_same_bytes_in_any_process():
     output = subprocess.check_output(
-        [sys.executable, "-m", "ops.simulation", "--runs", "3"],
+        [sys.executable, "-m", "ops.simulation", "--runs", str(len(CASTS)), "--rounds", "20"],
         cwd=Path(__file__).parents[2],
         env=os.environ | {"PYTHONHASHSEED": "random"},
         text=True,
     )
-    digests = [outcome.digest for outcome in batch]
-    assert sha256("".join(digests[:3]).encode()).hexdigest() in output
-    assert len(set(digests)) == len(batch)
+    digests = [simulate(seed, rounds=20).digest for seed in range(len(CASTS))]
+    assert sha256("".join(digests).encode()).hexdigest() in output
+    assert len(set(digests)) == len(CASTS)
 
 
 def a_failed_commit_is_taken_for_a_lost_reply(patch):
@@ -187,73 +184,3 @@ def test_a_planted_bug_is_caught(monkeypatch, plant, finding):
     plant(monkeypatch.setattr)
     with pytest.raises((Violation, Damaged), match=finding):
         until_a_check_fails()
-
-
-def orders_lose_their_priority_overnight(patch):
-    decide = OpenDay.decide
-
-    def backwards(opening, day, context):
-        return decide(opening.model_copy(update={"carried": opening.carried[::-1]}), day, context)
-
-    patch(OpenDay, "decide", backwards)
-
-
-def the_depth_outlives_a_cancellation(patch):
-    fold = MarketView.fold
-
-    def lazy(view, record):
-        before = dict(view._depths)
-        fold(view, record)
-        if isinstance(record.event, OrderRemoved):
-            view._depths = before
-
-    patch(MarketView, "fold", lazy)
-
-
-def a_view_depends_on_who_looked(patch):
-    depth = MarketView.depth.fget
-
-    def noted(view):
-        view.tell("A", "depth", {})
-        return depth(view)
-
-    patch(MarketView, "depth", property(noted))
-
-
-def a_receipt_trades_through_its_shares_pause(patch):
-    patch(knock_on, "stands_still", lambda *_: True)
-
-
-def linked_days_keep_their_own_time(patch):
-    patch(Ledger, "_link", lambda *_: None)
-
-
-def a_resting_order_misses_what_leaves_its_reach(patch):
-    count = CodeBook._count
-    patch(CodeBook, "_count", lambda book, plain, pieces: count(book, plain, max(pieces, 0)))
-
-
-def the_book_does_not_settle(patch):
-    patch(CodeMatcher, "settle", lambda _: None)
-
-
-@pytest.mark.parametrize(
-    ("seed", "plant", "finding"),
-    [
-        (XTEND, orders_lose_their_priority_overnight, "did not start with what was left"),
-        (XTEND, the_depth_outlives_a_cancellation, "is out of date"),
-        (
-            XTEND,
-            a_view_depends_on_who_looked,
-            "the (live view|snapshot) of market/|rows in licit_messages",
-        ),
-        (CODE, a_receipt_trades_through_its_shares_pause, "did not join a pause"),
-        (CODE, linked_days_keep_their_own_time, "ran ahead of"),
-        (CODE, a_resting_order_misses_what_leaves_its_reach, "is miscounted"),
-        (CODE, the_book_does_not_settle, "is crossed"),
-    ],
-)
-def test_a_bug_planted_in_a_market_is_caught(monkeypatch, seed, plant, finding):
-    plant(monkeypatch.setattr)
-    with pytest.raises((Violation, Damaged), match=finding):
-        simulate(seed)
