@@ -15,7 +15,8 @@ from domain.market.state import MarketDay
 from domain.participants.access import LiftSuspension, SuspendFirm
 from domain.participants.listing import DelistInstrument, ListInstrument
 from domain.participants.state import Register
-from domain.reference.code2011 import CodeHours, CodeTerms, Duty
+from domain.reference.code2011 import CodeHours, CodeTerms
+from domain.reference.makers import Duty
 from ops.simulation.markets import FIRMS, Fields, Market
 from ops.simulation.player import Move, Player
 from ops.simulation.register import DEALERS, MAIN_DEALER

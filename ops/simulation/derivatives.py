@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from random import Random
+from typing import get_args
 
 from domain.core.messages import Command
 from domain.core.streams import REGISTER
@@ -26,6 +27,7 @@ from ops.simulation.markets import FIRMS, USUAL_PRICE, Fields
 from ops.simulation.player import START, Move, Player, account
 from ops.simulation.register import DEALERS, MAIN_DEALER
 
+Listing = ListFuture | ListOption | ListSpread
 TICK = Decimal(1)
 HOURS = ContractHours(opening=time(9), continuous=time(9, 6), closing=time(9, 50), ended=time(10))
 LATER_HOURS = HOURS.model_copy(update={"opening": time(9, 8), "continuous": time(9, 10)})
@@ -44,7 +46,7 @@ def derivatives_markets(random: Random) -> list[Player]:
             ticker=ticker,
             name=ticker,
             rules="code-2011-derivatives",
-            terms=ContractTerms(**usual | terms),
+            terms=ContractTerms.model_validate(usual | terms),
         )
         return ContractMarket(listing, products, random)
 
@@ -58,7 +60,12 @@ def derivatives_markets(random: Random) -> list[Player]:
         contract("GOLD", [_future("GOLD", 30)], group="commodity", kind="future"),
         contract("CORN", [spot], group="grain", kind="spot"),
     ]
-    later = [_option(30, 110), _future("FUT", 60), _spread(30, 60), _future("WHEAT", 4)]
+    later: list[Listing] = [
+        _option(30, 110),
+        _future("FUT", 60),
+        _spread(30, 60),
+        _future("WHEAT", 4),
+    ]
     house = ClearingHouse(later, random)
     # The share's delisting ends all that is written on it.
     board = Board([share.listing], random, delists_from=_in(5))
@@ -101,9 +108,7 @@ def _spread(near: int, far: int) -> ListSpread:
 class ClearingHouse(Player):
     """All that reaches contracts' days from the register: its files and requests, and listings."""
 
-    def __init__(
-        self, to_list: Sequence[ListFuture | ListOption | ListSpread], random: Random
-    ) -> None:
+    def __init__(self, to_list: Sequence[Listing], random: Random) -> None:
         self.to_list, self.random = to_list, random
 
     def stream(self, now: datetime) -> str:
@@ -124,7 +129,7 @@ class ClearingHouse(Player):
             for listing in self.to_list
             if not (register.product(listing.symbol) or listing.symbol in register.spreads)
         )
-        ground = random.choice(("default", "agency-only"))
+        ground = random.choice(get_args(SetRestriction.model_fields["ground"].annotation))
         commands = [
             next(unlisted, self.to_list[0]),
             SetIntradayClearing(on=random.random() < 0.7),
