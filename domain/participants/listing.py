@@ -9,7 +9,12 @@ from domain.core.record import NeedsItsActor
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.time import Day, day_of
 from domain.core.values import Code, Flag, Positive, part_of
-from domain.participants.products import brought_forward, require_a_free_symbol
+from domain.participants.products import (
+    brought_forward,
+    isin_faults,
+    require_a_free_symbol,
+    symbols_with,
+)
 from domain.participants.standing import owner_of, require_trader_may_act
 from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Register
 from domain.reference.code2011 import CodeTerms
@@ -97,6 +102,7 @@ class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
         require_a_free_symbol(register, self.ticker, "ticker")
         if context.rules >= 2 and self.isin:
             self._require_its_own_isin(register)
+            refuse_if_any(isin_faults(symbols_with(register, self.isin, day_of(context.at))))
         if (listed := register.instruments.get(self.ticker)) and listed.rules != self.rules:
             raise Rule.OTHER_RULES.refuse(
                 "it is listed under {rules}, which only a delisting ends",

@@ -79,6 +79,16 @@ def require_a_free_symbol(register: Register, symbol: str, field: str) -> None:
         raise Rule.NAME_TAKEN.refuse("is a product's symbol already", field)
 
 
+def symbols_with(register: Register, isin: str, today: date) -> list[str]:
+    return [p.symbol for p in register.every_product() if p.isin == isin and p.ends >= today]
+
+
+def isin_faults(holders: list[str]) -> Iterator[Fault]:
+    """The regulator's files know a product only by its ISIN."""
+    for holder in holders[:1]:
+        yield Rule.NAME_TAKEN.fault("is listed already, as {ticker}", "isin", ticker=holder)
+
+
 class ListProduct(Command, Listed):
     KIND: ClassVar[type[Product]]
 
@@ -109,6 +119,9 @@ def _faults(
     fault = Rule.PRODUCT_TERMS.fault
     if product.symbol in register.instruments:
         yield Rule.NAME_TAKEN.fault("is a ticker already", "symbol")
+    if product.isin:
+        tickers = [i.ticker for i in register.instruments.values() if i.isin == product.isin]
+        yield from isin_faults([*tickers, *symbols_with(register, product.isin, today)])
     if product.ends < (first := max(product.first_day, today)):
         yield fault("should not be before {start}", "last_day", start=first)
     if isinstance(product, Derivative):
@@ -120,10 +133,6 @@ def _faults(
 
 def _clashes(product: Product, others: list[Product]) -> Iterator[Fault]:
     for other in others:
-        if product.isin and product.isin == other.isin:
-            yield Rule.NAME_TAKEN.fault(
-                "is listed already, as {ticker}", "isin", ticker=other.symbol
-            )
         if isinstance(product, Future) and product.ends == other.ends:
             yield Rule.NAME_TAKEN.fault(
                 "is listed already, as {ticker}", "last_day", ticker=other.symbol

@@ -249,14 +249,12 @@ class Register:
     def product(self, symbol: str) -> Product | None:
         return self.futures.get(symbol) or self.options.get(symbol) or self.spots.get(symbol)
 
+    def every_product(self) -> list[Product]:
+        return [*self.futures.values(), *self.options.values(), *self.spots.values()]
+
     def products_of(self, contract: str, since: date) -> list[Product]:
         """Those that had not expired before that day."""
-        every: list[Product] = [
-            *self.futures.values(),
-            *self.options.values(),
-            *self.spots.values(),
-        ]
-        return [each for each in every if each.contract == contract and each.ends >= since]
+        return [p for p in self.every_product() if p.contract == contract and p.ends >= since]
 
     def keep_product(self, product: Product) -> None:
         match product:

@@ -3,7 +3,7 @@
 import asyncio
 from typing import Any
 
-from domain.core.denials import Denied
+from domain.core.denials import Denied, Failure
 from domain.core.facts import Facts
 from domain.core.messages import Actor, Aggregate, Command, Context, Role
 from domain.core.record import Record, scoped
@@ -102,6 +102,10 @@ async def find(
         view = await venue.views.get(kind, kind.stream(name))
     if view is None and kind.is_daily:
         view = await _latest(venue, kind, name)
+        if view is None and name in venue.views.register.state.instruments:
+            raise Failure.NOT_FOUND.because(
+                "{ticker} is listed, but its first day has not opened yet", ticker=name
+            )
     if view is None or not kind.exists_for(actor, view.state):
         raise kind.unknown()
     return view

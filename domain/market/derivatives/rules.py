@@ -2,6 +2,7 @@
 
 from typing import NoReturn
 
+from domain.core.refusals import Rule
 from domain.market.code2011.checks import last_day
 from domain.market.code2011.rules import CODE_2011
 from domain.market.day import TradingDay
@@ -12,8 +13,12 @@ from domain.market.rule_set import RuleSet, no_such_thing
 
 
 def _never(*_: object) -> NoReturn:
-    """These markets have no negotiated deals (7.4.2, 20.1), and no yields."""
+    """These markets have no negotiated deals (7.4.2, 20.1)."""
     raise no_such_thing()
+
+
+def _no_yields(*_: object) -> NoReturn:
+    raise Rule.ORDER_TERMS.refuse("this market's rules have no such thing", "yield_percent")
 
 
 DERIVATIVES = RuleSet[TradingDay](
@@ -27,7 +32,7 @@ DERIVATIVES = RuleSet[TradingDay](
     last_day=last_day,
     completed=checks.completed,
     require_open=checks.require_open,
-    price_at=_never,
+    price_at=_no_yields,
     order_faults=checks.order_faults,
     require_amendable=checks.require_amendable,
     amendment_faults=checks.amendment_faults,

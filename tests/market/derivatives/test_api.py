@@ -48,6 +48,25 @@ def alfa(site):
     replayed(site.store)
 
 
+def test_a_listed_ticker_without_a_day_says_so(site):
+    site.at("07:00")
+    site.post("operator", "/v1/instruments", contract())
+    early, unknown = (site.call("a", "GET", f"/v1/markets/{t}/depth") for t in ("FUT", "NONE"))
+    assert early.status_code == unknown.status_code == 404
+    assert "first day has not opened" in early.text
+    assert "no such market" in unknown.text
+
+
+def test_a_refusal_names_the_field_that_the_product_does_not_take(alfa):
+    for product, more, said in (
+        ("JUN-SEP", {}, "price: a spread takes only limit orders"),
+        ("JUN", {"yield_percent": "5"}, "yield_percent: this market's rules"),
+    ):
+        with pytest.raises(Refused, match=said) as refusal:
+            alfa.enter_order("FUT", product=product, side="buy", quantity=1, account="A-1", **more)
+        assert (refusal.value.code, refusal.value.rule[:4]) == ("order-terms", "Code")
+
+
 def test_the_client_trades_a_spread_at_zero_and_below(site, alfa):
     order(site, "b", "sell", 5, "99")
     order(site, "b", "buy", 3, "101", "SEP")

@@ -70,6 +70,19 @@ def test_the_register_refuses(market, command, fault):
     assert faults(market.listed().with_options().send(command, stream=REGISTER)) == [fault]
 
 
+def test_an_isin_names_one_product_or_security(market):
+    isin, taken = "HUDEMO2706F7", [("name-taken", "isin")]
+    market.listed().with_options().record(ListInstrument(**listing()))
+    market.record(ListFuture(**future("DEC", DECEMBER, isin=isin)))
+    for command in (
+        ListFuture(**future("MAR", "2027-03-19", isin=isin)),
+        ListOption(**option("C110", "110", isin=isin)),
+        ListOption(**option("C110", "110", isin=listing()["isin"])),
+        ListInstrument(**listing() | {"ticker": "OTHER", "isin": isin}),
+    ):
+        assert faults(market.send(command, stream=REGISTER)) == taken
+
+
 def test_a_series_keeps_its_step_only_from_those_of_its_expiry_and_right(market):
     market.listed().with_options()
     for series in (
