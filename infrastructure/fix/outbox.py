@@ -83,6 +83,8 @@ class Outbox:
         if message.type not in OF_THE_SESSION and message.type not in MARKET_DATA:
             self.keep(body)
             return
+        if message.type == "5":  # A dealer may reset its numbers now, so reports wait.
+            self._takes_reports = False
         self._write(body, self.row.outbound)
         self.row.outbound += 1
         if self.row.outbound > self._ceiling:

@@ -77,6 +77,9 @@ class Dealer:
     async def take(self, message: Message) -> Answer:
         desk, handler = self._desk, HANDLERS.get(message.type)
         assert desk
+        if message.type == "j":  # To answer it in kind could go on for ever.
+            await desk.session.connection.pace()
+            return None
         name = message.body.get(handler.id, "") if handler else ""
         try:
             desk.venue.count(desk.actor)
