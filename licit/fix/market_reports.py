@@ -10,6 +10,8 @@ from domain.market.day import Trade
 from domain.market.deals import ConfirmDeal, ProposeDeal
 from domain.market.derivatives.events import OrderActivated, ProductTraded
 from domain.market.orders import CancelOrder
+from domain.market.quotes import QuoteWithdrawn
+from domain.market.removals import OrdersCancelled
 from domain.market.terms import Side, Terms
 from infrastructure.fix.dictionary import Fields
 from infrastructure.fix.values import spelt
@@ -153,6 +155,8 @@ def _count_in(order: Tracked, trade: Trade, side: Side) -> Fields:
 
 
 MARKET_FOLDS: dict[type[Event], Fold] = {
+    # These two only tell who has asked for the removals that follow.
+    **dict.fromkeys((OrdersCancelled, QuoteWithdrawn), lambda *_: None),
     events.OrderEntered: _entered,
     events.OrderAmended: _amended,
     events.OrderRemoved: _removed,

@@ -1,5 +1,6 @@
 """In two auctions that differ only in rivals' counteroffers, a dealer receives the same."""
 
+import json
 import re
 from itertools import count
 
@@ -7,6 +8,8 @@ import pytest
 
 from infrastructure.store.location import Location
 from tests.api.routes import ROUTES, STREAMS, call
+from tests.fix.dealer import FixSite
+from tests.scenario import NAME
 from tests.site import AUCTION, OFFERS, USERS, Site
 
 # What these answer is drawn at random, or ends the dealer's login.
@@ -51,6 +54,10 @@ def received(folder, dealer, rivals_bid):
             for row in site.get(dealer, f"{AUCTION}/book")["items"]
         )
 
+    return numbered(transcript)
+
+
+def numbered(transcript):
     ids = {}
     lines = (
         re.sub(r"(signature|key_id)\": ?\"[^\"]+|127.0.0.1:\d+", "", str(t)) for t in transcript
@@ -64,6 +71,40 @@ def received(folder, dealer, rivals_bid):
 @pytest.mark.parametrize("dealer", ["a", "main"])
 def test_rivals_leave_no_trace_on_any_route_or_the_stream(tmp_path, dealer):
     alone, crowded = received(tmp_path / "1", dealer, 0), received(tmp_path / "2", dealer, 3)
+    for one, other in zip(alone, crowded, strict=True):
+        assert one == other
+
+
+def received_by_fix(folder, rivals_bid):
+    """By the dealer's own session and its drop copy: every tag but the real time of sending."""
+    with FixSite(Location(folder)) as site:
+        site.open().open_market()
+        rival, own, copy = site.dealer("b"), site.dealer("a"), site.dealer("a2", "A-DC")
+        other = site.bid("b", 7, "99").json()["id"] if rivals_bid else "f" * 24
+        own.send("V", f"262=phases 263=1 264=0 267=1 269=0 146=1 55={NAME}")
+        heard = own.send("AD", "568=trades 569=0 263=1").all_so_far()
+        for step, hour in enumerate(("10:10", "10:50", "11:30", "12:00")):
+            site.at(hour)
+            heard += [own.expect("f")] if step > 1 else []
+            for number in range(rivals_bid):
+                rival.order(f"n{step}", f"54=1 38={30 + number} 44=99.5", NAME).all_so_far()
+                site.bid("b", 1, "99.001")
+            own.order(f"n{step}", "54=1 38=10 44=99", NAME)
+            own.order(f"g{step}", f"41=n{step} 54=1 38=20 44=99", NAME, type="G")
+            own.order(f"r{step}", f"37={other} 54=1 38=20 44=99", NAME, type="G")
+            own.cancel(f"f{step}", f"37={other} 54=1", NAME)
+            own.send("H", f"37={other} 55={NAME} 54=1").send("AF", f"584=all 585=1 55={NAME}")
+            own.send("V", f"262=book 263=0 264=0 267=1 269=0 146=1 55={NAME}")
+            own.send("AD", "568=once 569=0").send("x", "320=all 559=4")
+            heard += own.all_so_far() + copy.all_so_far()
+        assert (other in str(site.get("operator", f"{AUCTION}/book"))) == bool(rivals_bid)
+    assert {got[35] for got in heard} == {"8", "9", "AQ", "f", "y"}
+    plain = ([pair for pair in got.pairs if pair[0] not in (52, 20002)] for got in heard)
+    return numbered([*plain, *(json.dumps(got.receipts) for got in heard if 20002 in got)])
+
+
+def test_rivals_leave_no_trace_over_fix(tmp_path):
+    alone, crowded = received_by_fix(tmp_path / "1", 0), received_by_fix(tmp_path / "2", 3)
     for one, other in zip(alone, crowded, strict=True):
         assert one == other
 

@@ -1,10 +1,7 @@
 import pytest
 
 from infrastructure.store.location import Location
-
-pytest.register_assert_rewrite("tests.fix.dealer")
-
-from tests.fix.dealer import FixSite  # noqa: E402
+from tests.fix.dealer import FixSite
 
 
 @pytest.fixture

@@ -41,7 +41,7 @@ class Got(dict):
     def has(self, fields):
         """A tag with no value must be absent."""
         wanted = {tag: value or None for tag, value in pairs_of(fields)}
-        assert {tag: self.get(tag) for tag in wanted} == wanted, self.pairs
+        assert {tag: self.get(tag) for tag in wanted} == wanted, f"{self.pairs}"
         return self
 
     def entries(self, group):
@@ -148,8 +148,15 @@ class FixSite(Site):
 
     def gateway(self):
         listener = listen("127.0.0.1", 0)
-        self.fix_port = listener.getsockname()[1]
+        self.fix_port, self.dealers = listener.getsockname()[1], []
         return Gateway(self.venue, listener, self.tls)
 
     def dealer(self, user="a", comp_id=None, more="", **options):
-        return Dealer(self.fix_port, user, comp_id).log_on(more, **options)
+        self.dealers.append(Dealer(self.fix_port, user, comp_id))
+        return self.dealers[-1].log_on(more, **options)
+
+    def __exit__(self, *_):
+        """Or the server would wait for their Logouts."""
+        for dealer in self.dealers:
+            dealer.drop()
+        super().__exit__()
