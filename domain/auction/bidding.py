@@ -10,6 +10,7 @@ from domain.auction.state import Auction
 from domain.core.messages import Command, Context, Event, Refusal
 from domain.core.mifid import Mifid, with_capacity
 from domain.core.phrases import term
+from domain.core.references import Reference
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Number, Quantity, Text
 from domain.participants.questions import ask
@@ -19,6 +20,8 @@ MOST_STANDING = 50_000
 
 
 class CounterofferEntered(Event, stored_as="counteroffer.entered.v1"):
+    LATER = ("reference",)
+
     id: str
     dealer: str
     quantity: int
@@ -29,12 +32,12 @@ class CounterofferEntered(Event, stored_as="counteroffer.entered.v1"):
     mifid: Mifid | None = None
     received: datetime | None = None
     """When its e-mail arrived, if the exchange keyed it in. It ranks by that."""
+    reference: str | None = None
 
     def apply(self, auction: Auction, at: datetime) -> None:
         terms = self.id, self.dealer, self.quantity, self.price, self.account
-        auction.book.place(
-            Counteroffer(*terms, self.received or at, self.in_exchange, self.extra, self.mifid)
-        )
+        more = self.in_exchange, self.extra, self.mifid, self.reference
+        auction.book.place(Counteroffer(*terms, self.received or at, *more))
 
 
 class CounterofferAmended(Event, stored_as="counteroffer.amended.v1"):
@@ -71,6 +74,8 @@ class CounterofferCancelled(Event, stored_as="counteroffer.cancelled.v1"):
 class CounterofferRefused(Refusal, stored_as="counteroffer.refused.v1"):
     """It holds what was asked for. A refused entry has an id too, as regulators expect."""
 
+    LATER = ("reference",)
+
     action: Literal["enter", "amend", "cancel"]
     id: str
     dealer: str | None
@@ -78,9 +83,12 @@ class CounterofferRefused(Refusal, stored_as="counteroffer.refused.v1"):
     price: Decimal | None = None
     account: str | None = None
     mifid: Mifid | None = None
+    reference: str | None = None
 
 
 class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
+    LATER = ("reference",)
+
     quantity: Quantity
     price: Number | None = None
     account: Text | None = None
@@ -89,6 +97,8 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
     """In a switch, the ISIN to be given. It may be left out where only one is accepted."""
     confirmed: Flag = False
     """That it is meant, although it is beyond the firm's own limits."""
+    reference: Reference | None = None
+    """Your firm's own name for it. Only your firm and the exchange's staff see it."""
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         return [self.entered(auction, context)]
@@ -113,6 +123,7 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
             old,
             extra,
             mifid,
+            self.reference,
         )
         refuse_if_any(
             entry_faults(auction, context, offer, self.quantity, confirmed=self.confirmed)
@@ -126,6 +137,7 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
             in_exchange=old,
             extra=extra,
             mifid=mifid,
+            reference=self.reference,
         )
 
     def refused(self, _: Auction, context: Context, faults: tuple[Fault, ...]) -> list[Event]:
@@ -215,5 +227,6 @@ def _refusal(
         price=asked.price,
         account=asked.account,
         mifid=asked.mifid,
+        reference=asked.reference if isinstance(asked, EnterCounteroffer) else None,
         faults=faults,
     )

@@ -27,6 +27,7 @@ class Counteroffer(NamedTuple):
     extra: bool = False
     """Entered in an extra period."""
     mifid: Mifid | None = None
+    reference: str | None = None
 
 
 @dataclass(eq=False, repr=False)

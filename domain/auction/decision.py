@@ -58,7 +58,11 @@ class OrderRecorded(Event, stored_as="order.recorded.v1"):
 
 
 class TradesMade(Event, stored_as="trades.made.v1"):
+    LATER = ("references",)
+
     trades: tuple[Trade, ...]
+    references: dict[str, str] | None = None
+    """By counteroffer. They are no part of the trades, which the auctioneer sees."""
 
     def apply(self, auction: Auction, at: datetime) -> None:
         auction.trades = self.trades
@@ -140,7 +144,7 @@ class RecordOrder(Command, stored_as="order.record.v1"):
             OrderRecorded(
                 id=context.new_id(("order",)), order=order, exchange_rate=self.exchange_rate
             ),
-            TradesMade(trades=trades),
+            TradesMade(trades=trades, references=_references(auction, trades)),
             *end(auction, "traded", None, fee, order.quantity, trades),
         ]
 
@@ -153,6 +157,11 @@ class RecordOrder(Command, stored_as="order.record.v1"):
                 "the fees need the forints for 1 {currency}", "exchange_rate", currency=currency
             )
         return Fraction(self.exchange_rate or 1)
+
+
+def _references(auction: Auction, trades: tuple[Trade, ...]) -> dict[str, str] | None:
+    offers = (auction.book.by_id[trade.counteroffer] for trade in trades)
+    return {offer.id: offer.reference for offer in offers if offer.reference} or None
 
 
 def _checked(auction: Auction, order: Order) -> Order:

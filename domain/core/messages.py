@@ -65,6 +65,8 @@ class Event:
     """
 
     TYPE: ClassVar[str]
+    LATER: ClassVar[tuple[str, ...]] = ()
+    """As a `Value`'s."""
 
     def __init_subclass__(cls, stored_as: str | None = None) -> None:
         dataclass(frozen=True, kw_only=True)(cls)

@@ -60,7 +60,7 @@ class Booking(Value):
 class Trade:
     """It is no `Value`, as a `Ticket` is not."""
 
-    LATER: ClassVar = "product", "leg", "bought", "sold"
+    LATER: ClassVar = "product", "leg", "bought", "sold", "buy_reference", "sell_reference"
 
     aggressor: Side | None = None
     at: datetime
@@ -76,6 +76,9 @@ class Trade:
     leg: Leg | None = None
     bought: Booking | None = None
     sold: Booking | None = None
+    buy_reference: str | None = None
+    sell_reference: str | None = None
+    """Each is for its own side's firm only."""
 
     @property
     def sets_prices(self) -> bool:

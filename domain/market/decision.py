@@ -1,5 +1,6 @@
 """One decision: the matcher runs on the book, once, and its steps become events."""
 
+from dataclasses import replace
 from typing import Self, cast
 
 from domain.core.messages import Context, Event
@@ -20,6 +21,7 @@ from domain.market.events import (
     Why,
 )
 from domain.market.matching import Happened, Interrupted, Step, TooManyTrades, Traded, Trailed
+from domain.market.owners import Owners
 from domain.market.terms import Side
 
 
@@ -33,7 +35,7 @@ class Decision:
         self.day, self.book, self.context = day, day.book, context
         self.matcher = day.rules.matcher(day, context, MOST_TRADES if context.rules >= 2 else None)
         self.events: list[Event] = []
-        self._new: dict[str, str] = {}
+        self._owners = Owners(day.tickets)
         self._changes = 0
 
     def __enter__(self) -> Self:
@@ -50,11 +52,12 @@ class Decision:
             self.book.ahead = self._changes
 
     def enter(self, entered: OrderEntered) -> None:
-        self._new[entered.id] = entered.dealer
+        self._owners.new[entered.id] = entered
         self.do(entered)
         self._match(entered.id)
 
     def amend(self, amended: OrderAmended) -> None:
+        self._owners.new[amended.id] = amended
         self.do(amended)
         self._match(amended.id)
 
@@ -116,11 +119,22 @@ class Decision:
                 return OrderRemoved(id=order, dealer=self._dealer(order), why=cast("Why", why))
             case Interrupted(by):
                 return self.day.rules.interruption(self.day, self.context, by)
+            case TradeMade():
+                return self._with_references(step)
         return step
+
+    def _with_references(self, made: TradeMade) -> TradeMade:
+        """For a trade that a rule set has made itself."""
+        trade, owner = made.trade, self._owners.of
+        buy, sell = owner(trade.buy).terms.reference, owner(trade.sell).terms.reference
+        if buy or sell:
+            return replace(made, trade=replace(trade, buy_reference=buy, sell_reference=sell))
+        return made
 
     def _trade(self, step: Traded) -> Trade:
         sides: dict[str | None, Side] = {step.buy: "buy", step.sell: "sell"}
         at_close = self.book.mode == "closing-price"
+        buy, sell = self._owners.of(step.buy), self._owners.of(step.sell)
         return Trade(
             id=self.context.new_id(f"{self.day.name} {len(self.events)}"),
             at=self.context.at,
@@ -133,13 +147,15 @@ class Decision:
             price=step.price,
             buy=step.buy,
             sell=step.sell,
-            buyer=self._dealer(step.buy),
-            seller=self._dealer(step.sell),
+            buyer=buy.dealer,
+            seller=sell.dealer,
+            buy_reference=buy.terms.reference,
+            sell_reference=sell.terms.reference,
             aggressor=sides.get(step.incoming),
         )
 
     def _dealer(self, order: str) -> str:
-        return self._new.get(order) or self.day.tickets[order].dealer
+        return self._owners.of(order).dealer
 
 
 def removal(day: TradingDay, order: str, why: Why, reason: str | None = None) -> Event:

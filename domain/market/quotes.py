@@ -2,6 +2,7 @@
 
 from domain.core.messages import Command, Context, Event
 from domain.core.mifid import Mifid
+from domain.core.references import Reference
 from domain.core.refusals import Fault, Rule
 from domain.core.values import Flag, Positive, Quantity, Text, Value
 from domain.market.day import DayCommand, TradingDay
@@ -32,6 +33,8 @@ class Quote(Command, stored_as="market.quote.v1"):
     mifid: Mifid = Mifid()
     confirmed: Flag = False
     product: Ticker | None = None
+    reference: Reference | None = None
+    """Your firm's own name for both orders."""
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         firm = member(day, context)
@@ -70,6 +73,7 @@ class Quote(Command, stored_as="market.quote.v1"):
             mifid=mifid,
             product=self.product,
             quote=self.product is not None,
+            reference=self.reference,
             **dict(self.buy if side == "buy" else self.sell),
         )
 

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field, ValidationInfo, field_validator
 
 from domain.core.mifid import Mifid
+from domain.core.references import Reference
 from domain.core.time import Day
 from domain.core.values import Flag, Number, Positive, Quantity, Text, Value, above_zero
 from domain.market.book import Condition, Order, Restriction, Stake
@@ -16,6 +17,7 @@ from domain.reference.securities import Ticker
 Side = Literal["buy", "sell"]
 Flagged = Literal["open", "close"]
 OF_DERIVATIVES = "product", "position", "cancel_on_logout"
+OF_THE_CODE = "all_or_none", "minimum", "yield_percent", "quote", *OF_DERIVATIVES
 Validity = Literal["ioc", "phase", "day", "until-date", "until-cancelled"]
 Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cancels-other", "quote"]
 
@@ -23,7 +25,7 @@ Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cance
 class Terms(Value):
     """Each rule set refuses the fields that are another's."""
 
-    LATER = ("all_or_none", "minimum", "yield_percent", "quote", *OF_DERIVATIVES)
+    LATER = (*OF_THE_CODE, "reference")
 
     product: Ticker | None = None
     """Of a derivatives contract: an expiry, a series, a spot product or a spread."""
@@ -55,6 +57,8 @@ class Terms(Value):
     position: Flagged | None = None
     """By default `open`, but `close` on a close-only account."""
     cancel_on_logout: Flag = False
+    reference: Reference | None = None
+    """Your firm's own name for it. Only your firm and the exchange's staff see it."""
 
     @field_validator("price", "stop")
     @classmethod

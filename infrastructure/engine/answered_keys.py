@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from domain.core.messages import Command
 from domain.core.record import Answered, Cause, Record
+from domain.core.references import as_retried
 from domain.core.series import Series, Step
 from domain.core.stored import stored
 from domain.core.streams import refusals_stream
@@ -63,7 +64,7 @@ class Earlier(NamedTuple):
 def _is_of(cause: Cause, asked: Command) -> bool:
     if cause["type"] != asked.TYPE:
         return False
-    decided = stored(type(asked), cause["command"])
+    decided = as_retried(stored(type(asked), cause["command"]), asked)
     return decided == asked or (isinstance(asked, Step) and decided == asked.cut())
 
 

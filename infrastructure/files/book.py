@@ -33,6 +33,7 @@ HEADINGS = {
     "time": "Idő, Időpont, Időbélyeg, Beadás ideje, Ajánlat ideje, Timestamp, Entry time",
     "in_exchange": "Ellenértékül szolgáló értékpapír, Ellenpapír",
 }
+REFERENCE_HEADINGS = "Own reference, ClOrdID, Hivatkozás, Saját hivatkozás"
 ACCENTS = re.compile("[\u0300-\u036f]")
 # What comes along with text from a web page or an e-mail.
 INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
@@ -137,14 +138,14 @@ def read_column(
     return values
 
 
-def text(cell: object) -> str:
+def text(cell: object, longest: int = MAX_TEXT) -> str:
     value = format(cell, "f") if isinstance(cell, Decimal) else str(cell)
     if not (value.isascii() and value.isalnum()):
         value = " ".join(unicodedata.normalize("NFC", INVISIBLE.sub("", value)).split())
         if UNPRINTABLE.search(value) or not value:
             raise ValueError(f"{quoted(cell)} holds a control character")
-    if len(value) > MAX_TEXT:
-        raise ValueError(f"is longer than the limit of {MAX_TEXT} characters")
+    if len(value) > longest:
+        raise ValueError(f"is longer than the limit of {longest} characters")
     return value
 
 

@@ -22,6 +22,7 @@ _HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | 
     "condition": "Feltétel, Végrehajtási feltétel",
     "validity": "Time in force, TIF, Érvényesség, Időbeli hatály, Hatály",
     "until": f"{_UNTIL}, Expiry, Lejárat",
+    "reference": book.REFERENCE_HEADINGS,
 }
 OF_A_PRODUCT = Columns(
     {

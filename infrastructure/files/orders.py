@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from domain.core.references import MAX_REFERENCE
 from domain.core.time import day_of
 from domain.market.orders import AmendMarketOrder, CancelOrder, EnterOrder
 from infrastructure.errors import InputError
@@ -192,6 +193,7 @@ def _read_columns(
         "trail_percent": positive,
         "until": read_date,
         "account": account,
+        "reference": lambda cell: text(cell, MAX_REFERENCE),
         **known.choices,
     }
     present = (name for name in readers if name in table.columns and name in known.headings)

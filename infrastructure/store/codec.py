@@ -78,11 +78,12 @@ def encode(
     cause: Cause | None,
 ) -> Record:
     at, actor, origin = context.at, context.actor, context.origin
+    data = _without_unused(event.__dict__.copy(), type(event)) if event.LATER else event.__dict__
     body = {
         "actor": {"firm": actor.firm, "role": actor.role, "user": actor.user},
         "at": at,
         "cause": cause,
-        "data": event.__dict__,
+        "data": data,
         "origin": origin,
         "previous": previous,
         "recorded": recorded,
@@ -91,7 +92,7 @@ def encode(
         "version": version,
     }
     if isinstance(event, Refusal):
-        body |= _with_wordings_apart(event)
+        body |= _with_wordings_apart(event, data)
     digest, line = seal(canonical(body))
     events, key = (cause["events"], cause["key"]) if cause else (0, None)
     return Record(
@@ -99,9 +100,9 @@ def encode(
     )
 
 
-def _with_wordings_apart(refusal: Refusal) -> dict[str, object]:
+def _with_wordings_apart(refusal: Refusal, fields: dict[str, object]) -> dict[str, object]:
     """They are for display, and no part of the fact, whose type and shape others rely on."""
-    data = refusal.__dict__ | {"faults": [fault.model_dump() for fault in refusal.faults]}
+    data = fields | {"faults": [fault.model_dump() for fault in refusal.faults]}
     wordings = [fault.wording and fault.wording.__dict__ for fault in refusal.faults]
     return {"data": data, "wordings": wordings} if any(wordings) else {"data": data}
 

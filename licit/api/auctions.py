@@ -11,7 +11,6 @@ from pydantic import WrapValidator
 from domain.allocation.ladder import Rung
 from domain.auction.form import OrderForm
 from domain.auction.form_input import parse_form
-from domain.auction.state import Trade
 from domain.core.identifiers import Isin
 from domain.core.refusals import Fault
 from domain.core.time import Instant
@@ -31,6 +30,7 @@ from licit.web.parameters import (
     page_of,
 )
 from projections.auction.book import Level, levels
+from projections.auction.counteroffers import Allotment
 from projections.auction.result import DealerTotal, Result
 from projections.auction.summary import AuctionSummary
 from projections.auction.visibility import Sight
@@ -166,7 +166,7 @@ async def preview(
     return outcome._asdict() | trades | notes | {"book_hash": book_hash}
 
 
-@router.get("/{auction}/trades", response_model=Page[Trade])
+@router.get("/{auction}/trades", response_model=Page[Allotment])
 async def list_trades(venue: TheVenue, caller: Caller, auction: Name, paging: Paging) -> Shaped:
     """A trader gets its own firm's."""
     return paging.page(await books.trades(venue, caller, auction))

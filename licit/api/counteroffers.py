@@ -32,6 +32,7 @@ class Counteroffer(BaseModel):
     changed_at: datetime
     in_exchange: str | None
     reason: str | None
+    reference: str | None
 
 
 class Acknowledgement(BaseModel):

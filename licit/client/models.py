@@ -43,6 +43,7 @@ class Counteroffer(Answer):
     in_exchange: str | None
     reason: str | None
     """Why someone other than its dealer removed it."""
+    reference: str | None = None
 
 
 class BookEntry(Answer):
@@ -70,6 +71,7 @@ class Trade(Answer):
     fee: int | None
     in_exchange: str | None
     pieces_in_exchange: int | None
+    reference: str | None = None
 
 
 class Result(Answer):
@@ -140,6 +142,7 @@ class Order(Answer):
     product: str | None = None
     position: str | None = None
     pending: bool = False
+    reference: str | None = None
 
 
 class Leg(Answer):

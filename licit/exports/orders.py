@@ -28,7 +28,7 @@ COLUMNS = (
     *("status", "valid_until", "passive_only", "indicative_price", "indicative_volume"),
     *("reason", "missing"),
     *("minimum_acceptable_quantity", "minimum_executable_size", "first_execution_only"),
-    *("price_multiplier", "implied", "strategy_link"),
+    *("price_multiplier", "implied", "strategy_link", "reference"),
 )
 LIQUIDITY = {True: "AGRE", False: "PASV", None: None}
 
@@ -94,6 +94,7 @@ def _order_cells(event: OrderEvent, order: OrderState, known: Identities) -> dic
         "minimum_executable_size": order.first_least,
         "first_execution_only": True if order.first_least else None,
         "implied": order.is_leg or None,
+        "reference": order.reference,
     }
 
 

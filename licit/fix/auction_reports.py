@@ -28,7 +28,8 @@ def _new(
     in_exchange = getattr(event, "in_exchange", None)
     terms = written_counteroffer(form, event.price, event.account, in_exchange)
     firm, quantity = event.dealer or "", event.quantity or 0
-    return Tracked(event.id, firm, form.auction, quantity, terms, written_mifid(event.mifid))
+    mifid = written_mifid(event.mifid)
+    return Tracked(event.id, firm, form.auction, quantity, terms, mifid, event.reference)
 
 
 def _entered(reporter: Reporter, event: bidding.CounterofferEntered, record: Record) -> None:

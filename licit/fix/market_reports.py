@@ -45,6 +45,7 @@ def _restate(order: Tracked, terms: Terms, stop: Decimal | None, *, quote: bool 
     waits = {name: order.terms[name] for name in order.terms.keys() & {"WorkingIndicator"}}
     order.quantity, order.terms = terms.quantity, written_order(terms, stop) | waits
     order.mifid, order.in_prices = written_mifid(terms.mifid, is_quote=quote or terms.quote), {}
+    order.reference = terms.reference
     if terms.yield_percent is not None:
         in_prices = {"PriceType": 1, "Price": terms.price, "Yield": terms.yield_percent}
         order.in_prices = as_text(in_prices)

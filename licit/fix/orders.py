@@ -26,10 +26,11 @@ UNKNOWN = "unknown-order", "unknown-counteroffer"
 
 
 def _entry(request: Request, place: Place) -> EnterOrder | EnterCounteroffer:
+    named = {"reference": request.name if request.message.type == "D" else None}
     if isinstance(place.view, AuctionView):
         terms = read_counteroffer(request.tags, place.view.auction.form)
-        return EnterCounteroffer.model_validate(terms)
-    return EnterOrder.model_validate(read_order(request.tags) | {"product": place.product})
+        return EnterCounteroffer.model_validate(terms | named)
+    return EnterOrder.model_validate(read_order(request.tags) | named | {"product": place.product})
 
 
 async def _enter(request: Request) -> Answer:

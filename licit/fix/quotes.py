@@ -43,6 +43,7 @@ async def _quote(request: Request) -> Answer:
         for side, name in (("buy", "Bid"), ("sell", "Offer"))
     }
     more = {"account": tags.text("Account"), "confirmed": tags.flag("Confirmed")}
+    more |= {"reference": request.name}
     mifid = read_mifid(tags) or {}
     command = Quote.model_validate(sides | more | {"mifid": mifid, "product": place.product})
     tags.require_all_taken()

@@ -10,7 +10,9 @@ from domain.auction.decision import TradesMade
 from domain.auction.ending import RestDeleted
 from domain.auction.phases import CounterofferTrimmed
 from domain.auction.removal import CounterofferRemoved
+from domain.auction.state import Trade
 from domain.core.record import Record
+from domain.core.values import unchecked
 
 Status = Literal["open", "cancelled", "removed", "filled", "partly-filled", "unfilled"]
 GONE: tuple[Status, ...] = ("cancelled", "removed")
@@ -29,6 +31,16 @@ class Standing(NamedTuple):
     in_exchange: str | None = None
     reason: str | None = None
     """Why someone else removed it."""
+    reference: str | None = None
+
+
+class Allotment(Trade):
+    reference: str | None
+    """Of its counteroffer. The auctioneer is never told it."""
+
+
+def allotment(trade: Trade, reference: str | None) -> Allotment:
+    return unchecked(Allotment, trade.__dict__ | {"reference": reference})
 
 
 def changed_by(record: Record, by_id: Mapping[str, Standing]) -> list[Standing]:
@@ -40,7 +52,9 @@ def changed_by(record: Record, by_id: Mapping[str, Standing]) -> list[Standing]:
     match event := record.event:
         case CounterofferEntered():
             terms = event.id, event.dealer, event.quantity, event.price, event.account
-            return [Standing(*terms, "open", 0, record.at, event.in_exchange)]
+            return [
+                Standing(*terms, "open", 0, record.at, event.in_exchange, None, event.reference)
+            ]
         case CounterofferAmended():
             new = {"quantity": event.quantity, "price": event.price, "account": event.account}
             return [change(event.id, "open", **new)]

@@ -11,6 +11,7 @@ from projections.core.executions import Execution
 def executions(record: Record, auction: AuctionSummary) -> Iterator[Execution]:
     """The auctioneer gets none: its firm's traders would learn what every dealer was allotted."""
     assert isinstance(record.event, TradesMade)
+    references = record.event.references or {}
     for trade in record.event.trades:
         yield Execution(
             firm=trade.dealer,
@@ -26,4 +27,5 @@ def executions(record: Record, auction: AuctionSummary) -> Iterator[Execution]:
             price=trade.price,
             at=record.at,
             allotment=trade,
+            reference=references.get(trade.counteroffer),
         )

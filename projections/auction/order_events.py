@@ -95,7 +95,8 @@ class _Lives:
                 party = Party(event.dealer, trader, event.mifid)
                 new = self._counteroffer(event.id, party, event.quantity, event.price)
                 since = event.received or self.at
-                yield self._change("NEWO", new._replace(received=since, priority=since))
+                new = new._replace(received=since, priority=since, reference=event.reference)
+                yield self._change("NEWO", new)
             case CounterofferAmended():
                 amended = self.standing[event.id]._replace(
                     party=Party(event.dealer, trader, event.mifid),
@@ -173,7 +174,7 @@ class _Lives:
         asked = self._counteroffer(refusal.id, party, refusal.quantity, refusal.price)
         offer = self.standing.get(refusal.id)
         if refusal.action == "enter" or offer is None or offer.party.firm != party.firm:
-            return asked._replace(remaining=0)
+            return asked._replace(remaining=0, reference=refusal.reference)
         return offer._replace(
             party=party._replace(mifid=party.mifid or offer.party.mifid),
             quantity=asked.quantity or offer.quantity,
@@ -186,7 +187,7 @@ class _Lives:
             offer = key_in.counteroffer
             party = Party(key_in.dealer, None, offer.mifid)
             asked = self._counteroffer(proposal.id, party, offer.quantity, offer.price)
-            asked = asked._replace(received=key_in.received, remaining=0)
+            asked = asked._replace(received=key_in.received, remaining=0, reference=offer.reference)
             yield self._event(type="REMO", order=asked, reason=f"key-in: {rejection.reason}")
 
     def _counteroffer(

@@ -17,7 +17,7 @@ from domain.auction.rescheduling import ScheduleChanged
 from domain.auction.state import Auction
 from domain.core.record import Record
 from domain.core.values import Value
-from projections.auction.counteroffers import GONE, Standing, changed_by
+from projections.auction.counteroffers import GONE, Standing, allotment, changed_by
 from projections.auction.documents import Papers
 from projections.auction.result import Result, published_result
 from projections.core.feeds import DESK, PUBLIC
@@ -136,7 +136,8 @@ class AuctionView(TradingView[Auction, Standing]):
                 self._tell_insiders("minutes", signed | when)
             case TradesMade():
                 for trade in event.trades:
-                    self.tell(trade.dealer, "trade", dict(trade))
+                    reference = self.orders[trade.counteroffer].reference
+                    self.tell(trade.dealer, "trade", dict(allotment(trade, reference)))
             case AuctionEnded():
                 self.result = published_result(auction)
                 ended = {"phase": "ended", "ending": event.ending, "result": self.result}

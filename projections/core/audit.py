@@ -51,7 +51,7 @@ def _details(fields: dict[str, Any]) -> Iterator[str]:
             yield f"{value['side']} {size} of {value['security']['isin']}"
         elif name in ("parameters", "rules"):
             continue
-        elif isinstance(value, dict) and name != "counteroffers":
+        elif isinstance(value, dict) and name not in ("counteroffers", "references"):
             yield from _details(value)
         elif isinstance(value, list) and len(value) <= LONGEST_LIST and _all_text(value):
             yield f"{name} [{', '.join(value)}]"

@@ -35,3 +35,5 @@ class Execution:
     """Whether the order met a resting one. None where neither side came to the other."""
     allotment: Trade | None = None
     """With its account, clean price, amounts and fee."""
+    reference: str | None = None
+    """The firm's own, of its order or counteroffer."""

@@ -79,6 +79,7 @@ class OrderState(NamedTuple):
     product: str | None = None
     is_leg: bool = False
     """It stands for a spread order in the book of one of its legs."""
+    reference: str | None = None
 
     @property
     def status(self) -> Literal["ACTI", "INAC"]:

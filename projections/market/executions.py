@@ -30,4 +30,5 @@ def executions(record: Record, day: MarketSummary) -> Iterator[Execution]:
             price=own.price,
             at=own.at,
             was_incoming=None if trade.aggressor is None else trade.aggressor == own.side,
+            reference=own.reference,
         )

@@ -256,6 +256,7 @@ class Lives:
             least=terms.need or None,
             first_least=terms.minimum,
             product=terms.product,
+            reference=terms.reference,
         )
 
     def _change(self, type: EventType, order: OrderState, **more: Any) -> OrderEvent:

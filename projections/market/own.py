@@ -40,6 +40,7 @@ class OwnOrder:
     cancel_on_logout: bool
     pending: bool
     """It comes from an earlier day, and has yet to join the book."""
+    reference: str | None
 
     def then(
         self, filled: int, status: Status, at: datetime, reason: str | None = None
@@ -67,6 +68,7 @@ class OwnOrder:
             self.position,
             self.cancel_on_logout,
             self.pending,
+            self.reference,
         )
 
 
@@ -81,6 +83,8 @@ class OwnTrade:
     side: Side
     quantity: int
     price: Decimal
+    reference: str | None
+    """Of this side's order."""
 
 
 @dataclass(slots=True)
@@ -132,10 +136,11 @@ class TradeSide(NamedTuple):
             )
         return NamedTrade(*shown)
 
-    def _shown(self) -> tuple[str, datetime, str, str, Side, int, Decimal]:
+    def _shown(self) -> tuple[str, datetime, str, str, Side, int, Decimal, str | None]:
         side, trade = self
         order = trade.buy if side == "buy" else trade.sell
-        return trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price
+        reference = trade.buy_reference if side == "buy" else trade.sell_reference
+        return trade.id, trade.at, trade.kind, order, side, trade.quantity, trade.price, reference
 
 
 class OwnDeal(NamedTuple):

@@ -186,6 +186,7 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
             position=terms.position,
             cancel_on_logout=terms.cancel_on_logout,
             pending=order.pending,
+            reference=terms.reference,
         )
 
     def _changed(self, order: OwnOrder) -> None:

@@ -14,7 +14,7 @@ from domain.market.book import Order
 from domain.market.bounds import MOST_PEAKS
 from domain.market.day import TradingDay
 from domain.market.entry import foreign_faults, limit_faults, require_prices_above_zero
-from domain.market.terms import Changes, Proposal, Side, Terms, Ticket
+from domain.market.terms import OF_THE_CODE, Changes, Proposal, Side, Terms, Ticket
 from domain.market.xtend.state import matcher, own
 from domain.market.xtend.worth import Worth, at_once, dearest_reached, worth_of
 from domain.participants.questions import ask
@@ -27,7 +27,7 @@ NewPrices = Mapping[str, Decimal | None]
 
 def order_faults(day: TradingDay, context: Context, terms: Terms) -> Iterator[Fault]:
     if terms.need or terms.quote or terms.position or terms.cancel_on_logout:
-        yield from foreign_faults(terms, Terms.LATER)
+        yield from foreign_faults(terms, OF_THE_CODE)
     yield from _combination_faults(day, terms)
     yield from _tick_faults(day, {"price": terms.price, "stop": terms.stop})
     yield from _size_faults(day, context, terms, worth_of(day, context, terms))

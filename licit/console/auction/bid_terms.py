@@ -31,6 +31,7 @@ def terms_of(
         **(sums(language, form, figures.value, figures.amount) if with_sums else {}),
         word_in(language, "account"): offer.account,
         language.say(phrase("Given in exchange")): offer.in_exchange,
+        word_in(language, "reference"): offer.reference,
         **(_mifid(language, offer) if isinstance(offer, Counteroffer) else {}),
     }
 

@@ -21,6 +21,9 @@ from licit.services.auction.ticket import Bid
 OF_MARKETS = "liquidity_provision", "reduces_risk"
 [_MIFID] = (input for input in inputs_of(EnterCounteroffer) if input.name == "mifid")
 MIFID = replace(_MIFID, parts=[p for p in _MIFID.parts if p.label not in OF_MARKETS])
+REFERENCE = Input("reference", "text")
+SHARED = "account", "in_exchange", "reference", "mifid"
+"""By the ticket's own counteroffer and its pasted rows."""
 
 
 class Typed(NamedTuple):
@@ -41,6 +44,7 @@ def inputs(page: Page, form: OrderForm) -> list[Input]:
         Input("yield", "number"),
         account_input(page),
         *(old if form.switch else []),
+        REFERENCE,
         MIFID,
         Input("rows", "prose"),
     ]
@@ -76,7 +80,7 @@ def terms_in(reader: Reader, valuer: Valuer) -> tuple[int | None, Decimal | None
 
 def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> Typed:
     """Faults go to the reader. Those of pasted rows name their row."""
-    shared = reader.read([i for i in form.inputs if i.name in ("account", "in_exchange", "mifid")])
+    shared = reader.read([i for i in form.inputs if i.name in SHARED])
     shared["confirmed"] = confirmed
     rows = list(islice(pasted_rows(form.typed.get("rows", ""), valuer.form.quote), MAX_ACTIONS))
     if id := form.typed.get("id"):
@@ -108,7 +112,7 @@ def bids_in(reader: Reader, form: Form, valuer: Valuer, *, confirmed: bool) -> T
 
 def _with_own(row: Reader, shared: dict[str, Any]) -> dict[str, Any]:
     """What a row leaves out, it takes from the ticket."""
-    own = row.read([Input("account", "text"), Input("in_exchange", "text"), MIFID])
+    own = row.read([Input("account", "text"), Input("in_exchange", "text"), REFERENCE, MIFID])
     if "mifid" in own:
         own["mifid"] = shared.get("mifid", {}) | own["mifid"]
     return shared | own

@@ -115,9 +115,8 @@ async def _lines(visit: Visit, path: str, command: Command) -> Lines:
         case orders.EnterOrder():
             return of_terms(command.terms_in(day, visit.page.user.firm))
         case quotes.Quote():
-            sell = Terms(
-                side="sell", account=command.account, mifid=command.mifid, **dict(command.sell)
-            )
+            shared = command.model_dump(include={"account", "mifid", "reference"})
+            sell = Terms(side="sell", **shared, **dict(command.sell))
             return [*of_terms(Terms(side="buy", **dict(command.buy))), *of_terms(sell)]
         case deals.ProposeDeal():
             proposal = (

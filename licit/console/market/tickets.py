@@ -84,7 +84,8 @@ class Ticket:
         return [*self._inputs(page, day, self._offered([*self.needed, *self.possible])), last]
 
     def below(self, page: Page, day: TradingDay) -> list[Input]:
-        return self._inputs(page, day, self._offered(self.more) + ["mifid"] * (not self.amends))
+        last = [] if self.amends else ["mifid"] if self.proposes else ["reference", "mifid"]
+        return self._inputs(page, day, self._offered(self.more) + last)
 
     def inputs(self, page: Page, day: TradingDay) -> list[Input]:
         return [*self.line(page, day), *self.below(page, day)]

@@ -163,5 +163,7 @@ class Wording:
             yield word("validity"), language.day(now.until) if now.until else word(now.validity)
         if now.account:
             yield word("account"), now.account
+        if now.reference:
+            yield word("reference"), now.reference
         if terms and terms.mifid and terms.mifid.client:
             yield word("client"), str(terms.mifid.client)

@@ -16,7 +16,7 @@ from domain.auction.order_checks import (
     proposed_order,
     size_of_order_faults,
 )
-from domain.auction.state import Auction, Proposal, Trade
+from domain.auction.state import Auction, Proposal
 from domain.audit.log import ViewBook
 from domain.core.denials import Failure
 from domain.core.messages import Actor
@@ -33,7 +33,7 @@ from licit.services import orders
 from licit.services.auction import auctions
 from licit.services.paging import Part, Span
 from projections.auction.book import BookRow, Level, book_rows
-from projections.auction.counteroffers import GONE, Standing
+from projections.auction.counteroffers import GONE, Allotment, Standing, allotment
 from projections.auction.result import Outcome, outcome, outcome_of
 from projections.auction.view import AuctionView, FaultReport
 from projections.auction.visibility import STAFF, Sight, sight
@@ -161,21 +161,29 @@ def _own_firm(actor: Actor, seen: Sight) -> str:
     return actor.firm if actor.role == "trader" and actor.firm else EVERYONE
 
 
+def _as_seen(actor: Actor, offer: Standing) -> Standing:
+    """A trader is only ever given its own firm's, and a reference is for those and for staff."""
+    return offer if actor.role in ("trader", *STAFF) else offer._replace(reference=None)
+
+
 async def counteroffers(
     venue: Venue, actor: Actor, name: str, span: Span, *, include_gone: bool
 ) -> Part[Standing]:
     """In the order of entry."""
     view, seen = await _look(venue, actor, name, "counteroffers")
     if include_gone:
-        return await orders.ever_entered(venue, view, _own_firm(actor, seen), span)
-    return orders.standing(view, _own_firm(actor, seen), span, lambda o: o.status not in GONE)
+        part = await orders.ever_entered(venue, view, _own_firm(actor, seen), span)
+    else:
+        part = orders.standing(view, _own_firm(actor, seen), span, lambda o: o.status not in GONE)
+    return part._replace(items=[_as_seen(actor, offer) for offer in part.items])
 
 
 async def latest_counteroffers(venue: Venue, actor: Actor, name: str, most: int) -> list[Standing]:
     """The latest first, with those that are gone."""
     view, seen = await _look(venue, actor, name, "counteroffers")
     firm = _own_firm(actor, seen)
-    return await orders.at_positions(venue, view, firm, range(view.entered(firm))[::-1][:most])
+    found = await orders.at_positions(venue, view, firm, range(view.entered(firm))[::-1][:most])
+    return [_as_seen(actor, offer) for offer in found]
 
 
 async def removed(venue: Venue, actor: Actor, name: str) -> list[Standing]:
@@ -191,21 +199,25 @@ async def removed(venue: Venue, actor: Actor, name: str) -> list[Standing]:
     found: list[Standing] = []
     for start in range(0, len(gone), READ_AT_ONCE):
         part = await orders.at_positions(venue, view, EVERYONE, gone[start : start + READ_AT_ONCE])
-        found += (offer for offer in part if offer.status == "removed")
+        found += (_as_seen(actor, offer) for offer in part if offer.status == "removed")
     return found
 
 
 async def counteroffer(venue: Venue, actor: Actor, name: str, id: str) -> Standing:
     view, seen = await _look(venue, actor, name, "counteroffer")
     if offer := await orders.one(venue, view, _own_firm(actor, seen), id):
-        return offer
+        return _as_seen(actor, offer)
     raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer")
 
 
-async def trades(venue: Venue, actor: Actor, name: str) -> list[Trade]:
+async def trades(venue: Venue, actor: Actor, name: str) -> list[Allotment]:
     view, seen = await _look(venue, actor, name, "trades")
     firm = _own_firm(actor, seen)
-    return [trade for trade in view.auction.trades if firm in (EVERYONE, trade.dealer)]
+    return [
+        allotment(trade, _as_seen(actor, view.orders[trade.counteroffer]).reference)
+        for trade in view.auction.trades
+        if firm in (EVERYONE, trade.dealer)
+    ]
 
 
 async def ladder(venue: Venue, actor: Actor, name: str, step: int, start: int | None) -> list[Rung]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from domain.core.phrases import Phrase, phrase
-from infrastructure.files.book import HEADINGS, NON_COMPETITIVE
+from infrastructure.files.book import HEADINGS, NON_COMPETITIVE, REFERENCE_HEADINGS
 from infrastructure.files.rows import MAX_COLUMNS
 from infrastructure.files.table import Columns, plain
 from infrastructure.files.text import quoted
@@ -19,6 +19,7 @@ MORE_HEADINGS = {
     "account": "Trading account, Account number, Kereskedési számla",
     "in_exchange": "Given in exchange",
     "mifid.client": "Client, Client code, Ügyfél, Ügyfélkód",
+    "reference": REFERENCE_HEADINGS,
 }
 COLUMNS = Columns(
     {n: f"{HEADINGS.get(n, '')},{MORE_HEADINGS.get(n, '')}" for n in HEADINGS | MORE_HEADINGS}, ()
