@@ -1,12 +1,14 @@
 """All that a store holds, taken out as of one moment, or put in as one commit."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
 
 from domain.core.record import GENESIS, Record
 from infrastructure import long_codes
 from infrastructure.auth import idempotency
+from infrastructure.backup.fix_sessions import Page, pages_of, put_pages
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store.codec import decode
 from infrastructure.store.database import EVENTS_TABLE
@@ -37,6 +39,18 @@ class Contents(NamedTuple):
     versions: dict[str, int]
     records: Iterable[Record]
     """In the order of the log, which numbers the executions. They are read as they are taken."""
+    sessions: Iterable[Page] = ()
+    """The FIX sessions' tables. They are read as they are taken too, and before the events."""
+
+
+@contextmanager
+def all_of(store: Store) -> Iterator[Contents]:
+    """The sessions' moment comes first, so they are never ahead of the events.
+
+    They may be behind, as they are after a crash, and the gateway then catches up.
+    """
+    with pages_of(store) as pages:
+        yield contents_of(store)._replace(sessions=pages)
 
 
 def contents_of(store: Store) -> Contents:
@@ -107,6 +121,7 @@ def fill(store: Store, contents: Contents) -> None:
             marks = ", ".join("?" * len(TABLES[table]))
             for row in rows:
                 sql.execute(f"INSERT INTO {table} VALUES ({marks})", *row)
+        put_pages(sql, contents.sessions)
         for page in _pages(iter(contents.records)):
             sql.insert_events(page)
 

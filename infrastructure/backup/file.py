@@ -1,6 +1,7 @@
 """The backup file, which is the same for every database. Each line is JSON:
 
-the format; the tables and each stream's length; the events as they are stored; a checksum.
+the format; the tables and each stream's length; any pages of the FIX sessions' tables;
+the events as they are stored; a checksum.
 
 The events come in the order of the log. Format 1 had stream after stream, and is read the same way.
 """
@@ -11,7 +12,7 @@ from collections.abc import Container, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from hashlib import sha256
-from itertools import chain, islice, pairwise
+from itertools import chain, dropwhile, islice, pairwise, takewhile
 from os import SEEK_END
 from pathlib import Path
 from typing import Annotated, BinaryIO
@@ -27,6 +28,7 @@ from infrastructure.backup.contents import (
     Row,
     in_chains,
 )
+from infrastructure.backup.fix_sessions import Page, read_page
 from infrastructure.errors import Damaged, InputError
 from infrastructure.files.text import MEGABYTE, open_ordinary
 from infrastructure.store.codec import canonical
@@ -37,7 +39,7 @@ VERSION = 2
 MAX_LINE_MEGABYTES = 1_000
 """Neither database holds a longer event."""
 MAX_LINES_PER_MEGABYTE = 20_000
-"""Each event holds two hashes, so fewer than 4,000 fit."""
+"""Each event holds two hashes, so fewer than 4,000 fit. A full page of rows is longer still."""
 _FIRST_LINE = re.compile(rb'\{"format":"licit\.backup\.v([1-9][0-9]{0,5})"')
 _KEPT = TABLES.keys() - {CATALOG}
 
@@ -55,8 +57,8 @@ def write_backup(contents: Contents, file: BinaryIO) -> None:
         "streams": list(contents.versions.items()),
     }
     opening = canonical({"format": f"licit.backup.v{VERSION}"}), canonical(index)
-    digest = sha256()
-    for line in chain(opening, (record.line for record in contents.records)):
+    digest, pages = sha256(), (canonical(page._asdict()) for page in contents.sessions)
+    for line in chain(opening, pages, (record.line for record in contents.records)):
         digest.update(line + b"\n")
         file.write(line + b"\n")
     file.write(_checksum(digest.hexdigest()) + b"\n")
@@ -72,12 +74,29 @@ def read_backup(path: Path) -> Iterator[Contents]:
         _check_format(file, path)
         _check_lines(file, path)
         _check_sum(file, path)
-        lines = islice(_lines(file), 1, None)
-        index = _index(next(lines), path)
+        index = _index(next(islice(_lines(file), 1, None)), path)
         versions = dict(index.streams)
-        before_the_checksum = (line for line, _ in pairwise(lines))
-        events = ((_stream_of(line, versions, path), line) for line in before_the_checksum)
-        yield Contents(index.purpose, index.rows, versions, in_chains(versions, events))
+        records = in_chains(versions, _events(file, versions, path))
+        yield Contents(index.purpose, index.rows, versions, records, _pages(file, versions, path))
+
+
+def _pages(file: BinaryIO, versions: dict[str, int], path: Path) -> Iterator[Page]:
+    for line in takewhile(_is_a_page, _after_the_index(file)):
+        yield read_page(line, versions, path)
+
+
+def _events(file: BinaryIO, listed: Container[str], path: Path) -> Iterator[tuple[str, bytes]]:
+    for line in dropwhile(_is_a_page, _after_the_index(file)):
+        yield _stream_of(line, listed, path), line
+
+
+def _is_a_page(line: bytes) -> bool:
+    return line.startswith(b'{"rows":')
+
+
+def _after_the_index(file: BinaryIO) -> Iterator[bytes]:
+    """And before the checksum."""
+    return (line for line, _ in pairwise(islice(_lines(file), 2, None)))
 
 
 def _lines(file: BinaryIO) -> Iterator[bytes]:

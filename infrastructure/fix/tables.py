@@ -23,6 +23,10 @@ class Table(NamedTuple):
     def columns(self) -> tuple[str, ...]:
         return self.key + self.rest
 
+    @property
+    def types(self) -> tuple[type, ...]:
+        return tuple(int if column in _NUMBERS else str for column in self.columns)
+
     def creation(self) -> list[str]:
         columns = (f"{c} {'BIGINT' if c in _NUMBERS else 'TEXT'} NOT NULL" for c in self.columns)
         key, name = ", ".join(self.key), self.name
@@ -84,6 +88,21 @@ def add_if_missing(sql: Transaction) -> None:
         sql.execute(statement)
 
 
+def stored_sessions(store: Store) -> list[SessionRow]:
+    with store.guarded():
+        if SESSIONS.name not in store.database.tables():
+            return []
+    rows = store.query(f"SELECT {', '.join(SESSIONS.columns)} FROM {SESSIONS.name}")
+    return [SessionRow(SessionName(*row[:2]), *row[2:]) for row in rows]
+
+
+def drop_what_follows_from_events(store: Store) -> None:
+    """The gateway makes them again when it next starts, and repeats no report."""
+    with store.guarded(), store.database.writer_transaction() as sql:
+        for table in FROM_EVENTS:
+            sql.execute(f"DROP TABLE IF EXISTS {table.name}")
+
+
 class FixTables:
     def __init__(self, store: Store, is_still_the_writer: Callable[[], bool]) -> None:
         """A server that has lost the lock and won it back may have missed another's commits."""
@@ -91,8 +110,7 @@ class FixTables:
         self._write(add_if_missing)
 
     def sessions(self) -> list[SessionRow]:
-        rows = self.store.query(f"SELECT {', '.join(SESSIONS.columns)} FROM {SESSIONS.name}")
-        return [SessionRow(SessionName(*row[:2]), *row[2:]) for row in rows]
+        return stored_sessions(self.store)
 
     def sent(
         self, row: SessionRow, first: int, last: int, since: str, most: int

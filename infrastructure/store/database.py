@@ -52,6 +52,9 @@ class Database(Protocol):
     def transaction(self, *, write: bool) -> AbstractContextManager[Transaction]:
         """Without `write`, each statement is a transaction of its own."""
 
+    def one_moment(self) -> AbstractContextManager[Transaction]:
+        """For reading. Every statement sees what the first saw, and no writer waits for it."""
+
     def advertise(self, address: str) -> bool:
         """Say where this server is, before it writes. False if servers cannot share this store."""
 

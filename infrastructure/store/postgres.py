@@ -186,6 +186,14 @@ class Postgres:
         ):
             yield _Transaction(connection, self._recorder)
 
+    @contextmanager
+    def one_moment(self) -> Iterator[Transaction]:
+        with self.transaction(write=True) as sql:
+            sql.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            # Its reader may wait for a slow disk, and it holds no lock that a writer needs.
+            sql.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+            yield sql
+
     def advertise(self, address: str) -> bool:
         if len(address) > LONGEST_ADDRESS or not address.isascii():
             raise StoreError(

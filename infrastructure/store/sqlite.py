@@ -148,6 +148,14 @@ class SQLite:
         ):
             yield _Transaction(cursor or connection.cursor(), self._recorder)
 
+    @contextmanager
+    def one_moment(self) -> Iterator[Transaction]:
+        with (
+            self._datastore.get_connection(commit=False) as connection,
+            connection.transaction(commit=False) as cursor,
+        ):
+            yield _Transaction(cursor, self._recorder)
+
     def advertise(self, address: str) -> bool:
         return False
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from domain.core.messages import COMMAND_LINE
-from infrastructure.backup.contents import contents_of, fill
+from infrastructure.backup.contents import all_of, fill
 from infrastructure.backup.file import read_backup, write_backup
 from infrastructure.errors import Conflict, Damaged, StoreError
 from infrastructure.files.atomic import written_whole
@@ -19,10 +19,13 @@ from licit.services.audit.verifying import Verified
 
 def back_up(location: Location, output: Path, track: Track = iter) -> int:
     """Returns the number of events. It holds sealed bids, so it is recorded like any export."""
-    with location.open() as store, written_whole(output) as file:
-        contents = contents_of(store)
-        with recorded(store, COMMAND_LINE, file, "backup", {}):
-            write_backup(contents._replace(records=track(contents.records)), file)
+    with (
+        location.open() as store,
+        written_whole(output) as file,
+        all_of(store) as contents,
+        recorded(store, COMMAND_LINE, file, "backup", {}),
+    ):
+        write_backup(contents._replace(records=track(contents.records)), file)
     return sum(contents.versions.values())
 
 
@@ -44,6 +47,9 @@ def restore(backup: Path, location: Location, track: Track = iter) -> Verified:
                 "another folder, or name a PostgreSQL database with --database"
             )
         rebuild_catalog(scratch, track)
-        with location.open(create_as=contents.purpose, restoring=True) as store:
-            fill(store, contents_of(scratch))
+        with (
+            location.open(create_as=contents.purpose, restoring=True) as store,
+            all_of(scratch) as checked,
+        ):
+            fill(store, checked)
             return verified._replace(what=store.database.name, notes=[])

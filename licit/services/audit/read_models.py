@@ -8,6 +8,7 @@ from domain.core.messages import Aggregate
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
+from infrastructure.fix.tables import drop_what_follows_from_events
 from infrastructure.kinds import KINDS, TABLES, is_log, is_trading, kind_of
 from infrastructure.progress import Track
 from infrastructure.store import snapshots, tables
@@ -124,6 +125,7 @@ def rebuild(store: Store, track: Track = iter) -> int:
     """The catalog, the tables and the snapshots. If it is cut short, a server finishes it."""
     count = rebuild_catalog(store, track)
     ExecutionTable(store).rebuild()
+    drop_what_follows_from_events(store)
     tables.drop_tables(store)
     views = ViewStore(store)
     for name in track(sorted(name for name in store.versions() if not is_log(name))):
