@@ -1,6 +1,6 @@
 """Prometheus metrics. Those that move with bidding would tell a dealer of its rivals."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from time import perf_counter
@@ -28,6 +28,14 @@ _COMMITS = Histogram(
 _BATCHES = Histogram(
     "licit_batch_commands", "Commands in a batch", buckets=(1, 8, 64, 512), registry=STAFF_ONLY
 )
+_OF_A_FIX_SESSION = [
+    Gauge(f"licit_fix_{name}", meaning, ["firm", "comp_id"], registry=STAFF_ONLY)
+    for name, meaning in (
+        ("logged_on", "1 while the session is logged on"),
+        ("next_inbound", "The MsgSeqNum that the dealer is to send next"),
+        ("next_outbound", "The MsgSeqNum that Licit will send next"),
+    )
+]
 ProcessCollector(registry=STAFF_ONLY)
 requests = cache(_REQUESTS.labels)
 
@@ -39,6 +47,15 @@ def timed_commit(commands: int) -> Iterator[None]:
     if commands:
         _COMMITS.observe(perf_counter() - start)
         _BATCHES.observe(commands)
+
+
+def set_fix_sessions(sessions: Iterable[tuple[str, str, bool, int, int]]) -> None:
+    """Each with its firm, its SenderCompID, and a value for each gauge. The others are dropped."""
+    for gauge in _OF_A_FIX_SESSION:
+        gauge.clear()
+    for firm, comp_id, *values in sessions:
+        for gauge, value in zip(_OF_A_FIX_SESSION, values, strict=True):
+            gauge.labels(firm, comp_id).set(value)
 
 
 def exposition(*, for_staff: bool) -> bytes:

@@ -168,6 +168,7 @@ class Rule(Enum):
     SECOND_OPERATOR = "second-operator", None
     PROPOSAL_WAITING = "proposal-waiting", None
     NOT_ENDED = "not-ended", None
+    NOT_THE_WRITER = "not-the-writer", None
     NOT_ON_RECORD = "not-on-record", None
     INVALID_VALUE = "invalid-value", None
     NAME_TAKEN = "name-taken", None

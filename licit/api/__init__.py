@@ -9,6 +9,7 @@ from licit.api import (
     events,
     evidence,
     exports,
+    fix_sessions,
     logins,
     long_codes,
     markets,
@@ -36,5 +37,6 @@ ROUTERS = [
         commands,
         register,
         logins,
+        fix_sessions,
     )
 ]

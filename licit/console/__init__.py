@@ -3,10 +3,20 @@
 Each part has its `ROUTERS`, the `MODELS` whose fields it labels, and other `NAMES` that it words.
 """
 
-from licit.console import assets, auction, audit, board, live, logins, market, register
+from licit.console import (
+    assets,
+    auction,
+    audit,
+    board,
+    fix_sessions,
+    live,
+    logins,
+    market,
+    register,
+)
 
 PARTS = auction, audit, market, register
 ROUTERS = [
-    *(module.router for module in (assets, logins, live, board)),
+    *(module.router for module in (assets, logins, live, board, fix_sessions)),
     *(router for part in PARTS for router in part.ROUTERS),
 ]

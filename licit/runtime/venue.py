@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Callable, Hashable
 from contextlib import asynccontextmanager, suppress
 from math import ceil
 from pathlib import Path
+from typing import Protocol
 
 from domain.core.denials import Failure
 from domain.core.messages import SYSTEM, Actor, Command, Refusal
@@ -23,6 +24,7 @@ from infrastructure.engine.views import Views
 from infrastructure.engine.write_queue import WriteQueue
 from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, WriterBusy
+from infrastructure.fix.acceptor import Acceptor
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore
@@ -37,6 +39,11 @@ BURST_SECONDS = 5
 HEARTBEAT_SECONDS = 5
 CHECKPOINT_SECONDS = 600
 OPENING_SECONDS = 1
+
+
+class FixGateway(Protocol):
+    acceptor: Acceptor | None
+    """While this server takes Logons."""
 
 
 class Venue:
@@ -75,6 +82,7 @@ class Venue:
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.under_way = UnderWay()
         self.on_commit: Callable[[], None] = lambda: None
+        self.gateway: FixGateway | None = None
         self.open_streams: Counter[str] = Counter()
         self.beats = 0
         self.stopping = self.crashed = False

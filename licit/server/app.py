@@ -47,7 +47,7 @@ def create_app(venue: Venue, gateway: Gateway | None = None) -> ASGIApp:
         openapi_url=None,
         redirect_slashes=False,
     )
-    app.state.venue = venue
+    app.state.venue, venue.gateway = venue, gateway
 
     def answer(scope: Scope, error: Exception) -> Response:
         return as_page(venue, scope, error) if is_for_a_person(scope) else as_problem(error)

@@ -5,6 +5,7 @@ from fastapi.responses import PlainTextResponse
 
 from infrastructure import metrics
 from infrastructure.errors import Unavailable
+from licit.services import fix_sessions
 from licit.web.parameters import Secret, TheVenue
 from projections.auction.visibility import STAFF
 
@@ -32,4 +33,9 @@ async def get_metrics(venue: TheVenue, secret: Secret) -> Response:
     for_staff = secret is not None and (await venue.admit(secret)).role in STAFF
     metrics.READY.set(venue.ready)
     metrics.WRITER.set(venue.queue.is_writer)
+    if for_staff:
+        metrics.set_fix_sessions(
+            (s.firm, s.comp_id, s.state == "logged-on", s.next_inbound, s.next_outbound)
+            for s in fix_sessions.held_here(venue)
+        )
     return PlainTextResponse(metrics.exposition(for_staff=for_staff))

@@ -70,6 +70,7 @@ REFUSALS = {
         Rule.WOULD_TRADE,
         Rule.NO_FORM,
         Rule.NOT_ENDED,
+        Rule.NOT_THE_WRITER,
         Rule.OUTSIDE_COLLECTION,
         Rule.OUTSIDE_TRANSACTION_PERIOD,
     )

@@ -41,6 +41,8 @@ ROUTES = {
     "GET /v1/users/{username}/tokens": (OPERATOR, None),
     "DELETE /v1/users/{username}/tokens/{id}": (OPERATOR, None),
     "PUT /v1/users/{username}/password": (OPERATOR, PASSWORDS),
+    "GET /v1/fix-sessions": (STAFF, None),
+    "DELETE /v1/fix-sessions/{firm}/{comp_id}": (OPERATOR, None),
     "GET /v1/users": (USERS, None),
     "GET /v1/firms": (USERS, None),
     "GET /v1/accounts": (USERS, None),
@@ -235,6 +237,7 @@ QUERIES = {
 def call(site, user, route, offer):
     method, path = route.split()
     kind = "announcement" if "/documents/" in path else "orders"
+    path = path.replace("{firm}/{comp_id}", "A/A")
     url = path.format(auction="T-1", market="NAP", username="a2", kind=kind, id=offer)
     url += QUERIES.get(path, "") if method == "GET" else ""
     if path.endswith(STREAMS):
