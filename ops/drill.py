@@ -24,6 +24,10 @@ def kill_postgres(stage: Stage) -> None:
     _kill_twice(stage, stage.server(stage.postgres().url()))
 
 
+def fix_kill_sqlite(stage: Stage) -> None:
+    _kill_twice(stage, stage.server(fix=True))
+
+
 def _kill_twice(stage: Stage, server: DemoServer) -> None:
     stage.load()
     for _ in range(2):
@@ -130,7 +134,18 @@ def stalled_session(stage: Stage) -> None:
 
 
 def writer_killed(stage: Stage) -> None:
-    writer, follower = _two_servers(stage)
+    _lose_the_writer(stage, *_two_servers(stage))
+
+
+def fix_writer_killed(stage: Stage) -> None:
+    """There and back, so that a server takes over sessions that it has held before."""
+    writer, follower = _two_servers(stage, fix=True)
+    for dying, heir in ((writer, follower), (follower, writer)):
+        _lose_the_writer(stage, dying, heir)
+        stage.bidders.carry_on()
+
+
+def _lose_the_writer(stage: Stage, writer: DemoServer, follower: DemoServer) -> None:
     writer.kill()
     stage.await_take_over(follower)
     writer.start()
@@ -146,9 +161,9 @@ def writer_paused(stage: Stage) -> None:
     wait_until("the old writer followed", lambda: readiness(writer) == "follower")
 
 
-def _two_servers(stage: Stage) -> tuple[DemoServer, DemoServer]:
+def _two_servers(stage: Stage, *, fix: bool = False) -> tuple[DemoServer, DemoServer]:
     database = stage.postgres().url()
-    writer, follower = stage.server(database), stage.server(database)
+    writer, follower = stage.server(database, fix=fix), stage.server(database, fix=fix)
     stage.load()
     if (roles := (readiness(writer), readiness(follower))) != ("writer", "follower"):
         raise Failed(f"the servers began as {roles}")
@@ -162,6 +177,7 @@ DRILLS = {
         *(unwritable_sqlite, unwritable_postgres, standby_promotion, inherited_standby),
         *(silent_first_host, stalled_session, writer_killed, writer_paused),
         *(filing_sqlite, filing_postgres, migration_sqlite, migration_postgres),
+        *(fix_kill_sqlite, fix_writer_killed),
     )
 }
 

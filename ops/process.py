@@ -29,8 +29,9 @@ class Usage(NamedTuple):
 class Server:
     COMMAND: ClassVar[tuple[str, ...]] = ("licit", "serve")
 
-    def __init__(self, location: Location, **environment: str) -> None:
+    def __init__(self, location: Location, *, fix: bool = False, **environment: str) -> None:
         self.location, self.port = location, free_port()
+        self.fix_port = free_port() if fix else 0
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = location.folder.parent / f"server-{self.port}.log"
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("LICIT_")}
@@ -48,6 +49,7 @@ class Server:
         command = [str(self.python), "-m", *self.COMMAND, "--port", str(self.port)]
         command += ["--data", str(self.location.folder)]
         command += ["--database", self.location.url] if self.location.url else []
+        command += ["--fix-port", str(self.fix_port)] if self.fix_port else []
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
                 command, stdout=subprocess.PIPE, stderr=log, env=self.environment, cwd=self.checkout
@@ -92,13 +94,13 @@ class DemoServer(Server):
         return logins
 
     def client(self, username: str, **options: Any) -> Client:
-        return Client(self.url, username, self._password(username), **options)
+        return Client(self.url, username, self.password(username), **options)
 
     def token(self, username: str) -> str:
-        login = {"username": username, "password": self._password(username)}
+        login = {"username": username, "password": self.password(username)}
         session = httpx.post(f"{self.url}/v1/sessions", json=login, timeout=START_SECONDS)
         return str(session.raise_for_status().json()["token"])
 
-    def _password(self, username: str) -> str:
+    def password(self, username: str) -> str:
         [password] = [login["password"] for login in self.logins() if login["username"] == username]
         return str(password)

@@ -13,6 +13,7 @@ import httpx
 from infrastructure.store.location import Location
 from licit.demo.venue import LIVE
 from ops.bidders import PATIENCE_SECONDS, Bidders, Failed, Tally, wait_until
+from ops.fix_dealers import FixDealers
 from ops.postgres import ThrowAwayPostgres
 from ops.process import DemoServer
 
@@ -31,18 +32,23 @@ class Stage(ExitStack):
     def postgres(self, standby_of: ThrowAwayPostgres | None = None) -> ThrowAwayPostgres:
         return self.enter_context(ThrowAwayPostgres(standby_of))
 
-    def server(self, database: str | None = None) -> DemoServer:
-        self.servers.append(
-            self.enter_context(DemoServer(Location(self.folder / "data", database)))
-        )
+    def server(self, database: str | None = None, *, fix: bool = False) -> DemoServer:
+        """FIX's dealers do not slow down when they are told to, so they get a wide allowance."""
+        settings = {"LICIT_REQUESTS_PER_SECOND": "100000"} if fix else {}
+        server = DemoServer(Location(self.folder / "data", database), fix=fix, **settings)
+        self.servers.append(self.enter_context(server))
         return self.servers[-1]
 
     def load(self, *urls: str) -> None:
-        """Through these addresses, or else straight to every server."""
+        """Through these addresses, or else straight to every server. By FIX, if they take it."""
         self._prober = self.servers[0].token("gamma")
-        bidders = Bidders(self.servers[0], urls or [server.url for server in self.servers])
-        self.bidders = self.enter_context(bidders)
-        bidders.carry_on()
+        self.bidders: Bidders | FixDealers
+        if self.servers[0].fix_port:
+            self.bidders = self.enter_context(FixDealers(self.servers))
+        else:
+            urls = urls or tuple(server.url for server in self.servers)
+            self.bidders = self.enter_context(Bidders(self.servers[0], urls))
+        self.bidders.carry_on()
 
     @contextmanager
     def then_recovery(self) -> Iterator[None]:
@@ -95,6 +101,10 @@ class Stage(ExitStack):
         stored = self.bidders.tally(self.servers[0].url)
         if not stored.lost:
             self.bidders.ask_again(self.servers[0].url)
+        if isinstance(self.bidders, FixDealers):
+            # The restart must not have repeated a report either.
+            stored = self.bidders.tally(self.servers[0].url)
+            self.notes.append(self.bidders.note)
         verify(self.servers[0].location)
         return Tally._make(map(max, shown, stored))
 

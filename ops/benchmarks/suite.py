@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from infrastructure.store.location import Location
-from ops.benchmarks import bundles, growth, load, long_days, market, release, rush, storage
+from ops.benchmarks import bundles, fix, growth, load, long_days, market, release, rush, storage
 from ops.benchmarks.flows import BIDS, ORDERS
 from ops.postgres import ThrowAwayPostgres
 
@@ -35,6 +35,7 @@ QUICK: dict[str, Callable[[Path, Scaled], Figures]] = {
 BENCHMARKS = QUICK | {
     "release": lambda folder, n: release.measure(folder, n(4_000)),
     "rule-sets": lambda folder, n: load.rule_sets(folder, n(1_000)),
+    "fix": lambda folder, n: fix.measure(folder, n(4_000)),
     "rush": lambda folder, n: _on_both(lambda at: rush.measure(at, BIDS, "rush", n(10)), folder),
     "order-rush": lambda folder, n: _on_both(
         lambda at: rush.measure(at, ORDERS, "order_rush", n(10)), folder
@@ -57,6 +58,7 @@ TARGETS = {
     "option_vs_xtend_order": "<= 1.5",
     "series_growth": "<= 1.3",
     "batch_vs_single_orders": ">= 2",
+    "fix_vs_http_orders": ">= 1",
     "feed_readers_cost": "<= 1.3",
     "bid_vs_release_cpu": "<= 0.9",
     "order_vs_release_cpu": "<= 0.5",

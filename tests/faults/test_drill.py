@@ -1,10 +1,12 @@
-"""One drill, which needs no PostgreSQL, and proof that a drill can fail. `make drill` runs all."""
+"""Two drills, which need no PostgreSQL, and proof that a drill can fail. `make drill` runs all."""
 
 import sys
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
-from ops.drill import perform, unwritable_sqlite
+from ops.drill import fix_kill_sqlite, perform, unwritable_sqlite
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the drills need Linux")
 
@@ -28,3 +30,28 @@ def test_a_store_that_goes_back_in_time_fails_the_drill(capsys):
     assert not perform("rollback", rolled_back)
     _, _, lost, doubled, verdict = capsys.readouterr().out.split()
     assert (int(lost) > 100, doubled, verdict) == (True, "0", "FAILED")
+
+
+in_the_demos_hours = pytest.mark.skipif(
+    not "00:01" <= f"{datetime.now(ZoneInfo('Europe/Budapest')):%H:%M}" < "23:35",
+    reason="the demo's market shuts around midnight",
+)
+
+
+@in_the_demos_hours
+def test_fix_dealers_lose_nothing_when_the_server_is_killed():
+    assert perform("FIX", fix_kill_sqlite)
+
+
+@in_the_demos_hours
+def test_a_number_that_is_used_twice_fails_the_fix_drill(capsys):
+    def forgetful(stage):
+        server = stage.server(fix=True)
+        stage.load()
+        server.kill()
+        with server.location.open() as store:
+            store.change("UPDATE licit_fix_sessions SET outbound = 2, epoch = epoch + 1")
+        server.start()
+
+    assert not perform("FIX", forgetful)
+    assert "got the number 2 twice" in capsys.readouterr().out
