@@ -7,7 +7,7 @@ from licit.fix.tags import Tags, cannot_honour, key_of
 CAPACITIES = {"P": "DEAL", "R": "MTCH", "A": "AOTC"}
 AGENTS = {"22": "algorithm", "24": "person"}
 CLIENT, ROLES = "3", {"122": "decision", "12": "execution"}
-SHORT_CODE, LIQUIDITY_PROVISION = "P", "2"
+SHORT_CODE, ATTRIBUTES = "P", {"2": "liquidity_provision", "3": "reduces_risk"}
 
 
 def read_mifid(tags: Tags, parties: list[Tags] | None = None) -> Fields | None:
@@ -20,9 +20,8 @@ def read_mifid(tags: Tags, parties: list[Tags] | None = None) -> Fields | None:
             raise cannot_honour("PartyRole", "is given twice")
         found |= fields
     for attribute in tags.group("NoOrderAttributes"):
-        attribute.choice("OrderAttributeType", {LIQUIDITY_PROVISION: None})
-        provides = attribute.choice("OrderAttributeValue", {"Y": True, "N": False})
-        found["liquidity_provision"] = provides
+        field = attribute.choice("OrderAttributeType", ATTRIBUTES)
+        found[field] = attribute.choice("OrderAttributeValue", {"Y": True, "N": False})
     return found or None
 
 
@@ -46,11 +45,15 @@ def written_mifid(mifid: Mifid | None, *, is_quote: bool = False) -> Fields:
         if code := getattr(mifid, f"{role}_code"):
             agent = key_of(AGENTS, getattr(mifid, f"{role}_by"))
             parties.append(_written_party(code, tag) | {"PartyRoleQualifier": agent})
-    provides = [{"OrderAttributeType": LIQUIDITY_PROVISION, "OrderAttributeValue": True}]
+    attributes = [
+        {"OrderAttributeType": type, "OrderAttributeValue": True}
+        for type, field in ATTRIBUTES.items()
+        if getattr(mifid, field) and not (is_quote and field == "liquidity_provision")
+    ]
     return {
         "NoPartyIDs": parties or None,
         "OrderCapacity": key_of(CAPACITIES, mifid.capacity),
-        "NoOrderAttributes": provides if mifid.liquidity_provision and not is_quote else None,
+        "NoOrderAttributes": attributes or None,
     }
 
 
