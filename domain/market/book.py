@@ -16,6 +16,7 @@ import msgspec
 from msgspec.structs import replace
 
 Condition = Literal["ioc", "fok", "boc"]
+SelfTrade = Literal["cancel-incoming", "cancel-resting"]
 Call = Literal["opening", "intraday", "closing"]
 Restriction = Literal[Call, "auctions"]
 Mode = Literal[Call, "collection", "continuous", "closing-price", "shut"]
@@ -52,6 +53,7 @@ class Order(msgspec.Struct, array_like=True, gc=False):
     """The least that its next match must trade."""
     product: str = ""
     stake: Stake | None = None
+    self_trade: SelfTrade | None = None
     pending: bool = False
     """It comes from an earlier day, and may not join the book yet."""
 
@@ -212,7 +214,10 @@ class OrderBook:
         self, buys: bool, is_last: Callable[[Order], bool], product: str = ""
     ) -> list[Order]:
         """One side's first limits in their priority, in a time that the rest does not add to."""
-        queue, places = self.products[product][buys].limits, []
+        return self.first_until(self.products[product][buys].limits, is_last)
+
+    def first_until(self, queue: list[Place], is_last: Callable[[Order], bool]) -> list[Order]:
+        places = []
         while order := self.first(queue):
             places.append(heappop(queue))
             if is_last(order):

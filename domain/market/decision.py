@@ -35,7 +35,7 @@ class Decision:
         self.day, self.book, self.context = day, day.book, context
         self.matcher = day.rules.matcher(day, context, MOST_TRADES if context.rules >= 2 else None)
         self.events: list[Event] = []
-        self._owners = Owners(day.tickets)
+        self._owners = self.matcher.owners = Owners(day.tickets)
         self._changes = 0
 
     def __enter__(self) -> Self:

@@ -8,12 +8,15 @@ from domain.core.arithmetic import EXACT, round_half_up
 from domain.core.messages import Event
 from domain.market.book import Order, OrderBook
 from domain.market.call import Uncrossing, pairs
+from domain.market.owners import Owners
 
 STOP_PLACES = 6
 LOOKS_PER_TRADE = 3
 """So many looks at a trailing stop take about as long as a trade does, from decision to store."""
 Obstacle = Literal["guard", "budget"]
-Dropped = Literal["ioc", "fok", "boc", "paused", "outside-limit", "no-position", "too-many-trades"]
+Dropped = Literal[
+    "ioc", "fok", "boc", "paused", "outside-limit", "no-position", "too-many-trades", "self-trade"
+]
 """Why matching removes what is left of an order."""
 
 
@@ -60,8 +63,11 @@ def trailing_stop(buys: bool, trail: tuple[Decimal, bool], reference: Decimal) -
 class Matcher(ABC):
     """It changes the book, and lists what it did in `steps`."""
 
+    owners: Owners
+    """Its decision sets them. Only self-trade prevention asks."""
+
     def __init__(self, book: OrderBook, budget: int | None = None) -> None:
-        """`budget` is in trades. A triggered stop counts as one, and a call's own trades do not."""
+        """`budget` is in trades. A triggered stop or a prevented trade is one; a call's are not."""
         self.book, self.budget = book, budget
         self._spent = self._looks = 0
         self.steps: list[Step] = []
@@ -93,14 +99,18 @@ class Matcher(ABC):
         refusable = refusable and not self._spent
         while order.open and (found := self.opposite(order)):
             resting, price = found
-            if not self.may_trade(price, before):
+            loser = self.owners.loser(order, resting) if order.self_trade else None
+            if not (loser or self.may_trade(price, before)):
                 return prices, "guard"
             if self.budget and self._spent + self._looks // LOOKS_PER_TRADE >= self.budget:
                 if refusable:
                     raise TooManyTrades
                 return prices, "budget"
-            self.trade(order, resting, min(order.shown, resting.shown), price)
-            prices.append(price)
+            if loser:
+                self.prevent(loser)
+            else:
+                self.trade(order, resting, min(order.shown, resting.shown), price)
+                prices.append(price)
         return prices, None
 
     def trade(self, order: Order, resting: Order, quantity: int, price: Decimal) -> None:
@@ -117,6 +127,12 @@ class Matcher(ABC):
     def drop(self, order: Order, why: Dropped) -> None:
         self.book.remove(order)
         self.steps.append(Happened(order.id, why))
+
+    def prevent(self, loser: Order) -> None:
+        """Cancel it in place of a self-trade. If it is the one being matched, that ends here."""
+        self._spent += 1
+        self.drop(loser, "self-trade")
+        loser.open = 0
 
     def trigger(self, order: Order) -> None:
         self._spent += 1

@@ -5,6 +5,7 @@ from domain.core.mifid import Mifid
 from domain.core.references import Reference
 from domain.core.refusals import Fault, Rule
 from domain.core.values import Flag, Positive, Quantity, Text, Value
+from domain.market.book import SelfTrade
 from domain.market.day import DayCommand, TradingDay
 from domain.market.decision import Decision, removal
 from domain.market.entry import member, order_id, refusal
@@ -35,6 +36,7 @@ class Quote(Command, stored_as="market.quote.v1"):
     product: Ticker | None = None
     reference: Reference | None = None
     """Your firm's own name for both orders."""
+    self_trade: SelfTrade | None = None
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         firm = member(day, context)
@@ -74,6 +76,7 @@ class Quote(Command, stored_as="market.quote.v1"):
             product=self.product,
             quote=self.product is not None,
             reference=self.reference,
+            self_trade=self.self_trade,
             **dict(self.buy if side == "buy" else self.sell),
         )
 

@@ -11,7 +11,7 @@ from domain.core.mifid import Mifid
 from domain.core.references import Reference
 from domain.core.time import Day
 from domain.core.values import Flag, Number, Positive, Quantity, Text, Value, above_zero
-from domain.market.book import Condition, Order, Restriction, Stake
+from domain.market.book import Condition, Order, Restriction, SelfTrade, Stake
 from domain.reference.securities import Ticker
 
 Side = Literal["buy", "sell"]
@@ -25,7 +25,7 @@ Kind = Literal["market", "limit", "iceberg", "stop", "trailing-stop", "one-cance
 class Terms(Value):
     """Each rule set refuses the fields that are another's."""
 
-    LATER = (*OF_THE_CODE, "reference")
+    LATER = (*OF_THE_CODE, "reference", "self_trade")
 
     product: Ticker | None = None
     """Of a derivatives contract: an expiry, a series, a spot product or a spread."""
@@ -59,6 +59,8 @@ class Terms(Value):
     cancel_on_logout: Flag = False
     reference: Reference | None = None
     """Your firm's own name for it. Only your firm and the exchange's staff see it."""
+    self_trade: SelfTrade | None = None
+    """Which is cancelled if it would trade with an order of the same account: it, or that one."""
 
     @field_validator("price", "stop")
     @classmethod
@@ -103,6 +105,7 @@ class Terms(Value):
             self.need,
             self.product or "",
             self.stake(firm) if self.product else None,
+            self.self_trade,
         )
 
 

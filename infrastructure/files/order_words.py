@@ -23,6 +23,7 @@ _HEADINGS = {name: book.HEADINGS[name] for name in ("id", "account", "time")} | 
     "validity": "Time in force, TIF, Érvényesség, Időbeli hatály, Hatály",
     "until": f"{_UNTIL}, Expiry, Lejárat",
     "reference": book.REFERENCE_HEADINGS,
+    "self_trade": "Self-trade prevention, STP, Önkötés, Önkötés megelőzése",
 }
 OF_A_PRODUCT = Columns(
     {
@@ -95,7 +96,10 @@ ACTIONS = Words(
     }
 )
 _CHOICES = dict.fromkeys(FLAGS, _FLAG) | {
-    "side": Words({"buy": "b, bid, vétel, vételi, v", "sell": "s, ask, offer, eladás, eladási, e"})
+    "side": Words({"buy": "b, bid, vétel, vételi, v", "sell": "s, ask, offer, eladás, eladási, e"}),
+    "self_trade": Words(
+        {"cancel-incoming": "incoming, beérkező", "cancel-resting": "resting, könyvben lévő"}
+    ),
 }
 _TYPES = {"market": "mkt, piaci", "limit": "lmt, limitáras"}
 _STOP_TYPES = {"stop": "", "stop-limit": "", "stop-market": "stop piaci"}

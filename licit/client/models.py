@@ -142,6 +142,7 @@ class Order(Answer):
     product: str | None = None
     position: str | None = None
     pending: bool = False
+    self_trade: str | None = None
     reference: str | None = None
 
 

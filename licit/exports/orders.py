@@ -28,7 +28,7 @@ COLUMNS = (
     *("status", "valid_until", "passive_only", "indicative_price", "indicative_volume"),
     *("reason", "missing"),
     *("minimum_acceptable_quantity", "minimum_executable_size", "first_execution_only"),
-    *("price_multiplier", "implied", "strategy_link", "reference"),
+    *("price_multiplier", "implied", "strategy_link", "self_execution_prevention", "reference"),
 )
 LIQUIDITY = {True: "AGRE", False: "PASV", None: None}
 
@@ -94,6 +94,7 @@ def _order_cells(event: OrderEvent, order: OrderState, known: Identities) -> dic
         "minimum_executable_size": order.first_least,
         "first_execution_only": True if order.first_least else None,
         "implied": order.is_leg or None,
+        "self_execution_prevention": order.prevents_self_trades,
         "reference": order.reference,
     }
 
@@ -175,7 +176,7 @@ def _order_data(event: OrderEvent, order: OrderState, known: Identities) -> Elem
                 "FrstExctnOnly": True if order.first_least else None,
             },
             "PssvOnlyInd": order.passive_only,
-            "SlfExctnPrvntn": False,
+            "SlfExctnPrvntn": order.prevents_self_trades,
         },
         "TxData": fill
         and {

@@ -16,6 +16,7 @@ from licit.fix.request import Handler, Request
 from licit.fix.status import NO_ORDER, NO_SYMBOL
 from licit.fix.symbols import Place
 from licit.fix.tags import Tags, cannot_honour
+from licit.fix.terms import read_self_trade
 from licit.services.boundary import random_id
 from licit.services.market.markets import open_days
 from projections.market.view import MarketView
@@ -43,7 +44,7 @@ async def _quote(request: Request) -> Answer:
         for side, name in (("buy", "Bid"), ("sell", "Offer"))
     }
     more = {"account": tags.text("Account"), "confirmed": tags.flag("Confirmed")}
-    more |= {"reference": request.name}
+    more |= {"reference": request.name, "self_trade": read_self_trade(tags)}
     mifid = read_mifid(tags) or {}
     command = Quote.model_validate(sides | more | {"mifid": mifid, "product": place.product})
     tags.require_all_taken()

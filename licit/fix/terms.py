@@ -56,6 +56,7 @@ def read_order(tags: Tags) -> Fields:
         "all_or_none": ALL_OR_NONE in instructions,
         "position": tags.choice("PositionEffect", {None: None, **POSITIONS}),
         "mifid": read_mifid(tags),
+        "self_trade": read_self_trade(tags),
         "confirmed": tags.flag("Confirmed"),
         **{field: tags.flag(name) for name, field in FLAGS.items()},
     }
@@ -153,6 +154,7 @@ def written_order(terms: Terms, stop: Decimal | None) -> dict[str, str]:
         "MinQty": terms.minimum,
         "ExecInst": " ".join(name for name, holds in instructions.items() if holds),
         "PositionEffect": key_of(POSITIONS, terms.position),
+        "SelfTradePrevention": key_of(SELF_TRADES, terms.self_trade),
         **_written_duration(terms),
         **{name: getattr(terms, field) for name, field in FLAGS.items()},
     }

@@ -80,6 +80,7 @@ class OrderState(NamedTuple):
     is_leg: bool = False
     """It stands for a spread order in the book of one of its legs."""
     reference: str | None = None
+    prevents_self_trades: bool = False
 
     @property
     def status(self) -> Literal["ACTI", "INAC"]:

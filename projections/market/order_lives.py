@@ -49,6 +49,7 @@ REMOVALS: dict[events.Why, EventType] = {
     "outside-limit": "CAMO",
     "no-position": "CAMO",
     "too-many-trades": "CAMO",
+    "self-trade": "CAMO",
     "expired": "EXPI",
     "ioc": "EXPI",
     "fok": "EXPI",
@@ -257,6 +258,7 @@ class Lives:
             first_least=terms.minimum,
             product=terms.product,
             reference=terms.reference,
+            prevents_self_trades=terms.self_trade is not None,
         )
 
     def _change(self, type: EventType, order: OrderState, **more: Any) -> OrderEvent:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from domain.market import events
+from domain.market.book import SelfTrade
 from domain.market.day import Booking, Deal, Trade
 from domain.market.terms import Flagged, Kind, Side
 from projections.market.public import OfAProduct, of_a_product
@@ -41,6 +42,7 @@ class OwnOrder:
     pending: bool
     """It comes from an earlier day, and has yet to join the book."""
     reference: str | None
+    self_trade: SelfTrade | None
 
     def then(
         self, filled: int, status: Status, at: datetime, reason: str | None = None
@@ -69,6 +71,7 @@ class OwnOrder:
             self.cancel_on_logout,
             self.pending,
             self.reference,
+            self.self_trade,
         )
 
 

@@ -187,6 +187,7 @@ class MarketView(TradingView[MarketDay, OwnOrder]):
             cancel_on_logout=terms.cancel_on_logout,
             pending=order.pending,
             reference=terms.reference,
+            self_trade=terms.self_trade,
         )
 
     def _changed(self, order: OwnOrder) -> None:

@@ -88,3 +88,13 @@ def test_a_trail_is_a_percentage_if_it_is_shown_as_one(tmp_path, above, format, 
 )
 def test_no_option_is_ignored(licit, options, message):
     assert message in licit("market", "run", TRIGGERED, *options, status=2).stderr
+
+
+def test_a_row_has_a_reference_and_prevents_self_trades(run, tmp_path):
+    lines = "side,quantity,price,dealer,ClOrdID,STP", "sell,5,1000,A,007,", "sell,3,1000,B,,"
+    assert run("\n".join([*lines, "buy,9,1000,A,=1+1,resting"])) == ([(3, "1000")], [])
+    read = read_orders(path := tmp_path / "orders.csv", DAY)
+    assert [line.command.reference for line in read.lines] == ["007", None, "=1+1"]
+    path.write_text("\n".join([*lines, f"buy,9,1000,A,{'x' * 65},", "buy,9,1000,A,,yes"]))
+    with pytest.raises(InputError, match=r"(?s)limit of 64 characters.*one of cancel-incoming"):
+        read_orders(path, DAY)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from decimal import Decimal
+from itertools import takewhile
 from operator import attrgetter
 
 from domain.allocation.equilibrium import at_the_mean
@@ -48,9 +49,7 @@ class CodeMatcher(Matcher):
             self.trigger(order)
             self.release(order)
         fills = self._fills(order) if self._is_trading else []
-        if self.budget and len(fills) > self.budget:
-            raise TooManyTrades
-        self._take(order, fills)
+        self._take(order, fills, refusable=True)
         self.settle()
 
     def uncross(self, found: Uncrossing, product: str = "") -> None:
@@ -69,11 +68,7 @@ class CodeMatcher(Matcher):
                 return self._pause("budget")
             if taker.price is None:
                 self._market_orders.popleft()
-            if self.budget and len(fills) > self.budget:
-                self.drop(taker, "too-many-trades")
-                self._spent += len(fills)
-            else:
-                self._take(taker, fills)
+            self._take(taker, fills)
             self._spent += len(self.book.conditional) // LOOKS_PER_TRADE
         return None
 
@@ -146,17 +141,52 @@ class CodeMatcher(Matcher):
         met = self.book.leading_plain(not taker.buys, is_last)
         return met if met and met[-1].accepts(limit) else met[:-1]
 
-    def _take(self, taker: Order, fills: Fills) -> None:
-        prices = []
-        for resting, quantity in fills:
+    def _take(self, taker: Order, fills: Fills, *, refusable: bool = False) -> None:
+        prices: list[Decimal] = []
+        start = self._spent
+        while fills and not (self.budget and self._spent - start + len(fills) > self.budget):
+            fills = self._follow(taker, fills, prices)
+        if fills:
+            if refusable:
+                raise TooManyTrades
+            self.drop(taker, "too-many-trades")
+            self._spent += len(fills)
+        elif taker.open and (taker.condition or taker.price is None):
+            self.drop(taker, "ioc")
+        if prices:
+            self._after_a_match(prices)
+
+    def _follow(self, taker: Order, fills: Fills, prices: list[Decimal]) -> Fills:
+        """Trade by a plan, as far as its first self-trade. Gives the next plan, if one is due."""
+        ahead, losers = self._split(taker, fills)
+        if losers and sum(quantity for _, quantity in ahead) < taker.need:
+            self._spent += len(ahead) + len(self.book.conditional)  # It was planned in vain.
+            ahead = []
+        for resting, quantity in ahead:
             price = older_price(taker, resting)
             self.trade(taker, resting, quantity, price)
             self.guard = self.guard.after_a_trade(price, self.book.mode)
             prices.append(price)
-        if taker.open and (taker.condition or taker.price is None):
-            self.drop(taker, "ioc")
-        if prices:
-            self._after_a_match(prices)
+        for loser in losers:
+            self.prevent(loser)
+        if not (losers and taker.open):
+            return []
+        self._spent += len(self.book.conditional) // LOOKS_PER_TRADE
+        fills = self._fills(taker)
+        # 9.1.2.1: a market order trades at one price.
+        is_beyond = taker.price is None and prices and fills and fills[0][0].price != prices[0]
+        return [] if is_beyond else fills
+
+    def _split(self, taker: Order, fills: Fills) -> tuple[Fills, list[Order]]:
+        """What comes before a plan's first self-trade, and the orders to cancel after that."""
+        for index, (resting, _) in enumerate(fills):
+            if (taker.self_trade or resting.self_trade) and self._loser(taker, resting):
+                losers = filter(None, (self._loser(taker, met) for met, _ in fills[index:]))
+                return fills[:index], list(takewhile(lambda o: o is not taker, losers)) or [taker]
+        return fills, []
+
+    def _loser(self, taker: Order, met: Order) -> Order | None:
+        return self.owners.loser_of_either(taker, met)
 
     def _after_a_match(self, prices: list[Decimal]) -> None:
         low, high = min(prices), max(prices)

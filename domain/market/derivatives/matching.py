@@ -97,10 +97,18 @@ class ContractMatcher(TradeMaker):
             elif found := self._spread_that_meets_its_legs():
                 order, other = found
                 if self._may_go_on(other.near.product):
-                    self._fill_from_the_legs(order, other, None)
-                    self._after_a_match()
+                    self._meet_the_legs(order, other)
             else:
                 return
+
+    def _meet_the_legs(self, order: Order, other: Generated) -> None:
+        """All three were resting, so of each pair the newer counts as the incoming one."""
+        for leg in (other.near, other.far):
+            older, newer = (leg, order) if leg.priority < order.priority else (order, leg)
+            if loser := self.owners.loser(newer, older):
+                return self.prevent(loser)
+        self._fill_from_the_legs(order, other, None)
+        return self._after_a_match()
 
     def _may_go_on(self, symbol: str) -> bool:
         """Beyond the budget, each product that could still trade waits for a moment."""
@@ -149,7 +157,9 @@ class ContractMatcher(TradeMaker):
                 if refusable:
                     raise TooManyTrades
                 break
-            if isinstance(other, Generated):
+            if loser := self._loser(taker, other):
+                self.prevent(loser)
+            elif isinstance(other, Generated):
                 self._fill_from_the_legs(taker, other, taker)
             else:
                 self._fill(taker, other)
@@ -158,6 +168,12 @@ class ContractMatcher(TradeMaker):
         if symbol not in book.spreads and symbol not in self._counted:
             self._touch([symbol])
         self._after_a_match()
+
+    def _loser(self, taker: Order, other: Order | Generated) -> Order | None:
+        if isinstance(other, Generated):
+            return self._loser(taker, other.near) or self._loser(taker, other.far)
+        is_asked_for = taker.self_trade or other.self_trade
+        return self.owners.loser_of_either(taker, other) if is_asked_for else None
 
     def _next_for(self, taker: Order) -> Order | Generated | None:
         """A market order goes as far as the entry limit (9.1.2.2)."""

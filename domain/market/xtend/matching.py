@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from domain.core.arithmetic import EXACT
+from domain.core.refusals import Rule
 from domain.market.book import CALLS, Mode, Order, OrderBook
 from domain.market.call import Uncrossing
 from domain.market.matching import Interrupted, Matcher, Obstacle
@@ -35,6 +36,10 @@ class XtendMatcher(Matcher):
         self._triggered: deque[Order] = deque()
 
     def match(self, order: Order) -> None:
+        if order.self_trade and order.condition == "fok" and not self._others_can_fill(order):
+            raise Rule.CANNOT_FILL.refuse(
+                "not all of it can trade now without meeting your own account", "quantity"
+            )
         self._take(order, refusable=True)
         if self._triggered:
             self._release_stops()
@@ -81,6 +86,40 @@ class XtendMatcher(Matcher):
             if left <= 0:
                 return True
         return False
+
+    def _others_can_fill(self, order: Order) -> bool:
+        """For one that `can_fill`. An iceberg's later peaks come after all else at their price."""
+        left, hidden, level = order.open, 0, None
+        for resting in self._within_reach(order):
+            if resting.level != level:
+                left, hidden, level = left - hidden, 0, resting.level
+            loser = self.owners.loser(order, resting)
+            if left <= 0 or loser is order:
+                return left <= 0
+            if loser:
+                continue
+            if level is not None and not self.may_trade(level, self.book.reference):
+                return False
+            left, hidden = left - resting.shown, hidden + resting.open - resting.shown
+        return left <= hidden
+
+    def _within_reach(self, order: Order) -> list[Order]:
+        """In their priority, as far as other accounts could fill it, and the budget goes."""
+        pieces = orders = 0
+
+        def is_last(resting: Order) -> bool:
+            nonlocal pieces, orders
+            pieces += 0 if self.owners.loser(order, resting) else resting.shown
+            orders += 1
+            is_too_many = self.budget is not None and orders > self.budget
+            return pieces >= order.open or is_too_many or not reaches(resting)
+
+        def reaches(resting: Order) -> bool:
+            return resting.level is None or order.accepts(resting.level)
+
+        book, side = self.book, self.book.sides[not order.buys]
+        met = book.first_until(side.markets, is_last) + book.first_until(side.limits, is_last)
+        return list(filter(reaches, met))
 
     def _take(self, order: Order, *, refusable: bool) -> None:
         book, before = self.book, self.book.reference

@@ -47,7 +47,7 @@ def tally(day: TradingDay, event: Event, _: datetime) -> None:
             _count_fill(state, dealer, order, trade.quantity, day.open(order))
     elif type(event) is OrderRemoved:
         state.executed.discard(event.id)
-        if event.why in ("cancelled", "ioc"):
+        if event.why in ("cancelled", "self-trade", "ioc"):
             weight = weights.drop_ioc if event.why == "ioc" else weights.cancel
             state.count(event.dealer, weight, day.open(event.id))
     elif type(event) is OrderAmended:

@@ -14,7 +14,7 @@ from domain.market.terms import Proposal, Terms
 from licit.console.confirming import Confirmation, Lines
 from licit.console.inputs import Form, Reader, names_in
 from licit.console.market.page import Unsent, show_refusal
-from licit.console.market.tickets import CAPTIONS, CONFIRMED, Ticket
+from licit.console.market.tickets import CAPTIONS, CONFIRMED, OF_EVERY_ORDER, Ticket
 from licit.console.market.versions import amendable, seen_to_amend
 from licit.console.market.visit import Visit, kept_in
 from licit.console.page import go
@@ -115,7 +115,7 @@ async def _lines(visit: Visit, path: str, command: Command) -> Lines:
         case orders.EnterOrder():
             return of_terms(command.terms_in(day, visit.page.user.firm))
         case quotes.Quote():
-            shared = command.model_dump(include={"account", "mifid", "reference"})
+            shared = command.model_dump(include={"account", *OF_EVERY_ORDER})
             sell = Terms(side="sell", **shared, **dict(command.sell))
             return [*of_terms(Terms(side="buy", **dict(command.buy))), *of_terms(sell)]
         case deals.ProposeDeal():

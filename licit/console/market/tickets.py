@@ -27,6 +27,7 @@ _FIELDS |= {n: replace(_FIELDS[n], kind="percent") for n in ("trail_percent", "y
 _FIELDS["position"] = replace(_FIELDS["position"], called="ticket/position", family="position/")
 _FOR_GOODS, CONFIRMED = _FIELDS["mifid"], _FIELDS["confirmed"]
 MIFID = replace(_FOR_GOODS, parts=[p for p in _FOR_GOODS.parts if p.label != "reduces_risk"])
+OF_EVERY_ORDER = ["self_trade", "reference", "mifid"]
 FIGURES = ("quantity", "price", "peak", "stop", "minimum")
 """An amendment can change those that its order has."""
 
@@ -84,8 +85,8 @@ class Ticket:
         return [*self._inputs(page, day, self._offered([*self.needed, *self.possible])), last]
 
     def below(self, page: Page, day: TradingDay) -> list[Input]:
-        last = [] if self.amends else ["mifid"] if self.proposes else ["reference", "mifid"]
-        return self._inputs(page, day, self._offered(self.more) + last)
+        last = [] if self.amends else ["mifid"] if self.proposes else OF_EVERY_ORDER
+        return self._inputs(page, day, [*self._offered(self.more), *last])
 
     def inputs(self, page: Page, day: TradingDay) -> list[Input]:
         return [*self.line(page, day), *self.below(page, day)]

@@ -163,6 +163,8 @@ class Wording:
             yield word("validity"), language.day(now.until) if now.until else word(now.validity)
         if now.account:
             yield word("account"), now.account
+        if now.self_trade:
+            yield word("self_trade"), word(now.self_trade)
         if now.reference:
             yield word("reference"), now.reference
         if terms and terms.mifid and terms.mifid.client:

@@ -59,6 +59,10 @@ WORDS = {
     "closing": "The closing auction",
     "until-date": "Until a date",
     "at_closing_price": "Also at the closing price",
+    "self_trade": "Self-trade prevention",
+    "cancel-incoming": "Cancel this order",
+    "cancel-resting": "Cancel the resting order",
+    "self-trade": "Cancelled to prevent a self-trade",
     # Derivatives
     "call": "Call option",
     "put": "Put option",
