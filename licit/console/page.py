@@ -177,7 +177,7 @@ def local(path: str | None) -> str:
 
 
 async def _page(request: Request) -> Page:
-    page = request.state.page = Page(request, request.app.state.venue)
+    page = request.state.page = Page(request, request.scope["venue"])
     try:
         page.actor = await page.venue.admit(page.secret) if page.secret else None
     except Denied as denied:

@@ -12,6 +12,7 @@ from domain.core.denials import Failure
 from domain.core.messages import SYSTEM, Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.refusals import Refused
+from domain.core.streams import REGISTER
 from infrastructure import logs
 from infrastructure.audit.checkpoints import take_checkpoint
 from infrastructure.auth.credentials import Credentials
@@ -38,7 +39,8 @@ from licit.runtime.under_way import UnderWay
 BURST_SECONDS = 5
 HEARTBEAT_SECONDS = 5
 CHECKPOINT_SECONDS = 600
-OPENING_SECONDS = 1
+OPENING_SECONDS, LEAST_OPENING_SECONDS = 1, 0.05
+"""Between two looks for days to open. An operator's change to the register brings one forward."""
 
 
 class FixGateway(Protocol):
@@ -81,6 +83,7 @@ class Venue:
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.under_way = UnderWay()
+        self._register_changed = asyncio.Event()
         self.on_commit: Callable[[], None] = lambda: None
         self.gateway: FixGateway | None = None
         self.open_streams: Counter[str] = Counter()
@@ -114,6 +117,8 @@ class Venue:
 
     def _publish(self, committed: list[Record]) -> None:
         self.views.publish(committed)
+        if any(record.stream == REGISTER and not record.actor.firm for record in committed):
+            self._register_changed.set()
         self.executions.note(committed)
         if committed:
             self.on_commit()
@@ -125,7 +130,11 @@ class Venue:
                 with suppress(StoreError, Overloaded, KeyReused):  # The next turn tries again.
                     for stream, opening in await asyncio.to_thread(list, days):
                         await self.queue.submit(stream, opening, SYSTEM, "opening")
-            await asyncio.sleep(OPENING_SECONDS)
+            await asyncio.sleep(LEAST_OPENING_SECONDS)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(OPENING_SECONDS):
+                    await self._register_changed.wait()
+            self._register_changed.clear()
 
     async def _beat(self) -> None:
         """One timer for all streams: each sends a heartbeat, and checks its login."""

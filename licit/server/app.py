@@ -2,11 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import asynccontextmanager, nullcontext
-from functools import cached_property
+from functools import cache, cached_property
 
 from fastapi import Depends, FastAPI, Request, Response
-from starlette.types import ASGIApp, Scope
+from starlette.routing import Router
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from licit import api, console
 from licit.api.leftovers import refuse_leftovers
@@ -22,45 +24,58 @@ from licit.server.turns import Paced
 from licit.web.problems import FORESEEN, Problem, as_problem
 
 
-class _App(FastAPI):
+class _Routes(FastAPI):
     @cached_property
-    def _document(self) -> asyncio.Task[bytes]:
-        return asyncio.create_task(asyncio.to_thread(lambda: published(self.openapi())))
+    def _document(self) -> Future[bytes]:
+        return ThreadPoolExecutor(1, "schema").submit(lambda: published(self.openapi()))
 
     async def schema_document(self) -> Response:
         """Anyone may ask at any moment, and making it would hold up every stamp for a second."""
-        return Response(await asyncio.shield(self._document), media_type="application/json")
+        document = await asyncio.shield(asyncio.wrap_future(self._document))
+        return Response(document, media_type="application/json")
 
 
-def create_app(venue: Venue, gateway: Gateway | None = None) -> ASGIApp:
-    @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        async with venue.running(), gateway.running() if gateway else nullcontext():
-            yield
+def _answer(scope: Scope, error: Exception) -> Response:
+    return as_page(scope["venue"], scope, error) if is_for_a_person(scope) else as_problem(error)
 
-    app = _App(
+
+async def _handler(request: Request, error: Exception) -> Response:
+    return _answer(request.scope, error)
+
+
+@cache
+def _routes() -> FastAPI:
+    """They take half a second to prepare, so a process's venues share them."""
+    app = _Routes(
         title="Licit",
         version="1",
-        lifespan=lifespan,
         responses={"default": {"model": Problem, "description": "An RFC 9457 problem"}},
         # It also turns off FastAPI's own pages, which would load scripts from elsewhere.
         openapi_url=None,
         redirect_slashes=False,
     )
-    app.state.venue, venue.gateway = venue, gateway
-
-    def answer(scope: Scope, error: Exception) -> Response:
-        return as_page(venue, scope, error) if is_for_a_person(scope) else as_problem(error)
-
-    async def handler(request: Request, error: Exception) -> Response:
-        return answer(request.scope, error)
-
     for kind in (*FORESEEN, Exception):
-        app.add_exception_handler(kind, handler)
+        app.add_exception_handler(kind, _handler)
     for router in (*api.TRADING, *api.ROUTERS):
         app.include_router(router, dependencies=[Depends(refuse_leftovers)])
     for router in (relay.router, health.router, *console.ROUTERS):
         app.include_router(router)
     # Last: FastAPI prepares routes as a request passes them, and that must not be in two threads.
     app.add_api_route("/openapi.json", app.schema_document, include_in_schema=False)
-    return Envelope(Intake(ThinPath(Paced(app), venue), venue), answer)
+    return app
+
+
+def create_app(venue: Venue, gateway: Gateway | None = None) -> ASGIApp:
+    @asynccontextmanager
+    async def running(_: object) -> AsyncIterator[None]:
+        async with venue.running(), gateway.running() if gateway else nullcontext():
+            yield
+
+    lifespan = Router(lifespan=running)
+    requests = Envelope(Intake(ThinPath(Paced(_routes()), venue), venue), _answer)
+
+    async def app(scope: Scope, receive: Receive, send: Send) -> None:
+        scope["venue"] = venue
+        await (lifespan if scope["type"] == "lifespan" else requests)(scope, receive, send)
+
+    return app

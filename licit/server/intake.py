@@ -24,8 +24,6 @@ class Intake:
         self._large = LargeBodies()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http":
-            return await self.app(scope, receive, send)
         headers, is_relayed = dict(scope["headers"]), scope["path"] == relay.PATH
         if len(headers) < len(scope["headers"]):
             _refuse_repeated(scope["headers"])

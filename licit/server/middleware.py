@@ -19,8 +19,6 @@ class Envelope:
         self.app, self.answer = app, answer
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http":
-            return await self.app(scope, receive, send)
         request_id, start, status = random_id(), perf_counter(), 0
 
         async def marked_send(message: Message) -> None:
@@ -42,7 +40,7 @@ class Envelope:
                 await self.answer(scope, error)(scope, receive, marked_send)
         finally:
             _observe(scope, status, perf_counter() - start, request_id)
-        return None
+        return
 
 
 def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None:

@@ -49,7 +49,7 @@ class ThinPath:
                 self._routes[method].append(_Route(declared))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        for route in self._routes.get(scope.get("method", ""), ()):
+        for route in self._routes.get(scope["method"], ()):
             if found := route.declared.path_regex.match(scope["path"]):
                 scope["route"] = route.declared
                 answer = await self._answer(route, found.groupdict(), scope)

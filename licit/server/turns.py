@@ -25,7 +25,7 @@ class Paced:
         self._waiting: defaultdict[Hashable, deque[asyncio.Future[None]]] = defaultdict(deque)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["path"] != relay.PATH:
+        if scope["path"] != relay.PATH:
             await self.turn()
         await self.app(scope, receive, send)
 

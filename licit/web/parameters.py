@@ -33,7 +33,7 @@ _bearer = HTTPBearer(auto_error=False, description="A session token or an API ke
 
 # These are all `async` so that FastAPI runs them in place, and not in a thread.
 async def _venue(request: Request) -> Venue:
-    venue: Venue = request.app.state.venue
+    venue: Venue = request.scope["venue"]
     return venue
 
 

@@ -55,9 +55,3 @@ def market(store):
     story = ContractTrading(store, "live")
     yield story
     story.check_replay()
-
-
-@pytest.fixture
-def quick_openings(monkeypatch):
-    """A server then looks for days to open far more often than each second."""
-    monkeypatch.setattr("licit.runtime.venue.OPENING_SECONDS", 0.02)

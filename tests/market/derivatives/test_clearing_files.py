@@ -14,7 +14,6 @@ from tests.site import eventually
 
 TODAY, HEADER = "2026-03-26", "firm,account,kind,product,long,short\n"
 OPT = "/v1/markets/OPT"
-pytestmark = pytest.mark.usefixtures("quick_openings")
 
 
 @pytest.fixture

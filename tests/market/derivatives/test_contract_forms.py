@@ -1,14 +1,11 @@
 """Spot grain's contract form: who gets it, what it shows, and its signing."""
 
-import pytest
-
 from tests.market.derivatives.contracts import contract
 from tests.market.derivatives.test_api import order
 from tests.site import eventually
 
 WHEAT = "/v1/markets/WHEAT-2026-03-26"
 FORMS = f"{WHEAT}/contract-forms"
-pytestmark = pytest.mark.usefixtures("quick_openings")
 
 
 def traded(site):
