@@ -6,26 +6,20 @@ from contextlib import suppress
 
 from infrastructure import logs
 from infrastructure.errors import StoreError
+from infrastructure.fix.arrival import MOST_SKEW, is_in_time
 from infrastructure.fix.connection import Connection
 from infrastructure.fix.dictionary import Message, Rejected
 from infrastructure.fix.framing import VERSION, Pairs
 from infrastructure.fix.journal import Journal
+from infrastructure.fix.listening import LOGON_SECONDS, Lobby
 from infrastructure.fix.outbox import addressed
-from infrastructure.fix.session import (
-    LOGOUT_SECONDS,
-    MOST_SKEW,
-    NEEDS_A_FIRST_NUMBER,
-    Party,
-    Session,
-    is_in_time,
-)
+from infrastructure.fix.session import LOGOUT_SECONDS, NEEDS_A_FIRST_NUMBER, Party, Session
 from infrastructure.fix.tables import SessionName
 from infrastructure.fix.values import spelt
 
-LOGON_SECONDS = 10
 LONGEST_INTERVAL = 120
-MOST_SILENT = 256
-"""Connections that have yet to send a Logon. One more puts out the oldest."""
+NOTICE_SECONDS = 0.5
+"""In which a session finds out that its dealer has hung up."""
 MOST_SESSIONS, MOST_NAMES = 20, 1_000
 """Of one firm: at once, and ever."""
 Admit = Callable[[Message, str], Awaitable[Party]]
@@ -40,7 +34,7 @@ class Acceptor:
     def __init__(self, journal: Journal, admit: Admit) -> None:
         self.journal, self._admit = journal, admit
         self.sessions: dict[SessionName, Session] = {}
-        self._silent: dict[Connection, None] = {}
+        self._lobby = Lobby()
         self._serving: dict[Connection, asyncio.Future[None]] = {}
         self._is_closing = False
 
@@ -73,17 +67,10 @@ class Acceptor:
     async def _first_of(
         self, connection: Connection, messages: AsyncIterator[Pairs | None]
     ) -> Pairs | None:
-        self._silent[connection] = None
-        if len(self._silent) > MOST_SILENT:
-            del self._silent[oldest := next(iter(self._silent))]
-            oldest.close()
-        try:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(LOGON_SECONDS):
-                    return await anext(messages, None)
-            return None
-        finally:
-            self._silent.pop(connection, None)
+        with self._lobby.waiting(connection.address, connection.close), suppress(TimeoutError):
+            async with asyncio.timeout(LOGON_SECONDS):
+                return await anext(messages, None)
+        return None
 
     async def _log_on(
         self, connection: Connection, pairs: Pairs, rest: AsyncIterator[Pairs | None]
@@ -128,9 +115,11 @@ class Acceptor:
 
     async def _wait_for_the_last(self, name: SessionName) -> None:
         """A dealer may be back before its last connection has been cleared away."""
-        await asyncio.sleep(0)
-        if (last := self.sessions.get(name)) and not last.connection.is_open:
-            await asyncio.wait([self._serving[last.connection]], timeout=LOGON_SECONDS)
+        if last := self.sessions.get(name):
+            served = [self._serving[last.connection]]
+            await asyncio.wait(served, timeout=NOTICE_SECONDS)
+            if not last.connection.is_open:
+                await asyncio.wait(served, timeout=LOGON_SECONDS)
 
     def _require_room(self, name: SessionName) -> None:
         live = sum(other.firm == name.firm and other != name for other in self.sessions)

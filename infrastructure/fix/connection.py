@@ -13,6 +13,8 @@ IN_A_TURN = 16
 """Messages, after which the event loop serves the others."""
 UNPAID, UNPAID_SECONDS = 50, 0.02
 """What counts against no allowance, such as junk, is read only so much in so long."""
+FIELDS_PAID_FOR = 100
+"""Of one message. Each hundred more count as a piece of junk."""
 
 
 class Connection:
@@ -32,6 +34,7 @@ class Connection:
                     if not self.is_open:
                         return
                     yield found
+                    await self.pace(len(found or ()) // FIELDS_PAID_FOR)
                     if count % IN_A_TURN == 0:
                         await asyncio.sleep(0)
                 await self.pace(0 if count else 1 + len(data) // 2048)

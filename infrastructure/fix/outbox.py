@@ -54,10 +54,10 @@ class Outbox:
     def __init__(self, post: Post, row: SessionRow) -> None:
         self.post, self.row = post, row
         self.line: Line | None = None
-        self._takes_reports, self._ceiling = False, 0
+        self._takes_reports, self._has_said_goodbye, self._ceiling = False, False, 0
 
     def attach(self, line: Line, user: str) -> None:
-        self.line, self._takes_reports = line, False
+        self.line, self._takes_reports, self._has_said_goodbye = line, False, False
         self.row.user, self.row.logged_on = user, self.post.time
         self._store()
 
@@ -83,8 +83,7 @@ class Outbox:
         if message.type not in OF_THE_SESSION and message.type not in MARKET_DATA:
             self.keep(body)
             return
-        if message.type == "5":  # A dealer may reset its numbers now, so reports wait.
-            self._takes_reports = False
+        self._has_said_goodbye |= message.type == "5"
         self._write(body, self.row.outbound)
         self.row.outbound += 1
         if self.row.outbound > self._ceiling:
@@ -101,7 +100,7 @@ class Outbox:
 
     def report(self, body: str) -> None:
         """While the dealer is away, it waits for the next Logon."""
-        if self._takes_reports and self.line and self.line.is_open:
+        if self._takes_reports and self._is_heard():
             self.keep(body)
         else:
             self.row.waited += 1
@@ -110,7 +109,7 @@ class Outbox:
 
     def send_what_waits(self) -> bool:
         """A page of it. Returns whether there may be more."""
-        if not (self.line and self.line.is_open):
+        if not self._is_heard():
             return False
         name, changes = self.row.name, self.post.changes
         page = self.post.tables.waiting(name, PAGE)
@@ -136,6 +135,10 @@ class Outbox:
             return first
         self._fill_the_gap(first, last + 1)
         return last + 1
+
+    def _is_heard(self) -> bool:
+        """A dealer need not read beyond a Logout, and its reset would lose what followed one."""
+        return bool(self.line and self.line.is_open and not self._has_said_goodbye)
 
     def _fill_the_gap(self, first: int, following: int) -> None:
         if first < following:

@@ -2,15 +2,15 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
-from datetime import datetime, timedelta
 from functools import partial
 from operator import attrgetter
 from time import monotonic
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from infrastructure.fix.answers import Answer, Answers
+from infrastructure.fix.arrival import Arrival, is_in_time
 from infrastructure.fix.connection import UNPAID, Connection
-from infrastructure.fix.dictionary import Fields, Message, Rejected, Why
+from infrastructure.fix.dictionary import Message, Rejected, Why
 from infrastructure.fix.framing import VERSION, Pairs
 from infrastructure.fix.journal import Journal, Work
 from infrastructure.fix.outbox import OF_THE_SESSION, Outbox
@@ -18,19 +18,10 @@ from infrastructure.fix.tables import SessionName
 from infrastructure.fix.values import FORMATS, moment
 
 T = TypeVar("T")
-MOST_HELD = 1_000
-MOST_SKEW = timedelta(seconds=120)
+MOST_HELD, MOST_HELD_BYTES = 1_000, 8 * 1024 * 1024
 TEST_AFTER, CLOSE_AFTER = 1.2, 2.4
 """Heartbeat intervals of silence."""
 LOGOUT_SECONDS = 2
-REVERSED_ROUTE = {
-    115: "DeliverToCompID",
-    116: "DeliverToSubID",
-    144: "DeliverToLocationID",
-    128: "OnBehalfOfCompID",
-    129: "OnBehalfOfSubID",
-    145: "OnBehalfOfLocationID",
-}
 NEEDS_A_FIRST_NUMBER = "a Logon with ResetSeqNumFlag needs MsgSeqNum 1"
 
 
@@ -50,17 +41,6 @@ class Party(Protocol):
         """Once each of its requests is decided."""
 
 
-class _Arrival(NamedTuple):
-    pairs: Pairs
-    number: int
-    read: Message | Rejected
-
-
-def is_in_time(message: Message, now: datetime) -> bool:
-    sent = moment(message.header["SendingTime"])
-    return sent is not None and abs(sent - now) <= MOST_SKEW
-
-
 def saying(type: str, **body: object) -> Work:
     return lambda outbox: outbox.say(type, **body)
 
@@ -72,22 +52,23 @@ class Session:
         self.is_leaving = False
         """Licit has sent a Logout, and waits for the reply."""
         self._expected, self._has_logged_out = 1, False
-        self._held: dict[int, _Arrival | None] = {}
+        self._held: dict[int, Arrival | None] = {}
         """What waits behind a gap. None stands for one that was answered out of turn."""
         self._asked_until = 0
         self._heard, self._tested = monotonic(), False
+        self._beating: asyncio.Task[None] | None = None
 
     async def run(self, logon: Message, rest: AsyncIterator[Pairs | None]) -> None:
         self._interval = int(logon.body["HeartBtInt"])
         self._expected = await self.answers.after_all(self._attach)
-        beating = asyncio.create_task(self._keep_alive())
         try:
             await self._log_on(logon)
             async for pairs in rest:
                 await (self._arrive(pairs) if pairs else self.connection.pace())
                 await self.answers.room()
         finally:
-            beating.cancel()
+            if self._beating:
+                self._beating.cancel()
             self.connection.close()
             await self.answers.decided()
             await self.party.end(has_logged_out=self._has_logged_out)
@@ -110,7 +91,10 @@ class Session:
             self._too_low(number)
             return
         await self.party.begin(self)
+        if self.is_leaving:
+            return
         self._answer_a_logon(number, resets=resets)
+        self._heard, self._beating = monotonic(), asyncio.create_task(self._keep_alive())
         while await self.page(Outbox.send_what_waits):
             pass
 
@@ -148,36 +132,27 @@ class Session:
             self.log_out(f"a message needs BeginString {VERSION}, and a MsgSeqNum")
             await self.connection.pace()
             return
-        try:
-            read: Message | Rejected = self.journal.post.dictionary.read(pairs)
-        except Rejected as rejected:
-            read = rejected
-        arrival = _Arrival(pairs, int(number), read)
+        arrival = Arrival(pairs, int(number), self.journal.post.dictionary)
+        read = arrival.read
         if self.is_leaving:
             await self._while_leaving(arrival)
         elif isinstance(read, Rejected) or not await self._takes_at_once(arrival, read):
             await self._in_its_turn(arrival)
-        while self._held and not self.is_leaving and self._expected in self._held:
-            if held := self._held.pop(self._expected):
-                await self._take(held)
-            else:
-                self._count(None)
-        if self._held and self._expected > self._asked_until and not self.is_leaving:
-            self._ask_for_the_gap()
+        if self._held:
+            await self._release()
         if isinstance(read, Rejected) or read.type in OF_THE_SESSION or self._held:
             await self.connection.pace()
 
-    async def _while_leaving(self, arrival: _Arrival) -> None:
+    async def _while_leaving(self, arrival: Arrival) -> None:
         """A request is not counted, so the dealer is asked for it after its next Logon."""
-        type = arrival.pairs[1][1]
-        if arrival.number == self._expected and type in OF_THE_SESSION:
+        if arrival.number == self._expected and arrival.type in OF_THE_SESSION:
             self._count(None)
-        if type == "5":
+        if arrival.type == "5":
             await self.answers.after_all(lambda _: None)
             self.connection.close()
         await self.connection.pace()
 
-    async def _takes_at_once(self, arrival: _Arrival, message: Message) -> bool:
+    async def _takes_at_once(self, arrival: Arrival, message: Message) -> bool:
         """Whether it is one that counts whatever its number."""
         header, body, number = message.header, message.body, arrival.number
         names = self.party.name.comp_id, self.journal.post.comp_id
@@ -204,7 +179,7 @@ class Session:
             return False
         return True
 
-    async def _in_its_turn(self, arrival: _Arrival) -> None:
+    async def _in_its_turn(self, arrival: Arrival) -> None:
         if arrival.number == self._expected:
             await self._take(arrival)
             return
@@ -216,19 +191,19 @@ class Session:
         if header.get(43) != "Y":
             self._too_low(arrival.number)
         elif first_sent is None:
-            self.answers.add(_reject(arrival, Rejected(Why.MISSING, 122)))
+            self.answers.add(arrival.reject(Rejected(Why.MISSING, 122)))
         elif sent is None or first_sent > sent:
             self._reject_and_leave(arrival, Rejected(Why.SENDING_TIME))
         await self.connection.pace()
 
-    async def _take(self, arrival: _Arrival) -> None:
+    async def _take(self, arrival: Arrival) -> None:
         message = arrival.read
         if isinstance(message, Rejected):
-            self._count(_reject(arrival, message))
+            self._count(arrival.reject(message))
         elif message.type not in OF_THE_SESSION:
             self._count(await self.party.take(message))
         elif message.others:
-            self._count(_reject(arrival, Rejected(Why.MISPLACED, message.others[0])))
+            self._count(arrival.reject(Rejected(Why.MISPLACED, message.others[0])))
         elif message.type == "1":
             self._count(saying("0", TestReqID=message.body["TestReqID"]))
         elif message.type == "4":
@@ -239,10 +214,10 @@ class Session:
             if message.type == "A":
                 self.log_out("this session is logged on already")
 
-    def _move_on(self, arrival: _Arrival, number: int) -> None:
+    def _move_on(self, arrival: Arrival, number: int) -> None:
         if number < self._expected:
             too_low = Rejected(Why.VALUE, text=f"NewSeqNo should be at least {self._expected}")
-            self.answers.add(_reject(arrival, too_low))
+            self.answers.add(arrival.reject(too_low))
             return
         self._expected = number
         self._held = {held: what for held, what in self._held.items() if held >= number}
@@ -251,18 +226,31 @@ class Session:
     def _too_low(self, number: int) -> None:
         self.log_out(f"MsgSeqNum too low, expecting {self._expected} but received {number}")
 
-    def _reject_and_leave(self, arrival: _Arrival, rejected: Rejected) -> None:
+    def _reject_and_leave(self, arrival: Arrival, rejected: Rejected) -> None:
         answer = self._count if arrival.number == self._expected else self.answers.add
-        answer(_reject(arrival, rejected))
+        answer(arrival.reject(rejected))
         self.log_out(str(rejected))
 
     # Gaps.
 
-    def _hold(self, number: int, arrival: _Arrival | None) -> None:
+    def _hold(self, number: int, arrival: Arrival | None) -> None:
         self._held[number] = arrival
         if len(self._held) > MOST_HELD:
             self.log_out(f"over {MOST_HELD} messages wait for number {self._expected}")
+        elif sum(held.size for held in self._held.values() if held) > MOST_HELD_BYTES:
+            self.log_out(f"too much waits for number {self._expected}")
         elif self._expected > self._asked_until:
+            self._ask_for_the_gap()
+
+    async def _release(self) -> None:
+        while self._expected in self._held and self.connection.is_open and not self.is_leaving:
+            if held := self._held.pop(self._expected):
+                await self._take(held)
+            else:
+                self._count(None)
+            await self.answers.room()
+            await asyncio.sleep(0)
+        if self._held and self._expected > self._asked_until and not self.is_leaving:
             self._ask_for_the_gap()
 
     def _ask_for_the_gap(self) -> None:
@@ -299,15 +287,3 @@ class Session:
             else:
                 self._tested, beat = due == silence, monotonic()
                 self.answers.add(saying("1", TestReqID="TEST") if self._tested else saying("0"))
-
-
-def _reject(arrival: _Arrival, rejected: Rejected) -> Work:
-    route = {REVERSED_ROUTE[tag]: value for tag, value in arrival.pairs if tag in REVERSED_ROUTE}
-    body: Fields = {
-        "RefSeqNum": arrival.number,
-        "RefTagID": rejected.tag,
-        "RefMsgType": arrival.pairs[1][1],
-        "SessionRejectReason": rejected.reason,
-        "Text": str(rejected),
-    }
-    return lambda outbox: outbox.send(Message("3", body, route))

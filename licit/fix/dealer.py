@@ -34,7 +34,7 @@ HANDLERS = {
     **MARKET_DATA_HANDLERS,
     **SECURITY_HANDLERS,
 }
-LOGIN_CHECK_SECONDS = 2
+LOGIN_CHECK_SECONDS = 1
 UNSUPPORTED = Trouble(("unsupported-message",), "Licit takes no message of this type")
 ONLY_READS = Trouble(("forbidden",), "a drop copy gives no commands")
 

@@ -7,8 +7,9 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
-from infrastructure.fix.acceptor import LOGON_SECONDS, Acceptor
+from infrastructure.fix.acceptor import Acceptor
 from infrastructure.fix.journal import Journal
+from infrastructure.fix.listening import take_connections
 from infrastructure.fix.outbox import Post
 from infrastructure.fix.tables import FixTables
 from licit.fix.auction_reports import AUCTION_FOLDS
@@ -36,23 +37,16 @@ class Gateway:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Within the venue's own running."""
-        patience = LOGON_SECONDS if self._tls else None
-        server = await asyncio.start_server(
-            self._serve,
-            sock=self.listener,
-            ssl=self._tls,
-            ssl_handshake_timeout=patience,
-            backlog=1024,
-        )
+        listening = asyncio.create_task(take_connections(self.listener, self._tls, self._serve))
         working = asyncio.create_task(self._work())
         try:
             yield
         finally:
-            server.close()
+            listening.cancel()
             if self.acceptor:
                 await self.acceptor.close("the server is stopping", at_once=False)
             working.cancel()
-            await asyncio.wait([working])
+            await asyncio.wait([listening, working])
 
     async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         """A server that follows closes at once, so that the dealer tries the next."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
+from licit.runtime.bounded_executor import CALLER
 from licit.runtime.logins import WRONG
-from licit.runtime.venue import Venue
+from licit.runtime.venue import Venue, caller_of
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class LastingLogin:
         venue, actor = self.venue, self.actor
         if self.api_key:
             with suppress(Denied):
-                return (await venue.logins.authenticate(self.api_key)).user == actor.user
+                return await venue.logins.authenticate(self.api_key) == actor
             return False
         user = venue.register.users.get(actor.user)
         if user is None or (user.role, user.firm) != (actor.role, actor.firm):
@@ -31,7 +32,17 @@ class LastingLogin:
 
 
 async def log_in(venue: Venue, username: str, secret: str, address: str) -> LastingLogin:
-    """The secret is the user's password, or one of its API keys."""
+    """The secret is the user's password, or one of its API keys.
+
+    At the threads, this task takes the address's turns, and from its login on the caller's.
+    """
+    CALLER.set(address)
+    login = await _checked(venue, username, secret, address)
+    CALLER.set(caller_of(login.actor))
+    return login
+
+
+async def _checked(venue: Venue, username: str, secret: str, address: str) -> LastingLogin:
     with suppress(Denied):
         token = await venue.logins.token(secret)
         if (token.kind, token.username) == ("api-key", username):

@@ -68,8 +68,8 @@ class Dealer:
         self.firm = USERS[user][1] if user in USERS else comp_id
         self.comp_id, self.number, self._tests = comp_id or self.firm, 1, count()
 
-    def connect(self):
-        self.socket = socket.create_connection(("127.0.0.1", self.port), timeout=30)
+    def connect(self, source="127.0.0.1"):
+        self.socket = socket.create_connection(("127.0.0.1", self.port), 30, (source, 0))
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._framer, self._got = Framer(), deque()
         return self
@@ -149,7 +149,8 @@ class FixSite(Site):
     def gateway(self):
         listener = listen("127.0.0.1", 0)
         self.fix_port, self.dealers = listener.getsockname()[1], []
-        return Gateway(self.venue, listener, self.tls)
+        self.fix = Gateway(self.venue, listener, self.tls)
+        return self.fix
 
     def dealer(self, user="a", comp_id=None, more="", **options):
         self.dealers.append(Dealer(self.fix_port, user, comp_id))

@@ -2,11 +2,13 @@
 
 import asyncio
 import re
+import selectors
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from infrastructure.clock import Clock
+from infrastructure.fix import connection, session
 from infrastructure.fix.acceptor import Acceptor, LogonRefused
 from infrastructure.fix.dictionary import Message
 from infrastructure.fix.journal import Journal
@@ -20,6 +22,33 @@ SCRIPTS = sorted(QUICKFIX.glob("fix44/*.def"))
 LOOSE, WORDING = {"9", "10", "42", "52", "60", "122"}, "58"
 
 
+class SkippingLoop(asyncio.SelectorEventLoop):
+    """Its clock moves only when all are waiting, and then at once: two scripts idle for 46 s."""
+
+    def __init__(self):
+        self.seconds, self.jobs = 0.0, set()
+        selector = selectors.DefaultSelector()
+        select = selector.select
+
+        def skip(timeout):
+            if self.jobs or not timeout:
+                return select(timeout)
+            if not (ready := select(0.005)):
+                self.seconds += timeout
+            return ready
+
+        selector.select = skip
+        super().__init__(selector)
+
+    def time(self):
+        return self.seconds
+
+    def run_in_executor(self, *arguments):
+        self.jobs.add(job := super().run_in_executor(*arguments))
+        job.add_done_callback(self.jobs.discard)
+        return job
+
+
 class Echo:
     """The application that the scripts assume."""
 
@@ -28,7 +57,7 @@ class Echo:
     def __init__(self):
         self.seen = set()
 
-    async def begin(self, session):
+    async def begin(self, _):
         pass
 
     async def end(self, has_logged_out):
@@ -84,7 +113,7 @@ async def play(script, store):
     async def admit(logon, address):
         if logon.header["SenderCompID"] != "TW44":
             raise LogonRefused
-        if not any(session.connection.is_open for session in acceptor.sessions.values()):
+        if not any(each.connection.is_open for each in acceptor.sessions.values()):
             await journal.do(Echo.name, Outbox.reset)
         return Echo()
 
@@ -123,5 +152,8 @@ def test_all_the_scripts_are_there():
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.stem)
-def test_the_script_passes(script, store):
-    asyncio.run(play(script, store))
+def test_the_script_passes(script, store, monkeypatch):
+    with asyncio.Runner(loop_factory=SkippingLoop) as runner:
+        for module in (connection, session):
+            monkeypatch.setattr(module, "monotonic", runner.get_loop().time)
+        runner.run(play(script, store))
