@@ -147,7 +147,9 @@ async def _its_order(request: Request, place: Place) -> str:
     if not (given or name):
         raise cannot_honour("OrigClOrdID", "is needed, or else OrderID")
     id = given or open_order(desk, name or "", side)
-    if id is None or id in desk.amended or len(desk.amended) >= 1_000:
+    # The reporter reads the store, so it may know an order that the view has yet to get.
+    is_in_view = id in place.view.positions.get(desk.firm, ())
+    if not is_in_view or id in desk.amended or len(desk.amended) >= 1_000:
         await desk.catch_up()
         id = given or open_order(desk, name or "", side)
     request.order = id or await order_of_the_day(desk, place, name or "")

@@ -63,6 +63,8 @@ def require_valid(pairs):
 
 
 class Dealer:
+    socket = None
+
     def __init__(self, port, user="a", comp_id=None, secret=None):
         self.port, self.user, self.secret = port, user, secret or user
         self.firm = USERS[user][1] if user in USERS else comp_id
@@ -89,7 +91,8 @@ class Dealer:
         assert self.is_closed()
 
     def drop(self):
-        self.socket.close()
+        if self.socket:
+            self.socket.close()
 
     def framed(self, type, fields="", header="", number=None):
         if number is None:

@@ -20,7 +20,8 @@ def open_market(folder, **settings):
 
 def fresh(site, user="a", secret=None):
     """A session that has never logged on."""
-    return Dealer(site.fix_port, user, f"{USERS[user][1]}-{next(_suffixes)}", secret)
+    site.dealers.append(Dealer(site.fix_port, user, f"{USERS[user][1]}-{next(_suffixes)}", secret))
+    return site.dealers[-1]
 
 
 def twin(dealer, secret=None):
