@@ -87,6 +87,9 @@ def enrol(store):
 
 
 class Site:
+    is_shared = False
+    """Whether other servers may follow it, or it them."""
+
     def __init__(self, location, purpose="rehearsal", new_id=random_id, **settings):
         self.location, self.new_id, self.settings = location, new_id, Settings(**settings)
         self.clock, self.keys = SetClock(at("2026-03-20 09:00")), count()
@@ -95,11 +98,12 @@ class Site:
 
     def __enter__(self):
         self.store = self.location.open()
+        self.url = url_of(listener := listen("127.0.0.1", 0))
+        address = self.url if self.is_shared else None
         self.venue = Venue(
-            self.store, self.location.key_file, self.settings, self.clock, self.new_id
+            self.store, self.location.key_file, self.settings, self.clock, self.new_id, address
         )
-        self.server, listener = Server(self.venue, self.gateway()), listen("127.0.0.1", 0)
-        self.url = url_of(listener)
+        self.server = Server(self.venue, self.gateway())
         self.http = httpx.Client(base_url=self.url, timeout=30, verify=False)
         self.thread = Thread(target=self.server.run, args=([listener],))
         self.thread.start()

@@ -28,6 +28,21 @@ class Actor(NamedTuple):
     firm: str | None = None
 
 
+class _ActorVia(Actor):
+    via: str | None
+
+
+def coming_via(actor: Actor, via: str | None) -> Actor:
+    """An equal actor, which has its way in beside it: its token's id, or its FIX session."""
+    coming = _ActorVia(*actor)
+    coming.via = via
+    return coming
+
+
+def via_of(actor: Actor) -> str | None:
+    return actor.via if isinstance(actor, _ActorVia) else None
+
+
 SYSTEM = Actor("system", "system")
 COMMAND_LINE = Actor("command-line", "operator")
 """Whoever can open the store's files is trusted as an operator is."""
@@ -46,6 +61,8 @@ class Context(msgspec.Struct, frozen=True):
     facts: Facts = NO_FACTS
     rules: int = COMMON_RULES
     """The version of the rules' code to decide by. It is stored with the decision."""
+    via: str | None = None
+    """The actor's way in. It is no part of the command, so a retry may take another."""
 
     def new_id(self, purpose: object) -> str:
         """One of any number of ids that are as hard to guess or to count as the command's own."""

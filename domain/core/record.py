@@ -1,7 +1,7 @@
 """An event in its place in a stream."""
 
 from datetime import UTC, datetime
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import msgspec
 
@@ -35,6 +35,7 @@ class Cause(TypedDict):
     rules: int
     facts: dict[str, object]
     events: int
+    via: NotRequired[str]
 
 
 class NeedsItsActor(Event):

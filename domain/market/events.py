@@ -55,11 +55,14 @@ class OrderEvent(Event):
 
 
 class OrderEntered(OrderEvent, BookEvent, stored_as="market-order.entered.v1"):
+    LATER = ("via",)
+
     user: str
     terms: Terms
     stop: Decimal | None = None
     """Where it starts, which a trailing stop takes from the reference price."""
     quote: bool = False
+    via: str | None = None
 
     def note(self, day: TradingDay, at: datetime) -> None:
         day.rules.tally(day, self, at)
@@ -70,6 +73,7 @@ class OrderEntered(OrderEvent, BookEvent, stored_as="market-order.entered.v1"):
             terms=self.terms,
             entered=at,
             quote=self.quote,
+            via=self.via,
         )
         day.keep(ticket)
 

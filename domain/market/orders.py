@@ -50,6 +50,7 @@ def checked_entry(
         terms=terms,
         stop=stop,
         quote=quote or terms.quote,
+        via=context.via,
     )
 
 

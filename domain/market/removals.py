@@ -26,6 +26,11 @@ class OrdersCancelled(Event, stored_as="market.orders-cancelled.v1"):
     firm: str
 
 
+class Disconnected(Event, stored_as="market.disconnected.v1"):
+    firm: str
+    via: str
+
+
 class CancelOrders(DayCommand, stored_as="market.cancel-orders.v1"):
     """Cancel all your firm's orders and quotes, or those in one product. It bars no new ones."""
 
@@ -37,6 +42,29 @@ class CancelOrders(DayCommand, stored_as="market.cancel-orders.v1"):
         own = day.book.in_time_order(day.orders_of.get(firm, ()))
         wanted = (order for order in own if self.product in (None, order.product))
         return [OrdersCancelled(firm=firm), *(removal(day, o.id, "cancelled") for o in wanted)]
+
+
+class CancelOnDisconnect(DayCommand, stored_as="market.cancel-on-disconnect.v1"):
+    """One day's part of the end of a connection that asked for it."""
+
+    firm: Code
+    via: Text
+
+    def orders_in(self, day: TradingDay) -> list[str]:
+        """The day orders and quotes that came that way."""
+        own = map(day.tickets.__getitem__, day.orders_of.get(self.firm, ()))
+        return [
+            ticket.id
+            for ticket in own
+            if ticket.via == self.via
+            and ticket.terms.validity not in ("until-date", "until-cancelled")
+        ]
+
+    def decide(self, day: TradingDay, context: Context) -> list[Event]:
+        day.require_running()
+        orders = day.book.in_time_order(self.orders_in(day))
+        removed = (removal(day, order.id, "disconnected") for order in orders)
+        return [Disconnected(firm=self.firm, via=self.via), *removed]
 
 
 class KillOrders(DayCommand, stored_as="market.kill-orders.v1"):

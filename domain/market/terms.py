@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -173,12 +173,16 @@ class Ticket:
     A day holds so many that it is no `Value`, which is ten times the size.
     """
 
+    LATER: ClassVar = ("via",)
+
     dealer: str
     entered: datetime
     id: str
     quote: bool = False
     terms: Terms
     user: str
+    via: str | None = None
+    """The token or the FIX session that it was entered with."""
 
     @property
     def kind(self) -> Kind:

@@ -74,9 +74,8 @@ def _cause_of(first: Record) -> tuple[Command, Context]:
         cause = first.cause
         assert cause is not None
         command, facts = stored(COMMANDS[cause["type"]], cause["command"]), dict(cause["facts"])
-        return command, Context(
-            first.at, first.actor, first.origin, cause["id"], Facts(None, facts), cause["rules"]
-        )
+        known = cause["id"], Facts(None, facts), cause["rules"], cause.get("via")
+        return command, Context(first.at, first.actor, first.origin, *known)
     except (*FORGED, DecodeError):
         raise Damaged(first.stream, first.version, "its command cannot be read") from None
 

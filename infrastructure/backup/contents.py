@@ -10,6 +10,7 @@ from infrastructure import long_codes
 from infrastructure.auth import idempotency
 from infrastructure.backup.fix_sessions import Page, pages_of, put_pages
 from infrastructure.errors import Damaged, StoreError
+from infrastructure.store import lifelines
 from infrastructure.store.codec import decode
 from infrastructure.store.database import EVENTS_TABLE
 from infrastructure.store.notification_log import stretches
@@ -22,11 +23,13 @@ TABLES = {
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
     long_codes.WAITING: ("firm", "subject", "id", "author", "applies_from", "code"),
     idempotency.TABLE: ("name", "body_hash", "answer"),
+    lifelines.TABLE: ("id", "firm", "via", "server", "expires"),
     CATALOG: ("stream", "version", "finished", "day", "summary"),
 }
 MADE_WHEN_NEEDED = {
     idempotency.TABLE: idempotency.CREATE,
     long_codes.WAITING: long_codes.CREATE_WAITING,
+    lifelines.TABLE: lifelines.CREATE,
 }
 _HEADS = f"(SELECT originator_id, MAX(originator_version) AS last FROM {EVENTS_TABLE} GROUP BY 1) h"
 Row = tuple[str, ...]

@@ -7,7 +7,17 @@ from itertools import chain
 
 from domain.audit.seals import Seal
 from domain.core.facts import Facts
-from domain.core.messages import SYSTEM, Actor, Command, Context, Event, Origin, Refusal, decide
+from domain.core.messages import (
+    SYSTEM,
+    Actor,
+    Command,
+    Context,
+    Event,
+    Origin,
+    Refusal,
+    decide,
+    via_of,
+)
 from domain.core.record import Record
 from domain.core.streams import REGISTER, refusals_stream, seals_stream
 from domain.market import knock_on
@@ -116,7 +126,8 @@ class Ledger:
         target = stream
         facts = Facts(self.stream(REGISTER).state, {})
         rules = command.rules_version(stream.state)
-        context = Context(at, actor, self.origin, id or self.new_id(), facts, rules)
+        via = via_of(actor) if isinstance(stream.state, TradingDay) else None
+        context = Context(at, actor, self.origin, id or self.new_id(), facts, rules, via)
         events = decide(command, stream.state, context)
         if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
             target = self.stream(refusals_stream(stream.name))

@@ -7,7 +7,7 @@ from typing import Any
 import httpx
 import orjson
 
-from domain.core.messages import COMMANDS, Actor, Command
+from domain.core.messages import COMMANDS, Actor, Command, coming_via, via_of
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine.writer import Answer, Submission
 from infrastructure.errors import KeyReused, Overloaded, Unavailable
@@ -35,8 +35,8 @@ def is_from_a_peer(key: SigningKey, body: bytes, proof: str) -> bool:
 
 def submissions_in(body: bytes) -> list[tuple[str, Command, Actor, str]]:
     return [
-        (stream, COMMANDS[kind].model_validate(fields), Actor(*actor), key)
-        for stream, kind, fields, actor, key in orjson.loads(body)
+        (stream, COMMANDS[kind].model_validate(fields), coming_via(Actor(*actor), via), key)
+        for stream, kind, fields, actor, via, key in orjson.loads(body)
     ]
 
 
@@ -85,7 +85,7 @@ class Relay:
         size = 0
         for stream, command, actor, key, _ in batch:
             fields = command.model_dump(mode="json", exclude_unset=True)
-            part = orjson.dumps((stream, command.TYPE, fields, tuple(actor), key))
+            part = orjson.dumps((stream, command.TYPE, fields, tuple(actor), via_of(actor), key))
             if parts and size + len(part) + 2 > self.max_body_bytes:
                 yield parts
                 parts, size = [], 0

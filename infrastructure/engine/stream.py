@@ -81,6 +81,8 @@ class Stream:
             "facts": context.facts.read,
             "events": len(events),
         }
+        if cause and context.via:
+            cause["via"] = context.via
         records = []
         for event in events:
             record = encode(self.name, self.version + 1, self.head, event, context, recorded, cause)

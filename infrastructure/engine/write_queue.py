@@ -35,7 +35,7 @@ class WriteQueue:
         self._publish = publish
         self._waiting: list[Waiting] = []
         self._wake, self._wanted = asyncio.Event(), 1
-        self._closing = False
+        self._closing = self._is_hurried = False
         self._cause: str | None = None
 
     def submit(
@@ -50,6 +50,11 @@ class WriteQueue:
             self._wake.set()
         return future
 
+    def see_to_disconnects(self) -> None:
+        """Have the writer look for lapsed lifelines, after all that is queued now."""
+        self._is_hurried = True
+        self._wake.set()
+
     def close(self) -> None:
         """`run` returns once all that is queued has been answered."""
         self._closing = True
@@ -60,6 +65,8 @@ class WriteQueue:
         with ThreadPoolExecutor(1, "writer") as thread:
             while self._waiting or not self._closing:
                 waiting, self._waiting = self._waiting, []
+                if self._is_hurried:
+                    self._is_hurried, self.router.writer.has_disconnects = False, True
                 batch = [submission for submission, _ in waiting]
                 running = loop.run_in_executor(thread, self.router.take, batch, self.clock.now())
                 done = await self._finished(running, waiting)
@@ -103,7 +110,7 @@ class WriteQueue:
         return seconds
 
     async def _wait_for(self, commands: int, seconds: float) -> None:
-        if len(self._waiting) >= commands or self._closing:
+        if len(self._waiting) >= commands or self._closing or self._is_hurried:
             return
         self._wanted = commands
         self._wake.clear()

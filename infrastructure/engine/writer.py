@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from time import thread_time
 from typing import NamedTuple, ParamSpec, TypeVar
 
-from domain.core.messages import Actor, Aggregate, Command
+from domain.core.messages import SYSTEM, Actor, Aggregate, Command
 from domain.core.record import Record, scoped
 from domain.core.series import Series
 from domain.core.streams import REGISTER, refusals_stream
+from domain.market.day import TradingDay
+from domain.market.removals import CancelOnDisconnect
 from infrastructure import logs
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
@@ -17,6 +20,7 @@ from infrastructure.engine.answered_keys import AnsweredKeys, Earlier
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Overloaded, Unavailable
+from infrastructure.store.lifelines import LifelineTable, Row
 from infrastructure.store.store import Store
 from projections.core.view import View
 
@@ -77,7 +81,12 @@ class Writer:
         new_id: Callable[[], str] = random_id,
         key: SigningKey | None = None,
         cpu_time: Callable[[], float] = thread_time,
+        lifelines: LifelineTable | None = None,
     ) -> None:
+        self._lifelines = lifelines
+        self.has_disconnects = False
+        """Whether the next batch is to look for lifelines that have lapsed."""
+        self._swept: Ledger | None = None
         self.store, self.new_id, self.key = store, new_id, key
         self._cpu_time = cpu_time
         self.ledger: Ledger | None = None
@@ -150,11 +159,19 @@ class Writer:
             name, version = self._filed.popitem()
             if stream := ledger.streams.get(name):
                 stream.forget_keys(version)
+        if self._lifelines and self._swept is not ledger:
+            # A new writer does so before it takes commands.
+            self._lifelines.create()
+            self._commit_with_disconnects(ledger, min([now, *(s.at for s in batch)]))
+            self._swept = ledger
         keys = AnsweredKeys(ledger, ((s.stream, scoped(s.actor, s.key)) for s in batch))
         shares = _Shares(self._cpu_time)
         answers = [shares.spend(self._decide, submission, ledger, keys) for submission in batch]
         self._do_what_is_due(ledger, now)
-        ledger.commit()
+        if self.has_disconnects:
+            self._commit_with_disconnects(ledger, now)
+        else:
+            ledger.commit()
         ledger.forget_idle()
         shares.resume()
         return [
@@ -197,14 +214,47 @@ class Writer:
     def _do_what_is_due(self, ledger: Ledger, now: datetime) -> None:
         self._stalled = {name: until for name, until in self._stalled.items() if now < until}
         for name in [name for name in ledger.streams if name not in self._stalled]:
-            pending = len(ledger.pending)
-            if error := _contained(ledger.catch_up, ledger.stream(name), now, now):
-                logs.failure("a scheduled step failed; its stream stands still", error, stream=name)
-                self._stalled[name] = now + STALLED_FOR
-                ledger.take_back(name, pending)
+            self._step(ledger, name, partial(ledger.catch_up, ledger.stream(name), now, now), now)
+
+    def _step(self, ledger: Ledger, name: str, step: Callable[[], object], now: datetime) -> None:
+        """One that no caller has asked for."""
+        pending = len(ledger.pending)
+        if isinstance(error := _contained(step), Exception):
+            logs.failure("a scheduled step failed; its stream stands still", error, stream=name)
+            self._stalled[name] = now + STALLED_FOR
+            ledger.take_back(name, pending)
+
+    def _commit_with_disconnects(self, ledger: Ledger, now: datetime) -> None:
+        """A row goes only after its orders, so whatever fails in between is done again."""
+        assert self._lifelines
+        self.has_disconnects = False
+        rows, kept = self._lifelines.lapsed(), set[Row]()
+        at = now
+        if (due := self.next_due()) and due <= now:
+            # It fell due while no server ran. A call must not trade the orders that were to go.
+            at = due - timedelta.resolution
+        for row in rows:
+            for name, command in _removals(ledger, row):
+                if name not in self._stalled:
+                    step = partial(ledger.execute, name, command, SYSTEM, at, recorded=now)
+                    self._step(ledger, name, step, now)
+                if name in self._stalled:
+                    kept.add(row)
+                    self.has_disconnects = True
+        ledger.commit()
+        self._lifelines.delete([row for row in rows if row not in kept])
 
     def _recall(self, submission: Submission, earlier: Earlier) -> Answer:
         return _contained(earlier.recall, self.store, submission.command)
+
+
+def _removals(ledger: Ledger, row: Row) -> list[tuple[str, Command]]:
+    command = CancelOnDisconnect(firm=row.firm, via=row.via)
+    return [
+        (name, command)
+        for name, stream in ledger.streams.items()
+        if isinstance(day := stream.state, TradingDay) and day.due and command.orders_in(day)
+    ]
 
 
 def _contained(work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T | Exception:

@@ -59,6 +59,7 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
         orders.AmendMarketOrder: _trader(),
         orders.CancelOrder: _trader(),
         removals.CancelOrders: _trader(),
+        removals.CancelOnDisconnect: ToTheVenue(),
         batch.OrderBatch: _trader(),
         batch.BatchStep: _trader(),
         quotes.Quote: _trader(),

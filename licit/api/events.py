@@ -1,12 +1,16 @@
 """Server-sent events."""
 
-from collections.abc import AsyncIterator
+import socket
+from asyncio import BaseTransport
+from collections.abc import AsyncIterator, Iterator
+from contextlib import AbstractAsyncContextManager, contextmanager
 from functools import lru_cache
 from itertools import starmap
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Response
 from fastapi.sse import EventSourceResponse, format_sse_event
+from starlette.types import Receive, Scope, Send
 
 from licit.services.subscriptions import News, follow
 from licit.web.parameters import Caller, Name, Secret, TheVenue
@@ -18,6 +22,7 @@ STREAM_ANSWERS: dict[int | str, dict[str, Any]] = {
     200: {"content": {MEDIA_TYPE: {}}},
     204: {"description": "It has ended, and you have had every message."},
 }
+UNACKNOWLEDGED_SECONDS = 10
 LastEventId = Annotated[int, Header(alias="Last-Event-ID", ge=0)]
 
 
@@ -33,6 +38,35 @@ def event_stream(feed: AsyncIterator[News] | None) -> Response:
     if feed is None:
         return Response(status_code=204)
     return EventSourceResponse(_frames(feed), headers={"X-Accel-Buffering": "no"})
+
+
+class LifelineStream(Response):
+    """Its lifeline is committed before the status is sent, and ends with the connection."""
+
+    def __init__(self, lifeline: AbstractAsyncContextManager[AsyncIterator[News]]) -> None:
+        super().__init__()
+        self._lifeline = lifeline
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with _impatient(scope["transport"]):
+            async with self._lifeline as feed:
+                await event_stream(feed)(scope, receive, send)
+
+
+@contextmanager
+def _impatient(transport: BaseTransport) -> Iterator[None]:
+    """Linux then ends a connection whose peer has not acknowledged a heartbeat in time."""
+
+    def allow(seconds: int) -> None:
+        if hasattr(socket, "TCP_USER_TIMEOUT") and not transport.is_closing():
+            own = transport.get_extra_info("socket")
+            own.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * seconds)
+
+    allow(UNACKNOWLEDGED_SECONDS)
+    try:
+        yield
+    finally:
+        allow(0)
 
 
 async def _frames(feed: AsyncIterator[News]) -> AsyncIterator[bytes]:

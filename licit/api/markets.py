@@ -5,6 +5,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
+from domain.core.denials import Failure
+from domain.core.roles import require_role
 from domain.core.values import Code
 from domain.participants.listing import KillSwitchSet, LoadParameters, SetKillSwitch
 from domain.participants.standing import owner_of
@@ -12,12 +14,14 @@ from domain.participants.state import Owner
 from domain.reference.securities import Ticker
 from domain.reference.xtend import Parameters
 from licit.api.commands import offer
-from licit.api.events import STREAM_ANSWERS, LastEventId, event_stream
+from licit.api.events import STREAM_ANSWERS, LastEventId, LifelineStream, event_stream
 from licit.services.commands import ON_A_MARKET, change_register
 from licit.services.market import feeds, markets, reading
 from licit.services.market.makers import MakerReport
 from licit.services.market.ratios import RatioReport
+from licit.services.subscriptions import as_a_lifeline
 from licit.web.parameters import (
+    Bearer,
     Caller,
     Done,
     Id,
@@ -50,6 +54,10 @@ from projections.market.own import (
 from projections.market.public import CodeDepth, Depth, MarketSummary, ProductTrade, PublicTrade
 
 router = APIRouter(prefix="/v1", tags=["market"])
+ON_DISCONNECT = (
+    "For a trader. The stream's end removes the day orders and quotes that were entered with "
+    "this token, in every market."
+)
 MARKET = "/markets/{market}"
 Firm = Annotated[Code | None, Query(description="For staff. A trader gets its own firm's.")]
 Product = Annotated[Ticker | None, Query(description="Of a derivatives contract, for its depth.")]
@@ -115,10 +123,23 @@ async def follow_market(
 
 @router.get(f"{MARKET}/events", response_class=Response, responses=STREAM_ANSWERS)
 async def follow_own(
-    venue: TheVenue, caller: Caller, secret: Secret, market: Name, seen: LastEventId = 0
+    venue: TheVenue,
+    caller: Caller,
+    secret: Secret,
+    bearer: Bearer,
+    market: Name,
+    seen: LastEventId = 0,
+    cancel_on_disconnect: Annotated[bool, Query(description=ON_DISCONNECT)] = False,
 ) -> Response:
     """Phases, and a firm's own orders, refusals, trades and deals, from the start of the day."""
-    return event_stream(await feeds.follow_own(venue, caller, secret, market, seen))
+    if cancel_on_disconnect:
+        require_role(caller, "trader")
+        if bearer is None:  # Or a link on any site could remove a person's orders.
+            raise Failure.FORBIDDEN.because("send the token in the Authorization header")
+    feed = await feeds.follow_own(venue, caller, secret, market, seen)
+    if feed and cancel_on_disconnect:
+        return LifelineStream(as_a_lifeline(venue, caller, feed))
+    return event_stream(feed)
 
 
 @router.get(f"{MARKET}/orders", response_model=Page[OwnOrder])

@@ -239,11 +239,18 @@ class Client(BaseClient):
         self, market: str, *, after: int = 0, product: str | None = None
     ) -> Iterator[Message]:
         """Each trade and phase once, and the latest depth, until the day has ended."""
-        return self._follow_day(market, "feed", after, product)
+        return self._follow_day(market, "feed", after, product=product or None)
 
-    def follow_orders(self, market: str, *, after: int = 0) -> Iterator[Message]:
-        """Phases, and your firm's orders, refusals, trades and deals, until the day has ended."""
-        return self._follow_day(market, "events", after)
+    def follow_orders(
+        self, market: str, *, after: int = 0, cancel_on_disconnect: bool = False
+    ) -> Iterator[Message]:
+        """Phases, and your firm's orders, refusals, trades and deals, until the day has ended.
+
+        With `cancel_on_disconnect`, from the first message on, any break or end of the stream
+        removes the day orders and quotes that were entered with this client's token.
+        """
+        asked = "true" if cancel_on_disconnect else None
+        return self._follow_day(market, "events", after, cancel_on_disconnect=asked)
 
     def _bid(
         self,
@@ -265,8 +272,9 @@ class Client(BaseClient):
         return self._receipts(method, path, body, key, [asked], _any_day(market))[0]
 
     def _follow_day(
-        self, market: str, stream: str, after: int, product: str | None = None
+        self, market: str, stream: str, after: int, **asked: str | None
     ) -> Iterator[Message]:
         """By the day's own name, or a break overnight would resume in the middle of the next."""
         path = _market(self.depth(market).market, stream)
-        return self._follow(f"{path}?{urlencode({'product': product})}" if product else path, after)
+        query = urlencode(given(**asked))
+        return self._follow(f"{path}?{query}" if query else path, after)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from domain.core.denials import Denied
+from domain.core.messages import coming_via
 from infrastructure.fix.acceptor import LogonRefused
 from infrastructure.fix.answers import Answer
 from infrastructure.fix.dictionary import Message
@@ -22,8 +23,10 @@ from licit.fix.request import Desk, Request, business_reject
 from licit.fix.securities import SECURITY_HANDLERS
 from licit.fix.status import STATUS_HANDLERS
 from licit.fix.trades import TRADE_HANDLERS
-from licit.services.boundary import MAX_PASSWORD, Overloaded, StoreError
+from licit.runtime.lifelines import Lifeline
+from licit.services.boundary import MAX_PASSWORD, Overloaded, StoreError, log_failure
 from licit.services.lasting_logins import LastingLogin, log_in
+from licit.services.market.contracts import log_out
 
 HANDLERS = {
     **ORDER_HANDLERS,
@@ -35,6 +38,7 @@ HANDLERS = {
     **SECURITY_HANDLERS,
 }
 LOGIN_CHECK_SECONDS = 1
+LOGOUT_TRIES = 8
 UNSUPPORTED = Trouble(("unsupported-message",), "Licit takes no message of this type")
 ONLY_READS = Trouble(("forbidden",), "a drop copy gives no commands")
 
@@ -69,9 +73,15 @@ class Dealer:
     reporter: Reporter
     cancels_on_disconnect: bool
     _desk: Desk | None = None
+    _lifeline: Lifeline | None = None
 
     async def begin(self, session: Session) -> None:
-        self._desk = Desk(self.login.venue, self.login.actor, self.reporter, session)
+        venue, actor = self.login.venue, coming_via(self.login.actor, f"fix/{self.name.comp_id}")
+        if self.cancels_on_disconnect:
+            self._lifeline = await venue.lifelines.hold(actor, outlives_the_writer=False)
+        else:
+            await venue.lifelines.settled(actor)
+        self._desk = Desk(venue, actor, self.reporter, session)
         self._watch = asyncio.create_task(self._watch_the_login(session))
 
     async def take(self, message: Message) -> Answer:
@@ -97,6 +107,10 @@ class Dealer:
             return
         for task in (self._watch, *self._desk.subscriptions.values()):
             task.cancel()
+        if self._lifeline:
+            self._desk.venue.lifelines.end(self._lifeline)
+        if has_logged_out and not is_drop_copy(self.name):
+            await _log_out(self._desk)
 
     async def _watch_the_login(self, session: Session) -> None:
         while True:
@@ -104,3 +118,15 @@ class Dealer:
             with suppress(StoreError, Overloaded):
                 if not await self.login.holds():
                     return session.log_out("this login has been revoked")
+
+
+async def _log_out(desk: Desk) -> None:
+    """The dealer has had its answer and cannot ask again, so a passing failure is waited out."""
+    for tries_left in reversed(range(LOGOUT_TRIES)):
+        try:
+            return await log_out(desk.venue, desk.actor)
+        except (StoreError, Overloaded) as error:
+            if not tries_left:
+                return log_failure("a FIX Logout has left its `cancel_on_logout` orders", error)
+            await asyncio.sleep(1)
+    return None

@@ -9,7 +9,7 @@ from operator import attrgetter
 from secrets import token_hex, token_urlsafe
 
 from domain.core.denials import Denied, Failure
-from domain.core.messages import Actor
+from domain.core.messages import Actor, coming_via
 from domain.core.phrases import phrase
 from domain.core.refusals import Rule
 from domain.participants.state import Register
@@ -132,7 +132,10 @@ class Logins:
 
     def _holder(self, token: Token) -> Actor | None:
         user = self.register.users.get(token.username)
-        return Actor(user.username, user.role, user.firm) if user else None
+        if user is None:
+            return None
+        actor = Actor(user.username, user.role, user.firm)
+        return coming_via(actor, token.id) if user.role == "trader" else actor
 
     async def tokens_of(self, username: str) -> list[Token]:
         return await self._quickly(self.credentials.held_by, username, self.clock.now())

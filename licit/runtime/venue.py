@@ -27,11 +27,13 @@ from infrastructure.engine.writer import Writer
 from infrastructure.errors import Damaged, KeyReused, Overloaded, StoreError, WriterBusy
 from infrastructure.fix.acceptor import Acceptor
 from infrastructure.settings import Settings
+from infrastructure.store.lifelines import LifelineTable
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import ViewStore
 from licit.runtime.bounded_executor import BoundedExecutor
 from licit.runtime.executions import Executions
 from licit.runtime.keys import signing_key
+from licit.runtime.lifelines import Lifelines
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open
 from licit.runtime.under_way import UnderWay
@@ -62,7 +64,8 @@ class Venue:
         self.store, self.settings, self.clock = store, settings, clock or Clock()
         self._shared = address is not None and store.database.advertise(address)
         self.key = signing_key(store, key_file, self.clock)
-        self.writer = writer = Writer(store, new_id, self.key)
+        lifelines = LifelineTable(store, server=random_id())
+        self.writer = writer = Writer(store, new_id, self.key, lifelines=lifelines)
         file_the_finished(ViewStore(store))
         self.views = Views(store)
         self.executions = Executions(store)
@@ -76,6 +79,7 @@ class Venue:
         router = BatchRouter(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
         self.views.publish(router.committed())
         self.queue = WriteQueue(router, self.clock, settings.queue_depth, self._publish)
+        self.lifelines = Lifelines(lifelines, self.queue, is_shared=self._shared)
         self.logins = Logins(
             Credentials(store), self.register, self.clock, settings.session_seconds
         )
@@ -101,11 +105,13 @@ class Venue:
         others = [asyncio.create_task(chore()) for chore in chores]
         others.append(asyncio.create_task(keep_filing(self.views, self.writer)))
         others.append(asyncio.create_task(self.executions.keep_up()))
+        others.append(asyncio.create_task(self.lifelines.keep()))
         for task in (writing, *others):
             task.add_done_callback(self._stop_if_crashed)
         try:
             yield
         finally:
+            await self.lifelines.close()
             self.queue.close()
             for task in others:
                 task.cancel()

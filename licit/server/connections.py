@@ -126,6 +126,7 @@ class Connection(GatheringProtocol):
 
     def _start_asgi_task(self, cycle: RequestResponseCycle, app: Any) -> None:
         self._running = cycle
+        cycle.scope["transport"] = self.transport  # type: ignore[typeddict-unknown-key]
         super()._start_asgi_task(cycle, app)
 
     def _disconnect_running(self) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,9 +71,34 @@ def follow_feeds(
     if any(feed.unseen < 0 for feed in feeds):
         raise never_sent(venue)
     if _has_its_fill(venue, actor):
-        raise Failure.TOO_MANY_REQUESTS.because("your firm has too many streams open", wait=1)
+        raise _too_many()
     left = [feed for feed in feeds if feed.unseen or not feed.view.finished]
     return _news(venue, actor, secret, left) if left else None
+
+
+@asynccontextmanager
+async def as_a_lifeline(
+    venue: Venue, trader: Actor, feed: AsyncIterator[News]
+) -> AsyncIterator[AsyncIterator[News]]:
+    """However this is left, the day orders and quotes go that were entered with its token."""
+    if venue.lifelines.of_firm[trader.firm or ""] >= venue.settings.streams_per_firm:
+        raise _too_many()
+    line = await venue.lifelines.hold(trader, outlives_the_writer=True)
+
+    async def while_it_holds() -> AsyncIterator[News]:
+        async for news in feed:
+            yield news
+            if line.is_lost:
+                return
+
+    try:
+        yield while_it_holds()
+    finally:
+        venue.lifelines.end(line)
+
+
+def _too_many() -> Denied:
+    return Failure.TOO_MANY_REQUESTS.because("your firm has too many streams open", wait=1)
 
 
 def never_sent(venue: Venue) -> Exception:

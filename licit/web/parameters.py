@@ -29,6 +29,7 @@ Shaped = dict[str, object]
 """An answer as a route returns it, for its `response_model` to check and write."""
 SESSION_COOKIE = "licit_session"
 _bearer = HTTPBearer(auto_error=False, description="A session token or an API key.")
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 
 
 # These are all `async` so that FastAPI runs them in place, and not in a thread.
@@ -37,10 +38,7 @@ async def _venue(request: Request) -> Venue:
     return venue
 
 
-async def _secret(
-    request: Request,
-    credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
-) -> str | None:
+async def _secret(request: Request, credentials: Bearer) -> str | None:
     if credentials:
         return credentials.credentials
     # The console's links to documents. A cookie alone can give no command.

@@ -42,6 +42,7 @@ IMMEDIATE: dict[str | None, str] = {"ioc": "IOCV", "fok": "FOKV"}
 REMOVALS: dict[events.Why, EventType] = {
     "cancelled": "CAME",
     "kill-switch": "CAME",
+    "disconnected": "CAME",
     "operator": "CAMO",
     "cleared": "CAMO",
     "boc": "CAMO",

@@ -23,7 +23,7 @@ from licit.services.market.desk import Placed
 from projections.market.own import OwnDeal, OwnOrder, OwnTrade
 
 AT_MARKET = phrase("At market")
-_REMOVED = ("kill-switch", "operator", "cleared", *get_args(Dropped))
+_REMOVED = ("kill-switch", "operator", "cleared", "disconnected", *get_args(Dropped))
 _OURS = {str(p): p for p in (TOO_LONG, ADJUSTED, RESTRICTED, BARRED, DELISTED, TERMS_CHANGED)}
 """The reasons that Licit itself gives, as they are stored."""
 

@@ -39,6 +39,7 @@ WORDS = {
     "yield_percent": "Yield %",
     "inactive": "Inactive in this phase",
     "cleared": "Orders cleared",
+    "disconnected": "Its connection ended",
     "paused": "Triggered as trading paused",
     "outside-limit": "Outside the entry limit",
     "too-many-trades": "Too many trades at once",

@@ -128,6 +128,10 @@ async def cancel_on_logout(venue: Venue, secret: str | None) -> None:
         actor = await venue.logins.authenticate(secret)
     except Denied:
         return  # A token that is revoked already speaks for nobody.
+    await log_out(venue, actor)
+
+
+async def log_out(venue: Venue, actor: Actor) -> None:
     for found in await latest_days(venue, actor) if actor.role == "trader" else ():
         if tied_to(found.day, actor):
             await give(venue, actor, found.day.instrument.ticker, LogOut(), random_id())
