@@ -6,7 +6,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from infrastructure.fix.framing import Pairs
-from infrastructure.fix.values import FORMATS, spelt
+from infrastructure.fix.values import FORMATS, SPELLINGS
 
 Fields = dict[str, Any]
 """By name. What is read is text, and a repeating group is a list of `Fields`."""
@@ -85,6 +85,7 @@ class Dictionary:
         self.fields = {each.tag: each for each in fields}
         self.header, self.kinds = header, {kind.type: kind for kind in kinds}
         self._tags = {each.name: each.tag for each in self.fields.values()}
+        self._starts = {name: f"{tag}=" for name, tag in self._tags.items()}
         self._other_tags, self._other_types = other_tags, other_types
 
     def tag(self, name: str) -> int:
@@ -116,13 +117,15 @@ class Dictionary:
 
     def write(self, fields: Fields) -> str:
         """In the order given, which in a group must be the dictionary's. None is left out."""
-        tags, written = self._tags, list[str]()
+        starts, written = self._starts, ""
         for name, value in fields.items():
+            if value is None or value == "":
+                continue
             if type(value) is list:
-                written += (f"{tags[name]}={len(value)}\x01", *map(self.write, value))
-            elif value is not None and value != "":
-                written.append(f"{tags[name]}={spelt(value)}\x01")
-        return "".join(written)
+                written += f"{starts[name]}{len(value)}\x01{''.join(map(self.write, value))}"
+            else:
+                written += f"{starts[name]}{SPELLINGS[type(value)](value)}\x01"
+        return written
 
 
 def _take(part: Part, unread: Pairs, into: Fields) -> None:

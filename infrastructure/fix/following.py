@@ -1,5 +1,6 @@
 """Reading the log from where the last commit of reports left it, and what that commit stored."""
 
+from collections import deque
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -23,6 +24,8 @@ class Follower:
         self._position, self._is_repeating, self.noted = progress
         """The last is whatever its caller had it store."""
         self.has_more = True
+        self.just_committed: deque[Record] = deque(maxlen=PAGE)
+        """Another thread adds them. They spare decoding, but the log alone says what is next."""
         self._last: Record | None = None
 
     def page(self) -> Iterator[tuple[Record, bool]]:
@@ -33,10 +36,12 @@ class Follower:
         with self.store.guarded():
             found = self.store.database.recorder.select_notifications(self._position + 1, PAGE)
         self.has_more = len(found) == PAGE
+        taken = (self.just_committed.popleft() for _ in range(len(self.just_committed)))
+        at_hand = {record.line: record for record in taken}
         for each in found:
             self._position, place = each.id, (str(each.originator_id), each.originator_version)
             if each.topic in self._types:
-                self._last = decode(*place, each.state)
+                self._last = at_hand.get(each.state) or decode(*place, each.state)
                 yield self._last, not self._is_repeating
             self._is_repeating &= place != self._reported
 

@@ -49,7 +49,7 @@ def _timestamp(at: datetime) -> str:
     return at.astimezone(UTC).isoformat("T", "milliseconds")[:23].replace("-", "").replace("T", "-")
 
 
-_SPELLINGS: dict[type, Callable[[Any], str]] = {
+SPELLINGS: dict[type, Callable[[Any], str]] = {
     str: _in_ascii,
     int: str,
     bool: lambda flag: "Y" if flag else "N",
@@ -60,4 +60,4 @@ _SPELLINGS: dict[type, Callable[[Any], str]] = {
 
 
 def spelt(value: object) -> str:
-    return _SPELLINGS[type(value)](value)
+    return SPELLINGS[type(value)](value)

@@ -76,7 +76,7 @@ class Gateway:
             Acceptor(journal, partial(admit, reporter)),
             asyncio.create_task(journal.run()),
         )
-        self.venue.on_commit = journal.wake.set
+        self.venue.on_commit = reporter.hear_of
         try:
             journal.wake.set()
             while self.venue.term is term and not running.done():

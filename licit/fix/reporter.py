@@ -55,6 +55,11 @@ class Reporter:
         for order in map(_READ, self.follower.open_orders()):
             self._index(order)
 
+    def hear_of(self, committed: list[Record]) -> None:
+        """On the event loop."""
+        self.follower.just_committed += committed
+        self.journal.wake.set()
+
     def report_news(self) -> bool:
         """A page of it. Returns whether there is more."""
         self._changed, self._recent = {}, {}

@@ -88,7 +88,7 @@ class Venue:
         self._requests = Throttle(rate, BURST_SECONDS * rate)
         self.under_way = UnderWay()
         self._register_changed = asyncio.Event()
-        self.on_commit: Callable[[], None] = lambda: None
+        self.on_commit: Callable[[list[Record]], None] = lambda _: None
         self.gateway: FixGateway | None = None
         self.open_streams: Counter[str] = Counter()
         self.beats = 0
@@ -127,7 +127,7 @@ class Venue:
             self._register_changed.set()
         self.executions.note(committed)
         if committed:
-            self.on_commit()
+            self.on_commit(committed)
 
     async def _open_markets(self) -> None:
         while True:
