@@ -2,8 +2,10 @@
 
 import asyncio
 import itertools
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Awaitable, Callable, Iterator
+from contextlib import ExitStack
 from datetime import UTC, datetime
 from functools import partial
 from itertools import chain, islice, pairwise
@@ -21,9 +23,9 @@ from infrastructure.store.location import Location
 from licit.fix.gateway import COMP_ID
 from ops.benchmarks import flows
 from ops.benchmarks.flows import ORDERS
-from ops.benchmarks.lean_http import Connection, ask, connect, request
+from ops.benchmarks.lean_http import Connection, ask, connect, follow, request
 from ops.benchmarks.listings import PRICE, TICKER
-from ops.benchmarks.load import PATIENCE_SECONDS, TURNS, WARM_UP
+from ops.benchmarks.load import PATIENCE_SECONDS, TRADE, TURNS, WARM_UP
 from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
 from ops.benchmarks.workload import DEALERS
@@ -32,7 +34,7 @@ from ops.process import Server
 FIRMS, IN_FLIGHT = DEALERS[:20], 3
 """So many orders of each firm wait for their answers at once."""
 REPORT, ENTERED, TRADED = b"\x0135=8\x01", b"\x01150=0\x01", b"\x01150=F\x01"
-TRAILER = b"\x0110="
+TRAILER, MESSAGE_ID = b"\x0110=", re.compile(rb"^id: ([0-9]+)$", re.MULTILINE)
 Orders = dict[str, list[EnterOrder]]
 """By firm."""
 Way = Callable[[Server, Orders, int], Awaitable[list[float]]]
@@ -40,26 +42,27 @@ Way = Callable[[Server, Orders, int], Awaitable[list[float]]]
 
 
 def measure(folder: Path, count: int) -> dict[str, float]:
-    for name in ("fix", "http"):
-        flows.prepare(Location(folder / name))
-    with (
-        BenchServer(Location(folder / "fix"), fix=True) as with_a_port,
-        BenchServer(Location(folder / "http")) as without,
-    ):
-        sides = {"fix": _Side(with_a_port, _by_fix), "http": _Side(without, _by_http)}
-        for side in sides.values():
-            side.send(_orders(WARM_UP, FIRMS), IN_FLIGHT)
+    ways: dict[str, Way] = {"fix": _by_fix, "http": _by_http, "streams": _WithStreams()}
+    with ExitStack() as servers:
+        sides = {}
+        for name, way in ways.items():
+            flows.prepare(location := Location(folder / name))
+            server = servers.enter_context(BenchServer(location, fix=name == "fix"))
+            sides[name] = _Side(server, way)
+            sides[name].send(_orders(WARM_UP, FIRMS), IN_FLIGHT)
         orders = _orders(count, FIRMS)
         turns = Turns(TURNS, **{name: partial(s.per_second, orders) for name, s in sides.items()})
-        found = {"fix_vs_http_orders": turns.ratio("fix", "http")}
+        found = {
+            "fix_vs_http_orders": turns.ratio("fix", "http"),
+            "fix_vs_http_with_streams": turns.ratio("fix", "streams"),
+        }
         for name, side in sides.items():
-            percentiles = quantiles(side.round_trips(count // 4), n=100, method="inclusive")
-            found |= {
-                f"{name}_dealers_orders_per_second": turns.median(name),
-                f"{name}_order_cpu_microseconds": 1e6 * side.cpu_seconds / side.orders,
-                f"{name}_lone_order_p50_ms": 1e3 * percentiles[49],
-                f"{name}_lone_order_p99_ms": 1e3 * percentiles[98],
-            }
+            found[f"by_{name}_orders_per_second"] = turns.median(name)
+            found[f"by_{name}_cpu_microseconds"] = 1e6 * side.cpu_seconds / side.orders
+        for name in ("fix", "http"):
+            percentiles = quantiles(sides[name].round_trips(count // 4), n=100, method="inclusive")
+            found[f"by_{name}_lone_order_p50_ms"] = 1e3 * percentiles[49]
+            found[f"by_{name}_lone_order_p99_ms"] = 1e3 * percentiles[98]
     return found
 
 
@@ -112,12 +115,48 @@ async def _by_http(server: Server, orders: Orders, in_flight: int) -> list[float
     return times
 
 
+def _fills_in(orders: Orders) -> int:
+    """An order at that price trades whole, with one other."""
+    return sum(order.price == PRICE for order in chain.from_iterable(orders.values()))
+
+
+class _WithStreams:
+    """An answer over HTTP tells of no fill, so here each dealer follows its own stream too."""
+
+    def __init__(self) -> None:
+        self._seen = Counter[str]()
+
+    async def __call__(self, server: Server, orders: Orders, in_flight: int) -> list[float]:
+        path, due, complete = f"{ORDERS.path}/events", _fills_in(orders), asyncio.Event()
+
+        async def read(firm: str, stream: asyncio.StreamReader) -> None:
+            nonlocal due
+            text = b""
+            while more := await stream.read(1 << 16):
+                whole, _, text = (text + more).rpartition(b"\n\n")
+                if ids := MESSAGE_ID.findall(whole):
+                    self._seen[firm] = int(ids[-1])
+                if not (due := due - whole.count(TRADE)):
+                    complete.set()
+
+        streams = {
+            firm: await follow(server.port, path, firm.lower(), b"\r\n\r\n", self._seen[firm])
+            for firm in orders
+        }
+        reading = [asyncio.create_task(read(firm, each)) for firm, (each, _) in streams.items()]
+        times = await _by_http(server, orders, in_flight)
+        await complete.wait()
+        times.append(perf_counter())
+        for _, writer in streams.values():
+            writer.close()
+        await asyncio.gather(*reading)
+        return times
+
+
 async def _by_fix(server: Server, orders: Orders, in_flight: int) -> list[float]:
     """It ends once both sides of every trade have been reported too."""
     sessions = [await _Session.log_on(server.fix_port, firm, own) for firm, own in orders.items()]
-    every = list(chain.from_iterable(orders.values()))
-    # An order at that price trades whole, with one other.
-    due = len(every) + sum(order.price == PRICE for order in every)
+    due = sum(map(len, orders.values())) + _fills_in(orders)
     times, complete = [perf_counter()], asyncio.Event()
 
     async def trade(session: _Session) -> None:
