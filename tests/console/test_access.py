@@ -79,6 +79,10 @@ ROUTES = {
     "POST /long-codes/erase": set(),
     "GET /account/tokens/{id}": set(),
     "POST /account/tokens/{id}": USERS,
+    "GET /fix-sessions": STAFF,
+    # There is no session here. See tests/fix/test_operating.py.
+    "GET /fix-sessions/end": set(),
+    "POST /fix-sessions/end": set(),
     "GET /account": USERS,
     "POST /account/password": USERS,
     "POST /account/api-keys": USERS,
@@ -100,6 +104,7 @@ def visit(site, user, route, offer, fields=(), **headers):
     path += {
         "/long-codes/decide": "?firm=A&id=1&verdict=reject",
         "/long-codes/erase": "?firm=A",
+        "/fix-sessions/end": "?firm=A&comp_id=A",
     }.get(path, "")
     visitor = Visitor(site, user)
     if path == "/changes":

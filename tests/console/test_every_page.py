@@ -17,7 +17,7 @@ from licit.console import ROUTERS
 from licit.language import LANGUAGES
 from tests.console.crowded import AUCTIONS, CONTRACTS, SPREAD, auction_name, crowd
 from tests.console.visitor import Visitor
-from tests.site import Site
+from tests.fix.dealer import FixSite
 
 LOOK = (Path(__file__).parent / "looking.js").read_text()
 USERS = ["operator", "auditor", "issuer", "main", "a", None]
@@ -39,8 +39,10 @@ NEVER_TAKEN = "?\u202e"
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    with Site(Location(tmp_path_factory.mktemp("crowded")), requests_per_second=10**6) as running:
-        yield crowd(running)
+    location = Location(tmp_path_factory.mktemp("crowded"))
+    with FixSite(location, requests_per_second=10**6) as running:
+        crowd(running).dealer("a", f"A-{'W' * 16}", interval=120)
+        yield running
 
 
 def shape_of(address):

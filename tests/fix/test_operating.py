@@ -49,7 +49,6 @@ def test_staff_see_each_session_and_an_operator_ends_one(market):
     market.must("operator", "DELETE", f"{SESSIONS}/A/A-1")
     assert listed(market)[0] == ("A-1", "away", 5, 5)
     assert (a.log_on().logon[34], b.all_so_far()) == ("5", [])
-    a.drop(), b.drop()
 
 
 def test_the_console_ends_only_the_logon_that_it_showed(site):
@@ -62,7 +61,8 @@ def test_the_console_ends_only_the_logon_that_it_showed(site):
     assert Visitor(site, "auditor").post(link, {"logged_on": stale["logged_on"]}).status_code == 403
     a.log_out()
     assert operator.post(link, stale).status_code == 303
-    assert (a.log_on() and operator.post(link, stale).status_code, a.all_so_far()) == (403, [])
+    a.log_on()
+    assert (operator.post(link, stale).status_code, a.all_so_far()) == (403, [])
     assert operator.post(link, operator.read(link).forms[1].fields).status_code == 303
     a.expect("5")
     assert a.send("5").is_closed()
@@ -102,11 +102,8 @@ def goes_on(site, a, seen):
     assert [(got[34], got[17], got[14]) for got in a.all_so_far()] == [("6", f"{id}-3", "30")]
     a.send("2", "7=2 16=3")
     for first in seen:
-        assert a.expect("8", f"43=Y 122={first[52]}") | {52: 0} == first | {
-            43: "Y",
-            122: first[52],
-            52: 0,
-        }
+        again = a.expect("8", f"43=Y 122={first[52]}")
+        assert again == first | {tag: again[tag] for tag in (43, 52, 122)}
     site.order("b", "sell", 30, "1000")
     a.expect("8", f"150=F 11=one 17={id}-4 14=60 151=40")
     a.cancel("two", "41=one 54=1").expect("8", f"150=4 17={id}-5")
