@@ -33,6 +33,7 @@ class Gateway:
         self.venue, self.listener, self._tls = venue, listener, tls
         self.acceptor: Acceptor | None = None
         self._is_ready = asyncio.Event()
+        venue.gateway = self
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:

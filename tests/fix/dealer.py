@@ -152,8 +152,7 @@ class FixSite(Site):
     def gateway(self):
         listener = listen("127.0.0.1", 0)
         self.fix_port, self.dealers = listener.getsockname()[1], []
-        self.fix = Gateway(self.venue, listener, self.tls)
-        return self.fix
+        return Gateway(self.venue, listener, self.tls)
 
     def dealer(self, user="a", comp_id=None, more="", **options):
         self.dealers.append(Dealer(self.fix_port, user, comp_id))

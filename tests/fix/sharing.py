@@ -39,7 +39,7 @@ def until_closed(dealer):
 
 
 def session_of(site, dealer):
-    return site.fix.acceptor.sessions.get((dealer.firm, dealer.comp_id))
+    return site.venue.gateway.acceptor.sessions.get((dealer.firm, dealer.comp_id))
 
 
 def body(got):

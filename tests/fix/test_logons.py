@@ -72,7 +72,7 @@ def test_a_failed_logon_changes_nothing_and_is_told_why_only_if_it_resets(
     assert a.connect().send("A", fields, header, number=1).is_closed()
     [logout] = until_closed(a.connect().send("A", f"{fields} 141=Y", header, number=1))
     assert cause in logout[58]
-    assert ("A", a.comp_id) not in market.fix.acceptor.journal.outboxes
+    assert ("A", a.comp_id) not in market.venue.gateway.acceptor.journal.outboxes
 
 
 def test_a_second_connection_is_closed_and_the_first_goes_on(market):

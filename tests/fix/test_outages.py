@@ -119,7 +119,7 @@ def test_a_dealer_reconnects_after_a_failure_before_and_after_each_commit(market
     stories = count(1)
 
     def survives(when, is_chosen, *, is_killed=False):
-        eventually(lambda: market.fix.acceptor)
+        eventually(lambda: market.venue.gateway.acceptor)
         story = Story(market)
         with pytest.MonkeyPatch.context() as patch:
             outage = Outage(market, patch, when, is_chosen)
@@ -158,7 +158,7 @@ def test_a_server_that_follows_closes_at_once_and_later_goes_on_with_the_numbers
             a.log_out()
         finally:
             writer.__exit__()
-        eventually(lambda: follower.fix.acceptor)
+        eventually(lambda: follower.venue.gateway.acceptor)
         a.port = follower.fix_port
         a.log_on().logon.has("34=4")
         assert body(a.send("2", "7=2 16=2").expect("8")) == body(report)
