@@ -4,7 +4,6 @@ import json
 import shutil
 from contextlib import ExitStack
 from copy import copy
-from functools import partial
 from operator import itemgetter
 
 from infrastructure.backup import fix_sessions
@@ -12,7 +11,6 @@ from infrastructure.errors import Damaged
 from infrastructure.fix.tables import FROM_EVENTS, OF_SESSIONS
 from infrastructure.store.codec import canonical
 from infrastructure.store.location import Location
-from licit.runtime.venue import Venue
 from licit.services.audit.backups import back_up, restore
 from licit.services.audit.read_models import rebuild_at
 from tests.console.visitor import Visitor, text
@@ -74,7 +72,7 @@ def test_a_server_that_follows_shows_the_stored_numbers_and_ends_nothing(
 ):
     location = Location(tmp_path, postgres.new_database())
     with FixSite(location) as writer, ExitStack() as stack:
-        monkeypatch.setattr("tests.site.Venue", partial(Venue, address=writer.url))
+        monkeypatch.setattr(FixSite, "is_shared", True)
         a, follower = writer.dealer(), stack.enter_context(copy(writer))
         assert listed(follower) == [("A", "unknown", 2, 2)]
         answer = follower.call("operator", "DELETE", f"{SESSIONS}/A/A")

@@ -1,7 +1,6 @@
 """quickfix#67: a server fails before or after a commit, and the dealer comes back."""
 
 from copy import copy
-from functools import partial
 from itertools import count
 
 import pytest
@@ -11,7 +10,6 @@ from infrastructure.errors import Unavailable
 from infrastructure.fix.tables import SENT, FixTables
 from infrastructure.store.location import Location
 from licit.fix import gateway
-from licit.runtime.venue import Venue
 from tests.fix.dealer import FixSite
 from tests.fix.sharing import again, body, fresh
 from tests.site import MARKET, eventually
@@ -144,7 +142,7 @@ def test_a_dealer_reconnects_after_a_failure_before_and_after_each_commit(market
 def test_a_server_that_follows_closes_at_once_and_later_goes_on_with_the_numbers(
     postgres, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("tests.site.Venue", partial(Venue, address="http://127.0.0.1:0"))
+    monkeypatch.setattr(FixSite, "is_shared", True)
     # It would wait so long for a gateway that is about to be ready.
     monkeypatch.setattr(gateway, "RETRY_SECONDS", 60)
     writer = FixSite(Location(tmp_path / "site", postgres.new_database()))
