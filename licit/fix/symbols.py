@@ -45,7 +45,7 @@ async def place_of(venue: Venue, actor: Actor, tags: Tags, day: date | None = No
     """In that day, if the market had one. It yields only for what has ended."""
     symbol = tags.needed("Symbol")
     if not _IS_A_NAME(symbol):
-        raise Failure.NOT_FOUND.because("there is no such market")
+        raise _unknown()
     wanted = tags.choice("SecuritySubType", {k: k for k in (None, IN_A_MARKET, IN_AN_AUCTION)})
     register = venue.register
     product = register.product(symbol) or register.spreads.get(symbol)
@@ -54,12 +54,19 @@ async def place_of(venue: Venue, actor: Actor, tags: Tags, day: date | None = No
     if is_listed and not wanted and auctions.is_announced(venue, symbol):
         raise cannot_honour("SecuritySubType", "should be MARKET or AUCTION: both have this name")
     if wanted == IN_AN_AUCTION or not (is_listed or wanted):
-        place = Place(symbol, symbol, await auctions.view(venue, actor, symbol))
+        try:
+            place = Place(symbol, symbol, await auctions.view(venue, actor, symbol))
+        except Denied:
+            raise _unknown() from None
     else:
         name, view = await _day(venue, actor, ticker, day)
         place = Place(symbol, name, view, symbol if product else None)
     _require_the_same(place, tags)
     return place
+
+
+def _unknown() -> Denied:
+    return Failure.NOT_FOUND.because("no market, product or auction has this name")
 
 
 async def _day(venue: Venue, actor: Actor, ticker: str, day: date | None) -> tuple[str, MarketView]:
