@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Rule
-from infrastructure.files.sheets import csv_lines, write_xlsx
+from infrastructure.files.sheets import Rows, csv_lines, write_xlsx
 from infrastructure.settings import Settings
 from licit.exports import fees, orders, settlement, transactions
 from licit.exports.elements import Element
@@ -66,12 +66,19 @@ def export(source: Source, name: str, format: str, settings: Settings, file: Bin
     with recorded(source.store, source.actor, file, name, described):
         if format == "xml":
             _write_xml(file, kind, source, known, tally)
-        elif format == "xlsx":
-            sheets = write_xlsx(file, name, kind.COLUMNS, _counted(kind.rows(source, known), tally))
         else:
-            file.writelines(csv_lines(kind.COLUMNS, _counted(kind.rows(source, known), tally)))
+            rows = _counted(kind.rows(source, known), tally)
+            sheets = write_table(file, format, name, kind.COLUMNS, rows)
         described |= {"records": tally["written"], "missing": len(known.missing) or None}
     return Exported(tally["written"], tally["left out"], sheets, list(known.missing))
+
+
+def write_table(file: BinaryIO, format: str, name: str, columns: Sequence[str], rows: Rows) -> int:
+    """As `csv` or `xlsx`. Returns the number of sheets."""
+    if format == "xlsx":
+        return write_xlsx(file, name, columns, rows)
+    file.writelines(csv_lines(columns, rows))
+    return 1
 
 
 def _counted(records: Iterable[T | None], tally: Counter[str]) -> Iterator[T]:
