@@ -1,17 +1,25 @@
 """Reading the register, and the one change to it that carries a password."""
 
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
+from domain.core.time import Day, Instant
+from domain.core.values import Code, Text
 from domain.participants.users import AddUser
-from licit.services.register import participants
+from licit.services.register import participants, trail
+from licit.services.register.trail import RegisterChange
 from licit.web.bodies import NewUser
+from licit.web.lists import AS_FILES, ListFormat, listed, reading
 from licit.web.parameters import Caller, Done, Key, Month, Page, Paging, Shaped, TheVenue
 from projections.register.listings import LISTINGS, CalendarDay, Listing, days_of
 
 router = APIRouter(prefix="/v1", tags=["register"])
+Then = Annotated[
+    Instant | None, Query(description="For staff: as it stood then. Write a + as %2B.")
+]
 
 
 class Recorded(Done):
@@ -32,15 +40,49 @@ async def add_user(venue: TheVenue, caller: Caller, key: Key, body: NewUser) -> 
 
 
 def _add_list(path: str, listing: Listing) -> None:
-    async def route(venue: TheVenue, caller: Caller, paging: Paging) -> Shaped:
-        return paging.page(listing.seen_by(caller, venue.register))
+    async def route(
+        venue: TheVenue,
+        caller: Caller,
+        paging: Paging,
+        at: Then = None,
+        format: ListFormat = "json",
+    ) -> Shaped | Response:
+        rows = listing.seen_by(caller, await trail.as_it_stood(venue, caller, at))
+        return await listed(path, listing.kind, reading(rows), paging, format)
 
     kind: Any = listing.kind
-    router.get(f"/{path}", name=path, response_model=Page[kind])(route)
+    router.get(f"/{path}", name=path, response_model=Page[kind], responses=AS_FILES)(route)
 
 
 for path, listing in LISTINGS.items():
     _add_list(path, listing)
+
+
+@router.get("/register")
+async def get_register(venue: TheVenue, caller: Caller, at: Then = None) -> dict[str, Any]:
+    """For staff: each of its lists and settings by name, now or as it stood."""
+    return await trail.whole(venue, caller, at)
+
+
+@router.get("/register/trail", response_model=Page[RegisterChange], responses=AS_FILES)
+async def list_changes(
+    venue: TheVenue,
+    caller: Caller,
+    paging: Paging,
+    subject: trail.Subject | None = None,
+    firm: Code | None = None,
+    key: Annotated[Text | None, Query(description="Of one row, such as a username.")] = None,
+    user: Annotated[Text | None, Query(description="Who made the change.")] = None,
+    first: Annotated[Day | None, Query(alias="from")] = None,
+    last: Annotated[Day | None, Query(alias="to")] = None,
+    format: ListFormat = "json",
+) -> Shaped | Response:
+    """For staff: who changed which row, when, and from what to what. The oldest come first."""
+    wanted = trail.Wanted(
+        subject=subject, firm=firm, key=key, user=user, **{"from": first, "to": last}
+    )
+    read = partial(trail.changes, venue, caller, wanted)
+    return await listed("register-trail", RegisterChange, read, paging, format)
 
 
 @router.get("/calendar", response_model=Page[CalendarDay])

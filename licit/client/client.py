@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote, urlencode
 
-from licit.client.base import BaseClient, Fields, Key, given
+from licit.client.base import Fields, Key, given
 from licit.client.errors import BadReceipt
 from licit.client.models import (
     Auction,
@@ -24,6 +24,7 @@ from licit.client.models import (
     Receipt,
     Trade,
 )
+from licit.client.register import RegisterCalls
 from licit.client.signatures import verify_proof
 
 Price = Decimal | str | int
@@ -41,7 +42,7 @@ def _any_day(market: str) -> str:
     return re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 
 
-class Client(BaseClient):
+class Client(RegisterCalls):
     """A Licit server, as one user. Threads may share it.
 
     Each write gets an idempotency key and is retried with it for `patience` seconds, so it takes

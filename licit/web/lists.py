@@ -29,6 +29,15 @@ AS_FILES: dict[int | str, dict[str, Any]] = {
 Read = Callable[[Span], Awaitable[Part[Any]]]
 
 
+def reading(rows: Sequence[object]) -> Read:
+    """For a list that is in memory."""
+
+    async def read(span: Span) -> Part[object]:
+        return span.of([rows[n] for n in span.within(len(rows))], len(rows))
+
+    return read
+
+
 async def listed(
     name: str, row: type[BaseModel], read: Read, paging: Pager, format: ListFormat
 ) -> Shaped | StreamingResponse:

@@ -56,6 +56,8 @@ ROUTES = {
     "GET /v1/notices": (USERS, None),
     "GET /v1/discounts": (USERS, None),
     "GET /v1/calendar": (USERS, None),
+    "GET /v1/register": (STAFF, None),
+    "GET /v1/register/trail": (STAFF, None),
     "GET /v1/statements": (USERS, None),
     "POST /v1/users": (OPERATOR, NEW_USER),
     "POST /v1/users/remove": (OPERATOR, {"username": "new"}),

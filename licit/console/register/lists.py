@@ -24,9 +24,18 @@ from licit.services.subjects import LISTS
 from projections.register.listings import LISTINGS
 
 router = new_router()
-TABS = [*LISTINGS, "calendar", "market-parameters"]
+TABS = [*LISTINGS, "calendar", "market-parameters", "trail"]
 NOT_USUAL_FOR = {
-    "trader": {"notices", "discounts", "futures", "options", "spots", "spreads", "restrictions"},
+    "trader": {
+        "notices",
+        "discounts",
+        "futures",
+        "options",
+        "spots",
+        "spreads",
+        "restrictions",
+        "trail",
+    },
     "auctioneer": set(TABS) - {"firms", "users", "notices", "discounts", "calendar"},
 }
 """A firm's user is offered these only while they hold something."""

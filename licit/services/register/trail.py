@@ -1,0 +1,100 @@
+"""The register's past, for staff: each change, and the whole as it stood at any moment."""
+
+import asyncio
+from datetime import datetime
+from itertools import takewhile
+from typing import Any, Literal
+
+import orjson
+from pydantic import Field
+
+from domain.core.messages import Actor
+from domain.core.roles import require_role
+from domain.core.streams import REGISTER
+from domain.core.time import Day, day_of
+from domain.core.values import Code, Text, Value
+from domain.participants.state import Register
+from licit.runtime.venue import Venue
+from licit.services.paging import Part, Span
+from projections.register.listings import LISTINGS
+from projections.register.trail import SETTINGS, SUBJECTS, TRAIL, Change
+
+READ_AT_ONCE, MOST_READ = 1_000, 50_000
+"""For one page. Beyond that it comes back short, and its `next` goes on."""
+Subject = Literal[SUBJECTS]  # type: ignore[valid-type]
+
+
+class RegisterChange(Value):
+    at: datetime
+    user: str
+    role: str
+    """These two say who made it."""
+    event: str
+    subject: str
+    """The list that it is in, such as `limits`."""
+    key: str
+    """Of its row there."""
+    firm: str | None
+    before: Any
+    after: Any
+    """The whole row. One is null if it was added or removed."""
+
+    @classmethod
+    def of(cls, change: Change) -> "RegisterChange":
+        rows = {"before": orjson.loads(change.before), "after": orjson.loads(change.after)}
+        return cls.model_construct(None, **change._asdict() | rows)
+
+
+class Wanted(Value):
+    subject: Subject | None = None
+    firm: Code | None = None
+    key: Text | None = None
+    user: Text | None = None
+    first: Day | None = Field(None, alias="from")
+    last: Day | None = Field(None, alias="to")
+
+    def takes(self, change: Change) -> bool:
+        names = ("subject", "firm", "key", "user")
+        if any(getattr(self, name) not in (None, getattr(change, name)) for name in names):
+            return False
+        day = day_of(change.at)
+        return (self.first or day) <= day <= (self.last or day)
+
+
+async def changes(venue: Venue, actor: Actor, wanted: Wanted, span: Span) -> Part[RegisterChange]:
+    """The oldest first."""
+    require_role(actor, "operator", "auditor")
+    if wanted.firm:
+        venue.register.firm(wanted.firm)
+    view, found, after = venue.views.register, list[RegisterChange](), span.after
+    length = view.past.length(TRAIL, "")
+    while after < min(length, span.after + MOST_READ) and len(found) < span.limit:
+        for change in await venue.views.items(
+            view, TRAIL, "", range(length)[after:][:READ_AT_ONCE]
+        ):
+            if len(found) < span.limit:
+                found += [RegisterChange.of(change)] if wanted.takes(change) else []
+                after += 1
+    return Part(found, after if after < length else None)
+
+
+async def as_it_stood(venue: Venue, actor: Actor, at: datetime | None) -> Register:
+    """With all that had happened by then, inclusive. Without a moment, it is today's."""
+    if at is None:
+        return venue.register
+    require_role(actor, "operator", "auditor")
+
+    def replay() -> Register:
+        register = Register()
+        for record in takewhile(lambda each: each.at <= at, venue.store.read(REGISTER)):
+            record.apply(register)
+        return register
+
+    return await asyncio.to_thread(replay)
+
+
+async def whole(venue: Venue, actor: Actor, at: datetime | None) -> dict[str, object]:
+    require_role(actor, "operator", "auditor")
+    register = await as_it_stood(venue, actor, at)
+    lists = {name: listing.seen_by(actor, register) for name, listing in LISTINGS.items()}
+    return lists | {name: getattr(register, attribute) for name, attribute in SETTINGS.items()}
