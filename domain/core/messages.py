@@ -19,7 +19,7 @@ Auctions, the register and each market's rule set count on from it by themselves
 """
 
 Origin = Literal["live", "rehearsal", "imported"]
-Role = Literal["operator", "auctioneer", "trader", "auditor", "system"]
+Role = Literal["operator", "auctioneer", "trader", "reader", "auditor", "system"]
 
 
 class Actor(NamedTuple):

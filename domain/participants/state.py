@@ -14,7 +14,7 @@ from domain.reference.derivatives import Future, Option, Position, Product, Spot
 from domain.reference.instruments import Instrument
 from domain.reference.xtend import Parameters
 
-UserRole = Literal["operator", "auctioneer", "trader", "auditor"]
+UserRole = Literal["operator", "auctioneer", "trader", "reader", "auditor"]
 Basis = Literal["member", "contract"]
 Ground = Literal[
     "own-request", "condition-missing", "unpaid-fees", "keler", "direct-participant", "sanction"

@@ -36,7 +36,7 @@ class AddUser(Command, User, stored_as="user.add.v1"):
             )
         if (self.firm is None) != (self.role in ("operator", "auditor")):
             raise Rule.ONE_FIRM_A_TRADER.refuse(
-                "traders and auctioneers belong to one firm; operators and auditors to none", "firm"
+                "operators and auditors belong to no firm, and every other user to one", "firm"
             )
         if self.firm is not None:
             register.firm(self.firm)

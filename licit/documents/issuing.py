@@ -7,6 +7,7 @@ from domain.auction.form import OrderForm
 from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
+from domain.core.roles import DEALING
 from licit.documents.printer import Printer
 from licit.language import LanguageCode
 from licit.runtime.venue import Venue
@@ -40,7 +41,7 @@ async def document(
 
 def _addressee(actor: Actor, form: OrderForm, firm: str | None) -> str:
     require_party(actor, form, *STAFF, "auctioneer", "main-dealer", "dealer")
-    if actor.role == "trader":
+    if actor.role in DEALING:
         if firm not in (None, actor.firm):
             raise Failure.FORBIDDEN.because("a trader gets only its own firm's confirmation", "9")
         firm = actor.firm

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from domain.core.denials import Denied
 from domain.core.messages import coming_via
+from domain.core.roles import DEALING
 from infrastructure.fix.acceptor import LogonRefused
 from infrastructure.fix.answers import Answer
 from infrastructure.fix.dictionary import Message
@@ -55,14 +56,16 @@ async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
     except (Denied, Overloaded) as error:
         raise LogonRefused(Trouble.of(error).text) from None
     firm, comp_id = login.actor.firm, logon.header["SenderCompID"]
-    if login.actor.role != "trader" or firm is None:
-        raise LogonRefused("only a trader can log on")
+    if login.actor.role not in DEALING or firm is None:
+        raise LogonRefused("only a trader or a reader can log on")
     if not re.fullmatch(f"{re.escape(firm)}(-[A-Za-z0-9]{{1,16}})?", comp_id):
         raise LogonRefused(
             f"SenderCompID should be {firm}, perhaps with a hyphen and up to 16 letters or digits"
         )
-    cancels = logon.body.get("CancelOnDisconnect") == "Y"
-    return Dealer(SessionName(firm, comp_id), username, login, reporter, cancels)
+    name, cancels = SessionName(firm, comp_id), logon.body.get("CancelOnDisconnect") == "Y"
+    if login.actor.role == "reader" and not is_drop_copy(name):
+        raise LogonRefused(f"this login can only read; open a drop copy, as {firm}-DC")
+    return Dealer(name, username, login, reporter, cancels)
 
 
 @dataclass

@@ -4,7 +4,7 @@ import asyncio
 
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from infrastructure.errors import Unavailable
 from licit.runtime.venue import Venue
 from licit.services.paging import Part, Span
@@ -36,7 +36,7 @@ async def wait_for_more(venue: Venue, actor: Actor, after: int) -> None:
 
 
 def _firm_of(actor: Actor) -> str:
-    require_role(actor, "trader")
+    require_role(actor, *DEALING)
     assert actor.firm
     return actor.firm
 

@@ -9,6 +9,7 @@ from domain.auction.state import Auction, Trade
 from domain.core.arithmetic import EXACT
 from domain.core.messages import Actor, Origin
 from domain.core.refusals import Fault, Rule
+from domain.core.roles import DEALING
 from domain.core.values import Value
 from domain.participants.state import Firm
 from projections.auction.visibility import STAFF, party
@@ -70,7 +71,7 @@ def legs_seen_by(actor: Actor, auction: Auction) -> list[Leg]:
 
     def is_seen(trade: Trade, side: TradeSide) -> bool:
         if side == "dealer":
-            return actor.role == "trader" and actor.firm == trade.dealer
+            return actor.role in DEALING and actor.firm == trade.dealer
         knows_the_trade = actor.firm in (auction.shown_to, trade.dealer)
         return who == "auctioneer" or (who == "main-dealer" and knows_the_trade)
 

@@ -6,6 +6,7 @@ from domain.auction.state import Auction
 from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.phrases import Phrase, any_of, phrase
+from domain.core.roles import DEALING
 from projections.core.feeds import DESK, PUBLIC
 
 Party = Literal["operator", "auditor", "auctioneer", "main-dealer", "dealer", "outsider"]
@@ -37,9 +38,9 @@ def party(actor: Actor, parties: Parties) -> Party:
         return actor.role
     if actor.role == "auctioneer" and actor.firm == parties.auctioneer:
         return "auctioneer"
-    if actor.role == "trader" and actor.firm == parties.main_dealer:
+    if actor.role in DEALING and actor.firm == parties.main_dealer:
         return "main-dealer"
-    if actor.role == "trader" and (parties.dealers is None or actor.firm in parties.dealers):
+    if actor.role in DEALING and (parties.dealers is None or actor.firm in parties.dealers):
         return "dealer"
     return "outsider"
 
@@ -70,6 +71,6 @@ def sight(actor: Actor, auction: Auction) -> Sight:
 
 def audience_of(actor: Actor, auction: Auction) -> str:
     """Whose messages that user gets."""
-    if actor.role == "trader" and actor.firm:
+    if actor.role in DEALING and actor.firm:
         return actor.firm
     return PUBLIC if party(actor, auction.form) == "outsider" else DESK

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import count
 
 from domain.core.messages import Actor
+from domain.core.roles import DEALING
 from domain.market.day import Trade, TradingDay
 from domain.participants.state import Register
 from projections.market.public import OfAProduct, PublicTrade, of_a_product
@@ -19,7 +20,7 @@ def is_open_to_members(day: TradingDay) -> bool:
 
 
 def sees_names(register: Register, actor: Actor, day: TradingDay) -> bool:
-    is_member = actor.role == "trader" and (actor.firm, day.security.section) in register.access
+    is_member = actor.role in DEALING and (actor.firm, day.security.section) in register.access
     return is_open_to_members(day) and (is_member or actor.role in ("operator", "auditor"))
 
 

@@ -11,6 +11,7 @@ from domain.auction.state import Auction
 from domain.auction.valuation import Valuer
 from domain.core.denials import Denied
 from domain.core.phrases import phrase
+from domain.core.roles import DEALING, require_may_change
 from licit.console.auction.amending import seen
 from licit.console.auction.bid_terms import terms_of
 from licit.console.auction.dealer import address_of
@@ -38,7 +39,7 @@ async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
     values, offer = await heading(page, name), await books.counteroffer(venue, actor, name, id)
     steps = await explain(venue, actor, name, id) if values["details"].phase == "ended" else []
     receipts, proof = [], None
-    if actor.role == "trader":
+    if actor.role in DEALING:
         receipts = await evidence.own_receipts(venue, actor, name, id)
         try:
             proof = (await evidence.proofs(venue, actor, name))[-1]
@@ -62,6 +63,7 @@ async def counteroffer_page(page: ThePage, name: Name, id: Id) -> Response:
 @router.get("/auctions/{name}/cancel")
 async def ask_to_cancel(page: ThePage, name: Name, id: str = "") -> Response:
     state = (await auctions.view(page.venue, page.user, name)).auction
+    require_may_change(page.user)
     require_party(page.user, state.form, "dealer", "main-dealer")
     if offer := _cancellable(page, state, id):
         return await _confirmation(page, state, offer, Form((), {}))
@@ -72,6 +74,7 @@ async def ask_to_cancel(page: ThePage, name: Name, id: str = "") -> Response:
 async def cancel(page: ThePage, name: Name) -> Response:
     view, typed = await auctions.view(page.venue, page.user, name), await page.posted()
     state, id = view.auction, typed.get("id", "")
+    require_may_change(page.user)
     require_party(page.user, state.form, "dealer", "main-dealer")
     form, key = Form((), typed), key_in(typed)
 

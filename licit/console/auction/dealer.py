@@ -31,10 +31,11 @@ async def dealers_part(page: Page, name: str, ticket: Form | None) -> dict[str, 
     ticket, stored = ticket or _ticket(page, state), query.get("stored", "")
     page.source = address_of(name, ticket.typed)
     in_the_book = [found for o in own if (found := openings.in_the_book(actor, state, o.id))]
+    changeable = in_the_book if actor.role == "trader" else []
     return {
         "own": own,
         "clients": {offer.id: offer.mifid.client for offer in in_the_book if offer.mifid},
-        "changes": openings.changes_of_each(venue, actor, state, in_the_book),
+        "changes": openings.changes_of_each(venue, actor, state, changeable),
         "deletions_asked": state.deletion_requests.intersection(offer.id for offer in own),
         "ticket": ticket,
         **await _ticket_state(page, state, ticket.typed.get("id", "")),

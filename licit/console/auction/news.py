@@ -11,6 +11,7 @@ from domain.auction.rescheduling import SKIPPED_AHEAD
 from domain.auction.schedule import Period
 from domain.core.messages import Actor
 from domain.core.phrases import Phrase, phrase
+from domain.core.roles import DEALING
 from projections.auction.counteroffers import Standing
 from projections.auction.view import AuctionView
 from projections.auction.visibility import STAFF, audience_of
@@ -42,7 +43,7 @@ def news(actor: Actor, view: AuctionView) -> list[Item]:
     reports = [
         Item(report.at, phrase("Fault reported"), f"{report.firm}: {report.description}")
         for report in view.fault_reports
-        if actor.role in STAFF or (actor.role, actor.firm) == ("trader", report.firm)
+        if actor.role in STAFF or (actor.role in DEALING and actor.firm == report.firm)
     ]
     heard = {PUBLIC, audience_of(actor, view.auction)}
     schedules = _schedules(view)

@@ -10,6 +10,7 @@ from domain.auction.bidding import AmendCounteroffer, EnterCounteroffer
 from domain.auction.valuation import Valuer
 from domain.core.messages import Command
 from domain.core.refusals import Fault, Refused
+from domain.core.roles import require_may_change
 from licit.console.auction.amending import only_the_changes
 from licit.console.auction.page import show
 from licit.console.auction.review import review_page
@@ -46,6 +47,7 @@ async def send_ticket(page: ThePage, name: Name) -> Response:
     venue, actor = page.venue, page.user
     view, posted = await auctions.view(venue, actor, name), await page.posted()
     state, step = view.auction, posted.get("step")
+    require_may_change(actor)
     require_party(actor, state.form, "dealer", "main-dealer")
     form, valuer = Form(inputs(page, state.form), posted), Valuer.of(state)
     if step == "edit":

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import Query, Response
 
+from domain.core.roles import DEALING
 from licit.console.market.visit import Visit, visit_to
 from licit.console.page import Page, ThePage, new_router
 from licit.console.tables import ROWS_ON_A_PAGE, After, paged_by_cursor
@@ -19,7 +20,7 @@ Firm = Annotated[str, Query(max_length=200)]
 
 async def _visit(page: Page, market: str, *, is_public: bool = False) -> Visit:
     """Each look by staff at a firm's business is recorded, so their page does not look again."""
-    if is_public or page.user.role == "trader":
+    if is_public or page.user.role in DEALING:
         await page.follow(f"market/{market}")
     return await visit_to(page, market)
 
@@ -34,7 +35,7 @@ async def _render(visit: Visit, name: str, after: int, part: Part[Any]) -> Respo
         "summary": summary(day),
         "halt": day.halt,
         "contract": day.instrument.contract_terms,
-        "bar": bar_to_orders(page.venue, page.user, day) if page.user.firm else None,
+        "bar": bar_to_orders(page.venue, page.user, day) if page.user.role == "trader" else None,
         "firms": []
         if page.user.firm
         else sorted({*visit.view.positions, *page.venue.register.firms} - {""}),

@@ -7,6 +7,7 @@ from functools import partial
 from fastapi import Response
 
 from domain.core.refusals import Fault
+from domain.core.roles import DEALING
 from domain.market.book import CALLS
 from licit.console.inputs import Form, as_typed
 from licit.console.market.products import contracts_part
@@ -79,13 +80,17 @@ async def _render(
         "faults": faults,
         "own_levels": None,
         "ticket": None,
+        "bar": None,
+        "path": "",
     }
     if faults:
         page.source = visit.home()
     if day.instrument.contract_terms:
         values |= await contracts_part(visit)
+    if page.user.role in DEALING:
+        values |= await _own_part(visit)
     if page.user.role == "trader":
-        values |= await _own_part(visit) | await _ticket_part(visit, faults, unsent)
+        values |= await _ticket_part(visit, faults, unsent)
     return await page.render("market/page.html", 422 if faults else 200, **values)
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from domain.core.roles import DEALING
 from domain.market.derivatives.state import book_of, own
 from domain.reference.derivatives import Option, Spread
 from licit.console.market.visit import Visit
@@ -34,7 +35,7 @@ async def contracts_part(visit: Visit) -> dict[str, object]:
         if is_staff and not day.finished
         else None,
     }
-    if page.user.role == "trader":
+    if page.user.role in DEALING:
         part["positions"] = await contracts.positions(page.venue, page.user, day.name, None)
     if visit.product:
         return part

@@ -38,6 +38,7 @@ NOT_USUAL_FOR = {
     },
     "auctioneer": set(TABS) - {"firms", "users", "notices", "discounts", "calendar"},
 }
+NOT_USUAL_FOR["reader"] = NOT_USUAL_FOR["trader"]
 """A firm's user is offered these only while they hold something."""
 NEWEST_FIRST = {"suspensions", "hearings", "sanctions", "notices", "discounts"}
 PROSE = {"name", "reason", "facts", "comment", "missing"}

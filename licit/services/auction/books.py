@@ -22,7 +22,7 @@ from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Fault, Rule, refuse_if_any
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from domain.core.stated_times import require_no_later
 from domain.core.streams import auction_stream, log_stream, refusals_stream
 from domain.core.values import Value
@@ -158,12 +158,12 @@ async def best_levels(venue: Venue, actor: Actor, name: str, most: int) -> list[
 def _own_firm(actor: Actor, seen: Sight) -> str:
     """Whose counteroffers and trades a list holds: one firm's, or everyone's."""
     assert seen == "named" or actor.firm
-    return actor.firm if actor.role == "trader" and actor.firm else EVERYONE
+    return actor.firm if actor.role in DEALING and actor.firm else EVERYONE
 
 
 def _as_seen(actor: Actor, offer: Standing) -> Standing:
     """A trader is only ever given its own firm's, and a reference is for those and for staff."""
-    return offer if actor.role in ("trader", *STAFF) else offer._replace(reference=None)
+    return offer if actor.role in (*DEALING, *STAFF) else offer._replace(reference=None)
 
 
 async def counteroffers(
@@ -189,7 +189,7 @@ async def latest_counteroffers(venue: Venue, actor: Actor, name: str, most: int)
 async def removed(venue: Venue, actor: Actor, name: str) -> list[Standing]:
     """Those that someone other than their dealer has taken out, in the order of entry."""
     view = await auctions.view(venue, actor, name)
-    if actor.role == "trader" or sight(actor, view.auction) != "named":
+    if actor.role in DEALING or sight(actor, view.auction) != "named":
         raise Failure.FORBIDDEN.because("this is for those who see the whole book", "9")
     held, entered = list(view.positions.get(EVERYONE, {}).values()), view.entered(EVERYONE)
     if len(held) == entered:

@@ -7,6 +7,7 @@ from domain.allocation.trace import Step, step
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Rule
+from domain.core.roles import DEALING
 from infrastructure.errors import InputError
 from infrastructure.files.text import quoted
 from licit.runtime.venue import Venue
@@ -66,4 +67,4 @@ async def explain(venue: Venue, actor: Actor, name: str, counteroffer: str) -> l
     offer = await books.counteroffer(venue, actor, name, counteroffer)
     view = await auctions.view(venue, actor, name)
     _require_ended(view)
-    return await asyncio.to_thread(steps, view, offer, as_dealer=actor.role == "trader")
+    return await asyncio.to_thread(steps, view, offer, as_dealer=actor.role in DEALING)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from domain.auction.state import Auction
 from domain.core.messages import Actor, Command, Event
 from domain.core.refusals import Fault, Refused
+from domain.core.roles import DEALING
 from licit.runtime.venue import Venue
 from licit.services.commands import context_now
 
@@ -29,7 +30,7 @@ async def foresee(
             return Foreseen(faults=refusal.faults)
 
     # A closed book may have to be matched. A trader must not wait for a copy of its rivals' bids.
-    if not auction.closed or actor.role == "trader" or not commands:
+    if not auction.closed or actor.role in DEALING or not commands:
         return [decided(auction, command) for command in commands]
     still = auction.copy()
     return await asyncio.to_thread(lambda: [decided(still, command) for command in commands])

@@ -10,6 +10,7 @@ from domain.auction.off_market import RequestDeletion
 from domain.auction.state import Auction
 from domain.core.messages import Actor, Command, Context, Refusal, decide
 from domain.core.refusals import Fault, Rule
+from domain.core.roles import DEALING
 from licit.runtime.venue import Venue
 from licit.services.commands import context_now
 from projections.auction.visibility import STAFF
@@ -72,7 +73,7 @@ def changes_of_each(
 def in_the_book(actor: Actor, auction: Auction, id: str) -> Counteroffer | None:
     """With its MiFID fields, which are for its own firm and the exchange's staff."""
     offer = auction.book.by_id.get(id)
-    is_own = offer and actor.role == "trader" and offer.dealer == actor.firm
+    is_own = offer and actor.role in DEALING and offer.dealer == actor.firm
     return offer if is_own or actor.role in STAFF else None
 
 

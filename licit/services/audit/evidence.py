@@ -15,7 +15,7 @@ from domain.core.denials import Denied, Failure
 from domain.core.messages import COMMAND_LINE, Actor, Aggregate
 from domain.core.record import Record
 from domain.core.refusals import Rule
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from domain.core.streams import refusals_stream, seals_stream
 from infrastructure.audit.bundle import EventsFile, write_bundle
 from infrastructure.audit.checkpoints import Checkpoint, take_checkpoint
@@ -153,7 +153,7 @@ def _check_stored(store: Store, stream: str, served: int) -> Checked:
 
 async def proofs(venue: Venue, actor: Actor, name: str) -> list[dict[str, object]]:
     """One for each seal so far. The last, once the auction has ended, is of the matched book."""
-    require_role(actor, "trader")
+    require_role(actor, *DEALING)
     view = await auctions.view(venue, actor, name)
     sealed, states = venue.store.read(seals_stream(view.stream)), dict(view.when_sealed)
     found = await asyncio.to_thread(_proofs, view.stream, sealed, states, actor.firm or "")
@@ -211,7 +211,7 @@ async def _own_events(venue: Venue, actor: Actor, name: str, after: int) -> Iter
 
     No rival's counteroffer is read, or the time that this takes would count them.
     """
-    require_role(actor, "trader")
+    require_role(actor, *DEALING)
     view, firm = await auctions.view(venue, actor, name), actor.firm or ""
     store, stream, length = venue.store, view.stream, view.past.length(DEALERS_EVENTS, firm)
     # A batch's key is on its first event, which may be on an earlier page.

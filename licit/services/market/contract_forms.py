@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from domain.core.denials import Failure
 from domain.core.messages import Actor
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from domain.core.streams import log_stream
 from domain.core.values import Text, Value
 from domain.market.day import Trade
@@ -112,7 +112,7 @@ async def sign(venue: Venue, actor: Actor, market: str, asked: Signing) -> Contr
 
 
 async def _spot_day(venue: Venue, actor: Actor, market: str) -> MarketView:
-    require_role(actor, "trader", "operator", "auditor")
+    require_role(actor, *DEALING, "operator", "auditor")
     view = await markets.view(venue, actor, market)
     terms = view.day.instrument.contract_terms
     if terms is None or terms.kind != "spot":

@@ -9,7 +9,7 @@ from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Rule
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from domain.core.values import Text, Value
 from domain.market.day import Trade
 from domain.market.derivatives.adjustments import Adjust
@@ -65,7 +65,7 @@ async def positions(
     venue: Venue, actor: Actor, market: str | None, firm: str | None
 ) -> list[OwnPosition]:
     """In one day, or in each contract's latest."""
-    if actor.role != "trader" or firm not in (None, actor.firm):
+    if actor.role not in DEALING or firm not in (None, actor.firm):
         require_role(actor, "operator", "auditor")
     rows = []
     for found in [await view(venue, actor, market)] if market else await latest_days(venue, actor):

@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 
 from domain.core.messages import Actor
+from domain.core.roles import DEALING
 from infrastructure.kinds import MARKET
 from licit.runtime.venue import Venue
 from licit.services.market import markets
@@ -21,7 +22,7 @@ IDS_A_DAY = 10**8
 async def follow_own(
     venue: Venue, actor: Actor, secret: str | None, market: str, last_id: int
 ) -> AsyncIterator[News] | None:
-    audience = actor.firm if actor.role == "trader" and actor.firm else PUBLIC
+    audience = actor.firm if actor.role in DEALING and actor.firm else PUBLIC
     return follow_feeds(venue, actor, secret, await _feeds(venue, actor, market, audience, last_id))
 
 

@@ -10,7 +10,7 @@ from domain.core.denials import Failure
 from domain.core.messages import Actor, Command, Refusal
 from domain.core.record import Record
 from domain.core.refusals import Fault, Rule
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from domain.market import removals
 from domain.market.batch import OrderBatch
 from domain.market.state import MarketDay
@@ -121,7 +121,7 @@ async def _monthly(
     firm: str | None,
 ) -> T:
     """A trader gets its own firm's part."""
-    if actor.role != "trader" or firm not in (None, actor.firm):
+    if actor.role not in DEALING or firm not in (None, actor.firm):
         require_role(actor, "operator", "auditor")
     if firm:
         venue.register.firm(firm)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from domain.core.messages import Actor
+from domain.core.roles import DEALING
 from domain.market.phases import DayEnded
 from infrastructure.kinds import MARKET
 from infrastructure.store.store import Store
@@ -30,7 +31,7 @@ def is_killed_since(venue: Venue, firm: str, instant: datetime) -> bool:
 async def with_carried_orders(venue: Venue, actor: Actor) -> list[MarketSummary]:
     """The ended days from which a trader's firm has orders that wait for the next day."""
     shut = sorted(t for t in venue.register.instruments if not running_day(venue, MARKET, t))
-    if actor.role != "trader" or not (firm := actor.firm) or not shut:
+    if actor.role not in DEALING or not (firm := actor.firm) or not shut:
         return []
     found = await asyncio.to_thread(_last_days, venue.store, shut, venue.clock.now())
     return [

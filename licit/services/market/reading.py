@@ -6,7 +6,7 @@ from collections.abc import Callable
 from domain.audit.log import ViewBook
 from domain.core.denials import Failure
 from domain.core.messages import Actor
-from domain.core.roles import require_role
+from domain.core.roles import DEALING, require_role
 from domain.core.streams import market_stream
 from domain.market.day import Trade
 from domain.market.derivatives.state import own
@@ -34,7 +34,7 @@ async def whose_part(
     venue: Venue, actor: Actor, found: MarketView, firm: str | None, what: str
 ) -> str:
     """A trader's own firm. Staff name one, and their look at an open day is recorded."""
-    if actor.role == "trader" and actor.firm and firm in (None, actor.firm):
+    if actor.role in DEALING and actor.firm and firm in (None, actor.firm):
         return actor.firm
     require_role(actor, "operator", "auditor")
     if firm and not found.entered(firm):  # An imported day names its firms as it likes.

@@ -13,7 +13,7 @@ from domain.core.messages import Actor, Role
 from domain.core.phrases import Phrase, phrase
 from domain.core.record import Record, scoped
 from domain.core.refusals import Rule
-from domain.core.roles import require_role
+from domain.core.roles import require_may_change, require_role
 from domain.core.values import Code, Quantity, Value
 from domain.participants.standing import require_trader_may_act
 from infrastructure.auth.idempotency import LIGHT, Write
@@ -48,6 +48,7 @@ def named(label: str) -> Phrase:
 
 
 def require_may_upload(venue: Venue, actor: Actor, firm: str) -> None:
+    require_may_change(actor)
     _table(venue, actor, firm, "operator")
     require_trader_may_act(context_now(venue, actor, venue.register))
 
