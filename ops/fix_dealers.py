@@ -1,4 +1,4 @@
-"""Dealers who never stop trading by FIX, and who remember every report."""
+"""Dealers who trade by FIX, and who remember every report."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -25,19 +25,18 @@ class _Desk:
     """One session. Each order has a quantity of its own, by which it is found again."""
 
     def __init__(
-        self, servers: Sequence[DemoServer], firm: str, suffix: str, quantities: Iterator[int]
+        self, ports: Sequence[int], firm: str, suffix: str, key: str, quantities: Iterator[int]
     ) -> None:
         self.firm, self.is_a_copy, self._quantities = firm, suffix == DROP_COPY, quantities
-        self.is_trading = not self.is_a_copy
+        self.most_orders = 0
         self.sent: set[int] = set()
         self.acknowledged: dict[int, str] = {}
         self.reports: list[Fields] = []
-        login = f"553={firm.lower()} 554={servers[0].password(firm.lower())}"
-        ports = [server.fix_port for server in servers]
+        login = f"553={firm.lower()} 554={key}"
         self.engine = Engine(ports, f"{firm}-{suffix}", login, self._orders, self._take)
 
     def _orders(self) -> Iterator[str]:
-        while self.is_trading and len(self.sent) - len(self.acknowledged) < IN_FLIGHT:
+        while len(self.sent) < min(len(self.acknowledged) + IN_FLIGHT, self.most_orders):
             self.sent.add(quantity := next(self._quantities))
             yield (
                 f"D 11=order-{quantity} 1={own_account(self.firm)} 55={TICKER} 38={quantity}"
@@ -58,9 +57,13 @@ class FixDealers:
     """Each firm has two sessions that trade, and a drop copy."""
 
     def __init__(self, servers: Sequence[DemoServer]) -> None:
-        self._tokens = {firm: servers[0].token(firm.lower()) for firm in SIDES}
-        quantities, suffixes = count(1), ("1", "2", DROP_COPY)
-        self._desks = [_Desk(servers, f, suffix, quantities) for f in SIDES for suffix in suffixes]
+        self._keys = {firm: _api_key(servers[0], firm) for firm in SIDES}
+        ports, quantities = [server.fix_port for server in servers], count(1)
+        self._desks = [
+            _Desk(ports, firm, suffix, key, quantities)
+            for firm, key in self._keys.items()
+            for suffix in ("1", "2", DROP_COPY)
+        ]
 
     def __enter__(self) -> Self:
         """A drop copy gets only what follows its first Logon."""
@@ -81,15 +84,18 @@ class FixDealers:
         return f"{reports:,} reports, {sum(d.engine.resent for d in self._desks)} orders resent"
 
     def carry_on(self) -> None:
-        trading = [desk for desk in self._desks if desk.is_trading]
+        """It returns while they still have orders to send, so that a fault meets some."""
+        trading = [desk for desk in self._desks if not desk.is_a_copy]
         goals = {d: len(d.acknowledged) + BIDS_BETWEEN_FAULTS // len(trading) for d in trading}
+        for desk in trading:
+            desk.most_orders = goals[desk] + BIDS_BETWEEN_FAULTS // 2
         self._wait("orders were taken", lambda: all(len(d.acknowledged) >= goals[d] for d in goals))
 
     def finish(self) -> None:
         """The second round brings the fills that another session's last orders caused."""
         self.carry_on()
         for desk in self._desks:
-            desk.is_trading = False
+            desk.most_orders = 0
         for _ in range(2):
             self._catch_up(self._desks)
 
@@ -111,7 +117,7 @@ class FixDealers:
     def tally(self, url: str) -> Tally:
         """Orders and reports together, against the orders and trades that this server shows."""
         lost = doubled = 0
-        for firm, token in self._tokens.items():
+        for firm, token in self._keys.items():
             with Client(url, token=token, patience=PATIENCE_SECONDS) as client:
                 orders = client.orders(TICKER, include_gone=True)
             desks = [desk for desk in self._desks if desk.firm == firm]
@@ -120,12 +126,17 @@ class FixDealers:
             for desk in desks:
                 lost += sum((q, desk.acknowledged.get(q)) not in stored for q in desk.sent)
                 own = [order for order in orders if desk.is_a_copy or order.quantity in desk.sent]
-                missing, twice = _wrong_reports(desk.reports, own)
+                missing, twice = wrong_reports(desk.reports, own)
                 lost, doubled = lost + missing, doubled + twice
         return Tally(sum(len(desk.acknowledged) for desk in self._desks), lost, doubled)
 
 
-def _wrong_reports(reports: Sequence[Fields], orders: Sequence[Order]) -> tuple[int, int]:
+def _api_key(server: DemoServer, firm: str) -> str:
+    with server.client(firm.lower()) as client:
+        return str(client.post("/api-keys", {"name": "FIX"})["token"])
+
+
+def wrong_reports(reports: Sequence[Fields], orders: Sequence[Order]) -> tuple[int, int]:
     """How many orders lack a report, and how many have had one too many."""
     ids, fills = defaultdict[str, list[str]](list), Counter[str]()
     for report in reports:

@@ -94,13 +94,13 @@ class DemoServer(Server):
         return logins
 
     def client(self, username: str, **options: Any) -> Client:
-        return Client(self.url, username, self.password(username), **options)
+        return Client(self.url, username, self._password(username), **options)
 
     def token(self, username: str) -> str:
-        login = {"username": username, "password": self.password(username)}
+        login = {"username": username, "password": self._password(username)}
         session = httpx.post(f"{self.url}/v1/sessions", json=login, timeout=START_SECONDS)
         return str(session.raise_for_status().json()["token"])
 
-    def password(self, username: str) -> str:
+    def _password(self, username: str) -> str:
         [password] = [login["password"] for login in self.logins() if login["username"] == username]
         return str(password)

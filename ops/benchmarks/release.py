@@ -26,7 +26,9 @@ Requests = Callable[[str, int], list[bytes]]
 
 
 def measure(folder: Path, count: int) -> dict[str, float]:
-    today, release = (DemoServer(Location(folder / n), **UNTHROTTLED) for n in ("today", "release"))
+    today, release = (
+        DemoServer(Location(folder / n), fix=False, **UNTHROTTLED) for n in ("today", "release")
+    )
     release.checkout = folder / RELEASE
     release.python = _install(release.checkout)
     found = {}

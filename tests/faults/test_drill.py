@@ -2,11 +2,13 @@
 
 import sys
 from datetime import datetime
+from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
 import pytest
 
-from ops.drill import fix_kill_sqlite, perform, unwritable_sqlite
+from ops.drill import perform, unwritable_sqlite
+from ops.fix_dealers import wrong_reports
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the drills need Linux")
 
@@ -40,7 +42,13 @@ in_the_demos_hours = pytest.mark.skipif(
 
 @in_the_demos_hours
 def test_fix_dealers_lose_nothing_when_the_server_is_killed():
-    assert perform("FIX", fix_kill_sqlite)
+    def killed_once(stage):
+        server = stage.server(fix=True)
+        stage.load()
+        server.kill()
+        server.start()
+
+    assert perform("FIX", killed_once)
 
 
 @in_the_demos_hours
@@ -55,3 +63,12 @@ def test_a_number_that_is_used_twice_fails_the_fix_drill(capsys):
 
     assert not perform("FIX", forgetful)
     assert "got the number 2 twice" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("numbers", "wrong"),
+    [("123", (0, 0)), ("", (1, 0)), ("12", (1, 0)), ("23", (1, 0)), ("1223", (0, 1))],
+)
+def test_the_fix_drill_counts_reports_that_are_lost_or_doubled(numbers, wrong):
+    reports = [{37: "x", 17: f"x-{n}", 32: "0" if n == "1" else "5"} for n in numbers]
+    assert wrong_reports(reports, [SimpleNamespace(id="x", filled=10)]) == wrong
