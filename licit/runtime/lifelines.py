@@ -84,7 +84,8 @@ class Lifelines:
                 if self._held and monotonic() - renewed >= RENEW_SECONDS:
                     await self._renew()
                     renewed = monotonic()
-                if self._queue.is_writer and await self._run(self._table.lapsed):
+                lapsed = await self._run(self._table.lapsed) if self._queue.is_writer else []
+                if lapsed:
                     self._queue.see_to_disconnects()
 
     async def close(self) -> None:
