@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import closing
 from hashlib import sha256
 from random import Random
 
@@ -22,11 +23,13 @@ LIVE = "DEMO-LIVE"
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    """A demo venue with a bid and a session in it, and its backup."""
+    """A demo venue with a bid, a session and a lifeline in it, and its backup."""
     folder = tmp_path_factory.mktemp("original")
     with DemoServer(Location(folder / "store")) as server, server.client("alfa") as alfa:
         alfa.enter(LIVE, quantity=7, price="99", account="ALFA-OWN", key="seven")
-        back_up(server.location, folder / "backup")
+        with closing(alfa.follow_orders("DEMO", cancel_on_disconnect=True)) as stream:
+            next(stream)
+            back_up(server.location, folder / "backup")
     return folder
 
 

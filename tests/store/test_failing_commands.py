@@ -6,6 +6,7 @@ from domain.auction.bidding import CounterofferEntered
 from domain.auction.phases import Advance
 from domain.core.streams import REGISTER
 from domain.participants.firms import OpenAccount
+from infrastructure.engine.answered_keys import Recalled
 from infrastructure.engine.writer import STALLED_FOR, FailedBefore, Submission, Writer
 from infrastructure.errors import Damaged
 from infrastructure.store.freezing import freeze
@@ -49,7 +50,7 @@ def test_the_rest_of_its_batch_stands_and_only_its_streams_tail_is_read(store, w
     register, read = writer.ledger.streams[REGISTER], reads_of(store)
     batch = [bid("one", 2), account("A-2"), bid("bad", UNLUCKY), bid("one", 2), bid("two", 3)]
     answers = writer.process(batch, NOW)
-    assert [type(answer) for answer in answers] == [list, list, ZeroDivisionError, list, list]
+    assert [type(answer) for answer in answers] == [list, list, ZeroDivisionError, Recalled, list]
     assert read == [filing.version, answers[0][0].version]
     assert writer.ledger.streams[REGISTER] is register
     assert entered(store) == [1, 2, 3]
