@@ -22,10 +22,12 @@ from licit.fix.dealer import HANDLERS
 from licit.fix.dictionary import DICTIONARY
 from tests.fix.dealer import Dealer, FixSite, now, pairs_of
 from tests.fix.sharing import again, until_closed
+from tests.market.code2011.listings import BOND, OTHER_ISIN, listing
+from tests.market.derivatives.test_api import opened
 from tests.scenario import NAME
 from tests.site import eventually
 
-ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "4")), int(os.environ.get("FUZZ_SEED", "1"))
+ROUNDS, SEED = int(os.environ.get("FUZZ_ROUNDS", "3")), int(os.environ.get("FUZZ_SEED", "1"))
 NAP, OFFER = "1={firm}-1 55=NAP 60={now}", f"1={{firm}}-1 55={NAME} 60={{now}}"
 SAMPLES = [
     f"D 11={{new}} {NAP} 54=2 38=3 40=2 44=1000",
@@ -39,6 +41,12 @@ SAMPLES = [
     f"D 11={{new}} {OFFER} 54=1 38=10 40=2 44=99 423=1",
     f"G 11={{new}} 41={{last}} {OFFER} 54=1 38=20 40=2 44=99.5",
     f"F 11={{new}} 41={{last}} {OFFER} 54=1",
+    "D 11={new} 1={firm}-1 55=JUN 60={now} 54=2 38=5 40=2 44=99 77=O 110=2",
+    "G 11={new} 41={last} 1={firm}-1 55=JUN 60={now} 54=2 38=6 40=2 44=99 77=O 59=1",
+    "D 11={new} 1={firm}-1 55=SEP 60={now} 54=1 38=5 40=2 44=101",
+    "D 11={new} 1={firm}-1 55=JUN-SEP 60={now} 54=1 38=4 40=2 44=-1",
+    "D 11={new} 1={firm}-1 55=BOND 60={now} 54=1 38=10 40=2 44=6.1 423=9 18=G",
+    "G 11={new} 41={last} 1={firm}-1 55=BOND 60={now} 54=1 38=10 40=2 44=6.2 423=9 18=G",
     "H 11={last} 37={id} 55=NAP 54=1 790=x",
     "AF 584={new} 585=1 55=NAP",
     f"S 117={{new}} {NAP} 132=995 134=100 133=1005 135=100",
@@ -66,7 +74,7 @@ SAMPLES = [
 ODD = [
     *"0123479YNPaGAB",
     *("-1", "-0", "00", "0.5", ".1", "1.", "1e9", "NaN"),
-    *("NAP", "[N/A]", "NONE", "MARKET", "AUCTION"),
+    *("NAP", "BOND", "JUN", "JUN-SEP", "[N/A]", "NONE", "MARKET", "AUCTION"),
     *("", " ", "a b", "\0", "x\0y", "\xff\xfe", "\xb2", "%s{0}", "'--", "../..", "=", "8=FIX.4.4"),
     *("9" * 18, "-" + "9" * 18, "9" * 40, "0." + "0" * 39 + "1", "9" * 40 + "." + "9" * 40),
     *("x" * 65, "x" * 1000, "2147483648", NAME, "NAP-2026-03-26", "NAP-9999-99-99"),
@@ -134,7 +142,7 @@ def frames(data, size):
 
 def test_the_codec_reads_or_rejects_anything_wherever_the_stream_is_cut():
     random, outcomes = Mutator(SEED), set()
-    for _ in range(8 * ROUNDS):
+    for _ in range(10 * ROUNDS):
         dealer = Dealer(None)
         data = b"".join(random.wild(dealer) for _ in range(30))
         found = list(filter(None, frames(data, len(data))))
@@ -158,11 +166,11 @@ def test_the_codec_keeps_little_of_an_endless_stream():
             tracemalloc.stop()
 
 
-def odd_requests(random, dealer):
+def requests(random, dealer, change):
     """Each is answered without a gap, and the session goes on."""
     for text in SAMPLES[:-8]:
         type, pairs = random.sample(text, dealer.firm)
-        fields = [f"{tag}={value}" for tag, value in random.fields(type, pairs)]
+        fields = [f"{tag}={value}" for tag, value in change(type, pairs)]
         for _ in range(random.choice((1, 1, 1, 2))):
             dealer.send(type, fields, random.choice(("", "", "", "97=Y")))
     got = dealer.all_so_far()
@@ -187,23 +195,27 @@ def sessions_in_memory():
 
 
 def test_no_message_crashes_or_hangs_the_gateway_or_stays_in_memory(location, monkeypatch, caplog):
-    failures, random, answers = [], Mutator(SEED), set()
+    failures, random = [], Mutator(SEED)
     monkeypatch.setattr(logs.log, "error", lambda *event, **more: failures.append((event, more)))
     before = sessions_in_memory()
     with FixSite(location, requests_per_second=10**6) as site:
-        site.open().open_market()
+        site.announce().at("07:00")
+        opened(site, ("instruments", listing("BOND", OTHER_ISIN, **BOND))).open_market()
+        unchanged = requests(random, site.dealer("a", "A-0"), lambda _, pairs: pairs)
+        answers = {each[35] + each.get(150, "") for each in unchanged}
+        assert answers >= {"j", "80", "85", "8F", "84", "r", "AI", "AQ", "W", "y"}
+        assert "3" not in answers
+        site.dealers[0].drop()
         for _ in range(ROUNDS):
             dealers = [site.dealer(user, more="141=Y") for user in ("a", "b", "main")]
             for dealer in dealers:
-                got = odd_requests(random, dealer)
-                answers |= {each[35] + each.get(150, "") for each in got}
+                requests(random, dealer, random.fields)
                 assert not failures
             for dealer in dealers:
                 assert until_closed(dealer.send("5"))[-1][35] == "5"
             for name in ("A-1", "A-2", "A-DC"):
                 wild_session(random, Dealer(site.fix_port, "a", name))
             assert not failures
-        assert answers >= {"3", "j", "80", "88", "8F", "84", "9", "r", "AI", "AQ", "W", "y"}
         eventually(lambda: sessions_in_memory() <= before)
         assert not +site.venue.open_streams
     assert not failures

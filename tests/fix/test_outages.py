@@ -14,7 +14,7 @@ from tests.fix.dealer import FixSite
 from tests.fix.sharing import again, body, fresh
 from tests.site import MARKET, eventually
 
-CROSSES = "54=1 38=1 44=1000"
+CROSSES, BOOK = "54=1 38=1 44=1000", "262=book 263=0 146=1 55=NAP"
 
 
 class Outage:
@@ -52,7 +52,7 @@ class Outage:
 
 
 class Story:
-    """A dealer logs on, buys one share, and logs out. It remembers all that it has heard."""
+    """A dealer logs on, buys a share, looks at the book and logs out. It keeps what it hears."""
 
     def __init__(self, site):
         self.site, self.dealer, self.heard, self.order = site, fresh(site), [], None
@@ -70,12 +70,16 @@ class Story:
         return self.hears(lambda got: got[35] == "A")
 
     def play(self):
-        if self.logs_on():
-            self.order = self.dealer.number
-            self.dealer.order("one", CROSSES)
-            if self.hears(lambda got: got.get(150) == "F"):
-                self.dealer.send("5")
-                self.hears(lambda _: False)
+        if not self.logs_on():
+            return
+        self.order = self.dealer.number
+        self.dealer.order("one", CROSSES)
+        is_connected = self.hears(lambda got: got.get(150) == "F")
+        # The second snapshot takes its number without a commit.
+        for request, fields, answer in (("V", BOOK, "W"), ("V", BOOK, "W"), ("5", "", None)):
+            if is_connected:
+                self.dealer.send(request, fields)
+                is_connected = self.hears(lambda got, answer=answer: got[35] == answer)
 
     def recover(self):
         """Each side resends everything, which is more than either would ask for."""
@@ -97,7 +101,7 @@ class Story:
         by_number = {}
         for got in (got for got in self.heard if got[35] != "4"):
             assert body(by_number.setdefault(int(got[34]), got)) == body(got)
-        assert {got[35] for got in self.heard} <= set("A2458")
+        assert {got[35] for got in self.heard} <= set("A2458W")
         resent = [got for got in self.heard if got[35] == "8" and 43 in got and got[150] != "I"]
         id = resent[0][37]
         assert [(got[150], got[17]) for got in resent] == [("0", f"{id}-1"), ("F", f"{id}-2")]
