@@ -28,7 +28,7 @@ async def list_sessions(page: ThePage, after: After = 0) -> Response:
         "fix_sessions.html",
         sessions=paged(page, after, found[after : after + ROWS_ON_A_PAGE + 1]),
         states=STATES,
-        is_writer=page.venue.queue.is_writer,
+        is_writer=page.venue.term is not None,
     )
 
 

@@ -95,7 +95,7 @@ def _opposite(side: str | None) -> str:
 async def _acknowledged(request: Request, place: Place, command: Command) -> Work:
     records = await request.give(place.name, command)
     if why := request.trouble(records):
-        return request.refuse(why)
+        return request.refusal(why)
     step, event = request.body["TradeReportType"], records[0].event
     return _acknowledgement(
         request,

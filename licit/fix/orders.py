@@ -60,7 +60,7 @@ async def _given(request: Request, place: Place, command: Command) -> Work | Non
         raise
     why, is_an_entry = request.trouble(records), request.message.type == "D"
     if why and not is_an_entry:
-        return request.refuse(why)
+        return request.refusal(why)
     return _status_for_a_retry(request, records, why) if isinstance(records, Recalled) else None
 
 

@@ -62,7 +62,7 @@ async def _withdraw(request: Request) -> Answer:
 async def _quote_status(request: Request, place: Place, command: Command, status: int) -> Work:
     records = await request.give(place.name, command)
     if why := request.trouble(records):
-        return request.refuse(why)
+        return request.refusal(why)
     signed = as_field(request.receipts(records))
     return saying(
         "AI", QuoteID=request.name, Symbol=place.symbol, QuoteStatus=status, Receipts=signed
@@ -94,7 +94,7 @@ async def _cancelled(request: Request, commands: dict[str, CancelOrders]) -> Wor
         *map(request.give, commands, commands.values())
     )
     if len(decided) == 1 and (why := request.trouble(decided[0])):
-        return request.refuse(why)
+        return request.refusal(why)
     gone = sum(isinstance(r.event, OrderRemoved) for records in decided for r in records)
     response = request.body["MassCancelRequestType"]
     return _mass_report(request, random_id(), response, TotalAffectedOrders=gone)

@@ -62,7 +62,7 @@ class Desk:
 
 class Handler(NamedTuple):
     take: Callable[["Request"], Awaitable[Answer]]
-    refuse: Callable[["Request", Trouble], Work]
+    refusal: Callable[["Request", Trouble], Work]
     id: str
     """The field that names the request."""
     is_command: bool = False
@@ -89,12 +89,12 @@ class Request:
                 raise cannot_honour(self._handler.id, why, Rule.INVALID_VALUE)
             return await self._handler.take(self)
         except (*FORESEEN, Overloaded) as error:
-            return self.refuse(Trouble.of(error))
+            return self.refusal(Trouble.of(error))
 
-    def refuse(self, why: Trouble) -> Work:
+    def refusal(self, why: Trouble) -> Work:
         if why.codes == ("overloaded",):
             return business_reject(self.message, self.name, NOT_AVAILABLE, why)
-        return self._handler.refuse(self, why)
+        return self._handler.refusal(self, why)
 
     async def place(self, tags: Tags | None = None) -> Place:
         """Keys count within a day, so what may be a retry goes to the day of its TransactTime."""
@@ -111,7 +111,7 @@ class Request:
             try:
                 return await answer
             except (*FORESEEN, Overloaded) as error:
-                return self.refuse(Trouble.of(error))
+                return self.refusal(Trouble.of(error))
 
         return asyncio.create_task(contained())
 

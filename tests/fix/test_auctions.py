@@ -11,7 +11,9 @@ def bid(dealer, name, fields, **options):
 def test_a_counteroffer_is_entered_amended_and_partly_filled(site):
     a = site.open().dealer()
     id = bid(a, "one", "38=50 44=99").expect("8", f"150=0 55={NAME} 54=1 38=50")[37]
-    amended = bid(a, "two", "41=one 38=80 44=99.5", type="G").expect("8", "150=5 41=one 38=80")
+    amended = bid(a, "two", "41=one 38=80 44=99.5", type="G").expect(
+        "8", "150=5 41=one 38=80 526=one"
+    )
     assert (amended[44], amended.receipts[0]["action"]) == ("99.50", "amend")
     bid(a, "gone", "38=5 44=98").expect("8")
     a.cancel("out", "41=gone 54=1", NAME).expect("8", "150=4 41=gone")

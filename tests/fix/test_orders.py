@@ -200,7 +200,7 @@ def test_mass_status_and_mass_cancel_take_the_whole_firm(market, monkeypatch):
 def test_a_quote_is_two_orders_that_the_next_replaces(market):
     main, sides = market.dealer("main"), "55=NAP 1=MAIN-1 132=990 134=10 133=1010 135=20"
     buy, sell, status = main.send("S", f"117=q1 {sides}").all_so_far()
-    buy.has("150=0 11=q1 54=1 38=10 44=990")
+    buy.has("150=0 11=q1 526=q1 54=1 38=10 44=990")
     sell.has("150=0 11=q1 54=2 38=20 44=1010")
     assert len(status.has("35=AI 117=q1 297=0").receipts) == 2
     told = main.send("S", f"117=q2 {sides}").all_so_far()

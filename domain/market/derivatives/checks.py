@@ -106,8 +106,8 @@ def _faults(
     yield from _account_faults(day, context, terms.account)
     if symbol in book.spreads and terms.price is terms.stop is None and terms.validity != "ioc":
         # The usual advice, to make it ioc, would only earn the next refusal.
-        fault = Rule.ORDER_TERMS.fault("a spread takes only limit orders for the phase", "price")
-        yield fault.citing("Code 18.1.2")
+        unpriced = Rule.ORDER_TERMS.fault("a spread takes only limit orders for the phase", "price")
+        yield unpriced.citing("Code 18.1.2")
     yield from cash.combination_faults(day, terms, entered, FOREIGN)
     if standing.product.kind == "spot" and terms.position == "close":
         yield Rule.ORDER_TERMS.fault("a spot trade has no position", "position")
