@@ -170,6 +170,7 @@ class Rule(Enum):
     NOT_ENDED = "not-ended", None
     NOT_THE_WRITER = "not-the-writer", None
     NOT_ON_RECORD = "not-on-record", None
+    CONTRADICTS_MASTER = "contradicts-master", None
     INVALID_VALUE = "invalid-value", None
     NAME_TAKEN = "name-taken", None
     LAST_OPERATOR = "last-operator", None

@@ -12,6 +12,7 @@ from domain.core.refusals import Rule
 from domain.core.values import Code, Number, Positive, Quantity, Text, Value
 from domain.reference.derivatives import Future, Option, Position, Product, Spot, Spread
 from domain.reference.instruments import Instrument
+from domain.reference.master import RecordedSecurity
 from domain.reference.xtend import Parameters
 
 UserRole = Literal["operator", "auctioneer", "trader", "reader", "auditor"]
@@ -194,6 +195,7 @@ class Register:
     discounts: dict[tuple[str, int], DiscountYear] = field(default_factory=dict)
     waived_fees: dict[str, date] = field(default_factory=dict)
     """By auction, with the day of the waiver."""
+    securities: dict[str, RecordedSecurity] = field(default_factory=dict)
     instruments: dict[str, Instrument] = field(default_factory=dict)
     delisted: dict[str, datetime] = field(default_factory=dict)
     """By ticker, when it last was."""
@@ -229,6 +231,11 @@ class Register:
                 "no user is registered as {username}", "username", username=username
             )
         return self.users[username]
+
+    def security(self, isin: str, firm: str | None = None) -> RecordedSecurity | None:
+        """To a firm that may not know of a record, there is none."""
+        found = self.securities.get(isin)
+        return found if found and found.is_known_to(firm) else None
 
     def is_banned(self, username: str, day: date) -> bool:
         return username in self.bans and day <= self.bans[username]

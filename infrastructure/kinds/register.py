@@ -12,6 +12,7 @@ from domain.participants import (
     listing,
     products,
     sanctions,
+    securities,
     traders,
     users,
 )
@@ -53,6 +54,9 @@ THE_REGISTER = Kind[Register, RegisterView](
         diary.GiveNotice: ToTheExchange(or_own=("auctioneer", "auctioneer"), path="notices"),
         diary.ConfirmNotice: ToTheExchange(path="notices/confirm"),
         diary.DeclineNotice: ToTheExchange(path="notices/decline"),
+        securities.RecordSecurity: ToTheExchange(path="securities"),
+        securities.ChangeSecurity: ToTheExchange(path="securities/change"),
+        securities.RemoveSecurity: ToTheExchange(path="securities/remove"),
         listing.ListInstrument: ToTheExchange(path="instruments"),
         listing.DelistInstrument: ToTheExchange(path="instruments/delist"),
         products.ListFuture: ToTheExchange(path="futures"),

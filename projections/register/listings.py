@@ -13,6 +13,7 @@ from domain.participants.sanctions import PUBLIC
 from domain.participants.state import Register
 from domain.reference.derivatives import Future, Option, Spot, Spread
 from domain.reference.instruments import Instrument
+from domain.reference.master import RecordedSecurity
 
 ANOTHERS_REASON = phrase("KELER has suspended your direct participant")
 
@@ -34,6 +35,13 @@ def _as_published(firm: str, instrument: Instrument) -> Value:
         return instrument
     makers = tuple(m if m.firm == firm else m.published for m in terms.makers)
     return instrument.model_copy(update={"terms": terms.model_copy(update={"makers": makers})})
+
+
+def _without_other_insiders(firm: str, security: RecordedSecurity) -> Value:
+    """Whom else an issuer has told is the issuer's business."""
+    if security.known_to is None or security.issuer == firm:
+        return security
+    return security.model_copy(update={"known_to": (firm,)})
 
 
 class Listing(NamedTuple):
@@ -68,6 +76,12 @@ LISTINGS = {
     ),
     "limits": Listing(state.OwnedLimits, "limits"),
     "notices": Listing(state.Notice, "notices", lambda firm, row, _: row.auctioneer == firm),
+    "securities": Listing(
+        RecordedSecurity,
+        "securities",
+        lambda firm, row, _: row.is_known_to(firm),
+        _without_other_insiders,
+    ),
     "instruments": Listing(Instrument, "instruments", lambda *_: True, _as_published),
     "futures": Listing(Future, "futures", lambda *_: True),
     "options": Listing(Option, "options", lambda *_: True),

@@ -23,6 +23,7 @@ SECTION = {"firm": "NEW", "section": "debt"}
 YEAR = {"firm": "ISSUER", "year": 2026}
 WHY = {"reason": "a reason"}
 PRODUCT = {"contract": "C", "symbol": "F", "tick": "1", "last_day": "2026-06-19"}
+SECURITY = {"isin": "US0378331005", "name": "New", "section": "equity"}
 SPLIT = {"event": "split", "old": 1, "new": 2}
 UNKNOWN = {"id": "x"}
 LONG_CODE = {"trader": "a", "national_id": "ZZ1", "valid_from": "2026-01-01"}
@@ -149,6 +150,10 @@ ROUTES = {
     f"POST {A}/departures": (OPERATOR, {"authority": "17.2"} | WHY),
     f"POST {A}/proposals/approve": (OPERATOR, UNKNOWN),
     f"POST {A}/proposals/reject": (OPERATOR, UNKNOWN | WHY),
+    "GET /v1/securities": (USERS, None),
+    "POST /v1/securities": (OPERATOR, SECURITY),
+    "POST /v1/securities/change": (OPERATOR, SECURITY | {"name": "Newer"}),
+    "POST /v1/securities/remove": (OPERATOR, {"isin": SECURITY["isin"]}),
     "GET /v1/instruments": (USERS, None),
     "GET /v1/euro-rates": (USERS, None),
     "GET /v1/kill-switches": (USERS, None),

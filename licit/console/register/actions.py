@@ -34,6 +34,7 @@ KEYS = {
     "sanctions": ("id",),
     "limits": ("firm", "isin"),
     "notices": ("auction",),
+    "securities": ("isin",),
     "instruments": ("ticker",),
     **dict.fromkeys(("futures", "options", "spots", "spreads"), ("symbol",)),
     "restrictions": ("firm", "ground"),
@@ -60,6 +61,7 @@ def _grave(consequence: Phrase | None = None) -> Action:
 _NEW_PRODUCT = Action(
     phrase("It trades as soon as it can. Its symbol is never used again."), is_confirmed=True
 )
+_TERMS_ARE_KEPT = phrase("Accepted auctions and standing listings keep their terms.")
 ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
     "firms/change": Action(replaces=True),
     "accounts/close": _grave(
@@ -132,6 +134,12 @@ ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
     "discounts/settle": _grave(
         phrase("This makes the year's final invoice, and cannot be undone.")
     ),
+    "securities": Action(
+        phrase("Order forms and listings of this ISIN will take these terms, and be held to them."),
+        is_confirmed=True,
+    ),
+    "securities/change": Action(_TERMS_ARE_KEPT, is_confirmed=True, replaces=True),
+    "securities/remove": _grave(_TERMS_ARE_KEPT),
     "instruments": Action(
         phrase(
             "It applies to the days that open from now on. "
