@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Refused, Rule
 
-MOST_VALUES, MOST_DEPTH = 32_000, 20
+MOST_VALUES, MOST_DEPTH = 35_000, 20
 MOST_KEYS, MOST_KEY_CHARACTERS = 5_000, 200
 MOST_OBJECTS_IN_A_LIST, MOST_NAMES_IN_A_LIST = 1_000, 10_000
 

@@ -32,7 +32,7 @@ def nested(depth):
 @pytest.mark.parametrize(
     ("user", "path", "body", "told"),
     [
-        ("a", "/v1/auctions", {"periods": [{}] * 240_000}, "body: may hold at most 32000 values"),
+        ("a", "/v1/auctions", {"periods": [{}] * 240_000}, "body: may hold at most 35000 values"),
         ("a", "/v1/auctions", {"periods": [{}] * 1001}, "periods: should have at most 1000 items"),
         ("a", BATCH, {"enter": [0] * 10_001}, "enter: should have at most 10000 items"),
         (None, "/v1/sessions", dict.fromkeys(range(5001), 0), "body: may have at most 5000 keys"),
@@ -58,14 +58,14 @@ def test_the_largest_real_bodies_go_through(site):
     dealers = [f"D{number}" for number in range(9_998)]
     site.post("main", "/v1/auctions", form_fields(auction="T-2", dealers=["A", "B", *dealers]))
     mifid = {"capacity": "DEAL", "decision_by": "algorithm", "decision_code": 70}
-    mifid |= {"execution_by": "person", "liquidity_provision": False}
+    mifid |= {"execution_by": "person", "liquidity_provision": False, "reduces_risk": False}
     made = site.open().post("a", BATCH, {"enter": [BID | {"mifid": mifid}] * 1000})["items"]
     whole = BID | {"mifid": dict.fromkeys(Mifid.model_fields) | mifid, "confirmed": True}
     more = site.post("a", BATCH, {"enter": [whole] * 1000})["items"]
     batch = {
         "cancel": [{"id": item["id"]} for item in made],
         "amend": [whole | {"id": item["id"]} for item in more],
-        "enter": [whole | {"in_exchange": None}] * 1000,
+        "enter": [whole | {"in_exchange": None, "reference": None}] * 1000,
     }
     assert len(site.post("a", BATCH, batch)["items"]) == 3000
 
