@@ -11,6 +11,7 @@ from infrastructure import kinds
 from infrastructure.settings import Settings
 from infrastructure.store.location import Location
 from licit.runtime.venue import Venue
+from licit.server import app
 from licit.services import subscriptions
 from tests.scenario import NAME, STREAM
 from tests.site import AUCTION, Site, eventually
@@ -60,7 +61,9 @@ def test_a_reader_that_catches_up_lets_others_in_between(site, monkeypatch):
 
 
 def test_the_schema_is_made_once_and_not_where_bids_are_stamped(site, monkeypatch):
-    threads = []
+    threads, routes = [], app._routes()
+    monkeypatch.setattr(routes, "_document", None)  # So that the test's own is not kept.
+    del routes._document
     monkeypatch.setattr(
         FastAPI, "openapi", lambda _: threads.append(current_thread()) or {"paths": {}}
     )

@@ -34,7 +34,7 @@ CONTRACTS_EVENTS = (
     *("positions-replaced", "reflagged", "accounts-restricted", "adjusted", "underlying-followed"),
     *("halted", "resumed", "clearing-ordered", "clearing-ended", "settled", "settlement-corrected"),
 )
-QUICK_BATCH = 0, 1, 2, 4, 5, 23
+QUICK_BATCH = 0, 1, 2, 4, 5, 15
 """Every cast. The last is one that meets all of a contract's events."""
 
 
