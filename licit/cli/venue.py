@@ -1,12 +1,13 @@
 """The commands that run and look after a venue. They import the server only when called."""
 
 import sys
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer, prompt
 
-from licit.cli.options import DATA, DEMO_DATA, Data, Database, Format
+from licit.cli.options import DATA, DEMO_DATA, Data, Database, Format, number_option
 from licit.cli.output import Table, emit, warn
 from licit.services.boundary import MAX_PASSWORD, InputError, Location
 from licit.services.register.keys import public_keys
@@ -57,6 +58,29 @@ def serve(
     fix = None if fix_port is None else FixPort(fix_port, fix_certificate, fix_key)
     location = Location(data or (DEMO_DATA if demo else DATA), database)
     start(location, host, port, demo=demo, fix=fix)
+
+
+@app.command()
+def rehearse(
+    form: Annotated[Path, Argument(help="The order form, as TOML.")],
+    rivals: Annotated[int, Option(min=0, max=100, help="How many simulated dealers bid.")] = 0,
+    around: Annotated[
+        Decimal | None, number_option("The price or yield that the rivals bid around.")
+    ] = None,
+    seed: Annotated[int | None, Option(help="Another one gives other rivals' bids.")] = None,
+    data: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep its store in this new folder.")
+    ] = None,
+    host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=0, max=65535, help="With 0, any free one.")] = 8000,
+) -> None:
+    """Rehearse your own auction, beginning now, in a venue that touches no real store."""
+    from licit.demo.rehearsal import Rehearsal
+    from licit.server import rehearsing
+
+    if not rivals and (around, seed) != (None, None):
+        raise InputError("--around and --seed need --rivals")
+    rehearsing.rehearse(Rehearsal(form, rivals, around, seed or 0), data, host, port)
 
 
 @app.command("add-operator")

@@ -9,7 +9,6 @@ from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER
 from domain.participants.access import GrantAccess
 from domain.participants.firms import OpenAccount, RegisterFirm
-from domain.participants.state import UserRole
 from domain.participants.users import AddUser
 from infrastructure.engine.ledger import Ledger
 from infrastructure.long_codes import LongCodes
@@ -24,14 +23,16 @@ from licit.demo.cast import (
     PORTFOLIO_MANAGER,
     own_account,
 )
+from licit.demo.logins import STAFF, Login
 
 OPERATOR = Actor("demo", "operator")
-USERS: list[tuple[str, UserRole, str | None]] = [
-    ("operator", "operator", None),
-    ("operator2", "operator", None),
-    ("auditor", "auditor", None),
-    ("auctioneer", "auctioneer", ISSUER),
-    *((firm.lower(), "trader", firm) for firm in ("ALFA", "BETA", "GAMMA", MAIN_DEALER)),
+USERS = [
+    *STAFF,
+    Login("auctioneer", "auctioneer", ISSUER),
+    *(
+        Login(f.lower(), "trader", f, own_account(f))
+        for f in ("ALFA", "BETA", "GAMMA", MAIN_DEALER)
+    ),
 ]
 """Those who get a password."""
 
@@ -65,23 +66,27 @@ def enrol(store: Store, at: datetime) -> None:
             GrantAccess(firm=firm, section="equity", basis="member"),
         )
     commands.append(OpenAccount(firm=BROKER, id=CLIENT_ACCOUNT, kind="client"))
-    commands += (AddUser(username=n, role=role, firm=f) for n, role, f in USERS if role != "trader")
+    commands += (
+        AddUser(username=n, role=role, firm=f) for n, role, f, _ in USERS if role != "trader"
+    )
     for command in commands:
         ledger.execute(REGISTER, command, OPERATOR, at)
     _upload_long_codes(LongCodes(store, OPERATOR), at.date())
     ledger.commit()
 
 
+def invented_long_codes(mark: str, username: str, since: date) -> list[LongCode]:
+    """No country has the code ZZ, so these are nobody's. The scripted commands are all "demo"'s."""
+    return [
+        LongCode(trader=user, national_id=f"ZZINVENTED{mark}{number}", valid_from=since)
+        for number, user in enumerate(("demo", username), 1)
+    ]
+
+
 def _upload_long_codes(table: LongCodes, since: date) -> None:
-    """No country has the code ZZ, so none of these is anybody's."""
     for firm in (ISSUER, *DEALERS):
-        # The scripted commands are all given by a user named "demo".
-        users = ("demo", "auctioneer" if firm == ISSUER else firm.lower())
-        codes = [
-            LongCode(trader=user, national_id=f"ZZINVENTED{firm}{number}", valid_from=since)
-            for number, user in enumerate(users, 1)
-        ]
-        table.put(firm, codes)
+        username = "auctioneer" if firm == ISSUER else firm.lower()
+        table.put(firm, invented_long_codes(firm, username, since))
     client = LongCode(short_code=CLIENT, lei=invented_lei("CLIENT"), valid_from=since)
     manager = LongCode(short_code=PORTFOLIO_MANAGER, national_id="ZZINVENTED3", valid_from=since)
     table.put(BROKER, [client, manager])

@@ -1,22 +1,18 @@
 """A rehearsal venue: the demo's firms and logins, and DEMO-LIVE, which is open for bids."""
 
-import json
 from datetime import timedelta
 from pathlib import Path
-from secrets import token_urlsafe
-from typing import Any
 
 from domain.auction.form_input import parse_form
 from domain.core.calendar import Calendar
 from domain.core.streams import auction_stream
 from domain.core.time import day_of
-from infrastructure.auth.credentials import Credentials
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
-from infrastructure.files.atomic import written_whole
 from infrastructure.store.store import Store
-from licit.demo.cast import bid, bond, bond_form, own_account
+from licit.demo.cast import bid, bond, bond_form
 from licit.demo.contracts import set_up_contracts
+from licit.demo.logins import draw_passwords, passwords_in
 from licit.demo.market import set_up_market
 from licit.demo.register import USERS
 from licit.services.auction.importing import Player
@@ -45,7 +41,7 @@ def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
     """Each step is skipped if an earlier start has done it."""
     store.become_writer()
     if not logins_file.exists() or not store.query("SELECT 1 FROM licit_passwords LIMIT 1"):
-        _draw_passwords(store, logins_file)
+        draw_passwords(store, USERS, logins_file)
     if not store.known_version(auction_stream(LIVE)):
         _open_live_auction(store, key)
     set_up_market(store, key)
@@ -54,32 +50,13 @@ def set_up(store: Store, key: SigningKey, logins_file: Path) -> None:
 
 def welcome(logins_file: Path, *, with_passwords: bool) -> str:
     """Passwords are for a terminal only, so that they end up in no log."""
-    passwords = {
-        login["username"]: login["password"] for login in json.loads(logins_file.read_bytes())
-    }
+    passwords = passwords_in(logins_file)
     lines = [f"This is a rehearsal, and {LIVE} is open. In a browser, log in as each in turn:", ""]
     for username, step in TOUR:
         lines.append(
             f"  {username:<11} {passwords[username] + '  ' if with_passwords else ''}{step}"
         )
     return "\n".join([*lines, "", f"Every login, with its password, is in {logins_file}"])
-
-
-def _draw_passwords(store: Store, logins_file: Path) -> None:
-    logins: list[dict[str, Any]] = [
-        {
-            "username": name,
-            "password": token_urlsafe(12),
-            "role": role,
-            "firm": firm,
-            "account": own_account(firm) if firm and role == "trader" else None,
-        }
-        for name, role, firm in USERS
-    ]
-    for login in logins:
-        Credentials(store).set_password(login["username"], login["password"])
-    with written_whole(logins_file, make_folder=True) as file:
-        file.write(json.dumps(logins, indent=2).encode())
 
 
 def _open_live_auction(store: Store, key: SigningKey) -> None:

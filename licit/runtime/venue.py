@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Callable, Hashable
+from collections.abc import AsyncIterator, Callable, Coroutine, Hashable
 from contextlib import asynccontextmanager, suppress
 from math import ceil
 from pathlib import Path
@@ -90,6 +90,8 @@ class Venue:
         self._register_changed = asyncio.Event()
         self.on_commit: Callable[[list[Record]], None] = lambda _: None
         self.gateway: FixGateway | None = None
+        self.chores: list[Callable[[], Coroutine[None, None, None]]] = []
+        """More work for as long as it runs."""
         self.open_streams: Counter[str] = Counter()
         self.beats = 0
         self.stopping = self.crashed = False
@@ -102,7 +104,7 @@ class Venue:
         asyncio.get_running_loop().set_default_executor(reading)
         writing = asyncio.create_task(self.queue.run())
         chores = (self.logins.keep_fresh, self._take_checkpoints, self._beat, self._open_markets)
-        others = [asyncio.create_task(chore()) for chore in chores]
+        others = [asyncio.create_task(chore()) for chore in (*chores, *self.chores)]
         others.append(asyncio.create_task(keep_filing(self.views, self.writer)))
         others.append(asyncio.create_task(self.executions.keep_up()))
         others.append(asyncio.create_task(self.lifelines.keep()))

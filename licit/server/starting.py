@@ -9,6 +9,7 @@ from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.settings import read_settings
 from infrastructure.store.location import Location
 from licit.demo.finished import open_rehearsal
+from licit.demo.logins import LOGINS_FILE
 from licit.demo.venue import set_up, welcome
 from licit.fix.gateway import Gateway
 from licit.runtime.keys import signing_key
@@ -22,7 +23,7 @@ def start(
 ) -> None:
     """It says on standard output where it serves, and returns once the server has stopped."""
     settings = read_settings()
-    logins = location.folder / "demo-logins.json"
+    logins = location.folder / LOGINS_FILE
     with open_rehearsal(location) if demo else location.open(create_as="real") as store:
         if demo:
             key = signing_key(store, location.key_file, Clock())
