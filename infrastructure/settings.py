@@ -16,6 +16,8 @@ class Settings(BaseSettings):
     max_body_bytes: PositiveInt = 1_000_000
     requests_per_second: PositiveInt = 1_000
     """For each firm. Five seconds' worth may come at once."""
+    public_requests_per_second: PositiveInt = 20
+    """For each address, at the public results and calendar."""
     streams_per_firm: PositiveInt = 100
     queue_depth: PositiveInt = 10_000
     session_seconds: PositiveInt = 12 * 3600

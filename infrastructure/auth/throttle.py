@@ -28,6 +28,10 @@ class Throttle:
         return max(needed - tokens, 0) / self.per_second
 
     def give_back(self, caller: Hashable) -> None:
+        self.charge(caller, -1)
+
+    def charge(self, caller: Hashable, count: int) -> None:
+        """For what a caller was let in for, and has turned out to cost more."""
         if caller in self._buckets:
             tokens, then = self._buckets[caller]
-            self._buckets[caller] = tokens + 1, then
+            self._buckets[caller] = tokens - count, then

@@ -14,6 +14,7 @@ from infrastructure.store import lifelines
 from infrastructure.store.codec import decode
 from infrastructure.store.database import EVENTS_TABLE
 from infrastructure.store.notification_log import stretches
+from infrastructure.store.results import RESULTS
 from infrastructure.store.store import PAGE, Purpose, Store
 
 CATALOG = "licit_catalog"
@@ -124,6 +125,7 @@ def fill(store: Store, contents: Contents) -> None:
             marks = ", ".join("?" * len(TABLES[table]))
             for row in rows:
                 sql.execute(f"INSERT INTO {table} VALUES ({marks})", *row)
+        sql.execute(f"DROP TABLE IF EXISTS {RESULTS}")  # The next writer makes it whole.
         put_pages(sql, contents.sessions)
         for page in _pages(iter(contents.records)):
             sql.insert_events(page)

@@ -26,6 +26,7 @@ from domain.market.phases import DayOpened, Opening
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import random_id
 from infrastructure.engine.linked_days import LinkedDays
+from infrastructure.engine.past_results import add_results_if_missing
 from infrastructure.engine.sealing import seal
 from infrastructure.engine.stream import Stream
 from infrastructure.kinds import is_log
@@ -49,6 +50,7 @@ class Ledger:
         """Without a key nothing is sealed, which will do for the register alone."""
         self.store, self.origin, self.new_id, self.key = store, origin, new_id, key
         self.views = ViewStore(store)
+        add_results_if_missing(store)
         self.streams: dict[str, Stream] = {}
         self.read_ahead: dict[str, Stream] = {}
         """Streams that another thread has loaded, and that may have grown since."""

@@ -30,6 +30,7 @@ from infrastructure.reports.auction import AUCTION_REPORT
 from projections.auction import sealed
 from projections.auction.executions import executions
 from projections.auction.exports import AUCTION_EXPORTS
+from projections.auction.public import public_result
 from projections.auction.receipts import attested
 from projections.auction.summary import AuctionSummary, summary
 from projections.auction.view import AuctionView
@@ -95,6 +96,7 @@ AUCTION = TradingKind[Auction, AuctionView, AuctionSummary](
     day=attrgetter("form.date"),
     summary=summary,
     summary_type=AuctionSummary,
+    published=public_result,
     attested=attested,
     trade_events=(decision.TradesMade,),
     executions=executions,

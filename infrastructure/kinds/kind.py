@@ -11,6 +11,7 @@ from domain.core.record import Record
 from domain.core.values import Value
 from infrastructure.kinds.grants import Grant
 from infrastructure.reports.report import Report
+from projections.auction.public import PublicResult
 from projections.core.executions import Execution
 from projections.core.exports import ExportRecords
 from projections.core.receipts import Attested
@@ -66,6 +67,8 @@ class TradingKind(Kind[State, ItsView], Generic[State, ItsView, Summary]):
     summary: Callable[[State], Summary]
     summary_type: type[Summary]
     """Its row in the catalog."""
+    published: Callable[[State], PublicResult | None]
+    """Its row among the public results, once it has one."""
     attested: Callable[[Event], Attested | None]
     """What the receipt for an event says of an order, if the event gets one."""
     trade_events: tuple[type[Event], ...]

@@ -39,6 +39,7 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
     day=attrgetter("day"),
     summary=summary,
     summary_type=MarketSummary,
+    published=lambda day: None,
     attested=attested,
     trade_events=(TradeMade, ProductTraded),
     executions=executions,

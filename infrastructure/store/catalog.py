@@ -10,6 +10,8 @@ from infrastructure.errors import Damaged
 from infrastructure.kinds import is_trading, trading_kind_of
 from infrastructure.store.codec import canonical
 from infrastructure.store.database import Transaction
+from infrastructure.store.results import put_result
+from projections.auction.public import PublicResult
 
 Summary = TypeVar("Summary", bound=Value)
 CATALOG = (
@@ -25,13 +27,15 @@ class Entry(NamedTuple):
     finished: bool
     day: str
     summary: Value
+    result: PublicResult | None
 
 
 def catalog_entry(stream: str, version: int, state: Aggregate) -> Entry | None:
     if not (version and is_trading(stream)):
         return None
     kind = trading_kind_of(stream)
-    return Entry(stream, version, state.finished, kind.day(state).isoformat(), kind.summary(state))
+    day = kind.day(state).isoformat()
+    return Entry(stream, version, state.finished, day, kind.summary(state), kind.published(state))
 
 
 def read_summary(model: type[Summary], text: str) -> Summary:
@@ -63,3 +67,5 @@ def put_entry(sql: Transaction, entry: Entry) -> None:
         entry.day,
         summary_text(entry),
     )
+    if entry.result:
+        put_result(sql, entry.result)

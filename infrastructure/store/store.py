@@ -13,6 +13,8 @@ from infrastructure.kinds.kind import TradingKind
 from infrastructure.store.catalog import CATALOG, Entry, Summary, put_entry, read_summary
 from infrastructure.store.codec import decode, decode_chain
 from infrastructure.store.database import EVENTS_TABLE, Database
+from infrastructure.store.results import RESULTS, make_results, select_results
+from projections.auction.public import PublicResult, Wanted
 
 FORMAT = 2
 """A store takes it once this version writes to it. Earlier ones may not know what it stores."""
@@ -59,6 +61,7 @@ class Store:
         with self.database.writer_transaction() as sql:
             for statement in (*CATALOG, *CREDENTIALS, LONG_CODES):
                 sql.execute(statement)
+            make_results(sql, ())
             sql.execute("CREATE TABLE licit_store (format INTEGER NOT NULL, purpose TEXT NOT NULL)")
             sql.execute("INSERT INTO licit_store VALUES (?, ?)", FORMAT, purpose)
 
@@ -203,6 +206,16 @@ class Store:
         return [
             read_summary(kind.summary_type, row) for row in self._listed("summary", kind, series)
         ]
+
+    def has_results(self) -> bool:
+        with self.guarded():
+            return RESULTS in self.database.tables()
+
+    def results(
+        self, wanted: Wanted, skipped: int, most: int, *, newest_first: bool = False
+    ) -> list[PublicResult]:
+        with self.guarded(), self.database.transaction(write=False) as sql:
+            return select_results(sql, wanted, skipped, most, newest_first=newest_first)
 
     def days_of(self, kind: TradingKind[Any, Any, Any], series: str) -> list[str]:
         """The streams of a series, the earliest first."""

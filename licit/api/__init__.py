@@ -14,6 +14,7 @@ from licit.api import (
     long_codes,
     markets,
     orders,
+    public,
     register,
     reports,
 )
@@ -29,6 +30,7 @@ ROUTERS = [
         contracts,
         clearing,
         auctions,
+        public,
         events,
         evidence,
         reports,

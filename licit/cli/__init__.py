@@ -21,6 +21,7 @@ from licit.cli import (
     pricing,
     regulator,
     replay,
+    results,
     venue,
     what_if,
 )
@@ -41,6 +42,7 @@ app.add_typer(market.app)
 app.add_typer(what_if.app)
 app.add_typer(pricing.app)
 app.add_typer(replay.app)
+app.add_typer(results.app)
 app.add_typer(audit.app)
 app.add_typer(venue.app)
 app.add_typer(backups.app)

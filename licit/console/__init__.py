@@ -12,11 +12,12 @@ from licit.console import (
     live,
     logins,
     market,
+    public,
     register,
 )
 
 PARTS = auction, audit, market, register
 ROUTERS = [
-    *(module.router for module in (assets, logins, live, board, fix_sessions)),
+    *(module.router for module in (assets, logins, live, board, public, fix_sessions)),
     *(router for part in PARTS for router in part.ROUTERS),
 ]

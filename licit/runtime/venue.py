@@ -86,6 +86,8 @@ class Venue:
         self.long_codes_executor = BoundedExecutor("long-codes", threads=1, depth=64)
         rate = settings.requests_per_second
         self._requests = Throttle(rate, BURST_SECONDS * rate)
+        rate = settings.public_requests_per_second
+        self.visits = Throttle(rate, BURST_SECONDS * rate)
         self.under_way = UnderWay()
         self._register_changed = asyncio.Event()
         self.on_commit: Callable[[list[Record]], None] = lambda _: None
@@ -201,6 +203,13 @@ class Venue:
         if wait := self._requests.take(caller_of(actor), actions):
             raise Failure.TOO_MANY_REQUESTS.because(
                 "your firm is sending too fast", wait=ceil(wait)
+            )
+
+    def count_visit(self, address: str, actions: int) -> None:
+        """Against an address's allowance for the public lists, whoever is logged in there."""
+        if wait := self.visits.take(address, actions):
+            raise Failure.TOO_MANY_REQUESTS.because(
+                "your address is asking too fast", wait=ceil(wait)
             )
 
     async def submit(self, stream: str, command: Command, actor: Actor, key: str) -> list[Record]:

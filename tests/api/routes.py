@@ -36,6 +36,8 @@ ROUTES = {
     "GET /readyz": (PUBLIC, None),
     "GET /metrics": (PUBLIC, None),
     "GET /v1/keys": (PUBLIC, None),
+    "GET /v1/public/results": (PUBLIC, None),
+    "GET /v1/public/calendar": (PUBLIC, None),
     "POST /v1/sessions": (PUBLIC, {"username": "operator", "password": "the current password"}),
     "GET /v1/sessions/current": (USERS, None),
     "POST /v1/api-keys": (USERS, {"name": "program"}),

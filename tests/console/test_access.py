@@ -22,6 +22,8 @@ ROUTES = {
     "GET /": ANYONE,
     "GET /public": ANYONE,
     "GET /public/{name}": ANYONE,
+    "GET /results": ANYONE,
+    "GET /calendar": ANYONE,
     "GET /pulse": ANYONE,
     "GET /changes": ANYONE,
     "GET /auctions/{name}": USERS,

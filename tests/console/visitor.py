@@ -33,6 +33,7 @@ def pages(offer):
     """All that can be opened, apart from the forms."""
     return [
         *("/", "/public", "/login", "/exports", f"/public/{NAME}", f"/order-form?like={NAME}"),
+        *("/results", "/calendar"),
         *("/fix-sessions", "/register/trail", "/register/then"),
         *(f"/register/{listing}" for listing in LISTINGS),
         *(PAGE + rest for rest in ("", "?book", "/timeline", "/verify", "/preview?quantity=10")),

@@ -17,6 +17,7 @@ from infrastructure.store.database import SNAPSHOTS_TABLE
 from infrastructure.store.executions import ExecutionTable
 from infrastructure.store.freezing import freeze
 from infrastructure.store.location import Location
+from infrastructure.store.results import RESULTS, Row, make_results, wrong_results
 from infrastructure.store.store import Store
 from infrastructure.store.view_store import Filing, ViewStore
 from projections.core.past import Place
@@ -46,6 +47,16 @@ def describes(row: CatalogRow | None, entry: Entry | None) -> bool:
         return row is None and entry is None
     wanted = entry.finished, entry.day, summary_text(entry)
     return row.version > 0 and row[1:] == wanted
+
+
+def read_results(store: Store) -> set[Row] | None:
+    return set(store.query(f"SELECT * FROM {RESULTS}")) if store.has_results() else None
+
+
+def check_results(store: Store, before: set[Row] | None, wanted: set[Row]) -> None:
+    """`before` was read before the events that give `wanted`. Auctions may end meanwhile."""
+    if before is not None and not before <= wanted <= (read_results(store) or set()):
+        raise wrong_results()
 
 
 def check_views(store: Store, track: Track = iter) -> None:
@@ -107,7 +118,7 @@ def _query_of(place: Place) -> tuple[str, str]:
 
 
 def rebuild_catalog(store: Store, track: Track = iter) -> int:
-    """All or nothing. Returns the number of its rows."""
+    """With the results, and all or nothing. Returns the number of its rows."""
     store.become_writer()
     streams = (
         Stream(n, store.read(n)) for n in track(sorted(filter(is_trading, store.versions())))
@@ -116,6 +127,7 @@ def rebuild_catalog(store: Store, track: Track = iter) -> int:
     with store.guarded(), store.database.writer_transaction() as sql:
         for statement in ("DROP TABLE IF EXISTS licit_catalog", *CATALOG):
             sql.execute(statement)
+        make_results(sql, ())
         for entry in entries:
             put_entry(sql, entry)
     return len(entries)

@@ -17,9 +17,16 @@ from infrastructure.kinds import KINDS, is_trading
 from infrastructure.progress import Track
 from infrastructure.store.catalog import catalog_entry
 from infrastructure.store.executions import ExecutionTable
+from infrastructure.store.results import Row, row_of
 from infrastructure.store.store import Store
 from licit.services.audit.event_checks import well_formed
-from licit.services.audit.read_models import check_views, describes, read_catalog
+from licit.services.audit.read_models import (
+    check_results,
+    check_views,
+    describes,
+    read_catalog,
+    read_results,
+)
 from licit.services.audit.verifying import Verified, check_receipts, check_stream
 from licit.signatures import is_signed, key_id
 
@@ -41,6 +48,7 @@ def check_store(
     Without `with_read_models` a wrong catalog, table or snapshot is no reason for a "no", and the
     caller must rebuild them.
     """
+    results_before, results = read_results(store), set[Row]()
     catalog, versions, catalog_after = read_catalog(store), store.versions(), read_catalog(store)
 
     def read(name: str) -> Iterable[Record]:
@@ -74,6 +82,8 @@ def check_store(
         if is_trading(name):
             state = check_stream(name, records, read(seals_stream(name)), keys)
             entry = catalog_entry(name, length, state)
+            if entry and entry.result:
+                results.add(row_of(entry.result))
         else:
             deque(records, maxlen=0)
         if row and row.version > length:
@@ -88,6 +98,7 @@ def check_store(
     if with_read_models:
         if misfiled:
             raise misfiled[0]
+        check_results(store, results_before, results)
         check_views(store, track)
         ExecutionTable(store).check()
     if kept is None:
