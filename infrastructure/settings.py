@@ -1,5 +1,6 @@
 """The server's limits and the venue's identity, from `LICIT_*` variables."""
 
+from pathlib import Path
 from typing import Annotated
 
 from pydantic import PositiveInt, StringConstraints, ValidationError
@@ -25,6 +26,8 @@ class Settings(BaseSettings):
     """Where the venue's other servers reach this one, if not where it listens."""
     venue_mic: Annotated[str, StringConstraints(pattern="^[A-Z0-9]{4}$")] | None = None
     venue_lei: Lei | None = None
+    esma_schema: Path | None = None
+    """The operator's own copy, against which the profile `esma` is validated."""
 
 
 def read_settings() -> Settings:

@@ -36,6 +36,17 @@ def _concat_birthday(national_id: str) -> str | None:
     return None
 
 
+def national_id_fault(national_id: str, scheme: str | None) -> Phrase | None:
+    if scheme != "CONCAT" and not _NUMBER.fullmatch(national_id):
+        return phrase("only a CONCAT national_id has #, only FI and LV have -, and only FI has +")
+    if scheme == "CONCAT" and not _concat_birthday(national_id):
+        return phrase(
+            "a CONCAT national_id has 20 characters: the country, the birth date as YYYYMMDD, "
+            "and five letters of each name, padded with #"
+        )
+    return None
+
+
 class Subject(Value):
     """What a long code belongs to: a short code, or a trader's username."""
 
@@ -103,18 +114,10 @@ class LongCode(Subject):
         """Why ESMA would refuse the national id. A stored one may have such a fault."""
         if self.national_id is None:
             return None
-        if self.scheme != "CONCAT":
-            if _NUMBER.fullmatch(self.national_id):
-                return None
-            return phrase(
-                "only a CONCAT national_id has #, only FI and LV have -, and only FI has +"
-            )
-        if (born := _concat_birthday(self.national_id)) is None:
-            return phrase(
-                "a CONCAT national_id has 20 characters: the country, the birth date as YYYYMMDD, "
-                "and five letters of each name, padded with #"
-            )
-        if self.birth_date not in (None, born):
+        if fault := national_id_fault(self.national_id, self.scheme):
+            return fault
+        born = _concat_birthday(self.national_id)
+        if self.scheme == "CONCAT" and self.birth_date not in (None, born):
             return phrase("birth_date differs from the one in the CONCAT national_id")
         return None
 

@@ -172,6 +172,7 @@ class Rule(Enum):
     NOT_ON_RECORD = "not-on-record", None
     CONTRADICTS_MASTER = "contradicts-master", None
     INVALID_VALUE = "invalid-value", None
+    FAILED_CHECK = "failed-check", None
     NAME_TAKEN = "name-taken", None
     LAST_OPERATOR = "last-operator", None
     TOO_MANY = "too-many", None

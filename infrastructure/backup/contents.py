@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from domain.core.record import GENESIS, Record
-from infrastructure import long_codes
+from infrastructure import long_codes, reports_of_record
 from infrastructure.auth import idempotency
 from infrastructure.backup.fix_sessions import Page, pages_of, put_pages
 from infrastructure.errors import Damaged, StoreError
@@ -23,6 +23,8 @@ TABLES = {
     "licit_tokens": ("id", "hash", "username", "kind", "name", "salt", "expires", "revoked"),
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
     long_codes.WAITING: ("firm", "subject", "id", "author", "applies_from", "code"),
+    reports_of_record.KEY: ("secret",),
+    reports_of_record.FILES: ("report", "day", "gzip"),
     idempotency.TABLE: ("name", "body_hash", "answer"),
     lifelines.TABLE: ("id", "firm", "via", "server", "expires"),
     CATALOG: ("stream", "version", "finished", "day", "summary"),
@@ -30,6 +32,7 @@ TABLES = {
 MADE_WHEN_NEEDED = {
     idempotency.TABLE: idempotency.CREATE,
     long_codes.WAITING: long_codes.CREATE_WAITING,
+    **reports_of_record.CREATE,
     lifelines.TABLE: lifelines.CREATE,
 }
 _HEADS = f"(SELECT originator_id, MAX(originator_version) AS last FROM {EVENTS_TABLE} GROUP BY 1) h"

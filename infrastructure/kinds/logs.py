@@ -1,6 +1,6 @@
 """The kinds of stream that only collect. Their commands are the venue's, whoever they name."""
 
-from domain.audit import log, seals
+from domain.audit import log, reports, seals
 from domain.core.messages import Command
 from domain.core.streams import Log
 from domain.market.derivatives import signings
@@ -22,6 +22,8 @@ LOGS = (
         log.ViewBook,
         log.ExportFile,
         log.RecordLongCodeChanges,
+        reports.MakeReport,
+        reports.RememberRecords,
         seals.TakeCheckpoint,
         signings.SignContractForm,
     ),

@@ -17,6 +17,7 @@ from licit.api import (
     public,
     register,
     reports,
+    transaction_reports,
 )
 
 TRADING = [counteroffers.trading, orders.trading]
@@ -35,6 +36,7 @@ ROUTERS = [
         evidence,
         reports,
         exports,
+        transaction_reports,
         long_codes,
         commands,
         register,

@@ -63,9 +63,11 @@ class BaseClient:
 
     def get(self, path: str, /, **query: object) -> Any:
         """Any route that reads, by its path under `/v1`. A document comes as bytes."""
-        asked: dict[str, Any] = given(**query)
-        answer = self._send("GET", str(httpx.URL(path).copy_merge_params(asked)))
+        answer = self._get(path, given(**query))
         return answer.json() if "json" in answer.headers["content-type"] else answer.content
+
+    def _get(self, path: str, query: Fields) -> httpx.Response:
+        return self._send("GET", str(httpx.URL(path).copy_merge_params(query)))
 
     def items(self, path: str, /, **query: object) -> Iterator[Any]:
         """Every item of a paged list, or the rows that a report such as `ratios` is named for."""

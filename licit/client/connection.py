@@ -23,7 +23,9 @@ RETRIED = {429, 500, 502, 503, 504}
 NOT_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 SILENCE_SECONDS = 15
 """Three of the server's heartbeats."""
-DOWNLOAD = re.compile(r"/v1/((exports|clearings)/[^/?]+|(auctions|markets)/[^/?]+/bundle)(\?.*)?")
+DOWNLOAD = re.compile(
+    r"/v1/((exports|clearings)/[^/?]+|(auctions|markets)/[^/?]+/bundle|transaction-reports)(\?.*)?"
+)
 DOWNLOAD_SECONDS = 3600
 """A file is made whole before its first byte. Asking again would only start a second beside it."""
 PAUSE = wait_exponential(0.025, max=0.25) + wait_random_exponential(0.025, max=0.25)

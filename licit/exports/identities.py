@@ -61,16 +61,18 @@ class Behind(NamedTuple):
 class Identities:
     """It notes whatever it is asked for and cannot find."""
 
-    def __init__(self, store: Store, settings: Settings) -> None:
+    def __init__(self, store: Store, settings: Settings, *, keeps_invalid: bool = False) -> None:
+        """An old store's invalid identifier is missing, unless it is kept for a check to name."""
+        self._keeps_invalid = keeps_invalid
         rehearsal = store.purpose == "rehearsal"
         self._mic = settings.venue_mic or (REHEARSAL_MIC if rehearsal else None)
         self._lei = settings.venue_lei or (REHEARSAL_LEI if rehearsal else None)
         self._valid_on = lru_cache(REMEMBERED)(LongCodes(store).valid_on)
-        self._leis: defaultdict[str | None, list[tuple[datetime, str | None]]] = defaultdict(list)
-        """Each from when it was registered. None stands for one that is invalid."""
+        self._leis: defaultdict[str | None, list[tuple[datetime, str, bool]]] = defaultdict(list)
+        """Each from when it was registered, and with whether it is valid."""
         for record in store.read(REGISTER):
             if isinstance(event := record.event, FirmRegistered) and (lei := event.firm.lei):
-                self._leis[event.firm.code].append((record.at, lei if is_lei(lei) else None))
+                self._leis[event.firm.code].append((record.at, lei, is_lei(lei)))
         self.missing: dict[Phrase, None] = {}
         """All so far, in the order found."""
         self._lately: dict[Phrase, None] = {}
@@ -85,10 +87,13 @@ class Identities:
         """Something that has no record at all, and so belongs to no row."""
         self.missing[what] = None
 
-    def lately_missing(self) -> str | None:
-        """What has been missed since the last call, for the row that is being written."""
+    def lately_lacking(self) -> list[Phrase]:
+        """What has been missed since the last call, for the record that is being written."""
         lately, self._lately = self._lately, {}
-        return "; ".join(map(str, lately)) or None
+        return list(lately)
+
+    def lately_missing(self) -> str | None:
+        return "; ".join(map(str, self.lately_lacking())) or None
 
     def venue_mic(self) -> str:
         if self._mic is None:
@@ -105,8 +110,9 @@ class Identities:
         if not (known := self._leis.get(firm)):
             self.lacks(phrase("the LEI of {firm}", firm=firm or phrase("an unnamed firm")))
             return None
-        then = max(sum(since <= at for since, _ in known) - 1, 0)
-        if (lei := next(filter(None, (lei for _, lei in known[then:])), None)) is None:
+        then = max(sum(since <= at for since, *_ in known) - 1, 0)
+        otherwise = known[then][1] if self._keeps_invalid else None
+        if (lei := next((lei for _, lei, valid in known[then:] if valid), otherwise)) is None:
             self.lacks_a_valid_lei(firm)
         return lei
 
@@ -175,9 +181,9 @@ class Identities:
             )
             return None
         code = code.as_reported()
-        if code.lei and is_lei(code.lei):
+        if code.lei and (self._keeps_invalid or is_lei(code.lei)):
             return Who("lei", code.lei, branch=code.branch)
-        if code.national_id and not code.id_fault:
+        if code.national_id and (self._keeps_invalid or not code.id_fault):
             return Who("person", code.national_id, code, code.branch)
         self.lacks(
             phrase(

@@ -10,6 +10,7 @@ from typing import BinaryIO, Literal
 from pydantic import Field
 
 from domain.audit.log import FileExported
+from domain.audit.reports import Profile
 from domain.core.messages import COMMAND_LINE, Actor
 from domain.core.record import Record
 from domain.core.roles import require_role
@@ -36,24 +37,46 @@ MEDIA_TYPES = {
 KindName = Literal["orders", "transactions", "settlement", "fees"]
 
 
-class Wanted(Value):
+class Chosen(Value):
     auction: Code | None = None
     first: Day | None = Field(None, alias="from")
     last: Day | None = Field(None, alias="to")
     firm: list[Text] = Field([], max_length=100)
     include_imported: bool = False
-    format: Literal["csv", "xlsx", "xml"] = "csv"
+    profile: Profile | None = None
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(
+            self.auction, self.first, self.last, tuple(self.firm), self.include_imported
+        )
+
+
+class Wanted(Chosen):
+    format: Literal["csv", "xlsx", "xml"] | None = None
+    """By default `csv`, or with a profile `xml`."""
+
+    @property
+    def extension(self) -> str:
+        return self.format or ("xml" if self.profile else "csv")
 
     def file_name(self, kind: KindName) -> str:
         parts = kind, self.auction, self.first, self.last
-        return "_".join(str(part) for part in parts if part) + f".{self.format}"
+        return "_".join(str(part) for part in parts if part) + f".{self.extension}"
 
 
 def save(
-    location: Location, selection: Selection, name: str, format: str, output: Path
+    location: Location,
+    selection: Selection,
+    name: str,
+    format: str,
+    output: Path,
+    profile: Profile | None = None,
+    schema: Path | None = None,
 ) -> Exported:
     with location.open() as store, written_whole(output) as file:
-        return export(Source(store, selection, COMMAND_LINE), name, format, read_settings(), file)
+        source = Source(store, selection, COMMAND_LINE)
+        return export(source, name, format, read_settings(), file, profile, schema)
 
 
 async def writer(
@@ -63,11 +86,8 @@ async def writer(
     require_role(actor, "operator", "auditor")
     if wanted.auction:
         await asyncio.to_thread(_require_known, venue.store, wanted.auction)
-    selection = Selection(
-        wanted.auction, wanted.first, wanted.last, tuple(wanted.firm), wanted.include_imported
-    )
-    source = Source(venue.store, selection, actor)
-    return partial(export, source, kind, wanted.format, venue.settings)
+    source = Source(venue.store, wanted.selection, actor)
+    return partial(export, source, kind, wanted.extension, venue.settings, profile=wanted.profile)
 
 
 def _require_known(store: Store, name: str) -> None:

@@ -108,7 +108,10 @@ class Source(NamedTuple):
     def fills(self) -> Iterator[OrderEvent]:
         """They show nothing of a book that still stands, so they are no look at one."""
         for stream, _ in self.streams():
-            yield from (e for e in self._events_of(stream) if e.fill and e.fill.trade)
+            yield from self.fills_of(stream)
+
+    def fills_of(self, stream: str) -> Iterator[OrderEvent]:
+        return (event for event in self._events_of(stream) if event.fill and event.fill.trade)
 
     def finished_auctions(self) -> Iterator[tuple[Auction, date]]:
         """Each with the day on which it ended."""

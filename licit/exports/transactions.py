@@ -1,6 +1,6 @@
 """Transactions (RTS 22), as rows and as `auth.016.001.03`: one for each side of a trade."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from domain.core.phrases import phrase
@@ -47,8 +47,8 @@ class Transaction(NamedTuple):
     seller: Who | None
 
 
-def _transactions(source: Source, known: Identities) -> Iterator[Transaction]:
-    for event in source.fills():
+def among(fills: Iterable[OrderEvent], known: Identities) -> Iterator[Transaction]:
+    for event in fills:
         order, fill = event.order, event.fill
         assert order and order.side and fill
         behind = known.behind(order)
@@ -99,7 +99,8 @@ def _is_named(who: Who) -> bool:
 
 
 def rows(source: Source, known: Identities) -> Iterator[list[object]]:
-    for id, event, order, fill, instrument, behind, buyer, seller in _transactions(source, known):
+    found = among(source.fills(), known)
+    for id, event, order, fill, instrument, behind, buyer, seller in found:
         yield [
             *(id, fill.code, event.at, known.venue_mic(), event.book, order.id),
             instrument.isin or None,
@@ -126,35 +127,45 @@ def _series(instrument: Instrument) -> tuple[object, object, object]:
 
 
 def document(source: Source, known: Identities, records: Iterator[Element]) -> Iterator[bytes]:
-    reports = ({"New": record} for record in records)
-    return xml_document("Document", NAMESPACE, {"FinInstrmRptgTxRpt/Tx": reports})
+    return xml_document("Document", NAMESPACE, payload(as_new(records)))
+
+
+def as_new(records: Iterable[Element]) -> Iterator[Element]:
+    return ({"New": record} for record in records)
+
+
+def payload(reports: Iterable[Element]) -> Element:
+    return {"FinInstrmRptgTxRpt/Tx": iter(reports)}
 
 
 def elements(source: Source, known: Identities) -> Iterator[Element | None]:
-    for transaction in _transactions(source, known):
-        behind, deciding = transaction.behind, _decision_makers(transaction)
-        required = {
-            "ExctgPty": behind.lei,
-            "InvstmtPtyInd": True,
-            "SubmitgPty": known.venue_lei(),
-            "Buyr": _party(transaction.buyer, deciding.get("BUYI")),
-            "Sellr": _party(transaction.seller, deciding.get("SELL")),
-        }
-        element: Element = {
-            "TxId": transaction.id,
-            **required,
-            "OrdrTrnsmssn/TrnsmssnInd": False,
-            "Tx": _terms(transaction, known),
-            "FinInstrm/Id": transaction.instrument.isin,
-            "InvstmtDcsnPrsn": _agent(behind.decision),
-            "ExctgPrsn": _agent(behind.execution),
-            "AddtlAttrbts": {
-                "RskRdcgTx": _reduces_risk(transaction.order, transaction.instrument),
-                "SctiesFincgTxInd": False,
-            },
-        }
-        is_whole = all(required.values()) and behind.execution and transaction.instrument.isin
-        yield element if is_whole else None
+    return (element(transaction, known) for transaction in among(source.fills(), known))
+
+
+def element(transaction: Transaction, known: Identities) -> Element | None:
+    behind, deciding = transaction.behind, _decision_makers(transaction)
+    required = {
+        "ExctgPty": behind.lei,
+        "InvstmtPtyInd": True,
+        "SubmitgPty": known.venue_lei(),
+        "Buyr": _party(transaction.buyer, deciding.get("BUYI")),
+        "Sellr": _party(transaction.seller, deciding.get("SELL")),
+    }
+    record: Element = {
+        "TxId": transaction.id,
+        **required,
+        "OrdrTrnsmssn/TrnsmssnInd": False,
+        "Tx": _terms(transaction, known),
+        "FinInstrm/Id": transaction.instrument.isin,
+        "InvstmtDcsnPrsn": _agent(behind.decision),
+        "ExctgPrsn": _agent(behind.execution),
+        "AddtlAttrbts": {
+            "RskRdcgTx": _reduces_risk(transaction.order, transaction.instrument),
+            "SctiesFincgTxInd": False,
+        },
+    }
+    is_whole = all(required.values()) and behind.execution and transaction.instrument.isin
+    return record if is_whole else None
 
 
 def _terms(transaction: Transaction, known: Identities) -> Element:

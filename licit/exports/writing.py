@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import chain
+from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 
+from domain.audit.reports import Profile
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Rule
 from infrastructure.files.sheets import Rows, csv_lines, write_xlsx
@@ -13,6 +15,7 @@ from infrastructure.settings import Settings
 from licit.exports import fees, orders, settlement, transactions
 from licit.exports.elements import Element
 from licit.exports.identities import Identities
+from licit.exports.profiles import Failed, Profiled
 from licit.exports.selection import Source
 from licit.services.audit.exporting import recorded
 
@@ -51,6 +54,8 @@ class Exported(NamedTuple):
     """Those that XML cannot hold without what is missing."""
     sheets: int
     lacking: list[Phrase]
+    failures: Sequence[Failed] = ()
+    not_checked: Sequence[Phrase] = ()
 
     @property
     def missing(self) -> list[str]:
@@ -58,19 +63,34 @@ class Exported(NamedTuple):
         return list(map(str, self.lacking))
 
 
-def export(source: Source, name: str, format: str, settings: Settings, file: BinaryIO) -> Exported:
+def export(
+    source: Source,
+    name: str,
+    format: str,
+    settings: Settings,
+    file: BinaryIO,
+    profile: Profile | None = None,
+    schema: Path | None = None,
+) -> Exported:
     source.selection.check(source.store)
-    kind, known = KINDS[name], Identities(source.store, settings)
+    profiled = None
+    if (name, format) == ("transactions", "xml"):
+        profiled = Profiled(source.store, settings, profile or "iso", schema)
+    elif profile == "esma" or schema:
+        raise Rule.INVALID_VALUE.refuse("a profile or a schema is for transactions as XML only")
+    kind, known = KINDS[name], profiled.known if profiled else Identities(source.store, settings)
     tally: Counter[str] = Counter()
     described, sheets = source.selection.as_recorded() | {"format": format}, 1
+    described["profile"] = profile
     with recorded(source.store, source.actor, file, name, described):
         if format == "xml":
-            _write_xml(file, kind, source, known, tally)
+            _write_xml(file, kind, source, known, tally, profiled)
         else:
             rows = _counted(kind.rows(source, known), tally)
             sheets = write_table(file, format, name, kind.COLUMNS, rows)
         described |= {"records": tally["written"], "missing": len(known.missing) or None}
-    return Exported(tally["written"], tally["left out"], sheets, list(known.missing))
+    checks = (profiled.failures, profiled.not_checked) if profiled else ((), ())
+    return Exported(tally["written"], tally["left out"], sheets, list(known.missing), *checks)
 
 
 def write_table(file: BinaryIO, format: str, name: str, columns: Sequence[str], rows: Rows) -> int:
@@ -89,12 +109,21 @@ def _counted(records: Iterable[T | None], tally: Counter[str]) -> Iterator[T]:
 
 
 def _write_xml(
-    file: BinaryIO, kind: Kind, source: Source, known: Identities, tally: Counter[str]
+    file: BinaryIO,
+    kind: Kind,
+    source: Source,
+    known: Identities,
+    tally: Counter[str],
+    profiled: Profiled | None,
 ) -> None:
     elements = _counted(kind.elements(source, known), tally)
     if (first := next(elements, None)) is None:
         raise Rule.INVALID_VALUE.refuse(_why_empty(list(known.missing), tally["left out"]))
-    file.writelines(kind.document(source, known, chain([first], elements)))
+    records = chain([first], elements)
+    if profiled:
+        file.writelines(profiled.document(transactions.as_new(records)))
+    else:
+        file.writelines(kind.document(source, known, records))
     if known.missing:
         file.write(INCOMPLETE)
 

@@ -89,6 +89,9 @@ ROUTES = {
     "POST /v1/discounts/settle": (OPERATOR, YEAR | {"listing_fees": 1}),
     "GET /v1/exports": (STAFF, None),
     "GET /v1/exports/{kind}": (STAFF, None),
+    "POST /v1/transaction-reports": (OPERATOR, {"corrections": True}),
+    "GET /v1/transaction-reports": (STAFF, None),
+    "GET /v1/transaction-reports/{number}/file": (STAFF, None),
     "GET /v1/long-codes": (STAFF | {"a"}, None),
     "POST /v1/long-codes": ({"operator", "a"}, {"firm": "A", "codes": [LONG_CODE]}),
     "GET /v1/long-codes/waiting": (USERS, None),
@@ -246,7 +249,7 @@ QUERIES = {
 def call(site, user, route, offer):
     method, path = route.split()
     kind = "announcement" if "/documents/" in path else "orders"
-    path = path.replace("{firm}/{comp_id}", "A/A")
+    path = path.replace("{firm}/{comp_id}", "A/A").replace("{number}", "1")
     url = path.format(auction="T-1", market="NAP", username="a2", kind=kind, id=offer)
     url += QUERIES.get(path, "") if method == "GET" else ""
     if path.endswith(STREAMS):

@@ -39,6 +39,8 @@ ROUTES = {
     "GET /markets/{market}": USERS,
     "POST /markets/{market}/do/{path}": {"operator"},
     "GET /exports": STAFF,
+    "GET /transaction-reports": STAFF,
+    "POST /transaction-reports": {"operator"},
     "GET /order-form": USERS - {"auditor"},
     "POST /order-form": USERS - {"auditor"},
     "GET /register/{listing}": USERS,

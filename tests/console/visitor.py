@@ -34,7 +34,7 @@ def pages(offer):
     return [
         *("/", "/public", "/login", "/exports", f"/public/{NAME}", f"/order-form?like={NAME}"),
         *("/results", "/calendar"),
-        *("/fix-sessions", "/register/trail", "/register/then"),
+        *("/fix-sessions", "/transaction-reports", "/register/trail", "/register/then"),
         *(f"/register/{listing}" for listing in LISTINGS),
         *(PAGE + rest for rest in ("", "?book", "/timeline", "/verify", "/preview?quantity=10")),
         *(f"{PAGE}?amend={offer}&stored={offer}", f"{PAGE}/counteroffers/{offer}"),

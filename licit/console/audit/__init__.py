@@ -9,14 +9,17 @@ from licit.console.audit import (
     long_codes,
     replay,
     reports,
+    transaction_reports,
     verification,
 )
+from licit.exports.report_requests import WantedReport
 from licit.exports.requests import Wanted
 from licit.services.cases.other_terms import OtherTerms
 
 ROUTERS = [
     *(module.router for module in (replay, verification, ended, exports, reports)),
     *(module.router for module in (long_codes, long_code_form, long_code_decisions)),
+    transaction_reports.router,
 ]
-MODELS = [Wanted, OtherTerms, LongCode]
+MODELS = [Wanted, WantedReport, OtherTerms, LongCode]
 NAMES = {"at", "month", "long_codes"}

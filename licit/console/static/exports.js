@@ -20,12 +20,17 @@ async function save(answer) {
   link.click();
   URL.revokeObjectURL(link.href);
   for (const count of all("[data-count]")) {
-    count.textContent = BigInt(headers.get(count.dataset.count)).toLocaleString(document.documentElement.lang);
+    count.textContent = BigInt(headers.get(count.dataset.count) ?? 0).toLocaleString(document.documentElement.lang);
   }
   const missing = JSON.parse(headers.get("Licit-Missing"));
   list("incomplete", missing);
   byId("more").hidden = String(missing.length) === headers.get("Licit-Missing-Count");
   say(headers.get("Licit-Complete") === "true" ? "complete" : "incomplete");
+  if (!headers.has("Licit-Failures")) return;
+  list("failures", JSON.parse(headers.get("Licit-Failures")));
+  list("unchecked", JSON.parse(headers.get("Licit-Not-Checked")));
+  byId("failures").hidden = headers.get("Licit-Failure-Count") === "0";
+  byId("unchecked").hidden = false;
 }
 
 // It is this page with the reasons beside their fields, or else the page of a failure.

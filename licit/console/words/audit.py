@@ -8,6 +8,9 @@ WORDS = {
     "csv": "CSV",
     "xlsx": "Excel (xlsx)",
     "xml": "XML",
+    "profile": "Profile of the transactions' XML",
+    "iso": "ISO 20022",
+    "esma": "ESMA",
     "national_id": "National identifier",
     "scheme": "Kind of national identifier",
     "NIDN": "National number (NIDN)",
@@ -22,6 +25,7 @@ EXPORTS = {
     "fees": phrase("Fee statements"),
 }
 FILES = EXPORTS | {
+    "corrections": phrase("Corrections"),
     "bundle": phrase("Audit bundle"),
     "checkpoint": phrase("Signed checkpoint of the store"),
     "clearing": phrase("Clearing"),

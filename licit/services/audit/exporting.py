@@ -24,10 +24,16 @@ def recorded(
     """Write the draft `file` inside this, and hand it over only afterwards. It ends rewound."""
     yield
     digest = digest_of(file)
-    chosen = {name: str(value) for name, value in selection.items() if value is not None}
-    export = ExportFile(what=what, selection=chosen, sha256=digest, size=file.tell())
-    append_to_log(store, EXPORTS, export, actor, Clock())
+    record_export(store, actor, what, selection, digest, file.tell())
     file.seek(0)
+
+
+def record_export(
+    store: Store, actor: Actor, what: str, selection: Mapping[str, object], sha256: str, size: int
+) -> None:
+    chosen = {name: str(value) for name, value in selection.items() if value is not None}
+    export = ExportFile(what=what, selection=chosen, sha256=sha256, size=size)
+    append_to_log(store, EXPORTS, export, actor, Clock())
 
 
 def require_outside_the_store(output: Path) -> None:
