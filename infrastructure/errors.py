@@ -15,6 +15,10 @@ class StoreError(Exception):
     """The store cannot be used as asked."""
 
 
+class NoStore(StoreError):
+    """None has been made there yet."""
+
+
 class Unavailable(StoreError):
     """Storage failed. A write may or may not have been committed."""
 

@@ -12,6 +12,7 @@ from domain.core.fees import Section
 from domain.core.identifiers import Currency, Isin
 from domain.core.time import Day
 from domain.core.values import Code, Flag, Number, Percent, Positive, Prose, Quantity, Text, Value
+from domain.reference.master import supplied
 from domain.reference.yields import Debt
 
 # The length of a list is not checked while its items fail.
@@ -20,6 +21,8 @@ Periods = Annotated[tuple[Period, ...], Field(max_length=50)]
 
 
 class Security(Debt):
+    model_config = supplied("name", "section")
+
     name: Text
     isin: Isin
     section: Section
@@ -41,6 +44,8 @@ class Security(Debt):
 
 class OldSecurity(Value):
     """One that a switch auction accepts in exchange."""
+
+    model_config = supplied("name")
 
     name: Text
     isin: Isin

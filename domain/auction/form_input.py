@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
+from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -10,18 +11,30 @@ from pydantic import TypeAdapter, ValidationError
 from domain.allocation.editions import EDITIONS
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import DEALER_LIMITS, checks
+from domain.auction.recorded_terms import completed, master_faults
+from domain.core.identifiers import is_isin
 from domain.core.refusals import Fault, Refused, Rule, faults_in
 from domain.core.time import YEARS, in_budapest
+from domain.reference.master import Master, no_master
 
 
-def parse_form(fields: Mapping[str, object]) -> OrderForm:
+def parse_form(fields: Mapping[str, object], master: Master = no_master) -> OrderForm:
     """Read a form. If a value is missing or malformed, also name what else is wrong with it."""
-    fields = _with_defaults(_with_instants(fields))
+    fields = _with_defaults(_with_instants(completed(fields, master)))
     try:
         return OrderForm.model_validate(fields)
     except ValidationError as error:
         faults = faults_in(error, missing=Rule.FORM_INCOMPLETE)
-        raise Refused(faults + _faults_of_the_rest(fields, error)) from None
+        faults += _unrecorded(fields.get("security"))
+        raise Refused(faults + _faults_of_the_rest(fields, error, master)) from None
+
+
+def _unrecorded(security: Any) -> list[Fault]:
+    """Whoever gives an ISIN with neither name nor section has counted on the master."""
+    is_bare = isinstance(security, dict) and not security.keys() & {"name", "section"}
+    if is_bare and is_isin(str(security.get("isin"))):
+        return [Rule.NOT_ON_RECORD.fault("is not in the securities master", "security.isin")]
+    return []
 
 
 def _with_instants(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -71,7 +84,9 @@ def _with_defaults(fields: dict[str, Any]) -> dict[str, Any]:
     return defaults | fields
 
 
-def _faults_of_the_rest(fields: dict[str, Any], error: ValidationError) -> list[Fault]:
+def _faults_of_the_rest(
+    fields: dict[str, Any], error: ValidationError, master: Master
+) -> list[Fault]:
     """Run each check as far as it gets on the fields that could be read."""
     bad = {found["loc"][0] for found in error.errors() if found["loc"]}
     readable = {
@@ -83,7 +98,7 @@ def _faults_of_the_rest(fields: dict[str, Any], error: ValidationError) -> list[
     for name in bad:
         vars(form).pop(str(name), None)
     faults: list[Fault] = []
-    for check in checks():
+    for check in (partial(master_faults, master=master), *checks()):
         with suppress(AttributeError):
             faults.extend(check(form))
     return faults

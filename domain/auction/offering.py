@@ -1,10 +1,12 @@
 """Section 7: from the order form to an announced auction."""
 
 from datetime import date, datetime
+from functools import partial
 
 from domain.allocation import Order
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import form_faults
+from domain.auction.recorded_terms import master_faults
 from domain.auction.schedule import Schedule
 from domain.auction.state import Auction, Check, Submission
 from domain.auction.valuation import Valuer
@@ -99,7 +101,8 @@ class SubmitForm(Command, stored_as="form.submit.v1"):
         if auction.accepted or anothers:
             raise Rule.FORM_ALREADY_DECIDED.refuse("an auction of this name exists", "auction")
         require_good_standing(context, None)
-        faults, on_paper = form_faults(self.form, context.rules), context.actor.role == "operator"
+        faults = [*_contradictions(self.form, context), *form_faults(self.form, context.rules)]
+        on_paper = context.actor.role == "operator"
         if self.signed is not None and not on_paper:
             raise Rule.INVALID_VALUE.refuse("is for an operator to state", "signed")
         lapse = context.rules >= 2 and _has_departures(auction) and self.form != auction.form
@@ -199,11 +202,16 @@ def obstacles(auction: Auction, context: Context, received: datetime | None = No
         received if submission.on_paper else None, submission.at, context, "received"
     )
     return [
+        *_contradictions(form, context),
         # An earlier version, with fewer checks, may have taken it in.
         *(form_faults(form, context.rules) if context.rules >= 2 else ()),
         *venue_faults(form, arrived, ask(context), waived),
         *paperwork_faults(form, submission, context.at, ask(context), waived),
     ]
+
+
+def _contradictions(form: OrderForm, context: Context) -> list[Fault]:
+    return list(master_faults(form, partial(ask(context).security, context.actor.firm)))
 
 
 def _require_submitted(auction: Auction, submission: str | None = None) -> None:

@@ -14,6 +14,7 @@ HOLDERS_OF: dict[Role, Phrase] = {
 }
 DEALING: tuple[Role, ...] = ("trader", "reader")
 """Those who see their firm's orders and trades."""
+FORM_FILLERS: tuple[Role, ...] = ("operator", "trader", "auctioneer")
 
 
 def require_role(actor: Actor, *roles: Role) -> None:

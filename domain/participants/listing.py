@@ -20,6 +20,8 @@ from domain.participants.state import OWNERS, EuroRate, KillSwitch, Owner, Regis
 from domain.reference.code2011 import CodeTerms
 from domain.reference.derivatives import ContractTerms
 from domain.reference.instruments import Instrument
+from domain.reference.master import supplied
+from domain.reference.recorded_terms import master_faults
 from domain.reference.securities import Ticker
 from domain.reference.xtend import Parameters
 from domain.reference.yields import debt_faults
@@ -91,8 +93,11 @@ class SharedKillSwitchSet(NeedsItsActor, stored_as="kill-switch.set.v1"):
 class ListInstrument(Command, Instrument, stored_as="instrument.list.v1"):
     """List an instrument, or change one from its next day on. Its days then open by themselves."""
 
+    model_config = supplied("name")
+
     def decide(self, register: Register, context: Context) -> list[Event]:
         instrument = part_of(self, Instrument)
+        refuse_if_any(master_faults(instrument, register.master(), register.parameters))
         for firm in self.market_makers:
             register.firm(firm, "market_makers")
         if self.terms is None and self.ticker not in register.parameters.securities:

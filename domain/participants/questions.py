@@ -17,6 +17,7 @@ from domain.core.stored import stored
 from domain.core.time import day_of
 from domain.core.values import Value
 from domain.participants.state import Limits, Notice, Owner, Register
+from domain.reference.master import RecordedSecurity, Terms
 
 T = TypeVar("T")
 
@@ -99,6 +100,13 @@ class Questions(msgspec.Struct, frozen=True):
     def notice(self, auction: str) -> Notice | None:
         found = self._ask("notice", lambda r: _plain(r.notices.get(auction)))
         return None if found is None else stored(Notice, found)
+
+    def security(self, firm: str | None, isin: str) -> Terms | None:
+        """No answer is stored where there is no record, as in decisions from before the master."""
+        facts, name = self._facts, f"security {isin}"
+        if facts.register and (found := facts.register.security(isin, firm)):
+            facts.read[name] = _plain(found, {"known_to"})
+        return stored(RecordedSecurity, facts.read[name]).terms if name in facts.read else None
 
     def has_discount(self, firm: str, year: int) -> bool:
         return self._ask("discount", lambda r: (firm, year) in r.discounts)

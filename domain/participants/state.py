@@ -12,7 +12,7 @@ from domain.core.refusals import Rule
 from domain.core.values import Code, Number, Positive, Quantity, Text, Value
 from domain.reference.derivatives import Future, Option, Position, Product, Spot, Spread
 from domain.reference.instruments import Instrument
-from domain.reference.master import RecordedSecurity
+from domain.reference.master import Master, RecordedSecurity
 from domain.reference.xtend import Parameters
 
 UserRole = Literal["operator", "auctioneer", "trader", "reader", "auditor"]
@@ -236,6 +236,9 @@ class Register:
         """To a firm that may not know of a record, there is none."""
         found = self.securities.get(isin)
         return found if found and found.is_known_to(firm) else None
+
+    def master(self, firm: str | None = None) -> Master:
+        return lambda isin: found.terms if (found := self.security(isin, firm)) else None
 
     def is_banned(self, username: str, day: date) -> bool:
         return username in self.bans and day <= self.bans[username]

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from domain.core.fees import Section
 from domain.core.identifiers import Currency, Isin
@@ -13,8 +13,11 @@ from domain.core.refusals import Fault, Rule
 from domain.core.values import Code, Flag, Positive, Text, Value
 from domain.reference.yields import Debt
 
-MAY_BE_ADDED = ("face_value", "issuer", "traded_on_venue")
-"""A record without one of these leaves it open. One without a coupon says that there is none."""
+Terms = Mapping[str, object]
+Master = Callable[[str], Terms | None]
+"""Finds a security's terms by its ISIN."""
+MAY_BE_OPEN = ("face_value", "issuer", "traded_on_venue")
+"""Leaving one of these out contradicts nothing. Leaving out a coupon says that there is none."""
 SECTIONS = {"debt": term("debt"), "equity": term("equity")}
 
 
@@ -36,7 +39,7 @@ class RecordedSecurity(Debt, _Particulars):
     """With it, the record is a secret of its issuer, of these firms and of the exchange's staff."""
 
     @property
-    def terms(self) -> dict[str, object]:
+    def terms(self) -> Terms:
         return {name: value for name, value in self if name != "known_to"}
 
     def is_known_to(self, firm: str | None) -> bool:
@@ -44,17 +47,37 @@ class RecordedSecurity(Debt, _Particulars):
         return self.known_to is None or firm in (None, self.issuer, *self.known_to)
 
 
-Master = Callable[[str], RecordedSecurity | None]
-"""Finds a record by its ISIN."""
+def no_master(isin: str) -> None:
+    return None
 
 
-def differences(
-    recorded: Mapping[str, object], stated: Mapping[str, object], prefix: str = ""
-) -> Iterator[Fault]:
+def supplied(*names: str) -> ConfigDict:
+    """For a model's schema: a request may leave these out, if the master has them."""
+
+    def describe(schema: dict[str, Any]) -> None:
+        for name in names:
+            schema["required"].remove(name)
+            schema["properties"][name]["description"] = "Needed unless the ISIN is in the master."
+
+    return ConfigDict(json_schema_extra=describe)
+
+
+def look_up(stated: object, master: Master) -> Terms | None:
+    isin = stated.get("isin") if isinstance(stated, Mapping) else None
+    return master(isin) if isinstance(isin, str) else None
+
+
+def filled(stated: Terms, recorded: Terms, *names: str) -> dict[str, Any]:
+    """A term that is null counts as left out."""
+    lacking = (name for name in names if name in recorded and stated.get(name) is None)
+    return {**stated, **{name: recorded[name] for name in lacking}}
+
+
+def differences(recorded: Terms | None, stated: Terms, prefix: str = "") -> Iterator[Fault]:
     """Among the terms that both have."""
     for name, value in stated.items():
-        kept = recorded.get(name, value)
-        if kept != value and not (kept is None and name in MAY_BE_ADDED):
+        kept = (recorded or {}).get(name, value)
+        if kept != value and not (name in MAY_BE_OPEN and None in (kept, value)):
             yield difference(prefix + name, kept, value)
 
 
@@ -71,7 +94,7 @@ def _said(value: object) -> Argument:
     if value is None:
         return phrase("none")
     if isinstance(value, bool):
-        return phrase("yes") if value else phrase("no")
+        return phrase("true") if value else phrase("false")
     if isinstance(value, tuple):
         return ", ".join(value) or phrase("none")
     return value if isinstance(value, Decimal) else SECTIONS.get(str(value), str(value))

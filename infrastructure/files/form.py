@@ -11,8 +11,10 @@ from pydantic import ValidationError
 from domain.auction.form import OrderForm
 from domain.auction.form_checks import form_faults
 from domain.auction.form_input import parse_form
+from domain.auction.recorded_terms import master_faults
 from domain.core.refusals import Refused, faults_in
 from domain.core.values import Flag, Number, Positive, Quantity, Value
+from domain.reference.master import Master, no_master
 from infrastructure.errors import InputError
 from infrastructure.files.json_lines import TOO_DEEP, TOO_LONG
 from infrastructure.files.problems import Problems
@@ -52,7 +54,7 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {TOO_LONG}") from None
 
 
-def read_form(path: Path) -> tuple[OrderForm, Decision]:
+def read_form(path: Path, master: Master = no_master) -> tuple[OrderForm, Decision]:
     fields = read_toml(path)
     problems = Problems(path)
     try:
@@ -60,8 +62,8 @@ def read_form(path: Path) -> tuple[OrderForm, Decision]:
     except ValidationError as error:
         problems.note(faults_in(error))
     try:
-        form = parse_form(fields)
-        problems.note(form_faults(form))
+        form = parse_form(fields, master)
+        problems.note([*master_faults(form, master), *form_faults(form)])
     except Refused as refusal:
         problems.note(refusal.faults)
     problems.raise_any()

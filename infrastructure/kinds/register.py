@@ -57,7 +57,7 @@ THE_REGISTER = Kind[Register, RegisterView](
         securities.RecordSecurity: ToTheExchange(path="securities"),
         securities.ChangeSecurity: ToTheExchange(path="securities/change"),
         securities.RemoveSecurity: ToTheExchange(path="securities/remove"),
-        listing.ListInstrument: ToTheExchange(path="instruments"),
+        listing.ListInstrument: ToTheExchange(),
         listing.DelistInstrument: ToTheExchange(path="instruments/delist"),
         products.ListFuture: ToTheExchange(path="futures"),
         products.ListOption: ToTheExchange(path="options"),

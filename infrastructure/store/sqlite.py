@@ -25,7 +25,7 @@ from eventsourcing.sqlite import (
 )
 
 from domain.core.record import Record
-from infrastructure.errors import StoreError, WriterBusy
+from infrastructure.errors import NoStore, StoreError, WriterBusy
 from infrastructure.store.database import EVENTS_TABLE, SNAPSHOTS_TABLE, Transaction, as_stored
 
 FILE, LOCK = "licit.sqlite", "writer.lock"
@@ -115,7 +115,7 @@ class SQLite:
             except OSError as error:
                 raise StoreError(f"cannot keep a store in {folder}: {error.strerror}") from None
         elif not path.is_file():
-            raise StoreError(
+            raise NoStore(
                 f"there is no store in {folder}; name its folder with --data, or use --database"
             )
         self._datastore = _Datastore(path.resolve().as_uri())

@@ -8,7 +8,7 @@ from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEv
 
 from domain.core.messages import Origin
 from domain.core.record import Record
-from infrastructure.errors import Conflict, Damaged, StoreError, Unavailable
+from infrastructure.errors import Conflict, Damaged, NoStore, StoreError, Unavailable
 from infrastructure.kinds.kind import TradingKind
 from infrastructure.store.catalog import CATALOG, Entry, Summary, put_entry, read_summary
 from infrastructure.store.codec import decode, decode_chain
@@ -49,7 +49,7 @@ class Store:
             if not exists and create_as:
                 self._create(create_as)
             elif not exists:
-                raise StoreError(f"there is no store in {self.database.name}")
+                raise NoStore(f"there is no store in {self.database.name}")
         [(self._format, purpose)] = self.query("SELECT format, purpose FROM licit_store")
         if self._format > FORMAT:
             raise StoreError(f"the store in {self.database.name} is from a newer version of Licit")

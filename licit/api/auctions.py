@@ -3,20 +3,19 @@
 import asyncio
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
-from pydantic import WrapValidator
 
 from domain.allocation.ladder import Rung
 from domain.auction.form import OrderForm
-from domain.auction.form_input import parse_form
 from domain.core.identifiers import Isin
 from domain.core.refusals import Fault
-from domain.core.time import Instant
-from domain.core.values import MAX_QUANTITY, Number, Value
+from domain.core.time import Day, Instant
+from domain.core.values import MAX_QUANTITY, Code, Number, Value
 from licit.services.auction import auctions, books
-from licit.web.bodies import Waiver
+from licit.services.register.securities import whole_form
+from licit.web.bodies import AS_SENT, Waiver
 from licit.web.parameters import (
     Caller,
     Done,
@@ -45,12 +44,7 @@ Signed = Annotated[
     bool | None,
     Query(description="For an operator: false if the form did not come signed on paper."),
 ]
-FilledInForm = Annotated[
-    OrderForm,
-    WrapValidator(
-        lambda body, strictly: parse_form(body) if isinstance(body, dict) else strictly(body)
-    ),
-]
+FilledInForm = Annotated[OrderForm, AS_SENT]
 
 
 class BookEntry(Value):
@@ -90,7 +84,8 @@ async def submit_form(
     venue: TheVenue, caller: Caller, key: Key, form: FilledInForm, signed: Signed = None
 ) -> Done:
     """Submit an order form. Its periods may be Budapest times of day, such as "10:00"."""
-    return Done.of(await auctions.submit_form(venue, caller, form, key, signed))
+    whole = await whole_form(venue, caller, dict(form), key)
+    return Done.of(await auctions.submit_form(venue, caller, whole, key, signed))
 
 
 @router.post("/{auction}/fee/waive", status_code=201)
@@ -109,6 +104,18 @@ async def list_auctions(
 @router.get("/{auction}")
 async def get_auction(venue: TheVenue, caller: Caller, auction: Name) -> auctions.AuctionDetails:
     return await auctions.details(venue, caller, auction)
+
+
+@router.get("/{auction}/draft")
+async def get_draft(
+    venue: TheVenue,
+    caller: Caller,
+    auction: Name,
+    name: Annotated[Code | None, Query(description="Of the next auction.")] = None,
+    date: Annotated[Day | None, Query(description="Of the next auction.")] = None,
+) -> dict[str, Any]:
+    """For the auction's own parties and staff: its order form, as the draft of the next."""
+    return await auctions.draft(venue, caller, auction, name, date)
 
 
 @router.get("/{auction}/result")

@@ -1,4 +1,4 @@
-"""Reading the register, and the one change to it that carries a password."""
+"""Reading the register, and the changes to it whose body is no command as it stands."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -8,10 +8,13 @@ from pydantic import BaseModel
 
 from domain.core.time import Day, Instant
 from domain.core.values import Code, Text
+from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
+from licit.services.commands import change_register
 from licit.services.register import participants, trail
+from licit.services.register.securities import whole_listing
 from licit.services.register.trail import RegisterChange
-from licit.web.bodies import NewUser
+from licit.web.bodies import AS_SENT, NewUser
 from licit.web.lists import AS_FILES, ListFormat, listed, reading
 from licit.web.parameters import Caller, Done, Key, Month, Page, Paging, Shaped, TheVenue
 from projections.register.listings import LISTINGS, CalendarDay, Listing, days_of
@@ -37,6 +40,16 @@ class PublicKey(BaseModel):
 async def add_user(venue: TheVenue, caller: Caller, key: Key, body: NewUser) -> Done:
     user = AddUser(username=body.username, role=body.role, firm=body.firm)
     return Done.of(await participants.add_user(venue, caller, user, body.password, key))
+
+
+@router.post("/instruments", status_code=201, name="instrument.list")
+async def list_instrument(
+    venue: TheVenue, caller: Caller, key: Key, body: Annotated[ListInstrument, AS_SENT]
+) -> Recorded:
+    """List an instrument, or change one from its next day on. Its days then open by themselves."""
+    listing = await whole_listing(venue, caller, dict(body), key)
+    done = Done.of(await change_register(venue, caller, listing, key))
+    return Recorded(**dict(done), warnings=[])
 
 
 def _add_list(path: str, listing: Listing) -> None:

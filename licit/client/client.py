@@ -27,6 +27,7 @@ from licit.client.models import (
 from licit.client.public import PublicCalls
 from licit.client.register import RegisterCalls
 from licit.client.reports import ReportCalls
+from licit.client.securities import SecuritiesCalls
 from licit.client.signatures import verify_proof
 
 Price = Decimal | str | int
@@ -44,7 +45,7 @@ def _any_day(market: str) -> str:
     return re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 
 
-class Client(PublicCalls, RegisterCalls, ReportCalls):
+class Client(PublicCalls, RegisterCalls, ReportCalls, SecuritiesCalls):
     """A Licit server, as one user. Threads may share it.
 
     Each write gets an idempotency key and is retried with it for `patience` seconds, so it takes

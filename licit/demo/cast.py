@@ -1,7 +1,11 @@
 """The demo's parties and its bond. All are invented."""
 
+from collections.abc import Container
 from datetime import date
 from decimal import Decimal
+from itertools import chain, count
+
+from stdnum import isin
 
 from domain.auction.bidding import EnterCounteroffer
 from domain.core.messages import Command
@@ -15,12 +19,21 @@ CLIENT, PORTFOLIO_MANAGER = 1001, 2001
 """The broker's short codes."""
 
 
-def bond(issued: date) -> dict[str, object]:
-    """Five years to run, and some interest accrued, whenever the demo is started."""
+def invented_isin(five_characters: str) -> str:
+    body = f"HUDEMO{five_characters}"
+    return body + isin.calc_check_digit(body)
+
+
+def bond(issued: date, recorded: Container[str] = ()) -> dict[str, object]:
+    """Five years to run, and some interest accrued, whenever the demo is started.
+
+    Since its terms follow the date, its ISIN is one that the securities master does not hold.
+    """
+    isins = chain(["HU000DEMO011"], (invented_isin(f"B{number:04}") for number in count(1)))
     first_coupon = date(issued.year + 1, 1, 22)
     return {
         "name": f"Minta Demo 6.50% {issued.year + 5}/A (invented)",
-        "isin": "HU000DEMO011",
+        "isin": next(each for each in isins if each not in recorded),
         "section": "debt",
         "face_value": 10_000,
         "coupon": "6.50",

@@ -3,8 +3,6 @@
 from datetime import date
 from typing import NamedTuple
 
-from stdnum import isin
-
 from domain.core.calendar import add_months
 from domain.core.messages import Command
 from domain.core.streams import REGISTER
@@ -17,7 +15,7 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.store import Store
-from licit.demo.cast import DEALERS
+from licit.demo.cast import DEALERS, invented_isin
 from licit.demo.market import ALL_DAY, SHARE, Early, maker, open_with
 from licit.demo.register import OPERATOR
 
@@ -73,11 +71,6 @@ def _expiry(today: date, quarters: int) -> date:
     return add_months(today.replace(day=15), -today.month % 3 + 3 * quarters)
 
 
-def _isin(five_characters: str) -> str:
-    body = f"HUDEMO{five_characters}"
-    return body + isin.calc_check_digit(body)
-
-
 def _future(today: date) -> Contract:
     terms = {"group": "equity", "kind": "future", "underlying": SHARE, "size": 100}
     listing = _contract(FUTURE, "share future", makers=[maker(10, "50")], **terms)
@@ -88,7 +81,12 @@ def _future(today: date) -> Contract:
     products: list[Command] = [
         ListFuture.model_validate(
             usual
-            | {"symbol": symbol, "isin": _isin(f"{day:%y%m}F"), "last_day": day, "base_price": base}
+            | {
+                "symbol": symbol,
+                "isin": invented_isin(f"{day:%y%m}F"),
+                "last_day": day,
+                "base_price": base,
+            }
         )
         for symbol, day, base in zip((near, far), expiries, (5_050, 5_120), strict=True)
     ]
@@ -116,7 +114,7 @@ def _options(today: date) -> Contract:
     for strike, premiums in PREMIUMS.items():
         for right, premium in zip(("call", "put"), premiums, strict=True):
             symbol = f"MINTA-{day:%y%m}-{right[0].upper()}{strike}"
-            named = {"symbol": symbol, "isin": _isin(f"{day:%y%m}{len(contract.products)}")}
+            named = {"symbol": symbol, "isin": invented_isin(f"{day:%y%m}{len(contract.products)}")}
             series = {"right": right, "strike": strike, "base_price": premium}
             contract.products.append(ListOption.model_validate(usual | named | series))
             contract.orders.append(Early("DELTA", "buy", 20, premium - 6, product=symbol))
@@ -129,7 +127,7 @@ def _options(today: date) -> Contract:
 def _wheat() -> Contract:
     terms = {"group": "grain", "kind": "spot", "underlying": "Wheat, in tonnes", "size": 100}
     symbol = "MILLING-WHEAT"
-    product = {"contract": WHEAT, "symbol": symbol, "isin": _isin("WHEAT"), "tick": 100}
+    product = {"contract": WHEAT, "symbol": symbol, "isin": invented_isin("WHEAT"), "tick": 100}
     orders = [
         Early("DELTA", "sell", 2, 72_000, product=symbol),
         Early("EPSZILON", "buy", 2, 72_000, product=symbol),

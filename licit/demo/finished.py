@@ -16,7 +16,7 @@ from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.demo.cast import DEALERS, bid, bond, bond_form, clients_bid
 from licit.demo.register import enrol
-from licit.runtime.keys import signing_key
+from licit.runtime.keys import read_register, signing_key
 from licit.services import history
 from licit.services.auction.importing import Player
 
@@ -25,7 +25,6 @@ DAY = date(2026, 3, 26)
 FORM = bond_form(
     auction=NAME,
     date=DAY,
-    security=bond(issued=DAY),
     settlement_date=date(2026, 3, 30),
     dealers=DEALERS,
     periods=[
@@ -94,7 +93,8 @@ def replayed(location: Location) -> history.Replay:
 def _play(store: Store, location: Location) -> None:
     enrol(store, _at("07:00") - timedelta(days=7))
     key = signing_key(store, location.key_file, Clock())
-    player = Player(store, key, parse_form(FORM), "rehearsal", "demo")
+    form = FORM | {"security": bond(DAY, read_register(store).securities)}
+    player = Player(store, key, parse_form(form), "rehearsal", "demo")
     player.announce(_at("08:00"))
     for number, (hour, (dealer, command)) in enumerate(BIDDING, 1):
         player.attempt(command, "trader", dealer, _at(hour), str(number))

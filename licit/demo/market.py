@@ -11,15 +11,17 @@ from domain.core.time import day_of
 from domain.market.orders import EnterOrder
 from domain.market.terms import Side
 from domain.participants.listing import ListInstrument, LoadParameters
+from domain.participants.securities import ChangeSecurity, RecordSecurity
 from domain.reference.code2011 import CodeHours
 from domain.reference.derivatives import Derivative
 from domain.reference.makers import Duty
+from domain.reference.recorded_terms import terms_of
 from domain.reference.xtend import Hours, SecurityTerms
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.store import Store
-from licit.demo.cast import MAIN_DEALER, own_account
+from licit.demo.cast import ISSUER, MAIN_DEALER, own_account
 from licit.demo.register import OPERATOR
 from licit.runtime.market_days import days_to_open
 
@@ -100,6 +102,10 @@ def set_up_market(store: Store, key: SigningKey) -> None:
         ledger.execute(REGISTER, LoadParameters(hours=ALL_DAY), OPERATOR, now)
     new = {i.ticker: i for i in _listings(day_of(now)) if i.ticker not in register.instruments}
     for listing in new.values():
+        # One that was delisted in an earlier year comes back with this year's terms.
+        record = ChangeSecurity if listing.isin in register.securities else RecordSecurity
+        terms = {"isin": listing.isin, "issuer": ISSUER, **terms_of(listing, register.parameters)}
+        ledger.execute(REGISTER, record.model_validate(terms), OPERATOR, now)
         ledger.execute(REGISTER, listing, OPERATOR, now)
     open_with({ticker: ORDERS[ticker] for ticker in new}, ledger, now)
     ledger.commit()

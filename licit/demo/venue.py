@@ -15,6 +15,7 @@ from licit.demo.contracts import set_up_contracts
 from licit.demo.logins import draw_passwords, passwords_in
 from licit.demo.market import set_up_market
 from licit.demo.register import USERS
+from licit.runtime.keys import read_register
 from licit.services.auction.importing import Player
 
 LIVE = "DEMO-LIVE"
@@ -67,7 +68,7 @@ def _open_live_auction(store: Store, key: SigningKey) -> None:
         date=day_of(start),
         settlement_date=Calendar().shift("exchange", day_of(start), 2),
         may_accept_less=True,
-        security=bond(issued=day_of(start)),
+        security=bond(day_of(start), read_register(store).securities),
         periods=[
             {"kind": "competitive", "start": start, "end": close},
             {"kind": "transaction", "start": close, "end": close + timedelta(days=7)},

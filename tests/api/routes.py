@@ -102,6 +102,7 @@ ROUTES = {
     "GET /v1/auctions": (USERS, None),
     "POST /v1/auctions": ({"operator", "main"}, form_fields(auction="T-2")),
     f"GET {A}": (USERS, None),
+    f"GET {A}/draft": (STAFF | {"issuer", "main"}, None),
     f"GET {A}/result": (USERS, None),
     f"GET {A}/events": (USERS, None),
     f"GET {A}/book": (STAFF | DEALERS, None),

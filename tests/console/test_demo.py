@@ -1,14 +1,20 @@
-"""The demo's contracts, whenever it is started."""
+"""The demo, whenever it is started."""
 
-from domain.core.messages import Refusal
-from domain.core.streams import REGISTER, market_stream
+import pytest
+
+from domain.core.messages import COMMAND_LINE, Refusal
+from domain.core.streams import REGISTER, auction_stream, market_stream
+from domain.participants.listing import DelistInstrument
+from domain.participants.securities import RecordSecurity
+from infrastructure.auth.credentials import Credentials
+from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.store.location import Location
-from licit.demo import contracts
+from licit.demo import contracts, venue
 from licit.demo.finished import open_rehearsal
-from licit.runtime.keys import signing_key
+from licit.runtime.keys import read_register, signing_key
 from projections.market.contracts import product_states
-from tests.scenario import at
+from tests.scenario import BOND, at
 from tests.site import SetClock
 
 
@@ -36,3 +42,41 @@ def test_its_contracts_trade_and_get_new_products_once_all_have_expired(tmp_path
         live = register.products_of("MINTA-FUT", clock.time.date())
         assert [product.symbol for product in live] == ["MINTA-3112", "MINTA-3203"]
         assert not any(isinstance(record.event, Refusal) for record in store.read(REGISTER))
+
+
+@pytest.mark.parametrize(
+    ("day", "is_recorded"),
+    [("2026-12-31", False), ("2027-01-22", True), ("2032-02-29", False), ("2150-01-01", True)],
+)
+def test_it_starts_in_any_year_and_again_years_later(tmp_path, monkeypatch, day, is_recorded):
+    """With `is_recorded`, a user has put the bond of its finished auction into the master."""
+    location, clock = Location(tmp_path), SetClock(at(f"{day} 10:00"))
+    monkeypatch.setattr(Clock, "now", lambda _: clock.time)
+    monkeypatch.setattr(Credentials, "set_password", lambda *_: None)  # Hashing is slow.
+
+    def start(*before):
+        with open_rehearsal(location) as store:
+            key = signing_key(store, location.key_file, clock)
+            store.become_writer()
+            ledger = Ledger(store, "rehearsal", key=key)
+            for command in before:
+                ledger.execute(REGISTER, command, COMMAND_LINE, clock.time)
+            ledger.commit()
+            venue.set_up(store, key, tmp_path / "logins.json")
+            assert not any(isinstance(record.event, Refusal) for record in store.read(REGISTER))
+            live = Ledger(store, "rehearsal").stream(auction_stream(venue.LIVE)).state
+            return live, read_register(store)
+
+    live, register = start(*[RecordSecurity(**BOND)] * is_recorded)
+    bond, year = live.form.security, clock.time.year
+    assert (live.phase, bond.maturity.year) == ("competitive", year + 5)
+    assert (bond.isin == BOND["isin"]) is not is_recorded
+    assert bond.isin not in register.securities
+
+    clock.time = at(f"{year + 12}-03-02 10:00")
+    assert start()[1].securities == register.securities
+    again, register = start(DelistInstrument(ticker="MINTA-BOND"))
+    relisted = register.instruments["MINTA-BOND"]
+    assert again.form == live.form
+    assert relisted.terms.maturity == register.securities[relisted.isin].maturity
+    assert relisted.terms.maturity.year == year + 22

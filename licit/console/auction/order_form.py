@@ -10,12 +10,12 @@ from fastapi import Response
 
 from domain.allocation.editions import EDITIONS
 from domain.auction.form import OrderForm
-from domain.auction.form_input import parse_form
 from domain.core.denials import Denied
+from domain.core.identifiers import Isin
 from domain.core.messages import Actor
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Refused, Rule, refuse_if_any
-from domain.core.roles import require_role
+from domain.core.roles import FORM_FILLERS, require_role
 from domain.core.time import BUDAPEST, day_of
 from licit.console.auction.wording import fields_of, label, lines, version_of
 from licit.console.confirming import Lines
@@ -25,6 +25,7 @@ from licit.console.seen import Seen
 from licit.console.sending import key_in, went_through
 from licit.language import Language
 from licit.services.auction import auctions
+from licit.services.register.securities import whole_form
 from projections.auction.visibility import INSIDERS, require_party
 
 router = new_router()
@@ -50,8 +51,6 @@ USUAL = {
     "allocation": "pro-rata",
     "quote": "price",
     "tick": Decimal("0.0001"),
-    "security.section": "debt",
-    "security.currency": "HUF",
     "periods.0.kind": "competitive",
     "periods.1.kind": "transaction",
 }
@@ -64,6 +63,11 @@ def _without_extra(input: Input) -> Input:
 
 
 INPUTS = {input.name: _without_extra(input) for input in inputs_of(OrderForm)}
+NAMING = "security.name", "security.isin", "security.section"
+INPUTS["security"] = replace(
+    INPUTS["security"],
+    parts=sorted(INPUTS["security"].parts, key=lambda part: part.name not in NAMING),
+)
 REPLACES = "replaces"
 """The name of the form that this one started from, or nothing for a new one."""
 SIGNED = Input("signed", "flag")
@@ -102,7 +106,7 @@ def in_sections(language: Language, form: OrderForm) -> list[Section]:
 
 def _is_a_detail(name: str) -> bool:
     """A security's name comes before its dates."""
-    return any(part.name == name and not part.required for part in INPUTS["security"].parts)
+    return name.startswith("security.") and name not in NAMING
 
 
 def _as_typed(
@@ -110,7 +114,7 @@ def _as_typed(
 ) -> Iterator[tuple[str, str]]:
     if name == "dealers" and value:
         yield name, ", ".join(value)
-    elif isinstance(value, dict | tuple):
+    elif isinstance(value, dict | tuple | list):
         for part, inner in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _as_typed(page, inner, f"{name}.{part}".lstrip("."), day)
     elif isinstance(value, datetime):
@@ -145,11 +149,13 @@ async def _render(page: Page, form: Form, status: int = 200) -> Response:
 
 
 @router.get("/order-form")
-async def order_form_page(page: ThePage, like: str | None = None) -> Response:
-    """With `like`, an existing form to correct or to copy, marked with what is in its way."""
-    require_role(page.user, "operator", "trader", "auctioneer")
+async def order_form_page(
+    page: ThePage, like: str | None = None, after: str | None = None, isin: Isin | None = None
+) -> Response:
+    """`like` names a form to correct, and `after` an auction to copy as the draft of the next."""
+    require_role(page.user, *FORM_FILLERS)
     own = {"trader": "main_dealer", "auctioneer": "auctioneer"}.get(page.user.role, "")
-    usual = USUAL | {own: page.user.firm, "edition": _editions(page.user)[0]}
+    usual = USUAL | {own: page.user.firm, "security.isin": isin, "edition": _editions(page.user)[0]}
     form = Form(list(INPUTS.values()), dict(_as_typed(page, usual)))
     if like and like.isprintable():
         earlier = (await auctions.view(page.venue, page.user, like)).auction.form
@@ -157,6 +163,8 @@ async def order_form_page(page: ThePage, like: str | None = None) -> Response:
         typed = _as_typed(page, earlier.model_dump(), day=earlier.date)
         form.typed = dict(typed) | _seen(page, earlier).version | {REPLACES: like}
         form.faults = (await auctions.details(page.venue, page.user, like)).obstacles
+    elif after and after.isprintable():
+        form.typed = dict(_as_typed(page, await auctions.draft(page.venue, page.user, after)))
     return await _render(page, form)
 
 
@@ -188,9 +196,15 @@ async def _require_seen(page: Page, form: Form, new: OrderForm) -> None:
         raise
 
 
-def _inputs_for(typed: Fields) -> list[Input]:
+def _section_of(page: Page, typed: Fields) -> str:
+    """Left empty, it is the master's, or else debt."""
+    recorded = page.venue.register.security(typed.get("security.isin", "").strip(), page.user.firm)
+    return typed.get("security.section") or (recorded.section if recorded else "debt")
+
+
+def _inputs_for(section: str) -> list[Input]:
     """A bond's price or yield is never in the thousands, so 99.125 has one reading."""
-    is_debt = typed.get("security.section") == "debt"
+    is_debt = section == "debt"
     return [
         replace(input, kind="percent") if is_debt and input.name.endswith("_price") else input
         for input in INPUTS.values()
@@ -199,13 +213,17 @@ def _inputs_for(typed: Fields) -> list[Input]:
 
 @router.post("/order-form")
 async def submit(page: ThePage) -> Response:
-    require_role(page.user, "operator", "trader", "auctioneer")
+    require_role(page.user, *FORM_FILLERS)
     typed, day = await page.posted(), day_of(page.venue.clock.now())
     day = Reader(typed, page.language, day).value(INPUTS["date"]) or day
-    form, reader = Form(_inputs_for(typed), typed), Reader(typed, page.language, day)
+    section = _section_of(page, typed)
+    form, reader = Form(_inputs_for(section), typed), Reader(typed, page.language, day)
 
     async def send() -> None:
-        order_form = parse_form(reader.read(form.inputs))
+        fields = reader.read(form.inputs)
+        if "name" in fields["security"]:
+            fields["security"]["section"] = section
+        order_form = await whole_form(page.venue, page.user, fields, typed.get("key", ""))
         refuse_if_any(reader.faults)
         if REPLACES in typed:
             await _require_seen(page, form, order_form)

@@ -12,7 +12,7 @@ from domain.core.messages import Actor, Command
 from domain.core.phrases import Phrase, phrase
 from domain.core.time import day_of
 from domain.core.values import Value
-from domain.participants.listing import SetKillSwitch
+from domain.participants.listing import ListInstrument, SetKillSwitch
 from domain.participants.standing import owner_of
 from domain.participants.state import DiscountYear, KillSwitch, Notice, OwnedLimits, Sanction, User
 from licit.console.page import Page
@@ -20,7 +20,11 @@ from licit.services.commands import ON_THE_REGISTER, own_field
 from licit.web.bodies import NewUser
 from projections.register.listings import LISTINGS
 
-_AS_THEY_STAND: dict[str, type[Command]] = {"kill-switches": SetKillSwitch, **ON_THE_REGISTER}
+_AS_THEY_STAND: dict[str, type[Command]] = {
+    "kill-switches": SetKillSwitch,
+    "instruments": ListInstrument,
+    **ON_THE_REGISTER,
+}
 COMMANDS: dict[str, type[BaseModel]] = {"users": NewUser, **_AS_THEY_STAND}
 KEYS = {
     "firms": ("code",),

@@ -11,6 +11,7 @@ from domain.core.identifiers import is_isin
 from domain.core.refusals import Rule, refuse_if_any
 from domain.core.time import BUDAPEST, day_of
 from domain.participants.sanctions import FOR_FIRMS, FOR_TRADERS
+from domain.reference.recorded_terms import completed
 from licit.console.inputs import DAY, Form, Input, Reader, inputs_of, names_in
 from licit.console.page import Fields, Page
 from licit.console.register import actions, code_terms, products
@@ -39,7 +40,7 @@ class Entry:
         typed = _as_meant(page, typed) | ({self.own: page.user.firm or ""} if self.own else {})
         if path == "instruments":
             typed = {"rules": _listed_under(page, typed)} | typed
-            typed = code_terms.without_empty_rows(typed)
+            typed = _with_its_kind(page, code_terms.without_empty_rows(typed))
             self.inputs = tuple(code_terms.inputs(self.inputs, typed))
             if typed["rules"] == code_terms.DERIVATIVES:
                 self.action = actions.FOR_A_CONTRACT
@@ -116,7 +117,10 @@ class Entry:
         typed, fields = self.form.typed, self.values
         if self.path == "users":
             fields = fields | {"password": typed.get("password", "")}
-        command = actions.COMMANDS[self.path].model_validate(fields)
+        register, whole = self.page.venue.register, fields
+        if self.path == "instruments":
+            whole = completed(fields, register.master(), register.parameters)
+        command = actions.COMMANDS[self.path].model_validate(whole)
         refuse_if_any(self.reader.faults)
         has_xtends_terms = fields.get("rules") == "xtend" and "terms" in fields
         if "stage" in typed and has_xtends_terms and "band" not in fields["terms"]:
@@ -183,6 +187,14 @@ def _as_meant(page: Page, typed: Fields) -> dict[str, str]:
 def _listed_under(page: Page, typed: Fields) -> str:
     listed = page.venue.register.instruments.get(typed.get("ticker", ""))
     return listed.rules if listed else "xtend"
+
+
+def _with_its_kind(page: Page, typed: dict[str, str]) -> dict[str, str]:
+    """It decides how the price is read, so it is taken from the master first."""
+    recorded = page.venue.register.security(typed.get("isin", "").strip())
+    if recorded and recorded.section == "debt" and typed["rules"] == code_terms.CASH:
+        return typed | {"terms.kind": typed.get("terms.kind") or "debt"}
+    return typed
 
 
 def _among(names: Iterable[str], typed: str) -> str:

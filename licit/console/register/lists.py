@@ -7,12 +7,14 @@ from fastapi import Response
 
 from domain.core.denials import Failure
 from domain.core.refusals import Fault, Refused
+from domain.core.roles import FORM_FILLERS
 from domain.core.time import day_of
 from domain.core.values import Value
 from domain.participants.limits import SetLimits
 from domain.participants.state import Application, Hearing, KillSwitch, Restriction, User
 from domain.reference.derivatives import Listed
 from domain.reference.instruments import Instrument
+from domain.reference.master import RecordedSecurity
 from licit.console.page import Page, ThePage, new_router
 from licit.console.register import actions, code_terms, products
 from licit.console.register.actions import ACTIONS, address_of, is_on_a_row, key_of, listing_of
@@ -175,6 +177,8 @@ def _offers(
         case Listed() if listing in paths and row.ends > day_of(page.venue.clock.now()):
             named = {"contract": row.contract, "product": row.symbol}
             yield action("last-days"), address_of("last-days", **named, next=page.request.url.path)
+        case RecordedSecurity() if page.user.role in FORM_FILLERS:
+            yield "securities/auction", f"/order-form?isin={row.isin}"
         case Application() if "access" in paths:
             yield action("access"), address_of("access", firm=row.firm, section=row.section)
         case Hearing() if "sanctions" in paths:

@@ -18,7 +18,7 @@ from projections.register.listings import ANOTHERS_REASON
 
 CHOICES = {"role", "kind", "section", "basis", "ground", "status", "rules", "group", "right"}
 FORINTS = {"amount", "listing_fees"}
-FIRMS = ("firm", "auctioneer", "settles_through")
+FIRMS = ("firm", "auctioneer", "settles_through", "issuer")
 OWNERS = {"exchange": phrase("The exchange"), "firm": phrase("The firm")}
 
 

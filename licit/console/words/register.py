@@ -29,6 +29,7 @@ WORDS = {
     "do/securities": "Record a security",
     "securities/change": "Correct a security",
     "securities/remove": "Remove a security",
+    "securities/auction": "Start an order form",
     "known_to": "If secret, the firms that may know",
     "do/instruments": "List an instrument",
     "instruments/delist": "Delist an instrument",

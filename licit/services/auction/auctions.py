@@ -1,11 +1,13 @@
 """Submitting an auction, and what anyone may know of one apart from its book."""
 
 import asyncio
-from datetime import datetime
+from datetime import date, datetime
+from typing import Any
 
 from pydantic import Field
 
 from domain.allocation import Order
+from domain.auction.draft import draft_of
 from domain.auction.form import OrderForm
 from domain.auction.offering import SubmitForm, obstacles
 from domain.auction.schedule import Period, Phase
@@ -24,7 +26,7 @@ from licit.services.commands import change_register, context_now, find, give
 from projections.auction.result import Result
 from projections.auction.summary import AuctionSummary
 from projections.auction.view import AuctionView
-from projections.auction.visibility import INSIDERS, Party, party
+from projections.auction.visibility import INSIDERS, Party, party, require_party
 
 PRIVATE_TERMS = {"dealers", "main_dealer_account"}
 ANYONE = Actor("anyone", "system")
@@ -73,6 +75,15 @@ async def submit_form(
     return accepted(
         await give(venue, actor, form.auction, SubmitForm(form=form, signed=signed), key)
     )
+
+
+async def draft(
+    venue: Venue, actor: Actor, of: str, name: str | None = None, day: date | None = None
+) -> dict[str, Any]:
+    """For those who see the whole form, since it names the dealers."""
+    form, register = (await view(venue, actor, of)).auction.form, venue.register
+    require_party(actor, form, *INSIDERS)
+    return draft_of(form, register.master(actor.firm), register.calendar, name, day)
 
 
 def waiver_faults(auction: Auction) -> list[Fault]:

@@ -17,16 +17,17 @@ from domain.auction.state import Auction
 from domain.core.messages import Actor, Command, Origin, Refusal, Role
 from domain.core.refusals import Fault
 from domain.core.streams import auction_stream
+from domain.reference.master import Master, no_master
 from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
-from infrastructure.errors import InputError
+from infrastructure.errors import InputError, NoStore
 from infrastructure.files.book import BookLine, Warn, dealer_key, read_book
 from infrastructure.files.form import Decision, read_form
 from infrastructure.progress import Steps, Track
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
-from licit.runtime.keys import signing_key
+from licit.runtime.keys import read_register, signing_key
 
 
 class Imported(NamedTuple):
@@ -98,7 +99,7 @@ class Player:
 def import_files(
     location: Location, form: Path, book: Path, decimal_mark: str | None, step: Steps, warn: Warn
 ) -> Imported:
-    order_form, order = read_form(form)
+    order_form, order = read_form(form, _master_in(location))
     lines = read_book(
         book,
         quote=order_form.quote,
@@ -110,6 +111,15 @@ def import_files(
     with location.open(create_as="real") as store:
         key = signing_key(store, location.key_file, Clock())
         return import_auction(store, key, order_form, order, lines, step("Entering"))
+
+
+def _master_in(location: Location) -> Master:
+    """No store is made before the files are known to be sound."""
+    try:
+        with location.open() as store:
+            return read_register(store).master()
+    except NoStore:
+        return no_master
 
 
 def import_auction(
