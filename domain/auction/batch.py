@@ -8,14 +8,14 @@ from pydantic import Field
 
 from domain.auction.bidding import AmendCounteroffer, CancelCounteroffer, EnterCounteroffer
 from domain.auction.state import Auction
-from domain.core.messages import Command, Context, Event, Refusal, decide
+from domain.core.messages import Command, Context, Event, OnAccounts, Refusal, decide
 from domain.core.refusals import Rule
 
 MAX_ACTIONS = 1000
 Bounded = Field(max_length=MAX_ACTIONS)
 
 
-class Batch(Command, stored_as="counteroffer.batch.v1"):
+class Batch(OnAccounts, stored_as="counteroffer.batch.v1"):
     """Cancellations come first, then amendments, then entries. Each gets an event."""
 
     cancel: Annotated[tuple[CancelCounteroffer, ...], Bounded] = ()

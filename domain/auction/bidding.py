@@ -7,7 +7,7 @@ from typing import Literal
 from domain.auction.book import Counteroffer
 from domain.auction.entry_checks import bidder, entry_faults, open_period, period_for
 from domain.auction.state import Auction
-from domain.core.messages import Command, Context, Event, Refusal
+from domain.core.messages import Context, Event, OnAccounts, Refusal
 from domain.core.mifid import Mifid, with_capacity
 from domain.core.phrases import term
 from domain.core.references import Reference
@@ -86,7 +86,7 @@ class CounterofferRefused(Refusal, stored_as="counteroffer.refused.v1"):
     reference: str | None = None
 
 
-class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
+class EnterCounteroffer(OnAccounts, stored_as="counteroffer.enter.v1"):
     LATER = ("reference",)
 
     quantity: Quantity
@@ -99,6 +99,9 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
     """That it is meant, although it is beyond the firm's own limits."""
     reference: Reference | None = None
     """Your firm's own name for it. Only your firm and the exchange's staff see it."""
+
+    def accounts_in(self, auction: Auction, firm: str) -> list[str | None]:
+        return [self.account]
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         return [self.entered(auction, context)]
@@ -144,7 +147,7 @@ class EnterCounteroffer(Command, stored_as="counteroffer.enter.v1"):
         return [_refusal("enter", context.id, context, faults, self)]
 
 
-class AmendCounteroffer(Command, stored_as="counteroffer.amend.v1"):
+class AmendCounteroffer(OnAccounts, stored_as="counteroffer.amend.v1"):
     """What is left out stays as it is."""
 
     id: Text
@@ -153,6 +156,9 @@ class AmendCounteroffer(Command, stored_as="counteroffer.amend.v1"):
     account: Text | None = None
     mifid: Mifid | None = None
     confirmed: Flag = False
+
+    def accounts_in(self, auction: Auction, firm: str) -> list[str | None]:
+        return [auction.book.account_of(firm, self.id), self.account]
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         offer = auction.book.owned_by(bidder(auction, context), self.id)
@@ -182,8 +188,11 @@ class AmendCounteroffer(Command, stored_as="counteroffer.amend.v1"):
         return [_refusal("amend", self.id, context, faults, self)]
 
 
-class CancelCounteroffer(Command, stored_as="counteroffer.cancel.v1"):
+class CancelCounteroffer(OnAccounts, stored_as="counteroffer.cancel.v1"):
     id: Text
+
+    def accounts_in(self, auction: Auction, firm: str) -> list[str | None]:
+        return [auction.book.account_of(firm, self.id)]
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         offer = auction.book.owned_by(bidder(auction, context), self.id)

@@ -69,6 +69,11 @@ class CounterofferBook:
             raise Rule.UNKNOWN_COUNTEROFFER.refuse("your firm has no such counteroffer in the book")
         return offer
 
+    def account_of(self, dealer: str, counteroffer: str) -> str | None:
+        """None for a rival's counteroffer, as for an unknown one."""
+        offer = self.by_id.get(counteroffer)
+        return offer.account if offer and offer.dealer == dealer else None
+
     def copy(self) -> "CounterofferBook":
         other = CounterofferBook()
         other.by_id, other._totals = self.by_id.copy(), self._totals.copy()

@@ -10,7 +10,7 @@ from domain.auction.outages import require_section_16
 from domain.auction.removal import CounterofferRemoved, standing
 from domain.auction.state import Auction
 from domain.core.arithmetic import EXACT
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Command, Context, Event, OnAccounts
 from domain.core.refusals import Fault, Rule
 from domain.core.time import clock_face
 from domain.core.unchanged import Unchanged
@@ -45,11 +45,14 @@ class DeletionDeclined(Event, stored_as="deletion.declined.v1"):
         auction.deletion_requests -= {self.id}
 
 
-class RequestDeletion(Command, stored_as="deletion.request.v1"):
+class RequestDeletion(OnAccounts, stored_as="deletion.request.v1"):
     """Ask, within 15 minutes of the close, for a counteroffer at a mistaken price to be deleted."""
 
     id: Text
     mistake: Literal["price", "quantity"]
+
+    def accounts_in(self, auction: Auction, firm: str) -> list[str | None]:
+        return [auction.book.account_of(firm, self.id)]
 
     def decide(self, auction: Auction, context: Context) -> list[Event]:
         require_section_16(auction)

@@ -7,7 +7,9 @@ from domain.core.phrases import Argument, Phrase, phrase
 
 class Failure(Enum):
     UNAUTHENTICATED = "unauthenticated"
+    NEEDS_A_CODE = "totp-or-api-key-required"
     FORBIDDEN = "forbidden"
+    MUST_ENROL = "totp-enrolment-required"
     NOT_FOUND = "not-found"
     TOO_MANY_REQUESTS = "too-many-requests"
 

@@ -1,6 +1,6 @@
 """Commands and events: a command decides, an event applies, and nothing else changes a state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Protocol, dataclass_trans
 import msgspec
 
 from domain.core.facts import Facts
-from domain.core.refusals import MOST_FAULTS, Fault, Refused
+from domain.core.refusals import MOST_FAULTS, Fault, Refused, Rule
 from domain.core.values import Value
 
 COMMON_RULES = 2
@@ -28,19 +28,43 @@ class Actor(NamedTuple):
     firm: str | None = None
 
 
+ScopeName = Literal["read", "trade", "full"]
+
+
+class Scope(NamedTuple):
+    """Of a limited API key. One that is limited only by its expiry has `full`."""
+
+    name: ScopeName
+    accounts: tuple[str, ...] = ()
+    """Those on which it may `trade`."""
+
+
 class _ActorVia(Actor):
     via: str | None
+    scope: Scope | None
 
 
-def coming_via(actor: Actor, via: str | None) -> Actor:
-    """An equal actor, which has its way in beside it: its token's id, or its FIX session."""
+def coming_via(actor: Actor, via: str | None, scope: Scope | None = None) -> Actor:
+    """An equal actor, which has its way in beside it: its token's id, or its FIX session.
+
+    It keeps a scope that it has.
+    """
     coming = _ActorVia(*actor)
-    coming.via = via
+    coming.via, coming.scope = via, scope_of(actor) or scope
     return coming
 
 
 def via_of(actor: Actor) -> str | None:
     return actor.via if isinstance(actor, _ActorVia) else None
+
+
+def scope_of(actor: Actor) -> Scope | None:
+    return actor.scope if isinstance(actor, _ActorVia) else None
+
+
+def accounts_of(actor: Actor) -> tuple[str, ...]:
+    """Those that its API key is held to, if it is."""
+    return scope.accounts if (scope := scope_of(actor)) else ()
 
 
 SYSTEM = Actor("system", "system")
@@ -63,6 +87,11 @@ class Context(msgspec.Struct, frozen=True):
     """The version of the rules' code to decide by. It is stored with the decision."""
     via: str | None = None
     """The actor's way in. It is no part of the command, so a retry may take another."""
+    accounts: Sequence[str] = ()
+    """Those that the actor's API key is held to, if it is. They are stored with the decision."""
+
+    def may_use(self, account: str | None) -> bool:
+        return not self.accounts or account in self.accounts
 
     def new_id(self, purpose: object) -> str:
         """One of any number of ids that are as hard to guess or to count as the command's own."""
@@ -136,6 +165,18 @@ class Command(Value):
         return state.rules_version
 
 
+class OnAccounts(Command):
+    """Trading. No other command is open to an API key that is held to some accounts."""
+
+    def accounts_in(self, state: Any, firm: str, /) -> Iterable[str | None]:
+        """The firm's accounts that it names, or whose orders it would change.
+
+        A batch names none, since each part is asked. Nor does what removes many orders: it picks
+        them by `Context.may_use`.
+        """
+        return ()
+
+
 class Aggregate(Protocol):
     @property
     def finished(self) -> bool:
@@ -153,8 +194,18 @@ class Aggregate(Protocol):
         """
 
 
+def _require_in_scope(command: OnAccounts, state: Aggregate, context: Context) -> None:
+    for account in command.accounts_in(state, context.actor.firm or ""):
+        if account is not None and not context.may_use(account):
+            raise Rule.OUT_OF_SCOPE.refuse(
+                "this API key may not trade on the account {account}", account=account
+            )
+
+
 def decide(command: Command, state: Aggregate, context: Context) -> Sequence[Event]:
     try:
+        if context.accounts and isinstance(command, OnAccounts):
+            _require_in_scope(command, state, context)
         return command.decide(state, context)
     except Refused as refusal:
         faults = refusal.faults[:MOST_FAULTS] if context.rules >= 2 else refusal.faults

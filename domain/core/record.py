@@ -36,6 +36,7 @@ class Cause(TypedDict):
     facts: dict[str, object]
     events: int
     via: NotRequired[str]
+    accounts: NotRequired[list[str]]
 
 
 class NeedsItsActor(Event):

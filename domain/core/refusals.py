@@ -145,6 +145,7 @@ class Rule(Enum):
     UNKNOWN_ORDER = "unknown-order", None
     NOT_A_MARKET_MAKER = "not-a-market-maker", None
     KILL_SWITCH = "kill-switch", None
+    OUT_OF_SCOPE = "out-of-scope", None
     EXCHANGE_LIMIT = "exchange-limit", None
     TOO_MANY_ORDERS = "too-many-orders", None
     TOO_MANY_TRADES = "too-many-trades", None
@@ -175,6 +176,7 @@ class Rule(Enum):
     FAILED_CHECK = "failed-check", None
     NAME_TAKEN = "name-taken", None
     LAST_OPERATOR = "last-operator", None
+    TOTP_IS_ON = "totp-is-on", None
     TOO_MANY = "too-many", None
     BATCH_REFUSED = "batch-refused", None
     BATCH_CUT_SHORT = "batch-cut-short", None

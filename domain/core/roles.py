@@ -1,7 +1,7 @@
 """Holding a caller to a role."""
 
 from domain.core.denials import Failure
-from domain.core.messages import Actor, Role
+from domain.core.messages import Actor, Command, OnAccounts, Role, accounts_of, scope_of
 from domain.core.phrases import Phrase, all_of, phrase
 
 HOLDERS_OF: dict[Role, Phrase] = {
@@ -23,6 +23,19 @@ def require_role(actor: Actor, *roles: Role) -> None:
         raise Failure.FORBIDDEN.because("this is for {holders}", holders=holders)
 
 
-def require_may_change(actor: Actor) -> None:
-    if actor.role == "reader":
+def only_reads(actor: Actor) -> bool:
+    scope = scope_of(actor)
+    return actor.role == "reader" or (scope is not None and scope.name == "read")
+
+
+def require_may_change(actor: Actor, command: Command | None = None) -> None:
+    if only_reads(actor):
         raise Failure.FORBIDDEN.because("this login can only read")
+    if accounts_of(actor) and not isinstance(command, OnAccounts):
+        raise Failure.FORBIDDEN.because("this API key can only read, and trade on its accounts")
+
+
+def require_unlimited(actor: Actor) -> None:
+    """For whatever makes or changes a login, by which a key could outgrow or outlive itself."""
+    if scope_of(actor):
+        raise Failure.FORBIDDEN.because("an API key with a scope or an expiry cannot manage logins")

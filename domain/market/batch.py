@@ -1,11 +1,11 @@
 """Several entries, amendments and cancellations in one request, each with its own outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Context, Event, OnAccounts
 from domain.core.phrases import Invalid
 from domain.core.refusals import Fault, Rule
 from domain.core.series import Series, Step
@@ -30,14 +30,17 @@ class OrderAction(Value):
         return self
 
     @property
-    def command(self) -> Command:
+    def command(self) -> OnAccounts:
         command = self.enter or self.amend or self.cancel
         assert command
         return command
 
 
-class BatchStep(Step, stored_as="market-order.batch-step.v1"):
+class BatchStep(Step, OnAccounts, stored_as="market-order.batch-step.v1"):
     action: OrderAction
+
+    def accounts_in(self, day: TradingDay, firm: str) -> Iterable[str | None]:
+        return self.action.command.accounts_in(day, firm)
 
     def decide(self, day: TradingDay, context: Context) -> Sequence[Event]:
         # A cancellation sets off nothing, and only lowers a risk.
@@ -53,7 +56,7 @@ class BatchStep(Step, stored_as="market-order.batch-step.v1"):
         return self.action.command.refused(day, context, faults)
 
 
-class OrderBatch(Series, stored_as="market-order.batch.v1"):
+class OrderBatch(Series, OnAccounts, stored_as="market-order.batch.v1"):
     actions: Annotated[tuple[OrderAction, ...], Field(max_length=MOST_ACTIONS)]
 
     @model_validator(mode="after")

@@ -220,6 +220,11 @@ class TradingDay:
             raise Rule.UNKNOWN_ORDER.refuse("your firm has no such order in the book")
         return ticket
 
+    def account_of(self, dealer: str, order: str) -> str | None:
+        """None for a rival's order, as for an unknown one."""
+        ticket = self.tickets.get(order)
+        return ticket.terms.account if ticket and ticket.dealer == dealer else None
+
     def require_running(self) -> None:
         if self.phase is None or self.finished:
             raise Rule.MARKET_CLOSED.refuse("the market is closed")

@@ -4,7 +4,7 @@ from dataclasses import field
 from datetime import datetime
 from typing import ClassVar
 
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Context, Event, OnAccounts
 from domain.core.mifid import Mifid
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Positive, Quantity, Text
@@ -96,7 +96,7 @@ def _require_proposer_may_act(day: TradingDay, proposal: Ticket, context: Contex
     raise rule.refuse("whoever proposed it for {firm} may not trade now", "id", firm=firm)
 
 
-class ProposeDeal(Command, Proposal, stored_as="market-deal.propose.v1"):
+class ProposeDeal(OnAccounts, Proposal, stored_as="market-deal.propose.v1"):
     """Propose a deal to one other member. It trades when that member confirms it."""
 
     side: Side
@@ -106,6 +106,9 @@ class ProposeDeal(Command, Proposal, stored_as="market-deal.propose.v1"):
     mifid: Mifid | None = None
     confirmed: Flag = False
     """That its price is meant, although it is beyond the firm's own limits."""
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        return [self.account]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         dealer, terms = member(day, context), resolved(self._terms(), context)
@@ -136,7 +139,7 @@ class ProposeDeal(Command, Proposal, stored_as="market-deal.propose.v1"):
         return Terms.model_construct(**dict(self))
 
 
-class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
+class ConfirmDeal(OnAccounts, stored_as="market-deal.confirm.v1"):
     """Take the other side of a deal that was proposed to your firm."""
 
     id: Text
@@ -144,6 +147,9 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
     mifid: Mifid | None = None
     confirmed: Flag = False
     """That its price is meant, although it is beyond the firm's own limits."""
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        return [self.account]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         dealer, deal = member(day, context), day.deals.get(self.id)
@@ -179,10 +185,14 @@ class ConfirmDeal(Command, stored_as="market-deal.confirm.v1"):
         return [refusal(day, "enter", order_id(context), None, context, faults)]
 
 
-class EndDeal(DayCommand, stored_as="market-deal.end.v1"):
+class EndDeal(DayCommand, OnAccounts, stored_as="market-deal.end.v1"):
     """Withdraw a deal that your firm proposed, or decline one that was proposed to it."""
 
     id: Text
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        deal = day.deals.get(self.id)
+        return [deal.ticket.terms.account] if deal and deal.ticket.dealer == firm else []
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()

@@ -1,6 +1,6 @@
 """Entering, amending and cancelling an order."""
 
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Context, Event, OnAccounts
 from domain.core.refusals import Fault, Rule, refuse_if_any
 from domain.core.values import Flag, Text, Value, unchecked
 from domain.market import bounds
@@ -61,7 +61,7 @@ def require_maker(day: TradingDay, firm: str) -> None:
         )
 
 
-class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
+class EnterOrder(OnAccounts, Terms, stored_as="market-order.enter.v1"):
     validity: Validity | None = None  # type: ignore[assignment]
     """By default `day`, but `ioc` for a market order under the 2011 Code."""
     confirmed: Flag = False
@@ -72,6 +72,9 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
         return isinstance(other, EnterOrder) and self._by_day() == other._by_day()
 
     __hash__ = Value.__hash__
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        return [self.account]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         id, terms = order_id(context), self.terms_in(day, context.actor.firm)
@@ -104,10 +107,13 @@ class EnterOrder(Command, Terms, stored_as="market-order.enter.v1"):
         return self.__dict__ | {"validity": self.validity or "day"}
 
 
-class AmendMarketOrder(Command, Changes, stored_as="market-order.amend.v1"):
+class AmendMarketOrder(OnAccounts, Changes, stored_as="market-order.amend.v1"):
     """What is left out stays as it is. The quantity is the total, fills included."""
 
     id: Text
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        return [day.account_of(firm, self.id), self.account]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         ticket = self._its_order(day, member(day, context))
@@ -178,10 +184,13 @@ class AmendMarketOrder(Command, Changes, stored_as="market-order.amend.v1"):
                 raise Rule.ORDER_TERMS.refuse("this order has none to change", field)
 
 
-class CancelOrder(Command, stored_as="market-order.cancel.v1"):
+class CancelOrder(OnAccounts, stored_as="market-order.cancel.v1"):
     """It is never barred, since it only lowers a risk."""
 
     id: Text
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        return [day.account_of(firm, self.id)]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()

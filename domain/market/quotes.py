@@ -1,6 +1,6 @@
 """A market maker's two-sided quotes."""
 
-from domain.core.messages import Command, Context, Event
+from domain.core.messages import Context, Event, OnAccounts
 from domain.core.mifid import Mifid
 from domain.core.references import Reference
 from domain.core.refusals import Fault, Rule
@@ -25,7 +25,7 @@ class QuoteSide(Value):
     price: Positive
 
 
-class Quote(Command, stored_as="market.quote.v1"):
+class Quote(OnAccounts, stored_as="market.quote.v1"):
     """A market maker's two orders for the day. They replace its earlier quote, both or neither."""
 
     buy: QuoteSide
@@ -37,6 +37,10 @@ class Quote(Command, stored_as="market.quote.v1"):
     reference: Reference | None = None
     """Your firm's own name for both orders."""
     self_trade: SelfTrade | None = None
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        replaced = day.quotes_of(firm, self.product)
+        return [self.account, *(day.account_of(firm, order) for order in replaced)]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         firm = member(day, context)
@@ -81,7 +85,7 @@ class Quote(Command, stored_as="market.quote.v1"):
         )
 
 
-class WithdrawQuote(DayCommand, stored_as="market.withdraw-quote.v1"):
+class WithdrawQuote(DayCommand, OnAccounts, stored_as="market.withdraw-quote.v1"):
     """Cancel what is left of your firm's quotes, or of those in one product."""
 
     product: Ticker | None = None
@@ -96,5 +100,6 @@ class WithdrawQuote(DayCommand, stored_as="market.withdraw-quote.v1"):
             for key, ids in day.quotes.items()
             if key[0] == firm and self.product in (None, key[1])
         )
-        removed = (removal(day, order, "cancelled") for ids in own for order in ids)
+        wanted = (id for ids in own for id in ids if context.may_use(day.account_of(firm, id)))
+        removed = (removal(day, order, "cancelled") for order in wanted)
         return [QuoteWithdrawn(firm=firm), *removed]

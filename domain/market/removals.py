@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from domain.core.messages import Context, Event
+from domain.core.messages import Context, Event, OnAccounts
 from domain.core.refusals import Rule
 from domain.core.values import Code, Text
+from domain.market.book import Order
 from domain.market.day import DayCommand, TradingDay
 from domain.market.deals import lapsed
 from domain.market.decision import removal
@@ -31,7 +32,7 @@ class Disconnected(Event, stored_as="market.disconnected.v1"):
     via: str
 
 
-class CancelOrders(DayCommand, stored_as="market.cancel-orders.v1"):
+class CancelOrders(DayCommand, OnAccounts, stored_as="market.cancel-orders.v1"):
     """Cancel all your firm's orders and quotes, or those in one product. It bars no new ones."""
 
     product: Ticker | None = None
@@ -39,7 +40,7 @@ class CancelOrders(DayCommand, stored_as="market.cancel-orders.v1"):
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
         firm = context.actor.firm or ""
-        own = day.book.in_time_order(day.orders_of.get(firm, ()))
+        own = _within_reach(day, context, firm)
         wanted = (order for order in own if self.product in (None, order.product))
         return [OrdersCancelled(firm=firm), *(removal(day, o.id, "cancelled") for o in wanted)]
 
@@ -76,10 +77,10 @@ class KillOrders(DayCommand, stored_as="market.kill-orders.v1"):
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         day.require_running()
-        return [OrdersKilled(firm=self.firm), *_all_removed(day, self.firm, "kill-switch")]
+        return [OrdersKilled(firm=self.firm), *_all_removed(day, context, self.firm, "kill-switch")]
 
 
-class ClearOrders(DayCommand, stored_as="market.clear-orders.v1"):
+class ClearOrders(DayCommand, OnAccounts, stored_as="market.clear-orders.v1"):
     """Delete all orders and proposed deals, or one firm's. A trader may clear its own firm's."""
 
     firm: Code | None = None
@@ -91,16 +92,23 @@ class ClearOrders(DayCommand, stored_as="market.clear-orders.v1"):
             raise Rule.UNKNOWN_FIRM.refuse(
                 "no firm is registered as {firm}", "firm", firm=self.firm
             )
-        removed = _all_removed(day, self.firm, "cleared", self.reason)
+        removed = _all_removed(day, context, self.firm, "cleared", self.reason)
         return [OrdersCleared(firm=self.firm, reason=self.reason), *removed]
 
 
+def _within_reach(day: TradingDay, context: Context, firm: str | None) -> Iterator[Order]:
+    orders = day.book.in_time_order(day.orders_of.get(firm, ()) if firm else None)
+    return (order for order in orders if context.may_use(day.tickets[order.id].terms.account))
+
+
 def _all_removed(
-    day: TradingDay, firm: str | None, why: Why, reason: str | None = None
+    day: TradingDay, context: Context, firm: str | None, why: Why, reason: str | None = None
 ) -> Iterator[Event]:
-    for order in day.book.in_time_order(day.orders_of.get(firm, ()) if firm else None):
+    for order in _within_reach(day, context, firm):
         yield removal(day, order.id, why, reason)
-    yield from (lapsed(deal) for deal in day.deals.values() if firm in (None, deal.ticket.dealer))
+    for deal in day.deals.values():
+        if firm in (None, deal.ticket.dealer) and context.may_use(deal.ticket.terms.account):
+            yield lapsed(deal)
 
 
 class RemoveOrder(DayCommand, stored_as="market-order.remove.v1"):

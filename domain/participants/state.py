@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, get_args
 
 from domain.core.calendar import Calendar
 from domain.core.fees import MarketSection
@@ -182,6 +182,10 @@ class Register:
     accounts: dict[tuple[str, str], Account] = field(default_factory=dict)
     users: dict[str, User] = field(default_factory=dict)
     former_users: dict[str, User] = field(default_factory=dict)
+    totp_roles: dict[str, bool] = field(
+        default_factory=lambda: dict.fromkeys(get_args(UserRole), False)
+    )
+    """By role, whether its users must have a second factor. It is replaced, and never changed."""
     applications: dict[tuple[str, MarketSection], Application] = field(default_factory=dict)
     access: dict[tuple[str, MarketSection], Access] = field(default_factory=dict)
     past_access: list[Access] = field(default_factory=list)

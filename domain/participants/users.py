@@ -4,8 +4,8 @@ from datetime import datetime
 
 from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule
-from domain.core.values import Code
-from domain.participants.state import Register, User
+from domain.core.values import Code, Flag
+from domain.participants.state import Register, User, UserRole
 
 RESERVED = ("system", "import", "demo", "command-line")
 """The names under which Licit itself appears in an audit trail."""
@@ -24,6 +24,14 @@ class UserRemoved(Event, stored_as="user.removed.v1"):
     def apply(self, register: Register, at: datetime) -> None:
         register.former_users[self.username] = register.users.pop(self.username)
         register.set_trader_suspension(self.username, None)
+
+
+class TotpRequirementSet(Event, stored_as="totp-requirement.set.v1"):
+    role: UserRole
+    on: bool
+
+    def apply(self, register: Register, at: datetime) -> None:
+        register.totp_roles = register.totp_roles | {self.role: self.on}
 
 
 class AddUser(Command, User, stored_as="user.add.v1"):
@@ -53,3 +61,13 @@ class RemoveUser(Command, stored_as="user.remove.v1"):
         if operators == [register.user(self.username)]:
             raise Rule.LAST_OPERATOR.refuse("add another operator first", "username")
         return [UserRemoved(username=self.username)]
+
+
+class SetTotpRequirement(Command, stored_as="totp-requirement.set.v1"):
+    """Require a second factor of a role, or stop. A user who has none must then enrol first."""
+
+    role: UserRole
+    on: Flag
+
+    def decide(self, register: Register, context: Context) -> list[Event]:
+        return [TotpRequirementSet(role=self.role, on=self.on)]

@@ -75,7 +75,8 @@ def _cause_of(first: Record) -> tuple[Command, Context]:
         assert cause is not None
         command, facts = stored(COMMANDS[cause["type"]], cause["command"]), dict(cause["facts"])
         known = cause["id"], Facts(None, facts), cause["rules"], cause.get("via")
-        return command, Context(first.at, first.actor, first.origin, *known)
+        accounts = tuple(cause.get("accounts", ()))
+        return command, Context(first.at, first.actor, first.origin, *known, accounts)
     except (*FORGED, DecodeError):
         raise Damaged(first.stream, first.version, "its command cannot be read") from None
 

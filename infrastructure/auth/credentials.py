@@ -2,11 +2,12 @@
 
 from datetime import UTC, datetime
 from hashlib import sha256
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
+from domain.core.messages import Scope
 from infrastructure.auth.idempotency import Write, once
 from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
@@ -14,7 +15,17 @@ from infrastructure.store.store import Store
 MIN_PASSWORD, MAX_PASSWORD = 12, 200
 NEVER = datetime(9999, 1, 1, tzinfo=UTC)
 _hasher = PasswordHasher()
-_COLUMNS = "id, hash, username, kind, name, salt, expires"
+WITH_A_CODE = "second factor"
+"""The name of a session whose holder has given one."""
+SCOPES = "licit_key_scopes"
+CREATE_SCOPES = (
+    f"CREATE TABLE IF NOT EXISTS {SCOPES}"
+    " (id TEXT PRIMARY KEY, scope TEXT NOT NULL, accounts TEXT NOT NULL)"
+)
+_SELECT = (
+    "SELECT id, hash, username, kind, name, salt, expires, scope, accounts"
+    f" FROM licit_tokens LEFT JOIN {SCOPES} USING (id)"
+)
 
 
 class Token(NamedTuple):
@@ -25,6 +36,8 @@ class Token(NamedTuple):
     name: str
     salt: str
     expires: datetime
+    scope: Scope | None = None
+    """Only an API key that is limited has one."""
 
 
 def digest(secret: str) -> str:
@@ -35,11 +48,23 @@ def _stamp(instant: datetime) -> str:
     return instant.isoformat(timespec="microseconds")
 
 
+def _token(row: tuple[Any, ...]) -> Token:
+    *fields, expires, name, accounts = row
+    scope = Scope(name, tuple(accounts.split())) if name else None
+    return Token._make((*fields, datetime.fromisoformat(expires), scope))
+
+
+def end_sessions(sql: Transaction, username: str, but: str = "") -> int:
+    ending = "UPDATE licit_tokens SET revoked = 1 WHERE username = ? AND kind = 'session'"
+    return len(sql.execute(f"{ending} AND id <> ? RETURNING 1", username, but))
+
+
 class Credentials:
     """Every method blocks, and those for passwords take tens of milliseconds on purpose."""
 
     def __init__(self, store: Store) -> None:
         self.store = store
+        store.make_tables({SCOPES: CREATE_SCOPES})
 
     def set_password(self, username: str, password: str, write: Write | None = None) -> None:
         """It ends the user's sessions. API keys go on, so that programs do."""
@@ -52,8 +77,7 @@ class Credentials:
                 username,
                 hashed,
             )
-            ending = "UPDATE licit_tokens SET revoked = 1 WHERE username = ? AND kind = 'session'"
-            return len(sql.execute(f"{ending} RETURNING 1", username))
+            return end_sessions(sql, username)
 
         once(self.store, write, change)
 
@@ -79,12 +103,15 @@ class Credentials:
 
     def add(self, token: Token, now: datetime) -> Token:
         """Store a token, unless its id is taken. Returns the one that holds the id."""
-        self.store.change("DELETE FROM licit_tokens WHERE expires <= ?", _stamp(now))
-        self.store.change(
-            "INSERT INTO licit_tokens VALUES (?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT DO NOTHING",
-            *token[:-1],
-            _stamp(token.expires),
-        )
+        expired = "FROM licit_tokens WHERE expires <= ?"
+        insert = "INSERT INTO licit_tokens VALUES (?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT DO NOTHING"
+        with self.store.changing() as sql:
+            sql.execute(f"DELETE FROM {SCOPES} WHERE id IN (SELECT id {expired})", _stamp(now))
+            sql.execute(f"DELETE {expired}", _stamp(now))
+            is_new = sql.execute(f"{insert} RETURNING 1", *token[:-2], _stamp(token.expires))
+            if is_new and token.scope:
+                scope = token.scope.name, " ".join(token.scope.accounts)
+                sql.execute(f"INSERT INTO {SCOPES} VALUES (?, ?, ?)", token.id, *scope)
         return self._select("id = ?", token.id)[0]
 
     def in_force(self, now: datetime, hash: str | None = None) -> list[Token]:
@@ -106,5 +133,4 @@ class Credentials:
                 self.store.change("UPDATE licit_tokens SET revoked = 1 WHERE id = ?", token)
 
     def _select(self, condition: str, *values: object) -> list[Token]:
-        rows = self.store.query(f"SELECT {_COLUMNS} FROM licit_tokens WHERE {condition}", *values)
-        return [Token._make((*row[:-1], datetime.fromisoformat(row[-1]))) for row in rows]
+        return list(map(_token, self.store.query(f"{_SELECT} WHERE {condition}", *values)))

@@ -52,7 +52,7 @@ def once(store: Store, write: Write | None, change: Callable[[Transaction], int]
     if write and (first := first_answer(store, write)) is not None:
         return first
     row = (write.name, write.hasher.hash(write.body)) if write else None
-    with store.guarded(), store.database.transaction(write=True) as sql:
+    with store.changing() as sql:
         answer = change(sql)
         if row:
             sql.execute(CREATE)

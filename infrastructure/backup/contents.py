@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.core.record import GENESIS, Record
 from infrastructure import long_codes, reports_of_record
-from infrastructure.auth import idempotency
+from infrastructure.auth import credentials, idempotency, second_factors
 from infrastructure.backup.fix_sessions import Page, pages_of, put_pages
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store import lifelines
@@ -21,6 +21,9 @@ CATALOG = "licit_catalog"
 TABLES = {
     "licit_passwords": ("username", "hash"),
     "licit_tokens": ("id", "hash", "username", "kind", "name", "salt", "expires", "revoked"),
+    credentials.SCOPES: ("id", "scope", "accounts"),
+    second_factors.TOTP: ("username", "secret", "last_step", "wrong", "barred_until"),
+    second_factors.RECOVERY: ("username", "hash"),
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
     long_codes.WAITING: ("firm", "subject", "id", "author", "applies_from", "code"),
     reports_of_record.KEY: ("secret",),
@@ -30,6 +33,8 @@ TABLES = {
     CATALOG: ("stream", "version", "finished", "day", "summary"),
 }
 MADE_WHEN_NEEDED = {
+    credentials.SCOPES: credentials.CREATE_SCOPES,
+    **second_factors.CREATE,
     idempotency.TABLE: idempotency.CREATE,
     long_codes.WAITING: long_codes.CREATE_WAITING,
     **reports_of_record.CREATE,

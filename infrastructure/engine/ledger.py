@@ -15,6 +15,7 @@ from domain.core.messages import (
     Event,
     Origin,
     Refusal,
+    accounts_of,
     decide,
     via_of,
 )
@@ -129,7 +130,8 @@ class Ledger:
         facts = Facts(self.stream(REGISTER).state, {})
         rules = command.rules_version(stream.state)
         via = via_of(actor) if isinstance(stream.state, TradingDay) else None
-        context = Context(at, actor, self.origin, id or self.new_id(), facts, rules, via)
+        id = id or self.new_id()
+        context = Context(at, actor, self.origin, id, facts, rules, via, accounts_of(actor))
         events = decide(command, stream.state, context)
         if (not stream.version or stream.state.finished) and isinstance(events[0], Refusal):
             target = self.stream(refusals_stream(stream.name))

@@ -7,7 +7,7 @@ from typing import Any
 import httpx
 import orjson
 
-from domain.core.messages import COMMANDS, Actor, Command, coming_via, via_of
+from domain.core.messages import COMMANDS, Actor, Command, Scope, coming_via, scope_of, via_of
 from infrastructure.auth.keys import SigningKey
 from infrastructure.engine.writer import Answer, Submission
 from infrastructure.errors import KeyReused, Overloaded, Unavailable
@@ -35,9 +35,13 @@ def is_from_a_peer(key: SigningKey, body: bytes, proof: str) -> bool:
 
 def submissions_in(body: bytes) -> list[tuple[str, Command, Actor, str]]:
     return [
-        (stream, COMMANDS[kind].model_validate(fields), coming_via(Actor(*actor), via), key)
-        for stream, kind, fields, actor, via, key in orjson.loads(body)
+        (stream, COMMANDS[kind].model_validate(fields), _actor(actor, via, *scope), key)
+        for stream, kind, fields, actor, via, key, *scope in orjson.loads(body)
     ]
+
+
+def _actor(fields: list[Any], via: str | None, *scope: Any) -> Actor:
+    return coming_via(Actor(*fields), via, Scope(scope[0], tuple(scope[1])) if scope else None)
 
 
 def answers_as_bytes(answers: Sequence[Answer | BaseException]) -> bytes:
@@ -85,7 +89,8 @@ class Relay:
         size = 0
         for stream, command, actor, key, _ in batch:
             fields = command.model_dump(mode="json", exclude_unset=True)
-            part = orjson.dumps((stream, command.TYPE, fields, tuple(actor), via_of(actor), key))
+            who, scope = (tuple(actor), via_of(actor)), scope_of(actor) or ()
+            part = orjson.dumps((stream, command.TYPE, fields, *who, key, *scope))
             if parts and size + len(part) + 2 > self.max_body_bytes:
                 yield parts
                 parts, size = [], 0

@@ -83,6 +83,8 @@ class Stream:
         }
         if cause and context.via:
             cause["via"] = context.via
+        if cause and context.accounts:
+            cause["accounts"] = list(context.accounts)
         records = []
         for event in events:
             record = encode(self.name, self.version + 1, self.head, event, context, recorded, cause)

@@ -9,7 +9,7 @@ from typing import ClassVar, Generic, TypeVar
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import SYSTEM, Actor, Command, Role
-from domain.core.roles import require_role
+from domain.core.roles import require_role, require_unlimited
 
 State = TypeVar("State", contravariant=True)
 
@@ -67,6 +67,15 @@ class ToTheExchange(Grant[object]):
         own = self.or_own and (self.or_own[0], getattr(command, self.or_own[1]))
         if actor != SYSTEM and own != (actor.role, actor.firm):
             require_role(actor, "operator")
+
+
+@dataclass(frozen=True)
+class OverLogins(ToTheExchange):
+    """But not by an API key with a scope or an expiry."""
+
+    def admit(self, actor: Actor, command: Command) -> None:
+        super().admit(actor, command)
+        require_unlimited(actor)
 
 
 @dataclass(frozen=True)

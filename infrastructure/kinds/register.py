@@ -17,7 +17,7 @@ from domain.participants import (
     users,
 )
 from domain.participants.state import Register
-from infrastructure.kinds.grants import ToTheExchange, ToTheVenue
+from infrastructure.kinds.grants import OverLogins, ToTheExchange, ToTheVenue
 from infrastructure.kinds.kind import Kind
 from projections.register.view import RegisterView
 
@@ -28,7 +28,7 @@ THE_REGISTER = Kind[Register, RegisterView](
     commands={
         traders.ExpireSuspensions: ToTheExchange(),
         keys.AddKey: ToTheExchange(),
-        users.AddUser: ToTheExchange(),
+        users.AddUser: OverLogins(),
         listing.LoadParameters: ToTheExchange(),
         listing.SetKillSwitch: ToTheExchange(or_own=("trader", "firm")),
         discounts.WaiveFee: ToTheExchange(),
@@ -37,6 +37,7 @@ THE_REGISTER = Kind[Register, RegisterView](
         firms.OpenAccount: ToTheExchange(path="accounts"),
         firms.CloseAccount: ToTheExchange(path="accounts/close"),
         users.RemoveUser: ToTheExchange(path="users/remove"),
+        users.SetTotpRequirement: OverLogins(path="totp-roles"),
         traders.SuspendTrader: ToTheExchange(path="trader-suspensions"),
         traders.ReinstateTrader: ToTheExchange(path="trader-suspensions/lift"),
         access.RecordApplication: ToTheExchange(path="applications"),

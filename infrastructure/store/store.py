@@ -1,7 +1,7 @@
 """The event store: the one adapter between Licit and `eventsourcing`."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Literal, Self
 
 from eventsourcing.persistence import IntegrityError, PersistenceError, StoredEvent
@@ -12,7 +12,7 @@ from infrastructure.errors import Conflict, Damaged, NoStore, StoreError, Unavai
 from infrastructure.kinds.kind import TradingKind
 from infrastructure.store.catalog import CATALOG, Entry, Summary, put_entry, read_summary
 from infrastructure.store.codec import decode, decode_chain
-from infrastructure.store.database import EVENTS_TABLE, Database
+from infrastructure.store.database import EVENTS_TABLE, Database, Transaction
 from infrastructure.store.results import RESULTS, make_results, select_results
 from projections.auction.public import PublicResult, Wanted
 
@@ -87,8 +87,22 @@ class Store:
             return sql.execute(statement, *values)
 
     def change(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        with self.guarded(), self.database.transaction(write=True) as sql:
+        with self.changing() as sql:
             return sql.execute(statement, *values)
+
+    @contextmanager
+    def changing(self) -> Iterator[Transaction]:
+        """One transaction, which any process may commit."""
+        with self.guarded(), self.database.transaction(write=True) as sql:
+            yield sql
+
+    def make_tables(self, statements: dict[str, str]) -> None:
+        """By name, those that an earlier version's store lacks."""
+        with self.guarded():
+            missing = statements.keys() - self.database.tables()
+        for table in missing:
+            with suppress(Conflict):  # Another server has just made it.
+                self.change(statements[table])
 
     @property
     def origin(self) -> Origin:

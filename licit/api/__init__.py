@@ -17,6 +17,7 @@ from licit.api import (
     public,
     register,
     reports,
+    second_factors,
     transaction_reports,
 )
 
@@ -41,6 +42,7 @@ ROUTERS = [
         commands,
         register,
         logins,
+        second_factors,
         fix_sessions,
     )
 ]

@@ -10,7 +10,7 @@ from domain.market.derivatives.adjustments import Adjust
 from licit.api.markets import MARKET, Firm
 from licit.services.market import contracts
 from licit.services.market.contracts import AdjustmentPreview, OwnPosition, Reflagging
-from licit.web.parameters import Caller, Done, Key, Name, Page, Paging, Shaped, TheVenue
+from licit.web.parameters import Asker, Caller, Done, Key, Name, Page, Paging, Shaped, TheVenue
 from projections.market.contracts import Alert, ProductState
 
 router = APIRouter(prefix="/v1", tags=["derivatives"])
@@ -44,7 +44,7 @@ async def reflag(
 
 @router.post(f"{MARKET}/adjustments/preview")
 async def preview_adjustment(
-    venue: TheVenue, caller: Caller, market: Name, command: Adjust
+    venue: TheVenue, caller: Asker, market: Name, command: Adjust
 ) -> AdjustmentPreview:
     """What `…/adjustments` would do with the same body. It changes nothing."""
     return await contracts.preview(venue, caller, market, command)

@@ -3,15 +3,18 @@
 from datetime import datetime
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel
 
+from domain.core.messages import Actor
 from domain.core.values import Text, Value
 from domain.participants.state import User
 from licit.services.boundary import Token
 from licit.services.market.contracts import cancel_on_logout
 from licit.services.register import logins
-from licit.services.register.logins import ApiKeyRequest, Password, PasswordChange
+from licit.services.register.logins import ApiKeyRequest, Password, PasswordChange, TokenInForce
+from licit.services.register.second_factors import OneTimeCode
+from licit.web.lists import AS_FILES, ListFormat, listed, reading
 from licit.web.parameters import Caller, Key, Name, Page, Paging, Secret, Shaped, TheVenue, address
 
 router = APIRouter(prefix="/v1", tags=["logins"])
@@ -20,6 +23,8 @@ router = APIRouter(prefix="/v1", tags=["logins"])
 class Login(Value):
     username: Text
     password: Password
+    code: OneTimeCode | None = None
+    """For a user who has a second factor: its code, or a recovery code."""
 
 
 class Session(BaseModel):
@@ -27,33 +32,33 @@ class Session(BaseModel):
     expires: datetime
 
 
-class ApiKey(BaseModel):
-    id: str
+class ApiKey(TokenInForce):
     token: str
-
-
-class TokenInForce(BaseModel):
-    id: str
-    kind: str
-    name: str
-    expires: datetime
 
 
 async def _carried(venue: TheVenue, secret: Secret) -> Token:
     return await venue.logins.token_even_if_revoked(secret)
 
 
+async def _enrolling(venue: TheVenue, secret: Secret) -> Actor:
+    return await venue.admit(secret, before_enrolment=True)
+
+
 Carried = Annotated[Token, Depends(_carried)]
+Enrolling = Annotated[Actor, Depends(_enrolling)]
+"""A caller who may have yet to set up the second factor that its role needs."""
 
 
 @router.post("/sessions", status_code=201)
 async def log_in(venue: TheVenue, login: Login, request: Request) -> Session:
-    secret, token = await venue.logins.log_in(login.username, login.password, address(request))
+    secret, token = await venue.logins.log_in(
+        login.username, login.password, address(request), login.code
+    )
     return Session(token=secret, expires=token.expires)
 
 
 @router.get("/sessions/current")
-async def who_am_i(venue: TheVenue, caller: Caller) -> User:
+async def who_am_i(venue: TheVenue, caller: Enrolling) -> User:
     return venue.register.users[caller.user]
 
 
@@ -66,15 +71,18 @@ async def log_out(venue: TheVenue, secret: Secret, carried: Carried) -> None:
 
 @router.post("/api-keys", status_code=201)
 async def make_api_key(venue: TheVenue, caller: Caller, key: Key, body: ApiKeyRequest) -> ApiKey:
-    """A token for a program. It acts as the caller until it is revoked."""
-    secret, token = await logins.make_api_key(venue, caller, body.name, key)
-    return ApiKey(id=token.id, token=secret)
+    """A token for a program. Within its scope it acts as you, until it expires or is revoked."""
+    secret, token = await logins.make_api_key(venue, caller, body, key)
+    return ApiKey(**dict(TokenInForce.of(token)), token=secret)
 
 
-@router.get("/users/{username}/tokens", response_model=Page[TokenInForce])
-async def list_tokens(venue: TheVenue, caller: Caller, username: Name, paging: Paging) -> Shaped:
+@router.get("/users/{username}/tokens", response_model=Page[TokenInForce], responses=AS_FILES)
+async def list_tokens(
+    venue: TheVenue, caller: Caller, username: Name, paging: Paging, format: ListFormat = "json"
+) -> Shaped | Response:
     """A user's sessions and API keys."""
-    return paging.page(await logins.tokens_of(venue, caller, username), Token._asdict)
+    rows = list(map(TokenInForce.of, await logins.tokens_of(venue, caller, username)))
+    return await listed("tokens", TokenInForce, reading(rows), paging, format)
 
 
 @router.delete("/users/{username}/tokens/{id}", status_code=204)

@@ -99,7 +99,8 @@ def add_operator(
     if participants.add_operator(Location(data, database), username, password):
         print(f"{username} can now log in as an operator.")
     else:
-        warn([f"{username} existed; its password is changed, and its tokens are revoked"])
+        changed = "its password is changed, and its tokens are revoked"
+        warn([f"{username} existed; {changed}, as is any second factor"])
 
 
 @app.command()

@@ -41,6 +41,7 @@ class BaseClient:
         password: str | None = None,
         *,
         token: str | None = None,
+        code: str | None = None,
         public_keys: Iterable[str] | None = None,
         patience: float = 30,
         tls: SSLContext | None = None,
@@ -48,6 +49,10 @@ class BaseClient:
         if bool(username) != bool(password):
             raise ValueError("give a username with its password, or else token=")
         login = {"username": username, "password": password} if username and password else None
+        if code and login:
+            login["code"] = code
+        elif code:
+            raise ValueError("a second factor's code goes with a username and its password")
         self._pinned = public_keys is not None
         self._keys = [] if public_keys is None else listed(public_keys)
         self._connection = Connection(url, login, token, patience, tls)
@@ -83,7 +88,8 @@ class BaseClient:
 
     def post(self, path: str, body: Fields | bytes | None = None, *, key: Key | None = None) -> Any:
         """Any route that takes a POST, by its path under `/v1`. A file goes as bytes."""
-        return self._send("POST", path, body, _key(key)).json()
+        answer = self._send("POST", path, body, _key(key))
+        return answer.json() if answer.content else None
 
     def _follow(self, path: str, after: int) -> Iterator[Message]:
         while True:

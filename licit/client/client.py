@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 
 from licit.client.base import Fields, Key, given
 from licit.client.errors import BadReceipt
+from licit.client.logins import LoginCalls
 from licit.client.models import (
     Auction,
     BookEntry,
@@ -45,7 +46,7 @@ def _any_day(market: str) -> str:
     return re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 
 
-class Client(PublicCalls, RegisterCalls, ReportCalls, SecuritiesCalls):
+class Client(LoginCalls, PublicCalls, RegisterCalls, ReportCalls, SecuritiesCalls):
     """A Licit server, as one user. Threads may share it.
 
     Each write gets an idempotency key and is retried with it for `patience` seconds, so it takes

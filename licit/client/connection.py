@@ -127,6 +127,7 @@ class Connection:
         if not session.is_success:
             return session
         self.token = session.json()["token"]
+        self.login.pop("code", None)  # It counts once.
         return attempt()
 
 

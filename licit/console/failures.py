@@ -31,7 +31,10 @@ def as_page(venue: Venue, scope: Scope, error: Exception) -> Response:
         page = Page(Request(scope), venue)
         page.actor = venue.logins.known_holder(page.secret or "")
     was_sent = page.request.method != "GET"
-    if isinstance(error, Denied) and error.failure is Failure.UNAUTHENTICATED:
+    failure = error.failure if isinstance(error, Denied) else None
+    if failure is Failure.MUST_ENROL or (failure is Failure.UNAUTHENTICATED and page.unenrolled):
+        return go("/account/totp")
+    if failure is Failure.UNAUTHENTICATED:
         return go("/login", next=page.source, **({"unsent": "true"} if was_sent else {}))
     status, reasons = _worded(error)
     page.subject = ""

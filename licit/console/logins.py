@@ -4,7 +4,7 @@ from urllib.parse import urlencode
 
 from fastapi import Response
 
-from domain.core.denials import Denied
+from domain.core.denials import Denied, Failure
 from domain.core.phrases import phrase
 from licit.console.page import LANGUAGE_COOKIE, YEAR_SECONDS, ThePage, go, local, new_router
 from licit.language import LanguageCode
@@ -13,6 +13,7 @@ from licit.web.parameters import SESSION_COOKIE, address
 
 router = new_router()
 NOT_SENT = phrase("your login had ended, so that was not sent; log in, and send it again")
+GIVE_THE_CODE = phrase("give your password together with your app's code, or a recovery code")
 
 
 @router.get("/login")
@@ -31,11 +32,11 @@ async def log_in(page: ThePage) -> Response:
             "".join(filter(str.isprintable, username)),
             typed.get("password", ""),
             address(page.request),
+            typed.get("code", "").strip()[:50],
         )
     except Denied as denied:
-        return await page.render(
-            "login.html", 401, next=next, username=username, reason=denied.phrase
-        )
+        reason = GIVE_THE_CODE if denied.failure is Failure.NEEDS_A_CODE else denied.phrase
+        return await page.render("login.html", 401, next=next, username=username, reason=reason)
     response = go(next)
     page.set_cookie(response, SESSION_COOKIE, secret)
     return response
@@ -44,7 +45,7 @@ async def log_in(page: ThePage) -> Response:
 @router.post("/logout")
 async def log_out(page: ThePage) -> Response:
     await page.posted()
-    if page.actor:
+    if page.actor or page.unenrolled:
         await cancel_on_logout(page.venue, page.secret)
         await page.venue.logins.revoke([await page.venue.logins.token(page.secret)])
     response = go("/login")

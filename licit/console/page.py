@@ -17,7 +17,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
 
 from domain.core.denials import Denied, Failure
-from domain.core.messages import Actor
+from domain.core.messages import Actor, scope_of
 from domain.core.refusals import Rule
 from licit.console.assets import static_address
 from licit.console.wording import plainly
@@ -63,6 +63,8 @@ class Page:
     def __init__(self, request: Request, venue: Venue) -> None:
         self.request, self.venue = request, venue
         self.actor: Actor | None = None
+        self.unenrolled: Actor | None = None
+        """One whose role needs a second factor that it lacks. Pages take it for a visitor."""
         self.source = self.here if request.method == "GET" else _source_in(request)
         """The address that shows it afresh. After a post, that is the page with the form."""
         self.subject = self.token = ""
@@ -78,6 +80,11 @@ class Page:
         if self.actor is None:
             raise Failure.UNAUTHENTICATED.because("log in first")
         return self.actor
+
+    def enrolling(self) -> Actor:
+        """The user, on a page that is open before a second factor is set up."""
+        self.actor = self.actor or self.unenrolled
+        return self.user
 
     @property
     def has_contracts(self) -> bool:
@@ -179,9 +186,13 @@ def local(path: str | None) -> str:
 async def _page(request: Request) -> Page:
     page = request.state.page = Page(request, request.scope["venue"])
     try:
-        page.actor = await page.venue.admit(page.secret) if page.secret else None
+        actor = await page.venue.admit(page.secret) if page.secret else None
+        # A key with a scope or an expiry is for programs, and is no login here.
+        page.actor = None if actor and scope_of(actor) else actor
     except Denied as denied:
-        if denied.failure is not Failure.UNAUTHENTICATED:
+        if denied.failure is Failure.MUST_ENROL:
+            page.unenrolled = await page.venue.admit(page.secret, before_enrolment=True)
+        elif denied.failure is not Failure.UNAUTHENTICATED:
             raise
     return page
 

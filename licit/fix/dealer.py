@@ -5,9 +5,9 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from domain.core.denials import Denied
-from domain.core.messages import coming_via
-from domain.core.roles import DEALING
+from domain.core.denials import Denied, Failure
+from domain.core.messages import accounts_of, coming_via, via_of
+from domain.core.roles import DEALING, only_reads
 from infrastructure.fix.acceptor import LogonRefused
 from infrastructure.fix.answers import Answer
 from infrastructure.fix.dictionary import Message
@@ -42,6 +42,8 @@ LOGIN_CHECK_SECONDS = 1
 LOGOUT_TRIES = 8
 UNSUPPORTED = Trouble(("unsupported-message",), "Licit takes no message of this type")
 ONLY_READS = Trouble(("forbidden",), "a drop copy gives no commands")
+REVOKED = "this login has been revoked"
+EXPIRED = Trouble((Failure.UNAUTHENTICATED.value,), "this API key has expired")
 
 
 async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
@@ -54,7 +56,9 @@ async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
         in_utf8 = secret.encode("latin-1").decode(errors="replace")
         login = await log_in(reporter.venue, username, in_utf8, address)
     except (Denied, Overloaded) as error:
-        raise LogonRefused(Trouble.of(error).text) from None
+        why = Trouble.of(error)
+        is_named = why.codes == (Failure.NEEDS_A_CODE.value,)  # A Logout has no field for it.
+        raise LogonRefused(f"{why.codes[0]}: {why.text}" if is_named else why.text) from None
     firm, comp_id = login.actor.firm, logon.header["SenderCompID"]
     if login.actor.role not in DEALING or firm is None:
         raise LogonRefused("only a trader or a reader can log on")
@@ -63,7 +67,7 @@ async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
             f"SenderCompID should be {firm}, perhaps with a hyphen and up to 16 letters or digits"
         )
     name, cancels = SessionName(firm, comp_id), logon.body.get("CancelOnDisconnect") == "Y"
-    if login.actor.role == "reader" and not is_drop_copy(name):
+    if only_reads(login.actor) and not is_drop_copy(name):
         raise LogonRefused(f"this login can only read; open a drop copy, as {firm}-DC")
     return Dealer(name, username, login, reporter, cancels)
 
@@ -79,7 +83,9 @@ class Dealer:
     _lifeline: Lifeline | None = None
 
     async def begin(self, session: Session) -> None:
-        venue, actor = self.login.venue, coming_via(self.login.actor, f"fix/{self.name.comp_id}")
+        venue, actor, via = self.login.venue, self.login.actor, f"fix/{self.name.comp_id}"
+        # Or its disconnection would remove what a wider login has entered in this session.
+        actor = coming_via(actor, f"{via}/{via_of(actor)}" if accounts_of(actor) else via)
         if self.cancels_on_disconnect:
             self._lifeline = await venue.lifelines.hold(actor, outlives_the_writer=False)
         else:
@@ -99,6 +105,8 @@ class Dealer:
         except Denied as denied:
             await desk.session.connection.pace()
             return business_reject(message, name, request.OTHER, Trouble.of(denied))
+        if self.login.has_expired:
+            return business_reject(message, name, request.NOT_AUTHORISED, EXPIRED)
         if handler is None:
             return business_reject(message, name, request.UNSUPPORTED, UNSUPPORTED)
         if handler.is_command and is_drop_copy(self.name):
@@ -120,7 +128,8 @@ class Dealer:
             await asyncio.sleep(LOGIN_CHECK_SECONDS)
             with suppress(StoreError, Overloaded):
                 if not await self.login.holds():
-                    return session.log_out("this login has been revoked")
+                    has_expired = self.login.has_expired
+                    return session.log_out(EXPIRED.text if has_expired else REVOKED)
 
 
 async def _log_out(desk: Desk) -> None:

@@ -3,19 +3,20 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from math import ceil
 from operator import attrgetter
 from secrets import token_hex, token_urlsafe
 
 from domain.core.denials import Denied, Failure
-from domain.core.messages import Actor, coming_via
+from domain.core.messages import Actor, Scope, coming_via
 from domain.core.phrases import phrase
 from domain.core.refusals import Rule
 from domain.participants.state import Register
-from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
+from infrastructure.auth.credentials import WITH_A_CODE, Credentials, Token, digest
 from infrastructure.auth.idempotency import Write, first_answer
 from infrastructure.auth.keys import SigningKey
+from infrastructure.auth.second_factors import SecondFactors
 from infrastructure.auth.throttle import Throttle
 from infrastructure.clock import Clock, random_id
 from infrastructure.errors import KeyReused, Overloaded, StoreError
@@ -25,6 +26,10 @@ REFRESH_SECONDS = 1
 MOST_API_KEYS, MOST_SESSIONS = 100, 1000
 """For each user. Every server reads all tokens each second."""
 WRONG = phrase("the username or the password is wrong")
+NEEDS_A_CODE = phrase(
+    "a password alone is not enough for this user; a person adds the code of the second factor, "
+    "and a program uses an API key"
+)
 
 
 class Logins:
@@ -34,12 +39,13 @@ class Logins:
         self, credentials: Credentials, register: Register, clock: Clock, session_seconds: int
     ) -> None:
         self.credentials, self.register, self.clock = credentials, register, clock
+        self.factors = SecondFactors(credentials.store)
         self.lifetime = timedelta(seconds=session_seconds)
         self._tokens = {token.hash: token for token in credentials.in_force(clock.now())}
         self._revocations = 0
         self.slowly = BoundedExecutor("passwords", threads=1, depth=64).run
         """For what hashes a password."""
-        self._quickly = BoundedExecutor("tokens", threads=2, depth=1000, share=2).run
+        self.quickly = BoundedExecutor("tokens", threads=2, depth=1000, share=2).run
         # By address too: otherwise a rival could lock a trader out just before a close.
         self._guesses = Throttle(per_second=1 / 30, burst=5)
         self._addresses = Throttle(per_second=1 / 3, burst=100)
@@ -66,14 +72,31 @@ class Logins:
             if not matches or username not in self.register.users:
                 raise Failure.UNAUTHENTICATED.because(WRONG)
 
-    async def log_in(self, username: str, password: str, address: str) -> tuple[str, Token]:
-        checked = await self._quickly(self.credentials.password_hash, username)
+    def proofs_of(self, username: str) -> tuple[str | None, bool]:
+        """What a login is checked against: the password's hash, and whether it takes a code too.
+
+        It blocks.
+        """
+        return self.credentials.password_hash(username), self.factors.is_on(username)
+
+    def needs_totp(self, actor: Actor) -> bool:
+        return self.register.totp_roles[actor.role]
+
+    async def log_in(
+        self, username: str, password: str, address: str, code: str | None = None
+    ) -> tuple[str, Token]:
+        checked = _, has_totp = await self.quickly(self.proofs_of, username)
         await self.check_password(username, password, address)
+        if code:
+            await self.quickly(self.factors.use, username, code, self.clock.now())
+        elif has_totp:
+            raise Failure.NEEDS_A_CODE.because(NEEDS_A_CODE)
         secret, expires = token_urlsafe(32), self.clock.now() + self.lifetime
-        token = Token(random_id(), digest(secret), username, "session", "", "", expires)
+        name = WITH_A_CODE if code else ""
+        token = Token(random_id(), digest(secret), username, "session", name, "", expires)
         await self._add(token)
-        # Another process may have set a password meanwhile, and ended all sessions but this one.
-        if checked != await self._quickly(self.credentials.password_hash, username):
+        # Another process may have changed either meanwhile, and ended all sessions but this one.
+        if checked != await self.quickly(self.proofs_of, username):
             await self.revoke([token])
             raise Failure.UNAUTHENTICATED.because(WRONG)
         sessions = [t for t in await self.tokens_of(username) if t.kind == "session"]
@@ -82,7 +105,13 @@ class Logins:
         return secret, token
 
     async def make_api_key(
-        self, actor: Actor, name: str, idempotency_key: str, key: SigningKey
+        self,
+        actor: Actor,
+        name: str,
+        expires: datetime,
+        scope: Scope | None,
+        idempotency_key: str,
+        key: SigningKey,
     ) -> tuple[str, Token]:
         """The secret is derived and not drawn, so that a retry can be given the same one."""
         salt, id = token_hex(32), digest(f"{actor.user} {idempotency_key}")[:24]
@@ -91,15 +120,19 @@ class Logins:
             raise Rule.TOO_MANY.refuse(
                 "a user may have {most} API keys; revoke one", most=MOST_API_KEYS
             )
-        token = Token(id, digest(key.derive(salt)), actor.user, "api-key", name, salt, NEVER)
-        token = await self._add(token)
+        hash = digest(key.derive(salt))
+        token = await self._add(Token(id, hash, actor.user, "api-key", name, salt, expires, scope))
         secret = key.derive(token.salt)
-        if (token.name, token.hash) != (name, digest(secret)):
+        if (token.name, token.expires, token.scope) != (
+            name,
+            expires,
+            scope,
+        ) or token.hash != digest(secret):
             raise KeyReused
         return secret, token
 
     async def _add(self, token: Token) -> Token:
-        stored = await self._quickly(self.credentials.add, token, self.clock.now())
+        stored = await self.quickly(self.credentials.add, token, self.clock.now())
         if stored == token:
             self._tokens[token.hash] = token
         return stored
@@ -109,7 +142,7 @@ class Logins:
         hash = digest(secret or "")
         found = [self._tokens[hash]] if hash in self._tokens else []
         if secret and not found:
-            found = await self._quickly(self.credentials.in_force, self.clock.now(), hash)
+            found = await self.quickly(self.credentials.in_force, self.clock.now(), hash)
         if not found or found[0].expires <= self.clock.now():
             raise Failure.UNAUTHENTICATED.because("send a valid session token or API key")
         return found[0]
@@ -117,13 +150,17 @@ class Logins:
     async def token_even_if_revoked(self, secret: str | None) -> Token:
         """For the retry of a request that has ended its own login. It entitles to nothing new."""
         now, hash = self.clock.now(), digest(secret or "")
-        found = await self._quickly(self.credentials.revoked, now, hash)
+        found = await self.quickly(self.credentials.revoked, now, hash)
         return found[0] if found else await self.token(secret)
 
-    async def authenticate(self, secret: str | None) -> Actor:
-        if actor := self._holder(await self.token(secret)):
-            return actor
-        raise Failure.UNAUTHENTICATED.because("this user has been removed")
+    async def authenticate(self, secret: str | None, *, before_enrolment: bool = False) -> Actor:
+        token = await self.token(secret)
+        if (actor := self._holder(token)) is None:
+            raise Failure.UNAUTHENTICATED.because("this user has been removed")
+        is_by_password = token.kind == "session" and token.name != WITH_A_CODE
+        if is_by_password and self.needs_totp(actor) and not before_enrolment:
+            raise Failure.MUST_ENROL.because("your role needs a second factor; set one up first")
+        return actor
 
     def known_holder(self, secret: str) -> Actor | None:
         """From memory alone, so it may be a second out of date."""
@@ -135,13 +172,14 @@ class Logins:
         if user is None:
             return None
         actor = Actor(user.username, user.role, user.firm)
-        return coming_via(actor, token.id) if user.role == "trader" else actor
+        is_plain = user.role != "trader" and token.scope is None
+        return actor if is_plain else coming_via(actor, token.id, token.scope)
 
     async def tokens_of(self, username: str) -> list[Token]:
-        return await self._quickly(self.credentials.held_by, username, self.clock.now())
+        return await self.quickly(self.credentials.held_by, username, self.clock.now())
 
     async def revoke(self, tokens: list[Token]) -> None:
-        await self._quickly(self.credentials.revoke, [token.id for token in tokens])
+        await self.quickly(self.credentials.revoke, [token.id for token in tokens])
         self._revocations += 1
         for token in tokens:
             self._tokens.pop(token.hash, None)
@@ -153,6 +191,10 @@ class Logins:
 
     async def set_password(self, username: str, password: str, write: Write) -> None:
         await self.slowly(self.credentials.set_password, username, password, write)
+        self.forget_sessions(username)
+
+    def forget_sessions(self, username: str) -> None:
+        """After a change to them in the table. One that goes on is read again from there."""
         self._revocations += 1
         ended = (username, "session")
         self._tokens = {h: t for h, t in self._tokens.items() if (t.username, t.kind) != ended}
@@ -163,7 +205,7 @@ class Logins:
             await asyncio.sleep(REFRESH_SECONDS)
             revocations = self._revocations
             with suppress(StoreError, Overloaded):
-                tokens = await self._quickly(self.credentials.in_force, self.clock.now())
+                tokens = await self.quickly(self.credentials.in_force, self.clock.now())
                 # What was revoked here during the read must not come back.
                 if revocations != self._revocations:
                     tokens = [token for token in tokens if token.hash in self._tokens]

@@ -188,8 +188,8 @@ class Venue:
         self.views.wake_all()
         self.executions.wake_all()
 
-    async def admit(self, secret: str | None) -> Actor:
-        actor = await self.logins.authenticate(secret)
+    async def admit(self, secret: str | None, *, before_enrolment: bool = False) -> Actor:
+        actor = await self.logins.authenticate(secret, before_enrolment=before_enrolment)
         self.count(actor)
         return actor
 

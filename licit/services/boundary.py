@@ -1,6 +1,6 @@
 """The errors that services raise and the values that they take, for the ways in to name."""
 
-from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Token
+from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, NEVER, Token
 from infrastructure.clock import Clock, random_id
 from infrastructure.engine.answered_keys import Recalled
 from infrastructure.errors import Damaged, InputError, KeyReused, Overloaded, StoreError
@@ -11,6 +11,7 @@ from infrastructure.store.location import Location
 __all__ = [
     "MAX_PASSWORD",
     "MIN_PASSWORD",
+    "NEVER",
     "Clock",
     "Damaged",
     "InputError",

@@ -29,7 +29,7 @@ async def give(venue: Venue, actor: Actor, name: str, command: Command, key: str
     The records that come back are committed, and may be of a refusal.
     """
     kind, grant = PERMISSIONS[type(command)]
-    require_may_change(actor)
+    require_may_change(actor, command)
     grant.admit(actor, command)
     stream = kind.stream(name)
     if isinstance(kind, TradingKind) and not grant.OPENS:
@@ -83,7 +83,7 @@ def require_may_give(actor: Actor, kind: type[Command] | Command, state: Aggrega
     """For the page of an auction or a market, which must know before a command is filled in."""
     command = kind if isinstance(kind, Command) else kind.model_construct()
     grant = PERMISSIONS[type(command)][1]
-    require_may_change(actor)
+    require_may_change(actor, command)
     grant.admit(actor, command)
     grant.allow(actor, state)
 

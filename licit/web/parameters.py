@@ -18,8 +18,9 @@ from fastapi import Depends, Header, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import BaseModel, create_model
 
-from domain.core.messages import Actor
+from domain.core.messages import Actor, scope_of
 from domain.core.record import Record
+from domain.core.roles import require_may_change
 from domain.core.values import CODE, Text
 from licit.runtime.venue import Venue
 from licit.services.paging import Part, Span
@@ -49,11 +50,21 @@ TheVenue = Annotated[Venue, Depends(_venue)]
 Secret = Annotated[str | None, Depends(_secret)]
 
 
-async def _caller(venue: TheVenue, secret: Secret) -> Actor:
+async def _any_caller(venue: TheVenue, secret: Secret) -> Actor:
     return await venue.admit(secret)
 
 
+async def _caller(venue: TheVenue, secret: Secret, request: Request) -> Actor:
+    """Not every change is a command, so a key that may only read is stopped here too."""
+    actor = await venue.admit(secret)
+    if request.method != "GET" and (scope := scope_of(actor)) and scope.name == "read":
+        require_may_change(actor)
+    return actor
+
+
 Caller = Annotated[Actor, Depends(_caller)]
+Asker = Annotated[Actor, Depends(_any_caller)]
+"""The caller of a POST that changes nothing."""
 Name = Annotated[str, Path(pattern=CODE)]
 Id = Annotated[Text, Path()]
 KEY = r"^[!-~]([ -~]{0,198}[!-~])?$"

@@ -29,7 +29,9 @@ FORESEEN = (
 
 FAILURES = {
     Failure.UNAUTHENTICATED: 401,
+    Failure.NEEDS_A_CODE: 401,
     Failure.FORBIDDEN: 403,
+    Failure.MUST_ENROL: 403,
     Failure.NOT_FOUND: 404,
     Failure.TOO_MANY_REQUESTS: 429,
 }
@@ -42,6 +44,7 @@ REFUSALS = {
     Rule.TRADER_SUSPENDED.code: 403,
     Rule.TRADER_BANNED.code: 403,
     Rule.KILL_SWITCH.code: 403,
+    Rule.OUT_OF_SCOPE.code: 403,
     Rule.NOT_A_MARKET_MAKER.code: 403,
     Rule.UNKNOWN_COUNTEROFFER.code: 404,
     Rule.UNKNOWN_ORDER.code: 404,
@@ -61,6 +64,7 @@ REFUSALS = {
         Rule.FORM_ALREADY_DECIDED,
         Rule.MINUTES_UNSIGNED,
         Rule.NAME_TAKEN,
+        Rule.TOTP_IS_ON,
         Rule.CANNOT_FILL,
         Rule.CONDITION_NOT_NOW,
         Rule.MARKET_CLOSED,

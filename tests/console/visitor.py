@@ -35,6 +35,7 @@ def pages(offer):
         *("/", "/public", "/login", "/exports", f"/public/{NAME}", f"/order-form?like={NAME}"),
         *("/results", "/calendar"),
         *("/fix-sessions", "/transaction-reports", "/register/trail", "/register/then"),
+        *("/register/totp", "/account/totp"),
         *(f"/register/{listing}" for listing in LISTINGS),
         *(PAGE + rest for rest in ("", "?book", "/timeline", "/verify", "/preview?quantity=10")),
         *(f"{PAGE}?amend={offer}&stored={offer}", f"{PAGE}/counteroffers/{offer}"),

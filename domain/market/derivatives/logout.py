@@ -1,6 +1,6 @@
 """9.6 and 27.4: the orders that go when their trader logs out."""
 
-from domain.core.messages import Actor, Context, Event
+from domain.core.messages import Actor, Context, Event, OnAccounts
 from domain.core.phrases import phrase
 from domain.market.day import DayCommand, TradingDay
 from domain.market.decision import removal
@@ -20,10 +20,11 @@ class LoggedOut(Event, stored_as="derivatives.logged-out.v1"):
     user: str
 
 
-class LogOut(DayCommand, stored_as="derivatives.log-out.v1"):
+class LogOut(DayCommand, OnAccounts, stored_as="derivatives.log-out.v1"):
     IS_URGENT = True
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
-        orders = running_book(day).in_time_order(tied_to(day, context.actor))
+        tied = running_book(day).in_time_order(tied_to(day, context.actor))
+        orders = (order for order in tied if context.may_use(day.tickets[order.id].terms.account))
         removed = (removal(day, order.id, "cleared", str(LOGGED_OUT)) for order in orders)
         return [LoggedOut(user=context.actor.user), *removed]

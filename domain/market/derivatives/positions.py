@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from domain.core.messages import Context, Event
+from domain.core.messages import Context, Event, OnAccounts
 from domain.core.phrases import phrase
 from domain.core.refusals import Fault, Rule
 from domain.core.values import Flag, Quantity, Text
@@ -67,7 +67,7 @@ class Reflagged(ContractEvent, stored_as="derivatives.reflagged.v1"):
         book.move((self.firm, self.account, self.product), change, change)
 
 
-class Reflag(DayCommand, stored_as="derivatives.reflag.v1"):
+class Reflag(DayCommand, OnAccounts, stored_as="derivatives.reflag.v1"):
     """A day keeps no trade. So the service looks up the firm's side, and gives it as it traded."""
 
     trade: Text
@@ -77,6 +77,9 @@ class Reflag(DayCommand, stored_as="derivatives.reflag.v1"):
     product: Ticker
     quantity: Quantity
     traded: Booking
+
+    def accounts_in(self, day: TradingDay, firm: str) -> list[str | None]:
+        return [self.traded.account]
 
     def decide(self, day: TradingDay, context: Context) -> list[Event]:
         if day.finished:

@@ -1,5 +1,8 @@
 """A user's password, API keys and sessions: one's own, or for an operator anyone's."""
 
+from contextlib import suppress
+from dataclasses import replace
+from datetime import time, timedelta
 from operator import attrgetter
 from urllib.parse import urlencode
 
@@ -7,20 +10,35 @@ from fastapi import Response
 
 from domain.core.denials import Denied, Failure
 from domain.core.phrases import phrase
-from domain.core.refusals import Rule
+from domain.core.refusals import Rule, refuse_if_any
+from domain.core.time import Day, in_budapest
+from domain.core.values import Value
 from licit.console.confirming import Confirmation
-from licit.console.inputs import Form, Input, Reader, inputs_of
+from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Page, ThePage, go, new_router
 from licit.console.register.records import lines, values_of
 from licit.console.sending import key_in, went_through
-from licit.services.boundary import MIN_PASSWORD
+from licit.services.boundary import MIN_PASSWORD, NEVER
 from licit.services.register import logins
-from licit.services.register.logins import ApiKeyRequest, PasswordChange
+from licit.services.register.logins import ApiKeyRequest, PasswordChange, TokenInForce
 from licit.web.parameters import SESSION_COOKIE, address
 
 router = new_router()
 PASSWORDS = [Input(name, "text", required=True) for name in ("your_password", "password", "again")]
+SCOPE = Input(
+    "scope", "choice", True, ("read", "trade", "full"), called="key/scope", family="scope/"
+)
+KEY = [
+    Input("name", "text", required=True),
+    SCOPE,
+    Input("accounts", "list", called="key/accounts"),
+    Input("expires", "day", called="key/last_day"),
+]
 MOST_SESSIONS_SHOWN = 100
+
+
+class _LastDay(Value):
+    expires: Day
 
 
 @router.get("/account")
@@ -55,8 +73,9 @@ async def set_password(page: ThePage, user: str = "") -> Response:
         return await _render(page, username, password=form)
     response = go("/account", user=username, done="password")
     if username == carried.username:
-        secret, _ = await venue.logins.log_in(username, typed["password"], origin)
-        page.set_cookie(response, SESSION_COOKIE, secret)
+        with suppress(Denied):  # A user who has a second factor logs in again by hand.
+            secret, _ = await venue.logins.log_in(username, typed["password"], origin)
+            page.set_cookie(response, SESSION_COOKIE, secret)
     return response
 
 
@@ -64,12 +83,17 @@ async def set_password(page: ThePage, user: str = "") -> Response:
 async def make_api_key(page: ThePage) -> Response:
     """The secret is in this answer alone, and in no address."""
     actor, made = page.user, []
-    form = Form(inputs_of(ApiKeyRequest), await page.posted())
+    form = Form(_key_inputs(page), await page.posted())
     reader, key = Reader.for_today(page, form.typed), key_in(form.typed)
 
     async def send() -> None:
-        name = ApiKeyRequest.model_validate(reader.read(form.inputs)).name
-        made.append(await logins.make_api_key(page.venue, actor, name, key))
+        values = reader.read(KEY)
+        refuse_if_any(reader.faults)
+        if last := values.get("expires"):
+            last = _LastDay(expires=last).expires
+            values["expires"] = in_budapest(last + timedelta(days=1), time())
+        asked = ApiKeyRequest.model_validate(values)
+        made.append(await logins.make_api_key(page.venue, actor, asked, key))
 
     if not await went_through(form, reader, send()):
         return await _render(page, actor.user, api_key=form)
@@ -111,22 +135,30 @@ async def revoke(page: ThePage, id: str, user: str = "") -> Response:
     return go("/account", user=username, done="token")
 
 
+def _key_inputs(page: Page) -> list[Input]:
+    if page.user.role == "trader":
+        return KEY
+    name, scope, _, expires = KEY
+    return [name, replace(scope, options=("read", "full")), expires]
+
+
 async def _render(
     page: Page, username: str, password: Form | None = None, api_key: Form | None = None
 ) -> Response:
-    tokens = await logins.tokens_of(page.venue, page.user, username)
+    tokens = list(map(TokenInForce.of, await logins.tokens_of(page.venue, page.user, username)))
     return await page.render(
         "register/account.html",
         422 if password or api_key else 200,
         username=username,
         about=lines(page, values_of(page.venue.register.users[username]).items()),
         password=password or Form(PASSWORDS, {}),
-        api_key=api_key or Form(inputs_of(ApiKeyRequest), {}),
+        api_key=api_key or Form(_key_inputs(page), {"scope": "full"}),
         keys=sorted((t for t in tokens if t.kind == "api-key"), key=attrgetter("name")),
         sessions=sorted((t for t in tokens if t.kind == "session"), key=attrgetter("expires"))[
             ::-1
         ],
         most=MOST_SESSIONS_SHOWN,
+        never=NEVER,
         shortest=MIN_PASSWORD,
         current=(await page.venue.logins.token(page.secret)).id,
     )

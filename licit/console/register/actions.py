@@ -77,6 +77,7 @@ ACTIONS = dict.fromkeys(COMMANDS, Action()) | {
             "and the username is never given out again."
         )
     ),
+    "totp-roles": Action(is_confirmed=True),
     "trader-suspensions": _grave(
         phrase(
             "The trader cannot trade while it is suspended. Unless it is reinstated within "

@@ -26,7 +26,7 @@ from licit.services.subjects import LISTS
 from projections.register.listings import LISTINGS
 
 router = new_router()
-TABS = [*LISTINGS, "calendar", "market-parameters", "trail"]
+TABS = [*LISTINGS, "calendar", "market-parameters", "totp", "trail"]
 NOT_USUAL_FOR = {
     "trader": {
         "notices",
@@ -36,6 +36,7 @@ NOT_USUAL_FOR = {
         "spots",
         "spreads",
         "restrictions",
+        "totp",
         "trail",
     },
     "auctioneer": set(TABS) - {"firms", "users", "notices", "discounts", "calendar"},

@@ -34,10 +34,14 @@ from licit.services.register.trial import try_out
 from licit.web.bodies import NewUser
 
 router = new_router()
-SWITCHES = ("kill-switches", "calendar", "restrictions", "intraday-clearing")
+SWITCHES = ("kill-switches", "calendar", "restrictions", "intraday-clearing", "totp-roles")
 """An address can hold the whole command, which then needs no form."""
 GRAVE = "kill-switches/on", "restrictions/on"
-HOMES = {"last-days": "/register/instruments", "intraday-clearing": "/clearing"}
+HOMES = {
+    "last-days": "/register/instruments",
+    "intraday-clearing": "/clearing",
+    "totp-roles": "/register/totp",
+}
 """Of the commands that have no list."""
 WHOSE_LIMITS = Input("firm", "text", required=True), Input("isin", "text")
 

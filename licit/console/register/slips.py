@@ -17,6 +17,7 @@ from domain.participants.sanctions import ImposeSanction
 from domain.participants.standing import owner_of
 from domain.participants.state import Limits, Notice, SanctionKind, User
 from domain.participants.traders import SuspendTrader
+from domain.participants.users import SetTotpRequirement
 from domain.reference.instruments import Instrument
 from licit.console.page import Page
 from licit.console.words import word_in
@@ -120,6 +121,13 @@ def what_follows(page: Page, command: BaseModel) -> Phrase | None:
                 "A trade outside a future's clearing band pauses that expiry alone. "
                 "A clearing that is running goes on until you end it."
             )
+        case SetTotpRequirement(on=True):
+            return phrase(
+                "Users in this role who have no second factor can do nothing until they set one "
+                "up. Programs that log in with a password stop at once, and need API keys."
+            )
+        case SetTotpRequirement():
+            return phrase("Users who have a second factor keep it.")
         case SetKillSwitch(on=True):
             return phrase(
                 "All the firm's orders and proposed deals are cancelled in every instrument, those "

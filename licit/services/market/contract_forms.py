@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from domain.core.denials import Failure
 from domain.core.messages import Actor
-from domain.core.roles import DEALING, require_role
+from domain.core.roles import DEALING, require_may_change, require_role
 from domain.core.streams import log_stream
 from domain.core.values import Text, Value
 from domain.market.day import Trade
@@ -98,6 +98,7 @@ async def opened(venue: Venue, actor: Actor, market: str, id: str) -> Opened:
 async def sign(venue: Venue, actor: Actor, market: str, asked: Signing) -> ContractForm:
     """A trader records its own firm's signing, and an operator either side's."""
     require_role(actor, "trader", "operator")
+    require_may_change(actor)
     view, trade, form = await opened(venue, actor, market, asked.trade)
     firm = trade.buyer if asked.side == "buy" else trade.seller
     if actor.role == "trader":

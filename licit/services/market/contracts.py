@@ -9,7 +9,7 @@ from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
 from domain.core.record import Record
 from domain.core.refusals import Rule
-from domain.core.roles import DEALING, require_role
+from domain.core.roles import DEALING, only_reads, require_role
 from domain.core.values import Text, Value
 from domain.market.day import Trade
 from domain.market.derivatives.adjustments import Adjust
@@ -125,14 +125,15 @@ async def reflag(venue: Venue, actor: Actor, market: str, asked: Reflagging, key
 async def cancel_on_logout(venue: Venue, secret: str | None) -> None:
     """It comes before the token is revoked, so that a logout which fails can be sent again."""
     try:
-        actor = await venue.logins.authenticate(secret)
+        actor = await venue.logins.authenticate(secret, before_enrolment=True)
     except Denied:
         return  # A token that is revoked already speaks for nobody.
     await log_out(venue, actor)
 
 
 async def log_out(venue: Venue, actor: Actor) -> None:
-    for found in await latest_days(venue, actor) if actor.role == "trader" else ():
+    trades = actor.role == "trader" and not only_reads(actor)
+    for found in await latest_days(venue, actor) if trades else ():
         if tied_to(found.day, actor):
             await give(venue, actor, found.day.instrument.ticker, LogOut(), random_id())
 

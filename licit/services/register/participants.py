@@ -8,6 +8,7 @@ from domain.core.streams import REGISTER
 from domain.core.values import CODE
 from domain.participants.users import AddUser
 from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, Credentials
+from infrastructure.auth.second_factors import SecondFactors
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
@@ -18,7 +19,10 @@ from licit.services.commands import change_register
 
 
 def add_operator(location: Location, username: str, password: str) -> bool:
-    """Returns whether the operator is new. One that exists gets the new password."""
+    """Returns whether the operator is new. One that exists gets the new password.
+
+    Its tokens and its second factor go, so this lets in an operator who has lost everything.
+    """
     if not re.fullmatch(CODE, username):
         raise InputError("a username has up to 35 letters, digits, dots, dashes and underscores")
     if not MIN_PASSWORD <= len(password) <= MAX_PASSWORD:
@@ -35,6 +39,7 @@ def add_operator(location: Location, username: str, password: str) -> bool:
             accepted(ledger.execute(REGISTER, command, COMMAND_LINE, now))
             ledger.commit()
         credentials.set_password(username, password)
+        SecondFactors(store).remove(username)
         credentials.revoke([token.id for token in credentials.held_by(username, now)])
     return known is None
 
