@@ -28,7 +28,7 @@ DAYS = (Input("first", "day"), Input("last", "day"))
 async def board(
     page: ThePage, q: Annotated[str, Query(max_length=MOST_SEARCHED_FOR)] = ""
 ) -> Response:
-    if page.actor is None:
+    if page.actor is None and page.unenrolled is None:
         return await public(page)
     await page.follow(LISTS)
     today = day_of(page.venue.clock.now())

@@ -33,7 +33,8 @@ async def _frames(page: Page, found: AsyncIterator[Changes]) -> AsyncIterator[by
 
 
 def _news(page: Page) -> dict[str, object]:
-    now, user = milliseconds(page.venue.clock.now()), page.actor.user if page.actor else ""
+    actor = page.actor or page.unenrolled
+    now, user = milliseconds(page.venue.clock.now()), actor.user if actor else ""
     return {"now": now, "ready": page.venue.ready, "user": user}
 
 

@@ -186,7 +186,7 @@ def test_the_console_leads_through_enrolment_and_reset(site):
     assert Visitor(site, "a2").get("/account/totp?user=a").status_code == 403
     assert "a,trader,A,true,true,9" in operator.get("/register/totp?format=csv").text
     assert operator.post("/account/totp/reset?user=a", PROOF).status_code == 303
-    assert trader.get("/").headers["location"].startswith("/login")
+    assert trader.get("/account").headers["location"].startswith("/login")
 
 
 def test_secrets_are_in_a_backup_survive_a_rebuild_and_are_in_no_event(tmp_path, licit, capfd):
