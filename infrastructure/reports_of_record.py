@@ -33,7 +33,7 @@ from infrastructure.clock import Clock, random_id
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.store.database import Transaction
-from infrastructure.store.store import Store
+from infrastructure.store.store import FORMAT, Store
 
 REPORTS = log_stream("reports")
 KEY, FILES = "licit_report_key", "licit_report_files"
@@ -101,6 +101,7 @@ class ReportsOfRecord:
         def change(sql: Transaction) -> int:
             sql.insert_events(records)
             if number == 1:
+                sql.execute("UPDATE licit_store SET format = ? WHERE format < ?", FORMAT, FORMAT)
                 for statement in CREATE.values():
                     sql.execute(statement)
                 sql.execute(f"INSERT INTO {KEY} VALUES (?)", self._secret)

@@ -98,6 +98,8 @@ def transactions(
     location, chosen = Location(data, database), format or FORMATS.get(output.suffix.lower(), usual)
     if schema and schema.resolve() == output.resolve():
         raise InputError(f"{output} is the schema; name another file to write")
+    if record and corrections:
+        raise InputError("give --record or --corrections; corrections are marked without --record")
     if record or corrections:
         if chosen != "xml":
             raise InputError(f"a report of record and its corrections are XML, and not {chosen}")
@@ -156,6 +158,8 @@ def _report(location: Location, selection: "Selection", asked: "Asked", output: 
         if report.profile == "esma" or asked.schema:
             _tell_not_checked(report.not_checked)
         print(f"Wrote {count} to {output}, as report {report.id} in the profile {report.profile}.")
+    elif report.left_out:
+        print(f"Nothing can be reported yet, so {output} was not written.")
     else:
         print(f"There are {count} to report, so {output} was not written.")
     if before := report.unchanged + report.changed:

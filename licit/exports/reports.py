@@ -26,6 +26,7 @@ from licit.exports.elements import Element
 from licit.exports.identities import Identities
 from licit.exports.profiles import Profiled
 from licit.exports.selection import Source
+from licit.exports.writing import INCOMPLETE
 
 MOST_RECORDS = 20_000
 """Of one report. They are remembered in one commit, for which bids may have to wait."""
@@ -95,6 +96,7 @@ def _draft(
     file.truncate(file.seek(0))
     if first := next(reports, None):
         file.writelines(profiled.document(chain([first], reports)))
+        file.write(INCOMPLETE if due.missing else b"")
         file.flush()
         os.fsync(file.fileno())
     faults = [Rule.FAILED_CHECK.fault(failed.phrase) for failed in profiled.failures]

@@ -76,7 +76,7 @@ def export(
     profiled = None
     if (name, format) == ("transactions", "xml"):
         profiled = Profiled(source.store, settings, profile or "iso", schema)
-    elif profile == "esma" or schema:
+    elif profile or schema:
         raise Rule.INVALID_VALUE.refuse("a profile or a schema is for transactions as XML only")
     kind, known = KINDS[name], profiled.known if profiled else Identities(source.store, settings)
     tally: Counter[str] = Counter()

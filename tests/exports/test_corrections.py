@@ -1,6 +1,7 @@
 """Reports of record, and their corrections."""
 
 import hashlib
+import lzma
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -14,6 +15,7 @@ from infrastructure.errors import Damaged, InputError
 from infrastructure.long_codes import LongCodes
 from infrastructure.reports_of_record import FILES, KEY, REPORTS, ReportsOfRecord, files_kept
 from infrastructure.store.location import Location
+from infrastructure.store.store import FORMAT
 from licit import Client
 from licit.demo.finished import open_rehearsal
 from licit.exports import reports
@@ -21,6 +23,7 @@ from licit.exports.report_requests import save_report
 from licit.exports.reports import Asked, FailedChecks, make_report
 from licit.exports.selection import Selection, Source
 from licit.services.audit.backups import back_up, restore
+from licit.services.audit.store_checks import check_store
 from tests.console.visitor import Visitor, parsed, text
 from tests.exports.files import VENUE, exported, rows, rows_in, valid
 from tests.exports.reported import PERSON, records_in, traded, upload
@@ -86,7 +89,8 @@ def test_what_is_missing_is_reported_or_corrected_once_it_comes(day):
     erase(store, "short code 12")
     with pytest.raises(FailedChecks, match="missing: the long code of A's short code 10"):
         report(store, strict=True)
-    made = report(store)[0]
+    made, content = report(store)
+    assert b"incomplete" in content
     assert (made.id, made.records, made.left_out, len(made.missing)) == (1, 5, 1, 2)
     upload(store, short_code=10, lei=lei("CLIENT"))
     upload(store, short_code=12, national_id="HUMANAGER")
@@ -174,6 +178,17 @@ def test_two_runs_at_once_share_nothing_and_a_backup_keeps_it_all(location, tmp_
         store.change(f"DELETE FROM {KEY}")
         with pytest.raises(Damaged, match="key of its hashes"):
             correct(store)
+
+
+def test_a_store_of_the_first_release_can_be_reported_and_corrected(tmp_path):
+    packed = Path(__file__).parents[1] / "data" / "format-1" / "demo.sqlite.xz"
+    (tmp_path / "licit.sqlite").write_bytes(lzma.decompress(packed.read_bytes()))
+    with Location(tmp_path).open() as store:
+        assert report(store, name="DEMO-1", profile="esma")[0].records == 24
+        moved = VENUE.model_copy(update={"venue_mic": "XBUD"})
+        assert correct(store, settings=moved)[0].records == 24
+        assert store.query("SELECT format FROM licit_store") == [(FORMAT,)]
+        check_store(store, trusted=())
 
 
 def test_a_bad_selection_is_refused(day):

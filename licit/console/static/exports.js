@@ -29,7 +29,9 @@ async function save(answer) {
   if (!headers.has("Licit-Failures")) return;
   list("failures", JSON.parse(headers.get("Licit-Failures")));
   list("unchecked", JSON.parse(headers.get("Licit-Not-Checked")));
-  byId("failures").hidden = headers.get("Licit-Failure-Count") === "0";
+  const failed = headers.get("Licit-Failure-Count") !== "0";
+  byId("failures").hidden = !failed;
+  byId("complete").hidden ||= failed;
   byId("unchecked").hidden = false;
 }
 
