@@ -85,12 +85,12 @@ def difference(field: str, recorded: object, stated: object) -> Fault:
     return Rule.CONTRADICTS_MASTER.fault(
         "the securities master has {recorded}, not {stated}",
         field,
-        recorded=_said(recorded),
-        stated=_said(stated),
+        recorded=said(recorded),
+        stated=said(stated),
     )
 
 
-def _said(value: object) -> Argument:
+def said(value: object) -> Argument:
     if value is None:
         return phrase("none")
     if isinstance(value, bool):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from domain.core.record import GENESIS, Record
 from infrastructure import long_codes, reports_of_record
-from infrastructure.auth import credentials, idempotency, second_factors
+from infrastructure.auth import credentials, idempotency, password_links, second_factors
 from infrastructure.backup.fix_sessions import Page, pages_of, put_pages
 from infrastructure.errors import Damaged, StoreError
 from infrastructure.store import lifelines
@@ -24,6 +24,7 @@ TABLES = {
     credentials.SCOPES: ("id", "scope", "accounts"),
     second_factors.TOTP: ("username", "secret", "last_step", "wrong", "barred_until"),
     second_factors.RECOVERY: ("username", "hash"),
+    password_links.TABLE: ("username", "hash", "expires", "replaced"),
     "licit_long_codes": ("firm", "subject", "valid_from", "code"),
     long_codes.WAITING: ("firm", "subject", "id", "author", "applies_from", "code"),
     reports_of_record.KEY: ("secret",),
@@ -36,6 +37,7 @@ MADE_WHEN_NEEDED = {
     credentials.SCOPES: credentials.CREATE_SCOPES,
     **second_factors.CREATE,
     idempotency.TABLE: idempotency.CREATE,
+    password_links.TABLE: password_links.CREATE,
     long_codes.WAITING: long_codes.CREATE_WAITING,
     **reports_of_record.CREATE,
     lifelines.TABLE: lifelines.CREATE,

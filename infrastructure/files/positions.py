@@ -2,23 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple
 
 from domain.core.phrases import Invalid
-from domain.core.values import CODE
 from domain.participants.clearing import MOST_ROWS
 from domain.reference.derivatives import Position
 from infrastructure.errors import InputError
 from infrastructure.files import book, layout
-from infrastructure.files.book import read_column, text
+from infrastructure.files.book import read_column
+from infrastructure.files.codes import Spellings, read_code
 from infrastructure.files.numbers import Numbers
 from infrastructure.files.order_words import Words, symbol
-from infrastructure.files.table import Columns, Table, plain, table_in
+from infrastructure.files.table import Columns, Table, at_most, plain, table_in
 from infrastructure.files.text import quoted, read_bytes
 
-T = TypeVar("T")
 Holder = tuple[str, str]
 """A firm with an account's id."""
 
@@ -78,7 +77,7 @@ def positions_in(
 
     A code in another letter case is read as the one among `firms` or `accounts`.
     """
-    table = table_in(data, name, COLUMNS, lambda rows: _bounded(rows, name), MOST_MEGABYTES)
+    table = table_in(data, name, COLUMNS, at_most(MOST_LINES, name), MOST_MEGABYTES)
     total = _take_total(table)
     records = read_column(table, "record", RECORDS, required="record" in table.columns)
     table.keep_rows([record in (None, "account", "position") for record in records])
@@ -117,13 +116,6 @@ def positions_in(
     return found
 
 
-def _bounded(rows: Iterable[T], name: Path) -> Iterator[T]:
-    for number, row in enumerate(rows):
-        if number == MOST_LINES:
-            raise InputError(f"{name}: has more than the limit of {MOST_LINES:,} rows")
-        yield row
-
-
 def _counter(table: Table) -> Callable[[object], int]:
     numbers = Numbers([*table.cells("long"), *table.cells("short")], table.delimiter, None)
 
@@ -140,48 +132,14 @@ def _counter(table: Table) -> Callable[[object], int]:
     return count
 
 
-def _code(cell: object) -> str:
-    if not re.fullmatch(CODE, code := text(cell)):
-        raise ValueError(
-            f"{quoted(cell)} should be a code of up to 35 letters without accents, "
-            "digits, dots, dashes and underscores"
-        )
-    return code
-
-
-class _Spellings:
-    """Of codes. One that is new is known from then on."""
-
-    def __init__(self, known: Iterable[str] = ()) -> None:
-        self._alike: defaultdict[str, list[str]] = defaultdict(list)
-        for code in known:
-            self.add(code)
-
-    def add(self, code: str) -> None:
-        self._like(code).append(code)
-
-    def _like(self, code: str) -> list[str]:
-        """A spreadsheet drops a number's leading zeros."""
-        return self._alike[code.lstrip("0") if code.isdigit() else code.lower()]
-
-    def usual(self, code: str) -> str:
-        alike = self._like(code)
-        if not alike:
-            alike.append(code)
-        if code in alike:
-            return code
-        if len(alike) > 1 or code.isdigit():
-            meant = " or ".join(map(quoted, alike))
-            raise ValueError(f"{quoted(code)} may be {meant}; write it exactly, as text")
-        return alike[0]
-
-
 def _holders(table: Table, firms: Iterable[str], accounts: Iterable[Holder]) -> list[Holder | None]:
-    known_firms, known_ids = _Spellings(firms), defaultdict[str, _Spellings](_Spellings)
+    known_firms, known_ids = Spellings(firms), defaultdict[str, Spellings](Spellings)
     for owner, known in accounts:
         known_ids[owner].add(known)
-    named = read_column(table, "firm", lambda cell: known_firms.usual(_code(cell)), required=True)
-    ids = read_column(table, "account", _code, required=True)
+    named = read_column(
+        table, "firm", lambda cell: known_firms.usual(read_code(cell)), required=True
+    )
+    ids = read_column(table, "account", read_code, required=True)
     holders: list[Holder | None] = []
     for (row, _), firm, id in zip(table.rows, named, ids, strict=True):
         try:

@@ -33,6 +33,9 @@ class Problems:
         if self._found:
             raise self._error()
 
+    def listed(self) -> tuple[str, ...]:
+        return self._error().problems
+
     def _error(self, *last: str) -> InputError:
         in_order = [problem for _, problem in sorted(self._found, key=lambda found: found[0])]
         return InputError(self._prefix + problem for problem in (*in_order, *last))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress, islice
 from pathlib import Path
+from typing import TypeVar
 
 from infrastructure.errors import InputError
 from infrastructure.files.problems import Problems
@@ -21,6 +22,7 @@ from infrastructure.files.rows import (
 from infrastructure.files.text import HEADER_LINES, decode, lines_of, quoted, read_bytes
 from infrastructure.progress import Track
 
+T = TypeVar("T")
 MAX_LINE = 100_000
 DELIMITERS = ",;\t|"
 LONG_LINE = re.compile(rf"^.{{{MAX_LINE + 1}}}", re.MULTILINE)
@@ -131,6 +133,18 @@ class Table:
 
 def read_table(path: Path, wanted: Columns, track: Track = iter) -> Table:
     return table_in(read_bytes(path, MAX_MEGABYTES), path, wanted, track)
+
+
+def at_most(most: int, path: Path) -> Track:
+    """For `table_in`. It bounds the rows under the header, empty ones too."""
+
+    def bounded(rows: Iterable[T]) -> Iterator[T]:
+        for number, row in enumerate(rows):
+            if number == most:
+                raise InputError(f"{path}: has more than the limit of {most:,} rows")
+            yield row
+
+    return bounded
 
 
 def table_in(

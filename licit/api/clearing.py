@@ -14,21 +14,15 @@ from licit.exports.requests import MEDIA_TYPES
 from licit.language import LanguageCode
 from licit.services.market import clearings, contract_forms, loading
 from licit.services.market.contract_forms import ContractForm, Signing
+from licit.web.bodies import TAKES_A_FILE
 from licit.web.clearings import clearing_download
 from licit.web.parameters import Caller, Id, Key, Name, Page, Paging, Shaped, TheVenue
 from projections.market.clearings import Clearing
 
 router = APIRouter(prefix="/v1", tags=["derivatives"])
-UPLOAD = "/v1/positions"
-"""The one route whose body is a file, and no JSON."""
-A_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
-@router.post(
-    "/positions",
-    status_code=201,
-    openapi_extra={"requestBody": {"required": True, "content": A_FILE}},
-)
+@router.post("/positions", status_code=201, openapi_extra=TAKES_A_FILE)
 async def load_positions(
     request: Request,
     venue: TheVenue,

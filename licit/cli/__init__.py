@@ -17,6 +17,7 @@ from licit.cli import (
     backups,
     export,
     fix,
+    importing,
     market,
     pricing,
     regulator,
@@ -45,6 +46,7 @@ app.add_typer(replay.app)
 app.add_typer(results.app)
 app.add_typer(audit.app)
 app.add_typer(venue.app)
+app.add_typer(importing.app)
 app.add_typer(backups.app)
 app.add_typer(fix.app)
 export.app.add_typer(regulator.app)

@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 
 from licit.client.base import Fields, Key, given
 from licit.client.errors import BadReceipt
+from licit.client.importing import ImportCalls
 from licit.client.logins import LoginCalls
 from licit.client.models import (
     Auction,
@@ -46,7 +47,7 @@ def _any_day(market: str) -> str:
     return re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 
 
-class Client(LoginCalls, PublicCalls, RegisterCalls, ReportCalls, SecuritiesCalls):
+class Client(ImportCalls, LoginCalls, PublicCalls, RegisterCalls, ReportCalls, SecuritiesCalls):
     """A Licit server, as one user. Threads may share it.
 
     Each write gets an idempotency key and is retried with it for `patience` seconds, so it takes

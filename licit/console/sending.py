@@ -19,6 +19,7 @@ UNKNOWN = phrase(
 ALREADY_SENT = phrase(
     "this form was sent before with other values, which stand; sending it now is a new request"
 )
+_PLACE = re.compile(r"row (\d+)(?:, (\w+))?")
 
 
 def key_in(typed: Fields) -> str:
@@ -26,6 +27,13 @@ def key_in(typed: Fields) -> str:
     if not re.fullmatch(KEY, key := typed.get("key", "")):
         raise Failure.FORBIDDEN.because("this form is out of date; open the page again")
     return key
+
+
+def by_its_row(fault: Fault) -> Fault:
+    """As a form's faults name a row, so that it is said in the reader's language."""
+    if not (place := _PLACE.fullmatch(fault.field or "")):
+        return fault
+    return fault.model_copy(update={"field": ".".join(filter(None, ("rows", *place.groups())))})
 
 
 async def went_through(form: Form, reader: Reader, sending: Awaitable[object]) -> bool:

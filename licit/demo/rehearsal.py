@@ -41,7 +41,7 @@ class Rehearsal:
         self, path: Path, rival_count: int = 0, around: Decimal | None = None, seed: int = 0
     ) -> None:
         """It reads and checks the form, and stores nothing yet."""
-        self.written, self._decision = form, _ = read_form(path)
+        self.written, self._decision = form, _ = _read(path)
         if problems := list(_problems(form)):
             raise InputError(f"{path}: {problem}" for problem in problems)
         named = _named_firms(form).values()
@@ -133,6 +133,16 @@ class Rehearsal:
         if self.rivals:
             where = "the form's price" if form.at_fixed_price else f"about {self.middle}"
             yield f"Simulated rivals: {len(self.rivals)}. They bid at {where}."
+
+
+def _read(path: Path) -> tuple[OrderForm, Decision]:
+    try:
+        return read_form(path)
+    except InputError as error:
+        if not any("security.name: is missing" in problem for problem in error.problems):
+            raise
+        hint = f"{path}: a rehearsal reads no real store's securities master, so give the terms"
+        raise InputError([*error.problems, hint]) from None
 
 
 def _named_firms(form: OrderForm) -> dict[str, str]:

@@ -51,7 +51,7 @@ class Logins:
         self._addresses = Throttle(per_second=1 / 3, burst=100)
 
     @contextmanager
-    def _guess(self, username: str, address: str) -> Iterator[None]:
+    def guess(self, username: str, address: str) -> Iterator[None]:
         """Only a wrong password uses up a try, so retrying through an outage locks nobody out."""
         with ExitStack() as refunds:
             for tries, caller in ((self._guesses, (username, address)), (self._addresses, address)):
@@ -67,7 +67,7 @@ class Logins:
                 raise
 
     async def check_password(self, username: str, password: str, address: str) -> None:
-        with self._guess(username, address):
+        with self.guess(username, address):
             matches = await self.slowly(self.credentials.password_matches, username, password)
             if not matches or username not in self.register.users:
                 raise Failure.UNAUTHENTICATED.because(WRONG)
@@ -186,7 +186,7 @@ class Logins:
 
     async def is_done(self, write: Write, username: str, address: str) -> bool:
         """Whether a change of password is a retry. Its body tells if a guess is right."""
-        with self._guess(username, address):
+        with self.guess(username, address):
             return await self.slowly(first_answer, self.credentials.store, write) is not None
 
     async def set_password(self, username: str, password: str, write: Write) -> None:

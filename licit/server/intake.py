@@ -8,11 +8,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from domain.core.refusals import Rule
 from infrastructure.engine import relay
-from licit.api.clearing import UPLOAD
 from licit.runtime.bounded_executor import CALLER
 from licit.runtime.venue import Venue, caller_of
 from licit.server.shapes import plain_json
 from licit.server.turns import LARGE_BYTES, LargeBodies
+from licit.web.bodies import UPLOADS
 from licit.web.parameters import SESSION_COOKIE
 
 SINGLE = (b"authorization", b"idempotency-key", b"content-type", b"last-event-id")
@@ -52,7 +52,7 @@ class Intake:
 
     async def _pass_on(self, body: bytes, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"].startswith("/v1/"):
-            if body and scope["path"] != UPLOAD:
+            if body and scope["path"] not in UPLOADS:
                 scope["json"] = plain_json(body)
             if query := scope["query_string"]:
                 # Scripts add such a parameter to get past a cache.

@@ -1,27 +1,26 @@
 """What staff do with the clearing house: alerts, clearings and their files, and its positions."""
 
-import re
 from typing import Any
 
 from fastapi import Response
 
-from domain.core.refusals import Fault, Rule
+from domain.core.refusals import Rule
 from domain.core.roles import require_role
 from domain.market.derivatives.state import book_of
 from domain.participants.clearing import next_start
 from licit.console.audit.asking import Question
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Page, ThePage, new_router
-from licit.console.sending import key_in, went_through
+from licit.console.sending import by_its_row, key_in, went_through
 from licit.services.commands import context_now
 from licit.services.market import clearings, contracts, loading
+from licit.services.uploads import FILE
 from projections.market.clearings import Clearing
 from projections.market.public import summary
 
 router = new_router()
 DAY = Input("day", "day")
 LOAD = "/clearing/positions"
-_PLACE = re.compile(r"row (\d+)(?:, (\w+))?")
 
 
 @router.get("/clearing")
@@ -68,19 +67,12 @@ async def load(page: ThePage) -> Response:
     async def send() -> None:
         nonlocal loaded
         if not data:
-            raise Rule.INVALID_VALUE.refuse("is missing", loading.FILE)
+            raise Rule.INVALID_VALUE.refuse("is missing", FILE)
         loaded = await loading.load_positions(page.venue, page.user, data, reader.value(DAY), key)
 
     await went_through(form, reader, send())
-    form.faults = list(map(_by_its_row, form.faults))
+    form.faults = list(map(by_its_row, form.faults))
     return await _render(page, form, loaded)
-
-
-def _by_its_row(fault: Fault) -> Fault:
-    """As a form's faults name a row, so that it is said in the reader's language."""
-    if not (place := _PLACE.fullmatch(fault.field or "")):
-        return fault
-    return fault.model_copy(update={"field": ".".join(filter(None, ("rows", *place.groups())))})
 
 
 async def _render(page: Page, form: Form, loaded: loading.Loaded | None = None) -> Response:

@@ -5,7 +5,16 @@ from typing import get_args
 from domain.participants.state import UserRole
 from domain.reference.code2011 import CodeTerms
 from domain.reference.derivatives import ContractTerms
-from licit.console.register import account, calendar, lists, page, parameters, second_factors, trail
+from licit.console.register import (
+    account,
+    calendar,
+    importing,
+    lists,
+    page,
+    parameters,
+    second_factors,
+    trail,
+)
 from licit.console.register.actions import COMMANDS
 from licit.console.words import action
 from licit.console.words.register import WORDS
@@ -13,7 +22,8 @@ from projections.register.listings import LISTINGS
 from projections.register.trail import SUBJECTS
 
 ROUTERS = [
-    part.router for part in (account, second_factors, calendar, parameters, trail, lists, page)
+    part.router
+    for part in (account, second_factors, calendar, importing, parameters, trail, lists, page)
 ]
 MODELS = [
     CodeTerms,

@@ -19,7 +19,7 @@ from licit.console.page import Page, ThePage, go, new_router
 from licit.console.register.records import lines, values_of
 from licit.console.sending import key_in, went_through
 from licit.services.boundary import MIN_PASSWORD, NEVER
-from licit.services.register import logins
+from licit.services.register import logins, password_links
 from licit.services.register.logins import ApiKeyRequest, PasswordChange, TokenInForce
 from licit.web.parameters import SESSION_COOKIE, address
 
@@ -150,6 +150,7 @@ async def _render(
         "register/account.html",
         422 if password or api_key else 200,
         username=username,
+        needs_a_link=not await password_links.has_a_password(page.venue, username),
         about=lines(page, values_of(page.venue.register.users[username]).items()),
         password=password or Form(PASSWORDS, {}),
         api_key=api_key or Form(_key_inputs(page), {"scope": "full"}),

@@ -10,6 +10,7 @@ from domain.core.refusals import Fault, Refused
 from domain.core.roles import FORM_FILLERS
 from domain.core.time import day_of
 from domain.core.values import Value
+from domain.participants.importing import PARTS
 from domain.participants.limits import SetLimits
 from domain.participants.state import Application, Hearing, KillSwitch, Restriction, User
 from domain.reference.derivatives import Listed
@@ -148,6 +149,8 @@ def _additions(page: Page, listing: str, *, is_barred: bool) -> Iterator[Link]:
         yield "restrictions/on", address_of(listing, on=True)
     elif not is_barred:
         yield action(listing), address_of(listing)
+        if listing in (part.listing for part in PARTS.values()):
+            yield "register/import", "/register/import"
         if listing == "instruments":
             for rules in code_terms.RULES:
                 yield f"instruments/{rules}", address_of(listing, rules=rules)

@@ -26,6 +26,7 @@ WORDS = {
     "notices/decline": "Decline a notice",
     "do/discounts": "Grant the issuer's discount",
     "discounts/settle": "Settle a discount",
+    "register/import": "Import a file",
     "do/securities": "Record a security",
     "securities/change": "Correct a security",
     "securities/remove": "Remove a security",

@@ -1,7 +1,6 @@
 """Loading the clearing house's file of accounts and positions."""
 
 import asyncio
-import re
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from pathlib import Path
@@ -17,9 +16,7 @@ from infrastructure.errors import InputError
 from infrastructure.files.positions import Holder, PositionsFile, positions_in
 from licit.runtime.venue import Venue, accepted
 from licit.services.commands import give
-
-FILE = "file"
-PLACED = re.compile(r"(row \d+(?:, \w+)?): (.*)", re.DOTALL)
+from licit.services.uploads import FILE, as_fault
 
 
 class Loaded(Value):
@@ -70,7 +67,7 @@ def _read(
     try:
         file = positions_in(data, Path(FILE), firms, known)
     except InputError as error:
-        raise Refused(map(_as_fault, error.problems)) from None
+        raise Refused(map(as_fault, error.problems)) from None
     refuse_if_any(_unknown(file, firms, known))
     accounts = tuple(
         Account(firm=firm, id=id, kind=line.kind or known[firm, id].kind)
@@ -95,12 +92,6 @@ def _unknown(
                 f"row {line.row}, kind",
                 account=id,
             )
-
-
-def _as_fault(problem: str) -> Fault:
-    said = problem.removeprefix(f"{FILE}: ")
-    field, detail = placed.groups() if (placed := PLACED.fullmatch(said)) else (FILE, said)
-    return Fault(code=Rule.INVALID_VALUE.code, rule=None, detail=detail, field=field)
 
 
 def _in_the_file(fault: Fault, rows: Mapping[str, list[int]]) -> Fault:
