@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
-from functools import partial
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -98,7 +97,9 @@ def _faults_of_the_rest(
     for name in bad:
         vars(form).pop(str(name), None)
     faults: list[Fault] = []
-    for check in (partial(master_faults, master=master), *checks()):
+    with suppress(AttributeError):
+        faults.extend(master_faults(form, master))
+    for check in checks():
         with suppress(AttributeError):
             faults.extend(check(form))
     return faults
