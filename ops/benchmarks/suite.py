@@ -5,7 +5,18 @@ from functools import partial
 from pathlib import Path
 
 from infrastructure.store.location import Location
-from ops.benchmarks import bundles, fix, growth, load, long_days, market, release, rush, storage
+from ops.benchmarks import (
+    bundles,
+    first_pages,
+    fix,
+    growth,
+    load,
+    long_days,
+    market,
+    release,
+    rush,
+    storage,
+)
 from ops.benchmarks.flows import BIDS, ORDERS
 from ops.postgres import ThrowAwayPostgres
 
@@ -45,6 +56,7 @@ BENCHMARKS = QUICK | {
     "running-memory": lambda folder, n: long_days.running_memory(folder, n(200_000)),
     "demo-restart": lambda folder, n: long_days.demo_restart(folder, n(40_000)),
     "finished-day": lambda folder, n: long_days.finished_day(folder, n(100_000)),
+    "results-page": lambda folder, n: first_pages.results(folder, n(2_000)),
 }
 TARGETS = {
     "commands_vs_textbook": ">= 10",
@@ -77,6 +89,7 @@ TARGETS = {
     "demo_restart_memory_growth": "<= 1.3",
     "finished_depth_growth": "<= 1.5",
     "finished_trades_growth": "<= 1.5",
+    "results_page_growth": "<= 1.5",
 }
 
 

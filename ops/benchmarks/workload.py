@@ -88,11 +88,13 @@ def prepare(location: Location, *, tokens: bool = False, **terms: object) -> Non
             Credentials(store).add(Token(name, digest(name), name, "api-key", "", "", NEVER), OPEN)
 
 
-def add_finished(location: Location, auctions: int, counteroffers: int) -> None:
+def add_finished(
+    location: Location, auctions: int, counteroffers: int, series: str = "PAST", **terms: object
+) -> None:
     with location.open() as store:
         ledger = _ledger(store, location)
-        for name in (f"PAST-{number}" for number in range(auctions)):
-            stream = _announce(ledger, name)
+        for name in (f"{series}-{number}" for number in range(auctions)):
+            stream = _announce(ledger, name, **terms)
             for actor, bid in bids(counteroffers):
                 accepted(ledger.execute(stream, bid, actor, OPEN))
             issuer = Actor("issuer", "auctioneer", "MINTA")
