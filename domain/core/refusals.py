@@ -172,6 +172,8 @@ class Rule(Enum):
     NOT_THE_WRITER = "not-the-writer", None
     NOT_ON_RECORD = "not-on-record", None
     CONTRADICTS_MASTER = "contradicts-master", None
+    UNKNOWN_INSTRUCTION = "unknown-instruction", None
+    ALREADY_SETTLED = "already-settled", None
     INVALID_VALUE = "invalid-value", None
     FAILED_CHECK = "failed-check", None
     NAME_TAKEN = "name-taken", None

@@ -73,8 +73,8 @@ class TradingKind(Kind[State, ItsView], Generic[State, ItsView, Summary]):
     """What the receipt for an event says of an order, if the event gets one."""
     trade_events: tuple[type[Event], ...]
     """Every stored version of the events that make trades."""
-    executions: Callable[[Record, Summary], Iterable[Execution]]
-    """Of such an event. It may use only those parts of the summary that no later event changes."""
+    executions: Callable[[State, Iterable[Record]], Iterable[tuple[int, Execution]]]
+    """It folds the records into the state, and gives each execution with its event's version."""
     sealing: Sealing[State]
     report: Report[State]
     """What its bundle holds beside the events."""

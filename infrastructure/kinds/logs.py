@@ -1,5 +1,6 @@
 """The kinds of stream that only collect. Their commands are the venue's, whoever they name."""
 
+from domain.auction import settling
 from domain.audit import log, reports, seals
 from domain.core.messages import Command
 from domain.core.streams import Log
@@ -25,6 +26,7 @@ LOGS = (
         reports.MakeReport,
         reports.RememberRecords,
         seals.TakeCheckpoint,
+        settling.RecordOutcomes,
         signings.SignContractForm,
     ),
 )

@@ -5,28 +5,51 @@ the rows up to that position alone. So whoever does a stretch again, after a cra
 time as another server, makes the very same rows, and no lock is needed.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from datetime import date
 from itertools import chain, groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from eventsourcing.persistence import Notification, Tracking
 
+from domain.core.messages import Aggregate
 from infrastructure.errors import Conflict, Damaged
 from infrastructure.kinds import TRADE_EVENTS, trading_kind_of
-from infrastructure.store import freezing
-from infrastructure.store.codec import decode
+from infrastructure.store import freezing, snapshots
 from infrastructure.store.database import Transaction
 from infrastructure.store.notification_log import stretches
 from infrastructure.store.store import Store
 from infrastructure.store.tables import ROWS_A_COMMIT
 from projections.core.executions import Execution
 
-TABLE = "licit_executions"
+TABLE = "licit_fills"
 _NEXT_TABLE = f"{TABLE}_anew"
 _TOPICS = sorted(event.TYPE for event in TRADE_EVENTS)
+_INDEXED = "day", "isin", "account", "isin, account"
+_POSITIONS_OF_DAYS = f"""
+WITH RECURSIVE days (day) AS (
+  SELECT MIN(day) FROM {TABLE} WHERE firm = ? AND day >= ?
+  UNION ALL
+  SELECT (SELECT MIN(day) FROM {TABLE} f WHERE firm = ? AND f.day > days.day)
+  FROM days WHERE day < ?
+)
+SELECT MIN((SELECT MIN(position) FROM {TABLE} f WHERE firm = ? AND f.day = days.day)),
+       MAX((SELECT MAX(position) FROM {TABLE} f WHERE firm = ? AND f.day = days.day))
+FROM days WHERE day <= ?"""
+"""It hops along the index from day to day. An import can add a day that is out of order."""
+
+
+class Filter(NamedTuple):
+    first: date | None = None
+    last: date | None = None
+    isin: str | None = None
+    account: str | None = None
+
+
+EVERYTHING = Filter()
 
 
 class _Row(NamedTuple):
@@ -34,6 +57,9 @@ class _Row(NamedTuple):
     position: int
     logged: int
     """Its event's position in the log. That counts rivals' events, so it stays in this module."""
+    day: str
+    isin: str
+    account: str
     data: str
 
 
@@ -44,15 +70,51 @@ class Stretch(NamedTuple):
     counts: dict[str, int]
     """Of each firm's rows up to its end, as far as they are known."""
 
-    @property
-    def firms(self) -> set[str]:
-        return {row.firm for row in self.rows}
+
+class _Replays:
+    """An execution takes its account and its terms from its stream's state, so that is followed."""
+
+    def __init__(self, store: Store, *, from_snapshots: bool) -> None:
+        self.store, self.from_snapshots = store, from_snapshots
+        self._held: dict[str, tuple[int, Aggregate]] = {}
+        """By stream, the latest date's markets, each as of its last trade's version."""
+        self._date: date | None = None
+
+    def executions(self, trades: Sequence[Notification]) -> list[tuple[int, Execution]]:
+        """Each with its event's position in the log, and in that order."""
+        logged: defaultdict[str, dict[int, int]] = defaultdict(dict)
+        for trade in trades:
+            logged[str(trade.originator_id)][trade.originator_version] = trade.id
+        return sorted(chain(*map(self._of_a_stream, logged, logged.values())), key=itemgetter(0))
+
+    def _of_a_stream(self, name: str, logged: Mapping[int, int]) -> Iterator[tuple[int, Execution]]:
+        kind, last = trading_kind_of(name), max(logged)
+        after, state = self._before(name, min(logged))
+        for version, execution in kind.executions(state, self.store.read(name, after, last)):
+            if version in logged:
+                yield logged[version], execution
+        if kind.is_daily:
+            if kind.day(state) != self._date:
+                self._date, self._held = kind.day(state), {}
+            self._held[name] = last, state
+
+    def _before(self, name: str, trade: int) -> tuple[int, Aggregate]:
+        if (held := self._held.pop(name, None)) and held[0] < trade:
+            return held
+        # A deal's confirmation comes just before its trade, and must be folded with it.
+        if self.from_snapshots and snapshots.snapshot_version(self.store, name) < trade - 1:
+            with suppress(Damaged):
+                view = snapshots.read_snapshot(self.store, name)
+                if view and view.version < trade - 1:
+                    return view.version, view.state
+        return 0, trading_kind_of(name).new()
 
 
 class ExecutionTable:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._reached = Stretch(0, [], {})
+        self._replays = _Replays(store, from_snapshots=True)
 
     def exists(self) -> bool:
         with self.store.guarded():
@@ -72,13 +134,30 @@ class ExecutionTable:
         statement = f"SELECT MAX(position) FROM {TABLE} WHERE firm = ?"
         return self.store.query(statement, firm)[0][0] or 0
 
-    def read(self, firm: str, after: int, until: int) -> list[Execution]:
-        """The positions are within the firm's `count`."""
-        rows = self._select(firm, after, until)
-        if len(rows) < until - after:
+    def read(
+        self, firm: str, after: int, limit: int, wanted: Filter = EVERYTHING
+    ) -> list[tuple[int, Execution]]:
+        """The first that pass the filter, with their positions. Each filter has an index."""
+        equal = {"firm": firm, "isin": wanted.isin, "account": wanted.account}
+        tests: dict[str, object] = {f"{name} = ?": value for name, value in equal.items() if value}
+        if wanted.first or wanted.last:
+            first, last = str(wanted.first or date.min), str(wanted.last or date.max)
+            values = firm, first, firm, last, firm, firm, last
+            [(lowest, highest)] = self.store.query(_POSITIONS_OF_DAYS, *values)
+            if lowest is None:
+                return []
+            after = max(after, lowest - 1)
+            # As expressions, so that no database takes the days' index and then has to sort.
+            tests |= {"position <= ?": highest, "day || '' >= ?": first, "day || '' <= ?": last}
+        rows = self.store.query(
+            f"SELECT position, data FROM {TABLE} WHERE {' AND '.join(tests)}"
+            " AND position > ? ORDER BY position LIMIT ?",
+            *(*tests.values(), after, limit),
+        )
+        if wanted == EVERYTHING and rows and rows[-1][0] != after + len(rows):
             raise _wrong_rows()
         try:
-            return [freezing.decode(Execution, row.data) for row in rows]
+            return [(position, freezing.decode(Execution, data)) for position, data in rows]
         except (TypeError, ValueError):
             raise _wrong_rows() from None
 
@@ -90,11 +169,12 @@ class ExecutionTable:
             raise Damaged(TABLE, None, "is ahead of the events; run `licit rebuild`")
         return position
 
-    def extend(self, seen: int) -> Iterator[Stretch]:
-        """To the log's end, from `seen` or earlier. Each stretch is stored before it is given."""
-        after = min(seen, self.tracked())
+    def extend(self) -> Iterator[Stretch]:
+        """To the log's end. Each stretch is stored before it is given."""
+        after = self.tracked()
         counts = self._reached.counts if after == self._reached.end else {}
-        for stretch in self._stretches(after, counts):
+        rest = self._stretches(after, counts, self._replays) if after else self._from_the_start()
+        for stretch in rest:
             self._insert(TABLE, stretch.rows)
             self._track(stretch.end)
             self._reached = stretch
@@ -107,7 +187,7 @@ class ExecutionTable:
         self.add_if_missing()
         store.change(f"DROP TABLE IF EXISTS {_NEXT_TABLE}")
         store.change(self._creation(_NEXT_TABLE))
-        for stretch in self._stretches(0, {}):
+        for stretch in self._from_the_start():
             self._insert(_NEXT_TABLE, stretch.rows)
             end = stretch.end
         with store.guarded(), store.database.writer_transaction() as sql:
@@ -122,7 +202,7 @@ class ExecutionTable:
             return
         tracked, right = self.tracked(), 0
         [(stored,)] = self.store.query(f"SELECT COUNT(*) FROM {TABLE}")
-        for stretch in self._stretches(0, {}):
+        for stretch in self._from_the_start():
             for firm, group in groupby(sorted(stretch.rows), attrgetter("firm")):
                 wanted = list(group)
                 found = self._select(firm, wanted[0].position - 1, wanted[-1].position)
@@ -133,24 +213,22 @@ class ExecutionTable:
         if stored > right:
             raise _wrong_rows()
 
-    def _stretches(self, after: int, counts: Mapping[str, int]) -> Iterator[Stretch]:
-        last = dict(counts)
-        for end, notifications in stretches(self.store, after, _TOPICS):
-            rows = []
-            for logged, execution in self._executions(notifications):
-                firm = execution.firm
-                last[firm] = (last.get(firm) or self._count_up_to(firm, after)) + 1
-                rows.append(_Row(firm, last[firm], logged, freezing.encode(execution).decode()))
-            yield Stretch(end, rows, dict(last))
+    def _from_the_start(self) -> Iterator[Stretch]:
+        return self._stretches(0, {}, _Replays(self.store, from_snapshots=False))
 
-    def _executions(self, notifications: Sequence[Notification]) -> Iterator[tuple[int, Execution]]:
-        summary_of = cache(self.store.summary)
-        for found in notifications:
-            record = decode(str(found.originator_id), found.originator_version, found.state)
-            if record.origin != "imported" and type(record.event) in TRADE_EVENTS:
-                kind = trading_kind_of(record.stream)
-                for execution in kind.executions(record, summary_of(kind, record.stream)):
-                    yield found.id, execution
+    def _stretches(
+        self, after: int, counts: Mapping[str, int], replays: _Replays
+    ) -> Iterator[Stretch]:
+        last = dict(counts)
+        for end, trades in stretches(self.store, after, _TOPICS):
+            rows = []
+            for logged, own in replays.executions(trades):
+                firm = own.firm
+                last[firm] = (last.get(firm) or self._count_up_to(firm, after)) + 1
+                found_by = str(own.trade_date), own.isin or "", own.account or ""
+                data = freezing.encode(freezing.freeze(own)).decode()
+                rows.append(_Row(firm, last[firm], logged, *found_by, data))
+            yield Stretch(end, rows, dict(last))
 
     def _count_up_to(self, firm: str, logged: int) -> int:
         statement = (
@@ -162,7 +240,7 @@ class ExecutionTable:
 
     def _select(self, firm: str, after: int, until: int) -> list[_Row]:
         statement = (
-            f"SELECT firm, position, logged, data FROM {TABLE}"
+            f"SELECT {', '.join(_Row._fields)} FROM {TABLE}"
             " WHERE firm = ? AND position > ? AND position <= ? ORDER BY position"
         )
         return [_Row(*row) for row in self.store.query(statement, firm, after, until)]
@@ -172,8 +250,8 @@ class ExecutionTable:
         for start in range(0, len(rows), ROWS_A_COMMIT):
             some = rows[start : start + ROWS_A_COMMIT]
             self.store.change(
-                f"INSERT INTO {table} VALUES {','.join(['(?,?,?,?)'] * len(some))}"
-                " ON CONFLICT (firm, position) DO NOTHING",
+                f"INSERT INTO {table} VALUES {','.join(['(?,?,?,?,?,?,?)'] * len(some))}"
+                " ON CONFLICT DO NOTHING",
                 *chain.from_iterable(some),
             )
 
@@ -187,10 +265,13 @@ class ExecutionTable:
         sql.execute(f"DELETE FROM {table} WHERE application_name = ?", TABLE)
 
     def _creation(self, table: str) -> str:
+        """The indexes are constraints, which need no names and so survive a renaming."""
+        indexes = "".join(f", UNIQUE (firm, {columns}, position)" for columns in _INDEXED)
         return (
             f"CREATE TABLE IF NOT EXISTS {table} (firm TEXT NOT NULL, position BIGINT NOT NULL,"
-            " logged BIGINT NOT NULL, data TEXT NOT NULL,"
-            f" PRIMARY KEY (firm, position)) {self.store.database.clustered}"
+            " logged BIGINT NOT NULL, day TEXT NOT NULL, isin TEXT NOT NULL, account TEXT NOT NULL,"
+            f" data TEXT NOT NULL, PRIMARY KEY (firm, position){indexes})"
+            f" {self.store.database.clustered}"
         )
 
 

@@ -2,6 +2,7 @@
 
 from licit.api import (
     auctions,
+    back_office,
     clearing,
     commands,
     contracts,
@@ -37,6 +38,7 @@ ROUTERS = [
         events,
         evidence,
         reports,
+        back_office,
         exports,
         transaction_reports,
         long_codes,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote, urlencode
 
+from licit.client.back_office import BackOfficeCalls
 from licit.client.base import Fields, Key, given
 from licit.client.errors import BadReceipt
 from licit.client.importing import ImportCalls
@@ -47,7 +48,15 @@ def _any_day(market: str) -> str:
     return re.escape(market) + "(-[0-9]{4}-[0-9]{2}-[0-9]{2})?"
 
 
-class Client(ImportCalls, LoginCalls, PublicCalls, RegisterCalls, ReportCalls, SecuritiesCalls):
+class Client(
+    BackOfficeCalls,
+    ImportCalls,
+    LoginCalls,
+    PublicCalls,
+    RegisterCalls,
+    ReportCalls,
+    SecuritiesCalls,
+):
     """A Licit server, as one user. Threads may share it.
 
     Each write gets an idempotency key and is retried with it for `patience` seconds, so it takes

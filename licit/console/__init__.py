@@ -7,6 +7,7 @@ from licit.console import (
     assets,
     auction,
     audit,
+    back_office,
     board,
     fix_sessions,
     live,
@@ -16,7 +17,7 @@ from licit.console import (
     register,
 )
 
-PARTS = auction, audit, market, register
+PARTS = auction, audit, back_office, market, register
 ROUTERS = [
     *(module.router for module in (assets, logins, live, board, public, fix_sessions)),
     *(router for part in PARTS for router in part.ROUTERS),

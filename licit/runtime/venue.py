@@ -186,7 +186,6 @@ class Venue:
     def end_streams(self) -> None:
         self.stopping = True
         self.views.wake_all()
-        self.executions.wake_all()
 
     async def admit(self, secret: str | None, *, before_enrolment: bool = False) -> Actor:
         actor = await self.logins.authenticate(secret, before_enrolment=before_enrolment)

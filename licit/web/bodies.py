@@ -8,7 +8,7 @@ from licit.services.register.logins import NewPassword
 
 AS_SENT = WrapValidator(lambda body, strictly: body if isinstance(body, dict) else strictly(body))
 """The route gets the body's own fields, to complete from the securities master and then check."""
-UPLOADS = {"/v1/positions", "/v1/register/import"}
+UPLOADS = {"/v1/positions", "/v1/register/import", "/v1/settlements/file"}
 """The routes whose body is a file, and no JSON."""
 _A_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 TAKES_A_FILE = {"requestBody": {"required": True, "content": _A_FILE}}

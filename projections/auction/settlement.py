@@ -78,19 +78,31 @@ def legs_seen_by(actor: Actor, auction: Auction) -> list[Leg]:
     return [leg for leg in legs(auction) if who in STAFF or is_seen(*leg)]
 
 
+def id_of(auction: Auction, leg: Leg) -> str:
+    return f"{leg.trade.id}-{'D' if _delivers(auction, leg) else 'R'}"
+
+
+def firm_of(auction: Auction, leg: Leg) -> str:
+    """In whose name it settles."""
+    return leg.trade.dealer if leg.side == "dealer" else auction.form.submitter
+
+
+def _delivers(auction: Auction, leg: Leg) -> bool:
+    return (leg.side == "auctioneer") == (auction.form.side == "sell")
+
+
 def instruction(auction: Auction, firms: Mapping[str, Firm], leg: Leg) -> Instruction:
     (trade, side), form, par = leg, auction.form, auction.form.security.par
     own, other = _settling(firms, trade.dealer), _settling(firms, form.submitter)
     if side == "auctioneer":
         own, other = other, own
-    delivers = (side == "auctioneer") == (form.side == "sell")
     return Instruction(
-        id=f"{trade.id}-{'D' if delivers else 'R'}",
+        id=id_of(auction, leg),
         auction=form.auction,
         origin=auction.origin,
         trade=trade.id,
         side=side,
-        movement="deliver" if delivers else "receive",
+        movement="deliver" if _delivers(auction, leg) else "receive",
         party=own,
         account=trade.account if side == "dealer" else form.main_dealer_account,
         counterparty=other,

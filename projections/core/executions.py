@@ -1,39 +1,41 @@
 """A firm's own side of a trade, in any auction or market."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
-from domain.auction.state import Trade
+from pydantic import Field
+
+from domain.core.messages import Origin
+from domain.core.values import Value
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Execution:
+class Execution(Value):
     """It holds nothing of the other side, and nothing that counts other firms' events."""
 
     firm: str
-    stream: str
-    symbol: str
-    """The ticker, the product's symbol, or the auction's name."""
-    isin: str | None
-    """None for a derivative, whose listing has it."""
-    currency: str
+    name: str = Field(description="Of the auction, or of the market's day.")
+    origin: Origin
+    trade_date: date
+    at: datetime
     trade: str
-    order: str
-    """The id of the firm's order, counteroffer or side of a deal."""
+    order: str = Field(description="The id of the firm's order, counteroffer or side of a deal.")
+    reference: str | None
     kind: Literal[
         "continuous", "auction", "closing-price", "negotiated", "spread", "generated", "allotment"
-    ]
-    """An `auction` is a market's call. An auction's own trades are allotments."""
+    ] = Field(description="An `auction` is a market's call. An auction's trades are allotments.")
+    symbol: str = Field(description="The ticker or the product, or in an auction the security.")
+    isin: str | None
+    account: str | None
     side: Literal["buy", "sell"]
     quantity: int
-    price: Decimal
-    """As quoted, so perhaps a yield."""
-    at: datetime
-    was_incoming: bool | None = None
-    """Whether the order met a resting one. None where neither side came to the other."""
-    allotment: Trade | None = None
-    """With its account, clean price, amounts and fee."""
-    reference: str | None = None
-    """The firm's own, of its order or counteroffer."""
+    price: Decimal = Field(description="As quoted, so perhaps a yield.")
+    net_price: Decimal
+    currency: str
+    value: Decimal
+    amount: Decimal | None = Field(description="To be settled, so with accrued interest.")
+    fee: int | None = Field(None, description="In forints.")
+    settlement_date: date | None
+    position: Literal["open", "close"] | None = None
+    in_exchange: str | None = None
+    pieces_in_exchange: int | None = None

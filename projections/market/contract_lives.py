@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from domain.core.arithmetic import EXACT
 from domain.core.messages import Event
 from domain.market.book import CALLS
 from domain.market.day import Trade, day_name
@@ -113,12 +112,6 @@ class ContractLives(Lives):
             is_leg=True,
         )
         return self._event(type="PARF" if leg.remaining else "FILL", order=leg, fill=fill)
-
-    def _amount(self, trade: Trade) -> Decimal | None:
-        """Only a spot trade is settled for its worth."""
-        [product] = self._instrument(trade.product).products
-        is_spot = product.kind == "spot"
-        return EXACT.multiply(trade.quantity * product.size, trade.price) if is_spot else None
 
     # Whose book a record is in.
 

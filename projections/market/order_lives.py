@@ -3,12 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
-from decimal import Decimal
 from itertools import count
 from typing import Any
 
-from domain.core.arithmetic import EXACT
-from domain.core.fees import as_money, value_of
 from domain.core.messages import Event
 from domain.core.record import Record
 from domain.market import events
@@ -27,6 +24,7 @@ from projections.core.order_events import (
     OrderState,
     Party,
 )
+from projections.market.executions import worth
 from projections.market.particulars import PARTICULARS, Particulars
 from projections.market.trail_lines import why_halted
 
@@ -175,7 +173,7 @@ class Lives:
         return (self._filled(id, fill) for id, fill in self._sides(trade))
 
     def _sides(self, trade: Trade) -> Iterator[tuple[str, Fill]]:
-        terms = trade.id, trade.quantity, trade.price, trade.price, self._amount(trade)
+        terms = trade.id, trade.quantity, trade.price, trade.price, worth(self.day, trade).amount
         sides = ("buy", trade.buy, trade.seller), ("sell", trade.sell, trade.buyer)
         for side, id, other in sides:
             yield id, Fill(*terms, other, trade.aggressor == side if trade.aggressor else None)
@@ -184,14 +182,6 @@ class Lives:
         if id in self.day.book.orders:
             return self._change("PARF", self._in_book(self.standing[id]), fill=fill)
         return self._end("FILL", id, fill=fill)
-
-    def _amount(self, trade: Trade) -> Decimal | None:
-        currency, _, par = self.day.security
-        if par is None:
-            return EXACT.multiply(trade.quantity, trade.price)
-        if (accrued := self.particulars.accrued(self.day)) is None:
-            return None
-        return as_money(value_of(trade.quantity, EXACT.add(trade.price, accrued), par), currency)
 
     def _side_of_a_deal(self, event: DealProposed | DealConfirmed, user: str) -> OrderState:
         name = self.particulars.names.get("negotiated", "negotiated")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
-from decimal import Decimal
 from typing import NamedTuple
 
 from domain.core.messages import Event
@@ -11,7 +10,6 @@ from domain.market.book import Order
 from domain.market.call import shortest
 from domain.market.code2011.schedule import MODES
 from domain.market.code2011.state import own
-from domain.market.code2011.yields import pricer_of
 from domain.market.derivatives.state import book_of
 from domain.market.state import MarketDay
 from domain.market.terms import Ticket
@@ -49,8 +47,6 @@ class Particulars(NamedTuple):
     sits_out: Callable[[Order], bool]
     """Whether the regulator is told that this order in the book is inactive."""
     valid_until: Callable[[MarketDay, Ticket], datetime | None]
-    accrued: Callable[[MarketDay], Decimal | None]
-    """The interest in today's trades in debt, per 100 of face value, if the terms give it."""
 
 
 def takes_no_part(order: Order) -> bool:
@@ -85,11 +81,6 @@ def _code_valid_until(day: MarketDay, ticket: Ticket) -> datetime | None:
         return (day.hours.get(ends) or day.hours["ended"]) if ends else None
     last = day.rules.last_day(day, ticket)
     return end_of(last) if last and ticket.terms.validity != "ioc" else None
-
-
-def _code_accrued(day: MarketDay) -> Decimal | None:
-    pricer = pricer_of(day)
-    return pricer.accrued if pricer else None
 
 
 def _contract_state(day: MarketDay) -> dict[str, object]:
@@ -128,7 +119,6 @@ PARTICULARS = {
         line=lambda event: None,
         sits_out=lambda order: False,
         valid_until=_xtend_valid_until,
-        accrued=lambda day: None,
     ),
     "code-2011": Particulars(
         state=_code_state,
@@ -147,7 +137,6 @@ PARTICULARS = {
         line=code_line,
         sits_out=takes_no_part,
         valid_until=_code_valid_until,
-        accrued=_code_accrued,
     ),
     "code-2011-derivatives": Particulars(
         state=_contract_state,
@@ -167,6 +156,5 @@ PARTICULARS = {
         line=contract_line,
         sits_out=lambda order: order.pending,
         valid_until=_contract_valid_until,
-        accrued=lambda day: None,
     ),
 }

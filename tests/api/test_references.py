@@ -60,7 +60,7 @@ def test_its_firm_and_staff_see_it_on_the_order_and_its_fills(traded):
     }
     table = ExecutionTable(traded.store)
     eventually(lambda: table.count("A") == 2)
-    assert [each.reference for each in table.read("A", 0, 2)] == ["secret order", "secret bid"]
+    assert [each.reference for _, each in table.read("A", 0, 2)] == ["secret order", "secret bid"]
 
 
 @pytest.mark.parametrize("user", ["issuer", "main", "b"])

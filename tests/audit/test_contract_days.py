@@ -242,8 +242,8 @@ def test_fees_and_settlement_say_that_they_leave_these_trades_out(days):
 def test_a_spreads_fill_is_an_execution_in_each_leg(days):
     table = ExecutionTable(days.store)
     eventually(lambda: table.count("A") >= 5)
-    legs = [e for e in table.read("A", 0, 5) if e.order == days.ids["spread"]]
-    assert [(e.symbol, e.kind, e.side, e.quantity, e.price, e.was_incoming) for e in legs] == [
-        ("JUN", "generated", "buy", 3, 99, True),
-        ("SEP", "generated", "sell", 3, 101, True),
+    legs = [e for _, e in table.read("A", 0, 5) if e.order == days.ids["spread"]]
+    assert [(e.symbol, e.kind, e.side, e.quantity, e.price, e.position) for e in legs] == [
+        ("JUN", "generated", "buy", 3, 99, "open"),
+        ("SEP", "generated", "sell", 3, 101, "open"),
     ]

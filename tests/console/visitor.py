@@ -34,6 +34,7 @@ def pages(offer):
     return [
         *("/", "/public", "/login", "/exports", f"/public/{NAME}", f"/order-form?like={NAME}"),
         *("/results", "/calendar"),
+        *("/fills", "/settlements", "/settlements/file"),
         *("/register/import", "/set-password"),
         *("/fix-sessions", "/transaction-reports", "/register/trail", "/register/then"),
         *("/register/totp", "/account/totp"),

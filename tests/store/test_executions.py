@@ -2,26 +2,24 @@
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
-from domain.core.denials import Denied
 from domain.core.messages import Actor
-from domain.core.refusals import Refused
 from infrastructure.errors import Damaged, Unavailable
 from infrastructure.store import executions as table_module
 from infrastructure.store import notification_log
 from infrastructure.store.executions import ExecutionTable
 from infrastructure.store.location import Location
+from infrastructure.store.view_store import Filing, ViewStore
 from licit.runtime import executions as runtime
 from licit.runtime.venue import Venue
 from licit.services.audit.backups import back_up, restore
 from licit.services.audit.read_models import rebuild
 from licit.services.audit.store_checks import check_store
-from licit.services.executions import executions, wait_for_more
+from licit.services.fills import Wanted, fills
 from licit.services.paging import Span
 from ops.process import DemoServer
 from tests.audit.test_format_1 import unpacked
@@ -42,11 +40,7 @@ def begin(site, work):
 
 
 def page(site, user, after=0, limit=100):
-    return begin(site, executions(site.venue, actor(user), Span(after, limit))).result(30)
-
-
-def waiting(site, user, after):
-    return begin(site, wait_for_more(site.venue, actor(user), after))
+    return begin(site, fills(site.venue, actor(user), Wanted(), Span(after, limit))).result(30)
 
 
 def cross(site, seller, buyer, quantity, market=MARKET):
@@ -57,14 +51,14 @@ def cross(site, seller, buyer, quantity, market=MARKET):
 
 def listed(store):
     table = ExecutionTable(store)
-    return {firm: table.read(firm, 0, table.count(firm)) for firm in COUNTS}
+    return {firm: [e for _, e in table.read(firm, 0, 100)] for firm in COUNTS}
 
 
 def settled(store, counts=COUNTS):
     """Once a server has listed that many, and has recorded that it has."""
     table = ExecutionTable(store)
     eventually(lambda: {firm: table.count(firm) for firm in counts} == counts)
-    [(logged,)] = store.query("SELECT MAX(logged) FROM licit_executions")
+    [(logged,)] = store.query("SELECT MAX(logged) FROM licit_fills")
     eventually(lambda: table.tracked() >= logged)
     return listed(store)
 
@@ -72,7 +66,7 @@ def settled(store, counts=COUNTS):
 def catch_up(store):
     table = ExecutionTable(store)
     table.add_if_missing()
-    return list(table.extend(store.position()))
+    return list(table.extend())
 
 
 def tell_the_story(site):
@@ -113,14 +107,14 @@ def test_an_auction_and_two_markets_make_one_sequence_that_a_restart_goes_on_wit
     with Site(location) as site:
         told = tell_the_story(site)
         mine = page(site, "a").items
-        assert [(n, e.symbol, e.kind, e.side, e.quantity, e.was_incoming) for n, e in mine] == [
-            (1, "NAP", "continuous", "buy", 1, True),
-            (2, "HOLD", "continuous", "sell", 2, False),
-            (3, "T-1", "allotment", "buy", 60, None),
-            (4, "NAP", "continuous", "buy", 3, True),
-            (5, "NAP", "continuous", "sell", 3, False),
-            (6, "HOLD", "negotiated", "sell", 40_000, None),
-            (7, "NAP", "continuous", "buy", 5, True),
+        assert [(e.cursor, e.symbol, e.kind, e.side, e.quantity) for e in mine] == [
+            (1, "NAP", "continuous", "buy", 1),
+            (2, "HOLD", "continuous", "sell", 2),
+            (3, "Test bond", "allotment", "buy", 60),
+            (4, "NAP", "continuous", "buy", 3),
+            (5, "NAP", "continuous", "sell", 3),
+            (6, "HOLD", "negotiated", "sell", 40_000),
+            (7, "NAP", "continuous", "buy", 5),
         ]
         assert page(site, "a2").items == mine
         for path, symbol, isin in ((MARKET, "NAP", "HU000DEMO029"), (HOLD, "HOLD", "HU000DEMO045")):
@@ -134,8 +128,8 @@ def test_an_auction_and_two_markets_make_one_sequence_that_a_restart_goes_on_wit
             ]
         [trade], won = site.get("a", f"{AUCTION}/trades")["items"], told["A"][2]
         assert (won.trade, won.order) == (trade["id"], trade["counteroffer"])
-        assert (won.stream, won.price, won.at) == ("auction/T-1", Decimal("99.5"), site.clock.time)
-        assert (won.allotment.account, won.allotment.value) == ("A-1", Decimal(trade["value"]))
+        assert (won.name, won.price, won.at) == ("T-1", Decimal("99.5"), site.clock.time)
+        assert (won.account, won.value) == ("A-1", Decimal(trade["value"]))
 
         assert page(site, "a", 0, 3) == (mine[:3], 3)
         assert page(site, "a", 3, 4) == (mine[3:], None)
@@ -143,61 +137,41 @@ def test_an_auction_and_two_markets_make_one_sequence_that_a_restart_goes_on_wit
 
         site.restart()
         cross(site, "b", "a", 6)
-        waiting(site, "a", 7).result(30)
-        *before, (position, last) = page(site, "a").items
-        assert (before, position, last.quantity) == (mine, 8, 6)
+        *before, last = page(site, "a").items
+        assert (before, last.cursor, last.quantity) == (mine, 8, 6)
 
 
-def test_a_rival_sees_nothing_and_is_not_woken(site):
-    told = tell_the_story(site)
-    shown = str([list(asdict(execution).values()) for execution in told["A"]])
-    assert "'B" not in shown and not any(execution.order in shown for execution in told["B"])
-    assert page(site, "outsider") == ([], None)
-    for user in ("issuer", "operator", "auditor"):
-        with pytest.raises(Denied):
-            page(site, user)
-
-    news, outsider = site.venue.executions.news("C"), waiting(site, "outsider", 0)
-    cross(site, "b", "a", 6)
-    waiting(site, "a", 7).result(30)
-    settled(site.store, {"A": 8, "B": 6})
-    assert not news.is_set() and not outsider.done()
-    cross(site, "b", "outsider", 7)
-    outsider.result(30)
-    assert [(n, e.quantity) for n, e in page(site, "outsider").items] == [(1, 7)]
-
-
-def test_a_wait_ends_when_the_server_stops(site):
-    wait = waiting(site, "a", 0)
-    page(site, "a")
-    site.restart()
-    assert wait.result(30) is None
-
-
-def test_a_position_that_the_firm_has_not_reached_is_refused(site):
-    eventually(lambda: site.venue.executions.has_caught_up)
-    for after in (-1, 1):
-        with pytest.raises(Refused):
-            page(site, "a", after)
-        with pytest.raises(Refused):
-            waiting(site, "a", after).result(30)
-
-
-def test_while_the_table_cannot_be_written_trading_goes_on_and_no_position_is_denied(
+def test_while_the_table_cannot_be_written_trading_goes_on_and_no_fill_is_passed_over(
     site, monkeypatch
 ):
     monkeypatch.setattr(runtime, "RETRY_SECONDS", 0.01)
-    eventually(lambda: site.venue.executions.has_caught_up)
+    page(site, "a")
     site.store.change(
-        "CREATE TRIGGER t BEFORE INSERT ON licit_executions BEGIN SELECT RAISE(FAIL, 'full'); END"
+        "CREATE TRIGGER t BEFORE INSERT ON licit_fills BEGIN SELECT RAISE(FAIL, 'full'); END"
     )
     cross(site.at("10:00").open_market(), "b", "a", 1)
-    site.restart()
-    with pytest.raises(Unavailable):
-        page(site, "a", 1)
+    with monkeypatch.context() as patch, pytest.raises(Unavailable):
+        patch.setattr(runtime, "PATIENCE_SECONDS", 0.2)
+        page(site, "a")
     site.store.change("DROP TRIGGER t")
-    waiting(site, "a", 0).result(30)
-    assert page(site, "a", 1) == ([], None)
+    assert [fill.account for fill in page(site, "a").items] == ["A-1"]
+
+
+def test_after_a_restart_it_goes_on_from_a_snapshot_with_the_accounts_of_earlier_orders(
+    site, monkeypatch
+):
+    site.at("10:00").open_market().order("a", "buy", 5, "1000").raise_for_status()
+    day = "market/NAP-2026-03-26"
+    views = ViewStore(site.store)
+    views.save(Filing.of(filed := views.load(day)))
+    site.restart()
+    page(site, "a")
+    read, starts = site.store.read, []
+    monkeypatch.setattr(site.store, "read", lambda *asked: starts.append(asked) or read(*asked))
+    site.order("b", "sell", 2, "1000").raise_for_status()
+    assert [(fill.account, fill.quantity) for fill in page(site, "a").items] == [("A-1", 2)]
+    assert min(after for stream, after, *_ in starts if stream == day) >= filed.version - 1
+    ExecutionTable(site.store).check()
 
 
 def test_only_a_trade_makes_it_read_the_log_and_it_reads_no_part_twice(site, monkeypatch):
@@ -208,7 +182,7 @@ def test_only_a_trade_makes_it_read_the_log_and_it_reads_no_part_twice(site, mon
         read.extend(range(start, stop + 1) if topics else ())
         return select(start, limit, stop, topics)
 
-    eventually(lambda: site.venue.executions.has_caught_up)
+    page(site, "a")
     monkeypatch.setattr(recorder, "select_notifications", noted)
     site.open().open_market()
     for _ in range(20):
@@ -222,7 +196,7 @@ def test_only_a_trade_makes_it_read_the_log_and_it_reads_no_part_twice(site, mon
 
 def test_a_crash_before_any_commit_loses_and_doubles_nothing(traded, monkeypatch):
     store, told = traded
-    store.change("DROP TABLE licit_executions")
+    store.change("DROP TABLE licit_fills")
     ExecutionTable(store).add_if_missing()
     crashed = []
 
@@ -252,31 +226,32 @@ def test_servers_that_list_at_once_or_overtake_each_other_agree(traded, location
     store, told = traded
     with location.open() as other, ThreadPoolExecutor(2) as threads:
         for _ in range(3):
-            store.change("DROP TABLE licit_executions")
+            store.change("DROP TABLE licit_fills")
             ExecutionTable(store).add_if_missing()
             list(threads.map(catch_up, (store, other)))
             assert listed(store) == told
-        for seen in range(0, store.position(), 5):
-            assert list(ExecutionTable(other).extend(seen))[-1].end == store.position()
+        table = ExecutionTable(other)
+        for behind in range(1, store.position(), 5):
+            store.change(f"UPDATE {store.database.tracking_table} SET notification_id = {behind}")
+            assert list(table.extend())[-1].end == store.position()
     assert listed(store) == told
 
 
-def test_a_server_that_follows_wakes_its_own_callers(postgres, tmp_path):
+def test_a_server_that_follows_gives_what_the_writer_has_just_acknowledged(postgres, tmp_path):
     location = Location(tmp_path / "store", postgres.new_database())
 
     async def follow(site, store):
         venue = Venue(store, location.key_file, site.settings, site.clock, address=site.url)
         async with venue.running(), asyncio.timeout(30):
             for taken in range(7, 12):
-                wait = asyncio.create_task(wait_for_more(venue, actor("a"), taken))
                 await asyncio.to_thread(cross, site, "b", "a", taken)
-                await wait
-            return await executions(venue, actor("a"), Span(0, 100))
+                [new] = (await fills(venue, actor("a"), Wanted(), Span(taken, 100))).items
+                assert (new.cursor, new.quantity) == (taken + 1, taken)
+            return await fills(venue, actor("a"), Wanted(), Span(0, 100))
 
     with Site(location) as site, location.open() as store:
         tell_the_story(site)
         found = asyncio.run(follow(site, store))
-        assert [(n, e.quantity) for n, e in found.items[7:]] == [(n + 1, n) for n in range(7, 12)]
         assert found == page(site, "a")
         check_store(site.store, ())
 
@@ -285,30 +260,31 @@ def test_verify_finds_any_wrong_row_and_rebuild_gives_the_same_positions(traded)
     store, told = traded
     own = "WHERE firm = 'A' AND position"
     for damage in (
-        f"UPDATE licit_executions SET data = replace(data, 'buy', 'sell') {own} = 1",
-        f"UPDATE licit_executions SET logged = logged + 1 {own} = 2",
-        f"UPDATE licit_executions SET firm = 'C' {own} = 3",
-        f"DELETE FROM licit_executions {own} = 4",
-        f"DELETE FROM licit_executions {own} = 7",
-        f"INSERT INTO licit_executions SELECT firm, 8, 1, data FROM licit_executions {own} = 7",
-        "INSERT INTO licit_executions VALUES ('C', 1, 1, '{}')",
+        f"UPDATE licit_fills SET data = replace(data, 'buy', 'sell') {own} = 1",
+        f"UPDATE licit_fills SET logged = logged + 1 {own} = 2",
+        f"UPDATE licit_fills SET firm = 'C' {own} = 3",
+        f"DELETE FROM licit_fills {own} = 4",
+        f"DELETE FROM licit_fills {own} = 7",
+        f"UPDATE licit_fills SET account = 'A-2' {own} = 5",
+        f"INSERT INTO licit_fills SELECT firm, 8, 1, '', '', '', data FROM licit_fills {own} = 7",
+        "INSERT INTO licit_fills VALUES ('C', 1, 1, '', '', '', '{}')",
         f"UPDATE {store.database.tracking_table} SET notification_id = 1000000",
     ):
         check_store(store, ())
         store.change(damage)
-        with pytest.raises(Damaged, match=r"licit_executions: .* run `licit rebuild`"):
+        with pytest.raises(Damaged, match=r"licit_fills: .* run `licit rebuild`"):
             check_store(store, ())
         rebuild(store)
         assert listed(store) == told
     assert not catch_up(store)
-    store.change("DROP TABLE licit_executions")
+    store.change("DROP TABLE licit_fills")
     check_store(store, ())
 
 
 def test_a_missing_or_unreadable_row_is_not_passed_over(traded):
     store, _ = traded
-    store.change("DELETE FROM licit_executions WHERE firm = 'A' AND position = 2")
-    store.change("UPDATE licit_executions SET data = '{}' WHERE firm = 'B'")
+    store.change("DELETE FROM licit_fills WHERE firm = 'A' AND position = 2")
+    store.change("UPDATE licit_fills SET data = '{}' WHERE firm = 'B'")
     for firm in ("A", "B"):
         with pytest.raises(Damaged, match="licit rebuild"):
             ExecutionTable(store).read(firm, 0, 3)
@@ -317,7 +293,7 @@ def test_a_missing_or_unreadable_row_is_not_passed_over(traded):
 def test_positions_survive_a_backup_into_the_other_database(traded, location, postgres, tmp_path):
     _, told = traded
     back_up(location, tmp_path / "backup")
-    assert b"licit_executions" not in (tmp_path / "backup").read_bytes()
+    assert b"licit_fills" not in (tmp_path / "backup").read_bytes()
     copy = Location(tmp_path / "copy", None if location.url else postgres.new_database())
     restore(tmp_path / "backup", copy)
     with copy.open() as store:
@@ -325,21 +301,21 @@ def test_positions_survive_a_backup_into_the_other_database(traded, location, po
         assert listed(store) == told
 
 
-def test_an_imported_day_is_left_out(licit, tmp_path):
+def test_an_imported_day_is_marked(licit, tmp_path):
     licit("market", "run", SAMPLES / "orders.csv", "--date", "2026-03-25")
     with Location(tmp_path / "licit-data").open() as store:
-        assert store.query("SELECT 1 FROM licit_events WHERE topic = 'market-trade.made.v1'")
-        assert [stretch.rows for stretch in catch_up(store)] == [[]]
+        [(trades,)] = store.query(
+            "SELECT COUNT(*) FROM licit_events WHERE topic = 'market-trade.made.v1'"
+        )
+        [stretch] = catch_up(store)
+        assert sum('"imported"' in row.data for row in stretch.rows) == 2 * trades > 0
 
 
 def test_a_store_of_the_first_format_gets_them_by_being_served(licit, tmp_path):
     location = Location(unpacked("demo.sqlite", tmp_path / "licit-data" / "licit.sqlite").parent)
-    with DemoServer(location) as server, server.client("alfa") as alfa, location.open() as store:
-        [trade], table = alfa.trades("DEMO-LIVE"), ExecutionTable(store)
-        eventually(
-            lambda: (
-                (trade.id, 43_750)
-                in [(e.trade, e.quantity) for e in table.read("ALFA", 0, table.count("ALFA"))]
-            )
-        )
+    with DemoServer(location) as server, server.client("alfa") as alfa:
+        [trade], found = alfa.trades("DEMO-LIVE"), list(alfa.fills())
+        assert (trade.id, 43_750) in [(fill.trade, fill.quantity) for fill in found]
+        assert all(fill.account for fill in found if fill.origin != "imported")
+        assert trade.id in [each.trade for each in alfa.settlements(status="unsettled")]
     assert licit("verify").stdout.startswith("YES")

@@ -2,14 +2,20 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from fastapi import Response
+from pydantic import BaseModel, ValidationError
 
 from domain.core.refusals import Refused, faults_in
 from domain.core.time import day_of
+from domain.core.values import V
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Page
+from licit.console.tables import ROWS_ON_A_PAGE, Paged, paged_by_cursor
+from licit.services.paging import Part, Span
+from licit.web.lists import FileFormat, list_download
 
 T = TypeVar("T")
 
@@ -20,7 +26,7 @@ class Question:
     ) -> None:
         """A time that is typed without a date is on `day`. `usual` fills what is left blank."""
         typed = usual | {name: text for name, text in page.request.query_params.items() if text}
-        self.form = Form(inputs, typed)
+        self.page, self.form = page, Form(inputs, typed)
         self.reader = Reader(typed, page.language, day or day_of(page.venue.clock.now()))
 
     async def answer(self, work: Callable[[dict[str, Any]], Awaitable[T]]) -> T | None:
@@ -34,6 +40,26 @@ class Question:
         except Refused as refusal:
             self.form.faults = refusal.faults
         return None
+
+    async def listed(
+        self,
+        name: str,
+        row: type[BaseModel],
+        wanted: type[V],
+        read: Callable[[V, Span], Awaitable[Part[T]]],
+        after: int,
+        format: FileFormat | None,
+    ) -> Response | Paged[T]:
+        """For a question that filters a list: a page of it, or all of it as a file."""
+
+        async def work(values: dict[str, Any]) -> Response | Part[T]:
+            filtered = partial(read, wanted.model_validate(values))
+            if format:
+                return await list_download(name, row, filtered, format)
+            return await filtered(Span(after, ROWS_ON_A_PAGE))
+
+        found = await self.answer(work) or Part([], None)
+        return found if isinstance(found, Response) else paged_by_cursor(self.page, after, *found)
 
     @property
     def status(self) -> int:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from fastapi import Response
 
@@ -14,12 +13,11 @@ from licit.console.inputs import Input
 from licit.console.page import Page, ThePage, new_router
 from licit.console.register.lists import tabs
 from licit.console.register.records import caption_of, change, fields_of, said
-from licit.console.tables import ROWS_ON_A_PAGE, After, paged, paged_by_cursor
+from licit.console.tables import After, Paged, paged
 from licit.console.words import word_in
-from licit.services.paging import Part, Span
 from licit.services.register import trail
 from licit.services.register.trail import RegisterChange, Wanted
-from licit.web.lists import FileFormat, list_download
+from licit.web.lists import FileFormat
 from projections.register.listings import LISTINGS
 from projections.register.trail import SUBJECTS
 
@@ -38,24 +36,18 @@ FILTERS = [
 async def trail_page(page: ThePage, after: After = 0, format: FileFormat | None = None) -> Response:
     require_role(page.user, "operator", "auditor")
     question = Question(page, FILTERS)
-
-    async def answer(values: dict[str, Any]) -> Response | Part[RegisterChange]:
-        read = partial(trail.changes, page.venue, page.user, Wanted.model_validate(values))
-        if format:
-            return await list_download("register-trail", RegisterChange, read, format)
-        return await read(Span(after, ROWS_ON_A_PAGE))
-
-    found = await question.answer(answer) or Part([], None)
+    read = partial(trail.changes, page.venue, page.user)
+    found = await question.listed("register-trail", RegisterChange, Wanted, read, after, format)
     if isinstance(found, Response):
         return found
-    rows = [(each, list(_differences(page, each))) for each in found.items]
+    rows = [(each, list(_differences(page, each))) for each in found.rows]
     return await page.render(
         "register/trail.html",
         question.status,
         listing="trail",
         tabs=tabs(page),
         asked=question.form,
-        found=paged_by_cursor(page, after, rows, found.next),
+        found=Paged(rows, found.first, found.previous, found.next),
     )
 
 

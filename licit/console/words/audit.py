@@ -5,6 +5,9 @@ from domain.core.phrases import phrase
 WORDS = {
     "at": "Go to a time",
     "include_imported": "With imported auctions",
+    "status_date": "Date of the status",
+    "correction": "This corrects a mistake",
+    "unsettled": "Not yet settled",
     "csv": "CSV",
     "xlsx": "Excel (xlsx)",
     "xml": "XML",

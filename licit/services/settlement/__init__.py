@@ -1,0 +1,1 @@
+"""The status of the auctions' settlement instructions: reading it, and recording it."""
