@@ -34,7 +34,7 @@ class Execution(Value):
     currency: str
     value: Decimal
     amount: Decimal | None = Field(description="To be settled, so with accrued interest.")
-    fee: int | None = Field(None, description="In forints.")
+    fee: int | None = Field(default=None, description="In forints.")
     settlement_date: date | None
     position: Literal["open", "close"] | None = None
     in_exchange: str | None = None

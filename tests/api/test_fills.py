@@ -61,8 +61,7 @@ def traded(tmp_path_factory):
         site.at("2026-03-27 10:00")
         eventually(lambda: site.get("a", f"{MARKET}/depth")["market"] == "NAP-2026-03-27")
         site.at("2026-03-27 10:01").order("b", "sell", 7, "1000").raise_for_status()
-        print(site.get("a", f"{MARKET}/depth"))
-        yield site
+        yield site.at("2026-03-27 10:10")  # A day that opens late begins with a call.
 
 
 @pytest.fixture

@@ -187,9 +187,7 @@ def test_an_upload_counts_once_and_its_retry_gets_the_same_links(site):
         first = operator.import_records(SAMPLE, key="one")
         version = site.store.versions()[REGISTER]
         assert operator.import_records(SAMPLE, key="one") == first
-        assert (
-            refused(operator.import_records, NEW_USER, key="one").code == "key-reused"
-        )
+        assert refused(operator.import_records, NEW_USER, key="one").code == "key-reused"
         again = operator.import_records(SAMPLE)
         assert (again.new, links(again), site.store.versions()[REGISTER]) == (0, {}, version)
         sheet = operator._send("POST", "register/import?new_links=true&format=xlsx", NEW_USER, "k")

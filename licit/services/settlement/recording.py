@@ -31,7 +31,7 @@ class Tally(Value):
     recorded: int
     unchanged: int = Field(description="How many were on record like that already.")
     unread_columns: tuple[str, ...] = ()
-    unread_rows: int = Field(0, description="Those whose status is `due` or `overdue`.")
+    unread_rows: int = Field(default=0, description="Those whose status is `due` or `overdue`.")
 
 
 async def record(venue: Venue, actor: Actor, outcome: Outcome, key: str) -> Tally:

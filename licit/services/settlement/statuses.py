@@ -132,8 +132,9 @@ def _settlement(
 ) -> Settlement:
     told = instruction(auction, {}, leg)
     shared = {name: value for name, value in told if name in Settlement.model_fields}
+    shared["counterparty"] = told.counterparty.firm
     return Settlement(
-        **shared | {"counterparty": told.counterparty.firm},
+        **shared,
         firm=told.party.firm,
         status=_status(auction, known, today),
         status_date=known.status_date if known else None,
