@@ -35,7 +35,7 @@ class RecordedSecurity(Debt, _Particulars):
     issuer: Code | None = None
     government: Flag = False
     traded_on_venue: Flag | None = None
-    known_to: Annotated[tuple[Code, ...], Field(max_length=200)] | None = None
+    known_to: Annotated[tuple[Code, ...], Field(min_length=1, max_length=200)] | None = None
     """With it, the record is a secret of its issuer, of these firms and of the exchange's staff."""
 
     @property

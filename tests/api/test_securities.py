@@ -58,6 +58,7 @@ def test_a_record_is_made_once_corrected_and_removed_in_the_trail(site):
         ({"face_value": None}, "face_value"),
         ({"maturity": "2031-01-23"}, "maturity"),
         ({"issuer": "NOBODY"}, "issuer"),
+        ({"known_to": []}, "known_to"),
     ):
         answer = site.call("operator", "POST", "/v1/securities", BOND | changes)
         assert list(faults(answer)) == [field]

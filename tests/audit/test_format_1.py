@@ -16,7 +16,7 @@ from infrastructure.store.tables import has_tables
 from infrastructure.store.view_store import ViewStore
 from licit.services.audit.read_models import check_views
 from ops.process import DemoServer
-from tests.scenario import at
+from tests.scenario import BOND, at
 from tests.site import AUCTION, Site
 
 KEPT = Path(__file__).parents[1] / "data" / "format-1"
@@ -56,6 +56,12 @@ def test_a_store_verifies_exports_and_is_served(licit, tmp_path):
         assert [(t.quantity, str(t.price)) for t in alfa.trades("DEMO-LIVE")] == [
             (43_750, "99.3100")
         ]
+        with server.client("operator") as operator:
+            operator.record_security(**BOND)
+            draft = operator.draft("DEMO-1", name="DEMO-2", date="2030-03-26")
+            operator.post("auctions", draft | {"keler_confirmed": True})
+            assert operator.auction("DEMO-2").terms["security"]["name"] == BOND["name"]
+    assert licit("verify").stdout.startswith("YES")
 
 
 def test_looking_at_a_store_leaves_it_in_its_format(licit, tmp_path):

@@ -166,6 +166,7 @@ def fill_the_register(site):
         ("limits", {"firm": "A", "max_quantity": 8 * HUGE}),
         ("notices", notice | {"start": at("2026-04-20 10:00")}),
         ("discounts", {"firm": "ISSUER", "year": 2026}),
+        ("securities", BOND | {"isin": "US0378331005", "name": LONG_NAME, "known_to": ["MAIN"]}),
         ("euro-rates", {"day": "2026-03-19", "forints": "400.25"}),
         ("kill-switches", {"firm": "C", "on": True}),
         ("long-codes", {"firm": "A", "codes": [long_code]}),
