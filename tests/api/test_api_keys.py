@@ -11,10 +11,11 @@ from tests.console.visitor import PAGE, Visitor, parsed, text
 from tests.fix.dealer import Dealer, FixSite
 from tests.fix.sharing import until_closed
 from tests.scenario import at
-from tests.site import MARKET, OFFERS, Site, eventually
+from tests.site import AUCTION, MARKET, OFFERS, Site, eventually
 
 OWN, OTHER = "MAIN-1", "MAIN-2"
-OF_THE_LOGIN = "/sessions", "/sessions/current", "/v1/totp"
+OF_THE_LOGIN = "/sessions/current", "/v1/totp"
+GUARDED = [r for r, (who, _) in ROUTES.items() if None not in who and not r.endswith(OF_THE_LOGIN)]
 OUT = 403, "out-of-scope"
 
 
@@ -52,8 +53,8 @@ def site(shared):
 @pytest.mark.parametrize("user", ["main", "operator"])
 def test_a_read_key_reads_as_its_user_does_and_changes_nothing(site, user):
     key, before = made(site, user, scope="read"), site.venue.views.register.version
-    for route in ROUTES:
-        if route.endswith((*OF_THE_LOGIN, *STREAMS, "/preview")):
+    for route in GUARDED:
+        if route.endswith((*STREAMS, "/preview")):
             continue
         if not route.startswith("GET"):
             assert call(site, key, route, "x").status_code == 403, route
@@ -67,7 +68,7 @@ def test_a_read_key_reads_as_its_user_does_and_changes_nothing(site, user):
 
 
 def test_a_trading_key_is_let_in_only_to_trade(site):
-    commands = (r for r in ROUTES if not (r.startswith("GET") or r.endswith(OF_THE_LOGIN)))
+    commands = (route for route in GUARDED if not route.startswith("GET"))
     allowed = {
         route.rpartition("}/")[2] if route.startswith("POST") else route.split()[0]
         for route in commands
@@ -93,6 +94,9 @@ def test_it_enters_amends_and_cancels_only_on_its_accounts(site, path, body):
         assert said(site.call(key, "PATCH", f"{path}/{id}", amendment)) == OUT
     assert said(site.call(key, "DELETE", f"{path}/{others}")) == OUT
     assert site.call(key, "DELETE", f"{path}/{rivals}").status_code == 404
+    if path == OFFERS:
+        deletion = {"id": others, "mistake": "price"}
+        assert said(site.call(key, "POST", f"{AUCTION}/deletions", deletion)) == OUT
     site.must(key, "PATCH", f"{path}/{own}", {"quantity": 2})
     first, retry = (site.must(key, "DELETE", f"{path}/{own}", key="once") for _ in range(2))
     assert first == retry

@@ -160,6 +160,21 @@ def test_logging_out_takes_only_that_traders_marked_orders(site, when):
     ]
 
 
+def test_a_key_reflags_and_logs_out_only_within_its_scope(site):
+    opened(site, ("accounts", {"firm": "A", "id": "A-2", "kind": "own"}))
+    order(site, "b", "sell", 1, "100")
+    marked = order(site, "a", "buy", 2, "100", cancel_on_logout=True)
+    reading, other, own = (
+        site.post("a", "/v1/api-keys", {"name": "x", "scope": scope, "accounts": accounts})["token"]
+        for scope, accounts in (("read", []), ("trade", ["A-2"]), ("trade", ["A-1"]))
+    )
+    asked = {"trade": site.get("a", f"{FUT}/trades")["items"][0]["id"], "side": "buy"}
+    assert site.call(other, "POST", f"{FUT}/trades/reflag", asked).json()["code"] == "out-of-scope"
+    for key, left in ((reading, "open"), (other, "open"), (own, "cleared")):
+        site.must(key, "DELETE", "/v1/sessions/current")
+        assert status(site, "a", marked) == left
+
+
 def test_a_corporate_action_is_previewed_and_applied_between_two_days(location):
     with Site(location, "real") as site:
         opened(site, ("instruments", contract("OPT", kind="option")), ("options", option()))
