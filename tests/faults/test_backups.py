@@ -6,6 +6,7 @@ from contextlib import closing
 from hashlib import sha256
 from random import Random
 
+import pyotp
 import pytest
 
 from domain.auction.version import RULES_VERSION
@@ -23,10 +24,14 @@ LIVE = "DEMO-LIVE"
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    """A demo venue with a bid, a session and a lifeline in it, and its backup."""
+    """A demo venue with a bid, a key, a second factor and a lifeline in it, and its backup."""
     folder = tmp_path_factory.mktemp("original")
     with DemoServer(Location(folder / "store")) as server, server.client("alfa") as alfa:
         alfa.enter(LIVE, quantity=7, price="99", account="ALFA-OWN", key="seven")
+        alfa.make_api_key("back office", scope="read")
+        [password] = (login["password"] for login in server.logins() if login["username"] == "beta")
+        with server.client("beta") as beta:
+            beta.confirm_totp(pyotp.TOTP(beta.begin_totp(password).secret).now())
         with closing(alfa.follow_orders("DEMO", cancel_on_disconnect=True)) as stream:
             next(stream)
             back_up(server.location, folder / "backup")

@@ -101,7 +101,8 @@ async def _went_through(page: Page, form: Form, sending: Awaitable[None]) -> boo
 
 async def _ask_for_the_code(page: Page, form: Form) -> Response:
     """After a wrong code the secret comes from the form, so a session alone cannot read it."""
-    secret = "".join(re.findall("[A-Z2-7]", form.typed.get("secret", "")[:32]))
+    if not re.fullmatch("[A-Z2-7]{32}", secret := form.typed.get("secret", "")):
+        return go("/account/totp")
     enrolment = second_factors.enrolment(page.venue, page.user.user, secret)
     picture = segno.make_qr(enrolment.uri).svg_inline(scale=4, light="#fff")
     return await page.render(
