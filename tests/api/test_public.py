@@ -117,6 +117,7 @@ def test_filters_and_pages(history, licit):
 
 def test_no_answer_names_a_dealer(history):
     paths = [RESULTS, CALENDAR, f"{CALENDAR}?format=ics", "/results", "/calendar"]
+    paths += ["/public/NEXT", "/public/BILL"]
     for path in (*paths, f"{RESULTS}?format=csv", f"{CALENDAR}?format=csv"):
         answer = history.call(None, "GET", path)
         assert answer.status_code == 200

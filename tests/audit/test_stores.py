@@ -24,6 +24,7 @@ def erase(location, pattern, after=0):
             after,
         )
         store.change("DELETE FROM licit_catalog")
+        store.change("DELETE FROM licit_results")
 
 
 def test_a_checkpoint_exposes_a_removed_auction(location, where, licit):

@@ -19,6 +19,7 @@ async def heading(page: Page, name: str) -> dict[str, Any]:
     details = await auctions.details(page.venue, actor, name)
     view = await auctions.view(page.venue, actor, name)
     hidden = dict.fromkeys(auctions.PRIVATE_TERMS - details.terms.keys())
+    hidden |= {} if page.actor else {"main_dealer": None}
     known: dict[str, Any] = dict(details)
     return {
         "name": name,
