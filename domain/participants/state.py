@@ -13,6 +13,7 @@ from domain.core.values import Code, Number, Positive, Quantity, Text, Value
 from domain.reference.derivatives import Future, Option, Position, Product, Spot, Spread
 from domain.reference.instruments import Instrument
 from domain.reference.master import Master, RecordedSecurity
+from domain.reference.thresholds import Thresholds
 from domain.reference.xtend import Parameters
 
 UserRole = Literal["operator", "auctioneer", "trader", "reader", "auditor"]
@@ -217,6 +218,7 @@ class Register:
     """Their accounts, to look up."""
     intraday_clearing: bool = False
     parameters: Parameters = field(default_factory=Parameters)
+    thresholds: Thresholds = field(default_factory=Thresholds)
     euro_rates: dict[date, EuroRate] = field(default_factory=dict)
     kill_switches: dict[tuple[str, Owner], KillSwitch] = field(default_factory=dict)
     calendar: Calendar = field(default_factory=Calendar)

@@ -35,6 +35,7 @@ from projections.auction.receipts import attested
 from projections.auction.summary import AuctionSummary, summary
 from projections.auction.view import AuctionView
 from projections.auction.visibility import Party, exists_for, party, require_party
+from projections.surveillance.auction import AuctionWatch
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ AUCTION = TradingKind[Auction, AuctionView, AuctionSummary](
     ),
     report=AUCTION_REPORT,
     exports=AUCTION_EXPORTS,
+    watch=AuctionWatch,
     commands={
         phases.Advance: ToTheVenue(),
         offering.SubmitForm: ToItsSubmitter(),

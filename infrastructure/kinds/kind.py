@@ -9,6 +9,7 @@ from domain.core.denials import Denied
 from domain.core.messages import Actor, Aggregate, Command, Event
 from domain.core.record import Record
 from domain.core.values import Value
+from domain.reference.thresholds import Thresholds
 from infrastructure.kinds.grants import Grant
 from infrastructure.reports.report import Report
 from projections.auction.public import PublicResult
@@ -16,6 +17,7 @@ from projections.core.executions import Execution
 from projections.core.exports import ExportRecords
 from projections.core.receipts import Attested
 from projections.core.view import View
+from projections.surveillance.watch import Watch
 
 State = TypeVar("State", bound=Aggregate)
 ItsView = TypeVar("ItsView", bound=View[Aggregate], covariant=True)
@@ -79,3 +81,5 @@ class TradingKind(Kind[State, ItsView], Generic[State, ItsView, Summary]):
     report: Report[State]
     """What its bundle holds beside the events."""
     exports: ExportRecords
+    watch: Callable[[str, Thresholds], Watch]
+    """Its surveillance, for the stream of that name."""

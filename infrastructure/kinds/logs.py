@@ -1,7 +1,7 @@
 """The kinds of stream that only collect. Their commands are the venue's, whoever they name."""
 
 from domain.auction import settling
-from domain.audit import log, reports, seals
+from domain.audit import alerts, log, reports, seals
 from domain.core.messages import Command
 from domain.core.streams import Log
 from domain.market.derivatives import signings
@@ -21,6 +21,7 @@ LOGS = (
     _log(
         "log",
         log.ViewBook,
+        alerts.ReviewAlert,
         log.ExportFile,
         log.RecordLongCodeChanges,
         reports.MakeReport,

@@ -26,6 +26,7 @@ from projections.market.exports import MARKET_EXPORTS
 from projections.market.public import MarketSummary, summary
 from projections.market.receipts import attested
 from projections.market.view import MarketView
+from projections.surveillance.market import MarketWatch
 
 _trader, _operator = partial(ToRole, "trader"), partial(ToRole, "operator")
 
@@ -52,6 +53,7 @@ MARKET = TradingKind[MarketDay, MarketView, MarketSummary](
     ),
     report=MARKET_REPORT,
     exports=MARKET_EXPORTS,
+    watch=MarketWatch,
     commands={
         phases.AdvanceDay: ToTheVenue(),
         opening.OpenDay: Opening(),

@@ -14,6 +14,7 @@ from domain.participants import (
     products,
     sanctions,
     securities,
+    thresholds,
     traders,
     users,
 )
@@ -33,6 +34,7 @@ THE_REGISTER = Kind[Register, RegisterView](
         importing.ImportRecords: OverLogins(),
         listing.LoadParameters: ToTheExchange(),
         listing.SetKillSwitch: ToTheExchange(or_own=("trader", "firm")),
+        thresholds.SetThresholds: ToTheExchange(),
         discounts.WaiveFee: ToTheExchange(),
         firms.RegisterFirm: ToTheExchange(path="firms"),
         firms.ChangeFirm: ToTheExchange(path="firms/change"),

@@ -1,6 +1,7 @@
 """The HTTP API. A route reads a request, calls a service, and shapes the answer."""
 
 from licit.api import (
+    alerts,
     auctions,
     back_office,
     clearing,
@@ -33,6 +34,7 @@ ROUTERS = [
         markets,
         contracts,
         clearing,
+        alerts,
         auctions,
         public,
         events,

@@ -11,7 +11,7 @@ from licit.api.markets import MARKET, Firm
 from licit.services.market import contracts
 from licit.services.market.contracts import AdjustmentPreview, OwnPosition, Reflagging
 from licit.web.parameters import Asker, Caller, Done, Key, Name, Page, Paging, Shaped, TheVenue
-from projections.market.contracts import Alert, ProductState
+from projections.market.contracts import ProductState
 
 router = APIRouter(prefix="/v1", tags=["derivatives"])
 
@@ -48,9 +48,3 @@ async def preview_adjustment(
 ) -> AdjustmentPreview:
     """What `…/adjustments` would do with the same body. It changes nothing."""
     return await contracts.preview(venue, caller, market, command)
-
-
-@router.get("/alerts", response_model=Page[Alert])
-async def list_alerts(venue: TheVenue, caller: Caller, paging: Paging) -> Shaped:
-    """When the exchange may change a future's largest move and band, by the latest days."""
-    return paging.page(await contracts.staff_alerts(venue, caller))

@@ -23,6 +23,7 @@ from licit.cli import (
     regulator,
     replay,
     results,
+    surveil,
     venue,
     what_if,
 )
@@ -45,6 +46,7 @@ app.add_typer(pricing.app)
 app.add_typer(replay.app)
 app.add_typer(results.app)
 app.add_typer(audit.app)
+app.add_typer(surveil.app)
 app.add_typer(venue.app)
 app.add_typer(importing.app)
 app.add_typer(backups.app)

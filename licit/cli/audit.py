@@ -59,13 +59,7 @@ def verify(
     format: Format = "table",
 ) -> None:
     """Check hashes and signatures, and decide every command again. Exits with 1 on "no"."""
-    if file and file.is_dir():
-        raise InputError(f"{file} is a folder; give a bundle's zip file, or a store with --data")
-    for option in ("checkpoint", "data", "database") if file else ():
-        # Not a variable, which is set for every command at once.
-        if getattr(context.get_parameter_source(option), "name", None) == "COMMANDLINE":
-            raise InputError(f"--{option} is for a store, not a bundle")
-    subject = file or Location(data, database)
+    subject = bundle_or_store(context, file, data, database)
     try:
         with progress() as step:
             found = verdicts.verify(
@@ -76,6 +70,18 @@ def verify(
         _say(format, verdict | {"problem": str(no)}, [f"NO: {no}"])
         raise Exit(1) from None
     _say(format, {"verified": True} | found._asdict(), _worded(found))
+
+
+def bundle_or_store(
+    context: Context, file: Path | None, data: Path, database: str | None
+) -> Path | Location:
+    if file and file.is_dir():
+        raise InputError(f"{file} is a folder; give a bundle's zip file, or a store with --data")
+    for option in ("checkpoint", "data", "database") if file else ():
+        # Not a variable, which is set for every command at once.
+        if getattr(context.get_parameter_source(option), "name", None) == "COMMANDLINE":
+            raise InputError(f"--{option} is for a store, not a bundle")
+    return file or Location(data, database)
 
 
 def _worded(found: Verified) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import quote, urlencode
 
+from licit.client.alerts import AlertCalls
 from licit.client.back_office import BackOfficeCalls
 from licit.client.base import Fields, Key, given
 from licit.client.errors import BadReceipt
@@ -49,6 +50,7 @@ def _any_day(market: str) -> str:
 
 
 class Client(
+    AlertCalls,
     BackOfficeCalls,
     ImportCalls,
     LoginCalls,

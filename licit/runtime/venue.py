@@ -37,6 +37,7 @@ from licit.runtime.lifelines import Lifelines
 from licit.runtime.logins import Logins
 from licit.runtime.market_days import days_to_open
 from licit.runtime.under_way import UnderWay
+from licit.runtime.watchers import Watchers
 
 BURST_SECONDS = 5
 HEARTBEAT_SECONDS = 5
@@ -89,6 +90,7 @@ class Venue:
         rate = settings.public_requests_per_second
         self.visits = Throttle(rate, BURST_SECONDS * rate)
         self.under_way = UnderWay()
+        self.watchers = Watchers(store)
         self._register_changed = asyncio.Event()
         self.on_commit: Callable[[list[Record]], None] = lambda _: None
         self.gateway: FixGateway | None = None
@@ -184,7 +186,7 @@ class Venue:
         return self.queue.healthy and not self.stopping
 
     def end_streams(self) -> None:
-        self.stopping = True
+        self.stopping = self.watchers.is_stopping = True
         self.views.wake_all()
 
     async def admit(self, secret: str | None, *, before_enrolment: bool = False) -> Actor:

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
+from domain.core.phrases import Phrase, phrase
 from domain.core.values import Value
 from domain.market.call import shortest
 from domain.market.day import Stoppage, TradingDay
@@ -148,6 +149,27 @@ class Alert(Value):
     count: int
     """Of days running, or of clearings in this direction."""
     direction: Literal["up", "down"] | None = None
+
+    @property
+    def summary(self) -> Phrase:
+        if self.kind == "big-moves":
+            return phrase(
+                "{product} has moved by three quarters of its clearing band "
+                "on {count} days running.",
+                product=self.product,
+                count=self.count,
+            )
+        if self.direction == "up":
+            return phrase(
+                "{product} has set off the day's clearing number {count} upwards.",
+                product=self.product,
+                count=self.count,
+            )
+        return phrase(
+            "{product} has set off the day's clearing number {count} downwards.",
+            product=self.product,
+            count=self.count,
+        )
 
 
 def alerts(day: TradingDay) -> Iterator[Alert]:

@@ -14,7 +14,7 @@ from projections.register.listings import LISTINGS
 LISTS = {name: listing.attribute for name, listing in LISTINGS.items()}
 LISTS |= {"keys": "public_keys", "waived-fees": "waived_fees"}
 SETTINGS = {"market-parameters": "parameters", "intraday-clearing": "intraday_clearing"}
-SETTINGS |= {"totp-roles": "totp_roles"}
+SETTINGS |= {"totp-roles": "totp_roles", "alert-thresholds": "thresholds"}
 SUBJECTS = (*LISTS, "calendar", *SETTINGS)
 
 

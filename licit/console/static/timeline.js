@@ -6,7 +6,7 @@ const travel = coalesced(async () => {
   const fresh = await get(address).then(parse).catch(() => null);
   byId("stuck").hidden = Boolean(fresh);
   if (!fresh) return;
-  for (const id of ["then", "by-time"]) byId(id).replaceWith(fresh.getElementById(id));
+  for (const id of ["then", "by-time"]) byId(id)?.replaceWith(fresh.getElementById(id));
   announceUpdate();
   history.replaceState(null, "", address);
 });

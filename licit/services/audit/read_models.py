@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from domain.core.messages import Aggregate
+from infrastructure.audit.surveillance import Surveillance
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
@@ -138,6 +139,7 @@ def rebuild(store: Store, track: Track = iter) -> int:
     count = rebuild_catalog(store, track)
     ExecutionTable(store).rebuild()
     drop_what_follows_from_events(store)
+    Surveillance(store).rebuild()
     tables.drop_tables(store)
     views = ViewStore(store)
     for name in track(sorted(name for name in store.versions() if not is_log(name))):

@@ -11,6 +11,7 @@ from domain.core.streams import REGISTER, refusals_stream, seals_stream
 from domain.participants.state import Register
 from infrastructure.audit import checkpoints
 from infrastructure.audit.checkpoints import CHECKPOINTS, Heads, root_of
+from infrastructure.audit.surveillance import Surveillance
 from infrastructure.errors import Damaged
 from infrastructure.files.text import quoted
 from infrastructure.kinds import KINDS, is_trading
@@ -101,6 +102,7 @@ def check_store(
         check_results(store, results_before, results)
         check_views(store, track)
         ExecutionTable(store).check()
+        Surveillance(store).check()
     if kept is None:
         notes.append("only a checkpoint kept elsewhere shows that the store was not rolled back")
     signers = list(map(key_id, keys))
