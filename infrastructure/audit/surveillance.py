@@ -149,7 +149,7 @@ class Surveillance:
             if holding.client is None:
                 return self._lei(holding.firm)
             code = codes.valid_on(holding.firm, label_of(holding.client), capped.day)
-            return code and (code.lei or code.national_id)
+            return (code.lei or code.national_id) if code else None
 
         return list(over_the_cap(capped, whose))
 

@@ -80,5 +80,5 @@ def _setting(text: str) -> tuple[str, int | str]:
 
 def _cell(value: object) -> object:
     if isinstance(value, tuple):
-        return "; ".join(getattr(each, "timeline", each) for each in value)
+        return "; ".join(str(getattr(each, "timeline", each)) for each in value)
     return value

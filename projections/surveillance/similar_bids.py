@@ -35,10 +35,8 @@ def similar_bids(
     for ticks, row in levels.items():
         for level in row:
             if counts[level.firm] >= thresholds.similar_bids:
-                for other in _twins(levels, ticks, level, thresholds):
-                    alike[level.firm, other.firm].add(
-                        level.quantity, level.evidence, other.evidence
-                    )
+                for twin in _twins(levels, ticks, level, thresholds):
+                    alike[level.firm, twin.firm].add(level.quantity, level.evidence, twin.evidence)
     for (one, other), tally in alike.items():
         if one < other and (back := alike.get((other, one))):
             count = min(tally.count, back.count)

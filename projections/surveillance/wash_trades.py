@@ -28,7 +28,7 @@ class WashTrades:
             trade = event.trade
             # Two spread orders trade in both legs, and that is one trade.
             is_repeat = trade.kind == "spread" and trade.leg and trade.leg.is_near
-            client, other = (mifid and mifid.client for mifid in self._sides(trade))
+            client, other = (mifid.client if mifid else None for mifid in self._sides(trade))
             if client == other and (client is None or client >= FIRST_FREE_CODE) and not is_repeat:
                 tally = self._tallies[trade.buyer, client, trade.product]
                 tally.add(trade.quantity, Evidence(record.version, record.at, "trade"))

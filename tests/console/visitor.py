@@ -43,6 +43,7 @@ def pages(offer):
             "/register/then",
             f"/order-form?after={NAME}",
         ),
+        *("/alerts", "/alerts/thresholds"),
         *("/register/totp", "/account/totp"),
         *(f"/register/{listing}" for listing in LISTINGS),
         *(PAGE + rest for rest in ("", "?book", "/timeline", "/verify", "/preview?quantity=10")),

@@ -12,6 +12,7 @@ from domain.core.phrases import Invalid, Phrase, phrase
 from domain.core.time import Day
 from domain.core.values import Code, Text, Value
 from infrastructure.audit.reviews import Review
+from infrastructure.kinds import AUCTION, kind_of
 from projections.market import contracts
 
 
@@ -106,15 +107,17 @@ class Case(NamedTuple):
     def alert(self) -> Alert:
         found, last = self.finding, self.reviews[-1] if self.reviews else None
         same = "id", "kind", "day", "product", "firms", "clients", "count", "direction", "percent"
+        is_an_auction = kind_of(found.stream) is AUCTION
         return Alert(
             **{name: getattr(found, name) for name in same},
-            **{"auction": None, "market": None, found.stream.partition("/")[0]: self.name},
+            auction=self.name if is_an_auction else None,
+            market=None if is_an_auction else self.name,
             summary=str(self.summary),
             quantity=None if found.quantity is None else int(found.quantity),
             status=self.status,
-            note=last and last.note,
-            reviewed_by=last and last.user,
-            reviewed_at=last and last.at,
+            note=last.note if last else None,
+            reviewed_by=last.user if last else None,
+            reviewed_at=last.at if last else None,
             lapsed=self.lapsed,
             evidence=self.links,
         )
@@ -136,7 +139,7 @@ class Wanted(Value):
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
         if self.first and self.last and self.last < self.first:
-            raise Invalid("the last day is before the first")
+            raise Invalid("the period ends on {last}, before it begins", last=self.last)
         if self.auction and self.market:
             raise Invalid("name an auction or a market, not both")
         return self
