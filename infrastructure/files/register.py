@@ -47,6 +47,7 @@ COLUMNS = Columns(
         "government": "Állampapír",
         "traded_on_venue": "",
         "known_to": "",
+        "note": "Notes, Remark, Remarks, Comment, Comments, Megjegyzés",
     },
     ("record",),
 )

@@ -75,6 +75,11 @@ def open_rehearsal(location: Location) -> Store:
         if store.purpose != "rehearsal":
             raise StoreError(f"the store in {store.database.name} is real; a demo needs its own")
         if not store.known_version(auction_stream(NAME)):
+            if (held := history.list_auctions(store)) and NAME not in (a.auction for a in held):
+                raise StoreError(
+                    f"the store in {store.database.name} is a rehearsal of {held[0].auction}; "
+                    "a demo needs its own, and `licit rehearse` begins a new one"
+                )
             _play(store, location)
     except BaseException:
         store.database.close()

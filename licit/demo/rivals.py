@@ -26,7 +26,7 @@ from licit.services.commands import give
 Bid = tuple[str, EnterCounteroffer]
 BIDS_EACH, COVER = 3, 2
 """Together the rivals ask for about `COVER` times what is offered."""
-USUAL_YIELD, USUAL_SHARE_PRICE, HIGHEST_PRICE = Decimal(6), Decimal(1000), 10**12 - 1
+USUAL_YIELD, USUAL_SHARE_PRICE, HIGHEST_PRICE = Decimal(6), Decimal(1000), Decimal(10**12 - 1)
 YIELD_SPREAD, PRICE_SPREAD, LEAST_TICKS = Fraction(15, 100), Fraction(1, 200), 3
 """How far a bid may lie from the middle: in points of yield, as a part of the price, in ticks."""
 LOOK_SECONDS = 0.05

@@ -14,11 +14,12 @@ from domain.auction.form_checks import form_faults
 from domain.auction.form_input import parse_form
 from domain.auction.order_checks import missed_minimum
 from domain.core.time import day_of
-from infrastructure.errors import InputError
+from infrastructure.errors import InputError, StoreError
 from infrastructure.files.form import Decision
 from infrastructure.store.location import Location
 from licit import Client
 from licit.demo import rehearsal
+from licit.demo.finished import open_rehearsal
 from licit.demo.logins import passwords_in
 from licit.demo.moving import moved
 from licit.demo.rehearsal import Rehearsal
@@ -124,6 +125,11 @@ def test_a_coming_settlement_stays_and_a_past_one_keeps_its_distance():
 def test_what_cannot_be_rehearsed(monkeypatch, around, changes, problem):
     with pytest.raises(InputError, match=problem):
         rehearsal_of(monkeypatch, 1, around, **changes)
+
+
+def test_the_demo_does_not_move_into_a_kept_rehearsal(site):
+    with pytest.raises(StoreError, match="is a rehearsal of T-1"):
+        open_rehearsal(site.announce().location)
 
 
 def test_the_command_runs_to_the_trades_and_leaves_the_real_store_alone(tmp_path, licit):

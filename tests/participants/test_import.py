@@ -56,20 +56,20 @@ def test_an_imported_dealer_sets_a_password_and_logs_in(location, licit, tmp_pat
 
     licit("backup", "-o", tmp_path / "copy", *where)
     licit("restore", tmp_path / "copy", "--data", tmp_path / "restored")
-    secret = given["alfa"].partition("#")[2]
+    secret = given["west"].partition("#")[2]
     with Location(tmp_path / "restored").open() as restored:
-        assert PasswordLinks(restored).holder(secret, site.clock.now()) == "alfa"
+        assert PasswordLinks(restored).holder(secret, site.clock.now()) == "west"
     assert not [f for f in tmp_path.glob("restored/*") if secret.encode() in f.read_bytes()]
 
     licit("rebuild", *where)
     with site, client(site) as visitor, client(site, "operator") as operator:
-        assert visitor.use_password_link(given["alfa"], PASSWORD) == "alfa"
-        with Client(site.url, "alfa", PASSWORD) as alfa:
-            assert [row["section"] for row in alfa.items("access")] == ["debt"]
-            assert [row["id"] for row in alfa.items("accounts")] == ["ALFA-OWN"]
-        fresh = operator.new_password_link("omega").link
-        assert refused(visitor.use_password_link, given["omega"], PASSWORD).status == 404
-        assert visitor.use_password_link(fresh, PASSWORD) == "omega"
+        assert visitor.use_password_link(given["west"], PASSWORD) == "west"
+        with Client(site.url, "west", PASSWORD) as west:
+            assert [row["section"] for row in west.items("access")] == ["debt"]
+            assert [row["id"] for row in west.items("accounts")] == ["WEST-OWN"]
+        fresh = operator.new_password_link("east").link
+        assert refused(visitor.use_password_link, given["east"], PASSWORD).status == 404
+        assert visitor.use_password_link(fresh, PASSWORD) == "east"
         (tmp_path / "more.csv").write_bytes(NEW_USER)
         said = licit("import", "more.csv", *where, status=2).stderr
         assert "nothing was imported; upload the file as an operator" in said
@@ -82,7 +82,7 @@ def test_a_dry_run_makes_no_store_and_a_repeat_changes_nothing(tmp_path):
     tried = import_file(location, SAMPLE, HERE._replace(dry_run=True))
     assert (tried.new, links(tried), location.folder.exists()) == (14, {}, False)
     first = links(import_file(location, SAMPLE, HERE))
-    assert first["alfa"].startswith("https://venue.example/set-password#")
+    assert first["west"].startswith("https://venue.example/set-password#")
 
     def contents():
         with location.open() as store:
@@ -118,14 +118,14 @@ def test_a_workbook_in_any_order_and_letter_case_gives_the_same_register(tmp_pat
     header, *rows = csv.reader(SAMPLE.read_text().splitlines())
     workbook = Workbook()
     workbook.active.append(["Our members"])
-    workbook.active.append([name.replace("_", " ").title() for name in header])
+    workbook.active.append([name.replace("_", " ").title() for name in [*header, "remarks"]])
     for row in reversed(rows):
         cells = dict(zip(header, row, strict=True))
         if cells["record"] != "firm":
             cells["firm"] = cells["firm"].lower()
         if cells["isin"]:
             cells |= {"face_value": 10_000, "coupon": 6.5, "maturity": date(2031, 1, 22)}
-        workbook.active.append([*(cells | {"record": cells["record"].upper()}).values()])
+        workbook.active.append([*(cells | {"record": cells["record"].upper()}).values(), "ok"])
     workbook.save(tmp_path / "members.xlsx")
     import_file(Location(tmp_path / "1"), SAMPLE, HERE)
     import_file(Location(tmp_path / "2"), tmp_path / "members.xlsx", HERE)
@@ -194,7 +194,7 @@ def test_an_upload_counts_once_and_its_retry_gets_the_same_links(site):
         [_, row] = load_workbook(io.BytesIO(sheet.content)).active.values
         assert row[:4] == (2, "user", "new", "new")
         assert operator.use_password_link(row[4], PASSWORD) == "new"
-        assert len(operator.register_trail(firm="OMEGA")) == 6
+        assert len(operator.register_trail(firm="EAST")) == 6
     with Client(site.url, "new", PASSWORD) as trader:
         site.open()
         assert trader.post(OFFERS[4:], {"quantity": 1, "price": "99", "account": "A-1"})["id"]
@@ -203,27 +203,27 @@ def test_an_upload_counts_once_and_its_retry_gets_the_same_links(site):
 def test_a_link_works_once_until_it_expires_or_is_replaced(site, capfd):
     with client(site, "operator") as operator, client(site) as visitor:
         given = links(operator.import_records(SAMPLE))
-        assert site.http.get(given["alfa"]).status_code == 200
-        assert refused(visitor.use_password_link, given["alfa"], "short").status == 422
+        assert site.http.get(given["west"]).status_code == 200
+        assert refused(visitor.use_password_link, given["west"], "short").status == 422
 
         def use(number):
-            body = {"link": given["alfa"], "password": f"{PASSWORD} {number}"}
+            body = {"link": given["west"], "password": f"{PASSWORD} {number}"}
             return site.call(None, "POST", "/v1/password-links/use", body, f"k{number}").status_code
 
         with ThreadPoolExecutor() as threads:
             answers = list(threads.map(use, range(2)))
         assert (sorted(answers), list(map(use, range(2)))) == ([200, 404], answers)
-        assert "has a password already" in str(refused(operator.new_password_link, "alfa"))
+        assert "has a password already" in str(refused(operator.new_password_link, "west"))
 
-        leaked = operator.new_password_link("omega", key="first")
-        assert operator.new_password_link("omega", key="first") == leaked
-        operator.new_password_link("omega")
-        assert "replaced" in str(refused(operator.new_password_link, "omega", key="first"))
+        leaked = operator.new_password_link("east", key="first")
+        assert operator.new_password_link("east", key="first") == leaked
+        operator.new_password_link("east")
+        assert "replaced" in str(refused(operator.new_password_link, "east", key="first"))
         operator.post("users/remove", {"username": "desk"})
         for link in (leaked.link, given["desk"], "#"):
             assert refused(visitor.use_password_link, link, PASSWORD).status == 404
         site.clock.time += timedelta(days=7)
-        assert refused(visitor.use_password_link, given["minta-treasury"], PASSWORD).status == 404
+        assert refused(visitor.use_password_link, given["pelda-treasury"], PASSWORD).status == 404
     logged = "".join(capfd.readouterr())
     assert not [link for link in given.values() if link.partition("#")[2] in logged]
 
