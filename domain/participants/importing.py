@@ -88,9 +88,11 @@ class ImportRecords(Command, stored_as="register.import.v1"):
 
 
 def draft_of(register: Register) -> Register:
-    """A copy to add to."""
+    """A copy to add to. Its lists are plain ones, which the register's trail does not watch."""
     draft = copy(register)
-    vars(draft).update({name: copy(value) for name, value in vars(register).items()})
+    for name, value in vars(register).items():
+        if isinstance(value, dict | list):
+            setattr(draft, name, value.copy())
     return draft
 
 

@@ -29,7 +29,7 @@ COLUMNS = Columns(
         "name": "Név, Megnevezés",
         "lei": "LEI code, LEI kód",
         "keler_account": "KELER számla",
-        "settles_through": "Elszámoló, Elszámoló cég",
+        "settles_through": "Számlavezető",
         "account": "Account id, Számla, Számlaazonosító",
         "kind": "Account kind, Account type, Fajta, Számlatípus",
         "username": "User, Login, Felhasználó, Felhasználónév",
@@ -69,13 +69,13 @@ ROLES = Words(
         "reader": "olvasó",
         "auctioneer": "aukciós ajánlattevő",
         "operator": "operátor",
-        "auditor": "ellenőr",
+        "auditor": "",
     }
 )
 SECTIONS = Words(
     {"debt": "hitelpapír", "equity": "részvény", "derivatives": "származékos", "commodities": "áru"}
 )
-BASES = Words({"member": "tag, tőzsdetag", "contract": "szerződés"})
+BASES = Words({"member": "tag, tőzsdetag, tőzsdetagság", "contract": "szerződés"})
 FLAGS = Words({True: "yes, y, 1, igen, igaz", False: "no, n, 0, nem, hamis"})
 
 

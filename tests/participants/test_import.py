@@ -183,6 +183,7 @@ def test_every_bad_row_is_named_at_once_and_nothing_is_stored(site):
 
 def test_an_upload_counts_once_and_its_retry_gets_the_same_links(site):
     with client(site, "operator") as operator:
+        trail = operator.register_trail()
         assert links(operator.import_records(SAMPLE, dry_run=True)) == {}
         first = operator.import_records(SAMPLE, key="one")
         version = site.store.versions()[REGISTER]
@@ -194,7 +195,7 @@ def test_an_upload_counts_once_and_its_retry_gets_the_same_links(site):
         [_, row] = load_workbook(io.BytesIO(sheet.content)).active.values
         assert row[:4] == (2, "user", "new", "new")
         assert operator.use_password_link(row[4], PASSWORD) == "new"
-        assert len(operator.register_trail(firm="EAST")) == 6
+        assert len(operator.register_trail()) == len(trail) + 14 + 1
     with Client(site.url, "new", PASSWORD) as trader:
         site.open()
         assert trader.post(OFFERS[4:], {"quantity": 1, "price": "99", "account": "A-1"})["id"]
