@@ -4,15 +4,24 @@ The table is made whole in one transaction, so where it exists it lacks no aucti
 """
 
 from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
 
 from infrastructure.errors import Damaged
 from infrastructure.store.database import Transaction
-from projections.auction.public import PublicResult, Wanted
+from projections.auction.public import PublicResult
 
 RESULTS = "licit_results"
 _INDEXES = {"day": "", "isin": "isin, ", "issuer": "issuer, ", "both": "isin, issuer, "}
 """One for each choice of filters, so that no page passes over rows that it leaves out."""
 Row = tuple[str, str, str, str, str]
+
+
+class Search(NamedTuple):
+    isin: str | None = None
+    issuer_key: str | None = None
+    first: date | None = None
+    last: date | None = None
 
 
 def row_of(result: PublicResult) -> Row:
@@ -40,15 +49,10 @@ def put_result(sql: Transaction, result: PublicResult) -> None:
 
 
 def select_results(
-    sql: Transaction, wanted: Wanted, skipped: int, most: int, *, newest_first: bool
+    sql: Transaction, search: Search, skipped: int, most: int, *, newest_first: bool
 ) -> list[PublicResult]:
-    asked = {
-        "isin =": wanted.isin,
-        "issuer =": wanted.issuer_key,
-        "day >=": wanted.first,
-        "day <=": wanted.last,
-    }
-    tests = {f"{test} ?": str(value) for test, value in asked.items() if value}
+    asked = zip(("isin =", "issuer =", "day >=", "day <="), search, strict=True)
+    tests = {f"{test} ?": str(value) for test, value in asked if value}
     order = "DESC" if newest_first else "ASC"
     rows = sql.execute(
         f"SELECT data FROM {RESULTS} WHERE {' AND '.join(tests) or 'TRUE'}"

@@ -10,10 +10,11 @@ from domain.core.time import Day
 from domain.core.values import Text
 from licit.documents.calendar import MEDIA_TYPE
 from licit.services.auction import public
+from licit.services.auction.public import Wanted
 from licit.web.lists import AS_FILES, ListFormat, listed
 from licit.web.parameters import Page, Paging, Shaped
 from licit.web.public import CalendarFormat, TheVisit, accepts_icalendar, calendar_file
-from projections.auction.public import Announcement, PublicResult, Wanted
+from projections.auction.public import Announcement, PublicResult
 
 router = APIRouter(prefix="/v1/public", tags=["public"])
 
@@ -26,7 +27,7 @@ async def _wanted(
     first: Annotated[Day | None, Query(alias="from")] = None,
     last: Annotated[Day | None, Query(alias="to")] = None,
 ) -> Wanted:
-    return public.wanted(isin, issuer, first, last)
+    return Wanted.of(first, last, isin=isin, issuer=issuer)
 
 
 Filters = Annotated[Wanted, Depends(_wanted)]

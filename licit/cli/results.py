@@ -30,7 +30,7 @@ def results(
     """List the published results of the ended auctions."""
     from licit.services.auction import public
 
-    wanted = public.wanted(isin, issuer, first, last)
+    wanted = public.Wanted.of(first, last, isin=isin, issuer=issuer)
     found = public.stored_results(Location(data, database), wanted)
     nested = Table.of("Results", PublicResult, found)
     figures = list(Figures.model_fields)

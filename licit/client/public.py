@@ -10,8 +10,8 @@ from licit.client.models import Answer, Period, Result
 class Heading(Answer):
     auction: str
     origin: str
-    date: date
     settlement_date: date
+    date: date
     security: str
     isin: str
     issuer: str | None

@@ -10,12 +10,12 @@ from licit.console.inputs import Input
 from licit.console.page import ThePage, new_router
 from licit.console.tables import ROWS_ON_A_PAGE, After, paged
 from licit.services.auction import public
-from licit.services.auction.public import Coming
+from licit.services.auction.public import Coming, Wanted
 from licit.services.paging import Span
 from licit.web.lists import FileFormat, list_download
 from licit.web.public import CalendarFormat, TheVisit, calendar_file
 from projections.auction.chart import charts
-from projections.auction.public import PublicResult, Wanted
+from projections.auction.public import PublicResult
 
 router = new_router()
 FILTERS = [Input("isin", "text"), Input("issuer", "text"), Input("from", "day"), Input("to", "day")]

@@ -31,7 +31,7 @@ def as_icalendar(coming: Iterable[Coming], venue: str) -> bytes:
         event.add("description", "\n".join(_lines(auction)))
         event.add("transp", "TRANSPARENT")
         calendar.add_component(event)
-    return calendar.to_ical()
+    return bytes(calendar.to_ical())
 
 
 def _lines(auction: Announcement) -> Iterator[str]:

@@ -7,11 +7,11 @@ from fastapi.responses import StreamingResponse
 
 from licit.documents.calendar import MEDIA_TYPE, as_icalendar
 from licit.services.auction import public
-from licit.services.auction.public import Visit
+from licit.services.auction.public import Visit, Wanted
 from licit.web.downloads import download
 from licit.web.lists import FileFormat, list_download, reading
 from licit.web.parameters import TheVenue, address
-from projections.auction.public import Announcement, Wanted
+from projections.auction.public import Announcement
 
 CalendarFormat = Literal[FileFormat, "ics"]
 

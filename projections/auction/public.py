@@ -1,11 +1,10 @@
 """What anyone may know of an auction without a login. It names no dealer."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date as Date
+from datetime import datetime
 from decimal import Decimal
-from typing import Literal, Self
-
-from pydantic import Field, model_validator
+from typing import Literal
 
 from domain.allocation.editions import EditionName
 from domain.allocation.terms import Algorithm, Method, Quote, Side
@@ -15,26 +14,23 @@ from domain.auction.state import Auction, Ending
 from domain.auction.valuation import Valuer
 from domain.core.arithmetic import EXACT
 from domain.core.fees import Section
-from domain.core.identifiers import Isin
 from domain.core.messages import Origin
-from domain.core.phrases import Invalid
-from domain.core.time import Day
-from domain.core.values import Text, V, Value, unchecked
+from domain.core.values import V, Value, unchecked
 from projections.auction.result import Result, published_result
 
 
 class Heading(Value):
     auction: str
     origin: Origin
-    date: date
-    settlement_date: date
+    date: Date
+    settlement_date: Date
     security: str
     isin: str
     section: Section
     currency: str
     face_value: Decimal | None
     coupon: Decimal | None
-    maturity: date | None
+    maturity: Date | None
     issuer: str | None
     auctioneer: str | None
     """Null if it is also one of the auction's dealers."""
@@ -98,30 +94,6 @@ class Announcement(Heading):
     dealer_non_competitive_ratio: Decimal | None
     dealer_non_competitive_quantity: int | None
     other_terms: str | None
-
-
-class Wanted(Value):
-    isin: Isin | None = None
-    issuer: Text | None = None
-    first: Day | None = Field(None, alias="from")
-    last: Day | None = Field(None, alias="to")
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.first and self.last and self.last < self.first:
-            raise Invalid("the period ends on {last}, before it begins", last=self.last)
-        return self
-
-    @property
-    def issuer_key(self) -> str | None:
-        return self.issuer and self.issuer.casefold()
-
-    def takes(self, found: Heading) -> bool:
-        return (
-            self.isin in (None, found.isin)
-            and self.issuer_key in (None, found.issuer_key)
-            and (self.first or found.date) <= found.date <= (self.last or found.date)
-        )
 
 
 def public_result(auction: Auction) -> PublicResult | None:

@@ -13,10 +13,14 @@ from icalendar import Calendar
 from openpyxl import load_workbook
 
 from infrastructure.auth.throttle import Throttle
+from infrastructure.errors import Damaged
 from infrastructure.store.location import Location
+from infrastructure.store.results import Search
 from licit import Client
 from licit.services.auction import public
-from projections.auction.public import Wanted
+from licit.services.audit.backups import back_up, restore
+from licit.services.audit.read_models import rebuild
+from licit.services.audit.store_checks import check_store
 from tests.audit.test_format_1 import unpacked
 from tests.console.visitor import Visitor, parsed, text
 from tests.scenario import BOND, SHARE, Scenario, at, form_fields
@@ -131,10 +135,10 @@ def test_an_auctioneer_that_is_a_dealer_is_not_named_and_a_floater_has_no_yield(
     )
     day.bid("A", 100, "99")
     day.match()
-    [found] = store.results(Wanted(), 0, 9)
+    [found] = store.results(Search(), 0, 9)
     assert not DEALER.search(found.model_dump_json())
     assert (found.result.tail, found.result.average_yield, found.result.tail_bp) == (0, None, None)
-    assert store.results(Wanted(issuer="MAIN"), 0, 9) == []
+    assert store.results(Search(issuer_key="main"), 0, 9) == []
 
 
 def test_files_keep_text_as_text(history):
@@ -231,24 +235,23 @@ def test_they_are_answered_while_the_writer_is_stuck_in_a_commit(history, monkey
     assert command.result()
 
 
-def test_results_are_verified_rebuilt_and_restored(location, licit):
+def test_results_are_verified_rebuilt_and_restored(location, tmp_path):
     with Site(location) as site:
         site.open().bid("a", 100, "99")
         site.match()
         stored = site.get(None, f"{RESULTS}?isin={BOND['isin']}&issuer=issuer&from=2026-03-26")
-    store = ("--data", location.folder, *(("--database", location.url) if location.url else ()))
-    for damage in ("UPDATE licit_results SET issuer = ''", "DELETE FROM licit_results"):
-        with location.open() as opened:
-            opened.change(damage)
-        assert "licit rebuild" in licit("verify", *store, status=1).stdout
-    licit("rebuild", *store)
-    licit("verify", *store)
-    licit("backup", "-o", "copy", *store)
-    licit("restore", "copy", "--data", "restored")
-    for place in (store, ("--data", "restored")):
-        assert json.loads(licit("results", *place, "--format", "json").stdout) == {
-            "results": stored["items"]
-        }
+    with location.open() as store:
+        for damage in ("UPDATE licit_results SET issuer = ''", "DELETE FROM licit_results"):
+            store.change(damage)
+            with pytest.raises(Damaged, match="licit_results"):
+                check_store(store, ())
+        rebuild(store)
+        check_store(store, ())
+    back_up(location, tmp_path / "copy")
+    restore(tmp_path / "copy", restored := Location(tmp_path / "restored"))
+    for place in (location, restored):
+        found = public.stored_results(place, public.Wanted())
+        assert [each.model_dump(mode="json") for each in found] == stored["items"]
     assert len(stored["items"]) == 1
 
 
@@ -261,7 +264,7 @@ def test_a_store_of_the_first_release_shows_its_history(licit, tmp_path):
     samples = Path(__file__).parents[2] / "samples"
     licit("run", samples / "form.toml", samples / "book.csv")
     with Location(folder).open() as store:
-        stored = [each.model_dump(mode="json") for each in store.results(Wanted(), 0, 9)]
+        stored = [each.model_dump(mode="json") for each in store.results(Search(), 0, 9)]
     assert [row for row in stored if row["origin"] != "imported"] == replayed
     assert len(stored) == len(replayed) + 1
     licit("verify")

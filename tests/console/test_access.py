@@ -43,8 +43,6 @@ ROUTES = {
     "POST /transaction-reports": {"operator"},
     "GET /order-form": USERS - {"auditor"},
     "POST /order-form": USERS - {"auditor"},
-    "GET /register/trail": STAFF,
-    "GET /register/then": STAFF,
     "GET /register/{listing}": USERS,
     "GET /register/do/{path:path}": {"operator"},
     "POST /register/do/{path:path}": {"operator"},

@@ -1,19 +1,20 @@
 """The results and the calendar, for anyone. Neither asks anything of the writer."""
 
 import asyncio
-from datetime import date, datetime
+from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 
-from pydantic import ValidationError
-
-from domain.core.refusals import Refused, faults_in
+from domain.core.identifiers import Isin
+from domain.core.values import Text
 from infrastructure.engine.past_results import replayed_results
 from infrastructure.kinds import AUCTION
 from infrastructure.store.location import Location
+from infrastructure.store.results import Search
 from licit.runtime.venue import Venue
+from licit.services.filters import Days
 from licit.services.paging import Part, Span
-from projections.auction.public import Announcement, PublicResult, Wanted, announcement
+from projections.auction.public import Announcement, Heading, PublicResult, announcement
 from projections.auction.view import AuctionView
 
 ROWS_AN_ACTION, ACTIONS_A_FILE = 100, 10
@@ -34,18 +35,28 @@ class Visit(NamedTuple):
         self.venue.visits.charge(self.address, rows // ROWS_AN_ACTION)
 
 
+class Wanted(Days):
+    isin: Isin | None = None
+    issuer: Text | None = None
+
+    @property
+    def search(self) -> Search:
+        return Search(self.isin, self.issuer and self.issuer.casefold(), self.first, self.last)
+
+    def takes(self, found: Heading) -> bool:
+        isin, issuer, *_ = self.search
+        return (
+            isin in (None, found.isin)
+            and issuer in (None, found.issuer_key)
+            and self.has(found.date)
+        )
+
+
 class Coming(NamedTuple):
     announcement: Announcement
     revised: datetime
     """When it was accepted, or last got a new schedule."""
     revision: int
-
-
-def wanted(isin: str | None, issuer: str | None, first: date | None, last: date | None) -> Wanted:
-    try:
-        return Wanted.model_validate({"isin": isin, "issuer": issuer, "from": first, "to": last})
-    except ValidationError as error:
-        raise Refused(faults_in(error)) from None
 
 
 async def results(
@@ -54,7 +65,7 @@ async def results(
     """By date, and then by name."""
     read = visit.venue.store.results
     found = await asyncio.to_thread(
-        read, wanted, span.after, span.limit + 1, newest_first=newest_first
+        read, wanted.search, span.after, span.limit + 1, newest_first=newest_first
     )
     visit.pay_for(len(found))
     return span.of(found[: span.limit], span.after + len(found))
@@ -64,7 +75,7 @@ def stored_results(location: Location, wanted: Wanted) -> list[PublicResult]:
     """It changes nothing in the store, even in one that lacks their table."""
     with location.open() as store:
         if store.has_results():
-            return store.results(wanted, 0, EVERY_ROW)
+            return store.results(wanted.search, 0, EVERY_ROW)
         found = filter(wanted.takes, replayed_results(store))
         return sorted(found, key=attrgetter("date", "auction"))
 
