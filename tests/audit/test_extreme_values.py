@@ -137,10 +137,10 @@ class Retelling:
 
     def try_every_field(self, sample, stream, at):
         kind, fields = fields_of(sample)
-        for path in paths_to_try(kind, fields) or [None]:
-            command = with_extreme(kind, fields, path, self.random) if path else kind()
-            if command:
-                self.send(stream, command, sample.actor, at)
+        tried = (with_extreme(kind, fields, p, self.random) for p in paths_to_try(kind, fields))
+        # One with no field, or only an ISIN, takes no extreme value.
+        for command in list(filter(None, tried)) or [kind.model_validate(fields)]:
+            self.send(stream, command, sample.actor, at)
 
     def try_while_it_runs(self, untried, stream, at):
         """A halt that one sample brings about is lifted. After an end, the rest wait for a day."""
