@@ -94,6 +94,11 @@ ROUTES = {
     "POST /account/totp": USERS,
     "POST /account/totp/confirm": USERS,
     "POST /account/totp/reset": USERS,
+    "POST /account/password-link": {"operator"},
+    "GET /set-password": ANYONE,
+    "POST /set-password": ANYONE,
+    "GET /register/import": {"operator"},
+    "POST /register/import": {"operator"},
     "GET /register/totp": STAFF,
     "GET /register/trail": STAFF,
     "GET /register/then": STAFF,
@@ -115,6 +120,7 @@ def visit(site, user, route, offer, fields=(), **headers):
     path += {
         "/long-codes/decide": "?firm=A&id=1&verdict=reject",
         "/long-codes/erase": "?firm=A",
+        "/account/password-link": "?user=a",
         "/fix-sessions/end": "?firm=A&comp_id=A",
     }.get(path, "")
     visitor = Visitor(site, user)
