@@ -10,7 +10,7 @@ from tests.fix.dealer import Dealer, FixSite
 from tests.fix.sharing import until_closed
 from tests.site import AUCTION, MARKET
 
-OF_THE_LOGIN = ("/sessions", "/api-keys", "/totp")
+OF_THE_LOGIN = ("/sessions", "/api-keys", "/totp", "/password-links/use")
 
 
 @pytest.fixture(scope="module")

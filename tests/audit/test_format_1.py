@@ -56,6 +56,11 @@ def test_a_store_verifies_exports_and_is_served(licit, tmp_path):
         assert [(t.quantity, str(t.price)) for t in alfa.trades("DEMO-LIVE")] == [
             (43_750, "99.3100")
         ]
+        key = alfa.make_api_key("back office", scope="read")
+        with package.Client(server.url, token=key.token) as reader:
+            assert [factor.on for factor in reader.second_factors()] == [False]
+            with pytest.raises(package.Refused, match="can only read"):
+                reader.post("limits", {"firm": "ALFA"})
         with server.client("operator") as operator:
             operator.record_security(**BOND)
             draft = operator.draft("DEMO-1", name="DEMO-2", date="2030-03-26")
