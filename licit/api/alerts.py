@@ -5,10 +5,8 @@ from inspect import getdoc
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import ValidationError
 
 from domain.audit.alerts import AlertKind, Status, Verdict
-from domain.core.refusals import Refused, faults_in
 from domain.core.time import Day
 from domain.core.values import Code, Text
 from domain.participants.thresholds import SetThresholds
@@ -51,11 +49,9 @@ async def list_alerts(
     format: ListFormat = "json",
 ) -> Shaped | Response:
     """By all that has been committed, the oldest first. One on an unfinished book is a look."""
-    asked = {"kind": kind, "status": status, "firm": firm, "auction": auction, "market": market}
-    try:
-        wanted = Wanted.model_validate(asked | {"from": first, "to": last})
-    except ValidationError as error:
-        raise Refused(faults_in(error)) from None
+    wanted = Wanted.of(
+        first, last, kind=kind, status=status, firm=firm, auction=auction, market=market
+    )
     read = partial(alerts.alerts, venue, caller, wanted)
     return await listed("alerts", Alert, read, paging, format)
 

@@ -43,9 +43,10 @@ def surveil(
     from licit.services.surveillance.shapes import Alert, Wanted
 
     subject = bundle_or_store(context, file, data, database)
-    asked = {"kind": kind, "status": status, "firm": firm, "auction": auction, "market": market}
+    wanted = Wanted.of(
+        first, last, kind=kind, status=status, firm=firm, auction=auction, market=market
+    )
     try:
-        wanted = Wanted.model_validate(asked | {"from": first, "to": last})
         trying = SetThresholds.model_validate(dict(map(_setting, threshold or ())))
     except ValidationError as error:
         raise Refused(faults_in(error)) from None
@@ -57,14 +58,8 @@ def surveil(
     warn(unchecked)
     whole = Table.of("Alerts", Alert, (case.alert() for case in found))
     if format == "table":
-        columns = "id", "kind", "where", "product", "status", "summary", "events"
-        rows = [
-            (f.id, f.kind, case.name, f.product, case.status, str(case.summary), events)
-            for case in found
-            for f in [case.finding]
-            for events in [" ".join(str(each.version) for each in f.evidence)]
-        ]
-        emit(format, {}, Table("Alerts", columns, rows))
+        columns = "id", "kind", "auction", "market", "product", "status", "summary"
+        emit(format, {}, whole.only(*columns))
     else:
         flat = Table("", whole.columns, [list(map(_cell, row)) for row in whole.rows])
         emit(format, {"alerts": whole}, flat)

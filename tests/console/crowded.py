@@ -59,6 +59,7 @@ def crowd(site):
     offer = {"quantity": HUGE, "price": "99", "account": ACCOUNT}
     keyed_in = {"dealer": "A", "received": at("10:31"), "counteroffer": offer}
     site.post("operator2", f"{outage}/key-ins", keyed_in)
+    _raise_an_alert(site)
     site.call("auditor", "GET", f"/v1/exports/orders?auction={auction_name('ENDED')}")
     return site
 
@@ -115,6 +116,15 @@ def _trade(site):
         )
     deal = {"side": "sell", "quantity": HUGE, "price": "1", "account": "B-1"}
     site.post("b", f"{MARKET}/deals", deal | {"counterparty": "A"})
+
+
+def _raise_an_alert(site):
+    site.post("operator", "/v1/alert-thresholds", {"wash_trades": 1})
+    site.post(
+        "b", f"{MARKET}/orders", {"side": "buy", "quantity": 1, "price": "1.002", "account": "B-1"}
+    )
+    [alert] = site.get("auditor", "/v1/alerts?kind=wash-trade")["items"]
+    site.post("auditor", f"/v1/alerts/{alert['id']}/status", {"status": "reported", "note": REASON})
 
 
 def _trade_derivatives(site):

@@ -15,12 +15,11 @@ from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, new_router
 from licit.console.seen import Seen
 from licit.console.sending import key_in, went_through
-from licit.console.tables import ROWS_ON_A_PAGE, After, paged_by_cursor
+from licit.console.tables import After
 from licit.services.commands import change_register, register_view
-from licit.services.paging import Part, Span
 from licit.services.surveillance import alerts
-from licit.services.surveillance.shapes import Alert, Case, Wanted
-from licit.web.lists import FileFormat, list_download
+from licit.services.surveillance.shapes import Alert, Wanted
+from licit.web.lists import FileFormat
 from licit.web.parameters import Id
 
 router = new_router()
@@ -45,16 +44,10 @@ async def list_alerts(
     venue, user = page.venue, page.user
     require_role(user, "operator", "auditor")
     question = Question(page, FILTERS)
-
-    async def answer(values: dict[str, Any]) -> Response | Part[Case]:
-        wanted = Wanted.model_validate(values)
-        if format:
-            read = partial(alerts.alerts, venue, user, wanted)
-            return await list_download("alerts", Alert, read, format)
-        span = Span(after, ROWS_ON_A_PAGE)
-        return await alerts.listed(venue, user, wanted, span, newest_first=True)
-
-    found = await question.answer(answer) or Part([], None)
+    # A page words each alert in its own language, and begins with the newest.
+    rows: Any = alerts.alerts if format else partial(alerts.listed, newest_first=True)
+    read = partial(rows, venue, user)
+    found = await question.listed("alerts", Alert, Wanted, read, after, format)
     if isinstance(found, Response):
         return found
     return await page.render(
@@ -62,7 +55,7 @@ async def list_alerts(
         question.status,
         asked=question.form,
         firms=firms_of(page),
-        found=paged_by_cursor(page, after, found.items, found.next),
+        found=found,
     )
 
 

@@ -75,7 +75,7 @@ def _cases(venue: Venue, wanted: Wanted) -> tuple[Found, list[Case]]:
 
 
 def _case(venue: Venue, id: str) -> tuple[Found, Case]:
-    found, every = _cases(venue, Wanted.model_validate({}))
+    found, every = _cases(venue, Wanted.of(None, None))
     for case in every:
         if case.finding.id == id:
             return found, case

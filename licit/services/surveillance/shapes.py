@@ -5,14 +5,14 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from domain.audit.alerts import AlertKind, Finding, Part, Status
 from domain.core.phrases import Invalid, Phrase, phrase
-from domain.core.time import Day
 from domain.core.values import Code, Text, Value
 from infrastructure.audit.reviews import Review
 from infrastructure.kinds import AUCTION, kind_of
+from licit.services.filters import Days
 from projections.market import contracts
 
 
@@ -126,20 +126,16 @@ class Case(NamedTuple):
         return WholeAlert(**dict(self.alert()), notes=tuple(map(Note.of, self.reviews)))
 
 
-class Wanted(Value):
+class Wanted(Days):
     kind: AlertKind | None = None
     status: Status | None = None
     firm: Text | None = None
     auction: Code | None = None
     market: Code | None = None
     """A ticker, or a day's name."""
-    first: Day | None = Field(None, alias="from")
-    last: Day | None = Field(None, alias="to")
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:
-        if self.first and self.last and self.last < self.first:
-            raise Invalid("the period ends on {last}, before it begins", last=self.last)
         if self.auction and self.market:
             raise Invalid("name an auction or a market, not both")
         return self
@@ -149,7 +145,7 @@ class Wanted(Value):
         return self.first or date.min, self.last or date.max
 
     def takes(self, case: Case) -> bool:
-        found, (first, last) = case.finding, self.days
+        found = case.finding
         markets = f"market/{self.market}", f"market/{self.market}-{found.day}"
         return (
             self.kind in (None, found.kind)
@@ -157,7 +153,7 @@ class Wanted(Value):
             and self.firm in (None, *found.firms)
             and (self.auction is None or found.stream == f"auction/{self.auction}")
             and (self.market is None or found.stream in markets)
-            and first <= found.day <= last
+            and self.has(found.day)
         )
 
 
