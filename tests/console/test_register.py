@@ -372,7 +372,7 @@ def test_a_firm_has_the_tabs_that_concern_it_and_reads_them_in_its_language(site
 
     assert tabs("issuer") == {"firms", "users", "accounts", "notices", "discounts", "calendar"}
     of_derivatives = {"futures", "options", "spots", "spreads", "restrictions"}
-    assert tabs("auditor") - tabs("a") == {"notices", "discounts", *of_derivatives}
+    assert tabs("auditor") - tabs("a") == {"notices", "discounts", "totp", "trail", *of_derivatives}
     site.post("operator", "/v1/firms/change", {"code": "A", "name": "A", "settles_through": "B"})
     site.post("operator", "/v1/suspensions", {"firm": "B", "ground": "keler"} | WHY)
     assert "A KELER felfüggesztette" in text(Visitor(site, "a", "hu").read("/register/suspensions"))
