@@ -38,6 +38,13 @@ ROUTES = {
     "POST /auctions/{name}/do/{path:path}": {"operator"},
     "GET /markets/{market}": USERS,
     "POST /markets/{market}/do/{path}": {"operator"},
+    "GET /alerts": STAFF,
+    "GET /alerts/thresholds": STAFF,
+    "POST /alerts/thresholds": {"operator"},
+    # There is no alert here. See tests/surveillance/test_alerts.py.
+    "GET /alerts/{id}": set(),
+    "POST /alerts/{id}": set(),
+    "GET /markets/{market}/timeline": STAFF,
     "GET /exports": STAFF,
     "GET /transaction-reports": STAFF,
     "POST /transaction-reports": {"operator"},

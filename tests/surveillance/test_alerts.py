@@ -2,6 +2,7 @@
 
 import csv
 import json
+from copy import copy
 from io import BytesIO
 from threading import Event, Thread
 
@@ -83,7 +84,8 @@ def test_an_alert_keeps_its_id_and_status_through_a_rebuild_and_in_a_bundle(
 
     assert surveilled(*store) == [(alert.id, "reported", 5)]
     assert surveilled("day.zip") == [(alert.id, "open", 5)]
-    assert surveilled("day.zip", "--threshold", "wash_trades=6") == []
+    assert "holds no other" in licit("surveil", "day.zip", "--market", "NA", status=2).stderr
+    assert surveilled("day.zip", "--market", "NAP", "--threshold", "wash_trades=6") == []
 
 
 def test_an_alert_on_a_sealed_book_is_a_look_and_outlasts_the_bids_once_reviewed(site, licit):
@@ -99,6 +101,7 @@ def test_an_alert_on_a_sealed_book_is_a_look_and_outlasts_the_bids_once_reviewed
     assert last in text(Visitor(site, "auditor").read(link["timeline"]), "as-stored")
 
     site.post("auditor", f"/v1/alerts/{alert['id']}/status", {"status": "open", "note": "Odd"})
+    assert looks(site, "auction/T-1")[-2:] == [("auditor", "timeline"), ("auditor", "alerts")]
     site.must("b", "DELETE", f"{OFFERS}/{last}")
     site.match(90)
     before = site.get("auditor", f"{AUCTION}/audit?trail=looks")
@@ -168,6 +171,20 @@ def test_trading_goes_on_while_detection_is_stuck(site, monkeypatch):
     assert begun.wait(30) and site.order("b", "buy", 1, "990").is_success and not answers
     may_go_on.set(), asking.join()
     assert len(answers[0]["items"]) == 1
+
+
+def test_a_server_that_follows_has_every_commit_and_shares_its_statuses(postgres, tmp_path):
+    writer = Site(Location(tmp_path, postgres.new_database()))
+    writer.is_shared = True
+    with writer, copy(writer) as follower:
+        assert follower.get("auditor", "/v1/alerts")["items"] == []
+        washed(writer.at("10:00").open_market())
+        [alert] = follower.get("auditor", "/v1/alerts")["items"]
+        path, verdict = f"/v1/alerts/{alert['id']}", {"status": "dismissed", "note": "A test"}
+        for server in (follower, writer):
+            server.post("auditor", f"{path}/status", verdict, key="once")
+        assert len(writer.get("operator", path)["notes"]) == 1
+        assert not follower.venue.queue.is_writer
 
 
 def test_the_demo_raises_no_alert(tmp_path, licit):

@@ -44,20 +44,14 @@ async def alerts(venue: Venue, actor: Actor, wanted: Wanted, span: Span) -> Part
 
 async def one(venue: Venue, actor: Actor, id: str) -> Case:
     require_role(actor, "operator", "auditor")
-
-    def work() -> Case:
-        found, case = _case(venue, id)
-        record_looks(venue.store, found, [case], actor, venue.clock)
-        return case
-
-    return await venue.watchers.thread.run(work)
+    return await venue.watchers.thread.run(_look_at, venue, actor, id)
 
 
 async def review(venue: Venue, actor: Actor, id: str, verdict: Verdict, key: str) -> Review:
     require_role(actor, "operator", "auditor")
 
     def work() -> Review:
-        command = ReviewAlert(finding=_case(venue, id)[1].finding, **dict(verdict))
+        command = ReviewAlert(finding=_look_at(venue, actor, id).finding, **dict(verdict))
         return venue.watchers.reviews.add(command, actor, key, venue.clock)
 
     return await venue.watchers.thread.run(work)
@@ -74,11 +68,12 @@ def _cases(venue: Venue, wanted: Wanted) -> tuple[Found, list[Case]]:
     return found, cases(found.findings, venue.watchers.reviews.current(), wanted)
 
 
-def _case(venue: Venue, id: str) -> tuple[Found, Case]:
+def _look_at(venue: Venue, actor: Actor, id: str) -> Case:
     found, every = _cases(venue, Wanted.of(None, None))
     for case in every:
         if case.finding.id == id:
-            return found, case
+            record_looks(venue.store, found, [case], actor, venue.clock)
+            return case
     raise Failure.NOT_FOUND.because("there is no such alert")
 
 

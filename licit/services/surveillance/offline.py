@@ -9,6 +9,7 @@ from infrastructure.audit import bundle
 from infrastructure.audit.reviews import Reviews
 from infrastructure.audit.surveillance import Surveillance, findings_of, scanned
 from infrastructure.clock import Clock
+from infrastructure.errors import InputError
 from infrastructure.progress import Track
 from infrastructure.store.location import Location
 from licit.services.audit.verifying import check_bundle
@@ -33,6 +34,8 @@ def in_a_bundle(
     """With what could not be checked. It raises `Damaged` unless the bundle verifies."""
     with bundle.open_bundle(path) as files:
         stream = check_bundle(files, (), track=track).what
+        if not wanted.covers(stream):
+            raise InputError(f"{path} is the bundle of {stream}, and holds no other")
         events = bundle.EventsFile(stream, files[bundle.EVENTS])
         scan = scanned(stream, track(events), trying.applied_to(Thresholds()))
     unchecked = ["a bundle has no long codes, so client-cap was not checked"] if scan.capped else []

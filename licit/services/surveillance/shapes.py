@@ -11,7 +11,7 @@ from domain.audit.alerts import AlertKind, Finding, Part, Status
 from domain.core.phrases import Invalid, Phrase, phrase
 from domain.core.values import Code, Text, Value
 from infrastructure.audit.reviews import Review
-from infrastructure.kinds import AUCTION, kind_of
+from infrastructure.kinds import AUCTION, MARKET, kind_of
 from licit.services.filters import Days
 from projections.market import contracts
 
@@ -144,15 +144,18 @@ class Wanted(Days):
     def days(self) -> tuple[date, date]:
         return self.first or date.min, self.last or date.max
 
+    def covers(self, stream: str) -> bool:
+        if self.market:
+            return MARKET.stream(self.market) in (stream, stream[: -len("-2026-03-26")])
+        return self.auction is None or AUCTION.stream(self.auction) == stream
+
     def takes(self, case: Case) -> bool:
         found = case.finding
-        markets = f"market/{self.market}", f"market/{self.market}-{found.day}"
         return (
             self.kind in (None, found.kind)
             and self.status in (None, case.status)
             and self.firm in (None, *found.firms)
-            and (self.auction is None or found.stream == f"auction/{self.auction}")
-            and (self.market is None or found.stream in markets)
+            and self.covers(found.stream)
             and self.has(found.day)
         )
 
