@@ -28,7 +28,12 @@ from projections.core.executions import Execution
 TABLE = "licit_fills"
 _NEXT_TABLE = f"{TABLE}_anew"
 _TOPICS = sorted(event.TYPE for event in TRADE_EVENTS)
-_INDEXED = "day", "isin", "account", "isin, account"
+_INDEXES = (
+    "firm, day, position",
+    "firm, isin, position, day",
+    "firm, account, position, day",
+    "firm, isin, account, position, day",
+)
 _POSITIONS_OF_DAYS = f"""
 WITH RECURSIVE days (day) AS (
   SELECT MIN(day) FROM {TABLE} WHERE firm = ? AND day >= ?
@@ -147,12 +152,17 @@ class ExecutionTable:
             if lowest is None:
                 return []
             after = max(after, lowest - 1)
-            # As expressions, so that no database takes the days' index and then has to sort.
-            tests |= {"position <= ?": highest, "day || '' >= ?": first, "day || '' <= ?": last}
+            tests |= {
+                "position <= ?": highest,
+                _passes("day >= ?"): first,
+                _passes("day <= ?"): last,
+            }
+        # The inner query reads an index alone. SQLite would otherwise go through all the rows.
         rows = self.store.query(
-            f"SELECT position, data FROM {TABLE} WHERE {' AND '.join(tests)}"
-            " AND position > ? ORDER BY position LIMIT ?",
-            *(*tests.values(), after, limit),
+            f"SELECT position, data FROM {TABLE} WHERE firm = ? AND position IN"
+            f" (SELECT position FROM {TABLE} WHERE {' AND '.join(tests)} AND position > ?"
+            " ORDER BY position LIMIT ?) ORDER BY position",
+            *(firm, *tests.values(), after, limit),
         )
         if wanted == EVERYTHING and rows and rows[-1][0] != after + len(rows):
             raise _wrong_rows()
@@ -266,13 +276,18 @@ class ExecutionTable:
 
     def _creation(self, table: str) -> str:
         """The indexes are constraints, which need no names and so survive a renaming."""
-        indexes = "".join(f", UNIQUE (firm, {columns}, position)" for columns in _INDEXED)
+        indexes = "".join(f", UNIQUE ({columns})" for columns in _INDEXES)
         return (
             f"CREATE TABLE IF NOT EXISTS {table} (firm TEXT NOT NULL, position BIGINT NOT NULL,"
             " logged BIGINT NOT NULL, day TEXT NOT NULL, isin TEXT NOT NULL, account TEXT NOT NULL,"
             f" data TEXT NOT NULL, PRIMARY KEY (firm, position){indexes})"
             f" {self.store.database.clustered}"
         )
+
+
+def _passes(test: str) -> str:
+    """So worded, a database takes no index for it and expects most rows to pass, so sorts none."""
+    return f"CASE WHEN {test} THEN 1 ELSE 0 END <> 0"
 
 
 def _wrong_rows() -> Damaged:

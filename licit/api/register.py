@@ -91,9 +91,7 @@ async def list_changes(
     format: ListFormat = "json",
 ) -> Shaped | Response:
     """For staff: who changed which row, when, and from what to what. The oldest come first."""
-    wanted = trail.Wanted(
-        subject=subject, firm=firm, key=key, user=user, **{"from": first, "to": last}
-    )
+    wanted = trail.Wanted.of(first, last, subject=subject, firm=firm, key=key, user=user)
     read = partial(trail.changes, venue, caller, wanted)
     return await listed("register-trail", RegisterChange, read, paging, format)
 

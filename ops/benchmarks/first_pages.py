@@ -1,21 +1,29 @@
 """What the first page of a list costs a real server, with ten times the history behind it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
+from decimal import Decimal
 from functools import partial
+from math import ceil
 from pathlib import Path
 
 import uvloop
 
+from domain.core.messages import Actor, Command
+from domain.market.orders import EnterOrder
+from domain.participants.firms import OpenAccount
+from infrastructure.store.executions import ExecutionTable
 from infrastructure.store.location import Location
 from licit.demo.cast import bond
 from ops.benchmarks import workload
 from ops.benchmarks.lean_http import flat_out, request
+from ops.benchmarks.listings import ON_XTEND, PRICE
 from ops.benchmarks.server import BenchServer
 from ops.benchmarks.turns import Turns
 from ops.benchmarks.workload import DAY, DEALERS
 
 TURNS, REQUESTS_A_TURN, PAGE = 9, 10, 20
+TRADES_A_DAY = 200
 RARE = bond(DAY) | {"isin": "HU000DEMO045", "issuer": "Rare"}
 
 
@@ -34,6 +42,40 @@ def results(folder: Path, auctions: int) -> dict[str, float]:
         f"from={DAY + timedelta(days=1)}",
     )
     return _growth("results", "/v1/public/results", filters, folder, fill, auctions)
+
+
+def fills(folder: Path, trades: int) -> dict[str, float]:
+    """One firm buys in every trade."""
+    buyer, seller, last = DEALERS[0], DEALERS[1], DAY + timedelta(weeks=100)
+
+    def day_of_trades(count: int, account: str) -> Iterator[tuple[Actor, Command]]:
+        order = partial(EnterOrder, quantity=1, price=Decimal(PRICE))
+        for _ in range(count):
+            yield workload.trader(seller), order(side="sell", account=f"{seller}-OWN")
+            yield workload.trader(buyer), order(side="buy", account=account)
+
+    def fill(location: Location, count: int) -> None:
+        rare = OpenAccount(firm=buyer, id="RARE", kind="own")
+        workload.list_market(location, ON_XTEND, rare)
+        days = [DAY + timedelta(days) for days in range(ceil(count / TRADES_A_DAY * 7 / 5))]
+        for day in days:
+            workload.trade_on(location, day, day_of_trades(TRADES_A_DAY, f"{buyer}-OWN"))
+        # The rare account, day and ISIN come last, the ISIN with an earlier day.
+        workload.trade_on(location, last, day_of_trades(PAGE, "RARE"))
+        workload.add_finished(location, PAGE, 2, "RARE", security=RARE)
+        with location.open() as store:
+            ExecutionTable(store).rebuild()
+
+    filters = (
+        "",
+        f"isin={RARE['isin']}",
+        "account=RARE",
+        f"isin={ON_XTEND.instrument.isin}&account=RARE",
+        f"isin={RARE['isin']}&account=RARE",
+        f"from={last}",
+        f"from={DAY}&to={last}",
+    )
+    return _growth("fills", "/v1/fills", filters, folder, fill, trades)
 
 
 def _growth(

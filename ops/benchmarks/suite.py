@@ -56,6 +56,7 @@ BENCHMARKS = QUICK | {
     "running-memory": lambda folder, n: long_days.running_memory(folder, n(200_000)),
     "demo-restart": lambda folder, n: long_days.demo_restart(folder, n(40_000)),
     "finished-day": lambda folder, n: long_days.finished_day(folder, n(100_000)),
+    "fills-page": lambda folder, n: first_pages.fills(folder, n(20_000)),
     "results-page": lambda folder, n: first_pages.results(folder, n(2_000)),
 }
 TARGETS = {
@@ -89,6 +90,7 @@ TARGETS = {
     "demo_restart_memory_growth": "<= 1.3",
     "finished_depth_growth": "<= 1.5",
     "finished_trades_growth": "<= 1.5",
+    "fills_page_growth": "<= 1.5",
     "results_page_growth": "<= 1.5",
 }
 

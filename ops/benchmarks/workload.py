@@ -21,6 +21,7 @@ from domain.participants.users import AddUser
 from infrastructure.auth.credentials import NEVER, Credentials, Token, digest
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
+from infrastructure.kinds import MARKET, kind_of
 from infrastructure.store.location import Location
 from infrastructure.store.store import Store
 from licit.demo.cast import bond, bond_form
@@ -109,15 +110,31 @@ def open_market(
     location: Location, listing: Listing = ON_XTEND, steps: Iterable[tuple[Actor, Command]] = ()
 ) -> None:
     """List it for all dealers, open its day, and take those steps in it."""
+    list_market(location, listing)
+    trade_on(location, DAY, steps)
+
+
+def list_market(location: Location, listing: Listing, *more: Command) -> None:
     section: MarketSection = "derivatives" if listing.products else "equity"
     members = (GrantAccess(firm=firm, section=section, basis="member") for firm in DEALERS)
     with location.open() as store:
         ledger = _ledger(store, location)
-        for command in (listing.instrument, *listing.products, *members):
+        for command in (listing.instrument, *listing.products, *members, *more):
             accepted(ledger.execute(REGISTER, command, OPERATOR, PREPARED))
-        [(name, opening)] = days_to_open(store, ledger.stream(REGISTER).state, OPEN)
-        for actor, command in ((OPERATOR, opening), *steps):
-            accepted(ledger.execute(name, command, actor, OPEN))
+        ledger.commit()
+
+
+def trade_on(location: Location, day: date, steps: Iterable[tuple[Actor, Command]]) -> None:
+    """End the market's day before. If the exchange is open on this one, take those steps in it."""
+    now = in_budapest(day, time(10))
+    with location.open() as store:
+        ledger = _ledger(store, location)
+        for name in (name for name in store.unfinished() if kind_of(name) is MARKET):
+            ledger.catch_up(ledger.stream(name), now, now)
+        ledger.commit()
+        for name, opening in days_to_open(store, ledger.stream(REGISTER).state, now):
+            for actor, command in ((OPERATOR, opening), *steps):
+                accepted(ledger.execute(name, command, actor, now))
         ledger.commit()
 
 

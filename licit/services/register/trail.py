@@ -6,16 +6,16 @@ from itertools import takewhile
 from typing import Any, Literal
 
 import orjson
-from pydantic import Field
 
 from domain.core.messages import Actor
 from domain.core.roles import require_role
 from domain.core.streams import REGISTER
-from domain.core.time import Day, day_of
+from domain.core.time import day_of
 from domain.core.values import Code, Text, Value
 from domain.participants.state import Register
 from licit.runtime.venue import Venue
 from licit.services.paging import Part, Span
+from licit.services.filters import Days
 from projections.register.listings import LISTINGS
 from projections.register.trail import SETTINGS, SUBJECTS, TRAIL, Change
 
@@ -45,20 +45,17 @@ class RegisterChange(Value):
         return cls.model_construct(None, **change._asdict() | rows)
 
 
-class Wanted(Value):
+class Wanted(Days):
     subject: Subject | None = None
     firm: Code | None = None
     key: Text | None = None
     user: Text | None = None
-    first: Day | None = Field(None, alias="from")
-    last: Day | None = Field(None, alias="to")
 
     def takes(self, change: Change) -> bool:
         names = ("subject", "firm", "key", "user")
         if any(getattr(self, name) not in (None, getattr(change, name)) for name in names):
             return False
-        day = day_of(change.at)
-        return (self.first or day) <= day <= (self.last or day)
+        return self.has(day_of(change.at))
 
 
 async def changes(venue: Venue, actor: Actor, wanted: Wanted, span: Span) -> Part[RegisterChange]:
