@@ -90,20 +90,19 @@ async def load(page: ThePage) -> Response:
     return await page.render("back_office/load.html", 200 if tally else 422, form=form, tally=tally)
 
 
-@router.api_route("/settlements/{auction}/{id}", methods=["GET", "POST"])
-async def record(page: ThePage, auction: Name, id: Name) -> Response:
+@router.api_route("/settlements/{name}/{id}", methods=["GET", "POST"])
+async def record(page: ThePage, name: Name, id: Name) -> Response:
     require_role(page.user, "operator")
-    wanted = statuses.Wanted.of(None, None, auction=auction, id=id)
+    typed = await page.posted() if page.request.method == "POST" else {}
+    wanted = statuses.Wanted.of(None, None, auction=name, id=id)
     found = (await statuses.settlements(page.venue, page.user, wanted, Span(0, 1))).items
     if not found:
         raise Failure.NOT_FOUND.because("there is no such instruction")
     [shown], language = found, page.language
-    # Only a form that showed it as settled offers to correct that.
     left_out = ("id",) if shown.status == "settled" else ("id", "correction")
-    form = Form([each for each in inputs_of(Outcome) if each.name not in left_out], {})
-    if page.request.method == "POST":
-        form.typed = await page.posted()
-        reader, key = Reader.for_today(page, form.typed), key_in(form.typed)
+    form = Form([each for each in inputs_of(Outcome) if each.name not in left_out], typed)
+    if typed:
+        reader, key = Reader.for_today(page, typed), key_in(typed)
 
         async def send() -> None:
             values = reader.read(form.inputs)
@@ -111,9 +110,9 @@ async def record(page: ThePage, auction: Name, id: Name) -> Response:
             await recording.record(page.venue, page.user, Outcome(id=id, **values), key)
 
         if await went_through(form, reader, send()):
-            return go("/settlements", auction=auction)
+            return go("/settlements", auction=name)
     names = "auction", "firm", "counterparty", "isin", "quantity", "settlement_date", "status_date"
-    lines = [(word_in(language, name), worded(language, getattr(shown, name))) for name in names]
+    lines = [(word_in(language, each), worded(language, getattr(shown, each))) for each in names]
     return await Confirmation(
         title=language.say(phrase("Record the settlement")),
         record=[
@@ -122,7 +121,7 @@ async def record(page: ThePage, auction: Name, id: Name) -> Response:
             (word_in(language, "status"), word_in(language, shown.status)),
         ],
         action=page.request.url.path,
-        back=f"/settlements?{urlencode({'auction': auction})}",
+        back=f"/settlements?{urlencode({'auction': name})}",
         form=form,
         consequence=phrase("The trade itself stays as it is."),
     ).render(page)

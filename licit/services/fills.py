@@ -11,9 +11,9 @@ from domain.core.roles import DEALING, require_role
 from domain.core.values import Text, Value, unchecked
 from infrastructure.store.executions import Filter
 from licit.runtime.venue import Venue
+from licit.services.filters import Days
 from licit.services.paging import Part, Span
 from projections.core.executions import Execution
-from licit.services.filters import Days
 
 
 class _Numbered(Value):

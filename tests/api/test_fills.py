@@ -1,9 +1,11 @@
 """A firm's fills, as its back office takes them."""
 
 import csv
+import re
 from datetime import date
 from decimal import Decimal
 from io import BytesIO
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
@@ -14,6 +16,7 @@ from licit.runtime import executions
 from tests.console.visitor import Visitor, text
 from tests.site import MARKET, Site, eventually
 
+SAMPLES = Path(__file__).parents[2] / "samples"
 SHARE, BOND = "HU000DEMO029", "HU000DEMO045"
 BY_THE_CODE = {
     "ticker": "BOND",
@@ -138,6 +141,29 @@ def test_it_downloads_and_has_its_page(traded):
     assert [row[0] for row in sheet.values] == ["cursor", 1, 3]
     shown = text(visitor.read(f"/fills?isin={BOND}"), "fills")
     assert "30,378" in shown and "NAP" not in shown
+
+
+def test_imported_auctions_are_listed_and_marked(licit, tmp_path):
+    site, form, book = (
+        Site(Location(tmp_path / "licit-data")),
+        tmp_path / "form.toml",
+        SAMPLES / "book.csv",
+    )
+    (own := tmp_path / "book.csv").write_text(book.read_text().replace("ALFA", "A"))
+    for name in ("OLD-1", "OLD-2"):
+        form.write_text(
+            re.sub("(?m)^auction = .*", f'auction = "{name}"', (SAMPLES / "form.toml").read_text())
+        )
+        licit("run", form, own)
+    with site, Client(site.url, token="a") as alfa:
+        fills, instructions = list(alfa.fills()), alfa.settlements()
+    assert {(fill.name, fill.origin) for fill in fills} == {
+        ("OLD-1", "imported"),
+        ("OLD-2", "imported"),
+    }
+    assert [fill.trade for fill in fills] == [each.trade for each in instructions]
+    assert len({each.id for each in instructions}) == len(fills)
+    licit("verify")
 
 
 def test_polling_at_the_end_takes_each_fill_once_and_at_once(site, monkeypatch):

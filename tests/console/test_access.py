@@ -75,6 +75,13 @@ ROUTES = {
     "GET /markets/{market}/contract-forms": set(),
     "GET /markets/{market}/contract-forms/sign": set(),
     "POST /markets/{market}/contract-forms/sign": TRADERS | {"operator"},
+    "GET /fills": TRADERS,
+    "GET /settlements": USERS,
+    "GET /settlements/file": {"operator"},
+    "POST /settlements/file": {"operator"},
+    # Nothing has traded. See tests/api/test_settlement_status.py.
+    "GET /settlements/{name}/{id}": set(),
+    "POST /settlements/{name}/{id}": set(),
     "GET /reports": USERS,
     "GET /reports/fees": USERS,
     "GET /reports/ratios": STAFF | TRADERS,

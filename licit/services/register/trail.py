@@ -14,8 +14,8 @@ from domain.core.time import day_of
 from domain.core.values import Code, Text, Value
 from domain.participants.state import Register
 from licit.runtime.venue import Venue
-from licit.services.paging import Part, Span
 from licit.services.filters import Days
+from licit.services.paging import Part, Span
 from projections.register.listings import LISTINGS
 from projections.register.trail import SETTINGS, SUBJECTS, TRAIL, Change
 

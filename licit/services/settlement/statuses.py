@@ -19,12 +19,12 @@ from domain.core.time import day_of
 from domain.core.values import Code, Text, Value
 from infrastructure.store.view_store import ViewStore
 from licit.runtime.venue import Venue
+from licit.services.filters import Days
 from licit.services.paging import Part, Span
 from licit.services.settlement import stored
 from projections.auction.settlement import Leg, firm_of, id_of, instruction, legs_seen_by
 from projections.auction.summary import AuctionSummary
 from projections.auction.visibility import party
-from licit.services.filters import Days
 
 Status = Literal["due", "overdue", "failed", "settled"]
 Asked = Literal["unsettled", Status]
