@@ -248,6 +248,6 @@ def test_a_spreads_fill_is_an_execution_in_each_leg(days):
         ("SEP", "generated", "sell", 3, 101, "open"),
     ]
     assert [(e.isin, e.account, e.value, e.amount) for e in legs] == [
-        (JUN, "A-1", 297, None),
-        (SEP, "A-1", 303, None),
+        (JUN, "A-1", 3 * 10 * 99, None),
+        (SEP, "A-1", 3 * 10 * 101, None),
     ]
