@@ -10,6 +10,7 @@ from random import Random
 import pytest
 from pydantic import ValidationError
 
+from domain.audit.alerts import ReviewAlert
 from domain.core.messages import COMMANDS, SYSTEM, Actor, Refusal
 from domain.core.stored import stored
 from domain.core.streams import REGISTER, Log
@@ -63,6 +64,7 @@ LOOKED_UP = {
     Opening: {"carried", "cleared", "follows", "killed"},
     OpenContractDay: {"big_moves", "close_only", "halt", "spreads", "symbol"},
     Reflag: {"traded"},
+    ReviewAlert: {"finding"},
 }
 """The fields that the venue copies from what it has stored."""
 SETTING_UP, ROUNDS, SEED = 60, 80, 0
