@@ -5,6 +5,7 @@ The table is made whole in one transaction, so where it exists it lacks no aucti
 
 from collections.abc import Iterable
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 from infrastructure.errors import Damaged
@@ -22,6 +23,10 @@ class Search(NamedTuple):
     issuer_key: str | None = None
     first: date | None = None
     last: date | None = None
+
+
+Place = tuple[str, str]
+"""In a list: an auction's date and its name."""
 
 
 def row_of(result: PublicResult) -> Row:
@@ -49,17 +54,18 @@ def put_result(sql: Transaction, result: PublicResult) -> None:
 
 
 def select_results(
-    sql: Transaction, search: Search, skipped: int, most: int, *, newest_first: bool
+    sql: Transaction, search: Search, after: Place | None, most: int, *, newest_first: bool
 ) -> list[PublicResult]:
     asked = zip(("isin =", "issuer =", "day >=", "day <="), search, strict=True)
-    tests = {f"{test} ?": str(value) for test, value in asked if value}
-    order = "DESC" if newest_first else "ASC"
+    tests = {f"{test} ?": [str(value)] for test, value in asked if value}
+    order, beyond = ("DESC", "<") if newest_first else ("ASC", ">")
+    if after:
+        tests[f"(day, auction) {beyond} (?, ?)"] = list(after)
     rows = sql.execute(
         f"SELECT data FROM {RESULTS} WHERE {' AND '.join(tests) or 'TRUE'}"
-        f" ORDER BY day {order}, auction {order} LIMIT ? OFFSET ?",
-        *tests.values(),
+        f" ORDER BY day {order}, auction {order} LIMIT ?",
+        *chain(*tests.values()),
         most,
-        skipped,
     )
     try:
         return [PublicResult.model_validate_json(data) for (data,) in rows]

@@ -13,7 +13,7 @@ from infrastructure.kinds.kind import TradingKind
 from infrastructure.store.catalog import CATALOG, Entry, Summary, put_entry, read_summary
 from infrastructure.store.codec import decode, decode_chain
 from infrastructure.store.database import EVENTS_TABLE, Database, Transaction
-from infrastructure.store.results import RESULTS, Search, make_results, select_results
+from infrastructure.store.results import RESULTS, Place, Search, make_results, select_results
 from projections.auction.public import PublicResult
 
 FORMAT = 2
@@ -226,10 +226,10 @@ class Store:
             return RESULTS in self.database.tables()
 
     def results(
-        self, search: Search, skipped: int, most: int, *, newest_first: bool = False
+        self, search: Search, after: Place | None, most: int, *, newest_first: bool = False
     ) -> list[PublicResult]:
         with self.guarded(), self.database.transaction(write=False) as sql:
-            return select_results(sql, search, skipped, most, newest_first=newest_first)
+            return select_results(sql, search, after, most, newest_first=newest_first)
 
     def days_of(self, kind: TradingKind[Any, Any, Any], series: str) -> list[str]:
         """The streams of a series, the earliest first."""

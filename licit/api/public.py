@@ -1,7 +1,6 @@
 """What needs no login: the results of ended auctions, and the calendar of the others."""
 
-from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
@@ -10,10 +9,17 @@ from domain.core.time import Day
 from domain.core.values import Text
 from licit.documents.calendar import MEDIA_TYPE
 from licit.services.auction import public
-from licit.services.auction.public import Wanted
-from licit.web.lists import AS_FILES, ListFormat, listed
-from licit.web.parameters import Page, Paging, Shaped
-from licit.web.public import CalendarFormat, TheVisit, accepts_icalendar, calendar_file
+from licit.services.auction.public import Listed, Wanted
+from licit.web.lists import AS_FILES, ListFormat
+from licit.web.parameters import USUAL_LIMIT, Limit, Page, Shaped
+from licit.web.public import (
+    CalendarFormat,
+    Cursor,
+    TheVisit,
+    accepts_icalendar,
+    calendar_file,
+    results_file,
+)
 from projections.auction.public import Announcement, PublicResult
 
 router = APIRouter(prefix="/v1/public", tags=["public"])
@@ -35,11 +41,17 @@ Filters = Annotated[Wanted, Depends(_wanted)]
 
 @router.get("/results", response_model=Page[PublicResult], responses=AS_FILES)
 async def list_results(
-    visit: TheVisit, wanted: Filters, paging: Paging, format: ListFormat = "json"
+    request: Request,
+    visit: TheVisit,
+    wanted: Filters,
+    after: Cursor = None,
+    limit: Limit = USUAL_LIMIT,
+    format: ListFormat = "json",
 ) -> Shaped | Response:
     """Each ended auction's published result, the earliest first."""
-    read = partial(public.results, visit, wanted)
-    return await listed("results", PublicResult, read, paging, format)
+    if format == "json":
+        return _page(request, await public.results(visit, wanted, after, limit))
+    return await results_file(visit, wanted, format, after)
 
 
 @router.get(
@@ -51,7 +63,8 @@ async def list_coming(
     request: Request,
     visit: TheVisit,
     wanted: Filters,
-    paging: Paging,
+    after: Cursor = None,
+    limit: Limit = USUAL_LIMIT,
     format: Annotated[
         Literal["json", CalendarFormat] | None,
         Query(description="`ics` is iCalendar, as is `Accept: text/calendar` without a format."),
@@ -60,5 +73,10 @@ async def list_coming(
     """Each accepted auction that has not ended, the earliest first."""
     format = format or ("ics" if accepts_icalendar(request) else "json")
     if format == "json":
-        return paging.page(public.calendar(visit, wanted), lambda each: each.announcement)
-    return await calendar_file(visit, wanted, format, paging.after)
+        return _page(request, public.calendar(visit, wanted, after, limit))
+    return await calendar_file(visit, wanted, format, after)
+
+
+def _page(request: Request, found: Listed[Any]) -> Shaped:
+    link = found.next and str(request.url.include_query_params(after=found.next))
+    return {"items": found.items, "next": link}

@@ -1,4 +1,4 @@
-"""The lists of auctions: the day's board, the search, and the public page."""
+"""The lists of auctions: the day's board, and the search."""
 
 import re
 from datetime import date, timedelta
@@ -10,11 +10,12 @@ from fastapi import Query, Response
 from domain.core.time import day_of
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import ThePage, new_router
+from licit.console.public import overview
 from licit.services.auction import auctions
-from licit.services.auction.auctions import ANYONE
 from licit.services.market import contracts, markets
 from licit.services.market.overnight import with_carried_orders
 from licit.services.subjects import LISTS, auctions_awaiting
+from licit.web.public import visit_of
 from projections.auction.visibility import STAFF
 from projections.market.public import summary
 
@@ -29,7 +30,7 @@ async def board(
     page: ThePage, q: Annotated[str, Query(max_length=MOST_SEARCHED_FOR)] = ""
 ) -> Response:
     if page.actor is None and page.unenrolled is None:
-        return await public(page)
+        return await overview(page, await visit_of(page.request, page.venue))
     await page.follow(LISTS)
     today = day_of(page.venue.clock.now())
     listed = await auctions.list_auctions(page.venue, page.user)
@@ -90,15 +91,3 @@ def _matches(text: str, *known: str | None) -> bool:
 
 def _bare(text: str) -> str:
     return _ACCENTS.sub("", normalize("NFD", text.casefold()))
-
-
-@router.get("/public")
-async def public(page: ThePage) -> Response:
-    await page.follow(LISTS)
-    listed = [s for s in await auctions.list_auctions(page.venue, ANYONE) if s.origin != "imported"]
-    return await page.render(
-        "public.html",
-        announced=[s for s in listed if s.phase != "ended"],
-        ended=[s for s in listed if s.phase == "ended"][::-1],
-        most=MOST_LISTED,
-    )

@@ -34,10 +34,13 @@ def paged(page: Page, after: int, rows: Sequence[T]) -> Paged[T]:
     return found
 
 
-def paged_by_cursor(page: Page, after: int, rows: Sequence[T], later: int | None) -> Paged[T]:
+def paged_by_cursor(
+    page: Page, after: int | str | None, rows: Sequence[T], later: int | str | None
+) -> Paged[T]:
     first = _address(page, 0) if after else None
     return Paged(rows, first, None, _address(page, later) if later else None)
 
 
-def _address(page: Page, after: int) -> str:
-    return str(URL(page.source).include_query_params(after=after))
+def _address(page: Page, after: int | str) -> str:
+    first = URL(page.source).remove_query_params("after")
+    return str(first.include_query_params(after=after) if after else first)

@@ -141,10 +141,13 @@ class Pager:
         )
 
 
+Limit, USUAL_LIMIT = Annotated[int, Query(ge=1, le=2000)], 500
+
+
 async def _pager(
     request: Request,
     after: Annotated[int, Query(ge=0, le=10**12, description="From the `next` link.")] = 0,
-    limit: Annotated[int, Query(ge=1, le=2000)] = 500,
+    limit: Limit = USUAL_LIMIT,
 ) -> Pager:
     return Pager(request, after, limit)
 

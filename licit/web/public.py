@@ -2,26 +2,27 @@
 
 from typing import Annotated, BinaryIO, Literal
 
-from fastapi import Depends, Request
+from fastapi import Depends, Query, Request
 from fastapi.responses import StreamingResponse
 
 from licit.documents.calendar import MEDIA_TYPE, as_icalendar
 from licit.services.auction import public
-from licit.services.auction.public import Visit, Wanted
+from licit.services.auction.public import CURSOR, Visit, Wanted
 from licit.web.downloads import download
-from licit.web.lists import FileFormat, list_download, reading
+from licit.web.lists import MOST_ROWS, FileFormat, list_download, reading
 from licit.web.parameters import TheVenue, address
-from projections.auction.public import Announcement
+from projections.auction.public import Announcement, PublicResult
 
 CalendarFormat = Literal[FileFormat, "ics"]
+Cursor = Annotated[str | None, Query(pattern=CURSOR, description="From the `next` link.")]
 
 
-async def _visit(request: Request, venue: TheVenue) -> Visit:
+async def visit_of(request: Request, venue: TheVenue) -> Visit:
     is_a_file = request.query_params.get("format", "json") != "json" or accepts_icalendar(request)
-    return Visit(venue, address(request)).admitted(for_a_file=is_a_file)
+    return Visit(venue, address(request)).admitted(is_costly=is_a_file)
 
 
-TheVisit = Annotated[Visit, Depends(_visit)]
+TheVisit = Annotated[Visit, Depends(visit_of)]
 
 
 def accepts_icalendar(request: Request) -> bool:
@@ -29,10 +30,17 @@ def accepts_icalendar(request: Request) -> bool:
     return request.headers.get("accept", "").lower().startswith(MEDIA_TYPE)
 
 
-async def calendar_file(
-    visit: Visit, wanted: Wanted, format: CalendarFormat, after: int = 0
+async def results_file(
+    visit: Visit, wanted: Wanted, format: FileFormat, after: str | None = None
 ) -> StreamingResponse:
-    coming = public.calendar(visit, wanted)[after:]
+    found = await public.results(visit, wanted, after, MOST_ROWS + 1)
+    return await list_download("results", PublicResult, reading(found.items), format)
+
+
+async def calendar_file(
+    visit: Visit, wanted: Wanted, format: CalendarFormat, after: str | None = None
+) -> StreamingResponse:
+    coming = public.coming(visit, wanted, after)
     if format != "ics":
         rows = reading([each.announcement for each in coming])
         return await list_download("calendar", Announcement, rows, format)

@@ -111,7 +111,13 @@ def test_filters_and_pages(history, licit):
         assert bill.result.tail_bp == 15
         assert [each.start for each in anyone.public_calendar()] == [at("2026-03-27 10:00")]
     for path in (RESULTS, CALENDAR):
-        for wrong in ("isin=HU000DEMO012", "from=2026-03-27&to=2026-03-26", "to=x", "dealer=A"):
+        for wrong in (
+            "isin=HU000DEMO012",
+            "from=2026-03-27&to=2026-03-26",
+            "to=x",
+            "dealer=A",
+            "after=2",
+        ):
             assert history.call(None, "GET", f"{path}?{wrong}").status_code == 422
     store = ("results", "--data", history.location.folder)
     table = licit(*store, "--issuer", "Állam", "--format", "csv").stdout.splitlines()
@@ -119,9 +125,37 @@ def test_filters_and_pages(history, licit):
     assert "isin: is not a valid ISIN" in licit(*store, "--isin", "HU1", status=2).stderr
 
 
+def test_paging_repeats_and_skips_nothing_while_auctions_end(location, monkeypatch):
+    def rest(page):
+        return [row["auction"] for row in site.get(None, page["next"])["items"]]
+
+    def withdraw(*auctions):
+        for name in auctions:
+            site.post("issuer", f"/v1/auctions/{name}/withdraw", {"reason": "No need"})
+
+    with Site(location) as site:
+        for name, day in (("Z.1", 23), ("Y", 24), ("X1", 25), ("X2", 25), ("W", 26)):
+            announce(site, name, f"2026-03-{day}")
+        coming = site.get(None, f"{CALENDAR}?limit=3")
+        withdraw("Y", "X1")
+        assert rest(coming) == ["X2", "W"]
+        withdraw("X2")
+        ended = site.get(None, f"{RESULTS}?limit=2")
+        monkeypatch.setattr("licit.console.public.ROWS_ON_A_PAGE", 2)
+        visitor = Visitor(site, None)
+        [older] = visitor.read("/results").xpath("//a[@rel='next']/@href")
+        withdraw("Z.1", "W")
+        assert rest(ended) == ["X2", "W"]
+        page = visitor.read(older)
+        assert page.xpath("//td[1]/a/text()") == ["Y", "Z.1"]
+        assert page.xpath("//p[@class='buttons pages']/a/@href") == ["/results"]
+        assert visitor.read("/public").xpath("//td[1]/a/text()") == ["W", "X2"]
+        assert names(site, "after=2026-03-23.Z.1&to=2026-03-24") == ["Y"]
+
+
 def test_no_answer_names_a_dealer(history):
     paths = [RESULTS, CALENDAR, f"{CALENDAR}?format=ics", "/results", "/calendar"]
-    paths += ["/public/NEXT", "/public/BILL"]
+    paths += ["/", "/public", "/public/NEXT", "/public/BILL"]
     for path in (*paths, f"{RESULTS}?format=csv", f"{CALENDAR}?format=csv"):
         answer = history.call(None, "GET", path)
         assert answer.status_code == 200
@@ -135,10 +169,10 @@ def test_an_auctioneer_that_is_a_dealer_is_not_named_and_a_floater_has_no_yield(
     )
     day.bid("A", 100, "99")
     day.match()
-    [found] = store.results(Search(), 0, 9)
+    [found] = store.results(Search(), None, 9)
     assert not DEALER.search(found.model_dump_json())
     assert (found.result.tail, found.result.average_yield, found.result.tail_bp) == (0, None, None)
-    assert store.results(Search(issuer_key="main"), 0, 9) == []
+    assert store.results(Search(issuer_key="main"), None, 9) == []
 
 
 def test_files_keep_text_as_text(history):
@@ -162,7 +196,7 @@ def test_the_pages_are_linked_from_the_login_and_chart_a_security(history):
     everything = visitor.read("/results")
     assert not everything.xpath("//svg")
     assert text(everything, "results").count("Rehearsal") == 5
-    page = visitor.read(everything.xpath("//td/a/@href")[0])
+    page = visitor.read(everything.xpath("//td/a[@class='code']/@href")[0])
     rates, prices, cover = (line.get("points").split() for line in page.xpath("//polyline"))
     (_, earlier), (end, later) = (map(int, point.split(",")) for point in rates)
     assert end == 640
@@ -204,6 +238,8 @@ def test_one_address_is_slowed_and_nobody_else(site):
         for path in (f"{RESULTS}?format=csv", "/results", CALENDAR, RESULTS, "/calendar")
     ]
     assert statuses == [200, 200, 200, 429, 429]
+    for path in ("/", "/public", "/public/T-1"):
+        assert site.call(None, "GET", path).status_code == 429
     assert site.call(None, "GET", CALENDAR).headers["retry-after"] == "1"
     assert site.call(None, "GET", RESULTS, **{"X-Forwarded-For": "192.0.2.1"}).is_success
     assert site.call("a", "GET", "/v1/auctions").is_success
@@ -264,7 +300,7 @@ def test_a_store_of_the_first_release_shows_its_history(licit, tmp_path):
     samples = Path(__file__).parents[2] / "samples"
     licit("run", samples / "form.toml", samples / "book.csv")
     with Location(folder).open() as store:
-        stored = [each.model_dump(mode="json") for each in store.results(Search(), 0, 9)]
+        stored = [each.model_dump(mode="json") for each in store.results(Search(), None, 9)]
     assert [row for row in stored if row["origin"] != "imported"] == replayed
     assert len(stored) == len(replayed) + 1
     licit("verify")

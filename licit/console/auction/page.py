@@ -3,6 +3,7 @@
 from fastapi import Response
 
 from domain.core.denials import Failure
+from infrastructure.kinds import AUCTION
 from licit.console.auction.choices import offered, removable
 from licit.console.auction.dealer import dealers_part
 from licit.console.auction.decision import decision_part
@@ -17,7 +18,8 @@ from licit.console.tables import MOST_ROWS, MOST_ROWS_WITH_FAULTS
 from licit.services.auction import auctions, books
 from licit.services.auction.auctions import ANYONE
 from licit.services.auction.books import MOST_LEVELS
-from licit.web.parameters import Name
+from licit.services.auction.public import Visit
+from licit.web.parameters import Name, address
 from projections.auction.visibility import INSIDERS, STAFF, sight
 
 router = new_router()
@@ -74,6 +76,8 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
 
 @router.get("/public/{name}")
 async def announcement(page: ThePage, name: Name) -> Response:
+    is_loaded = page.venue.views.in_memory(AUCTION, AUCTION.stream(name))
+    Visit(page.venue, address(page.request)).admitted(is_costly=not is_loaded)
     await auctions.view(page.venue, ANYONE, name)
     values = await heading(page, name)
     if values["details"].origin == "imported":

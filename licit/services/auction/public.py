@@ -1,24 +1,33 @@
-"""The results and the calendar, for anyone. Neither asks anything of the writer."""
+"""The results and the calendar, for anyone. Neither asks anything of the writer.
+
+Both are in the order of date and name. A cursor holds those two of the last row that was read,
+and not a count, because auctions join and leave both lists in the middle.
+"""
 
 import asyncio
 from datetime import datetime
-from operator import attrgetter
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from domain.core.identifiers import Isin
-from domain.core.values import Text
+from domain.core.values import CODE, Text
 from infrastructure.engine.past_results import replayed_results
 from infrastructure.kinds import AUCTION
 from infrastructure.store.location import Location
-from infrastructure.store.results import Search
+from infrastructure.store.results import Place, Search
 from licit.runtime.venue import Venue
 from licit.services.filters import Days
-from licit.services.paging import Part, Span
 from projections.auction.public import Announcement, Heading, PublicResult, announcement
 from projections.auction.view import AuctionView
 
-ROWS_AN_ACTION, ACTIONS_A_FILE = 100, 10
+ROWS_AN_ACTION, ACTIONS_IF_COSTLY = 100, 10
 EVERY_ROW = 10**12
+CURSOR = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}\." + CODE.removeprefix("^")
+Item = TypeVar("Item", bound=Heading)
+
+
+class Listed(NamedTuple, Generic[Item]):
+    items: list[Item]
+    next: str | None
 
 
 class Visit(NamedTuple):
@@ -27,8 +36,8 @@ class Visit(NamedTuple):
     venue: Venue
     address: str
 
-    def admitted(self, *, for_a_file: bool) -> "Visit":
-        self.venue.count_visit(self.address, ACTIONS_A_FILE if for_a_file else 1)
+    def admitted(self, *, is_costly: bool) -> "Visit":
+        self.venue.count_visit(self.address, ACTIONS_IF_COSTLY if is_costly else 1)
         return self
 
     def pay_for(self, rows: int) -> None:
@@ -60,33 +69,47 @@ class Coming(NamedTuple):
 
 
 async def results(
-    visit: Visit, wanted: Wanted, span: Span, *, newest_first: bool = False
-) -> Part[PublicResult]:
-    """By date, and then by name."""
-    read = visit.venue.store.results
-    found = await asyncio.to_thread(
-        read, wanted.search, span.after, span.limit + 1, newest_first=newest_first
-    )
+    visit: Visit, wanted: Wanted, after: str | None, most: int, *, newest_first: bool = False
+) -> Listed[PublicResult]:
+    read, place = visit.venue.store.results, _place_at(after)
+    found = await asyncio.to_thread(read, wanted.search, place, most + 1, newest_first=newest_first)
     visit.pay_for(len(found))
-    return span.of(found[: span.limit], span.after + len(found))
+    return _cut(found, most)
 
 
 def stored_results(location: Location, wanted: Wanted) -> list[PublicResult]:
     """It changes nothing in the store, even in one that lacks their table."""
     with location.open() as store:
         if store.has_results():
-            return store.results(wanted.search, 0, EVERY_ROW)
-        found = filter(wanted.takes, replayed_results(store))
-        return sorted(found, key=attrgetter("date", "auction"))
+            return store.results(wanted.search, None, EVERY_ROW)
+        return sorted(filter(wanted.takes, replayed_results(store)), key=_place_of)
 
 
-def calendar(visit: Visit, wanted: Wanted) -> list[Coming]:
-    """The accepted auctions that have not ended, by their start."""
+def calendar(visit: Visit, wanted: Wanted, after: str | None, most: int) -> Listed[Announcement]:
+    """The accepted auctions that have not ended."""
+    return _cut([each.announcement for each in coming(visit, wanted, after)], most)
+
+
+def coming(visit: Visit, wanted: Wanted, after: str | None) -> list[Coming]:
     views = visit.venue.views.unfinished(AUCTION).values()
-    coming = [_coming(view) for view in views if view.auction.accepted]
-    visit.pay_for(len(coming))
-    found = (each for each in coming if wanted.takes(each.announcement))
-    return sorted(found, key=attrgetter("announcement.start", "announcement.auction"))
+    every = (_coming(view) for view in views if view.auction.accepted)
+    placed, start = {_place_of(each.announcement): each for each in every}, _place_at(after) or ()
+    visit.pay_for(len(placed))
+    later = (placed[place] for place in sorted(placed) if place > start)
+    return [each for each in later if wanted.takes(each.announcement)]
+
+
+def _place_of(auction: Heading) -> Place:
+    return auction.date.isoformat(), auction.auction
+
+
+def _place_at(cursor: str | None) -> Place | None:
+    day, _, name = (cursor or "").partition(".")
+    return (day, name) if cursor else None
+
+
+def _cut(found: list[Item], most: int) -> Listed[Item]:
+    return Listed(found[:most], ".".join(_place_of(found[most - 1])) if found[most:] else None)
 
 
 def _coming(view: AuctionView) -> Coming:
