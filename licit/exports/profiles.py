@@ -88,8 +88,8 @@ class Profiled:
         if not self.is_esma:
             return self._bare(map(self._checked, reports) if self._schema else reports)
         header: Element = {
-            "Fr/OrgId/Id/OrgId/Othr/Id": self.known.venue_lei(),
-            "To/OrgId/Id/OrgId/Othr/Id": HOME,
+            "Fr/OrgId/Id/OrgId/Othr": {"Id": self.known.venue_lei(), "SchmeNm/Prtry": "LEI"},
+            "To/OrgId/Id/OrgId/Othr": {"Id": HOME, "SchmeNm/Prtry": "Authority code"},
             "BizMsgIdr": random_id().upper(),
             "MsgDefIdr": MESSAGE,
             "CreDt": Clock().now(),

@@ -77,8 +77,9 @@ def test_the_records_are_in_an_envelope_with_a_header(whole):
         "{head.001.001.01}AppHdr",
         "{auth.016.001.01}Document",
     ]
-    sender, receiver, _, message, _ = ("".join(part.itertext()).strip() for part in header)
-    assert (sender, receiver, message) == (lei("VENUE"), "HU", "auth.016.001.01")
+    sender, receiver, _, message, made = (" ".join(part.itertext()).split() for part in header)
+    assert (sender, receiver) == ([lei("VENUE"), "LEI"], ["HU", "Authority", "code"])
+    assert (message, made[0][-1]) == (["auth.016.001.01"], "Z")
     assert records_in(content) == records_in(exported(whole, "transactions", "xml")[1])
     assert root.findtext(".//{*}FrstNm") == "KŐ <&>"
     assert done.failures == []
