@@ -8,7 +8,7 @@ from tests.site import AUCTION, OFFERS
 
 def test_every_route_refuses_a_parameter_that_it_does_not_know(site):
     names = {"auction": "T-1", "market": "NAP", "username": "a", "kind": "orders", "id": "x"}
-    names |= {"firm": "A", "comp_id": "A"}
+    names |= {"firm": "A", "comp_id": "A", "number": 1}
     for method, path in (route.split() for route in ROUTES if " /v1/" in route):
         body = ROUTES[f"{method} {path}"][1]
         answer = site.call("a", method, path.format(**names) + "?colour=red", body)
