@@ -24,6 +24,7 @@ from licit.web.parameters import (
     Name,
     Page,
     Paging,
+    PagingByKey,
     Shaped,
     TheVenue,
     as_dict,
@@ -38,7 +39,7 @@ router = APIRouter(prefix="/v1", tags=["surveillance"])
 async def list_alerts(
     venue: TheVenue,
     caller: Caller,
-    paging: Paging,
+    paging: PagingByKey,
     kind: AlertKind | None = None,
     status: Status | None = None,
     firm: Text | None = None,

@@ -12,7 +12,7 @@ from licit.services import fills
 from licit.services.settlement import recording, statuses
 from licit.web.bodies import TAKES_A_FILE
 from licit.web.lists import AS_FILES, ListFormat, listed
-from licit.web.parameters import Caller, Key, Page, Paging, Shaped, TheVenue
+from licit.web.parameters import Caller, Key, Page, Paging, PagingByKey, Shaped, TheVenue
 
 router = APIRouter(prefix="/v1", tags=["back office"])
 From = Annotated[Day | None, Query(alias="from")]
@@ -42,7 +42,7 @@ async def list_fills(
 async def list_settlements(
     venue: TheVenue,
     caller: Caller,
-    paging: Paging,
+    paging: PagingByKey,
     status: statuses.Asked | None = None,
     first: From = None,
     to: Day | None = None,

@@ -1,6 +1,7 @@
 """What needs no login: the results of ended auctions, and the calendar of the others."""
 
-from typing import Annotated, Any, Literal
+from functools import partial
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
@@ -9,17 +10,10 @@ from domain.core.time import Day
 from domain.core.values import Text
 from licit.documents.calendar import MEDIA_TYPE
 from licit.services.auction import public
-from licit.services.auction.public import Listed, Wanted
-from licit.web.lists import AS_FILES, ListFormat
-from licit.web.parameters import USUAL_LIMIT, Limit, Page, Shaped
-from licit.web.public import (
-    CalendarFormat,
-    Cursor,
-    TheVisit,
-    accepts_icalendar,
-    calendar_file,
-    results_file,
-)
+from licit.services.auction.public import Wanted
+from licit.web.lists import AS_FILES, ListFormat, listed
+from licit.web.parameters import Page, PagingByKey, Shaped
+from licit.web.public import CalendarFormat, TheVisit, accepts_icalendar, calendar_file
 from projections.auction.public import Announcement, PublicResult
 
 router = APIRouter(prefix="/v1/public", tags=["public"])
@@ -41,17 +35,11 @@ Filters = Annotated[Wanted, Depends(_wanted)]
 
 @router.get("/results", response_model=Page[PublicResult], responses=AS_FILES)
 async def list_results(
-    request: Request,
-    visit: TheVisit,
-    wanted: Filters,
-    after: Cursor = None,
-    limit: Limit = USUAL_LIMIT,
-    format: ListFormat = "json",
+    visit: TheVisit, wanted: Filters, paging: PagingByKey, format: ListFormat = "json"
 ) -> Shaped | Response:
     """Each ended auction's published result, the earliest first."""
-    if format == "json":
-        return _page(request, await public.results(visit, wanted, after, limit))
-    return await results_file(visit, wanted, format, after)
+    read = partial(public.results, visit, wanted)
+    return await listed("results", PublicResult, read, paging, format)
 
 
 @router.get(
@@ -63,8 +51,7 @@ async def list_coming(
     request: Request,
     visit: TheVisit,
     wanted: Filters,
-    after: Cursor = None,
-    limit: Limit = USUAL_LIMIT,
+    paging: PagingByKey,
     format: Annotated[
         Literal["json", CalendarFormat] | None,
         Query(description="`ics` is iCalendar, as is `Accept: text/calendar` without a format."),
@@ -72,11 +59,7 @@ async def list_coming(
 ) -> Shaped | Response:
     """Each accepted auction that has not ended, the earliest first."""
     format = format or ("ics" if accepts_icalendar(request) else "json")
-    if format == "json":
-        return _page(request, public.calendar(visit, wanted, after, limit))
-    return await calendar_file(visit, wanted, format, after)
-
-
-def _page(request: Request, found: Listed[Any]) -> Shaped:
-    link = found.next and str(request.url.include_query_params(after=found.next))
-    return {"items": found.items, "next": link}
+    if format == "ics":
+        return await calendar_file(visit, wanted)
+    read = partial(public.calendar, visit, wanted)
+    return await listed("calendar", Announcement, read, paging, format)

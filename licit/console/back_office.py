@@ -22,7 +22,7 @@ from licit.services.paging import Span
 from licit.services.settlement import recording, statuses
 from licit.services.uploads import FILE
 from licit.web.lists import FileFormat
-from licit.web.parameters import Name
+from licit.web.parameters import Name, RowKey
 
 router = new_router()
 ROUTERS = [router]
@@ -49,7 +49,7 @@ async def fills_page(page: ThePage, after: After = 0, format: FileFormat | None 
 
 @router.get("/settlements")
 async def settlements_page(
-    page: ThePage, after: After = 0, format: FileFormat | None = None
+    page: ThePage, after: RowKey = "", format: FileFormat | None = None
 ) -> Response:
     question = Question(page, [STATUS, *DAYS, Input("auction", "text"), ISIN, *firm_input(page)])
     read = partial(statuses.settlements, page.venue, page.user)

@@ -35,7 +35,7 @@ def paged(page: Page, after: int, rows: Sequence[T]) -> Paged[T]:
 
 
 def paged_by_cursor(
-    page: Page, after: int | str | None, rows: Sequence[T], later: int | str | None
+    page: Page, after: int | str, rows: Sequence[T], later: int | str | None
 ) -> Paged[T]:
     first = _address(page, 0) if after else None
     return Paged(rows, first, None, _address(page, later) if later else None)

@@ -43,16 +43,16 @@ async def listed(
 ) -> Shaped | StreamingResponse:
     if format == "json":
         return paging.of(await read(paging.span))
-    return await list_download(name, row, read, format, paging.after)
+    return await list_download(name, row, read, format, paging.cursor)
 
 
 async def list_download(
-    name: str, row: type[BaseModel], read: Read, format: FileFormat, after: int = 0
+    name: str, row: type[BaseModel], read: Read, format: FileFormat, after: int | str = 0
 ) -> StreamingResponse:
     """A field that is a model gets a column for each of its own. Any list is JSON in one cell."""
     items, start = list[object](), after
     while True:
-        part = await read(Span(start, ROWS_AT_ONCE))
+        part = await read(Span.at(start, ROWS_AT_ONCE))
         items += part.items
         if len(items) > MOST_ROWS:
             raise Rule.TOO_MANY.refuse(

@@ -119,11 +119,11 @@ class Page(BaseModel, Generic[T]):
 
 
 class Pager:
-    def __init__(self, request: Request, after: int, limit: int) -> None:
-        self.request, self.after, self.limit = request, after, limit
-        self.span = Span(after, limit)
+    def __init__(self, request: Request, cursor: int | str, limit: int) -> None:
+        self.request, self.cursor, self.span = request, cursor, Span.at(cursor, limit)
+        self.after, self.limit = self.span.after, limit
 
-    def link(self, after: int) -> str:
+    def link(self, after: int | str) -> str:
         return str(self.request.url.include_query_params(after=after))
 
     def of(self, part: Part[T], shape: Callable[[T], object] = lambda row: row) -> Shaped:
@@ -141,18 +141,27 @@ class Pager:
         )
 
 
-Limit, USUAL_LIMIT = Annotated[int, Query(ge=1, le=2000)], 500
+Limit = Annotated[int, Query(ge=1, le=2000)]
+RowKey = Annotated[
+    str, Query(pattern=r"^([0-9-]{10}\.[!-~]{1,100})?$", description="From the `next` link.")
+]
+"""Each begins with its row's day."""
 
 
 async def _pager(
     request: Request,
     after: Annotated[int, Query(ge=0, le=10**12, description="From the `next` link.")] = 0,
-    limit: Limit = USUAL_LIMIT,
+    limit: Limit = 500,
 ) -> Pager:
     return Pager(request, after, limit)
 
 
+async def _pager_by_key(request: Request, after: RowKey = "", limit: Limit = 500) -> Pager:
+    return Pager(request, after, limit)
+
+
 Paging = Annotated[Pager, Depends(_pager)]
+PagingByKey = Annotated[Pager, Depends(_pager_by_key)]
 
 
 def as_dict(row: NamedTuple) -> Shaped:

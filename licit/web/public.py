@@ -2,19 +2,17 @@
 
 from typing import Annotated, BinaryIO, Literal
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Request
 from fastapi.responses import StreamingResponse
 
 from licit.documents.calendar import MEDIA_TYPE, as_icalendar
 from licit.services.auction import public
-from licit.services.auction.public import CURSOR, Visit, Wanted
+from licit.services.auction.public import Visit, Wanted
 from licit.web.downloads import download
-from licit.web.lists import MOST_ROWS, FileFormat, list_download, reading
+from licit.web.lists import FileFormat
 from licit.web.parameters import TheVenue, address
-from projections.auction.public import Announcement, PublicResult
 
 CalendarFormat = Literal[FileFormat, "ics"]
-Cursor = Annotated[str | None, Query(pattern=CURSOR, description="From the `next` link.")]
 
 
 async def visit_of(request: Request, venue: TheVenue) -> Visit:
@@ -30,20 +28,8 @@ def accepts_icalendar(request: Request) -> bool:
     return request.headers.get("accept", "").lower().startswith(MEDIA_TYPE)
 
 
-async def results_file(
-    visit: Visit, wanted: Wanted, format: FileFormat, after: str | None = None
-) -> StreamingResponse:
-    found = await public.results(visit, wanted, after, MOST_ROWS + 1)
-    return await list_download("results", PublicResult, reading(found.items), format)
-
-
-async def calendar_file(
-    visit: Visit, wanted: Wanted, format: CalendarFormat, after: str | None = None
-) -> StreamingResponse:
-    coming = public.coming(visit, wanted, after)
-    if format != "ics":
-        rows = reading([each.announcement for each in coming])
-        return await list_download("calendar", Announcement, rows, format)
+async def calendar_file(visit: Visit, wanted: Wanted) -> StreamingResponse:
+    coming = public.coming(visit, wanted)
     # The first key stays in the register when a new one is made.
     venue = next(iter(visit.venue.register.public_keys))
 

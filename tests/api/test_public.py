@@ -141,7 +141,8 @@ def test_paging_repeats_and_skips_nothing_while_auctions_end(location, monkeypat
         assert rest(coming) == ["X2", "W"]
         withdraw("X2")
         ended = site.get(None, f"{RESULTS}?limit=2")
-        monkeypatch.setattr("licit.console.public.ROWS_ON_A_PAGE", 2)
+        for module in ("public", "audit.asking"):
+            monkeypatch.setattr(f"licit.console.{module}.ROWS_ON_A_PAGE", 2)
         visitor = Visitor(site, None)
         [older] = visitor.read("/results").xpath("//a[@rel='next']/@href")
         withdraw("Z.1", "W")

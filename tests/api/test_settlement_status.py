@@ -9,6 +9,7 @@ import pytest
 from openpyxl import load_workbook
 
 from licit import Client, Refused
+from tests.api.test_public import announce
 from tests.console.visitor import Visitor, parsed, text
 from tests.site import AUCTION, Site
 
@@ -60,6 +61,21 @@ def test_an_instruction_is_due_then_overdue_and_may_fail_and_then_settle(locatio
     with site:
         assert seen(site, "auditor") == before
     licit("verify", *store)
+
+
+def test_an_auction_that_joins_the_list_further_up_does_not_shift_a_page(site):
+    announce(site, "T")
+    site.open().post(
+        "a", "/v1/auctions/T/counteroffers", {"quantity": 9, "price": "99", "account": "A-1"}
+    )
+    site.bid("a", 60, "99.5"), site.bid("b", 40, "99"), site.match()
+    first = site.get("operator", "/v1/settlements?limit=3")
+    minutes = site.post("issuer", "/v1/auctions/T/minutes", {"quantity": 100})
+    site.post("main", "/v1/auctions/T/minutes/countersign", {"id": minutes["id"]})
+    site.post("operator", "/v1/auctions/T/order")
+    every = seen(site, "operator")
+    assert [each["auction"] for each in every] == ["T"] * 2 + ["T-1"] * 4
+    assert first["items"] + site.get("operator", first["next"])["items"] == every[2:]
 
 
 def test_a_retry_or_a_race_records_once(site):
@@ -115,7 +131,14 @@ def test_a_file_is_all_or_nothing_and_names_its_rows(site):
 
 def test_a_rivals_settlement_leaves_no_trace(site):
     _, b, _, to_b = traded(site)
-    queries = ("", "limit=1", "status=failed", "status=unsettled", "after=1", "format=csv")
+    queries = (
+        "",
+        "limit=1",
+        "status=failed",
+        "status=unsettled",
+        "after=2026-03-26.T-1,0",
+        "format=csv",
+    )
 
     def received():
         return [site.call("a", "GET", f"/v1/settlements?{query}").text for query in queries]

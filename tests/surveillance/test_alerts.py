@@ -150,6 +150,15 @@ def test_the_console_leads_from_the_list_to_the_evidence_and_takes_a_note(site, 
     assert site.get("auditor", page["next"])["items"][0]["id"] != page["items"][0]["id"]
 
 
+def test_working_through_the_open_alerts_a_page_at_a_time_skips_none(site):
+    colluded(washed(site.open().open_market()))
+    first = site.get("auditor", "/v1/alerts?status=open&limit=1")
+    [done] = first["items"]
+    site.post("auditor", f"/v1/alerts/{done['id']}/status", {"status": "dismissed", "note": "Seen"})
+    [other] = site.get("auditor", first["next"])["items"]
+    assert {done["kind"], other["kind"]} == {"wash-trade", "similar-bids"}
+
+
 def test_a_running_calls_random_end_is_not_in_its_events(site):
     site.at("10:00").open_market()
     events = site.at("17:01").get("operator", f"{MARKET}/audit")["items"]

@@ -15,12 +15,11 @@ from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import Page, ThePage, go, new_router
 from licit.console.seen import Seen
 from licit.console.sending import key_in, went_through
-from licit.console.tables import After
 from licit.services.commands import change_register, register_view
 from licit.services.surveillance import alerts
 from licit.services.surveillance.shapes import Alert, Wanted
 from licit.web.lists import FileFormat
-from licit.web.parameters import Id
+from licit.web.parameters import Id, RowKey
 
 router = new_router()
 STATUS = Input("status", "choice", options=get_args(Status), family="alert/")
@@ -39,7 +38,7 @@ NAMES |= {f"evidence/{name}" for name in get_args(EvidencePart)}
 
 @router.get("/alerts")
 async def list_alerts(
-    page: ThePage, after: After = 0, format: FileFormat | None = None
+    page: ThePage, after: RowKey = "", format: FileFormat | None = None
 ) -> Response:
     venue, user = page.venue, page.user
     require_role(user, "operator", "auditor")

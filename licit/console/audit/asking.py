@@ -47,7 +47,7 @@ class Question:
         row: type[BaseModel],
         wanted: type[V],
         read: Callable[[V, Span], Awaitable[Part[T]]],
-        after: int,
+        after: int | str,
         format: FileFormat | None,
     ) -> Response | Paged[T]:
         """For a question that filters a list: a page of it, or all of it as a file."""
@@ -56,7 +56,7 @@ class Question:
             filtered = partial(read, wanted.model_validate(values))
             if format:
                 return await list_download(name, row, filtered, format)
-            return await filtered(Span(after, ROWS_ON_A_PAGE))
+            return await filtered(Span.at(after, ROWS_ON_A_PAGE))
 
         found = await self.answer(work) or Part([], None)
         return found if isinstance(found, Response) else paged_by_cursor(self.page, after, *found)

@@ -1,33 +1,23 @@
-"""The results and the calendar, for anyone. Neither asks anything of the writer.
-
-Both are in the order of date and name. A cursor holds those two of the last row that was read,
-and not a count, because auctions join and leave both lists in the middle.
-"""
+"""The results and the calendar, by date and name. Neither asks anything of the writer."""
 
 import asyncio
 from datetime import datetime
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple
 
 from domain.core.identifiers import Isin
-from domain.core.values import CODE, Text
+from domain.core.values import Text
 from infrastructure.engine.past_results import replayed_results
 from infrastructure.kinds import AUCTION
 from infrastructure.store.location import Location
-from infrastructure.store.results import Place, Search
+from infrastructure.store.results import Search
 from licit.runtime.venue import Venue
 from licit.services.filters import Days
+from licit.services.paging import Part, Span
 from projections.auction.public import Announcement, Heading, PublicResult, announcement
 from projections.auction.view import AuctionView
 
 ROWS_AN_ACTION, ACTIONS_IF_COSTLY = 100, 10
 EVERY_ROW = 10**12
-CURSOR = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}\." + CODE.removeprefix("^")
-Item = TypeVar("Item", bound=Heading)
-
-
-class Listed(NamedTuple, Generic[Item]):
-    items: list[Item]
-    next: str | None
 
 
 class Visit(NamedTuple):
@@ -69,12 +59,14 @@ class Coming(NamedTuple):
 
 
 async def results(
-    visit: Visit, wanted: Wanted, after: str | None, most: int, *, newest_first: bool = False
-) -> Listed[PublicResult]:
-    read, place = visit.venue.store.results, _place_at(after)
-    found = await asyncio.to_thread(read, wanted.search, place, most + 1, newest_first=newest_first)
+    visit: Visit, wanted: Wanted, span: Span, *, newest_first: bool = False
+) -> Part[PublicResult]:
+    read, (day, _, name) = visit.venue.store.results, span.key.partition(".")
+    after, most = (day, name) if span.key else None, span.limit + 1
+    found = await asyncio.to_thread(read, wanted.search, after, most, newest_first=newest_first)
     visit.pay_for(len(found))
-    return _cut(found, most)
+    # The database has left out the earlier ones, by its own order of letters.
+    return span._replace(key="").keyed((_key(each), each) for each in found)
 
 
 def stored_results(location: Location, wanted: Wanted) -> list[PublicResult]:
@@ -82,34 +74,25 @@ def stored_results(location: Location, wanted: Wanted) -> list[PublicResult]:
     with location.open() as store:
         if store.has_results():
             return store.results(wanted.search, None, EVERY_ROW)
-        return sorted(filter(wanted.takes, replayed_results(store)), key=_place_of)
+        return sorted(filter(wanted.takes, replayed_results(store)), key=_key)
 
 
-def calendar(visit: Visit, wanted: Wanted, after: str | None, most: int) -> Listed[Announcement]:
+async def calendar(visit: Visit, wanted: Wanted, span: Span) -> Part[Announcement]:
+    found = (each.announcement for each in coming(visit, wanted))
+    return span.keyed((_key(each), each) for each in found)
+
+
+def coming(visit: Visit, wanted: Wanted) -> list[Coming]:
     """The accepted auctions that have not ended."""
-    return _cut([each.announcement for each in coming(visit, wanted, after)], most)
-
-
-def coming(visit: Visit, wanted: Wanted, after: str | None) -> list[Coming]:
     views = visit.venue.views.unfinished(AUCTION).values()
-    every = (_coming(view) for view in views if view.auction.accepted)
-    placed, start = {_place_of(each.announcement): each for each in every}, _place_at(after) or ()
-    visit.pay_for(len(placed))
-    later = (placed[place] for place in sorted(placed) if place > start)
-    return [each for each in later if wanted.takes(each.announcement)]
+    every = [_coming(view) for view in views if view.auction.accepted]
+    visit.pay_for(len(every))
+    found = (each for each in every if wanted.takes(each.announcement))
+    return sorted(found, key=lambda each: _key(each.announcement))
 
 
-def _place_of(auction: Heading) -> Place:
-    return auction.date.isoformat(), auction.auction
-
-
-def _place_at(cursor: str | None) -> Place | None:
-    day, _, name = (cursor or "").partition(".")
-    return (day, name) if cursor else None
-
-
-def _cut(found: list[Item], most: int) -> Listed[Item]:
-    return Listed(found[:most], ".".join(_place_of(found[most - 1])) if found[most:] else None)
+def _key(auction: Heading) -> str:
+    return f"{auction.date}.{auction.auction}"
 
 
 def _coming(view: AuctionView) -> Coming:

@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import islice
 from typing import Literal
 
 from pydantic import Field
@@ -28,8 +27,6 @@ from projections.auction.visibility import party
 
 Status = Literal["due", "overdue", "failed", "settled"]
 Asked = Literal["unsettled", Status]
-ROOM = 1_000_000
-"""Among the cursors, for each auction's instructions."""
 
 
 class Settlement(Value):
@@ -82,14 +79,13 @@ async def settlements(venue: Venue, actor: Actor, wanted: Wanted, span: Span) ->
             raise Rule.INVALID_VALUE.refuse(
                 "no auction of yours with this name has traded", "auction"
             )
-        found = list(islice(_found(views, actor, own, wanted, span.after, today), span.limit + 1))
+        found = span.keyed(_found(views, actor, own, wanted, span.key, today))
         # An imported book's dealers need not be in the register.
-        if not (found or is_on_record):
+        if not (found.items or is_on_record):
             raise Rule.UNKNOWN_FIRM.refuse(
                 "no firm is registered as {firm}", "firm", firm=wanted.firm or ""
             )
-        later = found[span.limit][0] if found[span.limit :] else None
-        return Part([row for _, row in found[: span.limit]], later)
+        return found
 
     return await asyncio.to_thread(read)
 
@@ -99,26 +95,24 @@ def _found(
     actor: Actor,
     auctions: list[AuctionSummary],
     wanted: Wanted,
-    start: int,
+    start: str,
     today: date,
-) -> Iterator[tuple[int, Settlement]]:
-    """Each with its cursor, which counts only what this actor may see."""
-    for number, row in islice(enumerate(auctions), start // ROOM, None):
-        if not wanted.may_be_in(row):
+) -> Iterator[tuple[str, Settlement]]:
+    """Each with its key, which counts only what this actor may see."""
+    for row in auctions:
+        place = f"{row.date}.{row.auction}"
+        if place < start.partition(",")[0] or not wanted.may_be_in(row):
             continue
         auction = stored.ended(views, row.auction)
         if not wanted.has(auction.form.settlement_date):
             continue
         known = stored.outcomes(views.store, row.auction)
-        for cursor, leg in enumerate(legs_seen_by(actor, auction), number * ROOM):
+        for number, leg in enumerate(legs_seen_by(actor, auction)):
             id, firm = id_of(auction, leg), firm_of(auction, leg)
-            is_wanted = wanted.id in (None, id) and wanted.firm in (None, firm)
-            if (
-                cursor >= start
-                and is_wanted
-                and wanted.takes(_status(auction, known.get(id), today))
-            ):
-                yield cursor, _settlement(auction, leg, known.get(id), today)
+            key = f"{place},{number:06}"  # A comma sorts before all that a name can hold.
+            is_wanted = key > start and wanted.id in (None, id) and wanted.firm in (None, firm)
+            if is_wanted and wanted.takes(_status(auction, known.get(id), today)):
+                yield key, _settlement(auction, leg, known.get(id), today)
 
 
 def _status(auction: Auction, known: OutcomeRecorded | None, today: date) -> Status:

@@ -28,11 +28,11 @@ async def listed(
     def work() -> Part[Case]:
         found, chosen = _cases(venue, wanted)
         require_known(venue.store, wanted, found)
-        chosen = chosen[::-1] if newest_first else chosen
+        rows = [(case.key, case) for case in (chosen[::-1] if newest_first else chosen)]
         # That there is a next page tells of one more alert.
-        told_of = chosen[span.after : span.after + span.limit + 1]
-        record_looks(venue.store, found, told_of, actor, venue.clock)
-        return span.of(told_of[: span.limit], len(chosen))
+        told_of = span._replace(limit=span.limit + 1).keyed(rows, backwards=newest_first)
+        record_looks(venue.store, found, told_of.items, actor, venue.clock)
+        return span.keyed(rows, backwards=newest_first)
 
     return await venue.watchers.thread.run(work)
 

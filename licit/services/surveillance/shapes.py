@@ -1,7 +1,7 @@
 """An alert as staff get it, and how they choose among alerts."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple, Self
 
@@ -77,6 +77,12 @@ class Case(NamedTuple):
     @property
     def status(self) -> Status:
         return self.reviews[-1].status if self.reviews else "open"
+
+    @property
+    def key(self) -> str:
+        """Its place in the list."""
+        found = self.finding
+        return f"{found.day}.{found.evidence[0].at.astimezone(UTC):%Y%m%d%H%M%S%f}.{found.id}"
 
     @property
     def name(self) -> str:
@@ -166,10 +172,7 @@ def cases(
     """The oldest first. One that has had a status stays, whatever its book or thresholds become."""
     found = {id: Case(own[-1].finding, own, lapsed=True) for id, own in reviews.items()}
     found |= {each.id: Case(each, reviews.get(each.id, ())) for each in findings}
-    return sorted(
-        filter(wanted.takes, found.values()),
-        key=lambda case: (case.finding.day, case.finding.evidence[0].at, case.finding.id),
-    )
+    return sorted(filter(wanted.takes, found.values()), key=lambda case: case.key)
 
 
 def summary(found: Finding) -> Phrase:
