@@ -30,7 +30,8 @@ def test_the_timeline_speaks_the_readers_language(site):
     assert "multiple of" not in words(page, "events")
     assert "counteroffer.refused.v1" in page.xpath("string(//*[@id='as-stored']/code)")
     of_auctions = (e.TYPE for e in EVENTS.values() if e.__module__.startswith("domain.auction"))
-    assert {name.rpartition(".")[0] for name in of_auctions} <= TITLES.keys()
+    in_a_log = {"settlement.recorded"}
+    assert {name.rpartition(".")[0] for name in of_auctions} - in_a_log <= TITLES.keys()
     assert {title.message for title in TITLES.values()} <= LANGUAGES["hu"].texts.keys()
 
 

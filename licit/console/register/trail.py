@@ -1,7 +1,10 @@
 """The register's past: who changed what, and any list as it stood."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 
 from fastapi import Response
@@ -22,6 +25,7 @@ from projections.register.listings import LISTINGS
 from projections.register.trail import SUBJECTS
 
 router = new_router()
+MOMENT = re.compile("2[0-9-]{9}T[0-9:.]+Z")
 SUBJECT = Input("subject", "choice", options=SUBJECTS)
 FILTERS = [
     SUBJECT,
@@ -67,7 +71,15 @@ def _leaves(value: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[s
         for name, part in value.items() if isinstance(value, dict) else enumerate(value, 1):
             yield from _leaves(part, (*path, str(name)))
     elif value is not None:
-        yield path, value
+        yield path, _typed(value)
+
+
+def _typed(value: object) -> object:
+    """The trail keeps its rows as JSON, in which a moment is text."""
+    if isinstance(value, str) and MOMENT.fullmatch(value):
+        with suppress(ValueError):
+            return datetime.fromisoformat(value)
+    return value
 
 
 @router.get("/register/then")
