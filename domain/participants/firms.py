@@ -33,6 +33,7 @@ class AccountClosed(Event, stored_as="account.closed.v1"):
 
     def apply(self, register: Register, at: datetime) -> None:
         del register.accounts[self.firm, self.id]
+        register.closed_accounts.add((self.firm, self.id))
         register.terms_changed[self.firm] = at
 
 

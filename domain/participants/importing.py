@@ -114,16 +114,31 @@ def _added(draft: Register, context: Context, part: Part, row: Command) -> list[
     if kept := part.find(draft, row):
         refuse_if_any(_differences(kept, row))
         return []
-    key = part.key_of(row)
-    if isinstance(row, GrantAccess) and any(part.key_of(a) == key for a in draft.past_access):
-        # Or loading an old file again would let an excluded firm back in.
-        raise Rule.NO_ACCESS.refuse(
-            "this access has been ended; remove the row, or grant it again by itself", "section"
-        )
+    _require_not_taken_out(draft, row)
     events = list(row.decide(draft, context))
     for event in events:
         event.apply(draft, context.at)
     return events
+
+
+def _require_not_taken_out(draft: Register, row: Command) -> None:
+    """Or an old file would undo what an operator has done. A user's name is never reused anyway."""
+    match row:
+        case OpenAccount() if (row.firm, row.id) in draft.closed_accounts:
+            raise Rule.NAME_TAKEN.refuse(
+                "this account has been closed; remove the row, or open it again by itself", "id"
+            )
+        case GrantAccess() if any(
+            (past.firm, past.section) == (row.firm, row.section) for past in draft.past_access
+        ):
+            raise Rule.NO_ACCESS.refuse(
+                "this access has been ended; remove the row, or grant it again by itself", "section"
+            )
+        case RecordSecurity() if row.isin in draft.removed_securities:
+            raise Rule.NAME_TAKEN.refuse(
+                "this security has been removed; remove the row, or record it again by itself",
+                "isin",
+            )
 
 
 def _differences(kept: Value, row: Command) -> Iterator[Fault]:

@@ -30,6 +30,7 @@ class SecurityRemoved(Event, stored_as="security.removed.v1"):
 
     def apply(self, register: Register, at: datetime) -> None:
         del register.securities[self.isin]
+        register.removed_securities.add(self.isin)
 
 
 class RecordSecurity(Command, RecordedSecurity, stored_as="security.record.v1"):

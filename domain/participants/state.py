@@ -181,6 +181,8 @@ class Register:
     firms: dict[str, Firm] = field(default_factory=dict)
     firm_changes: list[tuple[datetime, Firm]] = field(default_factory=list)
     accounts: dict[tuple[str, str], Account] = field(default_factory=dict)
+    closed_accounts: set[tuple[str, str]] = field(default_factory=set)
+    """One may have been opened again since."""
     users: dict[str, User] = field(default_factory=dict)
     former_users: dict[str, User] = field(default_factory=dict)
     totp_roles: dict[str, bool] = field(
@@ -201,6 +203,8 @@ class Register:
     waived_fees: dict[str, date] = field(default_factory=dict)
     """By auction, with the day of the waiver."""
     securities: dict[str, RecordedSecurity] = field(default_factory=dict)
+    removed_securities: set[str] = field(default_factory=set)
+    """One may have been recorded again since."""
     instruments: dict[str, Instrument] = field(default_factory=dict)
     delisted: dict[str, datetime] = field(default_factory=dict)
     """By ticker, when it last was."""
@@ -245,6 +249,9 @@ class Register:
 
     def master(self, firm: str | None = None) -> Master:
         return lambda isin: found.terms if (found := self.security(isin, firm)) else None
+
+    def known_tickers(self) -> set[str]:
+        return {*self.instruments, *self.parameters.securities}
 
     def is_banned(self, username: str, day: date) -> bool:
         return username in self.bans and day <= self.bans[username]

@@ -181,6 +181,24 @@ def test_every_bad_row_is_named_at_once_and_nothing_is_stored(site):
     assert site.store.versions() == before
 
 
+def test_an_old_file_brings_back_nothing_that_an_operator_has_taken_out(site):
+    account, isin = {"firm": "EAST", "id": "EAST-CLIENTS"}, {"isin": "HU000DEMO904"}
+    with client(site, "operator") as operator:
+        operator.import_records(SAMPLE)
+        operator.post("accounts/close", account)
+        operator.post("users/remove", {"username": "east-back-office"})
+        operator.post("access/end", {"firm": "WEST", "section": "debt"})
+        operator.post("securities/remove", isin)
+    site.restart()
+    before = site.store.versions()
+    with client(site, "operator") as operator:
+        places = [fault["field"] for fault in refused(operator.import_records, SAMPLE).faults]
+        assert places == ["row 7, account", "row 9, username", "row 14, section", "row 15, isin"]
+        assert site.store.versions() == before
+        operator.post("accounts", account | {"kind": "client"})
+        assert len(refused(operator.import_records, SAMPLE).faults) == 3
+
+
 def test_an_upload_counts_once_and_its_retry_gets_the_same_links(site):
     with client(site, "operator") as operator:
         trail = operator.register_trail()
