@@ -1,6 +1,6 @@
 """An order form as people fill it in: with times of day, defaults, and perhaps many mistakes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from typing import Any
@@ -16,6 +16,8 @@ from domain.core.refusals import Fault, Refused, Rule, faults_in
 from domain.core.time import YEARS, in_budapest
 from domain.reference.master import Master, no_master
 
+EDGES = {"start", "end"}
+
 
 def parse_form(fields: Mapping[str, object], master: Master = no_master) -> OrderForm:
     """Read a form. If a value is missing or malformed, also name what else is wrong with it."""
@@ -24,27 +26,44 @@ def parse_form(fields: Mapping[str, object], master: Master = no_master) -> Orde
         return OrderForm.model_validate(fields)
     except ValidationError as error:
         faults = faults_in(error, missing=Rule.FORM_INCOMPLETE)
-        faults += _unrecorded(fields.get("security"))
+        if "date" in (fault.field for fault in faults):
+            sound = set(_times_of_day(fields))
+            faults = [fault for fault in faults if fault.field not in sound]
+        if counts_on_the_master(fields.get("security")):
+            faults.append(
+                Rule.NOT_ON_RECORD.fault("is not in the securities master", "security.isin")
+            )
         raise Refused(faults + _faults_of_the_rest(fields, error, master)) from None
 
 
-def _unrecorded(security: Any) -> list[Fault]:
-    """Whoever gives an ISIN with neither name nor section has counted on the master."""
+def counts_on_the_master(security: Any) -> bool:
+    """It has an ISIN, and neither a name nor a section."""
     is_bare = isinstance(security, dict) and not security.keys() & {"name", "section"}
-    if is_bare and is_isin(str(security.get("isin"))):
-        return [Rule.NOT_ON_RECORD.fault("is not in the securities master", "security.isin")]
-    return []
+    return is_bare and is_isin(str(security.get("isin")))
+
+
+def _times_of_day(fields: Mapping[str, Any]) -> Iterator[str]:
+    """The periods' fields that would be right, given the auction's date."""
+    for number, period in enumerate(_periods(fields)):
+        for edge in period.keys() & EDGES:
+            if isinstance(_instant(date(YEARS[1], 1, 1), period[edge]), datetime):
+                yield f"periods.{number}.{edge}"
+
+
+def _periods(fields: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Empty, unless they are a list of tables."""
+    periods = fields.get("periods")
+    is_a_list = isinstance(periods, list) and all(isinstance(each, dict) for each in periods)
+    return fields["periods"] if is_a_list else []
 
 
 def _with_instants(fields: Mapping[str, Any]) -> dict[str, Any]:
-    periods = fields.get("periods")
-    if not isinstance(periods, list) or not all(isinstance(period, dict) for period in periods):
+    if not (periods := _periods(fields)):
         return dict(fields)
     return {
         **fields,
         "periods": [
-            period
-            | {e: _instant(fields.get("date"), period[e]) for e in period.keys() & {"start", "end"}}
+            period | {e: _instant(fields.get("date"), period[e]) for e in period.keys() & EDGES}
             for period in periods
         ],
     }
@@ -71,12 +90,7 @@ def _with_defaults(fields: dict[str, Any]) -> dict[str, Any]:
     if fields.get("algorithm") == "multiple-price":
         selling = fields.get("side") == "sell"
         defaults["allocation"] = edition.default_allocation if selling else "pro-rata"
-        periods = fields.get("periods")
-        kinds = (
-            [p.get("kind") for p in periods if isinstance(p, dict)]
-            if isinstance(periods, list)
-            else []
-        )
+        kinds = [period.get("kind") for period in _periods(fields)]
         unlimited = not fields.keys() & DEALER_LIMITS
         if unlimited and "competitive" in kinds and "non-competitive" in kinds:
             defaults["dealer_non_competitive_ratio"] = edition.default_non_competitive_ratio

@@ -1,6 +1,6 @@
 """What a listing takes from the securities master, and how it is held to it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 from domain.core.refusals import Fault
@@ -12,8 +12,11 @@ from domain.reference.yields import Debt
 OF_DEBT = ("face_value", *Debt.model_fields)
 
 
-def completed(fields: Mapping[str, Any], master: Master, parameters: Parameters) -> dict[str, Any]:
-    """The fields have not been checked yet, so any may have another shape."""
+def completed(fields: Mapping[str, Any], master: Master, known: Container[str]) -> dict[str, Any]:
+    """The fields have not been checked yet, so any may have another shape.
+
+    A `known` ticker has its Xtend terms already, so the defaults are never put in their place.
+    """
     if not (recorded := look_up(fields, master)):
         return dict(fields)
     is_debt = recorded["section"] == "debt"
@@ -21,7 +24,7 @@ def completed(fields: Mapping[str, Any], master: Master, parameters: Parameters)
     listing = filled(fields, recorded, "name")
     listing.setdefault("rules", "code-2011" if is_debt else "xtend")
     own, rules = listing.get("terms"), listing["rules"]
-    if own is None and rules == "xtend" and str(listing.get("ticker")) in parameters.securities:
+    if own is None and rules == "xtend" and str(listing.get("ticker")) in known:
         return listing
     if not isinstance(own, dict | None):
         return listing

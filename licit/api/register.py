@@ -12,7 +12,7 @@ from domain.participants.listing import ListInstrument
 from domain.participants.users import AddUser
 from licit.services.commands import change_register
 from licit.services.register import participants, trail
-from licit.services.register.securities import whole_listing
+from licit.services.register.securities import assumed, whole_listing
 from licit.services.register.trail import RegisterChange
 from licit.web.bodies import AS_SENT, NewUser
 from licit.web.lists import AS_FILES, ListFormat, listed, reading
@@ -27,7 +27,7 @@ Then = Annotated[
 
 class Recorded(Done):
     warnings: list[str]
-    """What the change leaves as it was, such as an auction on a day that is now closed."""
+    """What was assumed, or is left as it was, such as an auction on a day that is now closed."""
 
 
 class PublicKey(BaseModel):
@@ -49,7 +49,7 @@ async def list_instrument(
     """List an instrument, or change one from its next day on. Its days then open by themselves."""
     listing = await whole_listing(venue, caller, dict(body), key)
     done = Done.of(await change_register(venue, caller, listing, key))
-    return Recorded(**dict(done), warnings=[])
+    return Recorded(**dict(done), warnings=assumed(listing))
 
 
 def _add_list(path: str, listing: Listing) -> None:

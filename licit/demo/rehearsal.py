@@ -8,6 +8,7 @@ from itertools import count, islice
 from pathlib import Path
 
 from domain.auction.form import OrderForm
+from domain.auction.form_input import counts_on_the_master
 from domain.core.messages import Actor, Command
 from domain.core.streams import REGISTER
 from domain.core.time import clock_face
@@ -19,7 +20,7 @@ from infrastructure.auth.keys import SigningKey
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
-from infrastructure.files.form import Decision, read_form
+from infrastructure.files.form import Decision, read_form, read_toml
 from infrastructure.files.text import quoted
 from infrastructure.long_codes import LongCodes
 from infrastructure.store.store import Store
@@ -34,6 +35,10 @@ from licit.services.auction.importing import Player
 MOST_DEALERS = 100
 PRACTICE_DEALERS = ("ALFA", "BETA")
 """For a form that lets any firm bid."""
+NO_MASTER = (
+    "security: is named only by its ISIN, but a rehearsal opens no real store and so has no "
+    "securities master; copy its name, section and other terms from the record into [security]"
+)
 
 
 class Rehearsal:
@@ -139,10 +144,10 @@ def _read(path: Path) -> tuple[OrderForm, Decision]:
     try:
         return read_form(path)
     except InputError as error:
-        if not any("security.name: is missing" in problem for problem in error.problems):
+        if not counts_on_the_master(read_toml(path).get("security")):
             raise
-        hint = f"{path}: a rehearsal reads no real store's securities master, so give the terms"
-        raise InputError([*error.problems, hint]) from None
+        others = (each for each in error.problems if not each.startswith(f"{path}: security."))
+        raise InputError([f"{path}: {NO_MASTER}", *others]) from None
 
 
 def _named_firms(form: OrderForm) -> dict[str, str]:

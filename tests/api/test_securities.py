@@ -154,7 +154,11 @@ def test_a_listing_needs_only_the_isin_and_is_held_to_the_master(site):
         assert faults(listing(ISIN, **odd))
 
     first = listing(ISIN, "BOND", "once", terms={"lot": 10}).json()
-    assert listing(SHARES, "SHARE").is_success
+    new = listing(SHARES, "SHARE", "twice").json()
+    assert new["warnings"] == ["terms.band was not given, so SHARE has liquidity band 1"]
+    assert listing(SHARES, "SHARE", terms={"band": 4}).json()["warnings"] == []
+    assert list(faults(listing(SHARES, "SHARE"))) == ["terms"], "or its band would go back to 1"
+    assert listing(SHARES, "SHARE", "twice").json() == new
     correct(site, coupon="7")
     assert listing(ISIN, "BOND", "once", terms={"lot": 10}).json() == first
     bond, share = site.get("a", "/v1/instruments")["items"]
@@ -162,7 +166,7 @@ def test_a_listing_needs_only_the_isin_and_is_held_to_the_master(site):
     wanted = {"kind": "debt", "lot": 10, "coupon": "6.50", "maturity": "2031-01-22"}
     assert wanted.items() <= bond["terms"].items()
     assert (share["name"], share["rules"]) == ("Test share", "xtend")
-    assert share["terms"]["currency"] == "EUR"
+    assert (share["terms"]["currency"], share["terms"]["band"]) == ("EUR", 4)
     eventually(lambda: site.at("10:00").call("a", "GET", "/v1/markets/BOND/depth").is_success)
 
 
@@ -201,6 +205,8 @@ def test_an_auction_is_the_draft_of_the_next(site):
     with Client(site.url, token="main") as main:
         draft = main.draft(NAME)
         assert not draft.keys() & {"auction", "date", "settlement_date", "keler_confirmed"}
+        undated = draft | {"auction": "NEXT", "settlement_date": "2026-04-08"}
+        assert faults(site.call("main", "POST", "/v1/auctions", undated)) == {"date": "is missing"}
         assert draft["security"].keys() == {*BOND, "currency", "government"}
         record(site, coupon="7")
         # Easter lies between this Thursday and its settlement.
@@ -230,6 +236,10 @@ def test_the_console_records_lists_and_copies(site):
     assert operator.post("/register/do/instruments", typed | {"stage": "send"}).status_code == 303
     [bond] = site.get("a", "/v1/instruments")["items"]
     assert (bond["reference_price"], bond["terms"]["coupon"]) == ("99.125", "6.50")
+    share = {"ticker": "NEW", "isin": SHARES, "reference_price": "100", "stage": "review"}
+    assert "missing" in text(
+        parsed(operator.post("/register/do/instruments", share)), "e-terms.band"
+    )
 
     site.announce()
     [link] = main.read(PAGE).xpath("//a[contains(., 'next auction')]/@href")

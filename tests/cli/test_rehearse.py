@@ -127,6 +127,16 @@ def test_what_cannot_be_rehearsed(monkeypatch, around, changes, problem):
         rehearsal_of(monkeypatch, 1, around, **changes)
 
 
+def test_a_form_that_counts_on_the_master_is_told_why_it_cannot(tmp_path):
+    head = SAMPLE.read_text().partition("[security]")[0].replace('side = "sell"', "")
+    (tmp_path / "form.toml").write_text(f'{head}[security]\nisin = "{BOND["isin"]}"')
+    with pytest.raises(InputError) as error:
+        Rehearsal(tmp_path / "form.toml")
+    cause, other = error.value.problems
+    assert "security: is named only by its ISIN, but a rehearsal opens no real store" in cause
+    assert "side: is missing" in other
+
+
 def test_the_demo_does_not_move_into_a_kept_rehearsal(site):
     with pytest.raises(StoreError, match="is a rehearsal of T-1"):
         open_rehearsal(site.announce().location)

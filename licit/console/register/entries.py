@@ -119,11 +119,11 @@ class Entry:
             fields = fields | {"password": typed.get("password", "")}
         register, whole = self.page.venue.register, fields
         if self.path == "instruments":
-            whole = completed(fields, register.master(), register.parameters)
+            whole = completed(fields, register.master(), register.known_tickers())
         command = actions.COMMANDS[self.path].model_validate(whole)
         refuse_if_any(self.reader.faults)
-        has_xtends_terms = fields.get("rules") == "xtend" and "terms" in fields
-        if "stage" in typed and has_xtends_terms and "band" not in fields["terms"]:
+        has_xtends_terms = whole.get("rules") == "xtend" and whole.get("terms")
+        if "stage" in typed and has_xtends_terms and "band" not in whole["terms"]:
             raise Rule.INVALID_VALUE.refuse("is missing", "terms.band")
         return command
 

@@ -39,14 +39,23 @@ async def whole_listing(
     venue: Venue, actor: Actor, fields: Mapping[str, Any], key: str
 ) -> ListInstrument:
     master: Master = venue.register.master(actor.firm)
-    parameters = venue.register.parameters
+    known = venue.register.known_tickers()
     first = await _first_try(venue, register_view(venue), actor, key)
     if isinstance(first, ListInstrument):
-        master = {first.isin: terms_of(first, parameters)}.get
+        master = {first.isin: terms_of(first, venue.register.parameters)}.get
+        known = set() if first.terms else {first.ticker}
     try:
-        return ListInstrument.model_validate(completed(fields, master, parameters))
+        return ListInstrument.model_validate(completed(fields, master, known))
     except ValidationError as error:
         raise Refused(faults_in(error)) from None
+
+
+def assumed(listing: ListInstrument) -> list[str]:
+    """The master has no liquidity band, and the band sets the ticks."""
+    terms = listing.xtend_terms
+    if terms is None or "band" in terms.model_fields_set:
+        return []
+    return [f"terms.band was not given, so {listing.ticker} has liquidity band {terms.band}"]
 
 
 async def _first_try(venue: Venue, view: AnyView | None, actor: Actor, key: str) -> Command | None:
