@@ -1,13 +1,16 @@
 """Passwords, sessions and API keys. They are kept as hashes, in tables that can be changed."""
 
 from datetime import UTC, datetime
+from functools import partial
 from hashlib import sha256
 from typing import Any, Literal, NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
+from domain.audit.logins import RecordLoginChange, What
 from domain.core.messages import Scope
+from infrastructure.auth.changes import Author, change_login
 from infrastructure.auth.idempotency import Write, once
 from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
@@ -54,9 +57,20 @@ def _token(row: tuple[Any, ...]) -> Token:
     return Token._make((*fields, datetime.fromisoformat(expires), scope))
 
 
-def end_sessions(sql: Transaction, username: str, but: str = "") -> int:
+def end_sessions(sql: Transaction, username: str, but: str = "") -> None:
     ending = "UPDATE licit_tokens SET revoked = 1 WHERE username = ? AND kind = 'session'"
-    return len(sql.execute(f"{ending} AND id <> ? RETURNING 1", username, but))
+    sql.execute(f"{ending} AND id <> ?", username, but)
+
+
+def _revoke(token: Token, sql: Transaction) -> RecordLoginChange | None:
+    revoking = "UPDATE licit_tokens SET revoked = 1 WHERE id = ? AND revoked = 0 RETURNING 1"
+    return _of_a_key(token, "api-key-revoked") if sql.execute(revoking, token.id) else None
+
+
+def _of_a_key(token: Token, what: What) -> RecordLoginChange | None:
+    if token.kind == "session":
+        return None
+    return RecordLoginChange(username=token.username, what=what, api_key=token.id)
 
 
 class Credentials:
@@ -66,20 +80,23 @@ class Credentials:
         self.store = store
         store.make_tables({SCOPES: CREATE_SCOPES})
 
-    def set_password(self, username: str, password: str, write: Write | None = None) -> None:
+    def set_password(
+        self, username: str, password: str, by: Author | None = None, write: Write | None = None
+    ) -> None:
         """It ends the user's sessions. API keys go on, so that programs do."""
         hashed = _hasher.hash(password)
 
-        def change(sql: Transaction) -> int:
+        def change(sql: Transaction) -> RecordLoginChange:
             sql.execute(
                 "INSERT INTO licit_passwords VALUES (?, ?)"
                 " ON CONFLICT (username) DO UPDATE SET hash = excluded.hash",
                 username,
                 hashed,
             )
-            return end_sessions(sql, username)
+            end_sessions(sql, username)
+            return RecordLoginChange(username=username, what="password-set")
 
-        once(self.store, write, change)
+        change_login(self.store, by, change, write)
 
     def set_first_password(self, username: str, password: str) -> None:
         """Raises `KeyReused` if the user was given another, whatever it has changed to since."""
@@ -101,17 +118,22 @@ class Credentials:
         except VerificationError:
             return False
 
-    def add(self, token: Token, now: datetime) -> Token:
+    def add(self, token: Token, now: datetime, by: Author | None = None) -> Token:
         """Store a token, unless its id is taken. Returns the one that holds the id."""
         expired = "FROM licit_tokens WHERE expires <= ?"
         insert = "INSERT INTO licit_tokens VALUES (?, ?, ?, ?, ?, ?, ?, 0) ON CONFLICT DO NOTHING"
-        with self.store.changing() as sql:
+
+        def change(sql: Transaction) -> RecordLoginChange | None:
             sql.execute(f"DELETE FROM {SCOPES} WHERE id IN (SELECT id {expired})", _stamp(now))
             sql.execute(f"DELETE {expired}", _stamp(now))
-            is_new = sql.execute(f"{insert} RETURNING 1", *token[:-2], _stamp(token.expires))
-            if is_new and token.scope:
+            if not sql.execute(f"{insert} RETURNING 1", *token[:-2], _stamp(token.expires)):
+                return None
+            if token.scope:
                 scope = token.scope.name, " ".join(token.scope.accounts)
                 sql.execute(f"INSERT INTO {SCOPES} VALUES (?, ?, ?)", token.id, *scope)
+            return _of_a_key(token, "api-key-made")
+
+        change_login(self.store, by, change)
         return self._select("id = ?", token.id)[0]
 
     def in_force(self, now: datetime, hash: str | None = None) -> list[Token]:
@@ -126,11 +148,11 @@ class Credentials:
     def revoked(self, now: datetime, hash: str) -> list[Token]:
         return self._select("revoked = 1 AND expires > ? AND hash = ?", _stamp(now), hash)
 
-    def revoke(self, ids: list[str]) -> None:
+    def revoke(self, ids: list[str], by: Author | None = None) -> None:
         """A repeat writes nothing, so that a revoked token cannot hold up the store's writer."""
-        for token in ids:
-            if self._select("id = ? AND revoked = 0", token):
-                self.store.change("UPDATE licit_tokens SET revoked = 1 WHERE id = ?", token)
+        for id in ids:
+            for token in self._select("id = ? AND revoked = 0", id):
+                change_login(self.store, by, partial(_revoke, token))
 
     def _select(self, condition: str, *values: object) -> list[Token]:
         return list(map(_token, self.store.query(f"{_SELECT} WHERE {condition}", *values)))

@@ -8,11 +8,13 @@ from datetime import datetime
 import pyotp
 from pyotp.exceptions import OTPVerificationError
 
+from domain.audit.logins import RecordLoginChange
 from domain.core.denials import Failure
 from domain.core.phrases import phrase
 from domain.core.refusals import Rule
+from infrastructure.auth.changes import Author, change_login
 from infrastructure.auth.credentials import WITH_A_CODE, Token, digest, end_sessions
-from infrastructure.auth.idempotency import Write, once
+from infrastructure.auth.idempotency import Write
 from infrastructure.store.database import Transaction
 from infrastructure.store.store import Store
 
@@ -85,22 +87,28 @@ class SecondFactors:
         rows = self.store.query(f"SELECT secret FROM {TOTP} WHERE username = ?", username)
         return str(rows[0][0]) if rows else None
 
-    def confirm(self, carried: Token, code: str, recovery: Sequence[str], now: datetime) -> None:
+    def confirm(
+        self, carried: Token, code: str, recovery: Sequence[str], now: datetime, by: Author
+    ) -> None:
         """The user's other sessions end. With the same recovery codes again, it is a retry."""
         username, hashes = carried.username, {digest(_plain(each)) for each in recovery}
-        if self.is_on(username):
-            kept = self.store.query(f"SELECT hash FROM {RECOVERY} WHERE username = ?", username)
-            if hashes.isdisjoint(hash for (hash,) in kept):
-                raise Rule.TOTP_IS_ON.refuse(ALREADY_ON)
-            return
-        with self.store.changing() as sql:
-            if is_right := self._take(sql, username, code, now, is_on=False):
-                for hash in hashes:
-                    sql.execute(f"INSERT INTO {RECOVERY} VALUES (?, ?)", username, hash)
-                end_sessions(sql, username, but=carried.id)
-                _rename(sql, carried, username, WITH_A_CODE)
-        if not is_right:
+
+        def change(sql: Transaction) -> RecordLoginChange | None:
+            if not self._take(sql, username, code, now, is_on=False):
+                return None
+            for hash in hashes:
+                sql.execute(f"INSERT INTO {RECOVERY} VALUES (?, ?)", username, hash)
+            end_sessions(sql, username, but=carried.id)
+            _rename(sql, carried, username, WITH_A_CODE)
+            return RecordLoginChange(username=username, what="totp-set-up")
+
+        if not self.is_on(username):
+            change_login(self.store, by, change)
+        if not self.is_on(username):
             raise Failure.UNAUTHENTICATED.because(WRONG_CODE)
+        kept = self.store.query(f"SELECT hash FROM {RECOVERY} WHERE username = ?", username)
+        if hashes.isdisjoint(hash for (hash,) in kept):
+            raise Rule.TOTP_IS_ON.refuse(ALREADY_ON)
 
     def use(self, username: str, code: str, now: datetime) -> None:
         """The app's code, or a recovery code. Each counts once."""
@@ -110,21 +118,23 @@ class SecondFactors:
             raise Failure.UNAUTHENTICATED.because(WRONG_CODE)
 
     def remove(
-        self, username: str, carried: Token | None = None, write: Write | None = None
+        self, username: str, by: Author, carried: Token | None = None, write: Write | None = None
     ) -> None:
         """If it was on, the user's sessions end, but for the one that asks."""
 
-        def change(sql: Transaction) -> int:
+        def change(sql: Transaction) -> RecordLoginChange | None:
             gone = sql.execute(
                 f"DELETE FROM {TOTP} WHERE username = ? RETURNING last_step", username
             )
             sql.execute(f"DELETE FROM {RECOVERY} WHERE username = ?", username)
             if carried:
                 _rename(sql, carried, username, "")
-            was_on = gone and gone[0][0]
-            return end_sessions(sql, username, but=carried.id if carried else "") if was_on else 0
+            if not (gone and gone[0][0]):
+                return None
+            end_sessions(sql, username, but=carried.id if carried else "")
+            return RecordLoginChange(username=username, what="totp-removed")
 
-        once(self.store, write, change)
+        change_login(self.store, by, change, write)
 
     def _take(
         self, sql: Transaction, username: str, code: str, now: datetime, *, is_on: bool

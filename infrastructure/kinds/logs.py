@@ -1,7 +1,7 @@
 """The kinds of stream that only collect. Their commands are the venue's, whoever they name."""
 
 from domain.auction import settling
-from domain.audit import alerts, log, reports, seals
+from domain.audit import alerts, log, logins, reports, seals
 from domain.core.messages import Command
 from domain.core.streams import Log
 from domain.market.derivatives import signings
@@ -24,6 +24,7 @@ LOGS = (
         alerts.ReviewAlert,
         log.ExportFile,
         log.RecordLongCodeChanges,
+        logins.RecordLoginChange,
         reports.MakeReport,
         reports.RememberRecords,
         seals.TakeCheckpoint,

@@ -1,6 +1,7 @@
 """Sessions, API keys and passwords."""
 
 from datetime import datetime
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -11,7 +12,8 @@ from domain.core.values import Text, Value
 from domain.participants.state import User
 from licit.services.boundary import Token
 from licit.services.market.contracts import cancel_on_logout
-from licit.services.register import logins
+from licit.services.register import login_changes, logins
+from licit.services.register.login_changes import LoginChange
 from licit.services.register.logins import ApiKeyRequest, Password, PasswordChange, TokenInForce
 from licit.services.register.second_factors import OneTimeCode
 from licit.web.lists import AS_FILES, ListFormat, listed, reading
@@ -66,7 +68,7 @@ async def who_am_i(venue: TheVenue, caller: Enrolling) -> User:
 async def log_out(venue: TheVenue, secret: Secret, carried: Carried) -> None:
     """Revoke the token that this request carries. Your orders with `cancel_on_logout` go."""
     await cancel_on_logout(venue, secret)
-    await venue.logins.revoke([carried])
+    await venue.logins.give_up(carried)
 
 
 @router.post("/api-keys", status_code=201)
@@ -90,6 +92,15 @@ async def revoke_token(
     venue: TheVenue, carried: Carried, secret: Secret, username: Name, id: Name
 ) -> None:
     await logins.revoke_token(venue, carried, secret, username, id)
+
+
+@router.get("/login-changes", response_model=Page[LoginChange], responses=AS_FILES)
+async def list_login_changes(
+    venue: TheVenue, caller: Caller, paging: Paging, format: ListFormat = "json"
+) -> Shaped | Response:
+    """For staff: who changed whose password, second factor or API keys, the oldest first."""
+    read = partial(login_changes.read, venue, caller)
+    return await listed("login-changes", LoginChange, read, paging, format)
 
 
 @router.put("/users/{username}/password", status_code=204)

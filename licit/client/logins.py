@@ -36,6 +36,14 @@ class SecondFactor(Answer):
     recovery_codes: int
 
 
+class LoginChange(Answer):
+    at: datetime
+    user: str
+    username: str
+    what: str
+    api_key: str | None
+
+
 def _user(username: str, *parts: str) -> str:
     return "/".join(["users", *(quote(part, safe="") for part in (username, *parts))])
 
@@ -61,6 +69,10 @@ class LoginCalls(BaseClient):
 
     def revoke_token(self, username: str, id: str) -> None:
         self._send("DELETE", _user(username, "tokens", id))
+
+    def login_changes(self) -> list[LoginChange]:
+        """For staff: which `user` changed the password, second factor or keys of a `username`."""
+        return list(map(LoginChange.model_validate, self.items("login-changes")))
 
     def second_factors(self) -> list[SecondFactor]:
         """Staff get every user's, and anyone else its own."""

@@ -47,7 +47,7 @@ async def log_out(page: ThePage) -> Response:
     await page.posted()
     if page.actor or page.unenrolled:
         await cancel_on_logout(page.venue, page.secret)
-        await page.venue.logins.revoke([await page.venue.logins.token(page.secret)])
+        await page.venue.logins.give_up(await page.venue.logins.token(page.secret))
     response = go("/login")
     response.delete_cookie(SESSION_COOKIE)
     return response

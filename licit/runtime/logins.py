@@ -20,6 +20,7 @@ from infrastructure.auth.second_factors import SecondFactors
 from infrastructure.auth.throttle import Throttle
 from infrastructure.clock import Clock, random_id
 from infrastructure.errors import KeyReused, Overloaded, StoreError
+from infrastructure.login_log import LoggedBy
 from licit.runtime.bounded_executor import BoundedExecutor
 
 REFRESH_SECONDS = 1
@@ -79,6 +80,9 @@ class Logins:
         """
         return self.credentials.password_hash(username), self.factors.is_on(username)
 
+    def by(self, actor: Actor) -> LoggedBy:
+        return LoggedBy(self.credentials.store, actor, self.clock.now())
+
     def needs_totp(self, actor: Actor) -> bool:
         return self.register.totp_roles[actor.role]
 
@@ -121,18 +125,15 @@ class Logins:
                 "a user may have {most} API keys; revoke one", most=MOST_API_KEYS
             )
         hash = digest(key.derive(salt))
-        token = await self._add(Token(id, hash, actor.user, "api-key", name, salt, expires, scope))
+        new = Token(id, hash, actor.user, "api-key", name, salt, expires, scope)
+        token = await self._add(new, self.by(actor))
         secret = key.derive(token.salt)
-        if (token.name, token.expires, token.scope) != (
-            name,
-            expires,
-            scope,
-        ) or token.hash != digest(secret):
+        if token != new._replace(hash=digest(secret), salt=token.salt):
             raise KeyReused
         return secret, token
 
-    async def _add(self, token: Token) -> Token:
-        stored = await self.quickly(self.credentials.add, token, self.clock.now())
+    async def _add(self, token: Token, by: LoggedBy | None = None) -> Token:
+        stored = await self.quickly(self.credentials.add, token, self.clock.now(), by)
         if stored == token:
             self._tokens[token.hash] = token
         return stored
@@ -178,19 +179,24 @@ class Logins:
     async def tokens_of(self, username: str) -> list[Token]:
         return await self.quickly(self.credentials.held_by, username, self.clock.now())
 
-    async def revoke(self, tokens: list[Token]) -> None:
-        await self.quickly(self.credentials.revoke, [token.id for token in tokens])
+    async def revoke(self, tokens: list[Token], actor: Actor | None = None) -> None:
+        by = actor and self.by(actor)
+        await self.quickly(self.credentials.revoke, [token.id for token in tokens], by)
         self._revocations += 1
         for token in tokens:
             self._tokens.pop(token.hash, None)
+
+    async def give_up(self, carried: Token) -> None:
+        """Its holder revokes it."""
+        await self.revoke([carried], self._holder(carried))
 
     async def is_done(self, write: Write, username: str, address: str) -> bool:
         """Whether a change of password is a retry. Its body tells if a guess is right."""
         with self.guess(username, address):
             return await self.slowly(first_answer, self.credentials.store, write) is not None
 
-    async def set_password(self, username: str, password: str, write: Write) -> None:
-        await self.slowly(self.credentials.set_password, username, password, write)
+    async def set_password(self, actor: Actor, username: str, password: str, write: Write) -> None:
+        await self.slowly(self.credentials.set_password, username, password, self.by(actor), write)
         self.forget_sessions(username)
 
     def forget_sessions(self, username: str) -> None:

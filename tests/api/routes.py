@@ -44,6 +44,7 @@ ROUTES = {
     "GET /v1/users/{username}/tokens": (OPERATOR, None),
     "DELETE /v1/users/{username}/tokens/{id}": (OPERATOR, None),
     "PUT /v1/users/{username}/password": (OPERATOR, PASSWORDS),
+    "GET /v1/login-changes": (STAFF, None),
     "GET /v1/totp": (USERS, None),
     "POST /v1/totp": (USERS, {}),
     "POST /v1/totp/confirm": (USERS, {"code": "123456"}),

@@ -165,6 +165,44 @@ def test_the_command_line_lets_in_an_operator_who_has_lost_it(site):
     assert log_in(site, "operator").status_code == 201
 
 
+def test_staff_see_who_changed_whose_login_once_each(location, licit):
+    with Site(location) as site:
+        enrolled(site, session(site))
+        with ThreadPoolExecutor(4) as pool:
+            asked = ("a", "/v1/api-keys", {"name": "robot"})
+            made = list(pool.map(lambda key: site.post(*asked, key=key), "1122"))
+        site.call(made[0]["token"], "DELETE", "/v1/sessions/current")
+        with Client(site.url, token=session(site, "operator")) as operator:
+            for key in ("once", "once", "when it is gone"):
+                operator.reset_totp("a", PASSWORD, key=key)
+                operator.revoke_token("a", made[2]["id"])
+                change = PROOF | {"password": "another password"}
+                site.call("operator", "PUT", "/v1/users/a/password", change, "same")
+        add_operator(location, "operator", PASSWORD)
+        with Client(site.url, token="auditor") as auditor:
+            changes = auditor.login_changes()
+        assert [(each.user, each.what, each.username) for each in changes] == [
+            ("a", "totp-set-up", "a"),
+            *[("a", "api-key-made", "a")] * 2,
+            ("a", "api-key-revoked", "a"),
+            ("operator", "totp-removed", "a"),
+            ("operator", "api-key-revoked", "a"),
+            ("operator", "password-set", "a"),
+            ("command-line", "password-set", "operator"),
+            ("command-line", "api-key-revoked", "operator"),
+        ]
+        assert changes[3].api_key == made[0]["id"]
+        pages = [site.get("auditor", f"/v1/login-changes?limit=3&after={n}") for n in (3, 6)]
+        assert [(len(p["items"]), bool(p["next"])) for p in pages] == [(3, True), (3, False)]
+        staff, path = Visitor(site, "auditor"), "/register/login-changes"
+        assert staff.read("/register/trail").xpath(f"//a[@href='{path}']")
+        assert "Second factor removed" in text(staff.read(path), "changes")
+        assert "operator,a,totp-removed" in staff.get(f"{path}?format=csv").text
+        assert Visitor(site, "a").get(path).status_code == 403
+    where = ["--data", location.folder, *(["--database", location.url] if location.url else [])]
+    licit("verify", *where, status=0)
+
+
 def test_the_console_leads_through_enrolment_and_reset(site):
     operator = Visitor(site, session(site, "operator"))
     [link] = operator.read("/register/totp").xpath("//a[contains(@href, 'role=trader')]/@href")

@@ -16,11 +16,13 @@ from licit.console.inputs import Input
 from licit.console.page import Page, ThePage, new_router
 from licit.console.register.lists import tabs
 from licit.console.register.records import caption_of, change, fields_of, said
-from licit.console.tables import After, Paged, paged
+from licit.console.tables import ROWS_ON_A_PAGE, After, Paged, paged
 from licit.console.words import word_in
-from licit.services.register import trail
+from licit.services.paging import Span
+from licit.services.register import login_changes, trail
+from licit.services.register.login_changes import LoginChange
 from licit.services.register.trail import RegisterChange, Wanted
-from licit.web.lists import FileFormat
+from licit.web.lists import FileFormat, list_download
 from projections.register.listings import LISTINGS
 from projections.register.trail import SUBJECTS
 
@@ -52,6 +54,19 @@ async def trail_page(page: ThePage, after: After = 0, format: FileFormat | None 
         tabs=tabs(page),
         asked=question.form,
         found=Paged(rows, found.first, found.previous, found.next),
+    )
+
+
+@router.get("/register/login-changes")
+async def login_changes_page(
+    page: ThePage, after: After = 0, format: FileFormat | None = None
+) -> Response:
+    read = partial(login_changes.read, page.venue, page.user)
+    if format:
+        return await list_download("login-changes", LoginChange, read, format)
+    found = paged(page, after, (await read(Span(after, ROWS_ON_A_PAGE + 1))).items)
+    return await page.render(
+        "register/login_changes.html", listing="trail", tabs=tabs(page), found=found
     )
 
 

@@ -93,12 +93,11 @@ async def revoke_token(
 ) -> None:
     """The token that the request carries may be revoked already, if this is a retry."""
     if (carried.username, carried.id) == (username, id):
-        tokens = [carried]
+        await venue.logins.give_up(carried)
     else:
         require_unlimited(actor := await venue.admit(secret))
         held = await tokens_of(venue, actor, username)
-        tokens = [token for token in held if token.id == id]
-    await venue.logins.revoke(tokens)
+        await venue.logins.revoke([token for token in held if token.id == id], actor)
 
 
 async def set_password(
@@ -123,7 +122,7 @@ async def set_password(
         if not await logins.is_done(write, caller, address):
             raise
     else:
-        await logins.set_password(username, change.password, write)
+        await logins.set_password(actor, username, change.password, write)
 
 
 def require_self_or_operator(venue: Venue, actor: Actor, username: str) -> None:

@@ -12,6 +12,7 @@ from infrastructure.auth.second_factors import SecondFactors
 from infrastructure.clock import Clock
 from infrastructure.engine.ledger import Ledger
 from infrastructure.errors import InputError
+from infrastructure.login_log import LoggedBy
 from infrastructure.store.location import Location
 from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue, accepted
@@ -38,9 +39,10 @@ def add_operator(location: Location, username: str, password: str) -> bool:
             )
             accepted(ledger.execute(REGISTER, command, COMMAND_LINE, now))
             ledger.commit()
-        credentials.set_password(username, password)
-        SecondFactors(store).remove(username)
-        credentials.revoke([token.id for token in credentials.held_by(username, now)])
+        by = LoggedBy(store, COMMAND_LINE, now)
+        credentials.set_password(username, password, by)
+        SecondFactors(store).remove(username, by)
+        credentials.revoke([token.id for token in credentials.held_by(username, now)], by)
     return known is None
 
 

@@ -16,7 +16,6 @@ from domain.core.refusals import Rule
 from domain.core.roles import require_unlimited
 from domain.core.values import Value
 from domain.participants.state import User
-from infrastructure import logs
 from infrastructure.auth.credentials import Token
 from infrastructure.auth.idempotency import LIGHT, Write, first_answer
 from infrastructure.auth.second_factors import WRONG_CODE
@@ -95,10 +94,10 @@ async def confirm(venue: Venue, actor: Actor, carried: Token, code: str, key: st
         raise Rule.NOT_ON_RECORD.refuse("no second factor is being set up; begin again")
     salts = (f"recovery {secret} {carried.id} {code} {key} {n}" for n in range(RECOVERY_CODES))
     recovery = [_recovery_code(venue.key.derive(salt)) for salt in salts]
+    now, by = venue.clock.now(), logins.by(actor)
     with _as_a_fault_in("code", WRONG_CODE):
-        await logins.quickly(logins.factors.confirm, carried, code, recovery, venue.clock.now())
+        await logins.quickly(logins.factors.confirm, carried, code, recovery, now, by)
     logins.forget_sessions(actor.user)
-    logs.log.info("second factor set up", user=actor.user)
     return recovery
 
 
@@ -119,9 +118,8 @@ async def reset(
             raise Rule.INVALID_VALUE.refuse("is missing", "code")
         with _as_a_fault_in("code", WRONG_CODE):
             await logins.quickly(logins.factors.use, username, asked.code, venue.clock.now())
-    await logins.slowly(logins.factors.remove, username, carried, write)
+    await logins.slowly(logins.factors.remove, username, logins.by(actor), carried, write)
     logins.forget_sessions(username)
-    logs.log.info("second factor reset", user=actor.user, of=username)
 
 
 def _recovery_code(derived: str) -> str:
