@@ -7,6 +7,7 @@ from openpyxl import load_workbook
 
 from licit import Client
 from licit.services.register import trail
+from projections.register.trail import SUBJECTS
 from tests.console.visitor import Visitor, parsed, text
 from tests.scenario import at
 from tests.site import Site
@@ -51,6 +52,20 @@ def test_each_change_says_who_when_and_from_what_to_what(location, licit, monkey
     with site, Client(site.url, token="auditor") as auditor:
         assert auditor.register_trail() == everything
     licit("verify", *store)
+
+
+def test_a_misspelt_user_is_refused_and_the_register_has_every_subject(site):
+    def asked(user):
+        return site.call("auditor", "GET", f"/v1/register/trail?user={user}&subject=limits")
+
+    site.post("operator", "/v1/users/remove", {"username": "a2"})
+    assert [asked(user).json()["items"] for user in ("a", "a2", "system")] == [[]] * 3
+    assert asked("opertor").json()["code"] == "unknown-user"
+    closed = {"kind": "exchange", "day": "2026-04-01", "open": False}
+    site.at("10:00").post("operator", "/v1/calendar", closed)
+    now, before = (site.get("auditor", f"/v1/register{q}") for q in ("", "?at=2026-03-25T00:00Z"))
+    assert now.keys() == set(SUBJECTS)
+    assert (now["calendar"], before["calendar"]) == ([closed], [])
 
 
 def test_the_lists_download_and_have_their_pages(site):

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import orjson
 
 from domain.core.messages import Actor
+from domain.core.refusals import Rule
 from domain.core.roles import require_role
 from domain.core.streams import REGISTER
 from domain.core.time import day_of
@@ -17,7 +18,7 @@ from licit.runtime.venue import Venue
 from licit.services.filters import Days
 from licit.services.paging import Part, Span
 from projections.register.listings import LISTINGS
-from projections.register.trail import SETTINGS, SUBJECTS, TRAIL, Change
+from projections.register.trail import LISTS, SETTINGS, SUBJECTS, TRAIL, Change
 
 READ_AT_ONCE, MOST_READ = 1_000, 50_000
 """For one page. Beyond that it comes back short, and its `next` goes on."""
@@ -64,14 +65,20 @@ async def changes(venue: Venue, actor: Actor, wanted: Wanted, span: Span) -> Par
     if wanted.firm:
         venue.register.firm(wanted.firm)
     view, found, after = venue.views.register, list[RegisterChange](), span.after
-    length = view.past.length(TRAIL, "")
+    length, register = view.past.length(TRAIL, ""), venue.register
+    is_known = wanted.user in (None, *register.users, *register.former_users)
     while after < min(length, span.after + MOST_READ) and len(found) < span.limit:
         for change in await venue.views.items(
             view, TRAIL, "", range(length)[after:][:READ_AT_ONCE]
         ):
             if len(found) < span.limit:
                 found += [RegisterChange.of(change)] if wanted.takes(change) else []
-                after += 1
+                after, is_known = after + 1, is_known or change.user == wanted.user
+    # A misspelt name must not pass for one who changed nothing. `system` is in no list of users.
+    if not is_known and (span.after, after) == (0, length):
+        raise Rule.UNKNOWN_USER.refuse(
+            "no user is registered as {username}", "user", username=wanted.user or ""
+        )
     return Part(found, after if after < length else None)
 
 
@@ -94,4 +101,7 @@ async def whole(venue: Venue, actor: Actor, at: datetime | None) -> dict[str, ob
     require_role(actor, "operator", "auditor")
     register = await as_it_stood(venue, actor, at)
     lists = {name: listing.seen_by(actor, register) for name, listing in LISTINGS.items()}
-    return lists | {name: getattr(register, attribute) for name, attribute in SETTINGS.items()}
+    rest = {name: getattr(register, own) for name, own in (LISTS | SETTINGS).items()}
+    days = register.calendar.overrides.items()
+    calendar = [{"kind": kind, "day": day, "open": is_open} for (kind, day), is_open in days]
+    return rest | lists | {"calendar": calendar}
