@@ -50,8 +50,13 @@ def _moved(instant: datetime, old: date, new: date | None) -> str | None:
 
 def _settles(form: OrderForm, calendar: Calendar, day: date) -> date | None:
     """As many exchange days later as before. Only a rehearsal or an import can wait longer."""
-    if (wait := form.settlement_date - form.date) > LONGEST_SETTLEMENT:
+    if form.settlement_date - form.date > LONGEST_SETTLEMENT:
         return None
+    return calendar.shift("exchange", day, days_to_settle(form, calendar))
+
+
+def days_to_settle(form: OrderForm, calendar: Calendar) -> int:
+    """In exchange days."""
+    wait = min(form.settlement_date - form.date, LONGEST_SETTLEMENT)
     between = (form.date + timedelta(days=n) for n in range(1, wait.days + 1))
-    days = sum(calendar.is_open("exchange", each) for each in between)
-    return calendar.shift("exchange", day, max(days, 1))
+    return max(sum(calendar.is_open("exchange", each) for each in between), 1)

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
+from domain.auction.draft import days_to_settle
 from domain.auction.form import OrderForm, Security
 from domain.core.calendar import Calendar, add_months
 from domain.core.time import day_of
@@ -21,15 +22,10 @@ def moved(form: OrderForm, start: datetime) -> OrderForm:
     form_now = form.model_copy(update={"date": today, "periods": periods})
     if form.settlement_date > today:
         return form_now
-    settlement = Calendar().shift("exchange", today, _days_to_settle(form))
+    days = min(days_to_settle(form, Calendar()), LONGEST_SETTLEMENT)
+    settlement = Calendar().shift("exchange", today, days)
     security = _alive_on(settlement, form.security, form.settlement_date)
     return form_now.model_copy(update={"settlement_date": settlement, "security": security})
-
-
-def _days_to_settle(form: OrderForm) -> int:
-    days = range(1, LONGEST_SETTLEMENT)
-    enough = (n for n in days if Calendar().shift("exchange", form.date, n) >= form.settlement_date)
-    return next(enough, LONGEST_SETTLEMENT)
 
 
 def _alive_on(settlement: date, security: Security, planned: date) -> Security:
