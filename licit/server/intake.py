@@ -52,7 +52,9 @@ class Intake:
 
     async def _pass_on(self, body: bytes, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"].startswith("/v1/"):
-            if body and scope["path"] not in UPLOADS:
+            if scope["path"] in UPLOADS:
+                _refuse_a_form(dict(scope["headers"]).get(b"content-type", b""))
+            elif body:
                 scope["json"] = plain_json(body)
             if query := scope["query_string"]:
                 # Scripts add such a parameter to get past a cache.
@@ -81,6 +83,12 @@ async def _body(receive: Receive, most: int) -> bytes | None:
 def _require_within(most: int, size: int) -> None:
     if size > most:
         raise HTTPException(413, f"a body may have at most {most} bytes")
+
+
+def _refuse_a_form(media_type: bytes) -> None:
+    """Or its boundaries would be reported as bad rows of the file."""
+    if media_type.lower().startswith(b"multipart/"):
+        raise HTTPException(415, "send the file itself as the body: in curl, --data-binary @FILE")
 
 
 def _refuse_repeated(headers: list[tuple[bytes, bytes]]) -> None:

@@ -18,6 +18,7 @@ from infrastructure.store.store import Store
 from licit import Client, Refused
 from licit.runtime.keys import read_register
 from licit.services.register.importing import Options, import_file
+from licit.web.bodies import UPLOADS
 from tests.console.visitor import Visitor, parsed, text
 from tests.site import OFFERS, Site
 
@@ -245,6 +246,14 @@ def test_a_link_works_once_until_it_expires_or_is_replaced(site, capfd):
         assert refused(visitor.use_password_link, given["pelda-treasury"], PASSWORD).status == 404
     logged = "".join(capfd.readouterr())
     assert not [link for link in given.values() if link.partition("#")[2] in logged]
+
+
+@pytest.mark.parametrize("path", sorted(UPLOADS))
+def test_a_file_that_is_sent_as_a_form_is_told_how_to_come(site, path):
+    headers = {"Authorization": "Bearer operator", "Idempotency-Key": "k"}
+    answer = site.http.post(path, files={"file": ("members.csv", NEW_USER)}, headers=headers)
+    assert (answer.status_code, answer.json()["code"]) == (415, "unsupported-media-type")
+    assert "--data-binary" in answer.json()["detail"]
 
 
 def test_a_limited_api_key_gets_no_link(site):
