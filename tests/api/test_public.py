@@ -251,6 +251,9 @@ def test_rows_count_against_the_allowance(history, monkeypatch):
     monkeypatch.setattr(history.venue, "visits", Throttle(1, 3, now=lambda: 0))
     assert len(names(history)) == 5
     assert history.call(None, "GET", RESULTS).headers["retry-after"] == "4"
+    monkeypatch.setattr(history.venue, "visits", Throttle(1, 11, now=lambda: 0))
+    pages = [history.call(None, "GET", f"/public/{name}") for name in ("NEXT", "NONE", "NEXT")]
+    assert [page.status_code for page in pages] == [200, 404, 429]
 
 
 def test_they_are_answered_while_the_writer_is_stuck_in_a_commit(history, monkeypatch):

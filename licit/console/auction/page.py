@@ -3,7 +3,6 @@
 from fastapi import Response
 
 from domain.core.denials import Failure
-from infrastructure.kinds import AUCTION
 from licit.console.auction.choices import offered, removable
 from licit.console.auction.dealer import dealers_part
 from licit.console.auction.decision import decision_part
@@ -76,8 +75,7 @@ async def show(page: Page, name: str, ticket: Form | None = None, status: int = 
 
 @router.get("/public/{name}")
 async def announcement(page: ThePage, name: Name) -> Response:
-    is_loaded = page.venue.views.in_memory(AUCTION, AUCTION.stream(name))
-    Visit(page.venue, address(page.request)).admitted(is_costly=not is_loaded)
+    Visit(page.venue, address(page.request)).admitted_to(name)
     await auctions.view(page.venue, ANYONE, name)
     values = await heading(page, name)
     if values["details"].origin == "imported":

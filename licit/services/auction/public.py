@@ -30,6 +30,12 @@ class Visit(NamedTuple):
         self.venue.count_visit(self.address, ACTIONS_IF_COSTLY if is_costly else 1)
         return self
 
+    def admitted_to(self, auction: str) -> "Visit":
+        """An auction that is not in memory has to be loaded."""
+        return self.admitted(
+            is_costly=not self.venue.views.in_memory(AUCTION, AUCTION.stream(auction))
+        )
+
     def pay_for(self, rows: int) -> None:
         self.venue.visits.charge(self.address, rows // ROWS_AN_ACTION)
 
