@@ -24,7 +24,7 @@ def completed(fields: Mapping[str, Any], master: Master, known: Container[str]) 
     listing = filled(fields, recorded, "name")
     listing.setdefault("rules", "code-2011" if is_debt else "xtend")
     own, rules = listing.get("terms"), listing["rules"]
-    if own is None and rules == "xtend" and str(listing.get("ticker")) in known:
+    if own is None and rules == "xtend" and (is_debt or str(listing.get("ticker")) in known):
         return listing
     if not isinstance(own, dict | None):
         return listing

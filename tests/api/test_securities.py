@@ -240,6 +240,8 @@ def test_the_console_records_lists_and_copies(site):
     assert "missing" in text(
         parsed(operator.post("/register/do/instruments", share)), "e-terms.band"
     )
+    on_xtend = operator.post("/register/do/instruments", share | {"isin": ISIN})
+    assert "the securities master has debt" in text(parsed(on_xtend)).lower()
 
     site.announce()
     [link] = main.read(PAGE).xpath("//a[contains(., 'next auction')]/@href")
