@@ -33,7 +33,7 @@ CUT_SHORT = 141
 """What a shell reports for a command that a closed pipe has ended."""
 
 app = typer.Typer(
-    help="Securities auctions by the Budapest Stock Exchange's rule books.",
+    help="Auctions and order-book markets by the Budapest Stock Exchange's rule books.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -27,7 +27,7 @@ def import_records(
     database: Database = None,
     format: Format = "table",
 ) -> None:
-    """Load firms, accounts, users, access and securities: all that are new, or none."""
+    """Load firms, accounts, users and securities from a file."""
     from licit.services.register.importing import ImportedRow, Options, import_file
 
     if not re.fullmatch(r"https?://[^\s/?#]+/?", url):

@@ -34,7 +34,7 @@ from licit.services.boundary import Location
 from licit.services.market import importing
 from licit.services.market.import_rules.choices import Choices, Halt, OrNone, option
 
-app = Typer(name="market", help="The order-book market.", no_args_is_help=True)
+app = Typer(name="market", help="Run a market day from a file of orders.", no_args_is_help=True)
 
 
 @app.command()

@@ -38,7 +38,7 @@ def surveil(
     database: Database = None,
     format: Format = "table",
 ) -> None:
-    """Look for wash trades, spoofing and other abuse, in the events alone."""
+    """Look for wash trades and other signs of market abuse."""
     from licit.services.surveillance import offline
     from licit.services.surveillance.shapes import Alert, Wanted
 

@@ -47,7 +47,7 @@ def serve(
         Path | None, Option(envvar="LICIT_FIX_KEY", metavar="PEM", help="That certificate's key.")
     ] = None,
 ) -> None:
-    """Serve live auctions and markets over HTTP, and if asked over FIX."""
+    """Serve live auctions and markets over HTTP and FIX."""
     from licit.server.fix_port import FixPort
     from licit.server.starting import start
 
@@ -74,7 +74,7 @@ def rehearse(
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, help="With 0, any free one.")] = 8000,
 ) -> None:
-    """Rehearse your own auction, beginning now, in a venue that touches no real store."""
+    """Rehearse your own auction now, on a practice venue."""
     from licit.demo.rehearsal import Rehearsal
     from licit.server import rehearsing
 

@@ -115,6 +115,7 @@ ROUTES = {
     "POST /register/import": {"operator"},
     "GET /register/totp": STAFF,
     "GET /register/trail": STAFF,
+    "GET /register/login-changes": STAFF,
     "GET /register/then": STAFF,
     "GET /register/calendar": USERS,
     "GET /register/market-parameters": USERS,

@@ -1,4 +1,4 @@
-"""Downloading the regulator's files, and the log of every file that has left the venue."""
+"""Downloading the regulator's files, and the log of those that have left the venue."""
 
 from functools import partial
 from typing import Any
