@@ -63,8 +63,6 @@ def fills(folder: Path, trades: int) -> dict[str, float]:
         # The rare account, day and ISIN come last, the ISIN with an earlier day.
         workload.trade_on(location, last, day_of_trades(PAGE, "RARE"))
         workload.add_finished(location, PAGE, 2, "RARE", security=RARE)
-        with location.open() as store:
-            ExecutionTable(store).rebuild()
 
     filters = (
         "",
@@ -91,6 +89,9 @@ def _growth(
     for location, count in ((short, max(size // 10, PAGE)), (long, max(size, PAGE))):
         workload.prepare(location, tokens=True)
         fill(location, count)
+        # Or the server would still be listing the history's fills while it is timed.
+        with location.open() as store:
+            ExecutionTable(store).rebuild()
     serving = partial(BenchServer, fix=False, LICIT_PUBLIC_REQUESTS_PER_SECOND="1000000")
     with serving(short) as one, serving(long) as other:
         pages = [
