@@ -24,8 +24,8 @@ def open_market(site):
     """In continuous trading at 1,000, with MAIN as its market maker."""
     listing = {"ticker": TICKER, "isin": "HU000DEMO029", "name": "Minta", "terms": {"band": 4}}
     listing |= {"reference_price": "1000", "market_makers": ["MAIN"]}
-    site.post("operator", "/v1/instruments", listing)
-    eventually(lambda: site.at("10:00").call("operator", "GET", f"/v1{MARKET}/depth").is_success)
+    site.at("10:00").post("operator", "/v1/instruments", listing)
+    eventually(lambda: site.call("operator", "GET", f"/v1{MARKET}/depth").is_success)
     return site.at("10:00")
 
 

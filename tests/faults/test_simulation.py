@@ -34,8 +34,9 @@ CONTRACTS_EVENTS = (
     *("positions-replaced", "reflagged", "accounts-restricted", "adjusted", "underlying-followed"),
     *("halted", "resumed", "clearing-ordered", "clearing-ended", "settled", "settlement-corrected"),
 )
-QUICK_BATCH = 0, 1, 2, 4, 5, 15
-"""Every cast. The last is one that meets all of a contract's events."""
+QUICK_BATCH = 0, 1, 2, 4, 5
+DERIVATIVES = range(3, 60, len(CASTS))
+"""Few seeds meet all of a contract's events, so these are played until together they have."""
 
 
 def until_a_check_fails():
@@ -46,11 +47,7 @@ def until_a_check_fails():
 
 
 def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
-    batch = [simulate(seed) for seed in QUICK_BATCH]
-    counts = sum((outcome.counts for outcome in batch), Counter())
-    assert counts["commands accepted"] > 500
-    assert sum(n for name, n in counts.items() if re.match("crashes.*in a load", name)) > 5
-    assert set(counts) >= {
+    wanted = {
         *("commands refused", "duplicates", "callers who give up", "ended traded", "ended invalid"),
         *("failed reads", "crashes before the replies", "filings held up"),
         *(
@@ -75,6 +72,14 @@ def test_a_quick_batch_passes_and_meets_every_kind_of_fault():
         *(f"market trades: {kind}" for kind in ("spread", "generated")),
         *(f"contracts: {what}" for what in CONTRACTS_EVENTS),
     }
+    counts = Counter()
+    for seed in (*QUICK_BATCH, *DERIVATIVES):
+        counts += simulate(seed).counts
+        if wanted <= counts.keys():
+            break
+    assert wanted - counts.keys() == set()
+    assert counts["commands accepted"] > 500
+    assert sum(n for name, n in counts.items() if re.match("crashes.*in a load", name)) > 5
 
 
 def test_a_seed_gives_the_same_bytes_in_any_process():
