@@ -143,6 +143,8 @@ class TradingDay:
     deals: dict[str, Deal] = field(default_factory=dict)
     lapsing: list[tuple[datetime, str]] = field(default_factory=list)
     """The deals that have a deadline, the nearest first."""
+    confirmed: tuple[Deal, str | None] | None = None
+    """The deal that was confirmed last, with the confirming side's account. Its trade follows."""
 
     @property
     def rules(self) -> "RuleSet[TradingDay]":

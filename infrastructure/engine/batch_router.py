@@ -23,7 +23,8 @@ class BatchRouter:
     def __init__(self, writer: Writer, relay: Relay, position: int) -> None:
         self.writer, self.relay, self.store = writer, relay, writer.store
         self.is_writer = writer.ledger is not None
-        self._position = position
+        self.position = position
+        """In the log. `committed` has given every event up to it, and perhaps more."""
         self._followed: Ledger | None = None
         """The ledger since whose loading readers have had every event."""
 
@@ -67,8 +68,8 @@ class BatchRouter:
         ledger = self.writer.ledger
         own = ledger.take_committed() if ledger else []
         if ledger and ledger is self._followed:
-            self._position = max(self._position, ledger.position)
+            self.position = max(self.position, ledger.position)
             return own
-        self._position, records = self.store.follow(self._position)
+        self.position, records = self.store.follow(self.position)
         self._followed = ledger
         return records

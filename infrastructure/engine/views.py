@@ -38,6 +38,7 @@ class Views:
         """How often any view has changed."""
         self.on_change: Callable[[Iterable[str]], None] = lambda _: None
         """It is told the streams that have changed, and none when all readers are woken."""
+        self.before_folding: Callable[[Aggregate, Record], None] = lambda *_: None
         self._finished: OrderedDict[str, View[Aggregate]] = OrderedDict()
         self._loading: dict[str, asyncio.Future[View[Aggregate]]] = {}
         self._waiting: defaultdict[str, dict[str, asyncio.Event]] = defaultdict(dict)
@@ -60,6 +61,7 @@ class Views:
                 unfinished.setdefault(name, kind_of(name).view())
             view = unfinished.get(name)
             if view is not None and record.version > view.version:
+                self.before_folding(view.state, record)
                 view.fold(record)
                 touched[name] = view
         if touched:

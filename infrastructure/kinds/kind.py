@@ -1,6 +1,6 @@
 """What the rest of Licit needs to know of a kind of stream. No part has a default."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Generic, TypeVar, cast
@@ -75,8 +75,8 @@ class TradingKind(Kind[State, ItsView], Generic[State, ItsView, Summary]):
     """What the receipt for an event says of an order, if the event gets one."""
     trade_events: tuple[type[Event], ...]
     """Every stored version of the events that make trades."""
-    executions: Callable[[State, Iterable[Record]], Iterable[tuple[int, Execution]]]
-    """It folds the records into the state, and gives each execution with its event's version."""
+    executions: Callable[[State, Record], Iterator[Execution]]
+    """Of such an event, from the state before it. They can be taken later, in any thread."""
     sealing: Sealing[State]
     report: Report[State]
     """What its bundle holds beside the events."""

@@ -38,6 +38,8 @@ class Database(Protocol):
     tracking: TrackingRecorder
     tracking_table: str
     """The library can only move a position on, so it is taken back by deleting it here."""
+    position_column: str
+    """Of the events' table."""
     clustered: str
     """What ends a CREATE TABLE whose rows are to be kept in their primary key's index."""
 

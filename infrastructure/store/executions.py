@@ -5,21 +5,21 @@ the rows up to that position alone. So whoever does a stretch again, after a cra
 time as another server, makes the very same rows, and no lock is needed.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from itertools import chain, groupby
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import NamedTuple
 
-from eventsourcing.persistence import Notification, Tracking
+from eventsourcing.persistence import Tracking
 
-from domain.core.messages import Aggregate
+from domain.core.record import Record
 from infrastructure.errors import Conflict, Damaged
-from infrastructure.kinds import TRADE_EVENTS, trading_kind_of
-from infrastructure.store import freezing, snapshots
+from infrastructure.kinds import TRADE_EVENTS
+from infrastructure.store import freezing
 from infrastructure.store.database import Transaction
+from infrastructure.store.execution_source import ExecutionSource, Seen
 from infrastructure.store.notification_log import stretches
 from infrastructure.store.store import Store
 from infrastructure.store.tables import ROWS_A_COMMIT
@@ -76,50 +76,10 @@ class Stretch(NamedTuple):
     """Of each firm's rows up to its end, as far as they are known."""
 
 
-class _Replays:
-    """An execution takes its account and its terms from its stream's state, so that is followed."""
-
-    def __init__(self, store: Store, *, from_snapshots: bool) -> None:
-        self.store, self.from_snapshots = store, from_snapshots
-        self._held: dict[str, tuple[int, Aggregate]] = {}
-        """By stream, the latest date's markets, each as of its last trade's version."""
-        self._date: date | None = None
-
-    def executions(self, trades: Sequence[Notification]) -> list[tuple[int, Execution]]:
-        """Each with its event's position in the log, and in that order."""
-        logged: defaultdict[str, dict[int, int]] = defaultdict(dict)
-        for trade in trades:
-            logged[str(trade.originator_id)][trade.originator_version] = trade.id
-        return sorted(chain(*map(self._of_a_stream, logged, logged.values())), key=itemgetter(0))
-
-    def _of_a_stream(self, name: str, logged: Mapping[int, int]) -> Iterator[tuple[int, Execution]]:
-        kind, last = trading_kind_of(name), max(logged)
-        after, state = self._before(name, min(logged))
-        for version, execution in kind.executions(state, self.store.read(name, after, last)):
-            if version in logged:
-                yield logged[version], execution
-        if kind.is_daily:
-            if kind.day(state) != self._date:
-                self._date, self._held = kind.day(state), {}
-            self._held[name] = last, state
-
-    def _before(self, name: str, trade: int) -> tuple[int, Aggregate]:
-        if (held := self._held.pop(name, None)) and held[0] < trade:
-            return held
-        # A deal's confirmation comes just before its trade, and must be folded with it.
-        if self.from_snapshots and snapshots.snapshot_version(self.store, name) < trade - 1:
-            with suppress(Damaged):
-                view = snapshots.read_snapshot(self.store, name)
-                if view and view.version < trade - 1:
-                    return view.version, view.state
-        return 0, trading_kind_of(name).new()
-
-
 class ExecutionTable:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._reached = Stretch(0, [], {})
-        self._replays = _Replays(store, from_snapshots=True)
 
     def exists(self) -> bool:
         with self.store.guarded():
@@ -179,12 +139,13 @@ class ExecutionTable:
             raise Damaged(TABLE, None, "is ahead of the events; run `licit rebuild`")
         return position
 
-    def extend(self) -> Iterator[Stretch]:
-        """To the log's end. Each stretch is stored before it is given."""
+    def extend(self, until: Record | None = None, seen: Seen | None = None) -> Iterator[Stretch]:
+        """To that event, or the log's end. Each stretch is stored before it is given."""
         after = self.tracked()
         counts = self._reached.counts if after == self._reached.end else {}
-        rest = self._stretches(after, counts, self._replays) if after else self._from_the_start()
-        for stretch in rest:
+        source = ExecutionSource(self.store, seen or {}, from_snapshots=after > 0)
+        end = self.store.position_of(until) if until else None
+        for stretch in self._stretches(after, end, counts, source):
             self._insert(TABLE, stretch.rows)
             self._track(stretch.end)
             self._reached = stretch
@@ -224,15 +185,15 @@ class ExecutionTable:
             raise _wrong_rows()
 
     def _from_the_start(self) -> Iterator[Stretch]:
-        return self._stretches(0, {}, _Replays(self.store, from_snapshots=False))
+        return self._stretches(0, None, {}, ExecutionSource(self.store, {}, from_snapshots=False))
 
     def _stretches(
-        self, after: int, counts: Mapping[str, int], replays: _Replays
+        self, after: int, until: int | None, counts: Mapping[str, int], source: ExecutionSource
     ) -> Iterator[Stretch]:
         last = dict(counts)
-        for end, trades in stretches(self.store, after, _TOPICS):
+        for end, trades in stretches(self.store, after, _TOPICS, until):
             rows = []
-            for logged, own in replays.executions(trades):
+            for logged, own in source.executions(trades):
                 firm = own.firm
                 last[firm] = (last.get(firm) or self._count_up_to(firm, after)) + 1
                 found_by = str(own.trade_date), own.isin or "", own.account or ""

@@ -8,13 +8,13 @@ from infrastructure.store.store import PAGE, Store
 
 
 def stretches(
-    store: Store, after: int, topics: Sequence[str] = ()
+    store: Store, after: int, topics: Sequence[str] = (), until: int | None = None
 ) -> Iterator[tuple[int, Sequence[Notification]]]:
-    """Up to where the log ends as reading begins. Each comes with the position that it reaches.
+    """Up to `until`, or where the log ends now. Each comes with the position that it reaches.
 
     A stretch is a range of positions, so it takes no longer where few events are of the `topics`.
     """
-    end = store.position()
+    end = store.position() if until is None else until
     for start in range(after, end, PAGE):
         stop = min(start + PAGE, end)
         with store.guarded():

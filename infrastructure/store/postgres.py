@@ -114,7 +114,7 @@ def _translated() -> Iterator[None]:
 
 
 class Postgres:
-    clustered = ""
+    position_column, clustered = "notification_id", ""
     tracking_table = "licit_tracking"
 
     def __init__(self, url: str) -> None:

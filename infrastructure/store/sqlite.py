@@ -100,7 +100,7 @@ class _Transaction(NamedTuple):
 
 
 class SQLite:
-    clustered = "WITHOUT ROWID"
+    position_column, clustered = "rowid", "WITHOUT ROWID"
     tracking_table = "tracking"
     """On SQLite the library takes no other name."""
 

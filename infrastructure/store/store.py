@@ -188,6 +188,14 @@ class Store:
         with self.guarded():
             return self.database.recorder.max_notification_id() or 0
 
+    def position_of(self, record: Record) -> int:
+        [(position,)] = self.query(
+            f"SELECT {self.database.position_column} FROM {EVENTS_TABLE}"
+            " WHERE originator_id = ? AND originator_version = ?",
+            *(record.stream, record.version),
+        )
+        return int(position)
+
     def follow(self, position: int) -> tuple[int, list[Record]]:
         """What any process has committed after a position, and the position after that."""
         records: list[Record] = []

@@ -69,7 +69,6 @@ class Venue:
         self.writer = writer = Writer(store, new_id, self.key, lifelines=lifelines)
         file_the_finished(ViewStore(store))
         self.views = Views(store)
-        self.executions = Executions(store)
         try:
             writer.load(self.views.all_unfinished())
             writer.process([], self.clock.now())
@@ -79,6 +78,8 @@ class Venue:
         self.register = self.views.register.state
         router = BatchRouter(writer, Relay(self.key, settings.max_body_bytes), self.views.position)
         self.views.publish(router.committed())
+        self.executions = Executions(store)
+        self.views.before_folding = self.executions.see
         self.queue = WriteQueue(router, self.clock, settings.queue_depth, self._publish)
         self.lifelines = Lifelines(lifelines, self.queue, is_shared=self._shared)
         self.logins = Logins(
@@ -131,7 +132,7 @@ class Venue:
         self.views.publish(committed)
         if any(record.stream == REGISTER and not record.actor.firm for record in committed):
             self._register_changed.set()
-        self.executions.note(committed)
+        self.executions.note(committed, self.queue.router.position)
         if committed:
             self.on_commit(committed)
 

@@ -157,9 +157,11 @@ def test_while_the_table_cannot_be_written_trading_goes_on_and_no_fill_is_passed
     assert [fill.account for fill in page(site, "a").items] == ["A-1"]
 
 
-def test_after_a_restart_it_goes_on_from_a_snapshot_with_the_accounts_of_earlier_orders(
-    site, monkeypatch
+@pytest.mark.parametrize("most_seen", [0, 10])
+def test_a_trade_is_replayed_only_if_the_views_have_not_handed_it_over(
+    site, monkeypatch, most_seen
 ):
+    monkeypatch.setattr(runtime, "MOST_SEEN", most_seen)
     site.at("10:00").open_market().order("a", "buy", 5, "1000").raise_for_status()
     day = "market/NAP-2026-03-26"
     views = ViewStore(site.store)
@@ -170,7 +172,8 @@ def test_after_a_restart_it_goes_on_from_a_snapshot_with_the_accounts_of_earlier
     monkeypatch.setattr(site.store, "read", lambda *asked: starts.append(asked) or read(*asked))
     site.order("b", "sell", 2, "1000").raise_for_status()
     assert [(fill.account, fill.quantity) for fill in page(site, "a").items] == [("A-1", 2)]
-    assert min(after for stream, after, *_ in starts if stream == day) >= filed.version - 1
+    replays = [after for stream, after, *_ in starts if stream == day]
+    assert replays[-1:] == ([] if most_seen else [filed.version])
     ExecutionTable(site.store).check()
 
 
