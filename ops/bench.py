@@ -14,11 +14,9 @@ LEAST_SCALE = 0.01
 
 
 def figures(folder: Path, names: Iterable[str], scale: float) -> Iterator[tuple[str, float]]:
-    from infrastructure import logs
     from licit.server.process import spare_the_collector
     from ops.benchmarks.suite import BENCHMARKS
 
-    logs.configure(quiet=True)
     spare_the_collector()
     for name in names:
         with TemporaryDirectory(dir=folder) as own:
@@ -35,6 +33,7 @@ def worst_figures(folder: Path, *, quick: bool) -> Iterator[tuple[str, float]]:
 
 
 def main() -> None:
+    from infrastructure import logs
     from ops.benchmarks.suite import BENCHMARKS, QUICK, target_of
 
     parser = ArgumentParser(description=__doc__)
@@ -52,6 +51,7 @@ def main() -> None:
         parser.error("--worst takes no name and no scale")
     names = options.names or (QUICK if options.quick else BENCHMARKS)
     scale = options.scale or (0.2 if options.quick else 1)
+    logs.configure(quiet=True)
     # As with Ctrl-C, so that no server outlives it.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # In the checkout, since the system's temporary folder may be in memory.

@@ -12,7 +12,7 @@ Connection = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 
 def request(method: str, path: str, token: str, command: Command | None = None) -> bytes:
-    body = command.model_dump_json(exclude_unset=True) if command else ""
+    body = command.model_dump_json(exclude_unset=True, exclude_defaults=True) if command else ""
     return (
         f"{method} {path} HTTP/1.1\r\nHost: licit\r\n"
         f"Authorization: Bearer {token}\r\nIdempotency-Key: {random_id()}\r\n"

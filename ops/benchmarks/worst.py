@@ -5,6 +5,7 @@ The server runs in this process, so its share is the process's time less the cal
 
 import json
 import socket
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from itertools import product
@@ -97,7 +98,7 @@ def measure(location: Location, counteroffers: int) -> dict[str, float]:
     structlog.configure(logger_factory=structlog.ReturnLoggerFactory())
     clock, listener = workload.AuctionDayClock(), process.listen("127.0.0.1", 0)
     with location.open() as store:
-        settings = Settings(requests_per_second=10**6)
+        settings = Settings(requests_per_second=10**6, public_requests_per_second=10**6)
         running = process.Server(Venue(store, location.key_file, settings, clock))
         process.spare_the_collector()
         thread = Thread(target=running.run, args=([listener],))
@@ -136,7 +137,7 @@ def _before_routing(caller: Caller, address: tuple[str, int]) -> None:
 def _filled(path: str, **names: str) -> str:
     known = {"auction": NAME, "name": NAME, "market": TICKER, "username": TRADER, "id": "x"}
     known |= {"kind": "orders", "listing": "firms", "path": "limits", "code": "hu"}
-    return path.replace(":path", "").format(**known | names)
+    return path.replace(":path", "").format_map(defaultdict(lambda: "1", known | names))
 
 
 def _pages(method: str) -> list[str]:
@@ -147,9 +148,9 @@ def _pages(method: str) -> list[str]:
 def _refusals(caller: Caller, schema: dict[str, Any]) -> None:
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
-            if "requestBody" in operation:
-                body = operation["requestBody"]["content"]["application/json"]["schema"]
-                model = schema["components"]["schemas"][body["$ref"].rpartition("/")[2]]
+            # The routes that take a file are for operators.
+            if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
+                model = schema["components"]["schemas"][body["schema"]["$ref"].rpartition("/")[2]]
                 for content in json_bodies(model.get("properties", {})):
                     caller.send(f"{method.upper()} {path}", TRADER, _filled(path), content)
     for path in (path for path in _pages("POST") if path != "/logout"):
