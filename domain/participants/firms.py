@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from domain.core.identifiers import Lei
 from domain.core.messages import Command, Context, Event
 from domain.core.refusals import Rule
 from domain.core.values import Code
@@ -17,7 +18,9 @@ class FirmRegistered(Event, stored_as="firm.registered.v1"):
 
 
 class FirmChanged(FirmRegistered, stored_as="firm.changed.v1"):
-    pass
+    LATER = ("mistaken_lei",)
+
+    mistaken_lei: str | None = None
 
 
 class AccountOpened(Event, stored_as="account.opened.v1"):
@@ -49,9 +52,19 @@ class RegisterFirm(Command, Firm, stored_as="firm.register.v1"):
 class ChangeFirm(Command, Firm, stored_as="firm.change.v1"):
     """Replace a firm's particulars."""
 
+    LATER = ("mistaken_lei",)
+
+    mistaken_lei: Lei | None = None
+    """An LEI that was recorded for it in error. The regulator's files then give `lei` instead."""
+
     def decide(self, register: Register, context: Context) -> list[Event]:
         register.firm(self.code, "code")
-        return [FirmChanged(firm=_checked(register, Firm.model_construct(**dict(self))))]
+        firm, wrong = _checked(register, Firm.model_construct(**dict(self))), self.mistaken_lei
+        if wrong and self.lei in (None, wrong):
+            raise Rule.INVALID_VALUE.refuse("should be the right LEI, to replace that one", "lei")
+        if wrong and all((f.code, f.lei) != (self.code, wrong) for _, f in register.firm_changes):
+            raise Rule.INVALID_VALUE.refuse("the firm has never had this LEI", "mistaken_lei")
+        return [FirmChanged(firm=firm, mistaken_lei=wrong)]
 
 
 class OpenAccount(Command, Account, stored_as="account.open.v1"):

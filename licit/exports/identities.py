@@ -19,7 +19,7 @@ from domain.core.mifid import (
 from domain.core.phrases import Phrase, phrase
 from domain.core.streams import REGISTER
 from domain.core.time import day_of
-from domain.participants.firms import FirmRegistered
+from domain.participants.firms import FirmChanged, FirmRegistered
 from infrastructure.long_codes import LongCodes
 from infrastructure.settings import Settings
 from infrastructure.store.store import Store
@@ -72,7 +72,10 @@ class Identities:
         """Each from when it was registered, and with whether it is valid."""
         for record in store.read(REGISTER):
             if isinstance(event := record.event, FirmRegistered) and (lei := event.firm.lei):
-                self._leis[event.firm.code].append((record.at, lei, is_lei(lei)))
+                known = self._leis[event.firm.code]
+                if isinstance(event, FirmChanged) and (wrong := event.mistaken_lei):
+                    known[:] = [(had[0], lei, True) if had[1] == wrong else had for had in known]
+                known.append((record.at, lei, is_lei(lei)))
         self.missing: dict[Phrase, None] = {}
         """All so far, in the order found."""
         self._lately: dict[Phrase, None] = {}

@@ -10,6 +10,8 @@ from threading import Barrier
 import pytest
 
 from domain.core.refusals import Refused
+from domain.core.streams import REGISTER
+from domain.participants.firms import ChangeFirm
 from infrastructure.auth.idempotency import LIGHT, Write
 from infrastructure.errors import Damaged, InputError
 from infrastructure.long_codes import LongCodes
@@ -66,6 +68,31 @@ def test_exactly_what_changed_is_cancelled_and_reported_anew_once(day):
         assert records_in(content) == [("Cxl", of_the_client), ("New", of_the_client)]
         assert valid(content).findtext(".//Buyr//LEI") == lei(name)
         assert correct(store)[0].id is None
+
+
+def test_a_firms_new_lei_reaches_the_past_only_if_the_old_one_was_a_mistake(day):
+    def change(**leis):
+        day.must(ChangeFirm(code="A", name="A", keler_account="K", **leis), stream=REGISTER)
+
+    _, first = report(store := traded(day))
+    named = valid(first).xpath("//New[.//LEI=$lei or ExctgPty=$lei]/TxId/text()", lei=lei("A"))
+    day.at("17:00")
+    change(lei=lei("RIGHT"))
+    assert correct(store)[0].id is None
+    for leis, cause in (
+        ({"lei": lei("RIGHT"), "mistaken_lei": lei("B")}, "never had"),
+        ({"mistaken_lei": lei("A")}, "the right LEI"),
+    ):
+        with pytest.raises(AssertionError, match=cause):
+            change(**leis)
+
+    change(lei=lei("RIGHT"), mistaken_lei=lei("A"))
+    _, content = correct(store)
+    assert named
+    assert records_in(content) == [(kind, id) for id in named for kind in ("Cxl", "New")]
+    assert not valid(content).xpath("//New//*[.=$lei]", lei=lei("A"))
+    change(lei=lei("RIGHT"), mistaken_lei=lei("A"))
+    assert correct(store)[0].id is None
 
 
 def test_a_cancellation_repeats_the_lei_that_was_reported(day):

@@ -20,7 +20,7 @@ from licit.console.seen import Seen, flat
 from licit.console.words import action
 from licit.services.commands import register_view
 
-IN_CAPITALS = ("ticker", "isin", "lei", "terms.underlying", "symbol", "product")
+IN_CAPITALS = ("ticker", "isin", "lei", "mistaken_lei", "terms.underlying", "symbol", "product")
 DATES = {"start": "date", "starts": "first_day", "received": "day_received"}
 """Each time is typed beside a date of its own."""
 

@@ -3,6 +3,7 @@
 WORDS = {
     "do/firms": "Register a firm",
     "firms/change": "Change a firm",
+    "mistaken_lei": "Mistaken LEI, to correct in past reports",
     "do/accounts": "Open an account",
     "accounts/close": "Close an account",
     "do/users": "Add a user",
