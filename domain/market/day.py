@@ -14,7 +14,7 @@ from domain.core.values import Value
 from domain.market.book import CALLS, OrderBook
 from domain.market.call import Uncrossing
 from domain.market.rule_set import RuleSet
-from domain.market.terms import Deadlines, Flagged, Side, Ticket
+from domain.market.terms import Deadlines, Flagged, Side, Terms, Ticket
 from domain.reference.instruments import Instrument
 from domain.reference.securities import Security
 
@@ -143,8 +143,8 @@ class TradingDay:
     deals: dict[str, Deal] = field(default_factory=dict)
     lapsing: list[tuple[datetime, str]] = field(default_factory=list)
     """The deals that have a deadline, the nearest first."""
-    confirmed: tuple[Deal, str | None] | None = None
-    """The deal that was confirmed last, with the confirming side's account. Its trade follows."""
+    confirmed: tuple[Deal, Terms] | None = None
+    """The deal that was confirmed last, with the confirming side's terms. Its trade follows."""
 
     @property
     def rules(self) -> "RuleSet[TradingDay]":
@@ -221,6 +221,15 @@ class TradingDay:
         if ticket is None or ticket.dealer != dealer:
             raise Rule.UNKNOWN_ORDER.refuse("your firm has no such order in the book")
         return ticket
+
+    def terms_behind(self, trade: Trade) -> dict[str, Terms]:
+        """By the ids of its two sides. It is for a trade that is about to be applied."""
+        if trade.kind != "negotiated":
+            return {id: self.tickets[id].terms for id in (trade.buy, trade.sell)}
+        assert self.confirmed
+        deal, confirming = self.confirmed
+        sides = dict.fromkeys((trade.buy, trade.sell), confirming)
+        return sides | {deal.ticket.id: deal.ticket.terms}
 
     def account_of(self, dealer: str, order: str) -> str | None:
         """None for a rival's order, as for an unknown one."""

@@ -48,7 +48,7 @@ class DealConfirmed(OrderEvent, stored_as="market-deal.confirmed.v1"):
     deal: str
 
     def apply(self, day: TradingDay, at: datetime) -> None:
-        day.confirmed = day.deals[self.deal], self.terms.account
+        day.confirmed = day.deals[self.deal], self.terms
         day.forget_deal(self.deal)
 
 

@@ -13,6 +13,7 @@ from domain.market.day import Trade
 from domain.market.derivatives.state import book_of
 from domain.market.events import TradeMade
 from domain.market.state import MarketDay
+from domain.market.terms import Terms
 from projections.core.executions import Execution
 from projections.market.own import TradeSide
 
@@ -46,15 +47,11 @@ def executions(day: MarketDay, record: Record) -> Iterator[Execution]:
     """A trade's event has no accounts, so they are read from its orders before it fills them."""
     assert isinstance(record.event, TradeMade)
     trade = record.event.trade
-    accounts: dict[str, str | None]
     if trade.kind == "negotiated":
         assert day.confirmed
-        deal, confirming = day.confirmed
-        accounts = dict.fromkeys((trade.buy, trade.sell), confirming)
-        accounts[deal.ticket.id] = deal.ticket.terms.account
+        deal, _ = day.confirmed
         settles = deal.deadlines.settles if deal.deadlines else None
     else:
-        accounts = {id: day.tickets[id].terms.account for id in (trade.buy, trade.sell)}
         settles = day.own.settles if isinstance(day.own, CodeState) else None
     listed = book_of(day).standings[trade.product].product if trade.product else day.instrument
     shared = {
@@ -67,12 +64,10 @@ def executions(day: MarketDay, record: Record) -> Iterator[Execution]:
         "settlement_date": settles,
         **worth(day, trade)._asdict(),
     }
-    return _sides(trade, accounts, shared)
+    return _sides(trade, day.terms_behind(trade), shared)
 
 
-def _sides(
-    trade: Trade, accounts: dict[str, str | None], shared: dict[str, Any]
-) -> Iterator[Execution]:
+def _sides(trade: Trade, terms: dict[str, Terms], shared: dict[str, Any]) -> Iterator[Execution]:
     """The buyer's first. A firm that trades with itself gets both."""
     sides = (trade.buyer, TradeSide("buy", trade)), (trade.seller, TradeSide("sell", trade))
     for firm, side in sides:
@@ -85,7 +80,7 @@ def _sides(
             order=own.order,
             reference=own.reference,
             kind=trade.kind,
-            account=accounts[own.order],
+            account=terms[own.order].account,
             side=own.side,
             quantity=own.quantity,
             price=own.price,

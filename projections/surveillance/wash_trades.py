@@ -1,14 +1,13 @@
 """Trades that leave the pieces with whoever had them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from domain.audit.alerts import Evidence, Finding, alert_id
-from domain.core.mifid import FIRST_FREE_CODE, Mifid
+from domain.core.mifid import FIRST_FREE_CODE
 from domain.core.record import Record
-from domain.market.day import Trade, TradingDay
-from domain.market.deals import DealConfirmed
+from domain.market.day import TradingDay
 from domain.market.events import TradeMade
 from projections.surveillance.watch import Scan, Tally
 
@@ -16,27 +15,19 @@ from projections.surveillance.watch import Scan, Tally
 class WashTrades:
     def __init__(self, stream: str, day: TradingDay) -> None:
         self._stream, self._day = stream, day
-        self._deal: tuple[Mifid | None, Mifid | None] = None, None
-        """The sides of the one that was last confirmed. Its trade is the next event."""
         self._tallies = defaultdict[tuple[str, int | None, str | None], Tally](Tally)
 
     def follow(self, record: Record) -> None:
         event = record.event
-        if isinstance(event, DealConfirmed):
-            self._deal = event.terms.mifid, self._day.deals[event.deal].ticket.terms.mifid
-        elif isinstance(event, TradeMade) and event.trade.buyer == event.trade.seller:
+        if isinstance(event, TradeMade) and event.trade.buyer == event.trade.seller:
             trade = event.trade
             # Two spread orders trade in both legs, and that is one trade.
             is_repeat = trade.kind == "spread" and trade.leg and trade.leg.is_near
-            client, other = (mifid.client if mifid else None for mifid in self._sides(trade))
+            sides = self._day.terms_behind(trade).values()
+            client, other = (terms.mifid.client if terms.mifid else None for terms in sides)
             if client == other and (client is None or client >= FIRST_FREE_CODE) and not is_repeat:
                 tally = self._tallies[trade.buyer, client, trade.product]
                 tally.add(trade.quantity, Evidence(record.version, record.at, "trade"))
-
-    def _sides(self, trade: Trade) -> Iterable[Mifid | None]:
-        if trade.kind == "negotiated":
-            return self._deal
-        return (self._day.tickets[id].terms.mifid for id in (trade.buy, trade.sell))
 
     def findings(self) -> Iterator[Finding]:
         for (firm, client, product), tally in self._tallies.items():
