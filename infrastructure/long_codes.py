@@ -115,8 +115,7 @@ class LongCodes:
         return in_force([*waiting, *self._around(firm, [(label, day)])[label, day]], day)
 
     def _has_waiting(self) -> bool:
-        with self.store.guarded():
-            return WAITING in self.store.database.tables()
+        return self.store.has_tables(WAITING)
 
     def _waiting(self, condition: str, *values: object) -> list[Waiting]:
         statement = f"SELECT firm, id, author, applies_from, code FROM {WAITING} WHERE {condition}"

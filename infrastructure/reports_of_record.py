@@ -24,12 +24,13 @@ from domain.audit.reports import (
     ReportMade,
     Summary,
 )
-from domain.core.messages import Actor, Command, Context
+from domain.core.messages import Actor, Command
 from domain.core.record import Record
 from domain.core.streams import log_stream
 from domain.core.time import day_of
 from infrastructure.auth.idempotency import Write, once
-from infrastructure.clock import Clock, random_id
+from infrastructure.clock import Clock
+from infrastructure.engine.access_log import decided, end_of
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import Damaged
 from infrastructure.store.database import Transaction
@@ -55,8 +56,7 @@ class ReportsOfRecord:
         self._secret = self._stored_secret() if self._last else token_hex(32)
 
     def _stored_secret(self) -> str:
-        with self.store.guarded():
-            exists = KEY in self.store.database.tables()
+        exists = self.store.has_tables(KEY)
         if not (rows := exists and self.store.query(f"SELECT secret FROM {KEY}")):
             raise Damaged(REPORTS, None, f"the key of its hashes is missing from {KEY}")
         return str(rows[0][0])
@@ -92,7 +92,7 @@ class ReportsOfRecord:
         number, records = log.version + 1, self._append(log, MakeReport(summary=summary), actor)
         today = day_of(records[0].at)
         for stream, each in reported.items():
-            log = Stream(_log_of(stream), filter(None, [self.store.last(_log_of(stream))]))
+            log = end_of(self.store, _log_of(stream))
             for start in range(0, len(each), RECORDS_AN_EVENT):
                 some = tuple(each[start : start + RECORDS_AN_EVENT])
                 records += self._append(log, RememberRecords(report=number, records=some), actor)
@@ -113,9 +113,7 @@ class ReportsOfRecord:
         return once(self.store, write, change)
 
     def _append(self, log: Stream, command: Command, actor: Actor) -> list[Record]:
-        now = Clock().now()
-        context = Context(max(now, log.at), actor, self.store.origin, random_id())
-        return log.append(command.decide(log.state, context), command, context, now)
+        return decided(log, command, actor, self.store.origin, Clock().now())
 
 
 def _log_of(stream: str) -> str:

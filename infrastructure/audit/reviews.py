@@ -4,12 +4,12 @@ from datetime import datetime
 from typing import NamedTuple
 
 from domain.audit.alerts import AlertReviewed, Finding, ReviewAlert, Status
-from domain.core.messages import Actor, Context
+from domain.core.messages import Actor
 from domain.core.record import Record, scoped
 from domain.core.refusals import Rule
 from domain.core.streams import log_stream
-from infrastructure.clock import Clock, random_id
-from infrastructure.engine.access_log import append_decided
+from infrastructure.clock import Clock
+from infrastructure.engine.access_log import append_decided, decided
 from infrastructure.engine.stream import Stream
 from infrastructure.errors import KeyReused
 from infrastructure.store.store import Store
@@ -55,9 +55,7 @@ class Reviews:
                 return []
             if len(earlier) >= MOST_REVIEWS:
                 raise Rule.TOO_MANY.refuse("an alert may have {most} notes", most=MOST_REVIEWS)
-            now = clock.now()
-            context = Context(max(now, log.at), actor, self._store.origin, random_id())
-            return log.append(command.decide(log.state, context), command, context, now, key)
+            return decided(log, command, actor, self._store.origin, clock.now(), key)
 
         append_decided(self._store, REVIEWS, decide)
         self.current()

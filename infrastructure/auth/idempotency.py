@@ -31,9 +31,8 @@ class Write(NamedTuple):
 
 def first_answer(store: Store, write: Write) -> int | None:
     """None if the key is new. Raises `KeyReused` if it came with another body."""
-    with store.guarded():
-        if TABLE not in store.database.tables():
-            return None
+    if not store.has_tables(TABLE):
+        return None
     rows = store.query(f"SELECT body_hash, answer FROM {TABLE} WHERE name = ?", write.name)
     if not rows:
         return None

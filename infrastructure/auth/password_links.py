@@ -77,9 +77,8 @@ class PasswordLinks:
 
     def holder(self, secret: str, now: datetime) -> str | None:
         """Of a link that has neither expired nor been replaced. It may have been used."""
-        with self.store.guarded():
-            if TABLE not in self.store.database.tables():
-                return None
+        if not self.store.has_tables(TABLE):
+            return None
         statement = f"SELECT username, expires FROM {TABLE} WHERE hash = ?"
         found = self.store.query(statement, digest(secret))
         return next((name for name, until in found if now < datetime.fromisoformat(until)), None)

@@ -34,15 +34,20 @@ def end_of(store: Store, log: str) -> Stream:
 
 
 def decided(
-    log: Stream, command: Command, actor: Actor, origin: Origin, now: datetime
+    log: Stream,
+    command: Command,
+    actor: Actor,
+    origin: Origin,
+    now: datetime,
+    key: str | None = None,
 ) -> list[Record]:
     context = Context(max(now, log.at), actor, origin, random_id())
-    return log.append(command.decide(log.state, context), command, context, now)
+    return log.append(command.decide(log.state, context), command, context, now, key)
 
 
 @until_no_conflict
 def append_decided(store: Store, name: str, decide: Callable[[Stream], list[Record]]) -> None:
     """If another process gets there first, `decide` is called again on the new end."""
     if records := decide(end_of(store, name)):
-        with store.guarded(), store.database.transaction(write=True) as sql:
+        with store.changing() as sql:
             sql.insert_events(records)

@@ -89,9 +89,8 @@ def add_if_missing(sql: Transaction) -> None:
 
 
 def stored_sessions(store: Store) -> list[SessionRow]:
-    with store.guarded():
-        if SESSIONS.name not in store.database.tables():
-            return []
+    if not store.has_tables(SESSIONS.name):
+        return []
     rows = store.query(f"SELECT {', '.join(SESSIONS.columns)} FROM {SESSIONS.name}")
     return [SessionRow(SessionName(*row[:2]), *row[2:]) for row in rows]
 

@@ -82,8 +82,7 @@ class ExecutionTable:
         self._reached = Stretch(0, [], {})
 
     def exists(self) -> bool:
-        with self.store.guarded():
-            return {TABLE, self.store.database.tracking_table} <= self.store.database.tables()
+        return self.store.has_tables(TABLE, self.store.database.tracking_table)
 
     def add_if_missing(self) -> None:
         """The tracked position vouches for rows, so it does not outlive the loss of the table."""

@@ -48,7 +48,7 @@ class LifelineTable:
     def end_anew(self, row: Row) -> None:
         """Under another id, since the writer may have taken this one for lapsed already."""
         ended = f"INSERT INTO {TABLE} VALUES (?, ?, ?, '', 0) ON CONFLICT (id) DO NOTHING"
-        with self.store.guarded(), self.store.database.transaction(write=True) as sql:
+        with self.store.changing() as sql:
             sql.execute(f"DELETE FROM {TABLE} WHERE id = ?", row.id)
             sql.execute(ended, f"{row.id} ended", row.firm, row.via)
 

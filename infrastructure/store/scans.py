@@ -26,8 +26,7 @@ class ScanTable:
         self.store = store
 
     def exists(self) -> bool:
-        with self.store.guarded():
-            return TABLE in self.store.database.tables()
+        return self.store.has_tables(TABLE)
 
     def within(self, first: date, last: date) -> list[tuple[str, bool, Scan | None]]:
         """Those days' streams, but for those known to hold nothing, and whether each has ended."""

@@ -96,6 +96,10 @@ class Store:
         with self.guarded(), self.database.transaction(write=True) as sql:
             yield sql
 
+    def has_tables(self, *names: str) -> bool:
+        with self.guarded():
+            return self.database.tables().issuperset(names)
+
     def make_tables(self, statements: dict[str, str]) -> None:
         """By name, those that an earlier version's store lacks."""
         with self.guarded():
@@ -230,8 +234,7 @@ class Store:
         ]
 
     def has_results(self) -> bool:
-        with self.guarded():
-            return RESULTS in self.database.tables()
+        return self.has_tables(RESULTS)
 
     def results(
         self, search: Search, after: Place | None, most: int, *, newest_first: bool = False

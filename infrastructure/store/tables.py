@@ -21,8 +21,7 @@ T = TypeVar("T")
 
 
 def has_tables(store: Store) -> bool:
-    with store.guarded():
-        return {SNAPSHOTS_TABLE, *TABLES} <= store.database.tables()
+    return store.has_tables(SNAPSHOTS_TABLE, *TABLES)
 
 
 def add_tables(store: Store) -> None:
