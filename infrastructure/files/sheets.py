@@ -17,6 +17,14 @@ class _Echo:
     write = staticmethod(str.encode)
 
 
+def write_table(file: BinaryIO, format: str, name: str, columns: Sequence[str], rows: Rows) -> int:
+    """As `csv` or `xlsx`. Returns the number of sheets."""
+    if format == "xlsx":
+        return write_xlsx(file, name, columns, rows)
+    file.writelines(csv_lines(columns, rows))
+    return 1
+
+
 def csv_lines(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
     line = csv.writer(_Echo(), lineterminator="\n").writerow
     yield line(columns)

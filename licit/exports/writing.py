@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple, Protocol, TypeVar
 from domain.audit.reports import Profile
 from domain.core.phrases import Phrase, phrase
 from domain.core.refusals import Rule
-from infrastructure.files.sheets import Rows, csv_lines, write_xlsx
+from infrastructure.files.sheets import write_table
 from infrastructure.settings import Settings
 from licit.exports import fees, orders, settlement, transactions
 from licit.exports.elements import Element
@@ -91,14 +91,6 @@ def export(
         described |= {"records": tally["written"], "missing": len(known.missing) or None}
     checks = (profiled.failures, profiled.not_checked) if profiled else ((), ())
     return Exported(tally["written"], tally["left out"], sheets, list(known.missing), *checks)
-
-
-def write_table(file: BinaryIO, format: str, name: str, columns: Sequence[str], rows: Rows) -> int:
-    """As `csv` or `xlsx`. Returns the number of sheets."""
-    if format == "xlsx":
-        return write_xlsx(file, name, columns, rows)
-    file.writelines(csv_lines(columns, rows))
-    return 1
 
 
 def _counted(records: Iterable[T | None], tally: Counter[str]) -> Iterator[T]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from datetime import datetime
+from itertools import takewhile
 from pathlib import Path
 
 from domain.core.messages import SYSTEM
@@ -16,8 +18,10 @@ from infrastructure.errors import StoreError, WriterBusy
 from infrastructure.store.store import Store
 
 
-def read_register(store: Store) -> Register:
-    register: Register = Stream(REGISTER, store.read(REGISTER)).state
+def read_register(store: Store, until: datetime | None = None) -> Register:
+    """With what happened at that very instant."""
+    records = takewhile(lambda each: until is None or each.at <= until, store.read(REGISTER))
+    register: Register = Stream(REGISTER, records).state
     return register
 
 

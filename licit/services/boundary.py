@@ -4,6 +4,7 @@ from infrastructure.auth.credentials import MAX_PASSWORD, MIN_PASSWORD, NEVER, T
 from infrastructure.clock import Clock, random_id
 from infrastructure.engine.answered_keys import Recalled
 from infrastructure.errors import Damaged, InputError, KeyReused, Overloaded, StoreError
+from infrastructure.files.sheets import write_table
 from infrastructure.logs import failure as log_failure
 from infrastructure.progress import Steps, Track
 from infrastructure.store.location import Location
@@ -25,4 +26,5 @@ __all__ = [
     "Track",
     "log_failure",
     "random_id",
+    "write_table",
 ]

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from domain.core.refusals import Rule
 from licit.exports.requests import MEDIA_TYPES
-from licit.exports.writing import write_table
+from licit.services.boundary import write_table
 from licit.services.paging import Part, Span
 from licit.web.downloads import download
 from licit.web.parameters import Pager, Shaped

@@ -3,20 +3,19 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
-from itertools import takewhile
 from typing import BinaryIO, Literal
 
 from domain.core.denials import Failure
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
 from domain.core.roles import require_role
-from domain.core.streams import REGISTER, market_stream
-from domain.participants.state import Register
-from infrastructure.files.sheets import csv_lines, write_xlsx
+from domain.core.streams import market_stream
+from infrastructure.files.sheets import write_table
 from infrastructure.kinds import MARKET
 from infrastructure.store.store import Store
+from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from licit.services.audit.exporting import recorded
 from projections.market.clearings import (
@@ -59,20 +58,15 @@ async def writer(
         rows = ([row.get(column) for column in COLUMNS] for row in filled)
         selection = {"clearing": id, "format": format, "trades": None if with_trades else "no"}
         with recorded(venue.store, actor, file, "clearing", selection):
-            if format == "xlsx":
-                write_xlsx(file, "clearing", COLUMNS, rows)
-            else:
-                file.writelines(csv_lines(COLUMNS, rows))
+            write_table(file, format, "clearing", COLUMNS, rows)
 
     return write
 
 
 def _rows(store: Store, found: Found, on: date, with_trades: bool) -> Iterator[Row]:
     if found.clearing.kind == "end":
-        register = Register()
-        for record in takewhile(lambda r: r.at < found.clearing.at, store.read(REGISTER)):
-            record.apply(register)
-        yield from account_rows(register, on)
+        just_before = found.clearing.at - timedelta.resolution
+        yield from account_rows(read_register(store, just_before), on)
     for market in found.clearing.markets:
         read = partial(store.read, market_stream(market), 0)
         yield from day_rows(read, found.cuts[market], with_trades=with_trades)

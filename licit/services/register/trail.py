@@ -2,7 +2,6 @@
 
 import asyncio
 from datetime import datetime
-from itertools import takewhile
 from typing import Any, Literal
 
 import orjson
@@ -10,10 +9,10 @@ import orjson
 from domain.core.messages import Actor
 from domain.core.refusals import Rule
 from domain.core.roles import require_role
-from domain.core.streams import REGISTER
 from domain.core.time import day_of
 from domain.core.values import Code, Text, Value
 from domain.participants.state import Register
+from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from licit.services.filters import Days
 from licit.services.paging import Part, Span
@@ -87,14 +86,7 @@ async def as_it_stood(venue: Venue, actor: Actor, at: datetime | None) -> Regist
     if at is None:
         return venue.register
     require_role(actor, "operator", "auditor")
-
-    def replay() -> Register:
-        register = Register()
-        for record in takewhile(lambda each: each.at <= at, venue.store.read(REGISTER)):
-            record.apply(register)
-        return register
-
-    return await asyncio.to_thread(replay)
+    return await asyncio.to_thread(read_register, venue.store, at)
 
 
 async def whole(venue: Venue, actor: Actor, at: datetime | None) -> dict[str, object]:
