@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal
 
-from licit.client.base import BaseClient, Key, given
+from licit.client.base import BaseClient, Key, bytes_of, given
 from licit.client.models import Answer
 
 Day = date | str | None
@@ -117,5 +117,6 @@ class BackOfficeCalls(BaseClient):
         self, file: Path | str | bytes, *, key: Key | None = None
     ) -> SettlementsRecorded:
         """For an operator: a CSV or xlsx file of them, by its path or as its bytes."""
-        data = file if isinstance(file, bytes) else Path(file).read_bytes()
-        return SettlementsRecorded.model_validate(self.post("settlements/file", data, key=key))
+        return SettlementsRecorded.model_validate(
+            self.post("settlements/file", bytes_of(file), key=key)
+        )

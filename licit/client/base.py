@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from decimal import Decimal
+from pathlib import Path
 from secrets import token_hex
 from ssl import SSLContext
 from typing import Any, Self
@@ -20,6 +21,10 @@ from licit.signatures import key_id
 Key = str | int | UUID
 Fields = Mapping[str, Any]
 KEY = re.compile("[!-~]([ -~]{0,198}[!-~])?")
+
+
+def bytes_of(file: Path | str | bytes) -> bytes:
+    return file if isinstance(file, bytes) else Path(file).read_bytes()
 
 
 def given(**fields: object) -> dict[str, object]:

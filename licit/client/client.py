@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 
 from licit.client.alerts import AlertCalls
 from licit.client.back_office import BackOfficeCalls
-from licit.client.base import Fields, Key, given
+from licit.client.base import Fields, Key, bytes_of, given
 from licit.client.errors import BadReceipt
 from licit.client.importing import ImportCalls
 from licit.client.logins import LoginCalls
@@ -213,9 +213,8 @@ class Client(
         self, file: Path | str | bytes, *, day: date | str | None = None, key: Key | None = None
     ) -> PositionsLoaded:
         """For an operator: the clearing house's CSV or xlsx file, by its path or as its bytes."""
-        data = file if isinstance(file, bytes) else Path(file).read_bytes()
         path = f"positions?{urlencode({'day': day})}" if day else "positions"
-        return PositionsLoaded.model_validate(self.post(path, data, key=key))
+        return PositionsLoaded.model_validate(self.post(path, bytes_of(file), key=key))
 
     def order_book(self, market: str, *, limit: int = 100, product: str | None = None) -> OrderBook:
         """By order, with so many of each side. Only the 2011 Code shows it, and only to members."""

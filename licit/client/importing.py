@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from urllib.parse import quote, urlencode
 
-from licit.client.base import BaseClient, Key
+from licit.client.base import BaseClient, Key, bytes_of
 from licit.client.models import Answer
 
 
@@ -41,9 +41,10 @@ class ImportCalls(BaseClient):
         key: Key | None = None,
     ) -> Imported:
         """For an operator: firms, accounts, users, access and securities, as CSV or xlsx."""
-        data = file if isinstance(file, bytes) else Path(file).read_bytes()
         query = urlencode({"dry_run": dry_run, "new_links": new_links})
-        return Imported.model_validate(self.post(f"register/import?{query}", data, key=key))
+        return Imported.model_validate(
+            self.post(f"register/import?{query}", bytes_of(file), key=key)
+        )
 
     def new_password_link(self, username: str, *, key: Key | None = None) -> PasswordLink:
         """For an operator. The user must have no password yet, and any earlier link stops."""

@@ -8,19 +8,18 @@ from fastapi import Response
 from domain.auction.settling import Outcome
 from domain.core.denials import Failure
 from domain.core.phrases import phrase
-from domain.core.refusals import Rule, refuse_if_any
+from domain.core.refusals import refuse_if_any
 from domain.core.roles import DEALING, require_role
 from licit.console.audit.asking import Question, firm_input, firms_of
 from licit.console.confirming import Confirmation
 from licit.console.inputs import Form, Input, Reader, inputs_of
 from licit.console.page import ThePage, go, new_router
-from licit.console.sending import by_its_row, key_in, went_through
+from licit.console.sending import file_went_through, key_in, went_through
 from licit.console.tables import After
 from licit.console.words import word_in, worded
 from licit.services import fills
 from licit.services.paging import Span
 from licit.services.settlement import recording, statuses
-from licit.services.uploads import FILE
 from licit.web.lists import FileFormat
 from licit.web.parameters import Name, RowKey
 
@@ -77,16 +76,9 @@ async def ask_for_the_file(page: ThePage) -> Response:
 async def load(page: ThePage) -> Response:
     require_role(page.user, "operator")
     typed, data = await page.uploaded()
-    page.source, form, key, tally = LOAD, Form((), typed), key_in(typed), None
-
-    async def send() -> None:
-        nonlocal tally
-        if not data:
-            raise Rule.INVALID_VALUE.refuse("is missing", FILE)
-        tally = await recording.record_file(page.venue, page.user, data, key)
-
-    await went_through(form, Reader.for_today(page, typed), send())
-    form.faults = list(map(by_its_row, form.faults))
+    page.source, form, key = LOAD, Form((), typed), key_in(typed)
+    send = partial(recording.record_file, page.venue, page.user, key=key)
+    tally = await file_went_through(form, Reader.for_today(page, typed), data, send)
     return await page.render("back_office/load.html", 200 if tally else 422, form=form, tally=tally)
 
 

@@ -1,7 +1,8 @@
 """Sending a filled-in form, and what to tell its sender if it does not go through."""
 
 import re
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
 
 from pydantic import ValidationError
 
@@ -11,8 +12,10 @@ from domain.core.refusals import Fault, Refused, Rule, faults_in
 from licit.console.inputs import Form, Reader
 from licit.console.page import Fields
 from licit.services.boundary import KeyReused, Overloaded, StoreError
+from licit.services.uploads import FILE
 from licit.web.parameters import KEY
 
+T = TypeVar("T")
 UNKNOWN = phrase(
     "storage did not answer, so the outcome is unknown; send it again as it is, and it counts once"
 )
@@ -29,7 +32,23 @@ def key_in(typed: Fields) -> str:
     return key
 
 
-def by_its_row(fault: Fault) -> Fault:
+async def file_went_through(
+    form: Form, reader: Reader, data: bytes, send: Callable[[bytes], Awaitable[T]]
+) -> T | None:
+    """Gives the answer. Without one, the form is left holding the reasons, each by its row."""
+    answers: list[T] = []
+
+    async def sending() -> None:
+        if not data:
+            raise Rule.INVALID_VALUE.refuse("is missing", FILE)
+        answers.append(await send(data))
+
+    await went_through(form, reader, sending())
+    form.faults = list(map(_by_its_row, form.faults))
+    return answers[0] if answers else None
+
+
+def _by_its_row(fault: Fault) -> Fault:
     """As a form's faults name a row, so that it is said in the reader's language."""
     if not (place := _PLACE.fullmatch(fault.field or "")):
         return fault

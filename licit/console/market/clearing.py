@@ -4,17 +4,15 @@ from typing import Any
 
 from fastapi import Response
 
-from domain.core.refusals import Rule
 from domain.core.roles import require_role
 from domain.market.derivatives.state import book_of
 from domain.participants.clearing import next_start
 from licit.console.audit.asking import Question
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Page, ThePage, new_router
-from licit.console.sending import by_its_row, key_in, went_through
+from licit.console.sending import file_went_through, key_in
 from licit.services.commands import context_now
 from licit.services.market import clearings, contracts, loading
-from licit.services.uploads import FILE
 from projections.market.clearings import Clearing
 from projections.market.public import summary
 
@@ -62,16 +60,11 @@ async def load(page: ThePage) -> Response:
     typed, data = await page.uploaded()
     page.source = LOAD
     form, reader, key = Form((), typed), Reader.for_today(page, typed), key_in(typed)
-    loaded = None
 
-    async def send() -> None:
-        nonlocal loaded
-        if not data:
-            raise Rule.INVALID_VALUE.refuse("is missing", FILE)
-        loaded = await loading.load_positions(page.venue, page.user, data, reader.value(DAY), key)
+    async def send(file: bytes) -> loading.Loaded:
+        return await loading.load_positions(page.venue, page.user, file, reader.value(DAY), key)
 
-    await went_through(form, reader, send())
-    form.faults = list(map(by_its_row, form.faults))
+    loaded = await file_went_through(form, reader, data, send)
     return await _render(page, form, loaded)
 
 

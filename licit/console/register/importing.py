@@ -1,5 +1,6 @@
 """Importing a file into the register, and the links with which its users set their passwords."""
 
+from functools import partial
 from typing import get_args
 
 from fastapi import Response
@@ -9,12 +10,11 @@ from domain.core.refusals import Rule
 from domain.core.roles import require_role
 from licit.console.inputs import Form, Input, Reader
 from licit.console.page import Page, ThePage, new_router
-from licit.console.sending import by_its_row, key_in, went_through
+from licit.console.sending import file_went_through, key_in, went_through
 from licit.services.boundary import MIN_PASSWORD
 from licit.services.register import importing, password_links
 from licit.services.register.importing import Imported, ImportedRow, Options
 from licit.services.register.password_links import PAGE, FirstPassword
-from licit.services.uploads import FILE
 from licit.web.lists import FileFormat, list_download, reading
 from licit.web.parameters import address
 
@@ -35,21 +35,16 @@ async def import_records(page: ThePage) -> Response:
     require_role(page.user, "operator")
     typed, data = await page.uploaded()
     page.source = IMPORT
-    form, key, done = Form((), typed), key_in(typed), list[Imported]()
+    form, key = Form((), typed), key_in(typed)
     options = Options(str(page.request.base_url), "check" in typed, "renew" in typed)
-
-    async def send() -> None:
-        if not data:
-            raise Rule.INVALID_VALUE.refuse("is missing", FILE)
-        done.append(await importing.upload(page.venue, page.user, data, options, key))
-
-    if not await went_through(form, Reader.for_today(page, typed), send()):
-        form.faults = list(map(by_its_row, form.faults))
+    send = partial(importing.upload, page.venue, page.user, options=options, key=key)
+    done = await file_went_through(form, Reader.for_today(page, typed), data, send)
+    if done is None:
         return await _render(page, form)
     for format in get_args(FileFormat):
         if typed.get("format") == format:
-            return await list_download("import", ImportedRow, reading(done[0].items), format)
-    return await _render(page, form, done[0])
+            return await list_download("import", ImportedRow, reading(done.items), format)
+    return await _render(page, form, done)
 
 
 async def _render(page: Page, form: Form, done: Imported | None = None) -> Response:
