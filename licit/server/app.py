@@ -71,7 +71,6 @@ def create_app(venue: Venue, gateway: Gateway | None = None) -> ASGIApp:
         async with venue.running(), gateway.running() if gateway else nullcontext():
             yield
 
-    venue.gateway = gateway
     lifespan = Router(lifespan=running)
     requests = Envelope(Intake(ThinPath(Paced(_routes()), venue), venue), _answer)
 

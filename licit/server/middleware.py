@@ -40,7 +40,6 @@ class Envelope:
                 await self.answer(scope, error)(scope, receive, marked_send)
         finally:
             _observe(scope, status, perf_counter() - start, request_id)
-        return
 
 
 def _observe(scope: Scope, status: int, seconds: float, request_id: str) -> None:
