@@ -9,7 +9,9 @@ from tests.command import run_licit
 
 # The tests start hundreds of processes, and each would compile the whole source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-pytest.register_assert_rewrite("tests.scenario", "tests.site", "tests.fix.dealer")
+pytest.register_assert_rewrite(
+    "tests.scenario", "tests.site", "tests.fix.dealer", "tests.market.trading"
+)
 
 from tests.scenario import Scenario  # noqa: E402
 from tests.site import Site  # noqa: E402

@@ -116,10 +116,10 @@ def test_a_name_in_another_encoding_and_a_dash_for_a_file_are_refused(licit):
     ("damage", "message"),
     [
         (
-            "UPDATE licit_events SET state = CAST(replace(state, '60000', '70000') AS BLOB)",
+            "UPDATE licit_events SET state = CAST(replace(state, ':60000', ':70000') AS BLOB)",
             "event 4: its bytes do not match",
         ),
-        ("UPDATE licit_events SET state = replace(state, '60000', '70000')", "event 1: "),
+        ("UPDATE licit_events SET state = replace(state, ':60000', ':70000')", "event 1: "),
         ("DELETE FROM licit_events WHERE originator_version > 10", "event 11: is missing"),
     ],
 )

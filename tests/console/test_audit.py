@@ -15,7 +15,8 @@ from tests.scenario import NAME, at
 from tests.site import AUCTION
 
 STREAM = f"auction/{NAME}"
-CHANGED = "UPDATE licit_events SET state = CAST(replace(state, '7456', '7457') AS BLOB)"
+# With the colon, since a random id or a hash may hold the same digits.
+CHANGED = "UPDATE licit_events SET state = CAST(replace(state, ':7456', ':7457') AS BLOB)"
 
 
 def words(page, id):

@@ -2,10 +2,7 @@ import pytest
 
 from infrastructure.store.location import Location
 from licit import Client
-
-pytest.register_assert_rewrite("tests.market.trading")
-
-from tests.market.trading import Trading, replayed  # noqa: E402
+from tests.market.trading import Trading, replayed
 
 
 @pytest.fixture
