@@ -21,6 +21,7 @@ from domain.reference.derivatives import (
     Spot,
     Spread,
 )
+from domain.reference.master import difference
 from domain.reference.securities import Ticker
 
 MOST_PRODUCTS, MOST_SPREADS = 2_000, 200
@@ -122,6 +123,8 @@ def _faults(
     if product.isin:
         tickers = [i.ticker for i in register.instruments.values() if i.isin == product.isin]
         yield from isin_faults([*tickers, *symbols_with(register, product.isin, today)])
+        if recorded := register.securities.get(product.isin):
+            yield difference("isin", recorded.name, product.symbol)
     if product.ends < (first := max(product.first_day, today)):
         yield fault("should not be before {start}", "last_day", start=first)
     if isinstance(product, Derivative):

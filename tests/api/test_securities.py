@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from infrastructure.store.location import Location
 from licit import Client
 from licit.client.errors import Refused
 from tests.console.visitor import PAGE, Visitor, parsed, text
@@ -275,3 +276,32 @@ def test_licit_run_takes_the_security_from_the_stores_master(location, licit, tm
     run("", *where, status=0)
     listed = json.loads(licit("list", *where, "--format", "json").stdout)
     assert [(a["security"], a["ending"]) for a in listed["auctions"]] == [("Test bond", "traded")]
+
+
+def test_a_day_from_a_file_takes_its_security_from_the_master(licit, tmp_path):
+    with Site(Location(tmp_path / "licit-data")) as site:
+        record(record(site), SHARE)
+    rows = "side,quantity,yield\nbuy,10,6.25\nsell,10,6.25\n"
+    (tmp_path / "bond.csv").write_text(rows)
+    (tmp_path / "share.csv").write_text(rows.replace("yield", "price"))
+    code = "--rules", "code-2011"
+
+    def run(name, isin, *more, status=2):
+        given = f"{name}.csv", "--date", "2026-03-26", "--isin", isin, "--format", "json", *more
+        return licit("market", "run", *given, status=status)
+
+    differs = run("bond", ISIN, *code, "--coupon", "7").stderr
+    assert "--coupon: the securities master has 6.50, not 7" in differs
+    assert "--rules: the securities master has debt, not equity" in run("share", ISIN).stderr
+    assert "SHARE trades in euros" in run("share", SHARES).stderr
+    day = json.loads(run("bond", ISIN, *code, status=0).stdout)
+    assert (day["kind"], day["maturity"], len(day["trades"])) == ("debt", "2031-01-22", 1)
+
+
+def test_a_future_cannot_have_a_recorded_securitys_isin(site):
+    terms = {"group": "equity", "kind": "future", "underlying": "an index"}
+    contract = {"ticker": "IDX", "name": "Index", "rules": "code-2011-derivatives", "terms": terms}
+    record(site).post("operator", "/v1/instruments", contract)
+    future = {"contract": "IDX", "symbol": "JUN", "tick": "1", "last_day": "2026-06-19"}
+    refused = site.call("operator", "POST", "/v1/futures", future | {"isin": ISIN})
+    assert faults(refused) == {"isin": "the securities master has Test bond, not JUN"}

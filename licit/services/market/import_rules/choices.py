@@ -21,6 +21,8 @@ from domain.reference.code2011 import Kind
 from domain.reference.derivatives import Group
 from domain.reference.instruments import Instrument, Makers, Rules
 from domain.reference.makers import Duty
+from domain.reference.master import Terms, filled
+from domain.reference.recorded_terms import master_faults
 from domain.reference.securities import Currency
 from infrastructure.errors import InputError
 from infrastructure.files.orders import OrdersFile
@@ -107,7 +109,10 @@ def option(name: str) -> str:
 
 
 def bad_options(faults: Iterable[Fault]) -> InputError:
-    return InputError(f"{option(f.field)}: {f.detail}" if f.field else f.detail for f in faults)
+    return InputError(
+        f"{option(f.field.removeprefix('terms.'))}: {f.detail}" if f.field else f.detail
+        for f in faults
+    )
 
 
 def instrument_of(chosen: Choices, listed: Instrument | None, **more: object) -> Instrument:
@@ -118,8 +123,23 @@ def instrument_of(chosen: Choices, listed: Instrument | None, **more: object) ->
         raise bad_options(faults_in(error)) from None
 
 
-def security_of(chosen: Choices, listed: Instrument | None, **more: object) -> Instrument:
-    return instrument_of(chosen, listed, isin=listed.isin if listed else NO_ISIN, **more)
+def on_record(chosen: Choices, register: Register) -> Terms:
+    """The master's terms for `--isin`. An instrument that is listed under it keeps its own."""
+    listed = register.instruments.get(chosen.ticker)
+    if chosen.isin is None or (listed and listed.isin == chosen.isin):
+        return {}
+    return register.master()(chosen.isin) or {}
+
+
+def security_of(chosen: Choices, register: Register, **more: object) -> Instrument:
+    listed, recorded = register.instruments.get(chosen.ticker), on_record(chosen, register)
+    more["isin"] = listed.isin if listed else NO_ISIN
+    security = instrument_of(chosen, listed, **filled(more, recorded, "name"))
+    if recorded and (
+        faults := list(master_faults(security, lambda _: recorded, register.parameters))
+    ):
+        raise bad_options(faults)
+    return security
 
 
 def entered(orders: OrdersFile) -> Iterator[EnterOrder]:

@@ -10,6 +10,8 @@ from domain.market.code2011.schedule import BasePrice
 from domain.market.orders import CancelOrder
 from domain.participants.state import Register
 from domain.reference.code2011 import CodeTerms
+from domain.reference.master import Terms, filled
+from domain.reference.recorded_terms import OF_DEBT
 from domain.reference.yields import debt_faults
 from infrastructure.errors import InputError
 from infrastructure.files.orders import OrdersFile
@@ -21,6 +23,7 @@ from licit.services.market.import_rules.choices import (
     bad_options,
     entered,
     makers_of,
+    on_record,
     security_of,
     tick_of,
 )
@@ -32,7 +35,9 @@ LIMITS = "entry_limit", "pause_limit"
 
 def _code_day(orders: OrdersFile, chosen: Choices, register: Register) -> Opened:
     listed = register.instruments.get(chosen.ticker)
-    terms = _code_terms(orders, chosen, listed.code_terms if listed else None)
+    terms = _code_terms(
+        orders, chosen, listed.code_terms if listed else None, on_record(chosen, register)
+    )
     base = (chosen.base_price or OrNone(listed.reference_price if listed else None)).figure
     is_first = terms.first_day == orders.day if chosen.first_day is None else chosen.first_day
     # The book starts from a price, but under the Code no trade depends on it.
@@ -40,7 +45,7 @@ def _code_day(orders: OrdersFile, chosen: Choices, register: Register) -> Opened
     makers = makers_of(orders, terms.makers, listed)
     opening = OpenCodeDay(
         instrument=security_of(
-            chosen, listed, reference_price=start, terms=terms, market_makers=makers
+            chosen, register, reference_price=start, terms=terms, market_makers=makers
         ),
         day=orders.day,
         reference_price=start,
@@ -57,18 +62,23 @@ def _code_day(orders: OrdersFile, chosen: Choices, register: Register) -> Opened
     return Opened(opening, shown | ({"maker": ", ".join(makers)} if makers else {}))
 
 
-def _code_terms(orders: OrdersFile, chosen: Choices, listed: CodeTerms | None) -> CodeTerms:
+def _code_terms(
+    orders: OrdersFile, chosen: Choices, listed: CodeTerms | None, recorded: Terms
+) -> CodeTerms:
     priced = [line.command for line in orders.lines if not isinstance(line.command, CancelOrder)]
     has_yields = any(order.yield_percent is not None for order in priced)
-    given = chosen.given(*CODE_TERMS, *LIMITS, *DEBT_TERMS)
+    given = filled(chosen.given(*CODE_TERMS, *LIMITS, *DEBT_TERMS), recorded, "currency")
+    if recorded.get("section") == "debt" and given.setdefault("kind", "debt") == "debt":
+        given = filled(given, recorded, *OF_DEBT)
+    kind = given.get("kind")
     if "entry_limit" in given:
         given["first_day_limit"] = given["entry_limit"]
     if chosen.maker:
         given["makers"] = chosen.maker
     known: dict[str, object]
-    if listed and chosen.kind in (None, listed.kind):
+    if listed and kind in (None, listed.kind):
         known = dict(listed)
-    elif chosen.kind == "debt" or (not chosen.kind and (has_yields or given.keys() & DEBT_TERMS)):
+    elif kind == "debt" or (not kind and (has_yields or given.keys() & DEBT_TERMS)):
         known = {"kind": "debt"}
     else:
         known = {"tick": tick_of(orders)}

@@ -18,6 +18,7 @@ from licit.services.market.import_rules.choices import (
     ImportRules,
     Opened,
     entered,
+    on_record,
     security_of,
 )
 
@@ -29,8 +30,9 @@ FIRST_PRICES = 9
 def _xtend_day(orders: OrdersFile, chosen: Choices, register: Register) -> Opened:
     ticker, parameters = chosen.ticker, register.parameters
     listed = register.instruments.get(ticker)
+    in_euros = on_record(chosen, register).get("currency") == "EUR"
     terms = (listed and listed.xtend_terms) or parameters.securities.get(
-        ticker, SecurityTerms(band=FINEST_BAND)
+        ticker, SecurityTerms(band=FINEST_BAND, currency="EUR" if in_euros else "HUF")
     )
     if terms.currency == "EUR" and chosen.euro_rate is None:
         raise InputError(f"{ticker} trades in euros, so give the day's --euro-rate")
@@ -41,7 +43,7 @@ def _xtend_day(orders: OrdersFile, chosen: Choices, register: Register) -> Opene
     reference = chosen.reference_price or _usual_price(orders, parameters, band)
     terms = terms.model_copy(update={"band": band})
     opening = OpenDay(
-        instrument=security_of(chosen, listed, reference_price=reference, terms=terms),
+        instrument=security_of(chosen, register, reference_price=reference, terms=terms),
         parameters=parameters,
         day=orders.day,
         reference_price=reference,
