@@ -17,6 +17,8 @@ DEALERS = ("ALFA", "BETA", "GAMMA", "DELTA", "EPSZILON", MAIN_DEALER)
 BROKER, CLIENT_ACCOUNT = "BETA", "BETA-CLIENTS"
 CLIENT, PORTFOLIO_MANAGER = 1001, 2001
 """The broker's short codes."""
+FIRST_ISIN, FIRST_ISSUE = "HU000DEMO011", date(2026, 1, 22)
+"""Of DEMO-1's bond."""
 
 
 def invented_isin(five_characters: str) -> str:
@@ -27,17 +29,19 @@ def invented_isin(five_characters: str) -> str:
 def bond(issued: date, recorded: Container[str] = ()) -> dict[str, object]:
     """Five years to run, and some interest accrued, whenever the demo is started.
 
-    Since its terms follow the date, its ISIN is one that the securities master does not hold.
+    Since its terms follow the date, its ISIN is not in the master, and no other bond's.
     """
-    isins = chain(["HU000DEMO011"], (invented_isin(f"B{number:04}") for number in count(1)))
     first_coupon = date(issued.year + 1, 1, 22)
+    issue = min(issued, first_coupon.replace(year=issued.year))
+    others = (invented_isin(f"B{number:04}") for number in count(1))
+    isins = chain([FIRST_ISIN] if issue == FIRST_ISSUE else [], others)
     return {
         "name": f"Minta Demo 6.50% {issued.year + 5}/A (invented)",
         "isin": next(each for each in isins if each not in recorded),
         "section": "debt",
         "face_value": 10_000,
         "coupon": "6.50",
-        "issue": min(issued, first_coupon.replace(year=issued.year)),
+        "issue": issue,
         "first_coupon": first_coupon,
         "maturity": first_coupon.replace(year=issued.year + 5),
     }

@@ -46,7 +46,7 @@ def test_its_contracts_trade_and_get_new_products_once_all_have_expired(tmp_path
 
 @pytest.mark.parametrize(
     ("day", "is_recorded"),
-    [("2026-12-31", False), ("2027-01-22", True), ("2032-02-29", False), ("2150-01-01", True)],
+    [("2026-12-31", False), ("2026-12-31", True), ("2032-02-29", False), ("2150-01-01", True)],
 )
 def test_it_starts_in_any_year_and_again_years_later(tmp_path, monkeypatch, day, is_recorded):
     """With `is_recorded`, a user has put the bond of its finished auction into the master."""
@@ -70,7 +70,7 @@ def test_it_starts_in_any_year_and_again_years_later(tmp_path, monkeypatch, day,
     live, register = start(*[RecordSecurity(**BOND)] * is_recorded)
     bond, year = live.form.security, clock.time.year
     assert (live.phase, bond.maturity.year) == ("competitive", year + 5)
-    assert (bond.isin == BOND["isin"]) is not is_recorded
+    assert (bond.isin == BOND["isin"]) is (year == 2026 and not is_recorded)
     assert bond.isin not in register.securities
 
     clock.time = at(f"{year + 12}-03-02 10:00")
