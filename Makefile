@@ -7,6 +7,7 @@ LOWEST := .venv/lowest
 LOWEST_TESTS := tests/api/test_requests.py tests/api/test_bidding.py tests/api/test_client.py \
 	tests/api/test_whole_days.py tests/cli/test_stored_auctions.py tests/console/test_steps.py \
 	tests/api/test_public.py tests/api/test_second_factors.py tests/exports/test_esma.py \
+	tests/participants/test_import.py::test_in_the_console \
 	tests/files tests/reports/test_language.py tests/store/test_freezing.py tests/store/test_postgres.py
 
 .PHONY: demo serve test lowest lint drill translations lock

@@ -14,7 +14,12 @@ from licit.services.boundary import Damaged, Overloaded, StoreError
 from licit.web.problems import FAILURES
 
 NO_SUCH_PAGE = phrase("there is no such page")
-_BY_STATUS = {404: NO_SUCH_PAGE, 405: NO_SUCH_PAGE, 413: phrase("this is too much to send at once")}
+_BY_STATUS = {
+    400: phrase("this form did not arrive as the page sends it; open the page again"),
+    404: NO_SUCH_PAGE,
+    405: NO_SUCH_PAGE,
+    413: phrase("this is too much to send at once"),
+}
 
 
 def is_for_a_person(scope: Scope) -> bool:

@@ -2,7 +2,6 @@
 
 import asyncio
 import hmac
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
@@ -15,6 +14,7 @@ from urllib.parse import parse_qsl, urlencode
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment
+from starlette.datastructures import UploadFile
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor, scope_of
@@ -31,8 +31,6 @@ VISITOR_COOKIE, LANGUAGE_COOKIE = "licit_visitor", "licit_language"
 YEAR_SECONDS = 365 * 24 * 3600
 MOST_FIELDS, MOST_WITHOUT_A_LOGIN = 10_000, 40_000
 SOURCE_WITHIN, MOST_PARTS = 4_000, 20
-_BOUNDARY = re.compile(r'multipart/form-data; *boundary="?([^";]{1,70})')
-_PARTS_NAME = re.compile(rb'; *name="([a-z]{1,20})"')
 HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self'; connect-src 'self'; form-action 'self'; "
@@ -113,18 +111,11 @@ class Page:
 
     async def uploaded(self) -> tuple[dict[str, str], bytes]:
         """Of a form with a few fields and one file, which is named `file`."""
-        found = _BOUNDARY.match(self.request.headers.get("content-type", ""))
-        if found is None:
-            return await self.posted(), b""
-        body, parts = b"\r\n" + await self.request.body(), {}
-        for part in body.split(f"\r\n--{found[1]}".encode(), MOST_PARTS)[1:-1]:
-            head, _, content = part.partition(b"\r\n\r\n")
-            if name := _PARTS_NAME.search(head):
-                parts[name[1].decode()] = content
-        file = parts.pop("file", b"")
-        fields = {name: content.decode(errors="replace") for name, content in parts.items()}
-        self._require_our_form(fields)
-        return fields, file
+        async with self.request.form(max_files=1, max_fields=MOST_PARTS) as form:
+            fields = {name: value for name, value in form.items() if isinstance(value, str)}
+            self._require_our_form(fields)
+            file = form.get("file")
+            return fields, await file.read() if isinstance(file, UploadFile) else b""
 
     def _require_our_form(self, fields: Fields) -> None:
         from_here = self.request.headers.get("sec-fetch-site", "same-origin") in (

@@ -276,6 +276,10 @@ def test_in_the_console(site):
 
     assert operator.read("/register/firms").xpath("//a[@href='/register/import']")
     assert Visitor(site, "auditor").get("/register/import").status_code == 403
+    as_a_form = operator.headers | {"content-type": "multipart/form-data; boundary=b"}
+    garbled = site.http.post("/register/import", content=NEW_USER, headers=as_a_form)
+    assert (garbled.status_code, "did not arrive" in garbled.text) == (400, True)
+    assert upload(NEW_USER, "0", **dict.fromkeys(map(str, range(20)), "")).status_code == 400
     bad = upload(NEW_USER.replace(b",A", b",X"), "1")
     assert "Row 2, firm: no firm is registered as X" in text(parsed(bad))
     assert "nothing was stored. To add: 1." in text(parsed(upload(NEW_USER, "2", check="true")))
