@@ -42,20 +42,28 @@ class Scope(NamedTuple):
 class _ActorVia(Actor):
     via: str | None
     scope: Scope | None
+    term: object | None
 
 
-def coming_via(actor: Actor, via: str | None, scope: Scope | None = None) -> Actor:
+def coming_via(
+    actor: Actor, via: str | None, scope: Scope | None = None, term: object | None = None
+) -> Actor:
     """An equal actor, which has its way in beside it: its token's id, or its FIX session.
 
     It keeps a scope that it has.
     """
     coming = _ActorVia(*actor)
-    coming.via, coming.scope = via, scope_of(actor) or scope
+    coming.via, coming.scope, coming.term = via, scope_of(actor) or scope, term
     return coming
 
 
 def via_of(actor: Actor) -> str | None:
     return actor.via if isinstance(actor, _ActorVia) else None
+
+
+def term_of(actor: Actor) -> object | None:
+    """The writer's term with which its way in ends, if it does. Its commands count in no other."""
+    return actor.term if isinstance(actor, _ActorVia) else None
 
 
 def scope_of(actor: Actor) -> Scope | None:

@@ -4,11 +4,12 @@ from contextlib import suppress
 from datetime import datetime
 from typing import NamedTuple
 
+from domain.core.messages import term_of
 from domain.core.record import Record
 from infrastructure import metrics
 from infrastructure.engine.ledger import Ledger
 from infrastructure.engine.relay import Relay
-from infrastructure.engine.writer import Answer, Submission, Writer
+from infrastructure.engine.writer import Answer, Submission, Writer, out_of_its_term
 from infrastructure.errors import Damaged, StoreError, Unavailable, WriterBusy
 
 
@@ -59,7 +60,8 @@ class BatchRouter:
                 address = self.store.database.find_writer()
             if address is None:
                 raise
-            return self.relay.send(address, batch)
+            relayed = iter(self.relay.send(address, [s for s in batch if not term_of(s.actor)]))
+            return [out_of_its_term() if term_of(s.actor) else next(relayed) for s in batch]
         self.is_writer = True
         return answers
 

@@ -7,7 +7,7 @@ from functools import partial
 from time import thread_time
 from typing import NamedTuple, ParamSpec, TypeVar
 
-from domain.core.messages import SYSTEM, Actor, Aggregate, Command
+from domain.core.messages import SYSTEM, Actor, Aggregate, Command, term_of
 from domain.core.record import Record, scoped
 from domain.core.series import Series
 from domain.core.streams import REGISTER, refusals_stream
@@ -45,6 +45,11 @@ class Submission(NamedTuple):
 T = TypeVar("T")
 P = ParamSpec("P")
 Answer = list[Record] | Exception
+
+
+def out_of_its_term() -> Unavailable:
+    """Or an order could enter the book after its session's orders were cancelled on disconnect."""
+    return Unavailable("its session has ended with the writer that took it")
 
 
 class _Shares:
@@ -188,6 +193,8 @@ class Writer:
         scope, pending = scoped(actor, key), len(ledger.pending)
         if earlier := _contained(keys.find, name, scope):
             return earlier
+        if term_of(actor) not in (None, ledger):
+            return out_of_its_term()
         failed = self._failed.get((name, scope))
         if name in self._stalled or (failed is not None and failed == hash(repr(command))):
             return FailedBefore()

@@ -46,7 +46,7 @@ REVOKED = "this login has been revoked"
 EXPIRED = Trouble((Failure.UNAUTHENTICATED.value,), "this API key has expired")
 
 
-async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
+async def admit(reporter: Reporter, term: object, logon: Message, address: str) -> "Dealer":
     username, secret = logon.body.get("Username", ""), logon.body.get("Password", "")
     if not (
         username.isprintable() and 0 < len(username) <= 200 and 0 < len(secret) <= 4 * MAX_PASSWORD
@@ -69,7 +69,7 @@ async def admit(reporter: Reporter, logon: Message, address: str) -> "Dealer":
     name, cancels = SessionName(firm, comp_id), logon.body.get("CancelOnDisconnect") == "Y"
     if only_reads(login.actor) and not is_drop_copy(name):
         raise LogonRefused(f"this login can only read; open a drop copy, as {firm}-DC")
-    return Dealer(name, username, login, reporter, cancels)
+    return Dealer(name, username, login, reporter, term, cancels)
 
 
 @dataclass
@@ -78,6 +78,7 @@ class Dealer:
     user: str
     login: LastingLogin
     reporter: Reporter
+    term: object
     cancels_on_disconnect: bool
     _desk: Desk | None = None
     _lifeline: Lifeline | None = None
@@ -85,7 +86,8 @@ class Dealer:
     async def begin(self, session: Session) -> None:
         venue, actor, via = self.login.venue, self.login.actor, f"fix/{self.name.comp_id}"
         # Or its disconnection would remove what a wider login has entered in this session.
-        actor = coming_via(actor, f"{via}/{via_of(actor)}" if accounts_of(actor) else via)
+        via = f"{via}/{via_of(actor)}" if accounts_of(actor) else via
+        actor = coming_via(actor, via, term=self.term)
         if self.cancels_on_disconnect:
             self._lifeline = await venue.lifelines.hold(actor, outlives_the_writer=False)
         else:
@@ -121,7 +123,7 @@ class Dealer:
         if self._lifeline:
             self._desk.venue.lifelines.end(self._lifeline)
         if has_logged_out and not is_drop_copy(self.name):
-            await _log_out(self._desk)
+            await _log_out(self.login)
 
     async def _watch_the_login(self, session: Session) -> None:
         while True:
@@ -132,11 +134,11 @@ class Dealer:
                     return session.log_out(EXPIRED.text if has_expired else REVOKED)
 
 
-async def _log_out(desk: Desk) -> None:
+async def _log_out(login: LastingLogin) -> None:
     """The dealer has had its answer and cannot ask again, so a passing failure is waited out."""
     for tries_left in reversed(range(LOGOUT_TRIES)):
         try:
-            return await log_out(desk.venue, desk.actor)
+            return await log_out(login.venue, login.actor)
         except (StoreError, Overloaded) as error:
             if not tries_left:
                 return log_failure("a FIX Logout has left its `cancel_on_logout` orders", error)

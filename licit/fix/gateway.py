@@ -74,7 +74,7 @@ class Gateway:
         reporter = await asyncio.to_thread(self._load, term)
         journal = reporter.journal
         acceptor, running = (
-            Acceptor(journal, partial(admit, reporter)),
+            Acceptor(journal, partial(admit, reporter, term)),
             asyncio.create_task(journal.run()),
         )
         self.venue.on_commit = reporter.hear_of

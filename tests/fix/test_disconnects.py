@@ -6,6 +6,7 @@ import sys
 from contextlib import ExitStack
 from copy import copy
 from struct import pack
+from threading import Event
 
 import httpx
 import pytest
@@ -195,3 +196,37 @@ def test_a_take_over_spares_a_followers_streams_and_leases_run_out(postgres, tmp
         second.store.change(f"DELETE FROM {lifelines.TABLE}")
         read_to_its_end(stream)
         eventually(lambda: statuses(second)[-1] == "disconnected")
+
+
+@pytest.mark.parametrize("writes_again", [False, True])
+def test_an_order_held_up_on_an_old_writer_does_not_outlive_its_session(
+    postgres, tmp_path, writes_again
+):
+    first = FixSite(Location(tmp_path, postgres.new_database()))
+    first.is_shared = True
+    second, is_frozen, thawed = copy(first), Event(), Event()
+    with first, ExitStack() as following:
+        first.at("10:00").open_market()
+        following.enter_context(second)
+        dealer, take = first.dealer(more="20003=Y"), first.venue.queue.router.take
+        dealer.order("one", "54=1 38=10 44=990").expect("8", "150=0")
+
+        def frozen(batch, now):
+            if batch:
+                is_frozen.set()
+                thawed.wait(30)
+            return take(batch, now)
+
+        first.venue.queue.router.take = frozen
+        dealer.order("two", "54=1 38=10 44=990")
+        assert is_frozen.wait(30)
+        postgres.execute(
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE locktype = 'advisory'"
+        )
+        eventually(lambda: statuses(second) == ["disconnected"])
+        if writes_again:
+            following.close()
+        thawed.set()
+        assert dealer.is_closed()
+        eventually(lambda: first.order("b", "buy", 10, "980", key="after").is_success)
+        assert statuses(first) == ["disconnected"]
