@@ -106,7 +106,8 @@ def test_erasure_is_the_operators_and_takes_what_waits_too(location):
         assert site.call("a2", "POST", f"{CODES}/erase", erasure).status_code == 403
         assert site.post("operator", f"{CODES}/erase", erasure) == {"count": 2}
         assert changes(site)[-1] == ("operator", "erased", None)
-        assert "ZZ" not in str(contents_of(site.store).rows | {"licit_answers": []})
+        stored = str(contents_of(site.store).rows | {"licit_answers": []})
+        assert "ZZFIRST" not in stored and "ZZOTHER" not in stored
 
 
 @pytest.mark.parametrize(
