@@ -28,10 +28,15 @@ def completed(fields: Mapping[str, Any], master: Master, known: Container[str]) 
         return listing
     if not isinstance(own, dict | None):
         return listing
-    terms = filled(own or {}, recorded, "currency")
+    return listing | {"terms": completed_terms(own or {}, recorded, rules) or own}
+
+
+def completed_terms(stated: Terms, recorded: Terms, rules: object) -> dict[str, Any]:
+    terms = filled(stated, recorded, "currency")
+    is_debt = recorded.get("section") == "debt"
     if is_debt and rules == "code-2011" and terms.setdefault("kind", "debt") == "debt":
-        terms = filled(terms, recorded, *OF_DEBT)
-    return listing | {"terms": terms or own}
+        return filled(terms, recorded, *OF_DEBT)
+    return terms
 
 
 def terms_of(listing: Instrument, parameters: Parameters) -> Terms:

@@ -10,8 +10,8 @@ from domain.market.code2011.schedule import BasePrice
 from domain.market.orders import CancelOrder
 from domain.participants.state import Register
 from domain.reference.code2011 import CodeTerms
-from domain.reference.master import Terms, filled
-from domain.reference.recorded_terms import OF_DEBT
+from domain.reference.master import Terms
+from domain.reference.recorded_terms import completed_terms
 from domain.reference.yields import debt_faults
 from infrastructure.errors import InputError
 from infrastructure.files.orders import OrdersFile
@@ -67,9 +67,7 @@ def _code_terms(
 ) -> CodeTerms:
     priced = [line.command for line in orders.lines if not isinstance(line.command, CancelOrder)]
     has_yields = any(order.yield_percent is not None for order in priced)
-    given = filled(chosen.given(*CODE_TERMS, *LIMITS, *DEBT_TERMS), recorded, "currency")
-    if recorded.get("section") == "debt" and given.setdefault("kind", "debt") == "debt":
-        given = filled(given, recorded, *OF_DEBT)
+    given = completed_terms(chosen.given(*CODE_TERMS, *LIMITS, *DEBT_TERMS), recorded, "code-2011")
     kind = given.get("kind")
     if "entry_limit" in given:
         given["first_day_limit"] = given["entry_limit"]
