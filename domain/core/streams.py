@@ -24,6 +24,11 @@ def market_stream(day: str) -> str:
     return f"market/{day}"
 
 
+def without_its_date(stream: str) -> str:
+    """What the streams of one ticker's days have in common."""
+    return stream[: -len("-2026-03-26")]
+
+
 def refusals_stream(stream: str) -> str:
     """Where a refusal goes when its own stream has not begun, or has ended."""
     return f"refusals/{stream}"

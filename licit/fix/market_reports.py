@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from domain.core.messages import Event
 from domain.core.record import Record
-from domain.core.streams import meant_for
+from domain.core.streams import meant_for, without_its_date
 from domain.market import events
 from domain.market.day import Trade
 from domain.market.deals import ConfirmDeal, ProposeDeal
@@ -32,7 +32,7 @@ A_LEG = "2"
 
 
 def ticker_of(record: Record) -> str:
-    return meant_for(record.stream).partition("/")[2][: -len("-2026-03-26")]
+    return without_its_date(meant_for(record.stream)).partition("/")[2]
 
 
 def new_order(record: Record, id: str, firm: str, terms: Terms) -> Tracked:

@@ -8,6 +8,7 @@ from domain.core.facts import Facts
 from domain.core.messages import Actor, Aggregate, Command, Context, Role
 from domain.core.record import Record, scoped
 from domain.core.roles import require_may_change
+from domain.core.streams import without_its_date
 from domain.reference.instruments import DAY_NAME
 from infrastructure.kinds import AUCTION, MARKET, PERMISSIONS, THE_REGISTER
 from infrastructure.kinds.grants import ToTheExchange
@@ -119,7 +120,7 @@ def running_day(
 ) -> ItsView | None:
     wanted = kind.stream(series)
     for stream, view in venue.views.unfinished(kind).items():
-        if stream[: -len("-2026-03-26")] == wanted:
+        if without_its_date(stream) == wanted:
             return view
     return None
 

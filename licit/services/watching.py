@@ -11,6 +11,7 @@ from time import monotonic
 
 from domain.core.denials import Denied, Failure
 from domain.core.messages import Actor
+from domain.core.streams import without_its_date
 from infrastructure.errors import Overloaded, StoreError
 from licit.runtime.venue import Venue
 from licit.services.named_subjects import subject_of
@@ -89,8 +90,7 @@ class _Watcher:
 
     def _concerned(self) -> list[_Topic]:
         venue, streams, self._changed = self.venue, self._changed, set()
-        # A day's name is its ticker and its date.
-        names = streams | {stream[: -len("-2026-03-26")] for stream in streams}
+        names = streams | set(map(without_its_date, streams))
         if self._listed != (listed := all_that_is_listed(venue)):
             self._listed, names = listed, names | {LISTS}
         topics = [topic for name in names for topic in self._topics.get(name, {}).values()]

@@ -9,6 +9,7 @@ from pydantic import model_validator
 
 from domain.audit.alerts import AlertKind, Finding, Part, Status
 from domain.core.phrases import Invalid, Phrase, phrase
+from domain.core.streams import without_its_date
 from domain.core.values import Code, Text, Value
 from infrastructure.audit.reviews import Review
 from infrastructure.kinds import AUCTION, MARKET, kind_of
@@ -152,7 +153,7 @@ class Wanted(Days):
 
     def covers(self, stream: str) -> bool:
         if self.market:
-            return MARKET.stream(self.market) in (stream, stream[: -len("-2026-03-26")])
+            return MARKET.stream(self.market) in (stream, without_its_date(stream))
         return self.auction is None or AUCTION.stream(self.auction) == stream
 
     def takes(self, case: Case) -> bool:
