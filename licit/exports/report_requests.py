@@ -22,7 +22,7 @@ from licit.exports.requests import Chosen
 from licit.exports.selection import Selection, Source
 from licit.runtime.venue import Venue
 from licit.services.audit.exporting import record_export
-from licit.services.audit.logs import newest
+from licit.services.audit.logs import newest, oldest
 from licit.services.paging import Part, Span
 
 
@@ -69,9 +69,7 @@ async def make(venue: Venue, actor: Actor, wanted: WantedReport, key: str) -> Re
 
 async def made(venue: Venue, actor: Actor, span: Span) -> Part[Report]:
     require_role(actor, "operator", "auditor")
-    records = venue.store.read(REPORTS, span.after, span.after + span.limit + 1)
-    found = await asyncio.to_thread(list, map(Report.of, records))
-    return span.of(found[: span.limit], span.after + len(found))
+    return await asyncio.to_thread(oldest, venue.store, REPORTS, span, Report.of)
 
 
 async def latest(venue: Venue, actor: Actor, after: int, limit: int) -> list[tuple[Report, bool]]:

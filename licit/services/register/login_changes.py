@@ -10,6 +10,7 @@ from domain.core.roles import require_role
 from domain.core.values import Value
 from infrastructure.login_log import LOGINS
 from licit.runtime.venue import Venue
+from licit.services.audit.logs import oldest
 from licit.services.paging import Part, Span
 
 
@@ -35,6 +36,4 @@ class LoginChange(Value):
 async def read(venue: Venue, actor: Actor, span: Span) -> Part[LoginChange]:
     """The oldest first."""
     require_role(actor, "operator", "auditor")
-    one_more = span.after + span.limit + 1
-    records = await asyncio.to_thread(list, venue.store.read(LOGINS, span.after, one_more))
-    return span.of(list(map(LoginChange.of, records[: span.limit])), span.after + len(records))
+    return await asyncio.to_thread(oldest, venue.store, LOGINS, span, LoginChange.of)
