@@ -12,11 +12,10 @@ from domain.core.values import Value
 from domain.participants.clearing import LoadPositions, PositionsLoaded
 from domain.participants.firms import AccountOpened
 from domain.participants.state import Account
-from infrastructure.errors import InputError
 from infrastructure.files.positions import Holder, PositionsFile, positions_in
 from licit.runtime.venue import Venue, accepted
 from licit.services.commands import give
-from licit.services.uploads import FILE, as_fault
+from licit.services.uploads import FILE, refusing_a_bad_file
 
 
 class Loaded(Value):
@@ -64,10 +63,8 @@ async def load_positions(
 def _read(
     data: bytes, day: date | None, firms: Collection[str], known: Mapping[Holder, Account]
 ) -> tuple[PositionsFile, LoadPositions]:
-    try:
+    with refusing_a_bad_file():
         file = positions_in(data, Path(FILE), firms, known)
-    except InputError as error:
-        raise Refused(map(as_fault, error.problems)) from None
     refuse_if_any(_unknown(file, firms, known))
     accounts = tuple(
         Account(firm=firm, id=id, kind=line.kind or known[firm, id].kind)

@@ -31,7 +31,7 @@ from licit.runtime.keys import read_register
 from licit.runtime.venue import Venue
 from licit.services.commands import context_now, give, is_answered, register_view
 from licit.services.register.password_links import PasswordLink, secrets_for
-from licit.services.uploads import FILE, as_fault
+from licit.services.uploads import FILE, as_fault, refusing_a_bad_file
 
 HELD_BY_A_SERVER = (
     "a server is writing to the store in {store}, so nothing was imported; "
@@ -73,10 +73,8 @@ class _Entry(NamedTuple):
 
 class _File:
     def __init__(self, data: bytes, register: Register) -> None:
-        try:
+        with refusing_a_bad_file():
             file = records_in(data, Path(FILE), register)
-        except InputError as error:
-            raise Refused(map(as_fault, error.problems)) from None
         self._faults = list(map(as_fault, file.problems))
         self.entries: dict[tuple[Record, Key], _Entry] = {}
         for row, record, fields in file.lines:

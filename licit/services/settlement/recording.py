@@ -11,19 +11,18 @@ from pydantic_core import to_json
 from domain.auction.settling import Outcome, RecordOutcomes, is_news, outcome_fault
 from domain.core.messages import Actor
 from domain.core.record import Record, scoped
-from domain.core.refusals import MOST_FAULTS, Refused, Rule, refuse_if_any
+from domain.core.refusals import MOST_FAULTS, Rule, refuse_if_any
 from domain.core.roles import require_role
 from domain.core.time import day_of
 from domain.core.values import Value
 from infrastructure.auth.idempotency import LIGHT, Write, first_answer, once
 from infrastructure.engine.access_log import decided, end_of, until_no_conflict
-from infrastructure.errors import InputError
 from infrastructure.files.settlements import outcomes_in
 from infrastructure.store.database import Transaction
 from infrastructure.store.view_store import ViewStore
 from licit.runtime.venue import Venue
 from licit.services.settlement import stored
-from licit.services.uploads import FILE, as_fault
+from licit.services.uploads import FILE, refusing_a_bad_file
 from projections.auction.settlement import id_of, legs
 
 
@@ -43,10 +42,8 @@ async def record(venue: Venue, actor: Actor, outcome: Outcome, key: str) -> Tall
 async def record_file(venue: Venue, actor: Actor, data: bytes, key: str) -> Tally:
     """A fault's field is its place in the file, such as `row 7, status`."""
     require_role(actor, "operator")
-    try:
+    with refusing_a_bad_file():
         file = await asyncio.to_thread(outcomes_in, data, Path(FILE), day_of(venue.clock.now()))
-    except InputError as error:
-        raise Refused(map(as_fault, error.problems)) from None
     placed = {f"row {row}, ": outcome for row, outcome in file.outcomes.items()}
     count = await asyncio.to_thread(_record, venue, actor, placed, key)
     return Tally(
